@@ -1,0 +1,44 @@
+"""The errors that a user is meant to read."""
+
+import os
+import socket
+import ssl
+
+
+class HubError(Exception):
+    """Ends a command with one plain line and no traceback."""
+
+
+class ConfigError(HubError):
+    """A flag, variable or setting is wrong."""
+
+
+class Disconnected(HubError):
+    """A remote server cannot be reached, or the connection to it has ended."""
+
+
+class Refusal(Exception):
+    """A sender asked for something that the hub will not do.
+
+    `reason` labels a metric, so it is a fixed word. The message is for the sender and the log.
+    """
+
+    def __init__(self, reason: str, message: str) -> None:
+        super().__init__(message)
+        self.reason = reason
+
+
+def describe(error: BaseException) -> str:
+    """Name the cause of a system or network error in plain words."""
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return f"its certificate is not trusted: {error.verify_message}"
+    if isinstance(error, ssl.SSLError):
+        cause = getattr(error, "reason", None) or "not a valid certificate or key"
+        return "TLS: " + cause.lower().replace("_", " ")
+    if isinstance(error, socket.gaierror):
+        return "unknown host name"
+    if isinstance(error, TimeoutError):
+        return "no answer"
+    if isinstance(error, OSError) and error.errno:
+        return os.strerror(error.errno).lower()
+    return str(error) or type(error).__name__

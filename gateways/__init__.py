@@ -1,0 +1,1 @@
+"""The built-in gateways, a package a protocol. Everything in here is private."""

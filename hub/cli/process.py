@@ -1,0 +1,34 @@
+"""The event loop and the signals, on every system."""
+
+import asyncio
+import signal
+import sys
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+
+def run(work: Coroutine[Any, Any, None]) -> None:
+    try:
+        import uvloop
+    except ImportError:
+        asyncio.run(work)
+    else:
+        uvloop.run(work)
+
+
+def on_signal(name: str, action: Callable[[], None]) -> None:
+    """Act on a signal, if this system has it."""
+    if number := getattr(signal, name, None):
+        loop = asyncio.get_running_loop()
+        if sys.platform == "win32":
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(action))
+        else:
+            loop.add_signal_handler(number, action)
+
+
+def stop_event() -> asyncio.Event:
+    """Set by Ctrl-C, or by a service manager."""
+    stop = asyncio.Event()
+    for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
+        on_signal(name, stop.set)
+    return stop

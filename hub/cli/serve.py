@@ -1,0 +1,81 @@
+"""`vailhub`: run the hub."""
+
+import asyncio
+import gc
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from hub.addresses import is_loopback
+from hub.app import Hub
+from hub.cli import process
+from hub.cli.arguments import Parser, config_reader
+from hub.clock import SteadyClock
+from hub.config import Config
+from hub.errors import HubError
+from hub.logs import logging_to_stderr
+from hub.plugins import Plugins
+
+_OTHER_COMMANDS = """other commands:
+  vailhub check --config FILE   check the settings, and show them
+  vailhub send URL TEXT         key text into a room
+  vailhub listen URL            print what is keyed in a room
+  vailhub status URL            show a hub's rooms and peers
+"""
+
+
+def main(arguments: list[str]) -> None:
+    plugins = Plugins()
+    parser = Parser("vailhub", "Run a hub for Morse operators.", _OTHER_COMMANDS)
+    read_config = config_reader(parser, arguments, plugins)
+    config = read_config()
+    hub = Hub(config, plugins, SteadyClock())
+    _allow_many_sockets(config.limits.members + 2 * config.limits.handshakes + 256)
+    # A full collection stops the loop for as long as it takes to visit every connection.
+    gc.freeze()
+    gc.set_threshold(10_000, 20, 100)
+    with logging_to_stderr(config.hub.log_format == "json", config.hub.log_level):
+        process.run(_serve(hub, read_config))
+
+
+async def _serve(hub: Hub, read_config: Callable[[], Config]) -> None:
+    def survive(_loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        hub.bus.journal.fault("loop", context.get("exception") or RuntimeError(context["message"]))
+
+    asyncio.get_running_loop().set_exception_handler(survive)
+    stop = process.stop_event()
+    process.on_signal("SIGHUP", lambda: _reload_bans(hub, read_config))
+    async with hub.running() as urls:
+        lines = [f"vailhub {hub.bus.name} is running."]
+        lines += [f"  {name:<8}{url}" for name, each in urls.items() for url in each]
+        if all(is_loopback(host.strip("[]")) for host in hub.config.hub.host):
+            lines.append(
+                "Only this machine can connect. To open the hub to the network: --host 0.0.0.0"
+            )
+        print("\n".join([*lines, "Ctrl-C stops it."]), flush=True)
+        await stop.wait()
+
+
+def _reload_bans(hub: Hub, read_config: Callable[[], Config]) -> None:
+    try:
+        bans = read_config().bans
+    except HubError as error:
+        hub.bus.journal.warn("bans not reloaded", why=error)
+    else:
+        hub.bus.enforce(bans)
+        hub.bus.journal.info(
+            "bans reloaded", addresses=len(bans.addresses), callsigns=len(bans.callsigns)
+        )
+
+
+def _allow_many_sockets(wanted: int) -> None:
+    """The usual soft limit is 1,024 files, or 256 on macOS."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        allowed = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+        if 0 <= soft < allowed:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))

@@ -1,0 +1,133 @@
+"""The Vail clients in one room, and the fan-out to them."""
+
+from collections.abc import Callable, Hashable
+from itertools import islice
+
+from gateways.vail import codec
+from gateways.vail.codec import Dialect, Message
+from gateways.vail.frames import frame
+from hub import Member, Retimer, Room
+
+Write = Callable[[bytes], None]
+
+# Every frame of the current dialect repeats the list of users, and so does each line of history.
+# Ordinary callsigns never fill this; long, strange ones could make a room too heavy to join.
+_LISTED_BYTES = 4200
+# Written at once, so that one turn's gathering cannot look like a receiver's backlog.
+_GATHERED_BYTES = 64 * 1024
+
+
+class _Group:
+    """The clients of one dialect, and the frames gathered for them in this turn of the loop."""
+
+    __slots__ = ("gathered", "writers")
+
+    def __init__(self) -> None:
+        self.writers: dict[Hashable, Write] = {}
+        self.gathered = bytearray()
+
+
+class Audience:
+    """Encodes and frames each message once a dialect, and writes once a client and turn."""
+
+    def __init__(
+        self,
+        room: Room,
+        hub_name: str,
+        most_listed: int,
+        defer: Callable[[Callable[[], None]], object],
+    ) -> None:
+        self.room = room
+        self.retimers: dict[int, Retimer] = {}
+        self.status_due_ns = 0
+        self._hub_name = hub_name
+        self._most_listed = most_listed
+        self._defer = defer
+        self._groups: dict[Dialect, _Group] = {}
+        self._named = {m.id: m for m in room.members.values() if m.callsign}
+        self._tails: dict[Dialect, bytes] = {}
+        self._flush_is_due = False
+
+    def __bool__(self) -> bool:
+        return bool(self._groups)
+
+    def add(self, client: Hashable, dialect: Dialect, write: Write) -> None:
+        self.flush()
+        self._groups.setdefault(dialect, _Group()).writers[client] = write
+
+    def remove(self, client: Hashable, dialect: Dialect) -> None:
+        writers = self._groups[dialect].writers
+        del writers[client]
+        if not writers:
+            del self._groups[dialect]
+
+    def note(self, member: Member) -> None:
+        """A member has come, changed or gone."""
+        if member.callsign and member.id in self.room.members:
+            self._named[member.id] = member
+        else:
+            self._named.pop(member.id, None)
+        self._tails.clear()
+
+    def frame(
+        self, dialect: Dialect, message: Message, carrier: int = 0, more: bytes = b""
+    ) -> bytes:
+        tail = (self._tails.get(dialect) or self._tail(dialect)) + more if dialect.has_chat else b""
+        payload = codec.encode(dialect, message, len(self.room.members), carrier, tail)
+        return frame(payload, dialect.is_text)
+
+    def send(self, message: Message, carrier: int = 0, chat_only: bool = False) -> None:
+        for dialect, group in self._groups.items():
+            if dialect.has_chat or not chat_only:
+                group.gathered += self.frame(dialect, message, carrier)
+                if len(group.gathered) > _GATHERED_BYTES:
+                    self._write(group)
+        if not self._flush_is_due:
+            self._flush_is_due = True
+            self._defer(self.flush)
+
+    def flush(self) -> None:
+        self._flush_is_due = False
+        for group in self._groups.values():
+            if group.gathered:
+                self._write(group)
+
+    @staticmethod
+    def _write(group: _Group) -> None:
+        data = bytes(group.gathered)
+        group.gathered.clear()
+        for write in group.writers.values():
+            write(data)
+
+    def _tail(self, dialect: Dialect) -> bytes:
+        named = self._listed(self._named)
+        tail = codec.encode_tail(
+            Users=[member.callsign for member in named],
+            UsersInfo=[{"callsign": member.callsign, "txTone": member.pitch} for member in named],
+            Decoder=self.room.decoder,
+        )
+        if dialect is Dialect.DETAILED:
+            members = [_describe(member) for member in self._listed(self.room.members)]
+            tail += codec.encode_tail(
+                Members=members, Private=self.room.private, Hub=self._hub_name
+            )
+        self._tails[dialect] = tail
+        return tail
+
+    def _listed(self, members: dict[int, Member]) -> list[Member]:
+        listed = list(islice(members.values(), self._most_listed))
+        allowed = _LISTED_BYTES * max(1, self._most_listed / 64)
+        while len(codec.encode_tail(_="".join([member.callsign for member in listed]))) > allowed:
+            listed.remove(max(listed, key=lambda member: len(member.callsign.encode())))
+        return listed
+
+
+def _describe(member: Member) -> dict[str, object]:
+    return {
+        "carrier": member.id,
+        "callsign": member.callsign,
+        "txTone": member.pitch,
+        "protocol": member.protocol,
+        "hub": member.home,
+        "linked": member.link is not None,
+    }

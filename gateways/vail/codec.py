@@ -1,0 +1,175 @@
+"""Vail messages, to and from bytes. docs/vail.md describes the dialects."""
+
+import struct
+from collections.abc import Iterable, Sequence
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+import orjson
+
+from hub import Refusal
+
+JSON_CURRENT = "json.vailmorse.com"
+JSON_ORIGINAL = "json.vail.woozle.org"
+BINARY_CURRENT = "binary.vailmorse.com"
+BINARY_ORIGINAL = "binary.vail.woozle.org"
+# In order of preference.
+SUBPROTOCOLS = (JSON_CURRENT, JSON_ORIGINAL, BINARY_CURRENT, BINARY_ORIGINAL)
+
+# How a link and a vailhub know each other in the handshake.
+LINK_HEADER = "Vailhub-Link"
+PLACE_HEADER = "Vailhub-Place"
+
+LONGEST_MS = 0xFFFF
+HIGHEST_NOTE = 127
+
+_HEADER = struct.Struct(">qH")
+_SHORT_HEADER = struct.Struct(">q")
+_NAMES = frozenset(("Timestamp", "Duration", "Callsign", "TxTone", "Text", "Private", "Decoder"))
+_BY_LOWER = {name.lower(): name for name in _NAMES}
+
+
+class Dialect(Enum):
+    """What a client is sent. All clients of one dialect in a room get the same bytes."""
+
+    ORIGINAL = auto()
+    CURRENT = auto()
+    DETAILED = auto()  # CURRENT, and the fields that the hub's own page needs.
+    BINARY = auto()
+    SHORT = auto()
+
+    def __init__(self, _value: int) -> None:
+        self.has_chat = self.name in ("CURRENT", "DETAILED")
+        self.is_text = self.has_chat or self.name == "ORIGINAL"
+
+    __hash__ = object.__hash__  # Enum's own is written in Python, and slow.
+
+
+class Message(NamedTuple):
+    timestamp_ms: int
+    durations: Sequence[int] = ()
+    callsign: str = ""
+    tx_tone: int = 0
+    text: str = ""
+    private: bool = False
+    decoder: bool = False
+
+
+def invalid(cause: str) -> Refusal:
+    return Refusal("invalid", f"invalid message: {cause}")
+
+
+def parse_json(data: bytes | str) -> dict[str, Any]:
+    try:
+        fields = orjson.loads(data)
+    except orjson.JSONDecodeError as error:
+        raise invalid(f"not JSON: {error.msg}") from None
+    if type(fields) is not dict:
+        raise invalid("not a JSON object")
+    return fields
+
+
+def read_fields(fields: dict[str, Any]) -> Message:
+    """Read an object as Go does: names in any case, unknown ones ignored, null as absent."""
+    if not _NAMES.issuperset(fields):
+        fields = {_BY_LOWER[k.lower()]: v for k, v in fields.items() if k.lower() in _BY_LOWER}
+    timestamp_ms = fields.get("Timestamp")
+    if type(timestamp_ms) is not int or not 0 <= timestamp_ms < 2**63:
+        timestamp_ms = _number("Timestamp", timestamp_ms, -(2**63), 2**63 - 1)
+    durations = fields.get("Duration")
+    if type(durations) is not list:
+        durations = _typed("Duration", durations, list, "a list")
+    for duration in durations:
+        if type(duration) is not int or not 0 <= duration <= LONGEST_MS:
+            durations = [_number("Duration", each, 0, LONGEST_MS) for each in durations]
+            break
+    if len(fields) == 2 and timestamp_ms and durations:  # A plain tone: nearly every message.
+        return Message(timestamp_ms, durations)
+    return Message(
+        timestamp_ms,
+        durations,
+        _typed("Callsign", fields.get("Callsign"), str, "a string"),
+        _number("TxTone", fields.get("TxTone"), 0, HIGHEST_NOTE),
+        _typed("Text", fields.get("Text"), str, "a string"),
+        _typed("Private", fields.get("Private"), bool, "true or false"),
+        _typed("Decoder", fields.get("Decoder"), bool, "true or false"),
+    )
+
+
+def decode_binary(data: bytes, short: bool) -> Message:
+    header = _SHORT_HEADER if short else _HEADER
+    count, odd = divmod(len(data) - header.size, 2)
+    if count < 0 or odd:
+        raise invalid(f"a binary message has {header.size} bytes, and 2 for each duration")
+    durations = struct.unpack_from(f">{count}H", data, header.size)
+    return Message(header.unpack_from(data)[0], list(durations))
+
+
+def encode(
+    dialect: Dialect, message: Message, clients: int, carrier: int = 0, tail: bytes = b""
+) -> bytes:
+    """A message from the server. `tail` holds fields that `encode_tail` has made already."""
+    timestamp_ms, durations = message.timestamp_ms, message.durations
+    if not dialect.is_text:
+        head = _HEADER.pack(timestamp_ms, min(clients, 0xFFFF))
+        head = head[: _SHORT_HEADER.size] if dialect is Dialect.SHORT else head
+        return head + struct.pack(f">{len(durations)}H", *durations)
+    fields: dict[str, object] = {
+        "Timestamp": timestamp_ms,
+        "Clients": clients,
+        "Duration": durations,
+    }
+    if not dialect.has_chat:
+        return orjson.dumps(fields)
+    _add_sender(fields, message)
+    if carrier and dialect is Dialect.DETAILED:
+        fields["Carrier"] = carrier
+    return b"%b%b}" % (orjson.dumps(fields)[:-1], tail)
+
+
+def encode_tail(**fields: object) -> bytes:
+    """Fields to be appended to many messages."""
+    return b"," + orjson.dumps(fields)[1:-1]
+
+
+def encode_request(message: Message) -> str:
+    """A message from a client."""
+    fields: dict[str, object] = {"Timestamp": message.timestamp_ms, "Duration": message.durations}
+    _add_sender(fields, message)
+    return orjson.dumps(fields).decode()
+
+
+def fit_durations(lengths_ms: Iterable[int]) -> list[int]:
+    """Continue any length that 16 bits cannot hold after a zero."""
+    durations = []
+    for length_ms in lengths_ms:
+        while length_ms > LONGEST_MS:
+            durations += [LONGEST_MS, 0]
+            length_ms -= LONGEST_MS
+        durations.append(length_ms)
+    return durations
+
+
+def _add_sender(fields: dict[str, object], message: Message) -> None:
+    if message.callsign:
+        fields["Callsign"] = message.callsign
+    if message.tx_tone:
+        fields["TxTone"] = message.tx_tone
+    if message.text:
+        fields["Text"] = message.text
+
+
+def _number(name: str, value: object, least: int, most: int) -> int:
+    if value is None:
+        return 0
+    if type(value) is float:
+        value = round(value)
+    if type(value) is not int or not least <= value <= most:
+        raise invalid(f"{name} takes numbers from {least} to {most}")
+    return value
+
+
+def _typed(name: str, value: object, kind: type, expected: str) -> Any:
+    if value is not None and type(value) is not kind:
+        raise invalid(f"{name} must be {expected}")
+    return kind() if value is None else value

@@ -1,0 +1,262 @@
+"""The Vail protocol's state: what each message means, and who hears of it. No sockets."""
+
+from collections.abc import Callable
+
+from gateways.vail import codec
+from gateways.vail.audience import Audience
+from gateways.vail.codec import Message
+from gateways.vail.directory import Directory
+from gateways.vail.founders import Founders
+from gateways.vail.session import Arrival, Session, Wire
+from gateways.vail.settings import VailSettings
+from hub import MS, SECOND, Bucket, Bus, Event, Keyed, Keying, Member, Refusal, Retimer, Room, Said
+from hub.bus import PUBLIC
+from hub.room import ChatLine, RoomSettings
+
+PROTOCOL = "vail"
+
+# Keying from another protocol is at most 300 ms old on arrival, so less than that on leaving.
+LATEST_NS = -280 * MS
+
+_ROOMS_EVERY_NS = 2 * SECOND
+_PING_AFTER_NS = 30 * SECOND
+_DEAD_AFTER_NS = 120 * SECOND
+# A large message counts as several, so that a flood of them cannot fill others' backlogs.
+_BYTES_PER_MESSAGE = 2048
+# Statuses go out this far apart, and further in a large room, so n joins cost about n frames.
+_STATUS_EVERY_NS = 100 * MS
+_STATUS_PER_MEMBER_NS = 2 * MS
+_STATUSES_PER_TICK = 500
+_TICKS_PER_SWEEP = 40
+
+
+class Repeater:
+    def __init__(
+        self, bus: Bus, settings: VailSettings, defer: Callable[[Callable[[], None]], object]
+    ) -> None:
+        """`defer` runs a function once the loop has read all that is waiting."""
+        self._bus = bus
+        self._clock = bus.clock
+        self._defer = defer
+        self._skew_ms = settings.clock_skew_s * 1000
+        self._inactivity_s = settings.inactivity_s
+        self._sessions: dict[int, Session] = {}
+        self._audiences: dict[Room, Audience] = {}
+        self._changed: dict[Audience, None] = {}
+        self._unswept: list[Session] = []
+        self._directory = Directory(bus)
+        self._founders = Founders(bus, self._sessions)
+
+    def connect(self, wire: Wire, arrival: Arrival) -> Session:
+        bus, dialect = self._bus, arrival.dialect
+        member = bus.join(
+            self,
+            arrival.room,
+            protocol=PROTOCOL,
+            pitch=0,
+            address=arrival.address,
+            flags=None if dialect.has_chat else PUBLIC,
+            link=arrival.link,
+        )
+        room = member.room
+        if room not in self._audiences:
+            self._audiences[room] = Audience(room, bus.name, bus.limits.listed_users, self._defer)
+        audience = self._audiences[room]
+        allowance = Bucket(bus.limits.messages_per_s, bus.limits.message_burst)
+        session = Session(wire, arrival, member, audience, allowance, self._clock.monotonic_ns())
+        self._sessions[member.id] = session
+        self._founders.arrived(session)
+        audience.add(session, dialect, wire.write)
+        # Each empty message sets the page's clock, so history must come before the status.
+        history = [_chat(line, 0) for line in room.history] if dialect.has_chat else []
+        wire.write(b"".join(audience.frame(dialect, each) for each in [*history, self._status()]))
+        return session
+
+    def disconnect(self, session: Session, why: str = "") -> None:
+        if self._sessions.pop(session.member.id, None):
+            session.audience.remove(session, session.arrival.dialect)
+            if not session.audience:
+                del self._audiences[session.member.room]
+                self._changed.pop(session.audience, None)
+            self._bus.leave(session.member, why)
+            self._founders.left(session)
+
+    def refuse(self, session: Session, refusal: Refusal) -> None:
+        member = session.member
+        self._bus.journal.refused(
+            PROTOCOL, refusal, callsign=member.callsign, address=member.address
+        )
+        session.audience.flush()
+        self.disconnect(session, refusal.reason)
+        session.wire.close(refusal)
+
+    def expel(self, member: Member, refusal: Refusal) -> None:
+        self.refuse(self._sessions[member.id], refusal)
+
+    def charge(self, session: Session, size: int = 0) -> int:
+        """Count a frame against its sender's rate, and return the monotonic time."""
+        now_ns = self._clock.monotonic_ns()
+        if not session.allowance.take(now_ns, 1 + size // _BYTES_PER_MESSAGE):
+            most = self._bus.limits.messages_per_s
+            raise Refusal("rate", f"too many messages: the limit is {most:g} a second")
+        return now_ns
+
+    def receive(self, session: Session, data: bytes, is_text: bool) -> None:
+        session.spoke_ns = self.charge(session, len(data))
+        if is_text:
+            message = codec.read_fields(codec.parse_json(data))
+        else:
+            message = codec.decode_binary(data, session.arrival.short_binary)
+        if len(message.durations) > self._bus.limits.durations:
+            raise codec.invalid(f"more than {self._bus.limits.durations} durations")
+        if message.callsign or message.tx_tone or session.wish is None:
+            self._register(session, message)
+        if message.durations:
+            self._key(session, message)
+        if message.text:
+            stamp_ms = message.timestamp_ms + self._correction_ms(session, message)
+            self._bus.say(session.member, message.text, stamp_ms * MS)
+        elif not message.durations:
+            self._answer_keepalive(session)
+
+    def deliver(self, event: Event) -> None:
+        member = event.member
+        if member.receiver is self and type(event) is Keyed:
+            return  # `_key` relays the message itself, with the zeros that keying leaves out.
+        audience = self._audiences.get(member.room)
+        if audience is None:
+            return
+        match event:
+            case Keyed(_, keying):
+                self._relay(audience, member, keying)
+            case Said(_, line):
+                audience.send(_chat(line, member.pitch), member.id, chat_only=True)
+                audience.send(self._status(), chat_only=True)
+            case _:
+                audience.note(member)
+                self._changed[audience] = None
+                if member.id not in member.room.members:
+                    audience.retimers.pop(member.id, None)
+
+    def tick(self) -> None:
+        now_ns = self._clock.monotonic_ns()
+        self._founders.tick(now_ns)
+        self._send_statuses(now_ns)
+        # A slice of the clients each tick, so that ten thousand do not hold up a tone.
+        self._unswept = self._unswept or list(self._sessions.values())
+        count = max(16, -(-len(self._sessions) // _TICKS_PER_SWEEP))
+        for session in self._unswept[-count:]:
+            if session.member.id in self._sessions:
+                self._sweep(session, now_ns)
+        del self._unswept[-count:]
+
+    def clock_stepped(self, step_ns: int) -> None:
+        for session in self._sessions.values():
+            session.stepped_ns += step_ns
+        for audience in self._audiences.values():
+            audience.send(self._status())
+
+    def _register(self, session: Session, message: Message) -> None:
+        if session.wish is None:
+            session.wish = RoomSettings(message.private, message.decoder)
+            self._founders.spoke(session)
+        self._bus.update(
+            session.member, callsign=message.callsign or None, pitch=message.tx_tone or None
+        )
+
+    def _key(self, session: Session, message: Message) -> None:
+        member, audience = session.member, session.audience
+        start_ms, durations = message.timestamp_ms, message.durations
+        correction_ms = self._correction_ms(session, message)
+        keying = Keying.from_durations((start_ms + correction_ms) * MS, durations, MS)
+        if keying is not None and not self._bus.key(member, keying):
+            return
+        echo = Message(start_ms, durations, member.callsign, member.pitch)
+        if not correction_ms:
+            audience.send(echo, member.id)
+            return
+        audience.flush()
+        audience.remove(session, session.arrival.dialect)
+        audience.send(echo._replace(timestamp_ms=start_ms + correction_ms), member.id)
+        audience.add(session, session.arrival.dialect, session.wire.write)
+        session.wire.write(audience.frame(session.arrival.dialect, echo, member.id))
+
+    def _correction_ms(self, session: Session, message: Message) -> int:
+        """Judge a stamp. It is not the client's fault if it keeps the hub's time before a step."""
+        ahead_ms = message.timestamp_ms - self._clock.now_ns() // MS
+        if -self._skew_ms <= ahead_ms <= self._skew_ms:
+            return 0
+        for correction_ms in (0, session.stepped_ns // MS):
+            for length_ms in (0, sum(message.durations)):
+                if abs(ahead_ms + correction_ms + length_ms) <= self._skew_ms:
+                    return correction_ms
+        way = "ahead of" if ahead_ms > 0 else "behind"
+        raise Refusal(
+            "clock", f"clock skew: your clock is {abs(ahead_ms) / 1000:.0f} s {way} the hub's"
+        )
+
+    def _relay(self, audience: Audience, member: Member, keying: Keying) -> None:
+        if member.protocol != PROTOCOL:
+            if member.id not in audience.retimers:
+                audience.retimers[member.id] = Retimer(0, LATEST_NS, MS, self._count_late)
+            retimed = audience.retimers[member.id].retime(keying, self._clock.now_ns())
+            if retimed is None:
+                return
+            keying = retimed
+        audience.send(keying_message(keying, member.callsign, member.pitch), member.id)
+
+    def _count_late(self) -> None:
+        self._bus.journal.late[PROTOCOL] += 1
+
+    def _status(self) -> Message:
+        return Message(self._clock.now_ns() // MS)
+
+    def _answer_keepalive(self, session: Session) -> None:
+        self._tell(session, self._rooms_field(session, session.spoke_ns, only_if_changed=False))
+
+    def _tell(self, session: Session, more: bytes) -> None:
+        session.wire.write(session.audience.frame(session.arrival.dialect, self._status(), 0, more))
+
+    def _rooms_field(self, session: Session, now_ns: int, only_if_changed: bool) -> bytes:
+        room = session.member.room
+        if not (session.arrival.dialect.has_chat and room.settled) or now_ns < session.rooms_due_ns:
+            return b""
+        listing = self._directory.listing()
+        if only_if_changed and listing is session.rooms_seen:
+            return b""
+        session.rooms_seen, session.rooms_due_ns = listing, now_ns + _ROOMS_EVERY_NS
+        return self._directory.tail(listing, room)
+
+    def _send_statuses(self, now_ns: int) -> None:
+        budget = _STATUSES_PER_TICK
+        for audience in list(self._changed):
+            if budget > 0 and now_ns >= audience.status_due_ns:
+                size = len(audience.room.members)
+                budget -= size
+                audience.status_due_ns = now_ns + _STATUS_EVERY_NS + size * _STATUS_PER_MEMBER_NS
+                del self._changed[audience]
+                audience.send(self._status())
+
+    def _sweep(self, session: Session, now_ns: int) -> None:
+        idle_ns = now_ns - session.spoke_ns
+        silent_ns = min(idle_ns, now_ns - session.ponged_ns)
+        if session.arrival.sends_keepalives and idle_ns >= self._inactivity_s * SECOND:
+            why = f"inactivity: no message for {self._inactivity_s:g} s"
+            self.refuse(session, Refusal("inactivity", why))
+        elif silent_ns >= _DEAD_AFTER_NS:
+            self.refuse(session, Refusal("inactivity", "inactivity: no answer to pings"))
+        elif silent_ns >= _PING_AFTER_NS and now_ns - session.pinged_ns >= _PING_AFTER_NS:
+            session.pinged_ns = now_ns
+            session.wire.ping()
+        elif session.wish and (rooms := self._rooms_field(session, now_ns, only_if_changed=True)):
+            self._tell(session, rooms)
+
+
+def keying_message(keying: Keying, callsign: str, pitch: int) -> Message:
+    keying = keying.rounded(MS)
+    durations = codec.fit_durations(length_ns // MS for length_ns in keying.durations())
+    return Message(keying.start_ns // MS, durations, callsign, pitch)
+
+
+def _chat(line: ChatLine, pitch: int) -> Message:
+    return Message((line.stamp_ns + MS // 2) // MS, (), line.callsign, pitch, line.text)

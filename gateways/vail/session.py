@@ -1,0 +1,53 @@
+"""One connected Vail client, as the protocol state sees it."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from gateways.vail.audience import Audience, Write
+from gateways.vail.codec import Dialect
+from gateways.vail.directory import Listing
+from hub import Bucket, LinkEnd, Member, Refusal
+from hub.room import RoomSettings
+
+
+class Wire(Protocol):
+    """All that the protocol state asks of a WebSocket."""
+
+    @property
+    def write(self) -> Write:
+        """Sends bytes that are already framed."""
+
+    def ping(self) -> None: ...
+
+    def close(self, refusal: Refusal) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    """What a handshake asked for."""
+
+    room: str
+    dialect: Dialect
+    address: str
+    sends_keepalives: bool
+    short_binary: bool = False
+    link: LinkEnd | None = None
+
+
+@dataclass(eq=False, slots=True)
+class Session:
+    wire: Wire
+    arrival: Arrival
+    member: Member
+    audience: Audience
+    allowance: Bucket
+    spoke_ns: int
+    """When it last sent a message."""
+    ponged_ns: int = 0
+    pinged_ns: int = 0
+    wish: RoomSettings | None = None
+    """The flags in its first message."""
+    rooms_due_ns: int = 0
+    rooms_seen: Listing | None = None
+    stepped_ns: int = 0
+    """How far the hub's clock has stepped since it connected."""

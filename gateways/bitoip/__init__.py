@@ -1,0 +1,25 @@
+"""bitoip: cwc-station and its like, over UDP."""
+
+from gateways.bitoip.reflector import PROTOCOL, Reflector
+from gateways.bitoip.settings import BitoipSettings
+from hub import Gateway, Hub
+
+
+class BitoipGateway(Gateway[BitoipSettings]):
+    settings_type = BitoipSettings
+
+    def __init__(self, hub: Hub, settings: BitoipSettings) -> None:
+        super().__init__(hub, settings)
+        for room in settings.channels.values():
+            hub.check_room_name(room)
+        self._reflector = Reflector(hub.bus, settings)
+
+    async def start(self) -> list[str]:
+        places = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._reflector.receive)
+        return [f"bitoip://{place}" for place in places]
+
+    def tick(self) -> None:
+        self._reflector.tick()
+
+    def clock_stepped(self, step_ns: int) -> None:
+        self._reflector.clock_stepped(step_ns)

@@ -1,0 +1,267 @@
+"""The bitoip protocol's state: what each packet means, and who hears of it. No sockets."""
+
+import hmac
+from collections import OrderedDict
+from dataclasses import replace
+
+from gateways.bitoip import codec
+from gateways.bitoip.channel import Channel, Station, Subscription
+from gateways.bitoip.codec import Form, KeyEvents, KeyValue, Listen
+from gateways.bitoip.settings import BitoipSettings
+from gateways.bitoip.timebase import Timebase
+from hub import (
+    MS,
+    SECOND,
+    Assembler,
+    Bucket,
+    Bus,
+    Event,
+    Keyed,
+    Keying,
+    Left,
+    LinkEnd,
+    Member,
+    Refusal,
+    Retimer,
+    Room,
+    Sender,
+)
+from hub.bounds import Costly, Recent
+
+PROTOCOL = "bitoip"
+
+# A packet that leaves with less time in hand than this may be overdue when it arrives.
+SOONEST_NS = 10 * MS
+
+# Protocol 2.1.0 and cwc-station 3.2.0 are both alphas, which is release type 1.
+_VERSION = codec.Version(bytes([2, 1, 0, 1]), bytes([0, 1, 0, 1]), bytes([3, 2, 0, 1]))
+_STRANGERS = 4096
+# Others are sent what comes in, so it has to fit in a datagram that no network will split.
+_LONGEST_KEY_VALUE_BYTES = 508
+_LONGEST_PACKET_NS = 300 * SECOND
+
+
+class Reflector:
+    def __init__(self, bus: Bus, settings: BitoipSettings) -> None:
+        self._bus = bus
+        self._clock = bus.clock
+        self._settings = settings
+        self._stations: OrderedDict[Sender, Station] = OrderedDict()  # The longest silent first.
+        self._channels: dict[Room, Channel] = {}
+        self._count = 0
+        self._keys_down: set[Subscription] = set()
+        # A station's time syncs may arrive before its listen.
+        self._timebases: Recent[Sender, Timebase] = Recent(_STRANGERS, Timebase)
+        self._channel_list = Costly(bus.clock, self._list_channels)
+
+    def receive(self, data: bytes, sender: Sender) -> None:
+        packet = codec.decode(data)
+        if station := self._stations.get(sender):
+            station.heard_ns = self._clock.monotonic_ns()
+            self._stations.move_to_end(sender)
+            if not station.allowance.take(station.heard_ns):
+                most = self._bus.limits.messages_per_s
+                raise Refusal("rate", f"too many packets: the limit is {most:g} a second")
+        match packet:
+            case KeyEvents():
+                self._key(station, data, packet)
+            case Listen():
+                self._listen(sender, packet)
+            case codec.TimeSync(given_ns):
+                now_ns = self._clock.now_ns()
+                (station.timebase if station else self._timebases[sender]).saw_sync(
+                    given_ns, now_ns
+                )
+                sent_ns = None if station and station.form is Form.DRAFT else now_ns
+                sender.reply(codec.encode(codec.TimeReply(given_ns, now_ns, sent_ns)))
+            case KeyValue(_, channel, key):
+                self._key_value(_holder(station, (channel, key)), packet, len(data))
+            case codec.Unlisten(channel, key) if station:
+                held = [each for each in station.subscriptions.values() if each.key == key]
+                for subscription in held:
+                    if channel in (subscription.channel, 0):
+                        self._unsubscribe(subscription, "unlisten")
+            case codec.EndOfStream() if station:
+                for subscription in station.subscriptions.values():
+                    self._publish(subscription, subscription.assembler.release(station.heard_ns))
+                    subscription.assembler = self._assembler()
+                    subscription.recent_packets.clear()
+                station.timebase.end_stream()
+            case codec.Enumerate():
+                for datagram in self._channel_list.get():
+                    sender.reply(datagram)
+            case codec.Version() if packet != _VERSION:  # Or two hubs could be set arguing.
+                sender.reply(codec.encode(_VERSION))
+
+    def deliver(self, event: Event) -> None:
+        if channel := self._channels.get(event.member.room):
+            match event:
+                case Keyed(member, keying):
+                    channel.send_keying(member, keying, self._clock.now_ns())
+                case Left(member):
+                    channel.forget(member)
+
+    def expel(self, member: Member, refusal: Refusal) -> None:
+        self._bus.journal.refused(
+            PROTOCOL, refusal, callsign=member.callsign, address=member.address
+        )
+        self._unsubscribe(self._channels[member.room].subscriptions[member.id], refusal.reason)
+
+    def tick(self) -> None:
+        now_ns = self._clock.monotonic_ns()
+        for subscription in list(self._keys_down):
+            self._publish(subscription, subscription.assembler.expire(now_ns))
+        silent_since_ns = now_ns - self._settings.expiry_s * SECOND
+        for _ in range(min(100, len(self._stations))):
+            station = next(iter(self._stations.values()))
+            if station.heard_ns > silent_since_ns:
+                break
+            for subscription in list(station.subscriptions.values()):
+                self._unsubscribe(subscription, "expired")
+
+    def clock_stepped(self, step_ns: int) -> None:
+        timebases = {*self._timebases.values(), *(s.timebase for s in self._stations.values())}
+        for timebase in timebases:
+            timebase.step(step_ns)
+
+    def _listen(self, sender: Sender, listen: Listen) -> None:
+        token = self._settings.tokens.get(listen.channel)
+        if token and not hmac.compare_digest(token.encode(), listen.token.encode()):
+            raise Refusal(
+                "token", f"channel {listen.channel} needs its token, in a draft-form listen"
+            )
+        now_ns, limits = self._clock.monotonic_ns(), self._bus.limits
+        station = self._stations.get(sender) or Station(
+            sender,
+            self._timebases[sender],
+            Bucket(limits.messages_per_s, limits.message_burst),
+            now_ns,
+            listen.form,
+        )
+        subscription = station.subscriptions.get(listen.channel) or self._subscribe(station, listen)
+        # The keepalive repeats the first listen, and must not undo a later DE.
+        if listen.callsign != subscription.listened_as:
+            self._rename(subscription, listen.callsign)
+            subscription.listened_as = listen.callsign
+        station.subscriptions.pop(listen.channel, None)
+        station.subscriptions[listen.channel] = subscription
+        self._stations[sender] = station
+        if not station.has_keyed:
+            station.form = listen.form
+        sender.reply(codec.encode(codec.Confirm(listen.channel, subscription.key)))
+
+    def _subscribe(self, station: Station, listen: Listen) -> Subscription:
+        if self._count >= (most := self._bus.limits.udp_stations):
+            raise Refusal("members", f"too many bitoip stations: this hub allows {most}")
+        member = self._bus.join(
+            self,
+            self._settings.room_of(listen.channel),
+            protocol=PROTOCOL,
+            callsign=listen.callsign.strip() or PROTOCOL,
+            address=station.sender.host,
+        )
+        channel = self._channels.setdefault(member.room, Channel(self._retimer))
+        # The draft's unlisten names only a key, so one address never holds the same one twice.
+        key = channel.key_of(member, frozenset(each.key for each in station.subscriptions.values()))
+        if key is None:
+            self._bus.leave(member)
+            raise Refusal("members", "the channel has no carrier key left")
+        subscription = Subscription(
+            station, listen.channel, key, member, self._assembler(), listen.callsign
+        )
+        channel.subscriptions[member.id] = subscription
+        self._count += 1
+        return subscription
+
+    def _unsubscribe(self, subscription: Subscription, why: str) -> None:
+        station, member = subscription.station, subscription.member
+        self._publish(subscription, subscription.assembler.release(self._clock.monotonic_ns()))
+        self._count -= 1
+        del station.subscriptions[subscription.channel]
+        if not station.subscriptions:
+            del self._stations[station.sender]
+        channel = self._channels[member.room]
+        del channel.subscriptions[member.id]
+        if not channel.subscriptions:
+            del self._channels[member.room]
+        self._bus.leave(member, why)
+
+    def _key(self, station: Station | None, data: bytes, packet: KeyEvents) -> None:
+        subscription = _holder(station, packet.carrier)
+        station, events = subscription.station, packet.events
+        if len(events) > self._bus.limits.durations + 1:
+            raise Refusal("invalid", f"more than {self._bus.limits.durations} durations")
+        if events[-1][0] - events[0][0] > _LONGEST_PACKET_NS:
+            raise Refusal("invalid", "a packet spans more than five minutes")
+        if (fingerprint := hash(events)) in subscription.recent_packets:
+            return
+        subscription.recent_packets.append(fingerprint)
+        station.form, station.has_keyed = packet.form, True
+        if packet.carrier is None or (packet.form is Form.FIXED and len(data) < codec.FIXED_BYTES):
+            data = codec.encode(replace(packet, carrier=(subscription.channel, subscription.key)))
+        station.sender.send(data)
+        subscription.offset_ns = station.timebase.inward_ns(
+            packet.form, events[0][0], events[-1][0], packet.sent_ns, self._clock.now_ns()
+        )
+        self._publish(subscription, subscription.assembler.feed(events, station.heard_ns))
+
+    def _publish(self, subscription: Subscription, keying: Keying | None) -> None:
+        if subscription.assembler.key_is_down:
+            self._keys_down.add(subscription)
+        else:
+            self._keys_down.discard(subscription)
+        if keying:
+            self._bus.key(subscription.member, keying.shifted(subscription.offset_ns))
+
+    def _key_value(self, subscription: Subscription, packet: KeyValue, size: int) -> None:
+        if size > _LONGEST_KEY_VALUE_BYTES:
+            raise Refusal("size", f"a key/value has at most {_LONGEST_KEY_VALUE_BYTES} bytes")
+        station, member = subscription.station, subscription.member
+        station.knows_key_values = True
+        if packet.name == codec.LINK_TAG:
+            self._bus.update(member, link=LinkEnd.from_tag(packet.value))
+            place = self._bus.place(member.room.name)
+            station.sender.reply(codec.encode(replace(packet, name=codec.PLACE, value=place)))
+        elif packet.name != codec.PLACE:
+            if packet.name == codec.CALLSIGN:
+                self._rename(subscription, packet.value)
+            self._channels[member.room].pass_on(subscription, packet.name, packet.value)
+
+    def _rename(self, subscription: Subscription, callsign: str) -> None:
+        try:
+            self._bus.update(subscription.member, callsign=callsign.strip() or None)
+        except Refusal as refusal:
+            if refusal.reason == "banned":
+                self._unsubscribe(subscription, refusal.reason)
+            raise
+
+    def _list_channels(self) -> list[bytes]:
+        settings, rooms = self._settings, self._bus.rooms
+        numbers = {settings.channel_named(room.name) or 0 for room in rooms.listed()}
+        numbers.update(
+            number
+            for number in (*settings.channels, *settings.tokens)
+            if not rooms.is_hidden(settings.room_of(number))
+        )
+        listed, size = tuple(sorted(numbers - {0})), codec.CHANNELS_PER_PACKET
+        starts = range(0, len(listed) or 1, size)
+        return [codec.encode(codec.Channels(listed[at : at + size])) for at in starts]
+
+    def _assembler(self) -> Assembler:
+        return Assembler(int(self._settings.longest_tone_s * SECOND))
+
+    def _retimer(self) -> Retimer:
+        return Retimer(self._settings.lead_ms * MS, SOONEST_NS, on_late=self._count_late)
+
+    def _count_late(self) -> None:
+        self._bus.journal.late[PROTOCOL] += 1
+
+
+def _holder(station: Station | None, carrier: tuple[int, int] | None) -> Subscription:
+    """The sender's subscription with this channel and key, or with none given, its latest."""
+    if station:
+        channel, key = carrier or (next(reversed(station.subscriptions)), None)
+        subscription = station.subscriptions.get(channel)
+        if subscription and key in (subscription.key, None):
+            return subscription
+    raise Refusal("key", "this address does not hold that carrier key; it must listen first")

@@ -1,0 +1,112 @@
+import itertools
+import sys
+
+import pytest
+import trustme
+from hypothesis import HealthCheck, settings
+
+from tests.support.bench import Bench
+from tests.support.peers import Browser, Station, Udp
+from tests.support.process import COMMAND, FREE_PORTS, ROOT, HubProcess, Process
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+class World:
+    """Starts hubs and operators, and sees that none outlives its test."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self._names = itertools.count()
+        self._processes, self._peers = [], []
+
+    def file(self, text, suffix=".toml"):
+        path = self.folder / f"file{next(self._names)}{suffix}"
+        path.write_text(text)
+        return path
+
+    async def hub(self, *flags, config=None, env=None, skew_s=None, command=COMMAND, **more):
+        skew_file = None if skew_s is None else self.file(str(skew_s), ".skew")
+        if skew_file:
+            command = [sys.executable, "-P", ROOT / "tests/support/skewed.py", skew_file]
+        config_file = config and self.file(config)
+        flags = [*flags, *(["--config", config_file] if config else [])]
+        hub = await HubProcess.start(*command, *flags, env=FREE_PORTS | (env or {}), **more)
+        hub.config_file, hub.skew_file = config_file, skew_file
+        self._processes.append(hub)
+        return await hub.ready()
+
+    async def start(self, *command, **more):
+        self._processes.append(process := await Process.start(*command, **more))
+        return process
+
+    async def vailhub(self, *arguments, **more):
+        return await self.start(*COMMAND, *arguments, **more)
+
+    async def run(self, *arguments, **more):
+        """Run the command to its end: the exit status, its output and its errors."""
+        process = await self.vailhub(*arguments, **more)
+        return await process.finish(), process.out, process.log
+
+    def keep(self, peer):
+        self._peers.append(peer)
+        return peer
+
+    async def browser(self, url, *arguments, **hello):
+        return self.keep(await Browser.open(url, *arguments, **hello))
+
+    async def udp(self, port, **more):
+        return self.keep(await Udp.open(port, **more))
+
+    async def station(self, hub, channel=0, callsign="N0UDP", **more):
+        station = self.keep(await Station.open(hub.ports["bitoip"], **more))
+        return await station.join(channel, callsign)
+
+    async def end(self):
+        try:
+            for peer in self._peers:
+                await peer.close()
+        finally:
+            for process in self._processes:
+                await process.kill()
+        for hub in self._processes:
+            if isinstance(hub, HubProcess) and not hub.expects_faults:
+                assert "Traceback" not in hub.log and "internal error" not in hub.log, hub.log
+
+
+@pytest.fixture
+async def world(tmp_path):
+    world = World(tmp_path)
+    yield world
+    await world.end()
+
+
+@pytest.fixture
+def bench():
+    bench = Bench()
+    yield bench
+    assert bench.bus.journal.faults == 0
+
+
+@pytest.fixture
+def authority(tmp_path):
+    """A certificate authority. `pem` is its file, and `issue` writes a certificate with its key."""
+    ca, names = trustme.CA(), itertools.count()
+    ca.pem = tmp_path / "ca.pem"
+    ca.cert_pem.write_to_path(ca.pem)
+
+    def issue(common_name="hub", by=ca, **more):
+        path = tmp_path / f"cert{next(names)}.pem"
+        cert = by.issue_cert("127.0.0.1", "localhost", common_name=common_name, **more)
+        cert.private_key_and_cert_chain_pem.write_to_path(path)
+        return path
+
+    ca.issue = issue
+    return ca

@@ -1,0 +1,124 @@
+"""A bus and protocol states on a manual clock, with fakes in place of sockets."""
+
+import json
+
+from gateways.bitoip.reflector import Reflector
+from gateways.bitoip.settings import BitoipSettings
+from gateways.vail.codec import Dialect
+from gateways.vail.repeater import Repeater
+from gateways.vail.session import Arrival
+from gateways.vail.settings import VailSettings
+from hub import Bus, Keyed, Refusal
+from hub.limits import Limits
+from tests.support import packets
+from tests.support.clock import ManualClock
+
+
+class Recorder:
+    """A receiver that keeps what it is given."""
+
+    def __init__(self, bus):
+        self.bus = bus
+        self.events = []
+
+    def join(self, room="General", **more):
+        return self.bus.join(self, room, **{"protocol": "test", **more})
+
+    def deliver(self, event):
+        self.events.append(event)
+
+    def expel(self, member, refusal):
+        self.bus.leave(member)
+
+    def of(self, kind):
+        return [event for event in self.events if isinstance(event, kind)]
+
+    def tones(self):
+        return [tone for event in self.of(Keyed) for tone in event.keying.tones()]
+
+
+class Bench:
+    def __init__(self, fixed_rooms=None, bitoip=None, **limits):
+        self.clock = ManualClock()
+        self.bus = Bus("N0HUB", self.clock, Limits(**limits), fixed_rooms)
+        self._deferred = []
+        self.vail = Repeater(self.bus, VailSettings(), self._deferred.append)
+        self.bitoip = Reflector(self.bus, BitoipSettings(**bitoip or {}))
+        self.ticks = [self.bus.rooms.expire, self.vail.tick, self.bitoip.tick, self.turn]
+
+    def turn(self):
+        while self._deferred:
+            self._deferred.pop(0)()
+
+    def run(self, seconds, step_s=0.05):
+        self.clock.run(seconds, *self.ticks, step_s=step_s)
+
+    def browser(self, room="General", dialect=Dialect.CURRENT, address="127.0.0.1", **hello):
+        browser = FakeBrowser(self, room, dialect, address)
+        if hello:
+            browser.send(**hello)
+        return browser
+
+    def station(self, channel=0, listen=packets.listen, host="127.0.0.1", **more):
+        station = FakeSender(self.bitoip.receive, host)
+        station.transmit(listen(channel, **more))
+        station.channel, station.key = channel, packets.key_in(station.take()[0])
+        return station
+
+
+class FakeBrowser:
+    def __init__(self, bench, room, dialect, address):
+        self.bench, self.writes, self.pings, self.closed = bench, [], 0, None
+        self.write = self.writes.append
+        arrival = Arrival(room, dialect, address, dialect.has_chat, dialect is Dialect.SHORT)
+        self.session = bench.vail.connect(self, arrival)
+
+    def ping(self):
+        self.pings += 1
+
+    def close(self, refusal):
+        self.closed = str(refusal)
+
+    def send(self, **fields):
+        message = {"Timestamp": self.bench.clock.now_ms(), "Duration": [], **fields}
+        self.send_bytes(json.dumps(message).encode(), True)
+
+    def send_bytes(self, data, is_text):
+        try:
+            self.bench.vail.receive(self.session, data, is_text)
+        except Refusal as refusal:
+            self.bench.vail.refuse(self.session, refusal)
+
+    def leave(self):
+        self.bench.vail.disconnect(self.session)
+
+    def take(self):
+        """What has come since the last call: JSON as objects, binary as bytes."""
+        self.bench.turn()
+        frames = list(packets.server_frames(b"".join(self.writes)))
+        self.writes.clear()
+        return [json.loads(payload) if first == 0x81 else payload for first, payload in frames]
+
+    def tones(self):
+        return [tone for message in self.take() for tone in packets.vail_tones(message)]
+
+
+class FakeSender:
+    def __init__(self, receive, host="127.0.0.1"):
+        self._receive, self.host, self.inbox = receive, host, []
+        self.send = self.reply = self.inbox.append
+
+    def transmit(self, datagram):
+        self._receive(datagram, self)
+
+    def key_tones(self, tones, sent_ns=0):
+        self.transmit(packets.fixed(self.channel, self.key, packets.events_of(tones), sent_ns))
+
+    def take(self):
+        taken, self.inbox[:] = self.inbox[:], []
+        return taken
+
+    def tones(self):
+        return [
+            tone for each in self.take() if each[0] == 0x82 for tone in packets.fixed_tones(each)
+        ]

@@ -1,0 +1,160 @@
+"""The real command, as a child process on loopback."""
+
+import asyncio
+import inspect
+import itertools
+import json
+import os
+import re
+import socket
+import sys
+import time
+import urllib.error
+import urllib.request
+from asyncio.subprocess import PIPE
+from pathlib import Path
+from urllib.parse import quote
+
+ROOT = Path(__file__).parent.parent.parent
+COMMAND = [str(Path(sys.executable).parent / "vailhub")]
+FREE_PORTS = {f"VAILHUB_{name}_PORT": "0" for name in ("VAIL", "BITOIP")}
+PATIENCE_S = 20
+
+# Below the range that the system hands out, and apart for each pytest worker.
+_worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+_ports = itertools.cycle(range(21000 + _worker * 500, 21500 + _worker * 500))
+
+
+def spare_port():
+    """For when a port must be known before its server starts, or outlive it."""
+    for port in itertools.islice(_ports, 500):
+        with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+            try:
+                tcp.bind(("127.0.0.1", port))
+                udp.bind(("127.0.0.1", port))
+            except OSError:
+                continue
+        return port
+    raise AssertionError("no spare port")
+
+
+def environment(**more):
+    return {k: v for k, v in os.environ.items() if not k.startswith("VAILHUB_")} | more
+
+
+async def until(condition, patience_s=PATIENCE_S):
+    """Wait for a function, which may be async, to return something true."""
+    deadline = time.monotonic() + patience_s
+    while True:
+        result = condition()
+        if result := await result if inspect.isawaitable(result) else result:
+            return result
+        assert time.monotonic() < deadline, f"gave up waiting for {inspect.getsource(condition)}"
+        await asyncio.sleep(0.02)
+
+
+async def fetch(url, method="GET", context=None):
+    """The status, headers and body."""
+
+    def get():
+        handlers = [urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=context)]
+        try:
+            request = urllib.request.Request(url, method=method)
+            response = urllib.request.build_opener(*handlers).open(request, timeout=PATIENCE_S)
+        except urllib.error.HTTPError as error:
+            response = error
+        with response:
+            return response.status, response.headers, response.read()
+
+    return await asyncio.to_thread(get)
+
+
+class Process:
+    @classmethod
+    async def start(cls, *command, env=None, stdin=None, **more):
+        self = cls()
+        self.child = await asyncio.create_subprocess_exec(
+            *map(str, command),
+            stdin=PIPE,
+            stdout=PIPE,
+            stderr=PIPE,
+            env=environment(**env or {}),
+            **more,
+        )
+        self.child.stdin.write(stdin or b"")
+        self.child.stdin.close()
+        self.out = self.log = ""
+        self._readers = asyncio.gather(
+            self._read(self.child.stdout, "out"), self._read(self.child.stderr, "log")
+        )
+        return self
+
+    async def _read(self, stream, name):
+        while data := await stream.read(65536):
+            setattr(self, name, getattr(self, name) + data.decode(errors="replace"))
+
+    async def finish(self, patience_s=60):
+        async with asyncio.timeout(patience_s):
+            await self._readers
+            return await self.child.wait()
+
+    async def stop(self):
+        if self.child.returncode is None:
+            self.child.terminate()
+        return await self.finish()
+
+    async def kill(self):
+        if self.child.returncode is None:
+            self.child.kill()
+        await self.finish()
+
+    async def logged(self, text, times=1, patience_s=PATIENCE_S):
+        try:
+            await until(lambda: self.log.count(text) >= times, patience_s)
+        except AssertionError:
+            raise AssertionError(f"{text!r} is not in the log:\n{self.log[-3000:]}") from None
+
+    def memory_kib(self):
+        status = Path(f"/proc/{self.child.pid}/status").read_text()
+        return int(re.search(r"VmRSS:\s+(\d+)", status)[1])
+
+
+class HubProcess(Process):
+    expects_faults = False
+
+    async def ready(self):
+        await until(lambda: "Ctrl-C" in self.out or self._readers.done())
+        assert "Ctrl-C" in self.out, self.log
+        found = re.findall(r"^  (\w+) +\w+://\S+:(\d+)", self.out, re.MULTILINE)
+        self.ports = {name: int(port) for name, port in reversed(found)}
+        return self
+
+    def http(self, path="/"):
+        return f"http://127.0.0.1:{self.ports['vail']}{path}"
+
+    def ws(self, room="General"):
+        return f"ws://127.0.0.1:{self.ports['vail']}/chat?repeater={quote(room, safe='')}"
+
+    def url(self, scheme, path=""):
+        return f"{scheme}://127.0.0.1:{self.ports[scheme]}{path}"
+
+    async def status(self):
+        return json.loads((await fetch(self.http("/api/status")))[2])
+
+    async def callsigns(self, room):
+        rooms = {each["name"]: each["members"] for each in (await self.status())["rooms"]}
+        return sorted(member["callsign"] for member in rooms.get(room, []) if member["callsign"])
+
+    async def lists(self, room, *callsigns, patience_s=PATIENCE_S):
+        """Wait until exactly these are in the room."""
+
+        async def matches():
+            return await self.callsigns(room) == sorted(callsigns)
+
+        await until(matches, patience_s)
+
+    async def peers_are(self, *states):
+        async def matches():
+            return sorted(p["state"] for p in (await self.status())["peers"]) == sorted(states)
+
+        await until(matches)

@@ -13,7 +13,8 @@ from hub.bus import Bus
 from hub.clock import SECOND, Clock
 from hub.config import Config
 from hub.errors import ConfigError, HubError
-from hub.gateway import Gateway
+from hub.gateway import Gateway, PeerStatus
+from hub.mesh import Mesh
 from hub.net import Sender, UdpPort, bind
 from hub.plugins import Plugins
 
@@ -31,6 +32,7 @@ class Hub:
         name = config.hub.name or "HUB" + secrets.token_hex(3).upper()
         self.bus = Bus(name, clock, config.limits, config.hub.rooms)
         self.bus.bans = config.bans
+        self.mesh = Mesh(self.bus)
         self.ready = False
         self.started_ns = clock.monotonic_ns()
         self.loop_lag_s = 0.0
@@ -112,8 +114,14 @@ class Hub:
                 self.ready = False
                 await self._stop(started)
 
+    def peers(self) -> list[PeerStatus]:
+        """Every connection to another server, but those that would give away a private room."""
+        peers = (peer for gateway in self.gateways.values() for peer in gateway.peers())
+        return [peer for peer in peers if not (peer.room and self.bus.rooms.is_hidden(peer.room))]
+
     def tick(self) -> None:
         self.bus.rooms.expire()
+        self.mesh.tick()
         step_ns = self._follow_system_clock()
         for name, gateway in self.gateways.items():
             try:
@@ -140,7 +148,10 @@ class Hub:
             lag_s = (self.bus.clock.monotonic_ns() - before_ns) / SECOND - _TICK_S
             # A peak fades over some seconds, so that a scrape can see it.
             self.loop_lag_s = max(lag_s, self.loop_lag_s * 0.99)
-            self.tick()
+            try:
+                self.tick()
+            except Exception as error:
+                self.bus.journal.fault("tick", error)
 
     async def _stop(self, gateways: list[Gateway[Any]]) -> None:
         if goodbyes := [self.spawn(gateway.stop()) for gateway in gateways]:

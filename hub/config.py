@@ -41,7 +41,7 @@ class HubSettings:
     """The top of the file."""
 
     gateways: tuple[str, ...] = setting(
-        ("vail", "bitoip"), "the gateways to run", flag="--gateways A,B"
+        ("vail", "bitoip", "is2"), "the gateways to run", flag="--gateways A,B"
     )
     host: tuple[str, ...] = setting(
         ("127.0.0.1",), "where to listen; 0.0.0.0 or :: for everywhere", flag="--host HOST"

@@ -31,6 +31,10 @@ class Rooms:
     def get(self, name: str) -> Room | None:
         return self._rooms.get(name)
 
+    def make_private(self, name: str) -> None:
+        """For a room that some other setting treats as private."""
+        self.fixed[name] = RoomSettings(True, self.fixed.get(name, RoomSettings()).decoder)
+
     def is_hidden(self, name: str) -> bool:
         """Whether a name must stay out of public view, even while its room is not in use."""
         if room := self.get(name):

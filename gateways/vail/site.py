@@ -6,7 +6,11 @@ from http import HTTPStatus
 from pathlib import Path
 from urllib.parse import unquote
 
+import orjson
+
 from hub import ConfigError, Hub
+from hub.bounds import Costly
+from hub.status import public_status
 
 # The system's table may lack these, or on Windows have them wrong.
 _TYPES = {
@@ -45,6 +49,7 @@ class Site:
         if static and not static.is_dir():
             raise ConfigError(f"cannot serve {static}: no such folder")
         self._hub = hub
+        self._status = Costly(hub.bus.clock, lambda: orjson.dumps(public_status(hub)))
         self._folder = static.resolve() if static else None
 
     def route(self, method: str, path: str) -> Answer | None:
@@ -52,6 +57,8 @@ class Site:
         if method not in ("GET", "HEAD"):
             allow = {"Allow": "GET, HEAD"}
             return Answer(HTTPStatus.METHOD_NOT_ALLOWED, b"only GET and HEAD\n", headers=allow)
+        if path == "/api/status":
+            return Answer(HTTPStatus.OK, self._status.get(), _TYPES[".json"])
         if path == "/healthz":
             if self._hub.ready:
                 return Answer(HTTPStatus.OK, b"ok\n")

@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: run test check format clean
+PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.proto
+
+.PHONY: run test lab proto check format clean
 
 run: .venv/.run
 	$(BIN)/vailhub $(ARGS)
@@ -11,7 +13,18 @@ run: .venv/.run
 test: .venv/.test
 	$(BIN)/python -m pytest -n 4 --dist worksteal $(ARGS)
 
+lab: .venv/.run
+	$(BIN)/python lab/run.py $(ARGS)
+
+proto: .venv/.dev
+	$(PROTOC) --python_out=. --pyi_out=.
+
 check: .venv/.dev
+	rm -rf build/proto && mkdir -p build/proto
+	$(PROTOC) --python_out=build/proto --pyi_out=build/proto
+	@for file in is2_pb2.py is2_pb2.pyi; do \
+		cmp build/proto/gateways/is2/$$file gateways/is2/$$file || { echo "stale: run make proto"; exit 1; }; \
+	done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -6,6 +6,7 @@ import trustme
 from hypothesis import HealthCheck, settings
 
 from tests.support.bench import Bench
+from tests.support.network import Network
 from tests.support.peers import Browser, Station, Udp
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, HubProcess, Process
 
@@ -110,3 +111,10 @@ def authority(tmp_path):
 
     ca.issue = issue
     return ca
+
+
+@pytest.fixture
+def network():
+    network = Network()
+    yield network
+    assert not any(node.bus.journal.faults for node in network.nodes)

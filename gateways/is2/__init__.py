@@ -1,0 +1,69 @@
+"""IS2: the link between hubs."""
+
+import asyncio
+import ssl
+
+from gateways.is2.connection import Connection
+from gateways.is2.dialler import Dialler
+from gateways.is2.exchange import PROTOCOL, Exchange
+from gateways.is2.roles import Answering
+from gateways.is2.settings import Is2Settings
+from gateways.is2.tls import Tls
+from hub import Gateway, Hub, PeerStatus
+from hub.lobby import Lobby
+from hub.net import tls_context
+
+
+class Is2Gateway(Gateway[Is2Settings]):
+    settings_type = Is2Settings
+
+    def __init__(self, hub: Hub, settings: Is2Settings) -> None:
+        super().__init__(hub, settings)
+        self._tls = None
+        if settings.tls_cert or settings.tls_key:
+            self._tls = tls_context(True, settings.tls_cert, settings.tls_key, settings.tls_ca)
+            # Optional even if required: then the refusal can be a login reply.
+            self._tls.verify_mode = ssl.CERT_OPTIONAL if settings.tls_ca else ssl.CERT_NONE
+        for terms in (*settings.peers, *settings.logins):
+            for room in terms.private_rooms:
+                hub.check_room_name(room)
+                hub.bus.rooms.make_private(room)
+        self._exchange = Exchange(hub.bus, hub.mesh, settings)
+        self._lobby = Lobby(hub.bus, PROTOCOL)
+        self._diallers = [
+            Dialler(self._exchange, peer, n) for n, peer in enumerate(settings.peers, 1)
+        ]
+        self._dialling: list[asyncio.Task[None]] = []
+
+    async def start(self) -> list[str]:
+        places = await self.hub.listen_tcp(self.settings.port, self._accept)
+        self._dialling = [self.hub.spawn(dialler.run()) for dialler in self._diallers]
+        return [f"{'is2s' if self._tls else 'is2'}://{place}" for place in places]
+
+    def tick(self) -> None:
+        self._lobby.tick()
+        self._exchange.tick()
+
+    def clock_stepped(self, step_ns: int) -> None:
+        for link in self._exchange.up():
+            link.clock_stepped(step_ns)
+
+    def peers(self) -> list[PeerStatus]:
+        answered = [link.status() for link in self._exchange.up() if not link.dialled]
+        return [dialler.status() for dialler in self._diallers] + answered
+
+    async def stop(self) -> None:
+        self._lobby.close()
+        for task in self._dialling:
+            task.cancel()
+        self.hub.mesh.farewell()
+        for link in list(self._exchange.links):
+            link.close("the hub is shutting down")
+
+    def _accept(self) -> Connection:
+        return Connection(
+            lambda connection: Answering(self._exchange, connection),
+            Tls(self._tls, None) if self._tls else None,
+            self.hub.bus.limits.backlog_bytes,
+            self._lobby,
+        )

@@ -1,0 +1,107 @@
+"""The socket under an IS2 link, in either role."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Any, cast
+
+from gateways.is2.link import Link
+from gateways.is2.tls import Tls
+from hub import Refusal
+from hub.errors import describe
+from hub.lobby import Lobby, peer_host
+
+_LINGER_S = 2
+# Frames read at once, so that a busy peer leaves the loop free for others.
+_SLICE_BYTES = 16 * 1024
+
+
+class Connection(asyncio.Protocol):
+    def __init__(
+        self,
+        make_link: Callable[["Connection"], Link],
+        tls: Tls | None,
+        backlog_bytes: int,
+        lobby: Lobby | None = None,
+    ) -> None:
+        self.host = ""
+        self.encrypted = tls is not None
+        self.lost: asyncio.Future[str] = asyncio.get_running_loop().create_future()
+        self._make_link = make_link
+        self._tls = tls
+        self._backlog_bytes = backlog_bytes
+        self._lobby = lobby
+        self._begun = False
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self._transport.set_write_buffer_limits(high=self._backlog_bytes)
+        self.host = peer_host(transport)
+        self.ends: tuple[Any, Any] = (
+            transport.get_extra_info("sockname"),
+            transport.get_extra_info("peername"),
+        )
+        self.link = self._make_link(self)
+        if self._lobby:
+            self._lobby.enter(self._transport)
+        self.data_received(b"")
+
+    def data_received(self, data: bytes) -> None:
+        if self.link.closed:
+            return
+        if self._tls:
+            try:
+                data = self._tls.receive(data)
+            except Refusal as refusal:
+                self.link.refuse(refusal)
+                return
+            self.write(b"")
+        if not self._begun and (self._tls is None or self._tls.established):
+            self._begun = True
+            self.link.begin()
+        self._read(data, paused=False)
+
+    def pause_writing(self) -> None:
+        refusal = Refusal("backlog", "too much unsent data: the peer is not reading")
+        asyncio.get_running_loop().call_soon(self._drop, refusal)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        why = describe(exc) if exc else "the connection was closed"
+        self.link.close(why)
+        if self._lobby:
+            self._lobby.leave(self._transport)
+        if not self.lost.done():
+            self.lost.set_result(why)
+
+    def write(self, frame: bytes) -> None:
+        if self._lobby and self.link.rights:  # A link that comes up sends a ping.
+            self._lobby.leave(self._transport)
+            self._lobby = None
+        if not self._transport.is_closing() and (
+            data := self._tls.send(frame) if self._tls else frame
+        ):
+            self._transport.write(data)
+
+    def close(self) -> None:
+        if not self._transport.is_closing():
+            self.write(b"")
+            self._transport.close()
+            asyncio.get_running_loop().call_later(_LINGER_S, self._transport.abort)
+
+    def certified(self) -> tuple[str, ...] | None:
+        return self._tls.certified() if self._tls else None
+
+    def _read(self, data: bytes, paused: bool) -> None:
+        if self._transport.is_closing():
+            return
+        if len(data) > _SLICE_BYTES:
+            if not paused:
+                self._transport.pause_reading()
+            asyncio.get_running_loop().call_soon(self._read, data[_SLICE_BYTES:], True)
+        elif paused:
+            self._transport.resume_reading()
+        self.link.receive(data[:_SLICE_BYTES])
+
+    def _drop(self, refusal: Refusal) -> None:
+        if not self.link.closed:
+            self.link.refuse(refusal)
+        self._transport.abort()

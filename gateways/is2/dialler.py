@@ -1,0 +1,71 @@
+"""Keeps one peer dialled."""
+
+import asyncio
+
+from gateways.is2.connection import Connection
+from gateways.is2.exchange import PROTOCOL, Exchange
+from gateways.is2.link import Link
+from gateways.is2.roles import Dialling
+from gateways.is2.settings import DEFAULT_PORT, Peer
+from gateways.is2.tls import Tls
+from hub import SECOND, PeerStatus
+from hub.bounds import Backoff
+from hub.client import parse_url
+from hub.errors import describe
+from hub.net import tls_context
+
+
+class Dialler:
+    def __init__(self, exchange: Exchange, peer: Peer, number: int) -> None:
+        self._exchange = exchange
+        self._peer = peer
+        url, settings = parse_url(peer.url), exchange.settings
+        self._host, self._port = url.hostname or "", url.port or DEFAULT_PORT
+        own = peer if peer.tls_cert else settings
+        self._tls = None
+        if url.scheme == "is2s":
+            self._tls = tls_context(
+                False, own.tls_cert, own.tls_key, peer.tls_ca or settings.tls_ca
+            )
+        self._name = f"peer {number}"  # Until it says its own. Its address is not for the public.
+        self._link: Link | None = None
+
+    def status(self) -> PeerStatus:
+        if self._link and self._link.rights:
+            return self._link.status()
+        return PeerStatus(self._name, PROTOCOL, "down", dialled=True)
+
+    async def run(self) -> None:
+        bus, backoff = self._exchange.bus, Backoff()
+        while True:
+            lasted_s = 0.0
+            try:
+                async with asyncio.timeout(bus.limits.handshake_s):
+                    loop = asyncio.get_running_loop()
+                    _, connection = await loop.create_connection(
+                        self._connect, self._host, self._port
+                    )
+            except OSError as error:
+                why = describe(error)
+            else:
+                began_ns = bus.clock.monotonic_ns()
+                why = await connection.lost
+                self._name = connection.link.name or self._name
+                if connection.link.was_up:
+                    lasted_s = (bus.clock.monotonic_ns() - began_ns) / SECOND
+            wait_s = backoff.next_s(lasted_s)
+            bus.journal.warn("will redial", url=self._peer.url, why=why, wait_s=round(wait_s, 1))
+            await asyncio.sleep(wait_s)
+
+    def _connect(self) -> Connection:
+        tls = Tls(self._tls, self._host) if self._tls else None
+        return Connection(self._make_link, tls, self._exchange.bus.limits.backlog_bytes)
+
+    def _make_link(self, connection: Connection) -> Link:
+        def is_self() -> bool:
+            wires = (link.wire for link in self._exchange.links)
+            ports = (wire.ends[1] for wire in wires if isinstance(wire, Connection))
+            return any(far and far[1] == connection.ends[0][1] for far in ports)
+
+        self._link = Dialling(self._exchange, connection, self._peer, is_self)
+        return self._link

@@ -1,0 +1,19 @@
+FROM python:3.12-slim AS build
+WORKDIR /source
+COPY pyproject.toml constraints.txt README.md LICENSE ./
+COPY hub hub
+COPY gateways gateways
+RUN python -m venv /opt/vailhub \
+    && /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]'
+
+FROM python:3.12-slim
+COPY --from=build /opt/vailhub /opt/vailhub
+ENV PATH=/opt/vailhub/bin:$PATH
+RUN useradd --system --uid 10001 vailhub
+USER 10001
+EXPOSE 8080 7388/udp 14582
+# If the Vail port is moved, move it with VAILHUB_VAIL_PORT, so that this check follows.
+HEALTHCHECK --interval=10s --timeout=3s --start-period=10s \
+    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ.get('VAILHUB_VAIL_PORT', 8080))); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]
+ENTRYPOINT ["vailhub"]
+CMD ["--host", "0.0.0.0"]

@@ -1,0 +1,23 @@
+# The lab: three hubs in a triangle. Every port is published on loopback only.
+
+x-hub: &hub
+  build: .
+  read_only: true
+  restart: unless-stopped
+  volumes: ["./lab:/lab:ro"]
+  environment:
+    VAILHUB_IS2_SECRET: ${VAILHUB_IS2_SECRET:-only-for-the-lab}
+
+services:
+  hub-a:
+    <<: *hub
+    command: ["--host", "0.0.0.0", "--config", "/lab/hub-a.toml"]
+    ports: ["127.0.0.1:8081:8080", "127.0.0.1:7391:7388/udp", "127.0.0.1:14591:14582"]
+  hub-b:
+    <<: *hub
+    command: ["--host", "0.0.0.0", "--config", "/lab/hub-b.toml"]
+    ports: ["127.0.0.1:8082:8080", "127.0.0.1:7392:7388/udp", "127.0.0.1:14592:14582"]
+  hub-c:
+    <<: *hub
+    command: ["--host", "0.0.0.0", "--config", "/lab/hub-c.toml"]
+    ports: ["127.0.0.1:8083:8080", "127.0.0.1:7393:7388/udp", "127.0.0.1:14593:14582"]

@@ -1,0 +1,104 @@
+"""No Docker engine is needed: the compose file's hubs run as processes, on their own ports."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import sys
+
+import pytest
+import yaml
+
+from tests.support.peers import heard
+from tests.support.process import ROOT, HubProcess, spare_port, until
+from tests.support.rhythm import assert_same_rhythm
+
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+DOCKERFILE = (ROOT / "Dockerfile").read_text()
+INNER_PORTS = {"8080": "VAIL", "7388": "BITOIP", "14582": "IS2"}
+
+
+async def run_services(world, names, addresses=None):
+    """Each HOST:PORT of the compose network becomes a port on loopback."""
+    ports = {f"{name}:{inner}": spare_port() for name in names for inner in INNER_PORTS}
+
+    def localise(text):
+        for address, port in (ports | (addresses or {})).items():
+            text = text.replace(address, f"127.0.0.1:{port}")
+        return text.replace("0.0.0.0", "127.0.0.1")
+
+    hubs = []
+    for name in names:
+        service = SERVICES[name]
+        assert service["volumes"] == ["./lab:/lab:ro"]
+        command = [
+            world.file(localise((ROOT / word[1:]).read_text()))
+            if word.startswith("/lab/")
+            else localise(word)
+            for word in service["command"]
+        ]
+        env = {k: re.sub(r"\$\{\w+:-(.*)\}", r"\1", v) for k, v in service["environment"].items()}
+        env |= {
+            f"VAILHUB_{key}_PORT": str(ports[f"{name}:{inner}"])
+            for inner, key in INNER_PORTS.items()
+        }
+        hubs.append(await world.hub(*command, env=env))
+    return hubs
+
+
+async def assert_first_is_heard_on_last(world, hubs):
+    browser, station = (
+        await world.browser(hubs[0].ws(), Callsign="WEB"),
+        await world.station(hubs[-1]),
+    )
+    await browser.sees("WEB", "N0UDP")
+    keyed = await browser.key("cq")
+    assert_same_rhythm(await heard(station, len(keyed)), keyed)
+
+
+async def test_the_compose_files_hubs_form_a_triangle_and_pass_the_health_check(world):
+    hubs = await run_services(
+        world, [name for name in SERVICES if "profiles" not in SERVICES[name]]
+    )
+    assert len(hubs) == 3
+    for hub in hubs:
+        await hub.peers_are("up", "up")
+    await assert_first_is_heard_on_last(world, hubs)
+
+    check = json.loads(re.search(r'CMD (\["python".*)', DOCKERFILE)[1])[1:]
+    for port, healthy in ((hubs[0].ports["vail"], True), (spare_port(), False)):
+        process = await world.start(sys.executable, *check, env={"VAILHUB_VAIL_PORT": str(port)})
+        assert (await process.finish() == 0) == healthy
+
+
+def test_ports_are_published_on_loopback_only_and_the_image_is_not_root():
+    published = [port for service in SERVICES.values() for port in service.get("ports", [])]
+    assert published and all(port.startswith("127.0.0.1:") for port in published)
+    assert re.search(r"^USER [1-9]", DOCKERFILE, re.MULTILINE)
+
+
+@pytest.mark.skipif(not shutil.which("docker-compose"), reason="docker-compose is not installed")
+async def test_docker_compose_accepts_the_file(world):
+    process = await world.start("docker-compose", "config", cwd=ROOT)
+    assert await process.finish() == 0, process.log
+    assert "hub-c" in process.out
+
+
+async def test_make_lab_runs_the_triangle_and_restarts_a_killed_hub(world):
+    ports = [spare_port() for _ in range(9)]
+    flags = [
+        f"--{name}={port}" for name, port in zip(("vail", "bitoip", "is2"), ports[::3], strict=True)
+    ]
+    lab = await world.start(sys.executable, ROOT / "lab/run.py", *flags)
+    try:
+        await until(lambda: "Ctrl-C" in lab.out)
+        first = HubProcess()
+        first.ports = {"vail": ports[0]}
+        assert first.http() in lab.out
+        await first.peers_are("up", "up")
+        os.kill(int(re.findall(r"process (\d+)", lab.out)[2]), signal.SIGKILL)
+        await until(lambda: "hub-c is back" in lab.out)
+        await first.peers_are("up", "up")
+    finally:
+        assert await lab.stop() == 0

@@ -11,6 +11,7 @@ from hub.bus import Bus
 from hub.client import Client, Dial, Heard, HeardChat, HeardKeying, HeardRoster, Operator
 from hub.clock import MS, SECOND, Clock
 from hub.errors import ConfigError, Disconnected, Refusal
+from hub.fist import Fist, Gap, Letter
 from hub.gateway import Gateway, PeerStatus
 from hub.howl import LinkEnd
 from hub.keying import Keying
@@ -32,6 +33,8 @@ __all__ = [
     "Dial",
     "Disconnected",
     "Event",
+    "Fist",
+    "Gap",
     "Gateway",
     "Heard",
     "HeardChat",
@@ -41,6 +44,7 @@ __all__ = [
     "Keyed",
     "Keying",
     "Left",
+    "Letter",
     "LinkEnd",
     "Member",
     "Operator",

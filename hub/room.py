@@ -11,7 +11,7 @@ from hub.keying import Keying
 from hub.settings import setting
 
 # MIDI notes from 392 to 988 Hz, without 69 and 72, which Vail's pages use by default.
-_PITCHES = (67, 74, 79, 70, 76, 81, 68, 73, 78, 83, 71, 75, 80, 77, 82)
+PITCHES = (67, 74, 79, 70, 76, 81, 68, 73, 78, 83, 71, 75, 80, 77, 82)
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,5 +107,5 @@ class Room:
 
     def free_pitch(self, callsign: str) -> int:
         """The least used pitch here. Where it can, a callsign gets the same one each time."""
-        first = zlib.crc32(callsign.encode()) % len(_PITCHES)
-        return min(_PITCHES[first:] + _PITCHES[:first], key=self.pitches.__getitem__)
+        first = zlib.crc32(callsign.encode()) % len(PITCHES)
+        return min(PITCHES[first:] + PITCHES[:first], key=self.pitches.__getitem__)

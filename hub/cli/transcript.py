@@ -1,0 +1,89 @@
+"""Prints decoded keying as it comes: a line an over, and never two carriers in one line."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from statistics import median
+from typing import TextIO
+
+from hub.client import Operator
+from hub.clock import MS
+from hub.fist import Fist, Gap, Letter
+from hub.keying import Keying
+from hub.logs import printable
+
+_MOST_CARRIERS = 256
+# A carrier that never pauses must give up the line at last.
+_LONGEST_LINE = 400
+
+
+@dataclass(slots=True)
+class _Line:
+    unprinted: str
+    dits_ns: list[float] = field(default_factory=list)
+    ended: bool = False
+
+
+@dataclass(slots=True)
+class _Carrier:
+    name: str = ""
+    fist: Fist = field(default_factory=Fist)
+    line: _Line | None = None
+
+
+class Transcript:
+    def __init__(self, out: TextIO) -> None:
+        self._out = out
+        self._carriers: dict[str | int, _Carrier] = {}
+        self._lines: deque[_Line] = deque()  # The first is on show; the others wait their turn.
+
+    def hear(self, operator: Operator, keying: Keying, now_ns: int) -> None:
+        carrier = self._carriers.pop(operator.id, None) or _Carrier()
+        self._carriers[operator.id] = carrier
+        carrier.name = _name(operator)
+        carrier.fist.hear(keying, now_ns)
+        if len(self._carriers) > _MOST_CARRIERS:
+            quietest = self._carriers.pop(next(iter(self._carriers)))
+            self._add(quietest, quietest.fist.finish())
+
+    def chat(self, operator: Operator, text: str) -> None:
+        self._lines.append(_Line(f"{_name(operator)} (chat): {printable(text)}\n", ended=True))
+
+    def advance(self, now_ns: int) -> None:
+        for carrier in self._carriers.values():
+            self._add(carrier, carrier.fist.read(now_ns))
+        self._print()
+
+    def finish(self) -> None:
+        for carrier in self._carriers.values():
+            self._add(carrier, carrier.fist.finish())
+        self._print()
+
+    def _add(self, carrier: _Carrier, read: list[Letter | Gap]) -> None:
+        for each in read:
+            line = carrier.line
+            if isinstance(each, Letter):
+                if line is None:
+                    line = carrier.line = _Line(f"{carrier.name}: ")
+                    self._lines.append(line)
+                line.unprinted += each.text
+                line.dits_ns.append(each.dit_ns)
+            elif line and each is Gap.WORD and len(line.dits_ns) < _LONGEST_LINE:
+                line.unprinted += " "
+            elif line:
+                line.unprinted += f"  [{1200 * MS / median(line.dits_ns):.0f} WPM]\n"
+                line.ended, carrier.line = True, None
+
+    def _print(self) -> None:
+        while self._lines:
+            line = self._lines[0]
+            if line.unprinted:
+                print(line.unprinted, end="", file=self._out, flush=True)
+                line.unprinted = ""
+            if not line.ended:
+                return
+            self._lines.popleft()
+
+
+def _name(operator: Operator) -> str:
+    """Servers that name nobody may still tell carriers apart."""
+    return printable(operator.callsign) or (f"? ({operator.id})" if operator.id else "?")

@@ -14,6 +14,7 @@ from hub.clock import SECOND, Clock
 from hub.config import Config
 from hub.errors import ConfigError, HubError
 from hub.gateway import Gateway, PeerStatus
+from hub.link import Link
 from hub.mesh import Mesh
 from hub.net import Sender, UdpPort, bind
 from hub.plugins import Plugins
@@ -43,6 +44,9 @@ class Hub:
             name: plugins.gateway(name)(self, settings)
             for name, settings in config.gateways.items()
         }
+        for room in (*config.hub.rooms, *(link.room for link in config.hub.links)):
+            self.check_room_name(room)
+        self._links = [Link(self.bus, plugins, settings) for settings in config.hub.links]
 
     def check_room_name(self, name: str) -> None:
         """For a room that the settings name: better to fail now than when someone joins."""
@@ -108,6 +112,8 @@ class Hub:
                         raise HubError(f"{name}: {error}") from None
                     started.append(gateway)
                 self.spawn(self._keep_time())
+                for link in self._links:
+                    self.spawn(link.run())
                 self.ready = True
                 yield urls
             finally:
@@ -116,20 +122,22 @@ class Hub:
 
     def peers(self) -> list[PeerStatus]:
         """Every connection to another server, but those that would give away a private room."""
-        peers = (peer for gateway in self.gateways.values() for peer in gateway.peers())
+        peers = [peer for gateway in self.gateways.values() for peer in gateway.peers()]
+        peers += [link.status() for link in self._links]
         return [peer for peer in peers if not (peer.room and self.bus.rooms.is_hidden(peer.room))]
 
     def tick(self) -> None:
         self.bus.rooms.expire()
         self.mesh.tick()
         step_ns = self._follow_system_clock()
-        for name, gateway in self.gateways.items():
+        parts: list[Gateway[Any] | Link] = [*self.gateways.values(), *self._links]
+        for part in parts:
             try:
                 if step_ns:
-                    gateway.clock_stepped(step_ns)
-                gateway.tick()
+                    part.clock_stepped(step_ns)
+                part.tick()
             except Exception as error:
-                self.bus.journal.fault(name, error)
+                self.bus.journal.fault(type(part).__name__, error)
 
     def _follow_system_clock(self) -> int:
         count, now_ns = self.bus.journal.events["keying"], self.bus.clock.monotonic_ns()

@@ -21,6 +21,8 @@ class Dial:
     token: str = field(default="", repr=False)
     link_tag: str = ""
     """For a link: 16 hex digits to show a server that is a vailhub. See `Client.place`."""
+    private: bool = False
+    """Ask that the remote room be private, if we turn out to be the one who makes it."""
 
 
 class Operator(NamedTuple):
@@ -55,6 +57,7 @@ class Client(ABC):
     """One connection to a room on a remote server. All its times are on the local clock."""
 
     schemes: ClassVar[tuple[str, ...]]
+    default_ports: ClassVar[tuple[int, ...]] = ()
 
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
         """Check the URL, and raise `ConfigError` if it is wrong. Do not connect."""
@@ -78,14 +81,11 @@ class Client(ABC):
         """Call `hear` with all but our own echoes, until `Disconnected` or `OSError`."""
 
     @abstractmethod
-    def key(self, operator: Operator, keying: Keying) -> None:
-        """Send keying. Must not wait."""
+    def key(self, operator: Operator, keying: Keying) -> Keying | None:
+        """Send keying, without waiting. Return it as retimed, if the protocol has timestamps."""
 
     def say(self, operator: Operator, text: str) -> None:  # noqa: B027
         """Send chat, if the protocol has it."""
-
-    async def drain(self) -> None:  # noqa: B027
-        """Wait, while `run` goes on, until all that was given to `key` and `say` has left."""
 
     @abstractmethod
     async def close(self) -> None:

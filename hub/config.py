@@ -174,7 +174,7 @@ def _split(document: dict[str, Any], plugins: Plugins) -> dict[str, dict[str, An
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        text = _decode(path.read_bytes())
+        text = decode_text(path.read_bytes())
         return tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except OSError as error:
         raise ConfigError(f"cannot read {path}: {describe(error)}") from None
@@ -190,7 +190,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raise ConfigError(f"{path}: {error}{hint}") from None
 
 
-def _decode(data: bytes) -> str:
+def decode_text(data: bytes) -> str:
     """Read a file however Notepad or PowerShell saved it."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32")

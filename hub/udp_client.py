@@ -18,7 +18,6 @@ _GREETING_S = 1
 class UdpClient(Client, asyncio.DatagramProtocol):
     """Greets the server until it answers, then ticks until it falls silent."""
 
-    default_port: ClassVar[int]
     silence_ns: ClassVar[int] = 35 * SECOND
 
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
@@ -48,7 +47,7 @@ class UdpClient(Client, asyncio.DatagramProtocol):
 
     async def open(self) -> None:
         loop = asyncio.get_running_loop()
-        port = self.url.port or self.default_port
+        port = self.url.port or self.default_ports[0]
         found = await loop.getaddrinfo(self.url.hostname, port, type=socket.SOCK_DGRAM)
         # UDP cannot tell which of a name's addresses has a server, except by asking each.
         for address in dict.fromkeys(each[4][:2] for each in found):

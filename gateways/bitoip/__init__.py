@@ -1,5 +1,6 @@
 """bitoip: cwc-station and its like, over UDP."""
 
+from gateways.bitoip.client import BitoipClient
 from gateways.bitoip.reflector import PROTOCOL, Reflector
 from gateways.bitoip.settings import BitoipSettings
 from hub import Gateway, Hub
@@ -7,6 +8,7 @@ from hub import Gateway, Hub
 
 class BitoipGateway(Gateway[BitoipSettings]):
     settings_type = BitoipSettings
+    client_type = BitoipClient
 
     def __init__(self, hub: Hub, settings: BitoipSettings) -> None:
         super().__init__(hub, settings)

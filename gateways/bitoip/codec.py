@@ -31,7 +31,7 @@ _FIXED_HEAD = struct.Struct(">BHHq")
 _FIXED_EVENT = struct.Struct(">IB")
 _DRAFT_EVENT = struct.Struct(">qB")
 # Beyond the year 2200, a time is noise, and adding to it could overflow 64 bits.
-_LATEST_NS = 7_258_118_400 * SECOND
+LATEST_NS = 7_258_118_400 * SECOND
 
 Events = tuple[tuple[int, bool], ...]
 
@@ -257,7 +257,7 @@ def _draft_events(data: bytes) -> Events:
 def _in_order(events: Events) -> bool:
     return (
         events[0][0] >= 0
-        and events[-1][0] < _LATEST_NS
+        and events[-1][0] < LATEST_NS
         and all(before[0] <= after[0] for before, after in pairwise(events))
     )
 

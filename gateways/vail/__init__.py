@@ -2,6 +2,7 @@
 
 import asyncio
 
+from gateways.vail.client import VailClient
 from gateways.vail.repeater import Repeater
 from gateways.vail.server import Server
 from gateways.vail.settings import VailSettings
@@ -13,6 +14,7 @@ _GOODBYE_POLLS = 100
 
 class VailGateway(Gateway[VailSettings]):
     settings_type = VailSettings
+    client_type = VailClient
 
     def __init__(self, hub: Hub, settings: VailSettings) -> None:
         super().__init__(hub, settings)

@@ -136,6 +136,8 @@ def encode_request(message: Message) -> str:
     """A message from a client."""
     fields: dict[str, object] = {"Timestamp": message.timestamp_ms, "Duration": message.durations}
     _add_sender(fields, message)
+    if message.private:
+        fields["Private"] = True
     return orjson.dumps(fields).decode()
 
 

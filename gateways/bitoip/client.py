@@ -1,0 +1,43 @@
+"""Dials a cwc-reflector, or another vailhub."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+
+from gateways.bitoip.caller import Caller
+from gateways.bitoip.codec import DEFAULT_PORT
+from hub import ConfigError, Dial, Heard, Keying, Operator, Refusal, UdpClient
+
+
+class BitoipClient(UdpClient):
+    schemes = ("bitoip",)
+    default_ports = (DEFAULT_PORT,)
+
+    def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
+        super().__init__(dial, hear)
+        channel = self.url.path.strip("/") or "0"
+        if not re.fullmatch(r"[0-9]{1,5}", channel) or int(channel) > 0xFFFF or self.url.query:
+            raise ConfigError(
+                "expected bitoip://HOST[:PORT]/CHANNEL, with a channel from 0 to 65535"
+            )
+        self.room = str(int(channel))
+        self._caller = Caller(dial, int(channel), self.send, hear)
+
+    def greet(self) -> None:
+        self._caller.greet()
+
+    def receive(self, datagram: bytes) -> None:
+        with suppress(Refusal):
+            self._caller.receive(datagram)
+        self.place, self.round_trip_ns = self._caller.place, self._caller.server_clock.round_trip_ns
+        if self._caller.joined:
+            self.joined.set()
+
+    def tick(self) -> None:
+        self._caller.tick()
+
+    def key(self, operator: Operator, keying: Keying) -> Keying | None:
+        return self._caller.key(operator, keying)
+
+    def farewell(self) -> None:
+        self._caller.farewell()

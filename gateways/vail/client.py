@@ -1,0 +1,115 @@
+"""Dials a Vail server of either generation, or another vailhub."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+
+from websockets.asyncio.client import ClientConnection, connect
+from websockets.exceptions import ConnectionClosed, WebSocketException
+from websockets.typing import Subprotocol
+
+from gateways.vail import codec
+from gateways.vail.caller import Caller
+from gateways.vail.handshake import parse_query
+from hub import SECOND, Client, Dial, Disconnected, Heard, Keying, Operator, Refusal
+from hub.addresses import is_loopback
+from hub.rooms import DEFAULT_ROOM
+
+# The current Go server answers a keepalive only if something changed, so only pings show life.
+_PING_S = 10
+_LARGEST_MESSAGE_BYTES = 256 * 1024
+
+
+class VailClient(Client):
+    schemes = ("ws", "wss")
+    default_ports = (80, 443)
+
+    def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
+        super().__init__(dial, hear)
+        self.room = parse_query(self.url.query).get("repeater", DEFAULT_ROOM)
+        self._caller = Caller(dial)
+        self._socket: ClientConnection | None = None
+        self._early: list[Heard] = []
+        self._queued = asyncio.Event()
+
+    async def open(self) -> None:
+        path = self.url.path if self.url.path.strip("/") else "/chat"
+        query = self.url.query or f"repeater={DEFAULT_ROOM}"
+        try:
+            self._socket = socket = await connect(
+                self.url._replace(path=path, query=query.replace(" ", "%20"), fragment="").geturl(),
+                subprotocols=[Subprotocol(codec.JSON_CURRENT), Subprotocol(codec.JSON_ORIGINAL)],
+                additional_headers={codec.LINK_HEADER: self.dial.link_tag or "none"},
+                compression=None,
+                proxy=None if is_loopback(self.url.hostname or "") else True,
+                ping_interval=_PING_S,
+                close_timeout=1,
+                max_size=_LARGEST_MESSAGE_BYTES,
+            )
+            self.address = socket.remote_address[0] if socket.remote_address else ""
+            self.place = (
+                "".join(socket.response.headers.get_all(codec.PLACE_HEADER))
+                if socket.response
+                else ""
+            )
+            await socket.send(self._caller.next_message() or "")
+            while self._caller.synced_ns is None:
+                self._early += self._read(await socket.recv())
+            await (await socket.ping())
+        except WebSocketException as error:
+            raise _disconnected(error) from None
+        self._caller.round_trip_ns = self.round_trip_ns = int(socket.latency * SECOND)
+
+    async def run(self) -> None:
+        assert self._socket
+        for heard in self._early:
+            self.hear(heard)
+        sending = asyncio.create_task(self._send_when_due(self._socket))
+        try:
+            while True:
+                for heard in self._read(await self._socket.recv()):
+                    self.hear(heard)
+                self.round_trip_ns = int(self._socket.latency * SECOND)
+                await asyncio.sleep(0)  # recv() does not yield while it has messages in hand.
+        except ConnectionClosed as error:
+            raise _disconnected(error) from None
+        finally:
+            sending.cancel()
+
+    def key(self, operator: Operator, keying: Keying) -> Keying | None:
+        self._queued.set()
+        return self._caller.key(operator, keying)
+
+    def say(self, operator: Operator, text: str) -> None:
+        self._queued.set()
+        self._caller.say(operator, text)
+
+    async def close(self) -> None:
+        if self._socket:
+            await self._socket.close()
+
+    def _read(self, data: str | bytes) -> list[Heard]:
+        try:
+            return list(self._caller.receive(data))
+        except Refusal:  # The Go servers pass on values that are out of range.
+            return []
+
+    async def _send_when_due(self, socket: ClientConnection) -> None:
+        with suppress(ConnectionClosed):
+            while True:
+                if message := self._caller.next_message():
+                    await socket.send(message)
+                self._queued.clear()
+                wait_s = (self._caller.next_due_ns() - self.dial.clock.now_ns()) / SECOND
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(max(wait_s, 0.001)):
+                        await self._queued.wait()
+
+
+def _disconnected(error: WebSocketException) -> Disconnected:
+    if isinstance(error, ConnectionClosed):
+        reason = error.rcvd.reason if error.rcvd else ""
+        return Disconnected(
+            f"the server hung up: {reason}" if reason else "the connection was lost"
+        )
+    return Disconnected(f"not a Vail server: {error}")

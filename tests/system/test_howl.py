@@ -1,0 +1,172 @@
+"""However links are tangled, everyone hears each tone exactly once."""
+
+import asyncio
+import itertools
+
+import pytest
+
+from tests.support.cable import Cable
+from tests.support.peers import Station, heard
+from tests.support.process import spare_port, until
+from tests.support.servers import PlainReflector, PlainVail
+
+SECRET = {"VAILHUB_IS2_SECRET": "s3"}
+SCHEMES = ["ws", "bitoip"]
+WOOZLE = "json.vail.woozle.org"
+
+
+class Address:
+    """Where a hub will be, before it starts."""
+
+    def __init__(self):
+        self.ports = {"vail": spare_port(), "bitoip": spare_port()}
+        self.flags = [f"--{name}-port={port}" for name, port in self.ports.items()]
+
+    def link(self, scheme, room="General", far="General", host="127.0.0.1"):
+        port = self.ports["vail" if scheme == "ws" else scheme]
+        path = {"ws": f"/chat?repeater={far}", "bitoip": f"/{0 if far == 'General' else far}"}
+        return f"--link={room}={scheme}://{host}:{port}{path.get(scheme, '')}"
+
+
+async def settled(*hubs, up, resting):
+    async def states():
+        peers = [peer for hub in hubs for peer in (await hub.status())["peers"] if peer["room"]]
+        return sorted(peer["state"] for peer in peers) == ["resting"] * resting + ["up"] * up
+
+    await until(states)
+    await until(lambda: sum(hub.log.count("stopped a loop") for hub in hubs) >= resting)
+
+
+async def assert_each_is_heard_once(*operators):
+    """Each keys a dah in turn. A copy would have come long before the next."""
+    for listener in operators:
+        (listener.received if isinstance(listener, Station) else listener.messages).clear()
+    for turn, operator in enumerate([*operators, operators[0]], 1):
+        await asyncio.sleep(0.3)
+        if isinstance(operator, Station):
+            await operator.key_text("t", 20)
+        else:
+            await operator.key("t", 20)
+        for listener in operators:
+            own = isinstance(listener, Station) and listener in operators[:turn]
+            await heard(listener, turn - own)
+    await asyncio.sleep(0.3)
+    expected = [len(operators) + 1 - isinstance(each, Station) for each in operators]
+    assert [len(listener.tones()) for listener in operators] == expected
+
+
+async def browsers(world, *urls):
+    return [await world.browser(url, WOOZLE) for url in urls]
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+async def test_a_link_to_the_hubs_own_room(world, scheme):
+    own = Address()
+    hub = await world.hub(*own.flags, own.link(scheme, host="localhost"))
+    await settled(hub, up=0, resting=1)
+    assert "it leads back into its own room" in hub.log
+    await assert_each_is_heard_once(*await browsers(world, hub.ws()), await world.station(hub))
+
+
+async def test_two_rooms_of_one_hub_linked_both_ways(world):
+    own = Address()
+    hub = await world.hub(*own.flags, own.link("ws", "1", "2"), own.link("bitoip", "2", "1"))
+    await settled(hub, up=1, resting=1)
+    await assert_each_is_heard_once(*await browsers(world, hub.ws("1"), hub.ws("2")))
+
+
+@pytest.mark.parametrize(
+    "schemes", list(itertools.combinations_with_replacement(SCHEMES, 2)), ids="-".join
+)
+async def test_two_hubs_that_link_to_each_other(world, schemes):
+    a, b = Address(), Address()
+    hubs = await asyncio.gather(
+        world.hub(*a.flags, b.link(schemes[0])), world.hub(*b.flags, a.link(schemes[1]))
+    )
+    await settled(*hubs, up=1, resting=1)
+    await assert_each_is_heard_once(*await browsers(world, *(hub.ws() for hub in hubs)))
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+async def test_a_link_to_a_hub_that_is_a_peer_already(world, scheme):
+    a = Address()
+    first = await world.hub(*a.flags, env=SECRET)
+    second = await world.hub("--peer", first.url("is2"), a.link(scheme), env=SECRET)
+    await settled(second, up=0, resting=1)
+    await assert_each_is_heard_once(*await browsers(world, first.ws(), second.ws()))
+
+
+@pytest.mark.parametrize("server_type", [PlainVail, PlainReflector])
+async def test_two_federated_hubs_that_link_one_remote_room_take_turns(world, server_type):
+    server = world.keep(await server_type.start())
+    first = await world.hub(f"--link=General={server.url}", env=SECRET)
+    alias = server.url.replace("127.0.0.1", "localhost")
+    second = await world.hub(f"--link=General={alias}", "--peer", first.url("is2"), env=SECRET)
+    await settled(first, second, up=1, resting=1)
+    far = await (
+        world.browser(server.url, WOOZLE) if server_type is PlainVail else world.station(server)
+    )
+    near = await browsers(world, first.ws(), second.ws())
+    await assert_each_is_heard_once(*near, far)
+    assert len(server.tones()) == 4
+
+    first_rests = "resting" in [peer["state"] for peer in (await first.status())["peers"]]
+    await (second if first_rests else first).kill()
+    await settled(first if first_rests else second, up=1, resting=0)
+    await assert_each_is_heard_once(near[not first_rests], far)
+
+
+async def test_two_federated_hubs_that_link_a_third_by_different_protocols(world):
+    far = Address()
+    third = await world.hub(*far.flags)
+    first = await world.hub(far.link("ws"), env=SECRET)
+    second = await world.hub(far.link("bitoip"), "--peer", first.url("is2"), env=SECRET)
+    await settled(first, second, up=1, resting=1)
+    await assert_each_is_heard_once(*await browsers(world, first.ws(), second.ws(), third.ws()))
+
+
+async def test_two_links_to_a_server_whose_addresses_do_not_show_it_to_be_one(world):
+    server = world.keep(await PlainVail.start())
+    cable = world.keep(await Cable.to(server.port))
+    alias = server.url.replace(str(server.port), str(cable.port))
+    hub = await world.hub(f"--link=General={server.url}", f"--link=General={alias}")
+    await settled(hub, up=2, resting=0)
+    near, far = await browsers(world, hub.ws(), server.url)
+    keyed = await near.key("hh")
+    await settled(hub, up=1, resting=1)
+    assert near.tones() == keyed and len(server.tones()) <= 2 * len(keyed)
+    await assert_each_is_heard_once(near, far)
+
+
+async def test_a_ring_of_three_hubs(world):
+    ring = [Address() for _ in range(3)]
+    hubs = await asyncio.gather(
+        *(world.hub(*ring[n].flags, ring[n - 1].link("ws")) for n in range(3))
+    )
+    await settled(*hubs, up=3, resting=0)
+    await assert_each_is_heard_once(*await browsers(world, *(hub.ws() for hub in hubs)))
+    talkers = [await world.browser(hub.ws(), Callsign=f"OP{n}") for n, hub in enumerate(hubs)]
+    for text in ("one", "two"):
+        await talkers[0].send(Text=text)
+        await until(lambda text=text: all(("OP0", text) in each.chat() for each in talkers))
+    assert [len(each.chat()) for each in talkers] == [2, 2, 2]
+    assert "stopped a copy" in "".join(hub.log for hub in hubs)
+
+
+async def test_two_links_to_different_servers_both_work_and_hear_each_other(world):
+    vail, reflector = world.keep(await PlainVail.start()), world.keep(await PlainReflector.start())
+    hub = await world.hub(f"--link=General={vail.url}", f"--link=General={reflector.url}")
+    await settled(hub, up=2, resting=0)
+    await assert_each_is_heard_once(
+        *await browsers(world, hub.ws(), vail.url), await world.station(reflector)
+    )
+
+
+async def test_a_link_rests_when_it_carries_more_than_anyone_can_key(world):
+    server = world.keep(await PlainVail.start())
+    hub = await world.hub(f"--link=General={server.url}")
+    await settled(hub, up=1, resting=0)
+    (far,) = await browsers(world, server.url)
+    for length in range(1, 1000):
+        await far.send(Duration=[length])
+    await settled(hub, up=0, resting=1)

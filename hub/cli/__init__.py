@@ -5,13 +5,16 @@ import os
 import sys
 from collections.abc import Callable
 
-from hub.cli import check, serve
+from hub.cli import check, listen, send, serve, status
 from hub.errors import ConfigError, HubError
 from hub.logs import printable
 from hub.settings import suggest
 
 _COMMANDS: dict[str, Callable[[list[str]], None]] = {
     "check": check.main,
+    "send": send.main,
+    "listen": listen.main,
+    "status": status.main,
 }
 
 

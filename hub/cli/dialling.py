@@ -1,0 +1,62 @@
+"""What `send` and `listen` share: one connection, and plain words when it fails."""
+
+import asyncio
+import os
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from hub.cli import process
+from hub.cli.arguments import Parser
+from hub.client import Client, Dial, Heard
+from hub.clock import SteadyClock
+from hub.config import TOKEN_VARIABLE
+from hub.errors import Disconnected, describe
+from hub.plugins import Plugins
+
+_PATIENCE_S = 10
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.add_argument(
+        "url",
+        metavar="URL",
+        help="ws[s]://HOST/chat?repeater=ROOM, bitoip://HOST[:PORT]/CHANNEL or mopp://HOST[:PORT]",
+    )
+    parser.add_argument("--callsign", default="GUEST", metavar="CALL", help="who to appear as")
+
+
+def make_client(url: str, callsign: str, hear: Callable[[Heard], None]) -> Client:
+    dial = Dial(url, callsign, SteadyClock(), os.environ.get(TOKEN_VARIABLE, ""))
+    return Plugins().client(url)[1](dial, hear)
+
+
+async def while_connected(client: Client, work: Callable[[], Coroutine[Any, Any, None]]) -> bool:
+    """Do the work until it ends, the connection does, or a signal comes. True if it was done."""
+    stopped = asyncio.create_task(process.stop_event().wait())
+    tasks: list[asyncio.Task[Any]] = [stopped, asyncio.create_task(client.open())]
+    trouble = "cannot reach"
+    try:
+        if not await _first(tasks, _PATIENCE_S):
+            raise TimeoutError
+        if stopped.done():
+            return False
+        trouble = "lost"
+        tasks[1:] = [asyncio.create_task(client.run()), asyncio.create_task(work())]
+        await _first(tasks, None)
+        return tasks[2].done()
+    except (Disconnected, OSError) as error:
+        if len(tasks) > 2 and tasks[2].done():  # Not the network's, but the work's.
+            raise
+        raise Disconnected(f"{trouble} {client.dial.url}: {describe(error)}") from None
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+        await client.close()
+
+
+async def _first(tasks: list[asyncio.Task[Any]], timeout_s: float | None) -> bool:
+    done, _ = await asyncio.wait(tasks, timeout=timeout_s, return_when=asyncio.FIRST_COMPLETED)
+    for task in done:
+        task.result()
+    return bool(done)

@@ -38,6 +38,7 @@ class Repeater:
         self._bus = bus
         self._clock = bus.clock
         self._defer = defer
+        bus.journal.late[PROTOCOL] = 0
         self._skew_ms = settings.clock_skew_s * 1000
         self._inactivity_s = settings.inactivity_s
         self._sessions: dict[int, Session] = {}

@@ -12,6 +12,15 @@ from hub import ConfigError, Hub
 from hub.bounds import Costly
 from hub.status import public_status
 
+_PAGE = Path(__file__).parent / "page"
+_PAGE_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        "require-trusted-types-for 'script'"
+    ),
+    "Referrer-Policy": "no-referrer",
+}
 # The system's table may lack these, or on Windows have them wrong.
 _TYPES = {
     ".html": "text/html; charset=utf-8",
@@ -50,7 +59,8 @@ class Site:
             raise ConfigError(f"cannot serve {static}: no such folder")
         self._hub = hub
         self._status = Costly(hub.bus.clock, lambda: orjson.dumps(public_status(hub)))
-        self._folder = static.resolve() if static else None
+        self._folder = (static or _PAGE).resolve()
+        self._headers = {} if static else _PAGE_HEADERS  # Someone else's page has its own needs.
 
     def route(self, method: str, path: str) -> Answer | None:
         """Answer from memory, or return None if it takes `find_file`."""
@@ -69,12 +79,14 @@ class Site:
         """Waits for the disk. No hidden file is served, and nothing that a link leads out to."""
         parts = [part for part in unquote(path).split("/") if part]
         try:
-            if self._folder and not any(p[0] == "." or "\\" in p or ":" in p for p in parts):
+            if not any(p[0] == "." or "\\" in p or ":" in p for p in parts):
                 file = self._folder.joinpath(*parts)
                 file = (file / "index.html" if file.is_dir() else file).resolve()
                 if file.is_relative_to(self._folder) and file.is_file():
                     kind = _TYPES.get(file.suffix.lower()) or mimetypes.guess_type(file)[0]
-                    return Answer(HTTPStatus.OK, file, kind or "application/octet-stream")
+                    return Answer(
+                        HTTPStatus.OK, file, kind or "application/octet-stream", self._headers
+                    )
         except (OSError, ValueError, RuntimeError):
             pass
         return NOT_FOUND

@@ -1,0 +1,58 @@
+// Members, rooms and chat.
+
+import { byId, element, setText, tint } from "./dom.js";
+
+const MOST_CHAT_LINES = 300;
+const shown = new WeakMap();
+
+/** Redraw a list only if it has changed, so that focus and selection stay where they are. */
+export function fill(list, items, render) {
+  const key = JSON.stringify(items);
+  if (shown.get(list) === key) return;
+  shown.set(list, key);
+  const focused = list.contains(document.activeElement) && document.activeElement.href;
+  list.replaceChildren(...items.map(render));
+  if (focused) [...list.querySelectorAll("a")].find((link) => link.href === focused)?.focus();
+}
+
+export function roomHash(name, isPrivate) {
+  return `#room=${encodeURIComponent(name)}${isPrivate ? "&private" : ""}`;
+}
+
+export function showMembers(members, count, isOwn) {
+  setText(byId("count"), count || "");
+  const rows = members.map((member) => ({ ...member, own: isOwn(member) }));
+  fill(byId("members"), rows, (member) => {
+    const row = element(
+      "li",
+      member.own ? "own" : "",
+      element("span", "lamp"),
+      element("bdi", "name", member.callsign || (member.linked ? "link" : "anonymous")),
+      element("span", "tag", member.linked ? `${member.protocol} link` : member.protocol),
+      element("bdi", "detail", member.hub),
+    );
+    return tint(row, member.carrier);
+  });
+}
+
+export function showRooms(rooms, current) {
+  const others = rooms.some((room) => room.name === "General") ? [] : [{ name: "General", users: 0 }];
+  const rows = [...others, ...rooms].map((room) => ({ ...room, current: room.name === current }));
+  rows.sort((a, b) => a.name.localeCompare(b.name));
+  fill(byId("rooms"), rows, (room) => {
+    const link = element("a", "", element("bdi", "", room.name), element("span", "detail", `(${room.users})`));
+    link.href = roomHash(room.name, false);
+    if (room.current) link.setAttribute("aria-current", "true");
+    return element("li", "", link);
+  });
+}
+
+export function addChat(message) {
+  const log = byId("chat");
+  const wasAtEnd = log.scrollHeight - log.scrollTop - log.clientHeight < 20;
+  const time = new Date(message.Timestamp).toTimeString().slice(0, 5);
+  const name = element("bdi", "name", message.Callsign || "anonymous");
+  log.append(element("p", "", element("span", "detail", time), name, element("bdi", "", message.Text)));
+  if (log.children.length > MOST_CHAT_LINES) log.firstChild.remove();
+  if (wasAtEnd) log.scrollTop = log.scrollHeight;
+}

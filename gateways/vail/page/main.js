@@ -1,0 +1,170 @@
+// Wires the parts of the page together.
+
+import { Connection } from "./connection.js";
+import { byId, setText, visible } from "./dom.js";
+import { Keyer } from "./keyer.js";
+import { Keys } from "./keys.js";
+import { addChat, roomHash, showMembers, showRooms } from "./lists.js";
+import { watchNetwork } from "./network.js";
+import { Playout } from "./playout.js";
+import { bindPrefs } from "./prefs.js";
+import { Sound, hertz } from "./sound.js";
+import { OWN, Timeline } from "./timeline.js";
+
+const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air" };
+const DEFAULT_NOTE = 72;
+
+const prefs = bindPrefs(prefChanged);
+const sound = new Sound((isOn) => (byId("sound").hidden = isOn));
+const timeline = new Timeline(byId("lanes"));
+const playout = new Playout(prefs);
+const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
+let room = { name: "General", isPrivate: false };
+let heldTone = null;
+
+const connection = new Connection(
+  () => ({ Callsign: prefs.callsign, TxTone: prefs.pitch, Private: room.isPrivate }),
+  {
+    state: showState,
+    opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
+    room: showRoom,
+    chat: addChat,
+    keying: hear,
+    lag: (ms) => setText(byId("lag"), `${Math.round(ms)} ms`),
+  },
+);
+
+const keyer = new Keyer(prefs, {
+  element(start, length) {
+    sound.play(prefs.pitch, 0, length);
+    ownLane().add([start, start + length]);
+    connection.key(start, length);
+  },
+  down(start) {
+    sound.keyDown(prefs.pitch);
+    heldTone = [start, Infinity];
+    ownLane().add(heldTone);
+  },
+  up(start, length) {
+    sound.keyUp();
+    heldTone[1] = start + length;
+    connection.key(start, length);
+  },
+});
+const keys = new Keys(prefs, keyer);
+
+function hear(message, now) {
+  const note = message.TxTone || DEFAULT_NOTE;
+  const { tones, isNewOver } = playout.place(message.Carrier, message, connection.offset, now);
+  const lane = timeline.lane(message.Carrier, message.Callsign, note);
+  const audioOffset = sound.offset();
+  // Held for the over, unless the audio clock has stopped and started in the meantime.
+  if (isNewOver || !(Math.abs(audioOffset - lane.audioOffset) < 0.25)) lane.audioOffset = audioOffset;
+  for (const [start, end] of tones) {
+    lane.add([start, end]);
+    if (audioOffset !== null) sound.play(note, start / 1000 + lane.audioOffset, end - start);
+  }
+  showPrefs();
+}
+
+function hush() {
+  keys.release();
+  sound.silence();
+  playout.clear();
+  timeline.cut(performance.now());
+}
+
+function notify(text) {
+  byId("notice").hidden = !text;
+  setText(byId("notice"), text);
+}
+
+function showState(state, reason) {
+  byId("state").dataset.state = state;
+  setText(byId("state-text"), STATES[state]);
+  if (state === "up") notify("");
+  if (state !== "down") return;
+  hush();
+  showMembers([], 0);
+  setText(byId("lag"), "–");
+  notify(`Disconnected${reason ? `: ${reason}` : ""}. Trying again.`);
+}
+
+function showRoom(message) {
+  const isOwn = (member) =>
+    member.callsign === prefs.callsign && member.txTone === prefs.pitch && member.hub === message.Hub;
+  setText(byId("hub-name"), message.Hub);
+  showMembers(message.Members, message.Clients, isOwn);
+  if (!message.Rooms) return; // It comes only once the room's privacy is settled.
+  showRooms(message.Rooms, room.name);
+  if (room.isPrivate && !message.Private) notify("This room is public already, so it cannot be made private.");
+  room.isPrivate = message.Private;
+  byId("room-private").hidden = !room.isPrivate;
+  history.replaceState(null, "", roomHash(room.name, room.isPrivate));
+}
+
+function showPrefs() {
+  setText(byId("wpm-value"), `${prefs.wpm} WPM`);
+  setText(byId("pitch-value"), `${Math.round(hertz(prefs.pitch))} Hz`);
+  setText(byId("delay-value"), `${playout.delay} ms`);
+  byId("delay").value = playout.delay;
+  byId("lanes").classList.toggle("practice", !prefs.decode);
+}
+
+function prefChanged(name, isFinal) {
+  if (name === "delay" && prefs.automatic) {
+    prefs.automatic = byId("automatic").checked = false;
+  }
+  if (name === "mode" || name === "swapped") keys.release();
+  if (name === "pitch" && isFinal) sound.play(prefs.pitch, 0, 120);
+  if ((name === "callsign" || name === "pitch") && isFinal) connection.register();
+  ownLane();
+  showPrefs();
+}
+
+function enterRoom() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  hush(); // First, so that a tone in progress ends in the room where it began.
+  room = { name: asked.get("room") || "General", isPrivate: asked.has("private") };
+  document.title = `${visible(room.name)} · vailhub`;
+  setText(byId("room-name"), room.name);
+  byId("room-private").hidden = true;
+  byId("chat").replaceChildren();
+  timeline.clear();
+  ownLane();
+  connection.join(room.name);
+  keys.focus();
+}
+
+function onSubmit(form, action) {
+  byId(form).addEventListener("submit", (event) => {
+    event.preventDefault();
+    if (action() !== false) event.target.reset();
+  });
+}
+
+onSubmit("room-form", () => {
+  location.hash = roomHash(byId("new-room").value.trim(), byId("new-private").checked);
+});
+onSubmit("chat-form", () => byId("chat-text").value.trim() !== "" && connection.say(byId("chat-text").value));
+byId("callsign").addEventListener("keydown", (event) => {
+  if (event.key !== "Enter") return;
+  event.stopPropagation();
+  event.preventDefault();
+  keys.focus();
+});
+byId("sound").addEventListener("click", () => keys.focus());
+byId("share").addEventListener("click", async ({ target }) => {
+  try {
+    await navigator.clipboard.writeText(location.href);
+    setText(target, "Copied");
+    setTimeout(() => setText(target, "Copy link"), 1500);
+  } catch {
+    notify(`Share this link: ${location.href}`); // There is no clipboard without HTTPS.
+  }
+});
+addEventListener("hashchange", enterRoom);
+
+showPrefs();
+enterRoom();
+watchNetwork();

@@ -1,0 +1,221 @@
+"""The hub's own page, in real Chromium."""
+
+import os
+import shutil
+from urllib.parse import quote
+
+import pytest
+from playwright.async_api import async_playwright, expect
+
+from hub import morse
+from tests.support import fists
+from tests.support.clock import MS, START_NS
+from tests.support.peers import heard, now_ms
+from tests.support.process import fetch, spare_port, until
+from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
+
+CHROMIUM = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+pytestmark = pytest.mark.skipif(
+    not CHROMIUM and not os.environ.get("CI"),
+    reason="no Chromium on PATH, so the page is not tested",
+)
+expect.set_options(timeout=20_000)
+
+WATCH_AUDIO = """
+window.voices = [];
+const { start, stop } = OscillatorNode.prototype;
+OscillatorNode.prototype.start = function (at) {
+  voices.push(this.voice = { hz: this.frequency.value, start: at, now: this.context.currentTime });
+  this.addEventListener("ended", () => (this.voice.ended = true));
+  start.call(this, at);
+};
+OscillatorNode.prototype.stop = function (at) { this.voice.stop = at; stop.call(this, at); };
+"""
+PAINTED = """canvas => {
+  const y = Math.floor(canvas.height * 0.3);
+  const row = canvas.getContext("2d").getImageData(0, y, canvas.width - 4, 1);
+  return [...row.data].filter((value, at) => at % 4 === 3 && value === 255).length;
+}"""
+
+
+@pytest.fixture
+async def visit():
+    """Opens pages, and fails the test if one throws, breaks its policy or loads from elsewhere."""
+    troubles = []
+    async with async_playwright() as playwright:
+        flags = ["--autoplay-policy=no-user-gesture-required", "--disable-background-networking"]
+        browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+
+        async def visit(url, **options):
+            page = await (await browser.new_context(**options)).new_page()
+            page.on("pageerror", lambda error: troubles.append(error))
+            page.on("console", lambda line: "Policy" in line.text and troubles.append(line.text))
+            page.on("request", lambda each: "//127.0.0.1:" in each.url or troubles.append(each.url))
+            await page.add_init_script(WATCH_AUDIO)
+            await page.goto(url)
+            await expect(page.locator("#state")).to_have_text("On the air")
+            return page
+
+        yield visit
+        await browser.close()
+    assert troubles == []
+
+
+async def is_silent(page):
+    return await page.evaluate("voices.every(voice => voice.ended)")
+
+
+async def test_keyboard_mouse_and_touch_reach_a_station(world, visit):
+    hub = await world.hub()
+    station, page = await world.station(hub), await visit(hub.http(), has_touch=True)
+    for key in ("Space", "ControlLeft", "ControlRight"):
+        await page.keyboard.press(key, delay=80)
+    await page.locator(".pad:visible").click(delay=80)
+    await page.locator(".pad:visible").tap()
+    lengths = lengths_of(await heard(station, 5))[::2]
+    assert len(lengths) == 5 and min(lengths[:4]) >= 70 * MS
+    voices = await page.evaluate("voices")
+    assert len(voices) == 5 and all(voice["start"] <= voice["now"] for voice in voices)
+
+    await page.select_option("#mode", "a")
+    await page.locator("#wpm").fill("20")
+    await page.keyboard.down("ControlRight")
+    await heard(station, 8)
+    await page.keyboard.up("ControlRight")
+    assert_same_rhythm(station.tones()[5:8], tones_of("o", 20))
+
+
+@pytest.mark.parametrize(("mode", "sent"), [("a", "-.-"), ("b", "-.-.")])
+async def test_a_squeeze_let_go_in_the_third_element(world, visit, mode, sent):
+    page = await visit((await world.hub()).http())
+    script = """async mode => {
+      const { Keyer } = await import("./keyer.js");
+      let sent = "";
+      const keyer = new Keyer({ mode, wpm: 40 }, { element(start, length) {
+        sent += length > 60 ? "-" : ".";
+        if (sent.length === 3) for (const each of ["dit", "dah"]) keyer.set(each, false, start);
+      } });
+      for (const contact of ["dah", "dit"]) keyer.set(contact, true, performance.now());
+      for (let turn = 0; turn < 10; turn++) await new Promise(done => setTimeout(done, 100));
+      return sent;
+    }"""
+    assert await page.evaluate(script, mode) == sent
+
+
+async def test_a_stations_keying_is_scheduled_drawn_and_decoded(world, visit):
+    hub = await world.hub()
+    page, station = await visit(hub.http("/#room=1")), await world.station(hub, 1, "N0UDP")
+    await expect(page.locator("#members li", has_text="N0UDP")).to_contain_text("bitoip")
+    keyed = await station.key_text("cq de n0call")
+    lane = page.locator(".lane", has_text="N0UDP")
+    await expect(lane.locator(".copy")).to_have_text("CQ DE N0CALL")
+    assert await lane.locator("canvas").evaluate(PAINTED) > 50
+    voices = await page.evaluate("voices")
+    scheduled = [(voice["start"] * 1e9, (voice["stop"] - 0.005) * 1e9) for voice in voices]
+    assert_same_rhythm(scheduled, keyed)
+    assert all(voice["start"] > voice["now"] for voice in voices)
+    await expect(lane.locator(".detail")).to_have_text(f"{voices[0]['hz']:.0f} Hz · 30 WPM")
+    await page.uncheck("#decode")
+    await expect(lane.locator(".copy")).to_be_hidden()
+
+
+async def test_a_late_tone_is_played_whole_and_the_delay_adapts_unless_set_by_hand(world, visit):
+    hub = await world.hub()
+    page, browser = await visit(hub.http()), await world.browser(hub.ws(), TxTone=69)
+    await browser.send(Timestamp=now_ms() - 9000, Duration=[100])
+    (voice,) = await until(lambda: page.evaluate("voices.length && voices"))
+    assert (voice["hz"], round(voice["stop"] - voice["start"], 3)) == (440, 0.105)
+    await expect(page.locator("#delay-value")).to_have_text("4000 ms")
+    await page.locator("#delay").fill("1500")
+    await page.reload()
+    await expect(page.locator("#delay-value")).to_have_text("1500 ms")
+    await expect(page.locator("#automatic")).not_to_be_checked()
+
+
+async def test_no_tone_is_left_on_and_the_page_comes_back_after_a_restart(world, visit):
+    port = spare_port()
+    hub = await world.hub("--vail-port", port)
+    page, station = await visit(hub.http()), await world.station(hub)
+    for count, change in enumerate(
+        ["dispatchEvent(new Event('blur'))", "location.hash = 'room=1'"], 1
+    ):
+        await page.keyboard.down("Space")
+        assert not await is_silent(page)
+        await page.evaluate(change)
+        await until(lambda: is_silent(page))
+        await heard(station, count)
+        await page.keyboard.up("Space")
+    await page.keyboard.down("Space")
+    await hub.kill()
+    await expect(page.locator("#notice")).to_contain_text("Disconnected")
+    await until(lambda: is_silent(page))
+    await page.keyboard.up("Space")
+
+    station = await world.station(await world.hub("--vail-port", port), 1)
+    await expect(page.locator("#members")).to_contain_text("N0UDP")
+    await page.keyboard.press("Space", delay=50)
+    await heard(station, 1)
+
+
+async def test_settings_are_remembered_and_a_private_room_is_shared_only_by_its_link(world, visit):
+    hub = await world.hub()
+    page, outsider = await visit(hub.http()), await visit(hub.http())
+    await page.fill("#new-room", "Back room & more")
+    await page.check("#new-private")
+    await page.press("#new-room", "Enter")
+    await expect(page.locator("#room-private")).to_be_visible()
+    await page.fill("#callsign", "N0HIDE")
+    await page.press("#callsign", "Enter")
+    await page.locator("#pitch").fill("81")
+    await page.locator("#wpm").fill("33")
+    await page.reload()
+    await expect(page.locator("#station")).to_contain_text("33 WPM")
+    await expect(page.locator("#station")).to_contain_text("880 Hz")
+
+    await expect((await visit(page.url)).locator("#members")).to_contain_text("N0HIDE")
+    await outsider.reload()
+    await expect(outsider.locator("#rooms")).to_have_text("General(1)")
+    assert "N0HIDE" not in await outsider.content() and "Back room" not in await outsider.content()
+
+
+async def test_markup_stays_text_and_fits_a_phone(world, visit):
+    markup = "<img src=x onerror=alert(1)>\x1b\u202e" + "W" * 30
+    shown = markup.replace("\x1b\u202e", "\\u001b\\u202e")
+    hub = await world.hub("--name", "<b>A</b>")
+    await world.hub("--name", "<i>B</i>", "--peer", hub.url("is2"))
+    browser = await world.browser(hub.ws(markup), Callsign=markup)
+    page = await visit(hub.http("/#room=" + quote(markup)), viewport={"width": 360, "height": 700})
+    await browser.send(Text=markup, Duration=[60])
+    for part in ("#room-name", "#members", "#rooms", "#chat", "#lanes"):
+        await expect(page.locator(part)).to_contain_text(shown)
+    await expect(page.locator("#peers")).to_contain_text("<i>B</i>is2receive-only")
+    assert await page.locator("main img, main i, header b").count() == 0
+    assert await page.evaluate("document.documentElement.scrollWidth") == 360
+    policy = (await fetch(hub.http()))[1]["Content-Security-Policy"]
+    assert policy.startswith("default-src 'none'") and "unsafe" not in policy
+
+
+async def test_the_pages_decoder_keeps_up_with_the_hubs(world, visit):
+    page = await visit((await world.hub()).http())
+    script = """async overs => {
+      const { Fist } = await import("./fist.js");
+      return overs.map(tones => {
+        const fist = new Fist();
+        for (const [start, end] of tones) { fist.silentUntil(start); fist.take(start, end); }
+        fist.silentUntil(Infinity);
+        return fist.text;
+      });
+    }"""
+    for case, most in (("clean, starting with only dits or dahs", 0.005), ("all at once", 0.03)):
+        overs = [fists.over(seed, **fists.CASES[case]) for seed in range(46)]
+        in_ms = [
+            [[(edge - START_NS) / MS for edge in tone] for tone in tones] for _, tones in overs
+        ]
+        read = zip(await page.evaluate(script, in_ms), overs, strict=True)
+        assert sum(fists.mistakes(got, over[0]) for got, over in read) <= most * sum(
+            len(o[0]) for o in overs
+        )
+    table = "import('./morse.js').then(({ TEXTS }) => Object.fromEntries(TEXTS))"
+    assert await page.evaluate(table) == morse.TEXTS

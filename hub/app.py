@@ -111,6 +111,11 @@ class Hub:
                     except HubError as error:
                         raise HubError(f"{name}: {error}") from None
                     started.append(gateway)
+                if self.config.hub.metrics:
+                    from hub.metrics import serving_metrics  # Slow to import on a Pi.
+
+                    metrics = serving_metrics(self, *self.config.hub.metrics_address())
+                    urls["metrics"] = [await self._closing.enter_async_context(metrics)]
                 self.spawn(self._keep_time())
                 for link in self._links:
                     self.spawn(link.run())

@@ -46,6 +46,7 @@ class Reflector:
         self._bus = bus
         self._clock = bus.clock
         self._settings = settings
+        bus.journal.late[PROTOCOL] = 0
         self._stations: OrderedDict[Sender, Station] = OrderedDict()  # The longest silent first.
         self._channels: dict[Room, Channel] = {}
         self._count = 0

@@ -15,6 +15,7 @@ from hub.fist import Fist, Gap, Letter
 from hub.gateway import Gateway, PeerStatus
 from hub.howl import LinkEnd
 from hub.keying import Keying
+from hub.morse import key_word
 from hub.net import Sender
 from hub.retimer import Retimer
 from hub.room import Event, Keyed, Left, Member, Present, Receiver, Room, Said
@@ -57,5 +58,6 @@ __all__ = [
     "Said",
     "Sender",
     "UdpClient",
+    "key_word",
     "setting",
 ]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hub.clock import MS
 from hub.guess import LETTER_END, WORD_END, Guess, after_gap, after_tone, first_guesses
 from hub.keying import OVER_GAP_NS, Keying
-from hub.morse import TEXTS, UNKNOWN
+from hub.morse import TEXTS, UNKNOWN, codes_of, dit_ns
 
 # A reading that costs this much more than the best is no reason to wait.
 _PLAUSIBLE = 3.5
@@ -54,6 +54,9 @@ class Fist:
 
     def hear(self, keying: Keying, now_ns: int) -> None:
         self._arrived_ns = now_ns
+        if keying.wpm:
+            self._take_word(keying)
+            return
         # A sender that sends whole letters is silent while it keys the next.
         run_ns = min(keying.end_ns - keying.start_ns, now_ns - keying.start_ns, OVER_GAP_NS)
         self._longest_run_ns = max(self._longest_run_ns, run_ns if len(keying.edges) > 2 else 0)
@@ -82,6 +85,17 @@ class Fist:
         self._end_over()
         read, self._read = self._read, []
         return read
+
+    def _take_word(self, word: Keying) -> None:
+        """There is nothing to guess, and nothing to wait for."""
+        while self._queue:
+            self._take(*heapq.heappop(self._queue))
+        self._decide(self._guesses[0].marks)
+        self._read += [Gap.WORD] if self._in_over else []
+        self._read += [Letter(code, dit_ns(word.wpm)) for code in codes_of(word)]
+        self._in_over, self._end_ns = True, word.end_ns
+        # Its sender is silent while it keys the next.
+        self._longest_run_ns = 50 * dit_ns(word.wpm)
 
     def _take(self, down_ns: int, up_ns: int) -> None:
         if self._end_ns is not None:

@@ -19,6 +19,11 @@ class Keying:
     """
 
     edges: tuple[int, ...]
+    wpm: float = 0
+    """If not 0, this is one whole word, keyed by machine at exactly this speed.
+
+    Timing alone cannot tell an E at 5 WPM from a T at 15, so a source that knows says so.
+    """
 
     def __post_init__(self) -> None:
         edges = self.edges

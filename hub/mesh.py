@@ -154,6 +154,8 @@ class Mesh:
                 raise Refusal("invalid", f"more than {most} durations")
             if news.keying.end_ns - news.keying.start_ns > most * _LONGEST_DURATION_NS:
                 raise Refusal("invalid", "keying that lasts for days")
+            if news.keying.wpm and not 1 <= news.keying.wpm <= 200:
+                raise Refusal("invalid", "a speed out of range")
             times.append(news.keying.start_ns - envelope.sent_ns)
         elif isinstance(news, ChatNews):
             times.append(news.stamp_ns - envelope.sent_ns)

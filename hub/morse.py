@@ -49,7 +49,15 @@ def key_word(codes: Sequence[str], wpm: float, start_ns: int, space_ns: int = 0)
             edges += [at_ns, at_ns + unit_ns * (1 if element == "." else 3)]
             at_ns = edges[-1] + unit_ns
         at_ns += 3 * (space_ns or unit_ns) - unit_ns
-    return Keying(tuple(edges))
+    return Keying(tuple(edges), wpm)
+
+
+def codes_of(word: Keying) -> list[str]:
+    """The reverse of `key_word`, for keying that states its speed."""
+    two_dits_ns = 2 * dit_ns(word.wpm)
+    marks = [("", " ") if index % 2 else (".", "-") for index in range(len(word.edges) - 1)]
+    lengths = zip(marks, word.durations(), strict=True)
+    return "".join(mark[length_ns > two_dits_ns] for mark, length_ns in lengths).split()
 
 
 def key_words(

@@ -30,6 +30,7 @@ def pack(envelope: Envelope) -> Flooded:
                 member=_member(card),
                 start_ns=keying.start_ns,
                 durations_ns=keying.durations(),
+                wpm=keying.wpm or None,
             )
         case ChatNews(card, line_id, stamp_ns, line):
             return pb.CwChat(
@@ -47,7 +48,7 @@ def unpack(message: Flooded) -> Envelope:
         keying = Keying.from_durations(message.start_ns, message.durations_ns)
         if keying is None or keying.end_ns >= 2**63:
             raise invalid("keying with no tone, or no end")
-        news = KeyingNews(_card(message.member), keying)
+        news = KeyingNews(_card(message.member), Keying(keying.edges, message.wpm))
     elif isinstance(message, pb.CwChat):
         news = ChatNews(
             _card(message.member), message.line_id, message.stamp_ns, text(message.text)

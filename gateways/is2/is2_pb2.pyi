@@ -201,16 +201,18 @@ class CwLinkEnd(_message.Message):
     def __init__(self, id: _Optional[str] = ..., dialled: _Optional[bool] = ..., places: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class CwKeying(_message.Message):
-    __slots__ = ("header", "member", "start_ns", "durations_ns")
+    __slots__ = ("header", "member", "start_ns", "durations_ns", "wpm")
     HEADER_FIELD_NUMBER: _ClassVar[int]
     MEMBER_FIELD_NUMBER: _ClassVar[int]
     START_NS_FIELD_NUMBER: _ClassVar[int]
     DURATIONS_NS_FIELD_NUMBER: _ClassVar[int]
+    WPM_FIELD_NUMBER: _ClassVar[int]
     header: CwHeader
     member: CwMember
     start_ns: int
     durations_ns: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, header: _Optional[_Union[CwHeader, _Mapping]] = ..., member: _Optional[_Union[CwMember, _Mapping]] = ..., start_ns: _Optional[int] = ..., durations_ns: _Optional[_Iterable[int]] = ...) -> None: ...
+    wpm: float
+    def __init__(self, header: _Optional[_Union[CwHeader, _Mapping]] = ..., member: _Optional[_Union[CwMember, _Mapping]] = ..., start_ns: _Optional[int] = ..., durations_ns: _Optional[_Iterable[int]] = ..., wpm: _Optional[float] = ...) -> None: ...
 
 class CwPresence(_message.Message):
     __slots__ = ("header", "here", "gone", "valid_ms")

@@ -76,6 +76,14 @@ def test_letters_come_while_the_over_goes_on_and_a_word_soon_after_its_end():
     assert [each.text for each in fist.read(tones[-1][1] + 750 * MS)] == ["E"] and fist.resting
 
 
+@pytest.mark.parametrize(("code", "wpm"), [(".", 5), ("-", 15)])
+def test_a_word_that_states_its_speed_is_read_at_once_and_exactly(code, wpm):
+    fist, word = Fist(), morse.key_word([code], wpm, START_NS)
+    assert word.durations() == [240 * MS]
+    fist.hear(word.shifted(5), START_NS)
+    assert fist.read(START_NS) == [(code, 1200 * MS / wpm)] and fist.resting
+
+
 def test_keying_that_was_overtaken_is_read_in_its_place():
     fist = Fist()
     for tone in reversed(tones_of("paris", 20, START_NS)):

@@ -62,6 +62,7 @@ marks = st.text("0123456789abcdef", max_size=8)
 ends = st.builds(LinkEnd, marks, st.booleans(), st.frozensets(marks, max_size=4))
 cards = st.builds(Card, ids, st.text(), st.integers(0, 127), st.text(), st.none() | ends)
 keyings = st.builds(Keying.from_durations, times, st.lists(st.integers(1, 10**11), min_size=1))
+keyings |= keyings.map(lambda keying: Keying(keying.edges, 17.5))
 news = st.one_of(
     st.builds(KeyingNews, cards, keyings),
     st.builds(ChatNews, cards, ids, times, st.text()),

@@ -249,6 +249,7 @@ def test_a_ban_ends_a_link(network):
     "change",
     [
         {"durations_ns": []},
+        {"wpm": float("nan")},
         {"durations_ns": [2**62]},
         {"durations_ns": [1] * 5001},
         {"start_ns": -(2**63)},

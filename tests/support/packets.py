@@ -5,6 +5,7 @@ import struct
 from pathlib import Path
 
 from tests.support.clock import MS
+from tests.support.rhythm import CODES
 
 DATA = Path(__file__).parent.parent / "data"
 
@@ -119,3 +120,19 @@ def handshake(room="General", subprotocol="json.vail.woozle.org"):
         "Connection: Upgrade\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n"
         f"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Protocol: {subprotocol}\r\n\r\n"
     ).encode()
+
+
+PARIS = bytes.fromhex("5b41a461914570")
+
+
+def mopp_word(text, wpm=20):
+    pairs = {".": "01", "-": "10"}
+    codes = [(CODES | {":": "---..."})[character] for character in text.upper()]
+    bits = f"01000001{wpm:06b}" + "00".join("".join(map(pairs.get, code)) for code in codes) + "11"
+    return int(bits + "0" * (-len(bits) % 8), 2).to_bytes(-(-len(bits) // 8))
+
+
+def mopp_text(datagram):
+    marks = "".join(" .-|"[byte >> shift & 3] for byte in datagram for shift in (6, 4, 2, 0))
+    texts = {code: text for text, code in CODES.items()} | {"---...": ":"}
+    return "".join(texts.get(code, "*") for code in marks[7:].partition("|")[0].split())

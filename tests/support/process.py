@@ -17,7 +17,7 @@ from urllib.parse import quote
 
 ROOT = Path(__file__).parent.parent.parent
 COMMAND = [str(Path(sys.executable).parent / "vailhub")]
-FREE_PORTS = {f"VAILHUB_{name}_PORT": "0" for name in ("VAIL", "BITOIP", "IS2")}
+FREE_PORTS = {f"VAILHUB_{name}_PORT": "0" for name in ("VAIL", "BITOIP", "IS2", "MOPP")}
 PATIENCE_S = 20
 
 # Below the range that the system hands out, and apart for each pytest worker.

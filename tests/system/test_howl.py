@@ -11,7 +11,7 @@ from tests.support.process import spare_port, until
 from tests.support.servers import PlainReflector, PlainVail
 
 SECRET = {"VAILHUB_IS2_SECRET": "s3"}
-SCHEMES = ["ws", "bitoip"]
+SCHEMES = ["ws", "bitoip", "mopp"]
 WOOZLE = "json.vail.woozle.org"
 
 
@@ -19,8 +19,9 @@ class Address:
     """Where a hub will be, before it starts."""
 
     def __init__(self):
-        self.ports = {"vail": spare_port(), "bitoip": spare_port()}
+        self.ports = {name: spare_port() for name in ("vail", "bitoip", "mopp")}
         self.flags = [f"--{name}-port={port}" for name, port in self.ports.items()]
+        self.flags.append("--gateways=vail,bitoip,is2,mopp")
 
     def link(self, scheme, room="General", far="General", host="127.0.0.1"):
         port = self.ports["vail" if scheme == "ws" else scheme]

@@ -1,0 +1,34 @@
+"""MOPP: Morserino keyers, over UDP. It uses only the hub's public interface."""
+
+from functools import partial
+
+from gateways.mopp.chatroom import PROTOCOL, Chatroom
+from gateways.mopp.client import MoppClient
+from gateways.mopp.settings import MoppSettings
+from hub import Gateway, Hub
+
+
+class MoppGateway(Gateway[MoppSettings]):
+    settings_type = MoppSettings
+    client_type = MoppClient
+
+    def __init__(self, hub: Hub, settings: MoppSettings) -> None:
+        super().__init__(hub, settings)
+        self._rooms = {settings.port: settings.room, **settings.ports}
+        for room in self._rooms.values():
+            hub.check_room_name(room)
+        self._chatroom = Chatroom(hub.bus, settings)
+
+    async def start(self) -> list[str]:
+        places = []
+        for port, room in self._rooms.items():
+            places += await self.hub.listen_udp(
+                port, PROTOCOL, partial(self._chatroom.receive, room)
+            )
+        return [f"mopp://{place}" for place in places]
+
+    def tick(self) -> None:
+        self._chatroom.tick()
+
+    async def stop(self) -> None:
+        self._chatroom.close()

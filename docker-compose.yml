@@ -21,3 +21,22 @@ services:
     <<: *hub
     command: ["--host", "0.0.0.0", "--config", "/lab/hub-c.toml"]
     ports: ["127.0.0.1:8083:8080", "127.0.0.1:7393:7388/udp", "127.0.0.1:14593:14582"]
+
+  # docker compose --profile cluster up nats node-1 node-2
+  nats:
+    profiles: [cluster]
+    image: nats:2-alpine
+    read_only: true
+    restart: unless-stopped
+  node-1:
+    <<: *hub
+    profiles: [cluster]
+    depends_on: [nats]
+    command: ["--host", "0.0.0.0", "--name", "NODE-1", "--cluster", "nats://nats:4222"]
+    ports: ["127.0.0.1:8091:8080", "127.0.0.1:7401:7388/udp"]
+  node-2:
+    <<: *hub
+    profiles: [cluster]
+    depends_on: [nats]
+    command: ["--host", "0.0.0.0", "--name", "NODE-2", "--cluster", "nats://nats:4222"]
+    ports: ["127.0.0.1:8092:8080", "127.0.0.1:7402:7388/udp"]

@@ -178,6 +178,16 @@ class Bus:
         for member in list(room.members.values()):
             self._publish(room, Present(member))
 
+    def admits(self, name: str, flags: RoomSettings) -> bool:
+        """Whether news of a room belongs here: a private room is not its public namesake."""
+        room, fixed = self.rooms.get(name), self.rooms.fixed.get(name)
+        if fixed:
+            return fixed.private == flags.private
+        if room and flags.private and not room.private:
+            # Two nodes made the room at once. Hiding a public room does less harm than the reverse.
+            self.settle(room, flags)
+        return flags.private or not (room and room.private)
+
     def place(self, room: str) -> str:
         """What this hub answers a link that asks where it has arrived."""
         return place_id(self.run, room)

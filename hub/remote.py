@@ -28,11 +28,13 @@ class RemoteMembers:
         self._bus = bus
         self._remotes: dict[_Key, _Remote] = {}
         self._keys: dict[Member, _Key] = {}
+        # Until the next tick: a member's last keying may come by a slower way than its leaving.
+        self._leaving: set[_Key] = set()
         self._next_sweep_ns = 0
 
     def apply(self, envelope: Envelope) -> None:
         """Act on news whose `offset_ns` leads to this hub's clock."""
-        if not self._may_enter(envelope):
+        if not self._bus.admits(envelope.room, RoomSettings(envelope.private, envelope.decoder)):
             return
         match envelope.news:
             case KeyingNews(card, keying):
@@ -42,8 +44,8 @@ class RemoteMembers:
                 remote = self._refresh(envelope, card, _USUAL_STAY_NS)
                 self._bus.say(remote.member, text, stamp_ns + envelope.offset_ns, line_id)
             case PresenceNews(here, gone, valid_ms):
-                for member_id in gone:
-                    self._remove((envelope.origin.run, envelope.room, member_id), "")
+                keys = ((envelope.origin.run, envelope.room, member_id) for member_id in gone)
+                self._leaving.update(key for key in keys if key in self._remotes)
                 for card in here:
                     try:
                         self._refresh(envelope, card, min(valid_ms * MS, _LONGEST_STAY_NS))
@@ -57,6 +59,8 @@ class RemoteMembers:
         self._remove(self._keys[member], refusal.reason)
 
     def tick(self) -> None:
+        while self._leaving:
+            self._remove(self._leaving.pop(), "")
         now_ns = self._bus.clock.monotonic_ns()
         if now_ns >= self._next_sweep_ns:
             self._next_sweep_ns = now_ns + _SWEEP_EVERY_NS
@@ -66,17 +70,6 @@ class RemoteMembers:
     def clear(self) -> None:
         for key in list(self._remotes):
             self._remove(key, "unreachable")
-
-    def _may_enter(self, envelope: Envelope) -> bool:
-        """A public room and a private one of the same name are not the same room."""
-        rooms = self._bus.rooms
-        room, fixed = rooms.get(envelope.room), rooms.fixed.get(envelope.room)
-        if fixed:
-            return fixed.private == envelope.private
-        if room and envelope.private and not room.private:
-            # Two nodes made the room at once. Hiding a public room does less harm than the reverse.
-            self._bus.settle(room, RoomSettings(True, envelope.decoder))
-        return envelope.private or not (room and room.private)
 
     def _refresh(self, envelope: Envelope, card: Card, stay_ns: int) -> _Remote:
         key = (envelope.origin.run, envelope.room, card.id)

@@ -74,6 +74,17 @@ class Rooms:
             self._history_total -= cost
             quietest.history.clear()
 
+    def merge(self, name: str, flags: RoomSettings, lines: list[ChatLine]) -> None:
+        """Take in what another node knows of a room, which may be empty."""
+        known = self.get(name)
+        room = known or self.enter(name, flags)
+        by_id = {line.id: line for line in (*lines, *room.history)}
+        if len(by_id) > len(room.history):
+            room.history.clear()
+            self.remember(room, sorted(by_id.values(), key=lambda line: line.stamp_ns))
+        if not known:
+            self.vacate(room)
+
     def expire(self) -> None:
         oldest_ns = self._clock.monotonic_ns() - self._limits.empty_room_s * SECOND
         while self._emptied_ns and next(iter(self._emptied_ns.values())) <= oldest_ns:

@@ -95,10 +95,10 @@ def test_members_behind_a_lost_link_leave_and_come_back_with_it(network):
 def test_leaving_renaming_and_shutting_down_are_seen_at_once(network):
     (a, b, c), _, members = line(network, 3)
     b.bus.update(members[1], callsign="NEW"), c.bus.leave(members[2])
-    network.run(0.05)
+    network.run(0.15)
     assert a.callsigns() == ["NEW", "OP0"]
     b.mesh.farewell()
-    network.run(0.05)
+    network.run(0.15)
     assert a.callsigns() == ["OP0"]
 
 

@@ -1,11 +1,14 @@
-"""What every working hub must do, however it was installed."""
+"""What every working hub must do, however it was installed or joined to others."""
 
 import asyncio
 
 from tests.support import packets
 from tests.support.clock import MS
-from tests.support.peers import heard
+from tests.support.peers import Station, heard
+from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm
+
+WOOZLE = "json.vail.woozle.org"
 
 
 async def station_reaches_browser(world, hub):
@@ -16,7 +19,7 @@ async def station_reaches_browser(world, hub):
 
 
 async def browser_reaches_station(world, hub, channel, text, wpm):
-    browser = await world.browser(hub.ws(str(channel)), "json.vail.woozle.org")
+    browser = await world.browser(hub.ws(str(channel)), WOOZLE)
     station = await world.station(hub, channel)
     keyed = await browser.key(text, wpm)
     assert_same_rhythm(await heard(station, len(keyed)), keyed)
@@ -31,3 +34,34 @@ async def rhythm_crosses_both_ways(world, hub):
         browser_reaches_station(world, hub, 20, "cq de n0call", 20),
         browser_reaches_station(world, hub, 50, "cq de n0call paris", 50),
     )
+
+
+async def settled(*hubs, up, resting):
+    async def states():
+        peers = [peer for hub in hubs for peer in (await hub.status())["peers"] if peer["room"]]
+        return sorted(peer["state"] for peer in peers) == ["resting"] * resting + ["up"] * up
+
+    await until(states)
+    await until(lambda: sum(hub.log.count("stopped a loop") for hub in hubs) >= resting)
+
+
+async def assert_each_is_heard_once(*operators):
+    """Each keys a dah in turn. A copy would have come long before the next."""
+    for listener in operators:
+        (listener.received if isinstance(listener, Station) else listener.messages).clear()
+    for turn, operator in enumerate([*operators, operators[0]], 1):
+        await asyncio.sleep(0.3)
+        if isinstance(operator, Station):
+            await operator.key_text("t", 20)
+        else:
+            await operator.key("t", 20)
+        for listener in operators:
+            own = isinstance(listener, Station) and listener in operators[:turn]
+            await heard(listener, turn - own)
+    await asyncio.sleep(0.3)
+    expected = [len(operators) + 1 - isinstance(each, Station) for each in operators]
+    assert [len(listener.tones()) for listener in operators] == expected
+
+
+async def browsers(world, *urls):
+    return [await world.browser(url, WOOZLE) for url in urls]

@@ -6,13 +6,12 @@ import itertools
 import pytest
 
 from tests.support.cable import Cable
-from tests.support.peers import Station, heard
 from tests.support.process import spare_port, until
+from tests.support.scenes import WOOZLE, assert_each_is_heard_once, browsers, settled
 from tests.support.servers import PlainReflector, PlainVail
 
 SECRET = {"VAILHUB_IS2_SECRET": "s3"}
 SCHEMES = ["ws", "bitoip", "mopp"]
-WOOZLE = "json.vail.woozle.org"
 
 
 class Address:
@@ -27,37 +26,6 @@ class Address:
         port = self.ports["vail" if scheme == "ws" else scheme]
         path = {"ws": f"/chat?repeater={far}", "bitoip": f"/{0 if far == 'General' else far}"}
         return f"--link={room}={scheme}://{host}:{port}{path.get(scheme, '')}"
-
-
-async def settled(*hubs, up, resting):
-    async def states():
-        peers = [peer for hub in hubs for peer in (await hub.status())["peers"] if peer["room"]]
-        return sorted(peer["state"] for peer in peers) == ["resting"] * resting + ["up"] * up
-
-    await until(states)
-    await until(lambda: sum(hub.log.count("stopped a loop") for hub in hubs) >= resting)
-
-
-async def assert_each_is_heard_once(*operators):
-    """Each keys a dah in turn. A copy would have come long before the next."""
-    for listener in operators:
-        (listener.received if isinstance(listener, Station) else listener.messages).clear()
-    for turn, operator in enumerate([*operators, operators[0]], 1):
-        await asyncio.sleep(0.3)
-        if isinstance(operator, Station):
-            await operator.key_text("t", 20)
-        else:
-            await operator.key("t", 20)
-        for listener in operators:
-            own = isinstance(listener, Station) and listener in operators[:turn]
-            await heard(listener, turn - own)
-    await asyncio.sleep(0.3)
-    expected = [len(operators) + 1 - isinstance(each, Station) for each in operators]
-    assert [len(listener.tones()) for listener in operators] == expected
-
-
-async def browsers(world, *urls):
-    return [await world.browser(url, WOOZLE) for url in urls]
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

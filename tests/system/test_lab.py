@@ -10,6 +10,7 @@ import sys
 import pytest
 import yaml
 
+from tests.support.nats import Nats
 from tests.support.peers import heard
 from tests.support.process import ROOT, HubProcess, spare_port, until
 from tests.support.rhythm import assert_same_rhythm
@@ -72,6 +73,16 @@ async def test_the_compose_files_hubs_form_a_triangle_and_pass_the_health_check(
         assert (await process.finish() == 0) == healthy
 
 
+async def test_the_cluster_profiles_nodes_are_one_hub(world):
+    nats = await Nats.start(world)
+    nodes = [
+        name for name in SERVICES if "profiles" in SERVICES[name] and "build" in SERVICES[name]
+    ]
+    await assert_first_is_heard_on_last(
+        world, await run_services(world, nodes, {"nats:4222": nats.port})
+    )
+
+
 def test_ports_are_published_on_loopback_only_and_the_image_is_not_root():
     published = [port for service in SERVICES.values() for port in service.get("ports", [])]
     assert published and all(port.startswith("127.0.0.1:") for port in published)
@@ -80,9 +91,9 @@ def test_ports_are_published_on_loopback_only_and_the_image_is_not_root():
 
 @pytest.mark.skipif(not shutil.which("docker-compose"), reason="docker-compose is not installed")
 async def test_docker_compose_accepts_the_file(world):
-    process = await world.start("docker-compose", "config", cwd=ROOT)
+    process = await world.start("docker-compose", "--profile", "cluster", "config", cwd=ROOT)
     assert await process.finish() == 0, process.log
-    assert "hub-c" in process.out
+    assert "hub-c" in process.out and "node-2" in process.out
 
 
 async def test_make_lab_runs_the_triangle_and_restarts_a_killed_hub(world):

@@ -9,9 +9,9 @@ from gateways.is2 import codec, extensions
 from gateways.is2 import is2_pb2 as pb
 from gateways.is2.filters import RoomFilter
 from gateways.is2.login import passcode
-from hub import Keying, LinkEnd, Refusal
-from hub.envelope import Card, ChatNews, Envelope, KeyingNews, Origin, PresenceNews
+from hub import Refusal
 from tests.support.packets import capture
+from tests.support.strategies import envelopes
 
 OLD = [row for row in capture("aprsc.jsonl") if row["aprsc"] == "2013"]
 NEW = [row for row in capture("aprsc.jsonl") if row["aprsc"] == "2025"]
@@ -57,35 +57,7 @@ def test_a_bad_frame_is_named_for_its_cause(data, cause):
         read(bytes.fromhex(data))
 
 
-ids, times = st.integers(0, 2**64 - 1), st.integers(0, 2**62)
-marks = st.text("0123456789abcdef", max_size=8)
-ends = st.builds(LinkEnd, marks, st.booleans(), st.frozensets(marks, max_size=4))
-cards = st.builds(Card, ids, st.text(), st.integers(0, 127), st.text(), st.none() | ends)
-keyings = st.builds(Keying.from_durations, times, st.lists(st.integers(1, 10**11), min_size=1))
-keyings |= keyings.map(lambda keying: Keying(keying.edges, 17.5))
-news = st.one_of(
-    st.builds(KeyingNews, cards, keyings),
-    st.builds(ChatNews, cards, ids, times, st.text()),
-    st.builds(
-        PresenceNews, st.lists(cards).map(tuple), st.lists(ids).map(tuple), st.integers(0, 10**6)
-    ),
-)
-origins, offsets = st.builds(Origin, st.text(), ids, ids), st.integers(-(2**62), 2**62)
-
-
-@given(
-    st.builds(
-        Envelope,
-        origins,
-        st.text(),
-        news,
-        times,
-        st.integers(0, 64),
-        offsets,
-        st.booleans(),
-        st.booleans(),
-    )
-)
+@given(envelopes)
 def test_envelopes_round_trip(envelope):
     (message,) = read(codec.encode(extensions.pack(envelope)))
     assert extensions.unpack(message) == envelope

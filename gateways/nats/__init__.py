@@ -1,0 +1,91 @@
+"""NATS: one hub on many processes and machines."""
+
+import asyncio
+from contextlib import suppress
+
+from gateways.nats.codec import Subjects
+from gateways.nats.node import PROTOCOL, Node
+from gateways.nats.settings import NatsSettings
+from hub import SECOND, ConfigError, Disconnected, Gateway, Hub, PeerStatus
+from hub.bounds import Backoff
+from hub.client import parse_url
+from hub.errors import describe
+from hub.net import tls_context
+
+# The server is the operator's own, so there is no need to be as polite as with a stranger's.
+_REDIAL_S = (0.5, 4)
+_FIRST_TRY_S = 2
+
+
+class NatsGateway(Gateway[NatsSettings]):
+    settings_type = NatsSettings
+
+    def __init__(self, hub: Hub, settings: NatsSettings) -> None:
+        super().__init__(hub, settings)
+        self._url = hub.config.hub.cluster
+        if not self._url or parse_url(self._url).scheme != PROTOCOL:
+            raise ConfigError("the nats gateway needs --cluster nats://HOST:PORT")
+        try:
+            from gateways.nats.connection import Connection
+        except ModuleNotFoundError:
+            raise ConfigError(
+                "--cluster needs the cluster extra: pip install '.[cluster]'"
+            ) from None
+        self._connection_type = Connection
+        files = (settings.tls_cert, settings.tls_key, settings.tls_ca)
+        self._tls = tls_context(False, *files) if settings.tls or any(files) else None
+        self._node: Node | None = None
+        self._tried = asyncio.Event()
+
+    async def start(self) -> list[str]:
+        self._task = self.hub.spawn(self._stay_connected())
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._tried.wait(), _FIRST_TRY_S)
+        return [self._url]
+
+    def tick(self) -> None:
+        if self._node:
+            self._node.tick()
+
+    def clock_stepped(self, step_ns: int) -> None:
+        if self._node:
+            self._node.clock_stepped(step_ns)
+
+    def peers(self) -> list[PeerStatus]:
+        server = PeerStatus("cluster", PROTOCOL, "up" if self._node else "down", dialled=True)
+        return [server, *(self._node.others() if self._node else [])]
+
+    async def stop(self) -> None:
+        self.hub.mesh.farewell()
+        self._task.cancel()
+        await asyncio.wait([self._task])
+
+    async def _stay_connected(self) -> None:
+        bus, backoff = self.hub.bus, Backoff(*_REDIAL_S)
+        while True:
+            connection = self._connection_type(bus, self._receive)
+            began_ns = bus.clock.monotonic_ns()
+            try:
+                await asyncio.wait_for(
+                    connection.open(self._url, self.settings, self._tls), bus.limits.handshake_s
+                )
+                self._node = Node(bus, self.hub.mesh, Subjects(self.settings.subject), connection)
+                self._node.open()
+                bus.journal.info("cluster up", url=self._url)
+                self._tried.set()
+                await connection.run()
+            except (Disconnected, OSError) as error:
+                bus.journal.warn("cluster down", url=self._url, why=describe(error))
+            except Exception as error:
+                bus.journal.fault(PROTOCOL, error)
+            finally:
+                if self._node:
+                    self._node.close()
+                self._node = None
+                await connection.close()
+            self._tried.set()
+            await asyncio.sleep(backoff.next_s((bus.clock.monotonic_ns() - began_ns) / SECOND))
+
+    def _receive(self, data: bytes) -> None:
+        if self._node:
+            self._node.receive(data)

@@ -1,0 +1,93 @@
+from collections import deque
+
+import pytest
+
+from gateways.nats.codec import Subjects
+from gateways.nats.node import Node
+from hub import MS, Keying
+from hub.room import RoomSettings
+
+
+class Broker:
+    """NATS, as far as nodes can tell, on simulated time."""
+
+    def __init__(self, network):
+        self.network, self.wires = network, []
+
+    def join(self, hub):
+        wire = Wire(self)
+        self.wires.append(wire)
+        wire.node = Node(hub.bus, hub.mesh, Subjects("test"), wire)
+        wire.node.open()
+        return wire
+
+    def run(self, seconds):
+        for _ in range(round(seconds * 10)):
+            self.network.run(0.1)
+            for wire in self.wires:
+                wire.node.tick()
+            while ready := [wire for wire in self.wires if wire.inbox]:
+                ready[0].node.receive(ready[0].inbox.popleft())
+
+
+class Wire:
+    busy = False
+
+    def __init__(self, broker):
+        self.broker, self.subjects, self.inbox = broker, set(), deque()
+        self.subscribe, self.unsubscribe = self.subjects.add, self.subjects.remove
+
+    def publish(self, subject, data):
+        for wire in self.broker.wires if self in self.broker.wires else ():
+            if wire is not self and subject in wire.subjects:
+                wire.inbox.append(data)
+
+
+@pytest.fixture
+def broker(network):
+    return Broker(network)
+
+
+def test_a_nodes_clock_is_measured_and_a_dead_nodes_members_expire(network, broker):
+    a, b = network.node(), network.node(skew_s=30)
+    dying, _ = broker.join(a), broker.join(b)
+    member, _ = a.local.join(callsign="A"), b.local.join(callsign="B")
+    broker.run(4)
+    now_ns = b.clock.now_ns()
+    a.bus.key(member, Keying((a.clock.now_ns(), a.clock.now_ns() + 60 * MS)))
+    broker.run(0.1)
+    assert abs(b.local.tones()[0][0] - now_ns) <= 100 * MS
+    broker.wires.remove(dying)
+    broker.run(5)
+    assert b.callsigns() == ["A", "B"]
+    broker.run(9)
+    assert (b.callsigns(), broker.wires[0].node.others()) == (["B"], [])
+
+
+def test_chat_from_an_outage_and_the_flags_of_empty_rooms_are_merged(network, broker):
+    a, b = network.node(), network.node()
+    for hub, text in ((a, "one"), (b, "two"), (a, "three")):
+        hub.bus.say(hub.local.join(), text)
+        network.run(1)
+    a.bus.leave(a.local.join("Back", flags=RoomSettings(private=True, decoder=True)))
+    broker.join(a), broker.join(b)
+    broker.run(1)
+    for hub in (a, b):
+        assert [line.text for line in hub.bus.rooms.get("General").history] == [
+            "one",
+            "two",
+            "three",
+        ]
+    room = b.local.join("Back").room
+    assert (room.private, room.decoder) == (True, True)
+
+
+def test_if_two_nodes_made_a_room_apart_private_wins(network, broker):
+    a, b = network.node(), network.node()
+    (
+        a.local.join("Club", callsign="A"),
+        b.local.join("Club", callsign="B", flags=RoomSettings(private=True)),
+    )
+    broker.join(a), broker.join(b)
+    broker.run(4)
+    assert [(hub.bus.rooms.listed(), hub.callsigns()) for hub in (a, b)] == [([], ["A", "B"])] * 2

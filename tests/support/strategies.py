@@ -1,0 +1,30 @@
+from hypothesis import strategies as st
+
+from hub import Keying, LinkEnd
+from hub.envelope import Card, ChatNews, Envelope, KeyingNews, Origin, PresenceNews
+
+ids, times = st.integers(0, 2**64 - 1), st.integers(0, 2**62)
+marks = st.text("0123456789abcdef", max_size=8)
+ends = st.builds(LinkEnd, marks, st.booleans(), st.frozensets(marks, max_size=4))
+cards = st.builds(Card, ids, st.text(), st.integers(0, 127), st.text(), st.none() | ends)
+keyings = st.builds(Keying.from_durations, times, st.lists(st.integers(1, 10**11), min_size=1))
+keyings |= keyings.map(lambda keying: Keying(keying.edges, 17.5))
+news = st.one_of(
+    st.builds(KeyingNews, cards, keyings),
+    st.builds(ChatNews, cards, ids, times, st.text()),
+    st.builds(
+        PresenceNews, st.lists(cards).map(tuple), st.lists(ids).map(tuple), st.integers(0, 10**6)
+    ),
+)
+origins, offsets = st.builds(Origin, st.text(), ids, ids), st.integers(-(2**62), 2**62)
+envelopes = st.builds(
+    Envelope,
+    origins,
+    st.text(),
+    news,
+    times,
+    st.integers(0, 64),
+    offsets,
+    st.booleans(),
+    st.booleans(),
+)

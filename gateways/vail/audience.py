@@ -1,14 +1,13 @@
 """The Vail clients in one room, and the fan-out to them."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from itertools import islice
 
 from gateways.vail import codec
 from gateways.vail.codec import Dialect, Message
+from gateways.vail.fanout import Fanout, Outlet
 from gateways.vail.frames import frame
 from hub import Member, Retimer, Room
-
-Write = Callable[[bytes], None]
 
 # Every frame of the current dialect repeats the list of users, and so does each line of history.
 # Ordinary callsigns never fill this; long, strange ones could make a room too heavy to join.
@@ -20,10 +19,10 @@ _GATHERED_BYTES = 64 * 1024
 class _Group:
     """The clients of one dialect, and the frames gathered for them in this turn of the loop."""
 
-    __slots__ = ("gathered", "writers")
+    __slots__ = ("fanout", "gathered")
 
     def __init__(self) -> None:
-        self.writers: dict[Hashable, Write] = {}
+        self.fanout = Fanout()
         self.gathered = bytearray()
 
 
@@ -51,14 +50,13 @@ class Audience:
     def __bool__(self) -> bool:
         return bool(self._groups)
 
-    def add(self, client: Hashable, dialect: Dialect, write: Write) -> None:
+    def add(self, outlet: Outlet, dialect: Dialect) -> None:
         self.flush()
-        self._groups.setdefault(dialect, _Group()).writers[client] = write
+        self._groups.setdefault(dialect, _Group()).fanout.add(outlet)
 
-    def remove(self, client: Hashable, dialect: Dialect) -> None:
-        writers = self._groups[dialect].writers
-        del writers[client]
-        if not writers:
+    def remove(self, outlet: Outlet, dialect: Dialect) -> None:
+        self._groups[dialect].fanout.remove(outlet)
+        if not self._groups[dialect].fanout:
             del self._groups[dialect]
 
     def note(self, member: Member) -> None:
@@ -96,8 +94,7 @@ class Audience:
     def _write(group: _Group) -> None:
         data = bytes(group.gathered)
         group.gathered.clear()
-        for write in group.writers.values():
-            write(data)
+        group.fanout.write(data)
 
     def _tail(self, dialect: Dialect) -> bytes:
         named = self._listed(self._named)

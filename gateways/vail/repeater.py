@@ -67,15 +67,17 @@ class Repeater:
         session = Session(wire, arrival, member, audience, allowance, self._clock.monotonic_ns())
         self._sessions[member.id] = session
         self._founders.arrived(session)
-        audience.add(session, dialect, wire.write)
+        audience.add(wire.outlet, dialect)
         # Each empty message sets the page's clock, so history must come before the status.
         history = [_chat(line, 0) for line in room.history] if dialect.has_chat else []
-        wire.write(b"".join(audience.frame(dialect, each) for each in [*history, self._status()]))
+        wire.outlet.write(
+            b"".join(audience.frame(dialect, each) for each in [*history, self._status()])
+        )
         return session
 
     def disconnect(self, session: Session, why: str = "") -> None:
         if self._sessions.pop(session.member.id, None):
-            session.audience.remove(session, session.arrival.dialect)
+            session.audience.remove(session.wire.outlet, session.arrival.dialect)
             if not session.audience:
                 del self._audiences[session.member.room]
                 self._changed.pop(session.audience, None)
@@ -177,10 +179,10 @@ class Repeater:
             audience.send(echo, member.id)
             return
         audience.flush()
-        audience.remove(session, session.arrival.dialect)
+        audience.remove(session.wire.outlet, session.arrival.dialect)
         audience.send(echo._replace(timestamp_ms=start_ms + correction_ms), member.id)
-        audience.add(session, session.arrival.dialect, session.wire.write)
-        session.wire.write(audience.frame(session.arrival.dialect, echo, member.id))
+        audience.add(session.wire.outlet, session.arrival.dialect)
+        session.wire.outlet.write(audience.frame(session.arrival.dialect, echo, member.id))
 
     def _correction_ms(self, session: Session, message: Message) -> int:
         """Judge a stamp. It is not the client's fault if it keeps the hub's time before a step."""
@@ -216,7 +218,9 @@ class Repeater:
         self._tell(session, self._rooms_field(session, session.spoke_ns, only_if_changed=False))
 
     def _tell(self, session: Session, more: bytes) -> None:
-        session.wire.write(session.audience.frame(session.arrival.dialect, self._status(), 0, more))
+        session.wire.outlet.write(
+            session.audience.frame(session.arrival.dialect, self._status(), 0, more)
+        )
 
     def _rooms_field(self, session: Session, now_ns: int, only_if_changed: bool) -> bytes:
         room = session.member.room

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from gateways.vail.audience import Audience, Write
+from gateways.vail.audience import Audience
 from gateways.vail.codec import Dialect
 from gateways.vail.directory import Listing
+from gateways.vail.fanout import Outlet
 from hub import Bucket, LinkEnd, Member, Refusal
 from hub.room import RoomSettings
 
@@ -13,9 +14,7 @@ from hub.room import RoomSettings
 class Wire(Protocol):
     """All that the protocol state asks of a WebSocket."""
 
-    @property
-    def write(self) -> Write:
-        """Sends bytes that are already framed."""
+    outlet: Outlet
 
     def ping(self) -> None: ...
 

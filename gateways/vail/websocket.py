@@ -7,6 +7,7 @@ from websockets.protocol import State
 from websockets.server import ServerProtocol
 
 from gateways.vail import codec, frames
+from gateways.vail.fanout import Outlet
 from gateways.vail.repeater import PROTOCOL, Repeater
 from gateways.vail.session import Arrival, Session
 from hub import Bus, Refusal
@@ -36,7 +37,7 @@ class WebSocket(asyncio.Protocol):
         protocol: ServerProtocol,
         everyone: set["WebSocket"],
     ) -> None:
-        self.write = transport.write
+        self.outlet = Outlet.of(transport)
         self._bus = bus
         self._repeater = repeater
         self._transport = transport
@@ -140,7 +141,7 @@ class WebSocket(asyncio.Protocol):
             if self._transport.is_closing():
                 return
             if data:
-                self.write(data)
+                self.outlet.write(data)
             else:
                 self._linger = hang_up(self._transport)
 

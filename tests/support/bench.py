@@ -5,6 +5,7 @@ import json
 from gateways.bitoip.reflector import Reflector
 from gateways.bitoip.settings import BitoipSettings
 from gateways.vail.codec import Dialect
+from gateways.vail.fanout import Outlet
 from gateways.vail.repeater import Repeater
 from gateways.vail.session import Arrival
 from gateways.vail.settings import VailSettings
@@ -69,9 +70,12 @@ class Bench:
 class FakeBrowser:
     def __init__(self, bench, room, dialect, address):
         self.bench, self.writes, self.pings, self.closed = bench, [], 0, None
-        self.write = self.writes.append
+        self.write, self.outlet = self.writes.append, Outlet(self)
         arrival = Arrival(room, dialect, address, dialect.has_chat, dialect is Dialect.SHORT)
         self.session = bench.vail.connect(self, arrival)
+
+    def is_closing(self):
+        return False
 
     def ping(self):
         self.pings += 1

@@ -26,7 +26,7 @@ class Limits:
     handshake_s: float = setting(10, "seconds to finish a handshake or login", least=0.1)
     handshakes: int = setting(4096, "unfinished handshakes or logins on one port", least=1)
     replies_per_s: float = setting(40, "UDP replies a second to one address", least=0.1)
-    reply_burst: int = setting(200, "UDP replies at once to one address", least=1)
+    reply_burst: int = setting(400, "UDP replies at once to one address", least=1)
     udp_stations: int = setting(2000, "members on one UDP gateway", least=1)
     history_messages: int = setting(50, "chat messages that a room keeps")
     history_chars: int = setting(4_000_000, "characters of chat that all rooms keep together")

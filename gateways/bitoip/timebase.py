@@ -1,6 +1,6 @@
 """One station's idea of the time, and the translation to and from the hub's."""
 
-from gateways.bitoip.codec import RELATIVE_BEFORE_NS, Form
+from gateways.bitoip.codec import LATEST_NS, RELATIVE_BEFORE_NS, Form
 from hub import MS, SECOND, Keying
 from hub.keying import OVER_GAP_NS
 from hub.offset import HeldOffset, Sightings
@@ -8,7 +8,7 @@ from hub.offset import HeldOffset, Sightings
 _TOLERATED_NS = 100 * MS
 # Where honest keying starts, counted from its arrival: cwc-station stamps key-down + 1 s or + 1 ms,
 # and sends up to 1.5 s after it.
-_EARLIEST_NS, _LATEST_NS = -1500 * MS, 1200 * MS
+_MOST_BEHIND_NS, _MOST_AHEAD_NS = 1500 * MS, 1200 * MS
 _ABSURD_NS = 10 * SECOND
 
 
@@ -24,7 +24,7 @@ class Timebase:
         self._zero_ns: int | None = None
 
     def saw_sync(self, given_ns: int, now_ns: int) -> None:
-        if given_ns > 0:
+        if 0 < given_ns < LATEST_NS:
             self._sightings.add(given_ns, now_ns)
 
     def step(self, step_ns: int) -> None:
@@ -62,8 +62,8 @@ class Timebase:
 
     def _choose(self, form: Form, start_ns: int, end_ns: int, sent_ns: int, now_ns: int) -> int:
         def oddness_ns(offset_ns: int) -> int:
-            early_ns = now_ns + _EARLIEST_NS - (end_ns + offset_ns)
-            return max(0, early_ns, start_ns + offset_ns - now_ns - _LATEST_NS)
+            early_ns = now_ns - _MOST_BEHIND_NS - (end_ns + offset_ns)
+            return max(0, early_ns, start_ns + offset_ns - now_ns - _MOST_AHEAD_NS)
 
         as_it_is, translated = oddness_ns(0), oddness_ns(self._sightings.offset_ns)
         if as_it_is != translated:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from gateways.mopp import codec
 from gateways.mopp.codec import Word
 from gateways.mopp.settings import MoppSettings
-from gateways.mopp.words import Player, Scribe
-from hub import SECOND, Bucket, Bus, Event, Keyed, Left, LinkEnd, Member, Refusal, Room, Sender
+from gateways.mopp.words import READING_NS_PER_TICK, Player, Scribe
+from hub import SECOND, Bucket, Bus, Clock, Event, Keyed, LinkEnd, Member, Refusal, Room, Sender
 
 PROTOCOL = "mopp"
 
@@ -29,9 +29,9 @@ class _Station:
 class _Audience:
     """The stations in one room."""
 
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock) -> None:
         self.stations: dict[Member, _Station] = {}
-        self.scribe: Scribe[Member] = Scribe(self._send)
+        self.scribe: Scribe[Member] = Scribe(clock, self._send)
 
     def _send(self, source: Member, datagram: bytes) -> None:
         for member, station in self.stations.items():
@@ -67,12 +67,8 @@ class Chatroom:
             station.heard_ns = self._clock.monotonic_ns()
 
     def deliver(self, event: Event) -> None:
-        if audience := self._audiences.get(event.member.room):
-            match event:
-                case Keyed(member, keying):
-                    audience.scribe.hear(member, keying, self._clock.now_ns())
-                case Left(member):
-                    audience.scribe.forget(member)
+        if isinstance(event, Keyed) and (audience := self._audiences.get(event.member.room)):
+            audience.scribe.hear(event.member, event.keying)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
         self._bus.journal.refused(
@@ -81,9 +77,12 @@ class Chatroom:
         self._dismiss(self._audiences[member.room].stations[member], refusal.reason)
 
     def tick(self) -> None:
-        for audience in self._audiences.values():
-            audience.scribe.tick(self._clock.now_ns())
         now_ns = self._clock.monotonic_ns()
+        for audience in self._audiences.values():
+            audience.scribe.tick(now_ns + READING_NS_PER_TICK)
+        if self._audiences:  # So that one busy room does not always have the first turn.
+            first = next(iter(self._audiences))
+            self._audiences[first] = self._audiences.pop(first)
         for sender, due_ns in list(
             itertools.islice(self._keepalives.items(), _KEEPALIVES_PER_TICK)
         ):
@@ -128,7 +127,7 @@ class Chatroom:
         allowance = Bucket(limits.messages_per_s, limits.message_burst)
         station = _Station(sender, member, allowance, self._clock.monotonic_ns(), wpm)
         self._stations[sender] = station
-        self._audiences.setdefault(member.room, _Audience()).stations[member] = station
+        self._audiences.setdefault(member.room, _Audience(self._clock)).stations[member] = station
         self._plan_keepalive(sender)
 
     def _plan_keepalive(self, sender: Sender) -> None:

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from gateways.mopp import codec
 from gateways.mopp.codec import Word
-from gateways.mopp.words import Player, Scribe
+from gateways.mopp.words import READING_NS_PER_TICK, Player, Scribe
 from hub import (
     ConfigError,
     Dial,
@@ -31,7 +31,7 @@ class MoppClient(UdpClient):
         if self.url.path.strip("/") or self.url.query:
             raise ConfigError("expected mopp://HOST[:PORT]; a MOPP server has one room on a port")
         self._player = Player()
-        self._scribe: Scribe[str | int] = Scribe(self._send_word)
+        self._scribe: Scribe[str | int] = Scribe(dial.clock, self._send_word)
         self._tagging = self._dismissed = False
 
     def greet(self) -> None:
@@ -54,10 +54,10 @@ class MoppClient(UdpClient):
     def tick(self) -> None:
         if self._dismissed:
             raise Disconnected("the server said goodbye")
-        self._scribe.tick(self.dial.clock.now_ns())
+        self._scribe.tick(self.dial.clock.monotonic_ns() + READING_NS_PER_TICK)
 
     def key(self, operator: Operator, keying: Keying) -> None:
-        self._scribe.hear(operator.id, keying, self.dial.clock.now_ns())
+        self._scribe.hear(operator.id, keying)
 
     def farewell(self) -> None:
         self.send(codec.encode(Word(_OWN_WPM, codec.BYE), 0))

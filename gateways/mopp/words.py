@@ -1,14 +1,17 @@
 """Between words, which have a speed but no time, and keying."""
 
+from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from gateways.mopp import codec
 from gateways.mopp.codec import Word
-from hub import MS, SECOND, Fist, Gap, Keying, Letter, Refusal, key_word
+from hub import MS, SECOND, Clock, Fist, Keying, Letter, Refusal, key_word
 
 C = TypeVar("C", bound=Hashable)
+
+READING_NS_PER_TICK = 10 * MS
 
 _FURTHEST_AHEAD_NS = 60 * SECOND
 _MOST_LETTERS = 64
@@ -41,31 +44,33 @@ class _Carrier:
 class Scribe(Generic[C]):
     """Sorts each carrier's keying into words, apart from every other's."""
 
-    def __init__(self, send: Callable[[C, bytes], None]) -> None:
+    def __init__(self, clock: Clock, send: Callable[[C, bytes], None]) -> None:
+        self._clock = clock
         self._send = send
-        self._carriers: dict[C, _Carrier] = {}
+        self._carriers: OrderedDict[C, _Carrier] = OrderedDict()  # The longest unread first.
         self._serial = 0
 
-    def hear(self, source: C, keying: Keying, now_ns: int) -> None:
-        carrier = self._carriers.pop(source) if source in self._carriers else _Carrier()
-        self._carriers[source] = carrier
-        carrier.fist.hear(keying, now_ns)
-        if keying.wpm:  # Any other is read on the tick, which bounds what a flood can cost.
-            self._write(source, carrier, carrier.fist.read(now_ns))
-        if len(self._carriers) > _MOST_CARRIERS:
-            self.forget(next(iter(self._carriers)))
+    def hear(self, source: C, keying: Keying) -> None:
+        if source not in self._carriers:
+            if len(self._carriers) >= _MOST_CARRIERS:
+                resting = (key for key, each in self._carriers.items() if each.fist.resting)
+                del self._carriers[next(resting, next(iter(self._carriers)))]
+            self._carriers[source] = _Carrier()
+        self._carriers[source].fist.hear(keying, self._clock.now_ns())
+        if keying.wpm:
+            self._read(source)
 
-    def tick(self, now_ns: int) -> None:
-        for source, carrier in self._carriers.items():
-            if not carrier.fist.resting:
-                self._write(source, carrier, carrier.fist.read(now_ns))
+    def tick(self, deadline_ns: int) -> None:
+        """Reading a fist is costly, so it stops at a deadline and goes on from there next time."""
+        for source in [key for key, each in self._carriers.items() if not each.fist.resting]:
+            if self._clock.monotonic_ns() >= deadline_ns:
+                return
+            self._carriers.move_to_end(source)
+            self._read(source)
 
-    def forget(self, source: C) -> None:
-        if carrier := self._carriers.pop(source, None):
-            self._write(source, carrier, carrier.fist.finish())
-
-    def _write(self, source: C, carrier: _Carrier, read: list[Letter | Gap]) -> None:
-        for each in read:
+    def _read(self, source: C) -> None:
+        carrier = self._carriers[source]
+        for each in carrier.fist.read(self._clock.now_ns()):
             if isinstance(each, Letter):
                 carrier.letters.append(each)
             else:

@@ -287,3 +287,11 @@ def test_a_flooding_station_is_held_to_the_rate(bench):
         station.transmit(b"\x83")
     with pytest.raises(Refusal, match="too many packets"):
         station.transmit(b"\x83")
+
+
+@pytest.mark.parametrize("given_ns", [2**63 - 1, -(2**63), 0, 1])
+def test_an_absurd_time_sync_costs_other_stations_nothing(bench, given_ns):
+    absurd, other = bench.station(), bench.station()
+    absurd.transmit(packets.time_sync(given_ns))
+    bench.browser().send(Duration=[60])
+    assert other.tones() == dit(bench, 600)

@@ -5,12 +5,13 @@ import pytest
 
 from gateways.mopp.chatroom import Chatroom
 from gateways.mopp.settings import MoppSettings
-from hub import MS, SECOND, Refusal
+from gateways.mopp.words import Scribe
+from hub import MS, SECOND, Keying, Refusal
 from hub.bans import Bans
 from tests.support import fists
 from tests.support.bench import FakeSender
 from tests.support.packets import PARIS, mopp_text, mopp_word
-from tests.support.rhythm import assert_same_rhythm, tones_of
+from tests.support.rhythm import assert_same_rhythm, edges_of, tones_of
 
 
 @pytest.fixture
@@ -127,6 +128,7 @@ def test_a_word_is_sent_if_its_sender_leaves_straight_after_it(bench, morserino)
     keyer, browser = morserino(), bench.browser()
     play(bench, from_page(browser, tones_of("73", 20, bench.clock.now_ns())))
     browser.leave()
+    bench.run(1)
     assert words(keyer) == ["73"]
 
 
@@ -163,6 +165,20 @@ def test_bad_datagrams_and_floods_harm_nothing(bench, morserino):
     with pytest.raises(Refusal, match="faster than they can be played"):
         keyer.transmit(PARIS)
     assert_same_rhythm(browser.tones(), tones_of("paris " * 17, 16))
+
+
+def test_reading_stops_at_a_deadline_and_every_carrier_gets_its_turn(bench):
+    def slow_send(source, datagram):
+        sent.append(source)
+        bench.clock.advance(0.006)
+
+    scribe, sent = Scribe(bench.clock, slow_send), []
+    for source in range(5):
+        scribe.hear(source, Keying(edges_of(tones_of("a", 20, bench.clock.now_ns()))))
+    bench.clock.advance(5)
+    for count in (2, 4, 5):
+        scribe.tick(bench.clock.monotonic_ns() + 10 * MS)
+        assert sent == list(range(count))
 
 
 def test_bans_and_limits_apply(bench, morserino):

@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 
 PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.proto
 
-.PHONY: run test lab proto check format clean
+.PHONY: run test lab bench soak fuzz proto check format clean
 
 run: .venv/.run
 	$(BIN)/vailhub $(ARGS)
@@ -15,6 +15,22 @@ test: .venv/.test
 
 lab: .venv/.run
 	$(BIN)/python lab/run.py $(ARGS)
+
+bench: .venv/.test build/vail_load build/send_floor
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+soak: .venv/.test
+	$(BIN)/python -m pytest -p tests.conftest -q -s benchmarks/soak.py $(ARGS)
+
+fuzz: .venv/.test
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt atheris
+	for depth in parser whole; do for name in vail bitoip is2; do \
+		$(BIN)/python -m benchmarks.fuzz $$name $$depth $(ARGS) || exit 1; \
+	done; done
+
+build/%: benchmarks/%.c
+	@mkdir -p build
+	$(CC) -O2 -o $@ $<
 
 proto: .venv/.dev
 	$(PROTOC) --python_out=. --pyi_out=.

@@ -16,9 +16,9 @@ from tests.support.clock import MS, SECOND, START_NS, ManualClock
 
 
 class Node:
-    def __init__(self, name, skew_s, settings):
-        self.clock = ManualClock(START_NS + int(skew_s * SECOND))
-        self.bus = Bus(name, self.clock, Limits())
+    def __init__(self, name, skew_s, bus, settings):
+        self.bus = bus or Bus(name, ManualClock(START_NS + int(skew_s * SECOND)), Limits())
+        self.clock = self.bus.clock
         self.mesh = Mesh(self.bus)
         self.exchange = Exchange(self.bus, self.mesh, Is2Settings(**{"secret": "s3", **settings}))
         self.local = Recorder(self.bus)
@@ -62,8 +62,8 @@ class Network:
         self.now_ns, self.nodes, self._queue, self._order = 0, [], [], itertools.count()
         self._tick()
 
-    def node(self, name=None, skew_s=0, **settings):
-        node = Node(name or f"HUB-{len(self.nodes)}", skew_s, settings)
+    def node(self, name=None, skew_s=0, bus=None, **settings):
+        node = Node(name or f"HUB-{len(self.nodes)}", skew_s, bus, settings)
         node.clock.advance(self.now_ns / SECOND)
         self.nodes.append(node)
         return node

@@ -100,7 +100,11 @@ def captured_tones():
 def client_frame(payload, first=0x81, mask=b"\x11\x22\x33\x44"):
     size = len(payload)
     head = bytes([first, 0x80 | size]) if size < 126 else struct.pack(">BBH", first, 0xFE, size)
-    return head + mask + bytes(byte ^ mask[i % 4] for i, byte in enumerate(payload))
+    return (
+        head
+        + mask
+        + (int.from_bytes(payload) ^ int.from_bytes((mask * size)[:size])).to_bytes(size)
+    )
 
 
 def server_frames(data):

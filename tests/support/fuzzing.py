@@ -1,0 +1,273 @@
+"""What a fuzzer drives: each parser, with the protocol state behind it.
+
+An input is messages with `CUT` between them. A target raises if anything but a refusal happens,
+and returns the tones that a station heard.
+"""
+
+import asyncio
+import json
+from contextlib import suppress
+
+from websockets.protocol import State
+from websockets.server import ServerProtocol
+
+from gateways.bitoip import codec as bitoip_codec
+from gateways.bitoip.caller import Caller as BitoipCaller
+from gateways.is2 import codec, extensions
+from gateways.is2 import is2_pb2 as pb
+from gateways.is2.roles import Answering, Dialling
+from gateways.is2.settings import Peer
+from gateways.mopp.chatroom import Chatroom
+from gateways.mopp.settings import MoppSettings
+from gateways.vail import codec as vail_codec
+from gateways.vail import frames
+from gateways.vail.caller import Caller as VailCaller
+from gateways.vail.codec import Dialect
+from gateways.vail.handshake import client_address, read_arrival
+from gateways.vail.session import Arrival
+from gateways.vail.websocket import WebSocket
+from hub import Dial, Refusal
+from hub.addresses import parse_networks
+from tests.support import packets
+from tests.support.bench import Bench, FakeSender
+from tests.support.clock import MS, START_NS
+from tests.support.network import Network, Wire
+
+CUT = b"\xfe\xfd"
+PROXIES = parse_networks(["127.0.0.1"])
+
+
+class Transport:
+    def __init__(self):
+        self.write = self.set_protocol = lambda data: None
+        self.close = self.abort = self.is_closing = self.can_write_eof = lambda: False
+        self.set_write_buffer_limits = lambda high: None
+        self.get_extra_info = lambda name: name  # As if TLS, so no descriptor is used.
+
+
+class Audience:
+    """A hub with a listener of every kind in the default room, on whom nothing may go wrong."""
+
+    def __init__(self):
+        self.bench = bench = Bench()
+        self.browsers = [bench.browser(dialect=each) for each in (Dialect.DETAILED, Dialect.BINARY)]
+        self.station = bench.station()
+        chatroom = Chatroom(bench.bus, MoppSettings())
+        FakeSender(lambda *given: chatroom.receive("General", *given)).transmit(
+            packets.mopp_word("hi")
+        )
+        bench.ticks.append(chatroom.tick)
+
+    def check(self):
+        self.bench.run(12, step_s=6)
+        tones = self.station.tones()
+        for browser in self.browsers:
+            browser.take()
+            assert browser.closed is None
+        assert self.bench.bus.journal.faults == 0
+        return tones
+
+
+def vail(data):
+    async def run():
+        audience = Audience()
+        bus, repeater = audience.bench.bus, audience.bench.vail
+        socket = WebSocket(bus, repeater, Transport(), ServerProtocol(state=State.OPEN), set())
+        socket.open(Arrival("General", Dialect.CURRENT, "127.0.0.1", True, len(data) % 2 == 0))
+        caller = VailCaller(Dial("ws://hub", "A", bus.clock))
+        for chunk in data.split(CUT):
+            kind, body = chunk[:1], chunk[1:]
+            if kind == b"H":
+                handshake = ServerProtocol()
+                handshake.receive_data(body)
+                for request in handshake.events_received()[:1]:
+                    client_address(request, "127.0.0.1", PROXIES)
+                    read_arrival(request, "json.vailmorse.com", "127.0.0.1")
+            elif kind in (b"T", b"B"):
+                socket.data_received(packets.client_frame(body[:60_000], 0x81 + (kind == b"B")))
+                with suppress(Refusal):
+                    list(caller.receive(body.decode(errors="replace") if kind == b"T" else body))
+            else:
+                socket.data_received(body)
+        socket.connection_lost(None)
+        return audience.check()
+
+    return _runner.run(run())
+
+
+_runner = asyncio.Runner()
+
+
+def bitoip(data):
+    audience = Audience()
+    bench = audience.bench
+    sender, wire = bench.station(), FakeSender(bench.bitoip.receive)
+    caller = BitoipCaller(Dial("bitoip://hub", "A", bench.clock), 0, lambda _: None, lambda _: None)
+    caller.joined = True
+    caller.greet()
+    for datagram in data.split(CUT):
+        for receive in (sender.transmit, wire.transmit, caller.receive):
+            with suppress(Refusal):
+                receive(datagram)
+        bench.run(0.7, step_s=0.7)
+    audience.browsers[0].send(Duration=[60])
+    caller.tick()
+    return audience.check()
+
+
+def is2(data):
+    audience, network = Audience(), Network()
+    hub = network.node(bus=audience.bench.bus)
+    network.stranger(hub, "OTHER", features_req=codec.FEATURES)
+    links = [
+        network.stranger(hub, password="s3", features_req=codec.FEATURES),
+        Answering(hub.exchange, Wire(network, 0)),
+        Dialling(hub.exchange, Wire(network, 0), Peer(url="is2://hub"), lambda: False),
+    ]
+    for chunk in data.split(CUT):
+        kind, body = chunk[:1], chunk[1:]
+        for link in links:
+            if not link.closed:
+                link.receive(
+                    b"\x02" + len(body).to_bytes(3) + body + b"\x03" if kind == b"M" else body
+                )
+    network.run(0.1)
+    return audience.check()
+
+
+def vail_parser(data):
+    """The parsers alone are some hundred times as quick. What they accept must round-trip."""
+    for chunk in data.split(CUT):
+        body = chunk[1:]
+        frames.measure(bytearray(body)), frames.unmask_lone_message(body)
+        with suppress(Refusal):
+            message = vail_codec.decode_binary(body, short=True)
+            assert vail_codec.encode(Dialect.SHORT, message, 0) == body
+        with suppress(Refusal):
+            message = vail_codec.read_fields(vail_codec.parse_json(body))
+            again = vail_codec.read_fields(json.loads(vail_codec.encode_request(message)))
+            assert again == message._replace(decoder=False)
+
+
+def bitoip_parser(data):
+    for datagram in data.split(CUT):
+        try:
+            packet = bitoip_codec.decode(datagram)
+        except Refusal:
+            continue
+        bitoip_codec.decode(bitoip_codec.encode(packet))
+
+
+def is2_parser(data):
+    for chunk in data.split(CUT):
+        with suppress(Refusal):
+            framed = chunk[:1] != b"M"
+            for message in (
+                codec.Deframer(65536).feed(chunk[1:]) if framed else [codec.decode(chunk[1:])]
+            ):
+                if isinstance(message, extensions.Flooded):
+                    envelope = extensions.unpack(message)
+                    again = extensions.unpack(extensions.pack(envelope))
+                    assert (again.origin, again.room) == (envelope.origin, envelope.room)
+
+
+def _vail_seeds():
+    now_ms = START_NS // MS
+    tone = json.dumps({"Timestamp": now_ms, "Duration": [60, 60, 180]}).encode()
+    hello = {
+        "Timestamp": now_ms,
+        "Callsign": "A",
+        "TxTone": 72,
+        "Private": False,
+        "Text": "hi",
+        "Carrier": 1,
+    }
+    hello["UsersInfo"] = [{"callsign": "B", "txTone": 60, "carrier": 2}]
+    pieces = [(tone[:9], 0x01), (b"x", 0x89), (tone[9:], 0x80), (b"\x03\xe8bye", 0x88)]
+    return [
+        [b'T{"Timestamp":%d}' % now_ms, b"T" + json.dumps(hello).encode(), b"T" + tone],
+        [b"B" + now_ms.to_bytes(8) + b"\0\1\0\x3c"],
+        [b"R" + packets.client_frame(*frame, mask=bytes(4)) for frame in pieces],
+        [
+            b"H"
+            + packets.handshake("a%20b&layout=short")[:-2]
+            + b"X-Forwarded-For: [::1]:1, 1.2.3.4:5\r\n\r\n"
+        ],
+    ]
+
+
+def _bitoip_seeds():
+    events = [(START_NS, 1), (START_NS + 60 * MS, 0), (START_NS + 120 * MS, 1)]
+    return [
+        [
+            packets.time_sync(START_NS + 10**10),
+            packets.fixed(0, 101, events, START_NS),
+            b"\x96\0\0\0\x65",
+        ],
+        [
+            packets.draft(0, 101, events),
+            b"\x82\0" + packets.draft(0, 0, [(0, 1), (99, 0)])[5:],
+            b"\x83",
+        ],
+        [
+            packets.draft_listen(0, "A", "t"),
+            b"\x81\0\0\0\x65DE\0B\0",
+            b"\x81\0\0\0\x65HUBLINK\0" + b"0" * 16 + b"\0",
+        ],
+        [
+            packets.listen(7),
+            b"\x90",
+            b"\x97" + bytes(12),
+            b"\x93" + bytes(8) + START_NS.to_bytes(8),
+            b"\x95\0\0\0\x09",
+        ],
+    ]
+
+
+def _is2_seeds():
+    def header(sequence):
+        return pb.CwHeader(
+            hub="X",
+            run=1,
+            sequence=sequence,
+            room="General",
+            sent_ns=START_NS,
+            hops_left=5,
+            offset_ns=1,
+            private=False,
+        )
+
+    end = pb.CwLinkEnd(id="1", dialled=True, places=["2"])
+    member = pb.CwMember(id=1, callsign="A", pitch=70, protocol="vail", link=end)
+    messages = [
+        pb.CwClock(asked_ns=START_NS, answered_ns=START_NS),
+        pb.CwPresence(header=header(1), here=[member], gone=[2], valid_ms=9000),
+        pb.CwKeying(
+            header=header(2), member=member, start_ns=START_NS, durations_ns=[60 * MS] * 3, wpm=20
+        ),
+        pb.CwChat(header=header(3), member=member, line_id=1, stamp_ns=START_NS, text="hi"),
+        pb.LoginRequest(
+            username="B", app_name="a", app_version="1", filter_string="room/a*b -room/%41"
+        ),
+    ]
+    captured = [b"R" + bytes.fromhex(row["hex"]) for row in packets.capture("aprsc.jsonl")]
+    ours = [b"M" + codec.encode(message)[4:-1] for message in messages]
+    return [
+        ours,
+        ours[1:3],
+        [b"M" + each[5:-1] for each in captured[:3:2]],
+        captured[4:8],
+        captured[8:9],
+    ]
+
+
+PARSERS = {"vail": vail_parser, "bitoip": bitoip_parser, "is2": is2_parser}
+TARGETS = {"vail": vail, "bitoip": bitoip, "is2": is2}
+SEEDS = {
+    name: [CUT.join(chunks) for chunks in seeds]
+    for name, seeds in {
+        "vail": _vail_seeds(),
+        "bitoip": _bitoip_seeds(),
+        "is2": _is2_seeds(),
+    }.items()
+}

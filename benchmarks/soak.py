@@ -17,7 +17,7 @@ from tests.support.process import until
 
 LAB_MINUTES = float(os.environ.get("SOAK_MINUTES", "20"))
 ROUNDS = 16
-LEVEL_KIB = 3 * 1024
+LEVEL_KIB = 1024
 
 
 def assert_levels_off(name, samples):

@@ -71,6 +71,9 @@ class Connection(asyncio.Protocol):
             self._lobby.leave(self._transport)
         if not self.lost.done():
             self.lost.set_result(why)
+        # We and the link hold each other, and full collections are rare.
+        self._lobby = None
+        del self.link
 
     def write(self, frame: bytes) -> None:
         if self._lobby and self.link.rights:  # A link that comes up sends a ping.
@@ -102,6 +105,6 @@ class Connection(asyncio.Protocol):
         self.link.receive(data[:_SLICE_BYTES])
 
     def _drop(self, refusal: Refusal) -> None:
-        if not self.link.closed:
+        if not self._transport.is_closing():
             self.link.refuse(refusal)
         self._transport.abort()

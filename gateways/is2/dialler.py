@@ -50,8 +50,9 @@ class Dialler:
             else:
                 began_ns = bus.clock.monotonic_ns()
                 why = await connection.lost
-                self._name = connection.link.name or self._name
-                if connection.link.was_up:
+                assert self._link
+                self._name = self._link.name or self._name
+                if self._link.was_up:
                     lasted_s = (bus.clock.monotonic_ns() - began_ns) / SECOND
             wait_s = backoff.next_s(lasted_s)
             bus.journal.warn("will redial", url=self._peer.url, why=why, wait_s=round(wait_s, 1))

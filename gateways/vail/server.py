@@ -102,7 +102,7 @@ class Visitor(asyncio.Protocol):
             self._transport.resume_reading()
             head, blank, early = bytes(self._data).partition(b"\r\n\r\n")
             self._data.clear()
-            protocol = ServerProtocol(origins=self._server.origins, select_subprotocol=_choose)
+            protocol = _Handshake(origins=self._server.origins)
             protocol.receive_data(head + blank)
             match protocol.events_received():
                 case [Request() as request]:
@@ -185,8 +185,9 @@ class Visitor(asyncio.Protocol):
         self._server.hub.bus.journal.refused(PROTOCOL, refusal, address=self._address)
 
 
-def _choose(_protocol: ServerProtocol, offered: Sequence[Subprotocol]) -> Subprotocol:
-    for subprotocol in codec.SUBPROTOCOLS:
-        if subprotocol in offered:
-            return Subprotocol(subprotocol)
-    raise NegotiationError("offer one of these subprotocols: " + ", ".join(codec.SUBPROTOCOLS))
+class _Handshake(ServerProtocol):
+    def select_subprotocol(self, subprotocols: Sequence[Subprotocol]) -> Subprotocol:
+        for subprotocol in codec.SUBPROTOCOLS:
+            if subprotocol in subprotocols:
+                return Subprotocol(subprotocol)
+        raise NegotiationError("offer one of these subprotocols: " + ", ".join(codec.SUBPROTOCOLS))

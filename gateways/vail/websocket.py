@@ -88,6 +88,8 @@ class WebSocket(asyncio.Protocol):
         self._everyone.discard(self)
         if self._linger:
             self._linger.cancel()
+        # The parser and its protocol hold each other, and full collections are rare.
+        self._protocol.parser.close()
 
     def ping(self) -> None:
         self._protocol.send_ping(b"")

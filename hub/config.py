@@ -142,7 +142,8 @@ def load(
 
 def _tables(plugins: Plugins) -> dict[str, type]:
     gateways = {name: gateway.settings_type for name, gateway in plugins.gateways.items()}
-    return gateways | {"": HubSettings, "limits": Limits, "bans": Bans}
+    own = {"": HubSettings, "limits": Limits, "bans": Bans}
+    return own | {name: kind for name, kind in gateways.items() if name not in own}
 
 
 def _from_flag(option: Option, uses: list[str]) -> Typed | list[Typed]:
@@ -187,6 +188,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
             hint = "; put a Windows path in 'single quotes'"
         elif re.search("[\u2018\u2019\u201c\u201d]", text):
             hint = "; the file has curly quotes, and TOML needs straight ones"
+        elif "\u00a0" in text:
+            hint = "; the file has a no-break space, as pasting from a web page leaves"
         raise ConfigError(f"{path}: {error}{hint}") from None
 
 

@@ -104,11 +104,11 @@ class Caller:
         if not message.durations and not message.text and stamp_ns > 0:
             self._server_clock.add(stamp_ns, now_ns)
             self.synced_ns = self.synced_ns or now_ns
+        if self.synced_ns is None:  # History, with the users of its day.
+            return
         if (roster := self._read_roster(fields)) != self._roster:
             self._roster = roster
             yield HeardRoster(roster)
-        if self.synced_ns is None:
-            return
         if _identity(message) in self._unechoed:
             self._unechoed.remove(_identity(message))
             return

@@ -66,6 +66,7 @@ def test_a_file_saved_by_notepad_reads_the_same(read, mark, encoding, newline):
         ('[bans]\naddresses = ["nobody"]', "'nobody' does not appear to be an IPv4 or IPv6"),
         ('[[links]]\nroom = "A"', "links: url is missing"),
         ("vail = 3", "vail must be a table"),
+        ('name =\u00a0"A"', "no-break space"),
         ("name = ", "hub.toml: Invalid value"),
         ('[vail]\nstatic = "C:\\Users\\me"', "put a Windows path in 'single quotes'"),
         ('\nname = "Caf\xe9"'.encode("cp1252"), "line 2 is not UTF-8"),

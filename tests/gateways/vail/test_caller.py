@@ -81,7 +81,8 @@ def test_own_echoes_are_dropped_once_each(line):
 
 def test_history_is_dropped_before_or_after_the_first_status_and_sets_no_clock():
     line = Line()
-    assert line.server_says(60_000, Text="before") == line.server_says() == []
+    assert line.server_says(60_000, Text="before", UsersInfo=[{"callsign": "GONE"}]) == []
+    assert line.server_says() == []
     assert line.server_says(5000, Text="after") == []
     line.clock.advance(5)
     assert line.server_says(3000, Text="new", Callsign="A") == [

@@ -25,6 +25,7 @@ from hub.room import (
     Room,
     RoomSettings,
     Said,
+    Watcher,
 )
 from hub.rooms import Rooms
 
@@ -53,8 +54,8 @@ class Bus:
         self.journal = Journal(clock)
         self.rooms = Rooms(clock, limits, rooms or {})
         self.bans = Bans()
-        self.watchers: list[Receiver] = []
-        """Receivers that get the events of every room."""
+        self.watchers: list[Watcher] = []
+        """They get the events of every room."""
         self._ids = itertools.count(1)
         self._count = {False: 0, True: 0}  # By `Member.remote`.
         self._households: Counter[str] = Counter()

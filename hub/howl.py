@@ -34,6 +34,8 @@ class LinkEnd:
     dialled: bool
     places: frozenset[str] = frozenset()
     """Names of the place at the other end. Empty for an operator."""
+    resting: bool = False
+    """Known only at the end that dialled."""
 
     @classmethod
     def from_tag(cls, tag: str) -> Self | None:
@@ -46,7 +48,10 @@ def reason_to_rest(own: LinkEnd, others: Iterable[LinkEnd]) -> str | None:
     for other in others:
         if other.id == own.id and not other.dialled:
             return "it leads back into its own room"
-        if other.id < own.id and other.places & own.places:
+        # If news travels only one way between two hubs, a link cannot see that it should rest.
+        # So the lower id, too, waits until the other has given way.
+        is_working = other.dialled and not other.resting and other.id != own.id
+        if other.places & own.places and (other.id < own.id or is_working):
             if other.dialled:
                 return "another link already joins this room to that one"
             return "the other hub already links that room to this one"

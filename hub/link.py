@@ -17,6 +17,7 @@ from hub.howl import LinkEnd, place_id, reason_to_rest
 from hub.plugins import Plugins
 from hub.room import Event, Keyed, Member, Said
 
+_STARTING = "it has not yet looked for other links"
 _FLOOD_REST_NS = 30 * SECOND
 # Two links that keep hearing copies lead to one room, though its addresses say otherwise.
 _COPIES_IN_A_ROW = 3
@@ -126,6 +127,7 @@ class Link:
         )
 
     def _join(self) -> None:
+        self._resting = _STARTING
         own = self._bus.join(self, self._settings.room, protocol=self._protocol, link=self._end())
         self._guests = Guests(self._bus, own, LinkEnd(self._id, dialled=True))
         self._bus.journal.info("link up", **self._names())
@@ -149,7 +151,7 @@ class Link:
             places.add(client.place[:8])
         if self._bus.clock.monotonic_ns() < self._copies_until_ns:
             places.add(_HEARS_COPIES)
-        return LinkEnd(self._id, True, frozenset(places))
+        return LinkEnd(self._id, True, frozenset(places), resting=bool(self._resting))
 
     def _reconsider(self, guests: Guests) -> None:
         own, copies = guests.own.link, guests.own.room.copies
@@ -158,15 +160,17 @@ class Link:
             why = "it carried more than operators can key, as a loop would"
         if why == self._resting:
             return
-        self._resting = why
+        was_starting, self._resting = self._resting == _STARTING, why
         if why:
             self._bus.journal.refused(
                 "link", Refusal("rest", f"stopped a loop: {why}"), **self._names()
             )
             guests.clear()
         else:
-            self._bus.journal.info("link working again", **self._names())
+            if not was_starting:
+                self._bus.journal.info("link working again", **self._names())
             guests.list_only(self._roster)
+        self._bus.update(guests.own, link=self._end())
 
     def _within_rate(self, guests: Guests) -> bool:
         now_ns = self._bus.clock.monotonic_ns()

@@ -110,9 +110,6 @@ class Mesh:
             case Left():
                 self._export(member.room, PresenceNews((), (member.id,), 0))
 
-    def expel(self, member: Member, refusal: Refusal) -> None:
-        """Never called: remote members belong to `RemoteMembers`."""
-
     def tick(self) -> None:
         if self.trunks:
             self._remotes.tick()

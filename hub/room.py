@@ -20,11 +20,13 @@ class RoomSettings:
     decoder: bool = setting(False, "tell Vail's page to show its decoder")
 
 
-class Receiver(Protocol):
-    """The part of a gateway that looks after members."""
-
+class Watcher(Protocol):
     def deliver(self, event: "Event") -> None:
-        """Pass an event on to this receiver's members in its room. Must not wait."""
+        """Pass an event on to whoever should hear of it. Must not wait."""
+
+
+class Receiver(Watcher, Protocol):
+    """The part of a gateway that looks after members. It gets the events of their rooms."""
 
     def expel(self, member: "Member", refusal: Refusal) -> None:
         """Tell a member why it must go, and have it leave the bus."""

@@ -74,7 +74,9 @@ def _member(card: Card) -> pb.CwMember:
     )
     if end := card.link:
         member.link.CopyFrom(
-            pb.CwLinkEnd(id=end.id, dialled=end.dialled, places=sorted(end.places))
+            pb.CwLinkEnd(
+                id=end.id, dialled=end.dialled, places=sorted(end.places), resting=end.resting
+            )
         )
     return member
 
@@ -85,5 +87,5 @@ def _card(member: pb.CwMember) -> Card:
         end = member.link
         if len(end.places) > _MOST_PLACES or max(map(len, [end.id, *end.places])) > _LONGEST_ID:
             raise invalid("a link's marks are too many or too long")
-        link = LinkEnd(text(end.id), end.dialled, frozenset(map(text, end.places)))
+        link = LinkEnd(text(end.id), end.dialled, frozenset(map(text, end.places)), end.resting)
     return Card(member.id, text(member.callsign), member.pitch, text(member.protocol), link)

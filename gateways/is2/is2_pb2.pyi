@@ -191,14 +191,16 @@ class CwMember(_message.Message):
     def __init__(self, id: _Optional[int] = ..., callsign: _Optional[str] = ..., pitch: _Optional[int] = ..., protocol: _Optional[str] = ..., link: _Optional[_Union[CwLinkEnd, _Mapping]] = ...) -> None: ...
 
 class CwLinkEnd(_message.Message):
-    __slots__ = ("id", "dialled", "places")
+    __slots__ = ("id", "dialled", "places", "resting")
     ID_FIELD_NUMBER: _ClassVar[int]
     DIALLED_FIELD_NUMBER: _ClassVar[int]
     PLACES_FIELD_NUMBER: _ClassVar[int]
+    RESTING_FIELD_NUMBER: _ClassVar[int]
     id: str
     dialled: bool
     places: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, id: _Optional[str] = ..., dialled: _Optional[bool] = ..., places: _Optional[_Iterable[str]] = ...) -> None: ...
+    resting: bool
+    def __init__(self, id: _Optional[str] = ..., dialled: _Optional[bool] = ..., places: _Optional[_Iterable[str]] = ..., resting: _Optional[bool] = ...) -> None: ...
 
 class CwKeying(_message.Message):
     __slots__ = ("header", "member", "start_ns", "durations_ns", "wpm")

@@ -146,7 +146,8 @@ def _unpack(fields: Any) -> News:
 
 
 def _pack_card(card: Card) -> list[Any]:
-    end = card.link and [card.link.id, card.link.dialled, sorted(card.link.places)]
+    link = card.link
+    end = link and [link.id, link.dialled, sorted(link.places), link.resting]
     return [card.id, card.callsign, card.pitch, card.protocol, end]
 
 
@@ -154,8 +155,8 @@ def _card(fields: Any) -> Card:
     member_id, callsign, pitch, protocol, end = fields
     link = None
     if end is not None:
-        link_id, dialled, places = end
-        link = LinkEnd(_text(link_id), bool(dialled), frozenset(map(_text, places)))
+        link_id, dialled, places, resting = end
+        link = LinkEnd(_text(link_id), bool(dialled), frozenset(map(_text, places)), bool(resting))
     return Card(_natural(member_id), _text(callsign), _natural(pitch), _text(protocol), link)
 
 

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from gateways.nats import codec
 from gateways.nats.codec import Answer, Body, History, Note, Probe, Subjects
-from hub import MS, SECOND, Bus, Event, Left, Member, PeerStatus, Present, Refusal, Room
+from hub import MS, SECOND, Bus, Event, Left, PeerStatus, Present, Refusal, Room
 from hub.envelope import Envelope, KeyingNews
 from hub.mesh import Mesh, Trunk
 from hub.offset import RoundTrips
@@ -102,9 +102,6 @@ class Node:
     def deliver(self, event: Event) -> None:
         if isinstance(event, Present | Left):
             self._follow(event.member.room)
-
-    def expel(self, member: Member, refusal: Refusal) -> None:
-        """Never called: a node has no members of its own."""
 
     def tick(self) -> None:
         now_ns = self._bus.clock.monotonic_ns()

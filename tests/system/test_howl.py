@@ -6,6 +6,7 @@ import itertools
 import pytest
 
 from tests.support.cable import Cable
+from tests.support.peers import heard
 from tests.support.process import spare_port, until
 from tests.support.scenes import WOOZLE, assert_each_is_heard_once, browsers, settled
 from tests.support.servers import PlainReflector, PlainVail
@@ -83,6 +84,18 @@ async def test_two_federated_hubs_that_link_one_remote_room_take_turns(world, se
     await (second if first_rests else first).kill()
     await settled(first if first_rests else second, up=1, resting=0)
     await assert_each_is_heard_once(near[not first_rests], far)
+
+
+async def test_the_hub_that_can_see_both_links_gives_way_when_peering_is_one_way(world):
+    """The blind hub's link is receive-only, so by its id alone it would be the one to rest."""
+    server = world.keep(await PlainVail.start())
+    link = f'[[links]]\nroom = "General"\nurl = "{server.url}"\nreceive_only = true'
+    blind = await world.hub(config=link)
+    seeing = await world.hub(f"--link=General={server.url}", "--peer", blind.url("is2"))
+    await settled(seeing, up=0, resting=1)
+    far, *near = await browsers(world, server.url, blind.ws(), seeing.ws())
+    keyed = await far.key("cq")
+    assert [await heard(each, 8) for each in near] == [keyed, keyed]
 
 
 async def test_two_federated_hubs_that_link_a_third_by_different_protocols(world):

@@ -1,6 +1,5 @@
 """The hub's own page, in real Chromium."""
 
-import os
 import shutil
 from urllib.parse import quote
 
@@ -18,7 +17,7 @@ CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
 pytestmark = pytest.mark.skipif(
-    not CHROMIUM and not os.environ.get("CI"),
+    not CHROMIUM,
     reason="no Chromium on PATH, so the page is not tested",
 )
 expect.set_options(timeout=20_000)

@@ -82,6 +82,8 @@ class Config:
     bans: Bans
     gateways: Mapping[str, Any]
     """The settings of each gateway that is to run."""
+    idle_flags: Mapping[str, str]
+    """Flags that were given for a gateway that is not to run, and its name."""
 
 
 class Option(NamedTuple):
@@ -137,7 +139,13 @@ def load(
     names = [*hub.gateways, *([parse_url(hub.cluster).scheme] if hub.cluster else [])]
     for name in names:
         plugins.gateway(name)
-    return Config(hub, built["limits"], built["bans"], {name: built[name] for name in names})
+    off = plugins.gateways.keys() - names
+    idle = {
+        each.flag: each.table
+        for each in options(plugins)
+        if each.table in off and flags.get(each.flag)
+    }
+    return Config(hub, built["limits"], built["bans"], {name: built[name] for name in names}, idle)
 
 
 def _tables(plugins: Plugins) -> dict[str, type]:

@@ -15,7 +15,7 @@ from hub.gateway import PeerStatus
 from hub.guests import Guests
 from hub.howl import LinkEnd, place_id, reason_to_rest
 from hub.plugins import Plugins
-from hub.room import Event, Keyed, Member, Said
+from hub.room import Event, Keyed, Member, RoomSettings, Said
 
 _STARTING = "it has not yet looked for other links"
 _FLOOD_REST_NS = 30 * SECOND
@@ -46,6 +46,8 @@ class Link:
     def __init__(self, bus: Bus, plugins: Plugins, settings: LinkSettings) -> None:
         self._bus = bus
         self._settings = settings
+        # Another server hears this room, so no member may be led to think that it is private.
+        bus.rooms.fixed.setdefault(settings.room, RoomSettings())
         self._clock = _Unstepped(bus.clock)
         self._protocol, self._client_type = plugins.client(settings.url)
         # The lower id works, so a two-way link beats a receive-only one.

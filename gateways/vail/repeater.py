@@ -253,8 +253,9 @@ class Repeater:
         elif silent_ns >= _PING_AFTER_NS and now_ns - session.pinged_ns >= _PING_AFTER_NS:
             session.pinged_ns = now_ns
             session.wire.ping()
-        elif session.wish and (rooms := self._rooms_field(session, now_ns, only_if_changed=True)):
-            self._tell(session, rooms)
+        elif session.wish or idle_ns >= _ROOMS_EVERY_NS:  # Else its registration is on the way.
+            if rooms := self._rooms_field(session, now_ns, only_if_changed=True):
+                self._tell(session, rooms)
 
 
 def keying_message(keying: Keying, callsign: str, pitch: int) -> Message:

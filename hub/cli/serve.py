@@ -54,6 +54,10 @@ async def _serve(hub: Hub, read_config: Callable[[], Config]) -> None:
                 "Only this machine can connect. To open the hub to the network: --host 0.0.0.0"
             )
         print("\n".join([*lines, "Ctrl-C stops it."]), flush=True)
+        for flag, gateway in hub.config.idle_flags.items():
+            hub.bus.journal.warn(
+                "flag has no effect", flag=flag, why=f"{gateway} is not in --gateways"
+            )
         await stop.wait()
 
 

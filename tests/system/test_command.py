@@ -60,6 +60,10 @@ async def test_a_port_in_use_gives_one_plain_line(world, gateway):
     assert log.startswith(f"vailhub: {gateway}: ") and f":{port}: the port is already in use" in log
 
 
+async def test_a_flag_for_a_gateway_that_is_off_is_pointed_out(world):
+    await (await world.hub("--mopp-port", "0")).logged("mopp is not in --gateways")
+
+
 async def test_check_shows_the_settings_but_no_secret_and_finds_a_bad_certificate(world):
     good = world.file('[vail]\nport = 9000\n[bitoip.tokens]\n5 = "sesame"')
     status, out, _ = await world.run("check", "--config", good)

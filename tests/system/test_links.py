@@ -72,8 +72,10 @@ async def test_a_receive_only_link_sends_nothing(world):
 
 async def test_a_server_that_is_down_does_not_stop_the_hub_and_is_found_when_it_is_up(world):
     port = spare_port()
-    hub = await world.hub("--link", f"General=ws://127.0.0.1:{port}/chat")
+    hub = await world.hub("--link", f"Club=ws://127.0.0.1:{port}/chat")
     await hub.logged("connection refused")
+    await world.browser(hub.ws("Club"), Callsign="FIRST", Private=True)
+    await hub.lists("Club", "FIRST")
     server = await PlainVail.start(port=port)
     await hub.peers_are("up")
     await server.close()

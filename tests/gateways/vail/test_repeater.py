@@ -111,6 +111,12 @@ def test_rooms_go_out_when_they_change_and_at_most_every_two_seconds(bench):
     assert {"name": "General", "users": 1, "private": False} in lists[-1]["Rooms"]
 
 
+def test_a_client_that_never_registers_is_sent_the_rooms_too(bench):
+    browser = bench.browser()
+    bench.run(2)
+    assert browser.take()[-1]["Rooms"] == [{"name": "General", "users": 1, "private": False}]
+
+
 def test_lists_are_cut_short_but_hold_the_true_count_and_the_own_room(bench):
     for number in range(101):
         for _ in range(2):

@@ -244,6 +244,7 @@ class Repeater:
 
     def _sweep(self, session: Session, now_ns: int) -> None:
         idle_ns = now_ns - session.spoke_ns
+        is_registering = session.wish is None and idle_ns < _ROOMS_EVERY_NS
         silent_ns = min(idle_ns, now_ns - session.ponged_ns)
         if session.arrival.sends_keepalives and idle_ns >= self._inactivity_s * SECOND:
             why = f"inactivity: no message for {self._inactivity_s:g} s"
@@ -253,9 +254,10 @@ class Repeater:
         elif silent_ns >= _PING_AFTER_NS and now_ns - session.pinged_ns >= _PING_AFTER_NS:
             session.pinged_ns = now_ns
             session.wire.ping()
-        elif session.wish or idle_ns >= _ROOMS_EVERY_NS:  # Else its registration is on the way.
-            if rooms := self._rooms_field(session, now_ns, only_if_changed=True):
-                self._tell(session, rooms)
+        elif not is_registering and (
+            rooms := self._rooms_field(session, now_ns, only_if_changed=True)
+        ):
+            self._tell(session, rooms)
 
 
 def keying_message(keying: Keying, callsign: str, pitch: int) -> Message:

@@ -105,7 +105,7 @@ def bitoip(data):
     caller = BitoipCaller(Dial("bitoip://hub", "A", bench.clock), 0, lambda _: None, lambda _: None)
     caller.joined = True
     caller.greet()
-    for datagram in data.split(CUT):
+    for datagram in data.split(CUT)[:64]:  # With more, the listeners would time out.
         for receive in (sender.transmit, wire.transmit, caller.receive):
             with suppress(Refusal):
                 receive(datagram)

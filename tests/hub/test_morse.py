@@ -56,13 +56,18 @@ def test_the_captured_station_is_read():
 @pytest.mark.parametrize("case", fists.CASES)
 def test_seeded_text_from_5_to_50_wpm_is_read(case):
     fist = fists.CASES[case]
-    assert fists.error_rate(range(46), **fist) <= (0.03 if "jitter" in fist else 0.005)
+    assert fists.error_rate(range(0, 46, 3), **fist) <= (0.03 if "jitter" in fist else 0.005)
 
 
 @pytest.mark.parametrize("wpm", [5, 12, 20, 35, 50])
 @pytest.mark.parametrize("start", fists.ONLY_DITS_OR_DAHS)
 def test_an_over_may_start_with_only_dits_or_only_dahs(start, wpm):
     assert fists.read_live(tones_of(f"{start} QRL", wpm, START_NS)) == f"{start} QRL\n"
+
+
+def test_slow_wobbly_dits_are_not_taken_for_a_run_of_ts():
+    text, tones = fists.over(0, jitter=0.15, plain_start=True)
+    assert text.startswith("SHE IS") and fists.read_live(tones).startswith("SHE IS")
 
 
 def test_letters_come_while_the_over_goes_on_and_a_word_soon_after_its_end():

@@ -10,7 +10,7 @@ const HOPELESS = 11;
 const [NEXT_ELEMENT, NEXT_LETTER, NEXT_WORD, HESITATION] = [0.4, 1.2, 2.2, 5];
 const [NOT_A_SIGN, LONE_LETTER, FARNSWORTH, OUT_OF_RANGE] = [4, 1.2, 1.5, 3];
 const [NEW_SPEED_IN_WORD, NEW_SPEED, NEW_OVER] = [9, 4, 1.5];
-const [FASTEST, SLOWEST] = [log(19), log(270)];
+const [FASTEST, SLOWEST] = [log(16), log(330)];
 const DRIFT = 0.012 ** 2;
 
 const clamp = (value, least, most) => min(max(value, least), most);

@@ -9,9 +9,11 @@ PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.prot
 run: .venv/.run
 	$(BIN)/vailhub $(ARGS)
 
-# Most tests wait on real time, so there are more workers than cores.
+# Many tests wait on real time, so there are more workers than cores. They start hundreds of hubs,
+# which should not each compile the source.
 test: .venv/.test
-	$(BIN)/python -m pytest -n 4 --dist worksteal $(ARGS)
+	@$(BIN)/python -m compileall -q hub gateways
+	$(BIN)/python -m pytest -n 5 --dist worksteal $(ARGS)
 
 lab: .venv/.run
 	$(BIN)/python lab/run.py $(ARGS)

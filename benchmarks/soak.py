@@ -94,6 +94,13 @@ async def test_the_lab_with_members_coming_and_going(world):
             await visit(rng, hubs)
             visits += 1
 
+    async def watch_the_machine():
+        """If this process stalls, its bystanders key late through no fault of the hubs."""
+        while (before := time.monotonic()) < deadline:
+            await asyncio.sleep(0.1)
+            if (stall_s := time.monotonic() - before - 0.1) > 0.3:
+                print(f"\nthe test itself stalled for {stall_s:.1f} s at {time.strftime('%X')}")
+
     async def keep_measuring():
         while time.monotonic() < deadline:
             await asyncio.sleep(3 * LAB_MINUTES)
@@ -109,7 +116,7 @@ async def test_the_lab_with_members_coming_and_going(world):
             )
             for n in range(3)
         ]
-        await asyncio.gather(keep_measuring(), *map(keep_visiting, range(12)))
+        await asyncio.gather(watch_the_machine(), keep_measuring(), *map(keep_visiting, range(12)))
     print(f"\n{visits} visits; {sum(map(len, keyed))} bystanders' tones, each within 1 ms")
     for index, name in enumerate(TRIANGLE):
         assert_levels_off(name, [sample[index] for sample in samples])

@@ -1,3 +1,4 @@
+import gc
 import itertools
 import sys
 
@@ -18,6 +19,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or a full collection would hold up a test in mid-over.
 
 
 class World:

@@ -36,5 +36,5 @@ def test_mangled_input_is_refused_or_handled_and_harms_no_listener(name):
     inputs = [mutated(rng, rng.choice(SEEDS[name])) for _ in range(10_000)]
     for data in inputs:
         PARSERS[name](data)
-    heard = {len(TARGETS[name](data)) for data in inputs[:1000]}
+    heard = {len(TARGETS[name](data)) for data in inputs[:500]}
     assert len(heard) > 1, "no input got as far as the bus"

@@ -8,12 +8,12 @@ from hub import morse
 from hub.cli import dialling, process
 from hub.cli.arguments import Parser, number
 from hub.client import Client, Operator
-from hub.clock import MS, SECOND
+from hub.clock import SECOND
 from hub.config import decode_text
 from hub.errors import ConfigError
 
 # Each word is handed over this long before it starts, so that a busy machine stretches no gap.
-_EARLY_NS = 300 * MS
+_EARLY_NS = 1 * SECOND
 
 
 def main(arguments: list[str]) -> None:

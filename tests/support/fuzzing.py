@@ -95,7 +95,7 @@ def vail(data):
     return _runner.run(run())
 
 
-_runner = asyncio.Runner()
+_runner = asyncio.Runner(loop_factory=asyncio.new_event_loop)
 
 
 def bitoip(data):

@@ -13,6 +13,10 @@ from tests.support.clock import MS, SECOND
 from tests.support.process import until
 from tests.support.rhythm import tones_of
 
+# A packet that is late stretches a gap, and a busy machine can hold any process up for a second.
+# So operators here send ahead of time, and the tests of lateness use a manual clock.
+AHEAD_NS = 2 * SECOND
+
 
 def now_ms():
     return time.time_ns() // MS
@@ -50,15 +54,15 @@ class Browser:
         message = {"Timestamp": now_ms() + self.skew_ms, "Duration": [], **fields}
         await self.socket.send(json.dumps(message))
 
-    async def key(self, text, wpm=30):
-        """In real time: one message a tone, at key-up."""
-        tones = tones_of(text, wpm, now_ms() * MS)
-        await self.key_tones(tones)
+    async def key(self, text, wpm=30, ahead_ns=AHEAD_NS):
+        """In real time, one message a tone. The pages send at key-up, which is 0 ahead."""
+        tones = tones_of(text, wpm, now_ms() * MS + ahead_ns)
+        await self.key_tones(tones, ahead_ns)
         return tones
 
-    async def key_tones(self, tones):
+    async def key_tones(self, tones, ahead_ns=0):
         for down, up in tones:
-            await sleep_until(up)
+            await sleep_until(up - ahead_ns)
             await self.send(Timestamp=down // MS + self.skew_ms, Duration=[(up - down) // MS])
 
     def tones(self):
@@ -112,16 +116,15 @@ class Station(Udp):
         return self
 
     async def play_capture(self):
-        """Skips most of the wait before the first character."""
-        for when_ns, packet in packets.captured_station(time.time_ns() - 1500 * MS, self.key):
+        for when_ns, packet in packets.captured_station(time.time_ns(), self.key):
             if packet[0] == 0x82:
-                await sleep_until(when_ns)
+                await sleep_until(when_ns - AHEAD_NS)
                 self.send(packet[:1] + self.channel.to_bytes(2) + packet[3:])
 
     async def key_text(self, text, wpm=30):
-        tones = tones_of(text, wpm, time.time_ns() + SECOND, unit_ns=1)
+        tones = tones_of(text, wpm, time.time_ns() + AHEAD_NS, unit_ns=1)
         for tone in tones:
-            await sleep_until(tone[1] - SECOND)
+            await sleep_until(tone[1] - AHEAD_NS)
             self.send(
                 packets.fixed(self.channel, self.key, packets.events_of([tone]), time.time_ns())
             )

@@ -44,13 +44,13 @@ def environment(**more):
 
 async def until(condition, patience_s=PATIENCE_S):
     """Wait for a function, which may be async, to return something true."""
-    deadline = time.monotonic() + patience_s
+    deadline, pause_s = time.monotonic() + patience_s, 0.005
     while True:
         result = condition()
         if result := await result if inspect.isawaitable(result) else result:
             return result
         assert time.monotonic() < deadline, f"gave up waiting for {inspect.getsource(condition)}"
-        await asyncio.sleep(0.02)
+        await asyncio.sleep(pause_s := min(2 * pause_s, 0.1))
 
 
 async def fetch(url, method="GET", context=None):

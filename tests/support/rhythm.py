@@ -42,4 +42,4 @@ def lengths_of(tones):
 def assert_same_rhythm(heard, keyed, within_ns=MS):
     assert len(heard) == len(keyed)
     errors = [abs(a - b) for a, b in zip(lengths_of(heard), lengths_of(keyed), strict=True)]
-    assert max(errors) <= within_ns, errors
+    assert {index: error for index, error in enumerate(errors) if error > within_ns} == {}

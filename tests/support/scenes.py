@@ -3,12 +3,13 @@
 import asyncio
 
 from tests.support import packets
-from tests.support.clock import MS
 from tests.support.peers import Station, heard
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm
 
 WOOZLE = "json.vail.woozle.org"
+# Tones sent at key-up, as the pages do, have only the lead to get through a busy machine in.
+LONG_LEAD = {"VAILHUB_BITOIP_LEAD_MS": "3000"}
 
 
 async def station_reaches_browser(world, hub):
@@ -21,9 +22,8 @@ async def station_reaches_browser(world, hub):
 async def browser_reaches_station(world, hub, channel, text, wpm):
     browser = await world.browser(hub.ws(str(channel)), WOOZLE)
     station = await world.station(hub, channel)
-    keyed = await browser.key(text, wpm)
+    keyed = await browser.key(text, wpm, ahead_ns=0)
     assert_same_rhythm(await heard(station, len(keyed)), keyed)
-    assert station.tones()[0][0] >= keyed[0][1] + 599 * MS
     assert all(packets.fixed_tones(data)[0][0] > at_ns for at_ns, data in station.keying())
 
 

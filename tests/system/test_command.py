@@ -9,7 +9,9 @@ from tests.support.process import FREE_PORTS, fetch
 
 
 async def test_a_station_and_a_browser_hear_each_other_with_the_rhythm_intact(world):
-    await scenes.rhythm_crosses_both_ways(world, await world.hub("--gateways", "vail,bitoip"))
+    await scenes.rhythm_crosses_both_ways(
+        world, await world.hub("--gateways", "vail,bitoip", env=scenes.LONG_LEAD)
+    )
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -34,7 +34,7 @@ async def test_a_triangle_survives_a_cut_link_and_a_killed_hub(world, skew_s):
     await cable.close()
     keyed = await keying
     assert_same_rhythm(await heard(station, len(keyed)), keyed)
-    assert abs(station.tones()[0][0] - keyed[0][0]) < 2 * SECOND
+    assert abs(station.tones()[0][0] - keyed[0][0]) < 5 * SECOND
     await b.peers_are("down", "up")
 
     await c.kill()

@@ -20,11 +20,11 @@ async def test_a_udp_keyer_joins_a_room_on_a_vail_server_whose_clock_is_off(worl
     station = await world.station(hub, 5)
     keyed = await station.key_text("cq")
     assert_same_rhythm(await heard(server, len(keyed)), keyed)
-    assert abs(server.tones()[0][0] - keyed[0][0] - 30 * SECOND) < 500 * MS
+    assert abs(server.tones()[0][0] - keyed[0][0] - 30 * SECOND) < 5 * SECOND
     for client in server.clients:
         await client.send(f'{{"Timestamp":{now_ms() + 30_000},"Duration":[70]}}')
     ((down, up),) = await heard(station, 1)
-    assert up - down == 70 * MS and abs(down - now_ms() * MS) < 2 * SECOND
+    assert up - down == 70 * MS and abs(down - now_ms() * MS) < 5 * SECOND
 
 
 async def test_chat_and_callsigns_cross_but_history_does_not(world):

@@ -72,7 +72,7 @@ async def test_an_installed_hub_keeps_the_rhythm_and_has_its_page(world, tmp_pat
     )
     # -S leaves out the .pth file that leads to the checkout.
     python, more = [sys.executable, "-S"], {"cwd": tmp_path}
-    more["env"] = {"PYTHONPATH": f"{target}:{sysconfig.get_path('purelib')}"}
+    more["env"] = scenes.LONG_LEAD | {"PYTHONPATH": f"{target}:{sysconfig.get_path('purelib')}"}
     where = await succeed(
         world, *python, "-c", "import hub, gateways; print(hub, gateways)", **more
     )

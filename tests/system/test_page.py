@@ -12,6 +12,7 @@ from tests.support.clock import MS, START_NS
 from tests.support.peers import heard, now_ms
 from tests.support.process import fetch, spare_port, until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
+from tests.support.scenes import LONG_LEAD
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
@@ -23,6 +24,8 @@ pytestmark = pytest.mark.skipif(
 expect.set_options(timeout=20_000)
 
 WATCH_AUDIO = """
+// Drawing in software at full rate would starve the other tests.
+window.requestAnimationFrame = action => setTimeout(action, 200);
 window.voices = [];
 const { start, stop } = OscillatorNode.prototype;
 OscillatorNode.prototype.start = function (at) {
@@ -39,26 +42,33 @@ PAINTED = """canvas => {
 }"""
 
 
+@pytest.fixture(scope="module")
+async def chromium():
+    async with async_playwright() as playwright:
+        flags = ["--autoplay-policy=no-user-gesture-required", "--disable-gpu"]
+        browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+        yield browser
+        await browser.close()
+
+
 @pytest.fixture
-async def visit():
+async def visit(chromium):
     """Opens pages, and fails the test if one throws, breaks its policy or loads from elsewhere."""
     troubles = []
-    async with async_playwright() as playwright:
-        flags = ["--autoplay-policy=no-user-gesture-required", "--disable-background-networking"]
-        browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
 
-        async def visit(url, **options):
-            page = await (await browser.new_context(**options)).new_page()
-            page.on("pageerror", lambda error: troubles.append(error))
-            page.on("console", lambda line: "Policy" in line.text and troubles.append(line.text))
-            page.on("request", lambda each: "//127.0.0.1:" in each.url or troubles.append(each.url))
-            await page.add_init_script(WATCH_AUDIO)
-            await page.goto(url)
-            await expect(page.locator("#state")).to_have_text("On the air")
-            return page
+    async def visit(url, **options):
+        page = await (await chromium.new_context(**options)).new_page()
+        page.on("pageerror", lambda error: troubles.append(error))
+        page.on("console", lambda line: "Policy" in line.text and troubles.append(line.text))
+        page.on("request", lambda each: "//127.0.0.1:" in each.url or troubles.append(each.url))
+        await page.add_init_script(WATCH_AUDIO)
+        await page.goto(url)
+        await expect(page.locator("#state")).to_have_text("On the air")
+        return page
 
-        yield visit
-        await browser.close()
+    yield visit
+    for context in chromium.contexts:
+        await context.close()
     assert troubles == []
 
 
@@ -67,7 +77,7 @@ async def is_silent(page):
 
 
 async def test_keyboard_mouse_and_touch_reach_a_station(world, visit):
-    hub = await world.hub()
+    hub = await world.hub(env=LONG_LEAD)
     station, page = await world.station(hub), await visit(hub.http(), has_touch=True)
     for key in ("Space", "ControlLeft", "ControlRight"):
         await page.keyboard.press(key, delay=80)

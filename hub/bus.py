@@ -151,6 +151,17 @@ class Bus:
         self._publish(room, Keyed(member, keying))
         return True
 
+    def keep_keying(self, member: Member) -> bool:
+        """If only the sender's own receiver would get its keying, count it, and return True.
+
+        A receiver that relays its own members' messages can then spare building the `Keying`.
+        """
+        room = member.room
+        if len(room.receivers) > 1 or self.watchers or room.copies:
+            return False
+        self.journal.events["keying"] += 1
+        return True
+
     def say(
         self, member: Member, text: str, stamp_ns: int | None = None, line_id: int | None = None
     ) -> None:

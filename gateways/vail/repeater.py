@@ -171,9 +171,10 @@ class Repeater:
         member, audience = session.member, session.audience
         start_ms, durations = message.timestamp_ms, message.durations
         correction_ms = self._correction_ms(session, message)
-        keying = Keying.from_durations((start_ms + correction_ms) * MS, durations, MS)
-        if keying is not None and not self._bus.key(member, keying):
-            return
+        if not self._bus.keep_keying(member):
+            keying = Keying.from_durations((start_ms + correction_ms) * MS, durations, MS)
+            if keying is not None and not self._bus.key(member, keying):
+                return
         echo = Message(start_ms, durations, member.callsign, member.pitch)
         if not correction_ms:
             audience.send(echo, member.id)

@@ -77,6 +77,18 @@ def test_one_turns_tones_go_out_in_one_write_of_the_same_bytes(bench):
     assert len(first.writes) == 1 and first.writes[0] is second.writes[0]
 
 
+def test_keying_is_counted_once_whether_or_not_another_gateway_is_there(bench):
+    browser, recorder = bench.browser(), Recorder(bench.bus)
+    browser.send(Duration=[60])
+    recorder.join()
+    browser.send(Duration=[61])
+    assert (bench.bus.journal.events["keying"], len(browser.tones()), len(recorder.tones())) == (
+        2,
+        2,
+        1,
+    )
+
+
 def test_a_keepalive_is_answered_at_once_to_its_sender_alone_whatever_its_stamp(bench):
     sender, other = bench.browser(Callsign="A"), bench.browser(Callsign="B")
     bench.run(3)

@@ -170,7 +170,11 @@ class Bus:
         if len(text) > most:
             raise Refusal("chat", f"invalid message: chat has at most {most} characters")
         now_ns = self.clock.monotonic_ns()
-        if room.copies and room.copies.repeats_chat(member.id, text, now_ns) and member.link:
+        if (
+            room.copies
+            and room.copies.repeats_chat(member.id, member.callsign, text, now_ns)
+            and member.link
+        ):
             self._stop_copy(member)
             return
         stamp_ns = self.clock.now_ns() if stamp_ns is None else stamp_ns

@@ -65,7 +65,7 @@ class Copies:
         self.ends: dict[int, LinkEnd] = {}
         self._may_loop = False
         self._tones: deque[tuple[object, int, int]] = deque(maxlen=512)
-        self._chat: deque[tuple[object, str, int]] = deque(maxlen=32)
+        self._chat: deque[tuple[object, str, str, int]] = deque(maxlen=32)
 
     def set_end(self, member_id: int, end: LinkEnd | None) -> None:
         if end and end.places:
@@ -91,11 +91,14 @@ class Copies:
             for down_ns, up_ns in {keying.edges[:2], keying.edges[-2:]}
         )
 
-    def repeats_chat(self, source: object, text: str, now_ns: int) -> bool:
+    def repeats_chat(self, source: object, callsign: str, text: str, now_ns: int) -> bool:
         """Note a line of chat, and say whether it has just come from somewhere else."""
         repeat = self._may_loop and any(
-            seen == text and seen_from != source and now_ns - at_ns < _SAME_CHAT_NS
-            for seen_from, seen, at_ns in self._chat
+            seen == text
+            and said_by in (callsign, "")  # A link sends a nameless line under its own name.
+            and seen_from != source
+            and now_ns - at_ns < _SAME_CHAT_NS
+            for seen_from, said_by, seen, at_ns in self._chat
         )
-        self._chat.append((source, text, now_ns))
+        self._chat.append((source, callsign, text, now_ns))
         return repeat

@@ -62,13 +62,14 @@ class Caller:
         if retimed:
             offset_ns = self._outward.for_keying(retimed, -self._offset_ns())
             for run in retimed.split(_AHEAD_NS, _TONES_PER_MESSAGE):
-                message = keying_message(run.shifted(offset_ns), operator.callsign, operator.pitch)
+                message = keying_message(
+                    run.shifted(offset_ns), self._name(operator), operator.pitch
+                )
                 self._enqueue(run.start_ns - _AHEAD_NS, message)
         return retimed
 
     def say(self, operator: Operator, text: str) -> None:
-        callsign = operator.callsign or self._dial.callsign
-        self._enqueue(self._clock.now_ns(), Message(0, (), callsign, 0, text))
+        self._enqueue(self._clock.now_ns(), Message(0, (), self._name(operator), 0, text))
 
     def next_due_ns(self) -> int:
         due_ns = min(self._next_keepalive_ns, self._queue[0][0] if self._queue else 2**63)
@@ -126,6 +127,10 @@ class Caller:
         """What to add to the server's times, in whole milliseconds."""
         offset_ns = self._server_clock.offset_ns - self.round_trip_ns // 2
         return 0 if abs(offset_ns) <= _SAME_CLOCK_NS else offset_ns // MS * MS
+
+    def _name(self, operator: Operator) -> str:
+        """With none, the server would credit whoever we last sent for."""
+        return operator.callsign or self._dial.callsign
 
     def _enqueue(self, due_ns: int, message: Message) -> None:
         if len(self._queue) < _MOST_QUEUED:

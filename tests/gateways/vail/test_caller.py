@@ -58,6 +58,12 @@ def test_long_text_is_paced_stamped_on_the_servers_clock_and_10_ms_apart(line):
     assert_same_rhythm([tone for _, m in sent for tone in packets.vail_tones(m)], keyed)
 
 
+def test_a_nameless_operator_is_not_sent_under_the_last_ones_callsign(line):
+    for operator in (Operator(1, "N0CALL"), Operator(2)):
+        line.caller.key(operator, Keying((line.clock.now_ns(), line.clock.now_ns() + MS)))
+    assert [message["Callsign"] for _, message in line.sent(0.1)[1:]] == ["N0CALL", "N0HUB"]
+
+
 def test_a_long_held_tone_is_not_stamped_near_the_limit(line):
     now_ns = line.clock.now_ns()
     line.caller.key(Operator(1, protocol="vail"), Keying((now_ns - 12 * SECOND, now_ns)))

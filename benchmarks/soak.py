@@ -98,7 +98,7 @@ async def test_the_lab_with_members_coming_and_going(world):
         """If this process stalls, its bystanders key late through no fault of the hubs."""
         while (before := time.monotonic()) < deadline:
             await asyncio.sleep(0.1)
-            if (stall_s := time.monotonic() - before - 0.1) > 0.3:
+            if (stall_s := time.monotonic() - before - 0.1) > 0.2:
                 print(f"\nthe test itself stalled for {stall_s:.1f} s at {time.strftime('%X')}")
 
     async def keep_measuring():

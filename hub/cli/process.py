@@ -4,16 +4,17 @@ import asyncio
 import signal
 import sys
 from collections.abc import Callable, Coroutine
+from importlib.util import find_spec
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 
 
 def run(work: Coroutine[Any, Any, T]) -> T:
-    try:
-        import uvloop
-    except ImportError:
+    if sys.platform == "win32" or not find_spec("uvloop"):
         return asyncio.run(work)
+    import uvloop
+
     return uvloop.run(work)
 
 

@@ -1,0 +1,36 @@
+"""What a cluster node pays to know of 100,000 members elsewhere: python -m benchmarks.presence"""
+
+import logging
+import resource
+import time
+
+from gateways.nats import codec
+from hub import Bus
+from hub.clock import SteadyClock
+from hub.envelope import Card, Envelope, Origin, PresenceNews
+from hub.limits import Limits
+from hub.mesh import Mesh
+
+ROOMS, SIZE = 10_000, 10
+
+
+def main() -> None:
+    logging.disable()
+    mesh = Mesh(Bus("A", SteadyClock(), Limits(members=ROOMS * SIZE)))
+    before_kib = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    for turn, name in enumerate(("join", "refresh")):
+        spent_s = 0.0
+        for room in range(ROOMS):
+            cards = tuple(Card(room * SIZE + n, f"N{room}X{n}", 70, "vail") for n in range(SIZE))
+            origin = Origin("B", 1, turn * ROOMS + room + 1)
+            envelope = Envelope(origin, f"room{room}", PresenceNews(cards, (), 60_000), 0, 64)
+            data, began_s = codec.encode(codec.Note(1, 0, envelope)), time.process_time()
+            mesh.receive(None, codec.decode(data).body, 0)
+            spent_s += time.process_time() - began_s
+        print(f"{name}: {spent_s * 1e6 / (ROOMS * SIZE):.1f} us a member")
+    grown_kib = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before_kib
+    print(f"memory: {grown_kib / (ROOMS * SIZE):.2f} KiB a member")
+
+
+if __name__ == "__main__":
+    main()

@@ -21,7 +21,7 @@ HOP_LIMIT = 64
 _STALE_NS = 5 * SECOND
 _REFRESH_MS = 3000
 # A large hub refreshes less often, so that presence never crowds out keying.
-_REFRESH_MS_PER_MEMBER = 1
+_REFRESH_MS_PER_MEMBER = 4
 _REFRESHED_PER_TICK = 100
 # Far beyond any honest time, and far from the end of 64 bits.
 _FURTHEST_NS = 2**61

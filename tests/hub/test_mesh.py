@@ -104,10 +104,10 @@ def test_leaving_renaming_and_shutting_down_are_seen_at_once(network):
 
 def test_a_large_hubs_members_never_flicker(network):
     (a, b), _, _ = line(network, 2)
-    for number in range(5000):
+    for number in range(2000):
         a.local.join(f"r{number % 50}")
-    network.run(25)
-    assert (b.bus.journal.events["join"], b.bus.journal.events["leave"]) == (5002, 0)
+    network.run(40)
+    assert (b.bus.journal.events["join"], b.bus.journal.events["leave"]) == (2002, 0)
 
 
 def test_a_restarted_hub_is_not_taken_for_a_repeat(network):

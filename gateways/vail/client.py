@@ -55,10 +55,10 @@ class VailClient(Client):
             await socket.send(self._caller.next_message() or "")
             while self._caller.synced_ns is None:
                 self._early += self._read(await socket.recv())
-            await (await socket.ping())
+            # Not awaited: with messages unread, the socket would never get as far as the pong.
+            asyncio.ensure_future(await socket.ping()).add_done_callback(self._note_latency)
         except WebSocketException as error:
             raise _disconnected(error) from None
-        self._caller.round_trip_ns = self.round_trip_ns = int(socket.latency * SECOND)
 
     async def run(self) -> None:
         assert self._socket
@@ -69,7 +69,7 @@ class VailClient(Client):
             while True:
                 for heard in self._read(await self._socket.recv()):
                     self.hear(heard)
-                self.round_trip_ns = int(self._socket.latency * SECOND)
+                self._note_latency()
                 await asyncio.sleep(0)  # recv() does not yield while it has messages in hand.
         except ConnectionClosed as error:
             raise _disconnected(error) from None
@@ -87,6 +87,10 @@ class VailClient(Client):
     async def close(self) -> None:
         if self._socket:
             await self._socket.close()
+
+    def _note_latency(self, _pong: object = None) -> None:
+        if self._socket and self._socket.latency:
+            self._caller.round_trip_ns = self.round_trip_ns = int(self._socket.latency * SECOND)
 
     def _read(self, data: str | bytes) -> list[Heard]:
         try:

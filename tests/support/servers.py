@@ -32,6 +32,8 @@ class PlainVail:
         with suppress(ConnectionClosed):
             self.clients[socket] = json.loads(await socket.recv()) if self._current else {}
             self._send({"Timestamp": now_ms() + self._skew_ms, "Duration": []})
+            for _ in range(50 if self._current else 0):
+                await socket.send('{"Timestamp":1,"Duration":[],"Text":"history, sent last"}')
             async for text in socket:
                 message = json.loads(text)
                 if message["Duration"] or (self._current and message.get("Text")):

@@ -37,7 +37,7 @@ build/%: benchmarks/%.c
 proto: .venv/.dev
 	$(PROTOC) --python_out=. --pyi_out=.
 
-check: .venv/.dev
+check: .venv/.dev node_modules/.installed
 	rm -rf build/proto && mkdir -p build/proto
 	$(PROTOC) --python_out=build/proto --pyi_out=build/proto
 	@for file in is2_pb2.py is2_pb2.pyi; do \
@@ -46,17 +46,23 @@ check: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+	node_modules/.bin/eslint --max-warnings 0 .
 
 format: .venv/.dev
 	$(BIN)/ruff check --quiet --fix-only .
 	$(BIN)/ruff format .
 
 clean:
-	rm -rf .venv build dist
+	rm -rf .venv node_modules build dist
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("vailhub needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+node_modules/.installed: package.json
+	npm install --silent --no-audit --no-fund --ignore-scripts
+	@touch $@
 
 .venv/.run: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) .

@@ -6,10 +6,10 @@ import time
 
 from gateways.nats import codec
 from hub import Bus
-from hub.clock import SteadyClock
-from hub.envelope import Card, Envelope, Origin, PresenceNews
-from hub.limits import Limits
-from hub.mesh import Mesh
+from hub.guard.limits import Limits
+from hub.mesh.envelope import Card, Envelope, Origin, PresenceNews
+from hub.mesh.mesh import Mesh
+from hub.rhythm.clock import SteadyClock
 
 ROOMS, SIZE = 10_000, 10
 

@@ -4,23 +4,25 @@ The names in `__all__` are the public interface, for gateways: docs/writing-a-ga
 them. The modules that they come from, and all else in those, are private and may change.
 """
 
-from hub.app import Hub
-from hub.assembler import Assembler
-from hub.bounds import Bucket
-from hub.bus import Bus
-from hub.client import Client, Dial, Heard, HeardChat, HeardKeying, HeardRoster, Operator
-from hub.clock import MS, SECOND, Clock
+from hub.app import Gateway, Hub
+from hub.bus import Bus, Event, Keyed, Left, LinkEnd, Member, Present, Receiver, Room, Said
 from hub.errors import ConfigError, Disconnected, Refusal
-from hub.fist import Fist, Gap, Letter
-from hub.gateway import Gateway, PeerStatus
-from hub.howl import LinkEnd
-from hub.keying import Keying
-from hub.morse import key_word
-from hub.net import Sender
-from hub.retimer import Retimer
-from hub.room import Event, Keyed, Left, Member, Present, Receiver, Room, Said
+from hub.guard import Bucket
+from hub.morse import Fist, Gap, Letter, key_word
+from hub.net import (
+    Client,
+    Dial,
+    Heard,
+    HeardChat,
+    HeardKeying,
+    HeardRoster,
+    Operator,
+    PeerStatus,
+    Sender,
+    UdpClient,
+)
+from hub.rhythm import MS, SECOND, Assembler, Clock, Keying, Retimer
 from hub.settings import setting
-from hub.udp_client import UdpClient
 
 __all__ = [
     "MS",

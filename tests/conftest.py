@@ -1,6 +1,9 @@
 import gc
+import io
 import itertools
+import subprocess
 import sys
+import zipfile
 
 import pytest
 import trustme
@@ -10,6 +13,8 @@ from tests.support.bench import Bench
 from tests.support.network import Network
 from tests.support.peers import Browser, Station, Udp
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, HubProcess, Process
+
+RELEASE = "727c567"
 
 settings.register_profile(
     "seeded",
@@ -92,6 +97,19 @@ async def world(tmp_path):
     world = World(tmp_path)
     yield world
     await world.end()
+
+
+@pytest.fixture(scope="session")
+def release(tmp_path_factory):
+    """Variables that make the command run the last release's code, taken from the history."""
+    folder = tmp_path_factory.mktemp("release")
+    try:
+        command = ["git", "archive", "--format=zip", RELEASE, "hub", "gateways"]
+        archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip("needs git, and the project's history")
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+    return {"PYTHONPATH": str(folder)}
 
 
 @pytest.fixture

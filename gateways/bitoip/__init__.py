@@ -17,8 +17,8 @@ class BitoipGateway(Gateway[BitoipSettings]):
         self._reflector = Reflector(hub.bus, settings)
 
     async def start(self) -> list[str]:
-        places = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._reflector.receive)
-        return [f"bitoip://{place}" for place in places]
+        addresses = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._reflector.receive)
+        return [f"bitoip://{address}" for address in addresses]
 
     def tick(self) -> None:
         self._reflector.tick()

@@ -8,7 +8,7 @@ from gateways.bitoip import codec
 from gateways.bitoip.codec import Form, KeyValue
 from gateways.bitoip.timebase import Timebase
 from hub import Assembler, Bucket, Keying, Member, Retimer, Sender
-from hub.keying import OVER_GAP_NS
+from hub.rhythm import OVER_GAP_NS
 
 _FIRST_KEY, _LAST_KEY = 100, 0xFFFF
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 
-from gateways.bitoip.caller import Caller
+from gateways.bitoip.client_state import ClientState
 from gateways.bitoip.codec import DEFAULT_PORT
 from hub import ConfigError, Dial, Heard, Keying, Operator, Refusal, UdpClient
 
@@ -21,23 +21,23 @@ class BitoipClient(UdpClient):
                 "expected bitoip://HOST[:PORT]/CHANNEL, with a channel from 0 to 65535"
             )
         self.room = str(int(channel))
-        self._caller = Caller(dial, int(channel), self.send, hear)
+        self._state = ClientState(dial, int(channel), self.send, hear)
 
     def greet(self) -> None:
-        self._caller.greet()
+        self._state.greet()
 
     def receive(self, datagram: bytes) -> None:
         with suppress(Refusal):
-            self._caller.receive(datagram)
-        self.place, self.round_trip_ns = self._caller.place, self._caller.server_clock.round_trip_ns
-        if self._caller.joined:
+            self._state.receive(datagram)
+        self.place, self.round_trip_ns = self._state.place, self._state.server_clock.round_trip_ns
+        if self._state.joined:
             self.joined.set()
 
     def tick(self) -> None:
-        self._caller.tick()
+        self._state.tick()
 
     def key(self, operator: Operator, keying: Keying) -> Keying | None:
-        return self._caller.key(operator, keying)
+        return self._state.key(operator, keying)
 
     def farewell(self) -> None:
-        self._caller.farewell()
+        self._state.farewell()

@@ -1,7 +1,6 @@
 """bitoip packets, to and from bytes, in both forms. docs/bitoip.md has the layouts."""
 
 import struct
-from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
@@ -127,7 +126,7 @@ def decode(data: bytes) -> Packet:
     verb, size = data[0] if data else None, len(data)
     packet: Packet | None = None
     if verb == KEYING:
-        packet = next(readings(data), None)
+        packet = _decode_keying(data)
     elif verb == TIME_SYNC and size == 9:
         packet = TimeSync(*struct.unpack(">xq", data))
     elif verb == TIME_REPLY and size == 25:
@@ -153,14 +152,14 @@ def decode(data: bytes) -> Packet:
     return packet
 
 
-def readings(data: bytes) -> Iterator[KeyEvents]:
-    """Each valid way to read a keying packet, the likeliest first. Some lengths fit two."""
+def _decode_keying(data: bytes) -> KeyEvents | None:
+    """Some lengths fit two shapes, so the likeliest is tried first."""
     if fixed := _decode_fixed(data):
-        yield fixed
+        return fixed
     if events := _draft_events(data[_PAIR.size :]):
-        yield KeyEvents(Form.DRAFT, _PAIR.unpack_from(data)[1:], events)
-    if events := _draft_events(data[2:]):
-        yield KeyEvents(Form.DRAFT, None, events)
+        return KeyEvents(Form.DRAFT, _PAIR.unpack_from(data)[1:], events)
+    events = _draft_events(data[2:])
+    return KeyEvents(Form.DRAFT, None, events) if events else None
 
 
 def encode(packet: Packet) -> bytes:

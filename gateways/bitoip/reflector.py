@@ -10,10 +10,7 @@ from gateways.bitoip.codec import Form, KeyEvents, KeyValue, Listen
 from gateways.bitoip.settings import BitoipSettings
 from gateways.bitoip.timebase import Timebase
 from hub import (
-    MS,
     SECOND,
-    Assembler,
-    Bucket,
     Bus,
     Event,
     Keyed,
@@ -26,12 +23,9 @@ from hub import (
     Room,
     Sender,
 )
-from hub.bounds import Costly, Recent
+from hub.guard import LruTable, ThrottledView
 
 PROTOCOL = "bitoip"
-
-# A packet that leaves with less time in hand than this may be overdue when it arrives.
-SOONEST_NS = 10 * MS
 
 # Protocol 2.1.0 and cwc-station 3.2.0 are both alphas, which is release type 1.
 _VERSION = codec.Version(bytes([2, 1, 0, 1]), bytes([0, 1, 0, 1]), bytes([3, 2, 0, 1]))
@@ -52,8 +46,8 @@ class Reflector:
         self._count = 0
         self._keys_down: set[Subscription] = set()
         # A station's time syncs may arrive before its listen.
-        self._timebases: Recent[Sender, Timebase] = Recent(_STRANGERS, Timebase)
-        self._channel_list = Costly(bus.clock, self._list_channels)
+        self._timebases: LruTable[Sender, Timebase] = LruTable(_STRANGERS, Timebase)
+        self._channel_list = ThrottledView(bus.clock, self._list_channels)
 
     def receive(self, data: bytes, sender: Sender) -> None:
         packet = codec.decode(data)
@@ -85,7 +79,7 @@ class Reflector:
             case codec.EndOfStream() if station:
                 for subscription in station.subscriptions.values():
                     self._publish(subscription, subscription.assembler.release(station.heard_ns))
-                    subscription.assembler = self._assembler()
+                    subscription.assembler = self._settings.assembler()
                     subscription.recent_packets.clear()
                 station.timebase.end_stream()
             case codec.Enumerate():
@@ -135,7 +129,7 @@ class Reflector:
         station = self._stations.get(sender) or Station(
             sender,
             self._timebases[sender],
-            Bucket(limits.messages_per_s, limits.message_burst),
+            limits.allowance(),
             now_ns,
             listen.form,
         )
@@ -168,7 +162,7 @@ class Reflector:
             self._bus.leave(member)
             raise Refusal("members", "the channel has no carrier key left")
         subscription = Subscription(
-            station, listen.channel, key, member, self._assembler(), listen.callsign
+            station, listen.channel, key, member, self._settings.assembler(), listen.callsign
         )
         channel.subscriptions[member.id] = subscription
         self._count += 1
@@ -190,8 +184,7 @@ class Reflector:
     def _key(self, station: Station | None, data: bytes, packet: KeyEvents) -> None:
         subscription = _holder(station, packet.carrier)
         station, events = subscription.station, packet.events
-        if len(events) > self._bus.limits.durations + 1:
-            raise Refusal("invalid", f"more than {self._bus.limits.durations} durations")
+        self._bus.limits.check_durations(len(events) - 1)
         if events[-1][0] - events[0][0] > _LONGEST_PACKET_NS:
             raise Refusal("invalid", "a packet spans more than five minutes")
         if (fingerprint := hash(events)) in subscription.recent_packets:
@@ -248,11 +241,8 @@ class Reflector:
         starts = range(0, len(listed) or 1, size)
         return [codec.encode(codec.Channels(listed[at : at + size])) for at in starts]
 
-    def _assembler(self) -> Assembler:
-        return Assembler(int(self._settings.longest_tone_s * SECOND))
-
     def _retimer(self) -> Retimer:
-        return Retimer(self._settings.lead_ms * MS, SOONEST_NS, on_late=self._count_late)
+        return self._settings.retimer(self._count_late)
 
     def _count_late(self) -> None:
         self._bus.journal.late[PROTOCOL] += 1

@@ -1,12 +1,15 @@
 """The `[bitoip]` table."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from gateways.bitoip.codec import DEFAULT_PORT
-from hub import setting
-from hub.rooms import DEFAULT_ROOM
+from hub import MS, SECOND, Assembler, Retimer, setting
+from hub.bus import DEFAULT_ROOM
+
+# A packet that leaves with less time in hand than this may be overdue when it arrives.
+_SOONEST_NS = 10 * MS
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +30,14 @@ class BitoipSettings:
     def __post_init__(self) -> None:
         if not all(self.channels.values()) or not all(self.tokens.values()):
             raise ValueError("a channel's room or token cannot be empty")
+
+    def retimer(self, on_late: Callable[[], None] = lambda: None) -> Retimer:
+        """For one carrier on its way out, to stations or to a reflector."""
+        return Retimer(self.lead_ms * MS, _SOONEST_NS, on_late=on_late)
+
+    def assembler(self) -> Assembler:
+        """For one carrier on its way in."""
+        return Assembler(int(self.longest_tone_s * SECOND))
 
     def room_of(self, channel: int) -> str:
         return self.channels.get(channel) or (str(channel) if channel else DEFAULT_ROOM)

@@ -2,8 +2,7 @@
 
 from gateways.bitoip.codec import LATEST_NS, RELATIVE_BEFORE_NS, Form
 from hub import MS, SECOND, Keying
-from hub.keying import OVER_GAP_NS
-from hub.offset import HeldOffset, Sightings
+from hub.rhythm import OVER_GAP_NS, HeldOffset, Sightings
 
 _TOLERATED_NS = 100 * MS
 # Where honest keying starts, counted from its arrival: cwc-station stamps key-down + 1 s or + 1 ms,

@@ -1,17 +1,17 @@
-"""IS2: the link between hubs."""
+"""IS2: peering between hubs."""
 
 import asyncio
 import ssl
 
 from gateways.is2.connection import Connection
 from gateways.is2.dialler import Dialler
-from gateways.is2.exchange import PROTOCOL, Exchange
+from gateways.is2.exchange import Exchange
+from gateways.is2.peering import PROTOCOL
 from gateways.is2.roles import Answering
 from gateways.is2.settings import Is2Settings
 from gateways.is2.tls import Tls
 from hub import Gateway, Hub, PeerStatus
-from hub.lobby import Lobby
-from hub.net import tls_context
+from hub.net import Handshakes, tls_context
 
 
 class Is2Gateway(Gateway[Is2Settings]):
@@ -29,41 +29,41 @@ class Is2Gateway(Gateway[Is2Settings]):
                 hub.check_room_name(room)
                 hub.bus.rooms.make_private(room)
         self._exchange = Exchange(hub.bus, hub.mesh, settings)
-        self._lobby = Lobby(hub.bus, PROTOCOL)
+        self._handshakes = Handshakes(hub.bus, PROTOCOL)
         self._diallers = [
             Dialler(self._exchange, peer, n) for n, peer in enumerate(settings.peers, 1)
         ]
         self._dialling: list[asyncio.Task[None]] = []
 
     async def start(self) -> list[str]:
-        places = await self.hub.listen_tcp(self.settings.port, self._accept)
+        addresses = await self.hub.listen_tcp(self.settings.port, self._accept)
         self._dialling = [self.hub.spawn(dialler.run()) for dialler in self._diallers]
-        return [f"{'is2s' if self._tls else 'is2'}://{place}" for place in places]
+        return [f"{'is2s' if self._tls else 'is2'}://{address}" for address in addresses]
 
     def tick(self) -> None:
-        self._lobby.tick()
+        self._handshakes.tick()
         self._exchange.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
-        for link in self._exchange.up():
-            link.clock_stepped(step_ns)
+        for peering in self._exchange.up():
+            peering.clock_stepped(step_ns)
 
     def peers(self) -> list[PeerStatus]:
-        answered = [link.status() for link in self._exchange.up() if not link.dialled]
+        answered = [peering.status() for peering in self._exchange.up() if not peering.dialled]
         return [dialler.status() for dialler in self._diallers] + answered
 
     async def stop(self) -> None:
-        self._lobby.close()
+        self._handshakes.close()
         for task in self._dialling:
             task.cancel()
         self.hub.mesh.farewell()
-        for link in list(self._exchange.links):
-            link.close("the hub is shutting down")
+        for peering in list(self._exchange.peerings):
+            peering.close("the hub is shutting down")
 
     def _accept(self) -> Connection:
         return Connection(
             lambda connection: Answering(self._exchange, connection),
             Tls(self._tls, None) if self._tls else None,
             self.hub.bus.limits.backlog_bytes,
-            self._lobby,
+            self._handshakes,
         )

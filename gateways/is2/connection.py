@@ -1,14 +1,14 @@
-"""The socket under an IS2 link, in either role."""
+"""The socket under an IS2 peering, in either role."""
 
 import asyncio
 from collections.abc import Callable
 from typing import Any, cast
 
-from gateways.is2.link import Link
+from gateways.is2.peering import Peering
 from gateways.is2.tls import Tls
 from hub import Refusal
 from hub.errors import describe
-from hub.lobby import Lobby, peer_host
+from hub.net import Handshakes, peer_host
 
 _LINGER_S = 2
 # Frames read at once, so that a busy peer leaves the loop free for others.
@@ -18,18 +18,18 @@ _SLICE_BYTES = 16 * 1024
 class Connection(asyncio.Protocol):
     def __init__(
         self,
-        make_link: Callable[["Connection"], Link],
+        make_peering: Callable[["Connection"], Peering],
         tls: Tls | None,
         backlog_bytes: int,
-        lobby: Lobby | None = None,
+        handshakes: Handshakes | None = None,
     ) -> None:
         self.host = ""
         self.encrypted = tls is not None
         self.lost: asyncio.Future[str] = asyncio.get_running_loop().create_future()
-        self._make_link = make_link
+        self._make_peering = make_peering
         self._tls = tls
         self._backlog_bytes = backlog_bytes
-        self._lobby = lobby
+        self._handshakes = handshakes
         self._begun = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -40,24 +40,24 @@ class Connection(asyncio.Protocol):
             transport.get_extra_info("sockname"),
             transport.get_extra_info("peername"),
         )
-        self.link = self._make_link(self)
-        if self._lobby:
-            self._lobby.enter(self._transport)
+        self.peering = self._make_peering(self)
+        if self._handshakes:
+            self._handshakes.enter(self._transport)
         self.data_received(b"")
 
     def data_received(self, data: bytes) -> None:
-        if self.link.closed:
+        if self.peering.closed:
             return
         if self._tls:
             try:
                 data = self._tls.receive(data)
             except Refusal as refusal:
-                self.link.refuse(refusal)
+                self.peering.refuse(refusal)
                 return
             self.write(b"")
         if not self._begun and (self._tls is None or self._tls.established):
             self._begun = True
-            self.link.begin()
+            self.peering.begin()
         self._read(data, paused=False)
 
     def pause_writing(self) -> None:
@@ -66,19 +66,19 @@ class Connection(asyncio.Protocol):
 
     def connection_lost(self, exc: Exception | None) -> None:
         why = describe(exc) if exc else "the connection was closed"
-        self.link.close(why)
-        if self._lobby:
-            self._lobby.leave(self._transport)
+        self.peering.close(why)
+        if self._handshakes:
+            self._handshakes.leave(self._transport)
         if not self.lost.done():
             self.lost.set_result(why)
-        # We and the link hold each other, and full collections are rare.
-        self._lobby = None
-        del self.link
+        # We and the peering hold each other, and full collections are rare.
+        self._handshakes = None
+        del self.peering
 
     def write(self, frame: bytes) -> None:
-        if self._lobby and self.link.rights:  # A link that comes up sends a ping.
-            self._lobby.leave(self._transport)
-            self._lobby = None
+        if self._handshakes and self.peering.rights:  # A peering that comes up sends a ping.
+            self._handshakes.leave(self._transport)
+            self._handshakes = None
         if not self._transport.is_closing() and (
             data := self._tls.send(frame) if self._tls else frame
         ):
@@ -102,9 +102,9 @@ class Connection(asyncio.Protocol):
             asyncio.get_running_loop().call_soon(self._read, data[_SLICE_BYTES:], True)
         elif paused:
             self._transport.resume_reading()
-        self.link.receive(data[:_SLICE_BYTES])
+        self.peering.receive(data[:_SLICE_BYTES])
 
     def _drop(self, refusal: Refusal) -> None:
         if not self._transport.is_closing():
-            self.link.refuse(refusal)
+            self.peering.refuse(refusal)
         self._transport.abort()

@@ -3,16 +3,14 @@
 import asyncio
 
 from gateways.is2.connection import Connection
-from gateways.is2.exchange import PROTOCOL, Exchange
-from gateways.is2.link import Link
+from gateways.is2.exchange import Exchange
+from gateways.is2.peering import PROTOCOL, Peering
 from gateways.is2.roles import Dialling
 from gateways.is2.settings import DEFAULT_PORT, Peer
 from gateways.is2.tls import Tls
 from hub import SECOND, PeerStatus
-from hub.bounds import Backoff
-from hub.client import parse_url
 from hub.errors import describe
-from hub.net import tls_context
+from hub.net import Backoff, parse_url, tls_context
 
 
 class Dialler:
@@ -28,11 +26,11 @@ class Dialler:
                 False, own.tls_cert, own.tls_key, peer.tls_ca or settings.tls_ca
             )
         self._name = f"peer {number}"  # Until it says its own. Its address is not for the public.
-        self._link: Link | None = None
+        self._peering: Peering | None = None
 
     def status(self) -> PeerStatus:
-        if self._link and self._link.rights:
-            return self._link.status()
+        if self._peering and self._peering.rights:
+            return self._peering.status()
         return PeerStatus(self._name, PROTOCOL, "down", dialled=True)
 
     async def run(self) -> None:
@@ -50,9 +48,9 @@ class Dialler:
             else:
                 began_ns = bus.clock.monotonic_ns()
                 why = await connection.lost
-                assert self._link
-                self._name = self._link.name or self._name
-                if self._link.was_up:
+                assert self._peering
+                self._name = self._peering.name or self._name
+                if self._peering.was_up:
                     lasted_s = (bus.clock.monotonic_ns() - began_ns) / SECOND
             wait_s = backoff.next_s(lasted_s)
             bus.journal.warn("will redial", url=self._peer.url, why=why, wait_s=round(wait_s, 1))
@@ -60,13 +58,13 @@ class Dialler:
 
     def _connect(self) -> Connection:
         tls = Tls(self._tls, self._host) if self._tls else None
-        return Connection(self._make_link, tls, self._exchange.bus.limits.backlog_bytes)
+        return Connection(self._make_peering, tls, self._exchange.bus.limits.backlog_bytes)
 
-    def _make_link(self, connection: Connection) -> Link:
+    def _make_peering(self, connection: Connection) -> Peering:
         def is_self() -> bool:
-            wires = (link.wire for link in self._exchange.links)
+            wires = (peering.wire for peering in self._exchange.peerings)
             ports = (wire.ends[1] for wire in wires if isinstance(wire, Connection))
             return any(far and far[1] == connection.ends[0][1] for far in ports)
 
-        self._link = Dialling(self._exchange, connection, self._peer, is_self)
-        return self._link
+        self._peering = Dialling(self._exchange, connection, self._peer, is_self)
+        return self._peering

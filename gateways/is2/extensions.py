@@ -1,14 +1,28 @@
 """The mesh's envelopes, to and from the Morse messages of IS2."""
 
 from gateways.is2 import is2_pb2 as pb
-from gateways.is2.codec import invalid, text
+from gateways.is2.codec import FEATURE_OF, encode, invalid, text
 from hub import Keying, LinkEnd
-from hub.envelope import Card, ChatNews, Envelope, KeyingNews, News, Origin, PresenceNews
+from hub.mesh import Card, ChatNews, Envelope, KeyingNews, News, Origin, PresenceNews
 
 Flooded = pb.CwKeying | pb.CwPresence | pb.CwChat
 
 _MOST_PLACES = 8
 _LONGEST_ID = 16
+
+
+class Packer:
+    """Encodes an envelope once, however many peers it goes to."""
+
+    def __init__(self) -> None:
+        self._last: tuple[Envelope, str, bytes] | None = None
+
+    def frame(self, envelope: Envelope) -> tuple[str, bytes]:
+        """The feature that an envelope needs, and its frame."""
+        if self._last is None or self._last[0] is not envelope:
+            message = pack(envelope)
+            self._last = (envelope, FEATURE_OF[type(message)], encode(message))
+        return self._last[1:]
 
 
 def pack(envelope: Envelope) -> Flooded:

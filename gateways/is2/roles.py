@@ -7,19 +7,23 @@ from google.protobuf.message import Message
 from gateways.is2 import codec, login
 from gateways.is2 import is2_pb2 as pb
 from gateways.is2.exchange import Exchange
-from gateways.is2.link import APP_NAME, APP_VERSION, APRSC, Link, Wire
 from gateways.is2.login import LoginFailed
+from gateways.is2.peering import APP_NAME, APP_VERSION, APRSC, Peering, Wire
 from gateways.is2.settings import Peer
 from hub import Refusal
 
 _NAME_CLASH = "the peer has this hub's name, {}; give each hub its own --name"
 
 
-class Answering(Link):
+class Answering(Peering):
     """The server's side."""
 
     dialled = False
     _request: pb.LoginRequest | None = None
+
+    def __init__(self, exchange: Exchange, wire: Wire) -> None:
+        super().__init__(exchange.shared, wire)
+        self._exchange = exchange
 
     def begin(self) -> None:
         signature = pb.ServerSignature(
@@ -35,7 +39,7 @@ class Answering(Link):
         self._await_login(overdue=False)
 
     def _await_login(self, overdue: bool) -> None:
-        """The lobby ends what is overdue."""
+        """`Handshakes` drops a login that is overdue."""
         guesses, now_ns = self._exchange.guesses(self.wire.host), self._clock.monotonic_ns()
         if self._request is None or guesses.is_empty(now_ns):
             return
@@ -51,7 +55,7 @@ class Answering(Link):
             raise
 
     def _admit(self, request: pb.LoginRequest) -> None:
-        settings = self._exchange.settings
+        settings = self._shared.settings
         self._meet(request.username)
         if self.name.upper() == self._bus.name.upper():
             raise Refusal("name", _NAME_CLASH.format(self.name))
@@ -90,7 +94,7 @@ class Answering(Link):
         self._go_up(rights)
 
 
-class Dialling(Link):
+class Dialling(Peering):
     """The client's side."""
 
     dialled = True
@@ -99,7 +103,7 @@ class Dialling(Link):
     def __init__(
         self, exchange: Exchange, wire: Wire, peer: Peer, is_self: Callable[[], bool]
     ) -> None:
-        super().__init__(exchange, wire)
+        super().__init__(exchange.shared, wire)
         self._peer = peer
         self._is_self = is_self
 
@@ -122,7 +126,7 @@ class Dialling(Link):
             raise Refusal("handshake", f"the peer sent no {missing}")
 
     def _request_login(self, signature: pb.ServerSignature) -> None:
-        settings = self._exchange.settings
+        settings = self._shared.settings
         self._meet(signature.username)
         if self.name.upper() == self._bus.name.upper():
             clash = _NAME_CLASH.format(self.name)
@@ -159,4 +163,4 @@ class Dialling(Link):
 
     def _rights(self) -> login.Rights:
         """The operator chose this peer, which is as good as any password."""
-        return login.rights(self._exchange.settings, self._peer, pb.STRONG)
+        return login.rights(self._shared.settings, self._peer, pb.STRONG)

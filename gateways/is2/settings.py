@@ -6,7 +6,7 @@ from typing import Self
 
 from gateways.is2.filters import RoomFilter
 from hub import ConfigError, Refusal, setting
-from hub.client import parse_url
+from hub.net import parse_url
 
 DEFAULT_PORT = 14582
 LEVELS = ("none", "weak", "medium", "strong")
@@ -78,7 +78,7 @@ class Is2Settings(Terms):
     peers: tuple[Peer, ...] = setting((), "a hub to dial", flag="--peer is2://HOST:PORT")
     logins: tuple[Login, ...] = setting((), "terms for hubs that dial this one, by name")
     send_level: str = setting("medium", "the least verification that may send", choices=LEVELS)
-    links: int = setting(256, "the most links that may be dialled in", least=1)
+    links: int = setting(256, "the most peerings that may be dialled in", least=1)
     tls_cert: Path | None = setting(None, "this hub's certificate chain, as PEM; turns TLS on")
     tls_key: Path | None = setting(None, "its private key, as PEM")
     tls_ca: Path | None = setting(None, "who must have signed a peer's certificate")

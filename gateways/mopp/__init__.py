@@ -20,12 +20,12 @@ class MoppGateway(Gateway[MoppSettings]):
         self._chatroom = Chatroom(hub.bus, settings)
 
     async def start(self) -> list[str]:
-        places = []
+        addresses = []
         for port, room in self._rooms.items():
-            places += await self.hub.listen_udp(
+            addresses += await self.hub.listen_udp(
                 port, PROTOCOL, partial(self._chatroom.receive, room)
             )
-        return [f"mopp://{place}" for place in places]
+        return [f"mopp://{address}" for address in addresses]
 
     def tick(self) -> None:
         self._chatroom.tick()

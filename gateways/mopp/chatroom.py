@@ -107,9 +107,8 @@ class Chatroom:
             raise Refusal("stranger", "this address has not joined; it must key hi first")
         elif word.codes in (codec.BYE, codec.QRT):
             self._leave(station, "bye")
-        elif 2 * sum(map(len, word.codes)) - 1 > self._bus.limits.durations:
-            raise Refusal("invalid", f"more than {self._bus.limits.durations} durations")
         else:
+            self._bus.limits.check_durations(2 * sum(map(len, word.codes)) - 1)
             station.wpm = word.wpm
             self._bus.key(station.member, station.player.play(word, self._clock.now_ns()))
 
@@ -124,7 +123,7 @@ class Chatroom:
         member = self._bus.join(
             self, room, protocol=PROTOCOL, callsign=callsign, address=sender.host
         )
-        allowance = Bucket(limits.messages_per_s, limits.message_burst)
+        allowance = limits.allowance()
         station = _Station(sender, member, allowance, self._clock.monotonic_ns(), wpm)
         self._stations[sender] = station
         self._audiences.setdefault(member.room, _Audience(self._clock)).stations[member] = station

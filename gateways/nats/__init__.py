@@ -7,10 +7,8 @@ from gateways.nats.codec import Subjects
 from gateways.nats.node import PROTOCOL, Node
 from gateways.nats.settings import NatsSettings
 from hub import SECOND, ConfigError, Disconnected, Gateway, Hub, PeerStatus
-from hub.bounds import Backoff
-from hub.client import parse_url
 from hub.errors import describe
-from hub.net import tls_context
+from hub.net import Backoff, parse_url, tls_context
 
 # The server is the operator's own, so there is no need to be as polite as with a stranger's.
 _REDIAL_S = (0.5, 4)
@@ -22,7 +20,7 @@ class NatsGateway(Gateway[NatsSettings]):
 
     def __init__(self, hub: Hub, settings: NatsSettings) -> None:
         super().__init__(hub, settings)
-        self._url = hub.config.hub.cluster
+        self._url = hub.settings.cluster
         if not self._url or parse_url(self._url).scheme != PROTOCOL:
             raise ConfigError("the nats gateway needs --cluster nats://HOST:PORT")
         try:

@@ -7,8 +7,8 @@ from typing import Any
 import orjson
 
 from hub import Keying, LinkEnd, Refusal
-from hub.envelope import Card, ChatNews, Envelope, KeyingNews, News, Origin, PresenceNews
-from hub.room import ChatLine, RoomSettings
+from hub.bus import ChatLine, RoomSettings
+from hub.mesh import Card, ChatNews, Envelope, KeyingNews, News, Origin, PresenceNews
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,11 +5,10 @@ from typing import Protocol
 
 from gateways.nats import codec
 from gateways.nats.codec import Answer, Body, History, Note, Probe, Subjects
-from hub import MS, SECOND, Bus, Event, Left, PeerStatus, Present, Refusal, Room
-from hub.envelope import Envelope, KeyingNews
-from hub.mesh import Mesh, Trunk
-from hub.offset import RoundTrips
-from hub.room import RoomSettings
+from hub import MS, SECOND, Bus, Event, PeerStatus, Refusal, Room
+from hub.bus import RoomSettings
+from hub.mesh import Envelope, KeyingNews, Mesh, Trunk
+from hub.rhythm import RoundTrips
 
 PROTOCOL = "nats"
 
@@ -55,13 +54,13 @@ class Node:
         self._wire.subscribe(self._subjects.everyone)
         self._wire.subscribe(self._subjects.node(self._bus.run))
         self._probe(is_hello=True)
-        self._bus.watchers.append(self)
+        self._bus.presence_watchers.append(self)
         self._mesh.attach(self)
         self._share_histories()
         self.tick()
 
     def close(self) -> None:
-        self._bus.watchers.remove(self)
+        self._bus.presence_watchers.remove(self)
         self._mesh.detach(self)
 
     def wants(self, room: str, private: bool) -> bool:
@@ -100,8 +99,7 @@ class Node:
                 self._bus.rooms.merge(room, flags, moved)
 
     def deliver(self, event: Event) -> None:
-        if isinstance(event, Present | Left):
-            self._follow(event.member.room)
+        self._follow(event.member.room)
 
     def tick(self) -> None:
         now_ns = self._bus.clock.monotonic_ns()

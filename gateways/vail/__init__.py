@@ -6,7 +6,7 @@ from gateways.vail.client import VailClient
 from gateways.vail.repeater import Repeater
 from gateways.vail.server import Server
 from gateways.vail.settings import VailSettings
-from hub import Gateway, Hub, Refusal
+from hub import ConfigError, Gateway, Hub, Refusal
 from hub.net import tls_context
 
 _GOODBYE_POLLS = 100
@@ -20,28 +20,31 @@ class VailGateway(Gateway[VailSettings]):
         super().__init__(hub, settings)
         cert, key = settings.tls_cert, settings.tls_key
         self._tls = tls_context(True, cert, key) if cert or key else None
-        self._repeater = Repeater(hub.bus, settings, hub.defer)
-        self._server = Server(hub, settings, self._repeater)
+        if settings.static and not settings.static.is_dir():
+            raise ConfigError(f"cannot serve {settings.static}: no such folder")
 
     async def start(self) -> list[str]:
+        defer = asyncio.get_running_loop().call_soon
+        self._repeater = Repeater(self.hub.bus, self.settings, defer)
+        self._server = Server(self.hub, self.settings, self._repeater)
+        await self._server.open()
         share = self.settings.share_port
-        places = await self.hub.listen_tcp(
+        addresses = await self.hub.listen_tcp(
             self.settings.port,
             self._server.accept,
             tls=self._tls,
-            share=bool(self.hub.config.hub.cluster) if share is None else share,
+            share=bool(self.hub.settings.cluster) if share is None else share,
         )
-        return [f"{'https' if self._tls else 'http'}://{place}/" for place in places]
+        return [f"{'https' if self._tls else 'http'}://{address}/" for address in addresses]
 
     def tick(self) -> None:
-        self._server.lobby.tick()
         self._repeater.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
         self._repeater.clock_stepped(step_ns)
 
     async def stop(self) -> None:
-        self._server.lobby.close()
+        self._server.handshakes.close()
         for websocket in list(self._server.websockets):
             websocket.close(Refusal("stopping", "the hub is shutting down"))
         for _ in range(_GOODBYE_POLLS):

@@ -9,11 +9,11 @@ from websockets.exceptions import ConnectionClosed, WebSocketException
 from websockets.typing import Subprotocol
 
 from gateways.vail import codec
-from gateways.vail.caller import Caller
+from gateways.vail.client_state import ClientState
 from gateways.vail.handshake import parse_query
 from hub import SECOND, Client, Dial, Disconnected, Heard, Keying, Operator, Refusal
-from hub.addresses import is_loopback
-from hub.rooms import DEFAULT_ROOM
+from hub.bus import DEFAULT_ROOM
+from hub.guard import is_loopback
 
 # The current Go server answers a keepalive only if something changed, so only pings show life.
 _PING_S = 10
@@ -27,7 +27,7 @@ class VailClient(Client):
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
         super().__init__(dial, hear)
         self.room = parse_query(self.url.query).get("repeater", DEFAULT_ROOM)
-        self._caller = Caller(dial)
+        self._state = ClientState(dial)
         self._socket: ClientConnection | None = None
         self._early: list[Heard] = []
         self._queued = asyncio.Event()
@@ -52,8 +52,8 @@ class VailClient(Client):
                 if socket.response
                 else ""
             )
-            await socket.send(self._caller.next_message() or "")
-            while self._caller.synced_ns is None:
+            await socket.send(self._state.next_message() or "")
+            while self._state.synced_ns is None:
                 self._early += self._read(await socket.recv())
             # Not awaited: with messages unread, the socket would never get as far as the pong.
             asyncio.ensure_future(await socket.ping()).add_done_callback(self._note_latency)
@@ -78,11 +78,11 @@ class VailClient(Client):
 
     def key(self, operator: Operator, keying: Keying) -> Keying | None:
         self._queued.set()
-        return self._caller.key(operator, keying)
+        return self._state.key(operator, keying)
 
     def say(self, operator: Operator, text: str) -> None:
         self._queued.set()
-        self._caller.say(operator, text)
+        self._state.say(operator, text)
 
     async def close(self) -> None:
         if self._socket:
@@ -90,21 +90,21 @@ class VailClient(Client):
 
     def _note_latency(self, _pong: object = None) -> None:
         if self._socket and self._socket.latency:
-            self._caller.round_trip_ns = self.round_trip_ns = int(self._socket.latency * SECOND)
+            self._state.round_trip_ns = self.round_trip_ns = int(self._socket.latency * SECOND)
 
     def _read(self, data: str | bytes) -> list[Heard]:
         try:
-            return list(self._caller.receive(data))
+            return list(self._state.receive(data))
         except Refusal:  # The Go servers pass on values that are out of range.
             return []
 
     async def _send_when_due(self, socket: ClientConnection) -> None:
         with suppress(ConnectionClosed):
             while True:
-                if message := self._caller.next_message():
+                if message := self._state.next_message():
                     await socket.send(message)
                 self._queued.clear()
-                wait_s = (self._caller.next_due_ns() - self.dial.clock.now_ns()) / SECOND
+                wait_s = (self._state.next_due_ns() - self.dial.clock.now_ns()) / SECOND
                 with suppress(TimeoutError):
                     async with asyncio.timeout(max(wait_s, 0.001)):
                         await self._queued.wait()

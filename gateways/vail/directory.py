@@ -5,7 +5,7 @@ import heapq
 import orjson
 
 from hub import Bus, Room
-from hub.bounds import Costly
+from hub.guard import ThrottledView
 
 Listing = dict[str, bytes]
 
@@ -14,7 +14,7 @@ class Directory:
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._last: Listing = {}
-        self._listing = Costly(bus.clock, self._build)
+        self._listing = ThrottledView(bus.clock, self._build)
 
     def listing(self) -> Listing:
         """The busiest rooms. It stays the same object for as long as it stays the same list."""

@@ -8,8 +8,8 @@ from gateways.vail import codec
 from gateways.vail.codec import Dialect
 from gateways.vail.session import Arrival
 from hub import LinkEnd
-from hub.addresses import Network, is_within, parse_address, plain_host
-from hub.rooms import DEFAULT_ROOM
+from hub.bus import DEFAULT_ROOM
+from hub.guard import Network, is_within, parse_address, plain_host
 
 
 def parse_query(query: str) -> dict[str, str]:

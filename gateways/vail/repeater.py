@@ -6,12 +6,11 @@ from gateways.vail import codec
 from gateways.vail.audience import Audience
 from gateways.vail.codec import Message
 from gateways.vail.directory import Directory
-from gateways.vail.founders import Founders
+from gateways.vail.room_creators import RoomCreators
 from gateways.vail.session import Arrival, Session, Wire
 from gateways.vail.settings import VailSettings
-from hub import MS, SECOND, Bucket, Bus, Event, Keyed, Keying, Member, Refusal, Retimer, Room, Said
-from hub.bus import PUBLIC
-from hub.room import ChatLine, RoomSettings
+from hub import MS, SECOND, Bus, Event, Keyed, Keying, Member, Refusal, Retimer, Room, Said
+from hub.bus import PUBLIC, ChatLine, RoomSettings
 
 PROTOCOL = "vail"
 
@@ -46,7 +45,7 @@ class Repeater:
         self._changed: dict[Audience, None] = {}
         self._unswept: list[Session] = []
         self._directory = Directory(bus)
-        self._founders = Founders(bus, self._sessions)
+        self._creators = RoomCreators(bus, self._sessions)
 
     def connect(self, wire: Wire, arrival: Arrival) -> Session:
         bus, dialect = self._bus, arrival.dialect
@@ -63,10 +62,10 @@ class Repeater:
         if room not in self._audiences:
             self._audiences[room] = Audience(room, bus.name, bus.limits.listed_users, self._defer)
         audience = self._audiences[room]
-        allowance = Bucket(bus.limits.messages_per_s, bus.limits.message_burst)
+        allowance = bus.limits.allowance()
         session = Session(wire, arrival, member, audience, allowance, self._clock.monotonic_ns())
         self._sessions[member.id] = session
-        self._founders.arrived(session)
+        self._creators.arrived(session)
         audience.add(wire.outlet, dialect)
         # Each empty message sets the page's clock, so history must come before the status.
         history = [_chat(line, 0) for line in room.history] if dialect.has_chat else []
@@ -82,7 +81,7 @@ class Repeater:
                 del self._audiences[session.member.room]
                 self._changed.pop(session.audience, None)
             self._bus.leave(session.member, why)
-            self._founders.left(session)
+            self._creators.left(session)
 
     def refuse(self, session: Session, refusal: Refusal) -> None:
         member = session.member
@@ -110,8 +109,7 @@ class Repeater:
             message = codec.read_fields(codec.parse_json(data))
         else:
             message = codec.decode_binary(data, session.arrival.short_binary)
-        if len(message.durations) > self._bus.limits.durations:
-            raise codec.invalid(f"more than {self._bus.limits.durations} durations")
+        self._bus.limits.check_durations(len(message.durations))
         if message.callsign or message.tx_tone or session.wish is None:
             self._register(session, message)
         if message.durations:
@@ -143,7 +141,7 @@ class Repeater:
 
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
-        self._founders.tick(now_ns)
+        self._creators.tick(now_ns)
         self._send_statuses(now_ns)
         # A slice of the clients each tick, so that ten thousand do not hold up a tone.
         self._unswept = self._unswept or list(self._sessions.values())
@@ -162,7 +160,7 @@ class Repeater:
     def _register(self, session: Session, message: Message) -> None:
         if session.wish is None:
             session.wish = RoomSettings(message.private, message.decoder)
-            self._founders.spoke(session)
+            self._creators.spoke(session)
         self._bus.update(
             session.member, callsign=message.callsign or None, pitch=message.tx_tone or None
         )
@@ -171,7 +169,7 @@ class Repeater:
         member, audience = session.member, session.audience
         start_ms, durations = message.timestamp_ms, message.durations
         correction_ms = self._correction_ms(session, message)
-        if not self._bus.keep_keying(member):
+        if not self._bus.keying_stays_home(member):
             keying = Keying.from_durations((start_ms + correction_ms) * MS, durations, MS)
             if keying is not None and not self._bus.key(member, keying):
                 return

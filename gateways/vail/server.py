@@ -1,12 +1,11 @@
-"""The Vail port: takes each new connection as far as an HTTP answer or an open WebSocket."""
+"""The Vail port: opens a WebSocket for `/chat`, and hands every other connection to the site."""
 
 import asyncio
-import os
+import re
 from collections import deque
 from collections.abc import Sequence
-from http import HTTPStatus
 from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from websockets.exceptions import NegotiationError
 from websockets.http11 import Request
@@ -17,30 +16,53 @@ from gateways.vail import codec
 from gateways.vail.handshake import client_address, read_arrival
 from gateways.vail.repeater import PROTOCOL, Repeater
 from gateways.vail.settings import VailSettings
-from gateways.vail.site import NOT_FOUND, Answer, Site
 from gateways.vail.websocket import WebSocket
 from hub import Hub, Refusal
-from hub.addresses import parse_networks
-from hub.lobby import Lobby, peer_host
+from hub.guard import parse_networks
+from hub.net import Handshakes, peer_host
 
-_LONGEST_REQUEST_BYTES = 16 * 1024
+if TYPE_CHECKING:
+    from hub.web import Site
+
+_FOR_CHAT = re.compile(rb"GET /chat[? ]")
+_PAGE = Path(__file__).parent / "page"
+_PAGE_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        "require-trusted-types-for 'script'"
+    ),
+    "Referrer-Policy": "no-referrer",
+}
 # A handshake costs as much as dozens of tones, so a crowd is let in a few at a time.
 _REQUESTS_PER_TURN = 4
-_CHUNK_BYTES = 32 * 1024
 
 
 class Server:
+    site: "Site"
+    longest_request_bytes: int
+
     def __init__(self, hub: Hub, settings: VailSettings, repeater: Repeater) -> None:
         self.hub = hub
         self.repeater = repeater
-        self.site = Site(hub, settings.static)
-        self.lobby = Lobby(hub.bus, PROTOCOL)
+        self._static = settings.static
+        self.handshakes = Handshakes(hub.bus, PROTOCOL)
         self.websockets: set[WebSocket] = set()
         self.proxies = parse_networks(settings.trusted_proxies)
         # Only browsers send an Origin. A keyer that sends none is not some other site's page.
         origins = [Origin(origin.rstrip("/").lower()) for origin in settings.origins]
         self.origins = [*origins, None] if origins else None
         self._queue: deque[Visitor] = deque()
+
+    async def open(self) -> None:
+        # Slow to import, and the commands that only dial have no use for it.
+        from hub.web import LONGEST_REQUEST_BYTES, Folder, public_site
+
+        # Someone else's page has its own needs, so it gets no policy of ours.
+        folder = Folder(self._static, {}) if self._static else Folder(_PAGE, _PAGE_HEADERS)
+        self.site = await public_site(self.hub, self.handshakes, folder, {"/chat": self._take_back})
+        self.longest_request_bytes = LONGEST_REQUEST_BYTES
+        self.hub.spawn(self.site.run())
 
     def accept(self) -> "Visitor":
         return Visitor(self)
@@ -50,6 +72,12 @@ class Server:
             asyncio.get_running_loop().call_soon(self._serve_some)
         self._queue.append(visitor)
 
+    def _take_back(self, transport: asyncio.Transport, head: bytes) -> None:
+        visitor = Visitor(self, may_leave=False)
+        transport.set_protocol(visitor)
+        visitor.connection_made(transport)
+        visitor.data_received(head)
+
     def _serve_some(self) -> None:
         for _ in range(min(_REQUESTS_PER_TURN, len(self._queue))):
             self._queue.popleft().serve()
@@ -58,131 +86,77 @@ class Server:
 
 
 class Visitor(asyncio.Protocol):
-    """A connection that is not a WebSocket, or not yet."""
+    """A connection whose first request has yet to be read."""
 
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: Server, may_leave: bool = True) -> None:
         self._server = server
+        self._may_leave = may_leave  # Or the site and we could pass a bad request to and fro.
         self._data = bytearray()
         self._complete = False
-        self._writable = asyncio.Event()
-        self._writable.set()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
-        self._address = peer_host(transport)
-        self._server.lobby.enter(self._transport)
+        self._server.handshakes.enter(self._transport)
 
     def data_received(self, data: bytes) -> None:
         if self._complete:
             return
         self._data += data
         end = self._data.find(b"\r\n\r\n", max(0, len(self._data) - len(data) - 3))
-        if (end if end >= 0 else len(self._data)) > _LONGEST_REQUEST_BYTES:
-            self._complete = True
-            self._turn_away(HTTPStatus.REQUEST_HEADER_FIELDS_TOO_LARGE, "the request is too large")
-        elif end >= 0:
+        if end >= 0 or len(self._data) > self._server.longest_request_bytes:
             self._complete = True
             self._transport.pause_reading()
             self._server.enqueue(self)
 
-    def pause_writing(self) -> None:
-        self._writable.clear()
-
-    def resume_writing(self) -> None:
-        self._writable.set()
-
     def connection_lost(self, exc: Exception | None) -> None:
-        self._server.lobby.leave(self._transport)
-        self._writable.set()
+        self._server.handshakes.leave(self._transport)
 
     def serve(self) -> None:
         if self._transport.is_closing():
             return
         try:
             self._transport.resume_reading()
-            head, blank, early = bytes(self._data).partition(b"\r\n\r\n")
+            data = bytes(self._data)
             self._data.clear()
+            head, blank, early = data.partition(b"\r\n\r\n")
             protocol = _Handshake(origins=self._server.origins)
-            protocol.receive_data(head + blank)
+            if _FOR_CHAT.match(head) and len(head) <= self._server.longest_request_bytes:
+                protocol.receive_data(head + blank)
             match protocol.events_received():
                 case [Request() as request]:
-                    self._route(protocol, request, early)
+                    self._upgrade(protocol, request, early)
+                case _ if self._may_leave:  # For some other path, or not valid.
+                    self._server.site.adopt(self._transport, data)
                 case _:
-                    self._turn_away(HTTPStatus.BAD_REQUEST, "not a valid HTTP request")
+                    self._server.handshakes.refuse(self._transport, "not a valid handshake")
+                    self._transport.write(
+                        protocol.reject(400, "not a valid handshake\n").serialize()
+                    )
+                    self._transport.close()
         except Exception as error:
             self._server.hub.bus.journal.fault(PROTOCOL, error)
             self._transport.abort()
 
-    def _route(self, protocol: ServerProtocol, request: Request, early: bytes) -> None:
-        self._address = client_address(request, self._address, self._server.proxies)
-        path = request.path.partition("?")[0]
-        if path == "/chat":
-            self._upgrade(protocol, request, early)
-        else:
-            answer = self._server.site.route(request.method, path)
-            self._server.hub.spawn(self._send(answer or path, request.method != "HEAD"))
-
     def _upgrade(self, protocol: ServerProtocol, request: Request, early: bytes) -> None:
         server, bus = self._server, self._server.hub.bus
+        address = client_address(request, peer_host(self._transport), server.proxies)
         response = protocol.accept(request)
         if protocol.subprotocol is None:
-            self._note(str(protocol.handshake_exc))
+            refusal = Refusal("handshake", str(protocol.handshake_exc)[:200])
+            bus.journal.refused(PROTOCOL, refusal, address=address)
             self._transport.write(response.serialize())
             self._transport.close()
             return
-        arrival = read_arrival(request, protocol.subprotocol, self._address)
+        arrival = read_arrival(request, protocol.subprotocol, address)
         if arrival.link:
             response.headers[codec.PLACE_HEADER] = bus.place(arrival.room)
         protocol.send_response(response)
         self._transport.write(b"".join(protocol.data_to_send()))
-        server.lobby.leave(self._transport)
+        server.handshakes.leave(self._transport)
         websocket = WebSocket(bus, server.repeater, self._transport, protocol, server.websockets)
         websocket.open(arrival)
         if early:
             websocket.data_received(early)
-
-    async def _send(self, wanted: Answer | str, with_body: bool) -> None:
-        try:
-            if isinstance(wanted, str):
-                wanted = await asyncio.to_thread(self._server.site.find_file, wanted)
-            if isinstance(wanted.body, Path):
-                await self._send_file(wanted, wanted.body, with_body)
-            else:
-                await self._send_bytes(wanted, wanted.body, with_body)
-        finally:
-            self._transport.close()
-
-    async def _send_bytes(self, answer: Answer, body: bytes, with_body: bool) -> None:
-        await self._write(answer.head(len(body)))
-        for at in range(0, len(body) if with_body else 0, _CHUNK_BYTES):
-            await self._write(body[at : at + _CHUNK_BYTES])
-
-    async def _send_file(self, answer: Answer, path: Path, with_body: bool) -> None:
-        try:
-            file = await asyncio.to_thread(path.open, "rb")
-        except OSError:
-            await self._send_bytes(NOT_FOUND, b"cannot read the file\n", with_body)
-            return
-        with file:
-            await self._write(answer.head(os.fstat(file.fileno()).st_size))
-            while with_body and not self._transport.is_closing():
-                if not (chunk := await asyncio.to_thread(file.read, _CHUNK_BYTES)):
-                    break
-                await self._write(chunk)
-
-    async def _write(self, data: bytes) -> None:
-        await self._writable.wait()
-        if not self._transport.is_closing():
-            self._server.lobby.enter(self._transport)  # Progress earns more time.
-            self._transport.write(data)
-
-    def _turn_away(self, status: HTTPStatus, why: str) -> None:
-        self._note(why)
-        self._server.hub.spawn(self._send(Answer(status, why.encode() + b"\n"), True))
-
-    def _note(self, why: str) -> None:
-        refusal = Refusal("handshake", why[:200])
-        self._server.hub.bus.journal.refused(PROTOCOL, refusal, address=self._address)
 
 
 class _Handshake(ServerProtocol):

@@ -8,7 +8,7 @@ from gateways.vail.codec import Dialect
 from gateways.vail.directory import Listing
 from gateways.vail.fanout import Outlet
 from hub import Bucket, LinkEnd, Member, Refusal
-from hub.room import RoomSettings
+from hub.bus import RoomSettings
 
 
 class Wire(Protocol):

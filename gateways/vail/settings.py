@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hub import setting
-from hub.addresses import parse_networks
+from hub.guard import parse_networks
 
 
 @dataclass(frozen=True, slots=True)

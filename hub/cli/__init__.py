@@ -1,4 +1,4 @@
-"""The `vailhub` command."""
+"""The `vailhub` command. It offers `main`; each subcommand is a module."""
 
 import io
 import os
@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from hub.cli import check, listen, send, serve, status
 from hub.errors import ConfigError, HubError
-from hub.logs import printable
+from hub.guard import printable
 from hub.settings import suggest
 
 _COMMANDS: dict[str, Callable[[list[str]], None]] = {

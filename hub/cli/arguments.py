@@ -7,9 +7,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
-from hub.config import Config, load, options
+from hub.app import Config, Plugins, load_config, options
 from hub.errors import ConfigError
-from hub.plugins import Plugins
 from hub.settings import suggest
 
 
@@ -54,7 +53,7 @@ def config_reader(parser: Parser, arguments: list[str], plugins: Plugins) -> Cal
                     f"the gateway {option.table} wants {option.flag}, which is taken"
                 ) from None
     flags = vars(parser.read(arguments))
-    return lambda: load(plugins, flags["config"], os.environ, flags)
+    return lambda: load_config(plugins, flags["config"], os.environ, flags)
 
 
 def number(least: float, most: float) -> Callable[[str], float]:

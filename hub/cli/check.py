@@ -5,11 +5,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from hub.app import Hub
+from hub.app import Plugins, Runner
 from hub.cli.arguments import Parser, config_reader
-from hub.clock import SteadyClock
-from hub.logs import printable
-from hub.plugins import Plugins
+from hub.guard import printable
+from hub.rhythm import SteadyClock
 from hub.settings import fields
 
 
@@ -17,7 +16,7 @@ def main(arguments: list[str]) -> None:
     plugins = Plugins()
     parser = Parser("vailhub check", "Check the settings, and show those that are not defaults.")
     config = config_reader(parser, arguments, plugins)()
-    Hub(config, plugins, SteadyClock())
+    Runner(config, plugins, SteadyClock())
     tables = {"": config.hub, "limits": config.limits, "bans": config.bans, **config.gateways}
     for table, settings in tables.items():
         for name, value in _changed(settings):

@@ -5,13 +5,12 @@ import os
 from collections.abc import Callable, Coroutine
 from typing import Any
 
+from hub.app import TOKEN_VARIABLE, Plugins
 from hub.cli import process
 from hub.cli.arguments import Parser
-from hub.client import Client, Dial, Heard
-from hub.clock import SteadyClock
-from hub.config import TOKEN_VARIABLE
 from hub.errors import Disconnected, describe
-from hub.plugins import Plugins
+from hub.net import Client, Dial, Heard
+from hub.rhythm import SteadyClock
 
 _PATIENCE_S = 10
 

@@ -6,15 +6,15 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+from hub.bus import PITCHES
 from hub.cli import dialling, process
 from hub.cli.arguments import Parser, number
 from hub.cli.transcript import Transcript
-from hub.client import Heard, HeardChat, HeardKeying, Operator
-from hub.clock import MS, SECOND
 from hub.errors import HubError, describe
-from hub.logs import printable
-from hub.room import PITCHES
-from hub.wav import Recording
+from hub.guard import printable
+from hub.morse import Recording
+from hub.net import Heard, HeardChat, HeardKeying, Operator
+from hub.rhythm import MS, SECOND
 
 _POLL_S = 0.05
 _REMEMBERED_PITCHES = 256

@@ -4,13 +4,13 @@ import asyncio
 import shutil
 import sys
 
-from hub import morse
 from hub.cli import dialling, process
 from hub.cli.arguments import Parser, number
-from hub.client import Client, Operator
-from hub.clock import SECOND
-from hub.config import decode_text
 from hub.errors import ConfigError
+from hub.morse import key_words, spell
+from hub.net import Client, Operator
+from hub.rhythm import SECOND
+from hub.settings import decode_text
 
 # Each word is handed over this long before it starts, so that a busy machine stretches no gap.
 _EARLY_NS = 1 * SECOND
@@ -35,7 +35,7 @@ def main(arguments: list[str]) -> None:
     client = dialling.make_client(given.url, given.callsign, lambda heard: None)
     try:
         text = decode_text(sys.stdin.buffer.read()) if given.text == ["-"] else " ".join(given.text)
-        words = morse.spell(text)
+        words = spell(text)
     except UnicodeDecodeError:
         raise ConfigError("standard input is not UTF-8; nothing was sent") from None
     except ValueError as error:
@@ -61,9 +61,7 @@ async def _key(
 
     start_ns = clock.now_ns() + _EARLY_NS
     try:
-        for word, keying in zip(
-            words, morse.key_words(codes, wpm, start_ns, overall_wpm), strict=True
-        ):
+        for word, keying in zip(words, key_words(codes, wpm, start_ns, overall_wpm), strict=True):
             await sleep_until(keying.start_ns - _EARLY_NS)
             client.key(operator, keying)
             edges = 0

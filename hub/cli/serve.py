@@ -7,15 +7,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from hub.addresses import is_loopback
-from hub.app import Hub
+from hub.app import Config, Hub, Plugins, Runner
 from hub.cli import process
 from hub.cli.arguments import Parser, config_reader
-from hub.clock import SteadyClock
-from hub.config import Config
+from hub.cli.logs import logging_to_stderr
 from hub.errors import HubError
-from hub.logs import logging_to_stderr
-from hub.plugins import Plugins
+from hub.guard import is_loopback
+from hub.rhythm import SteadyClock
 
 _OTHER_COMMANDS = """other commands:
   vailhub check --config FILE   check the settings, and show them
@@ -30,31 +28,33 @@ def main(arguments: list[str]) -> None:
     parser = Parser("vailhub", "Run a hub for Morse operators.", _OTHER_COMMANDS)
     read_config = config_reader(parser, arguments, plugins)
     config = read_config()
-    hub = Hub(config, plugins, SteadyClock())
+    runner = Runner(config, plugins, SteadyClock())
     _allow_many_sockets(config.limits.members + 2 * config.limits.handshakes + 256)
     # A full collection stops the loop for as long as it takes to visit every connection.
     gc.freeze()
     gc.set_threshold(10_000, 20, 100)
     with logging_to_stderr(config.hub.log_format == "json", config.hub.log_level):
-        process.run(_serve(hub, read_config))
+        process.run(_serve(runner, config, read_config))
 
 
-async def _serve(hub: Hub, read_config: Callable[[], Config]) -> None:
+async def _serve(runner: Runner, config: Config, read_config: Callable[[], Config]) -> None:
+    hub = runner.hub
+
     def survive(_loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         hub.bus.journal.fault("loop", context.get("exception") or RuntimeError(context["message"]))
 
     asyncio.get_running_loop().set_exception_handler(survive)
     stop = process.stop_event()
     process.on_signal("SIGHUP", lambda: _reload_bans(hub, read_config))
-    async with hub.running() as urls:
+    async with runner.running() as urls:
         lines = [f"vailhub {hub.bus.name} is running."]
         lines += [f"  {name:<8}{url}" for name, each in urls.items() for url in each]
-        if all(is_loopback(host.strip("[]")) for host in hub.config.hub.host):
+        if all(is_loopback(host.strip("[]")) for host in config.hub.host):
             lines.append(
                 "Only this machine can connect. To open the hub to the network: --host 0.0.0.0"
             )
         print("\n".join([*lines, "Ctrl-C stops it."]), flush=True)
-        for flag, gateway in hub.config.idle_flags.items():
+        for flag, gateway in config.idle_flags.items():
             hub.bus.journal.warn(
                 "flag has no effect", flag=flag, why=f"{gateway} is not in --gateways"
             )

@@ -7,11 +7,10 @@ from datetime import timedelta
 from http.client import HTTPException
 from typing import Any
 
-from hub.addresses import is_loopback
 from hub.cli.arguments import Parser
-from hub.client import parse_url
 from hub.errors import ConfigError, Disconnected, HubError, describe
-from hub.logs import printable
+from hub.guard import is_loopback, printable
+from hub.net import parse_url
 
 _SCHEMES = {"http": "http", "https": "https", "ws": "http", "wss": "https"}
 _LARGEST_BYTES = 16 * 1024 * 1024

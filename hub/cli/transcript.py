@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import TextIO
 
-from hub.client import Operator
-from hub.clock import MS
-from hub.fist import Fist, Gap, Letter
-from hub.keying import Keying
-from hub.logs import printable
+from hub.guard import printable
+from hub.morse import Fist, Gap, Letter
+from hub.net import Operator
+from hub.rhythm import MS, Keying
 
 _MOST_CARRIERS = 256
 # A carrier that never pauses must give up the line at last.

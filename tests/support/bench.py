@@ -10,7 +10,8 @@ from gateways.vail.repeater import Repeater
 from gateways.vail.session import Arrival
 from gateways.vail.settings import VailSettings
 from hub import Bus, Keyed, Refusal
-from hub.limits import Limits
+from hub.guard.limits import Limits
+from hub.links.loops import LoopGuard
 from tests.support import packets
 from tests.support.clock import ManualClock
 
@@ -42,6 +43,7 @@ class Bench:
     def __init__(self, fixed_rooms=None, bitoip=None, **limits):
         self.clock = ManualClock()
         self.bus = Bus("N0HUB", self.clock, Limits(**limits), fixed_rooms)
+        LoopGuard(self.bus)
         self._deferred = []
         self.vail = Repeater(self.bus, VailSettings(), self._deferred.append)
         self.bitoip = Reflector(self.bus, BitoipSettings(**bitoip or {}))

@@ -12,7 +12,7 @@ from websockets.protocol import State
 from websockets.server import ServerProtocol
 
 from gateways.bitoip import codec as bitoip_codec
-from gateways.bitoip.caller import Caller as BitoipCaller
+from gateways.bitoip.client_state import ClientState as BitoipClientState
 from gateways.is2 import codec, extensions
 from gateways.is2 import is2_pb2 as pb
 from gateways.is2.roles import Answering, Dialling
@@ -21,13 +21,13 @@ from gateways.mopp.chatroom import Chatroom
 from gateways.mopp.settings import MoppSettings
 from gateways.vail import codec as vail_codec
 from gateways.vail import frames
-from gateways.vail.caller import Caller as VailCaller
+from gateways.vail.client_state import ClientState as VailClientState
 from gateways.vail.codec import Dialect
 from gateways.vail.handshake import client_address, read_arrival
 from gateways.vail.session import Arrival
 from gateways.vail.websocket import WebSocket
 from hub import Dial, Refusal
-from hub.addresses import parse_networks
+from hub.guard.addresses import parse_networks
 from tests.support import packets
 from tests.support.bench import Bench, FakeSender
 from tests.support.clock import MS, START_NS
@@ -74,7 +74,7 @@ def vail(data):
         bus, repeater = audience.bench.bus, audience.bench.vail
         socket = WebSocket(bus, repeater, Transport(), ServerProtocol(state=State.OPEN), set())
         socket.open(Arrival("General", Dialect.CURRENT, "127.0.0.1", True, len(data) % 2 == 0))
-        caller = VailCaller(Dial("ws://hub", "A", bus.clock))
+        caller = VailClientState(Dial("ws://hub", "A", bus.clock))
         for chunk in data.split(CUT):
             kind, body = chunk[:1], chunk[1:]
             if kind == b"H":
@@ -102,7 +102,9 @@ def bitoip(data):
     audience = Audience()
     bench = audience.bench
     sender, wire = bench.station(), FakeSender(bench.bitoip.receive)
-    caller = BitoipCaller(Dial("bitoip://hub", "A", bench.clock), 0, lambda _: None, lambda _: None)
+    caller = BitoipClientState(
+        Dial("bitoip://hub", "A", bench.clock), 0, lambda _: None, lambda _: None
+    )
     caller.joined = True
     caller.greet()
     for datagram in data.split(CUT)[:64]:  # With more, the listeners would time out.

@@ -9,8 +9,8 @@ from gateways.is2.exchange import Exchange
 from gateways.is2.roles import Answering, Dialling
 from gateways.is2.settings import Is2Settings, Peer
 from hub import Bus
-from hub.limits import Limits
-from hub.mesh import Mesh
+from hub.guard.limits import Limits
+from hub.mesh.mesh import Mesh
 from tests.support.bench import Recorder
 from tests.support.clock import MS, SECOND, START_NS, ManualClock
 

@@ -15,6 +15,8 @@ from asyncio.subprocess import PIPE
 from pathlib import Path
 from urllib.parse import quote
 
+from prometheus_client.parser import text_string_to_metric_families
+
 ROOT = Path(__file__).parent.parent.parent
 COMMAND = [str(Path(sys.executable).parent / "vailhub")]
 FREE_PORTS = {f"VAILHUB_{name}_PORT": "0" for name in ("VAIL", "BITOIP", "IS2", "MOPP")}
@@ -140,6 +142,14 @@ class HubProcess(Process):
 
     async def status(self):
         return json.loads((await fetch(self.http("/api/status")))[2])
+
+    async def metrics(self):
+        """The text, and each value by its name and labels."""
+        text = (await fetch(f"http://127.0.0.1:{self.ports['metrics']}/metrics"))[2].decode()
+        samples = (
+            each for family in text_string_to_metric_families(text) for each in family.samples
+        )
+        return text, {(each.name, *each.labels.values()): each.value for each in samples}
 
     async def callsigns(self, room):
         rooms = {each["name"]: each["members"] for each in (await self.status())["rooms"]}

@@ -1,7 +1,7 @@
 from hypothesis import strategies as st
 
 from hub import Keying, LinkEnd
-from hub.envelope import Card, ChatNews, Envelope, KeyingNews, Origin, PresenceNews
+from hub.mesh.envelope import Card, ChatNews, Envelope, KeyingNews, Origin, PresenceNews
 
 ids, times = st.integers(0, 2**64 - 1), st.integers(0, 2**62)
 marks = st.text("0123456789abcdef", max_size=8)

@@ -92,3 +92,12 @@ async def test_wss_works_and_checks_the_certificate(world, authority):
     )
     await trusting.peers_are("up")
     await wary.logged("its certificate is not trusted")
+
+
+async def test_a_bitoip_link_takes_its_lead_from_the_settings_though_that_gateway_is_off(world):
+    reflector = world.keep(await PlainReflector.start())
+    flags = ("--gateways", "vail", "--link", f"General={reflector.url}")
+    hub = await world.hub(*flags, config="[bitoip]\nlead_ms = 9000")
+    await hub.peers_are("up")
+    keyed = await (await world.browser(hub.ws(), WOOZLE)).key("e", ahead_ns=0)
+    assert (await heard(reflector, 1))[0][0] - keyed[0][0] >= 9 * SECOND

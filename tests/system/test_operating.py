@@ -1,20 +1,12 @@
 import json
 import signal
 
-from prometheus_client.parser import text_string_to_metric_families
-
 from tests.support import packets
 from tests.support.peers import heard, now_ms
-from tests.support.process import fetch, until
+from tests.support.process import until
 from tests.support.servers import PlainVail
 
 NASTY = '<b>"\x1b[2J\n\x9b\u202e'
-
-
-async def metrics(hub):
-    text = (await fetch(f"http://127.0.0.1:{hub.ports['metrics']}/metrics"))[2].decode()
-    families = text_string_to_metric_families(text)
-    return text, {(s.name, *s.labels.values()): s.value for each in families for s in each.samples}
 
 
 async def test_status_and_metrics_show_the_hub_and_nothing_private(world):
@@ -44,7 +36,7 @@ async def test_status_and_metrics_show_the_hub_and_nothing_private(world):
     code, table, _ = await world.run("status", hub.http())
     assert code == 0 and "General  3        WEB, N0UDP, FAR" in table and "medium" in table
 
-    text, values = await metrics(hub)
+    text, values = await hub.metrics()
     assert (
         values["vailhub_members", "bitoip", "local"]
         == values["vailhub_members", "bitoip", "remote"]
@@ -81,7 +73,7 @@ async def test_refusals_are_all_counted_but_logged_at_a_bounded_rate(world):
         udp.send(b"junk")
 
     async def counted():
-        return (await metrics(hub))[1].get(("vailhub_refusals_total", "bitoip", "invalid")) == 100
+        return (await hub.metrics())[1].get(("vailhub_refusals_total", "bitoip", "invalid")) == 100
 
     await until(counted)
     assert hub.log.count("refused") < 30 and udp.received == []

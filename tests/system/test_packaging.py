@@ -8,6 +8,7 @@ import sysconfig
 
 import pytest
 
+from hub import __all__ as public_names
 from tests.support import scenes
 from tests.support.clock import MS
 from tests.support.peers import heard
@@ -84,10 +85,11 @@ async def test_an_installed_hub_keeps_the_rhythm_and_has_its_page(world, tmp_pat
     await scenes.rhythm_crosses_both_ways(world, hub)
 
 
-async def test_the_guides_example_installs_and_runs_by_name(world, tmp_path):
+@pytest.mark.parametrize("manual", ["docs", "tests/data/release-0.1.0"])
+async def test_the_guides_example_installs_and_runs_by_name(world, tmp_path, manual):
     source, target = tmp_path / "vailhub-beeps", tmp_path / "installed"
     source.mkdir()
-    guide = (ROOT / "docs/writing-a-gateway.md").read_text()
+    guide = (ROOT / manual / "writing-a-gateway.md").read_text()
     for name, text in re.findall(
         r"^`([\w.]+)`:\n\n```\w+\n(.*?)^```", guide, re.DOTALL | re.MULTILINE
     ):
@@ -110,3 +112,8 @@ async def test_the_guides_example_installs_and_runs_by_name(world, tmp_path):
     await world.hub(env=env)
     status, _, log = await world.run("--gateways", "beeps", env=env)
     assert status == 2 and "beeps cannot be loaded: RuntimeError: broken" in log
+
+
+def test_every_public_name_is_in_the_guide():
+    guide = (ROOT / "docs/writing-a-gateway.md").read_text()
+    assert [name for name in public_names if f"`{name}" not in guide] == []

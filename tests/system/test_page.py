@@ -6,7 +6,7 @@ from urllib.parse import quote
 import pytest
 from playwright.async_api import async_playwright, expect
 
-from hub import morse
+from hub.morse import code
 from tests.support import fists
 from tests.support.clock import MS, START_NS
 from tests.support.peers import heard, now_ms
@@ -100,7 +100,7 @@ async def test_keyboard_mouse_and_touch_reach_a_station(world, visit):
 async def test_a_squeeze_let_go_in_the_third_element(world, visit, mode, sent):
     page = await visit((await world.hub()).http())
     script = """async mode => {
-      const { Keyer } = await import("./keyer.js");
+      const { Keyer } = await import("./key/keyer.js");
       let sent = "";
       const keyer = new Keyer({ mode, wpm: 40 }, { element(start, length) {
         sent += length > 60 ? "-" : ".";
@@ -209,7 +209,7 @@ async def test_markup_stays_text_and_fits_a_phone(world, visit):
 async def test_the_pages_decoder_keeps_up_with_the_hubs(world, visit):
     page = await visit((await world.hub()).http())
     script = """async overs => {
-      const { Fist } = await import("./fist.js");
+      const { Fist } = await import("./decoder/fist.js");
       return overs.map(tones => {
         const fist = new Fist();
         for (const [start, end] of tones) { fist.silentUntil(start); fist.take(start, end); }
@@ -226,5 +226,5 @@ async def test_the_pages_decoder_keeps_up_with_the_hubs(world, visit):
         assert sum(fists.mistakes(got, over[0]) for got, over in read) <= most * sum(
             len(o[0]) for o in overs
         )
-    table = "import('./morse.js').then(({ TEXTS }) => Object.fromEntries(TEXTS))"
-    assert await page.evaluate(table) == morse.TEXTS
+    table = "import('./decoder/morse.js').then(({ TEXTS }) => Object.fromEntries(TEXTS))"
+    assert await page.evaluate(table) == code.TEXTS

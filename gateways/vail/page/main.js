@@ -1,15 +1,15 @@
 // Wires the parts of the page together.
 
-import { Connection } from "./connection.js";
-import { byId, setText, visible } from "./dom.js";
-import { Keyer } from "./keyer.js";
-import { Keys } from "./keys.js";
-import { addChat, roomHash, showMembers, showRooms } from "./lists.js";
-import { watchNetwork } from "./network.js";
-import { Playout } from "./playout.js";
-import { bindPrefs } from "./prefs.js";
-import { Sound, hertz } from "./sound.js";
-import { OWN, Timeline } from "./timeline.js";
+import { Connection } from "./network/connection.js";
+import { byId, setText, visible } from "./view/dom.js";
+import { Keyer } from "./key/keyer.js";
+import { Contacts } from "./key/contacts.js";
+import { addChat, roomHash, showMembers, showRooms } from "./view/lists.js";
+import { watchPeers } from "./network/peers.js";
+import { Playout } from "./audio/playout.js";
+import { bindPrefs } from "./view/prefs.js";
+import { Sound, hertz } from "./audio/sound.js";
+import { OWN, Timeline } from "./view/timeline.js";
 
 const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air" };
 const DEFAULT_NOTE = 72;
@@ -51,7 +51,7 @@ const keyer = new Keyer(prefs, {
     connection.key(start, length);
   },
 });
-const keys = new Keys(prefs, keyer);
+const contacts = new Contacts(prefs, keyer);
 
 function hear(message, now) {
   const note = message.TxTone || DEFAULT_NOTE;
@@ -68,7 +68,7 @@ function hear(message, now) {
 }
 
 function hush() {
-  keys.release();
+  contacts.release();
   sound.silence();
   playout.clear();
   timeline.cut(performance.now());
@@ -115,7 +115,7 @@ function prefChanged(name, isFinal) {
   if (name === "delay" && prefs.automatic) {
     prefs.automatic = byId("automatic").checked = false;
   }
-  if (name === "mode" || name === "swapped") keys.release();
+  if (name === "mode" || name === "swapped") contacts.release();
   if (name === "pitch" && isFinal) sound.play(prefs.pitch, 0, 120);
   if ((name === "callsign" || name === "pitch") && isFinal) connection.register();
   ownLane();
@@ -133,7 +133,7 @@ function enterRoom() {
   timeline.clear();
   ownLane();
   connection.join(room.name);
-  keys.focus();
+  contacts.focus();
 }
 
 function onSubmit(form, action) {
@@ -151,9 +151,9 @@ byId("callsign").addEventListener("keydown", (event) => {
   if (event.key !== "Enter") return;
   event.stopPropagation();
   event.preventDefault();
-  keys.focus();
+  contacts.focus();
 });
-byId("sound").addEventListener("click", () => keys.focus());
+byId("sound").addEventListener("click", () => contacts.focus());
 byId("share").addEventListener("click", async ({ target }) => {
   try {
     await navigator.clipboard.writeText(location.href);
@@ -167,4 +167,4 @@ addEventListener("hashchange", enterRoom);
 
 showPrefs();
 enterRoom();
-watchNetwork();
+watchPeers();

@@ -4,7 +4,7 @@ import struct
 import pytest
 
 from hub import MS, SECOND, Refusal
-from hub.room import RoomSettings
+from hub.bus.room import RoomSettings
 from tests.support import packets
 from tests.support.bench import Bench, FakeSender, Recorder
 from tests.support.rhythm import assert_same_rhythm, tones_of

@@ -7,7 +7,7 @@ from gateways.mopp.chatroom import Chatroom
 from gateways.mopp.settings import MoppSettings
 from gateways.mopp.words import Scribe
 from hub import MS, SECOND, Keying, Refusal
-from hub.bans import Bans
+from hub.guard.bans import Bans
 from tests.support import fists
 from tests.support.bench import FakeSender
 from tests.support.packets import PARIS, mopp_text, mopp_word

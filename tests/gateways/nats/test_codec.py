@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from gateways.nats import codec
 from gateways.nats.codec import Answer, History, Note, Probe, Subjects
 from hub import Refusal
-from hub.room import ChatLine, RoomSettings
+from hub.bus.room import ChatLine, RoomSettings
 from tests.support.strategies import envelopes, ids, times
 
 lines = st.lists(st.builds(ChatLine, ids, times, st.text(), st.text())).map(tuple)

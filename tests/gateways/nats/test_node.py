@@ -5,7 +5,7 @@ import pytest
 from gateways.nats.codec import Subjects
 from gateways.nats.node import Node
 from hub import MS, Keying
-from hub.room import RoomSettings
+from hub.bus.room import RoomSettings
 
 
 class Broker:

@@ -1,0 +1,138 @@
+"""The state of a station on someone else's reflector. No sockets."""
+
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from gateways.bitoip import codec
+from gateways.bitoip.codec import Form, KeyEvents, KeyValue
+from gateways.bitoip.settings import BitoipSettings
+from gateways.bitoip.timebase import Timebase
+from hub import SECOND, Assembler, Dial, Heard, HeardKeying, Keying, Operator, Retimer
+from hub.guard import LruTable
+from hub.rhythm import HeldOffset, RoundTrips
+
+_KEEPALIVE_NS = 10 * SECOND
+_CARRIERS = 256
+
+
+@dataclass(slots=True)
+class _Carrier:
+    assembler: Assembler
+    key: int = 0
+    callsign: str = ""
+    offset_ns: int = 0
+    timebase: Timebase = field(default_factory=Timebase)  # cwc-reflector corrects nobody's clock.
+
+
+class ClientState:
+    def __init__(
+        self, dial: Dial, channel: int, send: Callable[[bytes], None], hear: Callable[[Heard], None]
+    ) -> None:
+        self._dial = dial
+        self._clock = dial.clock
+        self._channel = channel
+        self._send = send
+        self._hear = hear
+        settings: BitoipSettings = dial.settings or BitoipSettings()
+        self.joined = False
+        self.place = ""
+        self.server_clock = RoundTrips()
+        self._key: int | None = None
+        self._syncs: OrderedDict[int, tuple[int, bool]] = OrderedDict()
+        self._inward, self._outward = HeldOffset(), HeldOffset()
+        self._carriers: LruTable[int, _Carrier] = LruTable(
+            _CARRIERS, lambda: _Carrier(settings.assembler())
+        )
+        self._retimers: LruTable[str | int, Retimer] = LruTable(_CARRIERS, settings.retimer)
+        self._next_keepalive_ns = 0
+
+    def greet(self) -> None:
+        self._next_keepalive_ns = self._clock.monotonic_ns() + _KEEPALIVE_NS
+        form = Form.DRAFT if self._dial.token else Form.FIXED
+        self._emit(codec.Listen(form, self._channel, self._dial.callsign, self._dial.token))
+        if not self.joined:
+            self._sync(confirmed=False)
+
+    def farewell(self) -> None:
+        if self._key is not None:
+            self._emit(codec.Unlisten(self._channel, self._key))
+
+    def tick(self) -> None:
+        now_ns = self._clock.monotonic_ns()
+        if now_ns >= self._next_keepalive_ns:
+            self.greet()
+        for carrier in self._carriers.values():
+            self._pass_on(carrier, carrier.assembler.expire(now_ns))
+
+    def key(self, operator: Operator, keying: Keying) -> Keying | None:
+        now_ns = self._clock.now_ns()
+        retimed = self._retimers[operator.id].retime(keying, now_ns)
+        if retimed and self._key is not None:
+            offset_ns = self._outward.for_keying(retimed, -self.server_clock.offset_ns)
+            moved = retimed.shifted(offset_ns)
+            for datagram in codec.encode_keying(
+                Form.FIXED, self._channel, self._key, moved, now_ns + offset_ns
+            ):
+                self._send(datagram)
+        return retimed
+
+    def receive(self, datagram: bytes) -> None:
+        match codec.decode(datagram):
+            case KeyEvents(_, (self._channel, key)) as packet if key != self._key and self.joined:
+                self._take_keying(key, packet)
+            case codec.Confirm(self._channel, key):
+                self._key = key
+                # A vailhub answers this, and from then on names the carriers. Others ignore it.
+                self._emit(
+                    KeyValue(Form.FIXED, self._channel, key, codec.LINK_TAG, self._dial.link_tag)
+                )
+                self._sync(confirmed=True)
+            case codec.TimeReply(given_ns, received_ns, sent_ns) if given_ns in self._syncs:
+                asked_ns, confirmed = self._syncs[given_ns]
+                answered_ns = (received_ns + (sent_ns or received_ns)) // 2
+                if 0 < answered_ns < codec.LATEST_NS:
+                    self.server_clock.add(asked_ns, answered_ns, self._clock.now_ns())
+                    self.joined |= confirmed
+            case KeyValue(_, self._channel, self._key, codec.PLACE, place):
+                self.place = place
+            case KeyValue(_, self._channel, key, codec.CALLSIGN, callsign):
+                self._carriers[key].callsign = callsign
+
+    def _sync(self, confirmed: bool) -> None:
+        """Give the server's time, as a hub corrects a station that gives any other. Else zero."""
+        now_ns, trip_ns = self._clock.now_ns(), self.server_clock.round_trip_ns
+        given_ns = 0 if trip_ns is None else now_ns - self.server_clock.offset_ns + trip_ns // 2
+        if trip_ns is None and confirmed:
+            given_ns = -1  # Tells its reply from the first one's.
+        self._syncs[given_ns] = (now_ns, confirmed)
+        if len(self._syncs) > 8:
+            self._syncs.popitem(last=False)
+        self._emit(codec.TimeSync(given_ns))
+
+    def _take_keying(self, key: int, packet: KeyEvents) -> None:
+        carrier, (start_ns, _), (end_ns, _) = (
+            self._carriers[key],
+            packet.events[0],
+            packet.events[-1],
+        )
+        carrier.key = key
+        held_ns = self._inward.for_keying(
+            Keying((start_ns, end_ns + 1)), self.server_clock.offset_ns
+        )
+        carrier.offset_ns = held_ns + carrier.timebase.inward_ns(
+            packet.form,
+            start_ns + held_ns,
+            end_ns + held_ns,
+            packet.sent_ns + held_ns,
+            self._clock.now_ns(),
+        )
+        self._pass_on(carrier, carrier.assembler.feed(packet.events, self._clock.monotonic_ns()))
+
+    def _pass_on(self, carrier: _Carrier, keying: Keying | None) -> None:
+        if keying:
+            operator = Operator(f"key {carrier.key}", carrier.callsign)
+            self._hear(HeardKeying(operator, keying.shifted(carrier.offset_ns)))
+
+    def _emit(self, packet: codec.Packet) -> None:
+        self._send(codec.encode(packet))

@@ -1,0 +1,239 @@
+"""One IS2 peering, once logged in, and the pings that are valid at any point. No sockets."""
+
+from abc import ABC, abstractmethod
+from importlib.metadata import version
+from typing import NamedTuple, Protocol
+
+from google.protobuf.message import Message
+
+from gateways.is2 import codec, extensions
+from gateways.is2 import is2_pb2 as pb
+from gateways.is2.aprs import AprsLines
+from gateways.is2.login import Rights
+from gateways.is2.settings import LEVELS, Is2Settings
+from hub import MS, SECOND, Bucket, Bus, PeerStatus, Refusal
+from hub.guard import is_loopback
+from hub.mesh import Envelope, Mesh
+from hub.rhythm import RoundTrips
+
+PROTOCOL = "is2"
+APP_NAME, APP_VERSION = "vailhub", version("vailhub")
+# The aprsc that has this schema never sends a login reply, and hangs up if it gets one.
+APRSC = "aprsc"
+
+_PING_EVERY_NS = 5 * SECOND
+_DEAD_AFTER_NS = 25 * SECOND
+_LONGEST_NAME = 64
+
+
+class Wire(Protocol):
+    """All that a peering asks of its connection."""
+
+    host: str
+    encrypted: bool
+
+    def write(self, frame: bytes) -> None: ...
+
+    def close(self) -> None: ...
+
+    def certified(self) -> tuple[str, ...] | None: ...
+
+
+class Shared(NamedTuple):
+    """What is the same for all of a hub's peerings."""
+
+    bus: Bus
+    mesh: Mesh
+    settings: Is2Settings
+    peerings: dict["Peering", None]
+    aprs_lines: AprsLines
+    packer: extensions.Packer
+
+
+class Peering(ABC):
+    dialled: bool
+
+    def __init__(self, shared: Shared, wire: Wire) -> None:
+        self.wire = wire
+        self.name = ""
+        self.level: int = pb.NONE
+        self.features: tuple[str, ...] = ()
+        self.rights: Rights | None = None
+        """None until logged in, and once closed."""
+        self.was_up = self.closed = False
+        self._shared = shared
+        self._bus = shared.bus
+        self._clock = shared.bus.clock
+        self._muted = False
+        self._deframer = codec.Deframer(self._bus.limits.is2_frame_bytes)
+        self._allowance = self._bus.limits.allowance()
+        self._opened_ns = self._heard_ns = self._clock.monotonic_ns()
+        self._ping = (0, 0)  # The last request's id, and when it left.
+        self._round_trip_ns: int | None = None
+        self._peer_clock = RoundTrips()
+        self._extra_probes = Bucket(1, 5)
+        shared.peerings[self] = None
+
+    @abstractmethod
+    def begin(self) -> None:
+        """The connection, and its TLS if any, is ready."""
+
+    @abstractmethod
+    def _log_in(self, message: Message) -> None:
+        """Take a signature, a login request or a login reply."""
+
+    @abstractmethod
+    def _await_login(self, overdue: bool) -> None:
+        """Called each tick until the peering is up."""
+
+    def receive(self, data: bytes) -> None:
+        try:
+            for message in self._deframer.feed(data):
+                if self.closed:
+                    return
+                self._heard_ns = self._clock.monotonic_ns()
+                self._take(message)
+        except Refusal as refusal:
+            self.refuse(refusal)
+
+    def tick(self, bans_changed: bool = False) -> None:
+        now_ns = self._clock.monotonic_ns()
+        try:
+            if not self.rights:
+                self._await_login(now_ns - self._opened_ns >= self._bus.limits.handshake_s * SECOND)
+            elif now_ns - self._heard_ns >= _DEAD_AFTER_NS:
+                self.close(f"nothing heard for {_DEAD_AFTER_NS // SECOND} s")
+            elif now_ns - self._ping[1] >= _PING_EVERY_NS:
+                self._send_ping()
+            if bans_changed:
+                self._bus.bans.check(self.wire.host, self.name)
+        except Refusal as refusal:
+            self.refuse(refusal)
+
+    def clock_stepped(self, step_ns: int) -> None:
+        self._peer_clock.step(step_ns)
+        self._probe()
+
+    def refuse(self, refusal: Refusal) -> None:
+        self._note(refusal)
+        self.close(refusal.reason)
+
+    def close(self, why: str) -> None:
+        if not self.closed:
+            self.closed = True
+            if self.rights:
+                self._bus.journal.warn("peer down", peer=self.name, why=why)
+            self.rights = None
+            del self._shared.peerings[self]
+            self._shared.mesh.detach(self)
+            self.wire.close()
+
+    def wants(self, room: str, private: bool) -> bool:
+        return self.rights is not None and not self._muted and self.rights.gives(room, private)
+
+    def send(self, envelope: Envelope) -> None:
+        feature, frame = self._shared.packer.frame(envelope)
+        if feature in self.features:
+            self.wire.write(frame)
+
+    def status(self) -> PeerStatus:
+        trip_ms = None if self._round_trip_ns is None else round(self._round_trip_ns / MS, 2)
+        state = (
+            "receive-only" if self._muted or not (self.rights and self.rights.may_send) else "up"
+        )
+        return PeerStatus(
+            self.name, PROTOCOL, state, self.dialled, trip_ms, LEVELS[self.level], self.features
+        )
+
+    def _send(self, message: Message) -> None:
+        self.wire.write(codec.encode(message))
+
+    def _meet(self, name: str) -> None:
+        if not 0 < len(codec.text(name)) <= _LONGEST_NAME:
+            raise codec.invalid(f"a name has 1 to {_LONGEST_NAME} characters")
+        self.name = name
+        self._bus.bans.check(self.wire.host, name)
+
+    def _warn_if_exposed(self) -> None:
+        if not self.wire.encrypted and not is_loopback(self.wire.host):
+            self._bus.journal.warn("a secret crosses the network without TLS", peer=self.name)
+
+    def _go_up(self, rights: Rights) -> None:
+        self.rights, self.was_up = rights, True
+        self._bus.journal.info(
+            "peer up",
+            peer=self.name,
+            address=self.wire.host,
+            verification=LEVELS[self.level],
+            features=",".join(self.features),
+        )
+        self._send_ping()  # Its clock probe must come before any keying.
+        if self.features:
+            self._shared.mesh.attach(self)
+
+    def _take(self, message: Message) -> None:
+        if not (self.rights and self.rights.may_send) and not self._allowance.take(self._heard_ns):
+            raise Refusal("rate", "too many messages from a peer that may not send")
+        if isinstance(message, pb.KeepalivePing):
+            self._take_ping(message)
+        elif isinstance(message, pb.ServerSignature | pb.LoginRequest | pb.LoginReply):
+            self._log_in(message)
+        elif not self.rights:
+            raise codec.invalid(f"{type(message).__name__} before the login")
+        else:
+            try:
+                self._take_traffic(message, self.rights)
+            except Refusal as refusal:  # The stream is still in step, so the peering can stay.
+                self._note(refusal)
+
+    def _take_traffic(self, message: Message, rights: Rights) -> None:
+        feature = codec.FEATURE_OF.get(type(message))
+        if feature and feature not in self.features:
+            raise Refusal("feature", f"{feature} was not agreed")
+        if isinstance(message, pb.CwClock):
+            self._take_probe(message)
+        elif not rights.may_send:
+            raise Refusal("unverified", "this peer may not send")
+        elif isinstance(message, pb.ISPacket):
+            self._relay(message)
+        elif isinstance(message, extensions.Flooded):
+            envelope = extensions.unpack(message)
+            if rights.takes(envelope.room, envelope.private):
+                self._shared.mesh.receive(self, envelope, self._peer_clock.offset_ns)
+
+    def _relay(self, packet: pb.ISPacket) -> None:
+        if self._shared.aprs_lines.is_new(packet.is_packet_data):
+            frame = codec.encode(packet)
+            for other in list(self._shared.peerings):
+                if other.rights and other is not self:
+                    other.wire.write(frame)
+
+    def _send_ping(self) -> None:
+        self._ping = ((self._ping[0] + 1) % 2**32, self._clock.monotonic_ns())
+        self._send(pb.KeepalivePing(ping_type=pb.KeepalivePing.REQUEST, request_id=self._ping[0]))
+        self._probe()
+
+    def _take_ping(self, ping: pb.KeepalivePing) -> None:
+        if ping.ping_type == pb.KeepalivePing.REQUEST:
+            ping.ping_type = pb.KeepalivePing.REPLY
+            self._send(ping)
+        elif self.rights and ping.request_id == self._ping[0]:
+            self._round_trip_ns = self._heard_ns - self._ping[1]
+
+    def _probe(self) -> None:
+        if codec.CLOCK in self.features:
+            self._send(pb.CwClock(asked_ns=self._clock.now_ns()))
+
+    def _take_probe(self, probe: pb.CwClock) -> None:
+        now_ns = self._clock.now_ns()
+        if probe.HasField("answered_ns"):
+            self._peer_clock.add(probe.asked_ns, probe.answered_ns, now_ns)
+            return
+        self._send(pb.CwClock(asked_ns=probe.asked_ns, answered_ns=now_ns))
+        if self._peer_clock.glimpse(probe.asked_ns, now_ns) and self._extra_probes.take(
+            self._heard_ns
+        ):
+            self._probe()
+
+    def _note(self, refusal: Refusal) -> None:
+        self._bus.journal.refused(PROTOCOL, refusal, peer=self.name, address=self.wire.host)

@@ -1,0 +1,175 @@
+"""The state of a client of someone else's Vail server. No sockets."""
+
+import heapq
+import itertools
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+from gateways.vail import codec
+from gateways.vail.codec import Message
+from gateways.vail.repeater import LATEST_NS, PROTOCOL, keying_message
+from hub import (
+    MS,
+    SECOND,
+    Dial,
+    Heard,
+    HeardChat,
+    HeardKeying,
+    HeardRoster,
+    Keying,
+    Operator,
+    Retimer,
+)
+from hub.guard import LruTable
+from hub.rhythm import HeldOffset, Sightings
+
+_KEEPALIVE_NS = 15 * SECOND
+_APART_NS = 11 * MS
+# Servers hang up on a stamp that is 10 s off. Ours stay between these.
+_AHEAD_NS, _BEHIND_NS = 2 * SECOND, 7 * SECOND
+_TONES_PER_MESSAGE = 256
+_MOST_QUEUED = 2000
+_HISTORY_NS = 2 * SECOND
+# A difference this small is more likely the network's delay than the server's clock.
+_SAME_CLOCK_NS = 50 * MS
+
+
+class ClientState:
+    def __init__(self, dial: Dial) -> None:
+        self._dial = dial
+        self._clock = dial.clock
+        self.round_trip_ns = 0
+        self.synced_ns: int | None = None
+        """When the first status came, on the local clock."""
+        self._server_clock = Sightings()
+        self._inward, self._outward = HeldOffset(), HeldOffset()
+        self._retimers: LruTable[str | int, Retimer] = LruTable(256, lambda: Retimer(0, LATEST_NS))
+        # From Vail to Vail nothing moves, unless it is so old that the server might hang up.
+        self._vail_retimers: LruTable[str | int, Retimer] = LruTable(
+            256, lambda: Retimer(-4 * SECOND, -5 * SECOND)
+        )
+        self._queue: list[tuple[int, int, Message]] = []
+        self._order = itertools.count()
+        self._next_send_ns = self._next_keepalive_ns = dial.clock.now_ns()
+        self._unechoed: deque[tuple[int, list[int], str]] = deque(maxlen=1024)
+        self._aliases = deque([dial.callsign], maxlen=64)
+        self._roster: tuple[Operator, ...] = ()
+
+    def key(self, operator: Operator, keying: Keying) -> Keying | None:
+        retimers = self._vail_retimers if operator.protocol == PROTOCOL else self._retimers
+        retimed = retimers[operator.id].retime(keying, self._clock.now_ns())
+        if retimed:
+            offset_ns = self._outward.for_keying(retimed, -self._offset_ns())
+            for run in retimed.split(_AHEAD_NS, _TONES_PER_MESSAGE):
+                message = keying_message(
+                    run.shifted(offset_ns), self._name(operator), operator.pitch
+                )
+                self._enqueue(run.start_ns - _AHEAD_NS, message)
+        return retimed
+
+    def say(self, operator: Operator, text: str) -> None:
+        self._enqueue(self._clock.now_ns(), Message(0, (), self._name(operator), 0, text))
+
+    def next_due_ns(self) -> int:
+        due_ns = min(self._next_keepalive_ns, self._queue[0][0] if self._queue else 2**63)
+        return max(due_ns, self._next_send_ns)
+
+    def next_message(self) -> str | None:
+        """The message that is due now, if any."""
+        now_ns = self._clock.now_ns()
+        server_ms = (now_ns - self._offset_ns()) // MS
+        while now_ns >= self.next_due_ns():
+            if now_ns >= self._next_keepalive_ns:
+                self._next_keepalive_ns = now_ns + _KEEPALIVE_NS
+                message = Message(server_ms, (), self._dial.callsign, private=self._dial.private)
+            else:
+                message = heapq.heappop(self._queue)[2]
+                if message.text:
+                    message = message._replace(timestamp_ms=server_ms)
+                elif (server_ms - message.timestamp_ms) * MS > _BEHIND_NS:
+                    continue
+                self._unechoed.append(_identity(message))
+                if message.callsign and message.callsign not in self._aliases:
+                    self._aliases.append(message.callsign)
+            self._next_send_ns = now_ns + _APART_NS
+            return codec.encode_request(message)
+        return None
+
+    def receive(self, data: str | bytes) -> Iterator[Heard]:
+        fields = codec.parse_json(data) if isinstance(data, str) else {}
+        message = (
+            codec.read_fields(fields) if isinstance(data, str) else codec.decode_binary(data, False)
+        )
+        now_ns, stamp_ns = self._clock.now_ns(), message.timestamp_ms * MS
+        if not message.durations and not message.text and stamp_ns > 0:
+            self._server_clock.add(stamp_ns, now_ns)
+            self.synced_ns = self.synced_ns or now_ns
+        if self.synced_ns is None:  # History, with the users of its day.
+            return
+        if (roster := self._read_roster(fields)) != self._roster:
+            self._roster = roster
+            yield HeardRoster(roster)
+        if _identity(message) in self._unechoed:
+            self._unechoed.remove(_identity(message))
+            return
+        operator, age_ns = self._sender(fields, message), now_ns - stamp_ns - self._offset_ns()
+        if (keying := Keying.from_durations(stamp_ns, message.durations, MS)) and abs(
+            age_ns
+        ) < 600 * SECOND:
+            yield HeardKeying(operator, self._inward.apply(keying, self._offset_ns()))
+        connected_ns = now_ns - self.synced_ns
+        is_history = connected_ns < _HISTORY_NS and age_ns > connected_ns + _SAME_CLOCK_NS
+        if message.text and not is_history and age_ns < 15 * SECOND:
+            yield HeardChat(operator, message.text)
+
+    def _offset_ns(self) -> int:
+        """What to add to the server's times, in whole milliseconds."""
+        offset_ns = self._server_clock.offset_ns - self.round_trip_ns // 2
+        return 0 if abs(offset_ns) <= _SAME_CLOCK_NS else offset_ns // MS * MS
+
+    def _name(self, operator: Operator) -> str:
+        """With none, the server would credit whoever we last sent for."""
+        return operator.callsign or self._dial.callsign
+
+    def _enqueue(self, due_ns: int, message: Message) -> None:
+        if len(self._queue) < _MOST_QUEUED:
+            heapq.heappush(self._queue, (due_ns, next(self._order), message))
+
+    def _read_roster(self, fields: dict[str, Any]) -> tuple[Operator, ...]:
+        """A server lists us under the last callsign that we sent, so those are left out."""
+        users = fields.get("Members", fields.get("UsersInfo"))
+        if not isinstance(users, list):
+            return self._roster
+        roster = []
+        for user in users:
+            callsign = user.get("callsign") if isinstance(user, dict) else None
+            if (
+                callsign
+                and isinstance(callsign, str)
+                and callsign not in self._aliases
+                and not user.get("linked")
+            ):
+                carrier, pitch = user.get("carrier"), user.get("txTone")
+                pitch = pitch if type(pitch) is int and 0 <= pitch <= codec.HIGHEST_NOTE else 0
+                roster.append(
+                    Operator(carrier if type(carrier) is int else callsign, callsign, pitch)
+                )
+        return tuple(roster)
+
+    def _sender(self, fields: dict[str, Any], message: Message) -> Operator:
+        if type(carrier := fields.get("Carrier")) is int:
+            return Operator(carrier, message.callsign, message.tx_tone)
+        if message.callsign:
+            return Operator(message.callsign, message.callsign, message.tx_tone)
+        # The current Go server passes tones on with no callsign, but with the sender's pitch.
+        alike = [each for each in self._roster if each.pitch == message.tx_tone]
+        return (
+            alike[0]
+            if len(alike) == 1 and message.tx_tone
+            else Operator(message.tx_tone, "", message.tx_tone)
+        )
+
+
+def _identity(message: Message) -> tuple[int, list[int], str]:
+    return message.timestamp_ms, list(message.durations), message.text

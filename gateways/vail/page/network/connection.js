@@ -1,0 +1,135 @@
+// An ordinary Vail client. Local times are from performance.now(), which never steps.
+
+import { OVER_GAP_MS } from "../decoder/morse.js";
+
+const KEEPALIVE_MS = 15_000;
+const ANSWER_MS = 8000;
+const FIRST_RETRY_MS = 2000;
+const LONGEST_RETRY_MS = 16_000;
+
+export class Connection {
+  /** What to add to a local time to get the hub's. */
+  offset = 0;
+  #socket = null;
+  #ready = false;
+  #samples = [];
+  #unechoed = new Map();
+  #askedAt = null;
+  #retryMs = FIRST_RETRY_MS;
+  #timer = null;
+  #over = { end: -Infinity, offset: 0 };
+
+  /** `identity()` gives the fields of a registration. `on` has a handler for each kind of news. */
+  constructor(identity, on) {
+    this.identity = identity;
+    this.on = on;
+  }
+
+  join(room) {
+    this.room = room;
+    this.#retryMs = FIRST_RETRY_MS;
+    this.#open();
+  }
+
+  register() {
+    if (!this.#send({ Timestamp: Date.now(), Duration: [], ...this.identity() })) return;
+    this.#askedAt = performance.now();
+    this.#after(ANSWER_MS, () => this.#lost("the hub does not answer"));
+  }
+
+  key(start, length) {
+    if (!this.#ready) return;
+    // A better measure of the hub's clock must wait, or it would change a gap.
+    const over = this.#over;
+    if (start - over.end >= OVER_GAP_MS || Math.abs(this.offset - over.offset) > 1000) {
+      over.offset = this.offset;
+    }
+    over.end = start + length;
+    const stamp = Math.round(start + over.offset);
+    const duration = Math.min(Math.max(1, Math.round(over.end + over.offset) - stamp), 65_535);
+    this.#unechoed.set(`${stamp} ${duration}`, performance.now());
+    this.#send({ Timestamp: stamp, Duration: [duration] });
+  }
+
+  say(text) {
+    const stamp = Math.round(performance.now() + this.offset);
+    return this.#ready && this.#send({ Timestamp: stamp, Duration: [], Text: text });
+  }
+
+  #open() {
+    this.#drop();
+    this.on.state("connecting");
+    const url = new URL("chat", location.href);
+    url.protocol = url.protocol.replace("http", "ws");
+    url.search = new URLSearchParams({ repeater: this.room, detail: 1 });
+    const socket = (this.#socket = new WebSocket(url, "json.vailmorse.com"));
+    socket.onopen = () => {
+      this.on.opened();
+      this.register();
+    };
+    socket.onmessage = (event) => this.#receive(JSON.parse(event.data), performance.now());
+    socket.onclose = (event) => this.#lost(event.reason);
+    this.#after(ANSWER_MS, () => this.#lost("the hub does not answer"));
+  }
+
+  #drop() {
+    if (this.#socket) {
+      this.#socket.onopen = this.#socket.onmessage = this.#socket.onclose = null;
+      this.#socket.close();
+    }
+    this.#socket = this.#askedAt = null;
+    this.#ready = false;
+    this.#samples = [];
+    this.#unechoed.clear();
+  }
+
+  #lost(reason) {
+    this.#drop();
+    this.on.state("down", reason);
+    this.#after(this.#retryMs, () => this.#open());
+    this.#retryMs = Math.min(2 * this.#retryMs, LONGEST_RETRY_MS);
+  }
+
+  #after(ms, action) {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(action, ms);
+  }
+
+  #send(message) {
+    const open = this.#socket?.readyState === WebSocket.OPEN;
+    if (open) this.#socket.send(JSON.stringify(message));
+    return open;
+  }
+
+  #receive(message, now) {
+    this.on.room(message);
+    const echo = `${message.Timestamp} ${message.Duration}`;
+    if (message.Text) {
+      this.on.chat(message);
+    } else if (!message.Duration.length) {
+      this.#status(message, now);
+    } else if (this.#unechoed.has(echo)) {
+      this.on.lag(now - this.#unechoed.get(echo));
+      this.#unechoed.delete(echo);
+    } else if (this.#ready) {
+      this.on.keying(message, now);
+    }
+  }
+
+  #status(message, now) {
+    // The least delayed status tells the time best, unless a clock has stepped or slept.
+    const sample = message.Timestamp - now;
+    if (Math.abs(sample - this.offset) > 1000) this.#samples = [];
+    this.#samples = [...this.#samples.slice(-7), sample];
+    this.offset = Math.max(...this.#samples);
+    if (!this.#ready) {
+      this.#ready = true;
+      this.on.state("up");
+    } else if (this.#askedAt !== null) {
+      this.on.lag(now - this.#askedAt);
+      this.#askedAt = null;
+      this.#retryMs = FIRST_RETRY_MS;
+      this.#after(KEEPALIVE_MS, () => this.register());
+    }
+  }
+}

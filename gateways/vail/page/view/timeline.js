@@ -1,0 +1,140 @@
+// A lane for each carrier: its tones scrolling by as they sound, and its text beneath.
+
+import { element, setText, tint } from "./dom.js";
+import { Fist } from "../decoder/fist.js";
+import { hertz } from "../audio/sound.js";
+
+export const OWN = "own";
+
+const PIXELS_PER_S = 90;
+const KEPT_MS = 12_000;
+const IDLE_MS = 180_000;
+const MOST_LANES = 12;
+const MOST_TONES = 2000;
+
+class Lane {
+  tones = [];
+  #unread = [];
+  #drawnAt = -Infinity;
+  #fist = new Fist();
+  #name = element("bdi", "name");
+  #detail = element("span", "detail");
+  #canvas = element("canvas", "");
+  #copy = element("span", "");
+
+  constructor(id) {
+    const copy = element("p", "copy", this.#copy);
+    this.node = tint(element("li", "lane", this.#name, this.#canvas, this.#detail, copy), +id || 0);
+    this.node.classList.toggle("own", id === OWN);
+    this.#canvas.setAttribute("aria-hidden", "true");
+    this.heardAt = performance.now();
+  }
+
+  describe(callsign, note) {
+    setText(this.#name, callsign || "anonymous");
+    this.note = note;
+  }
+
+  /** A tone is [start, end]. A straight key's end is Infinity until it is let go. */
+  add(tone) {
+    if (this.tones.length >= MOST_TONES) return;
+    this.heardAt = tone[0];
+    this.tones.push(tone);
+    this.#unread.push(tone);
+    this.#unread.sort((a, b) => a[0] - b[0]);
+  }
+
+  cut(now) {
+    this.tones = this.tones.filter((tone) => tone[0] <= now);
+    this.#unread = this.#unread.filter((tone) => tone[0] <= now);
+  }
+
+  read(now) {
+    while (this.#unread[0]?.[1] <= now) this.#fist.take(...this.#unread.shift());
+    this.#fist.silentUntil(Math.min(now, this.#unread[0]?.[0] ?? now));
+    this.tones = this.tones.filter((tone) => tone[1] > now - KEPT_MS);
+    setText(this.#copy, this.#fist.text);
+    const speed = this.#fist.text ? ` · ${Math.round(this.#fist.wpm)} WPM` : "";
+    setText(this.#detail, `${Math.round(hertz(this.note))} Hz${speed}`);
+  }
+
+  draw(time) {
+    // An empty lane stands still, and is redrawn only in case its size or colour has changed.
+    if (!this.tones.length && time - this.#drawnAt < 500) return;
+    this.#drawnAt = time;
+    const now = this.tones.length ? time : 0;
+    const canvas = this.#canvas;
+    const scale = devicePixelRatio;
+    const width = Math.round(canvas.clientWidth * scale);
+    const height = Math.round(canvas.clientHeight * scale);
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    const pen = canvas.getContext("2d");
+    const x = (at) => width - 2 * scale - ((now - at) / 1000) * PIXELS_PER_S * scale;
+    pen.clearRect(0, 0, width, height);
+    pen.fillStyle = getComputedStyle(canvas).color;
+
+    pen.globalAlpha = 0.2;
+    pen.fillRect(0, Math.round(height / 2), width, scale);
+    for (let second = Math.floor(now / 1000) * 1000; x(second) > 0; second -= 1000) {
+      pen.fillRect(x(second), height * 0.35, scale, height * 0.3);
+    }
+    const sounding = this.tones.some(([start, end]) => start <= now && now < end);
+    pen.globalAlpha = sounding ? 1 : 0.35;
+    pen.fillRect(x(now), 0, 2 * scale, height);
+
+    pen.globalAlpha = 1;
+    for (const [start, end] of this.tones) {
+      const length = Math.max(x(Math.min(end, now)) - x(start), scale);
+      if (start <= now) pen.fillRect(x(start), height * 0.25, length, height * 0.5);
+    }
+  }
+}
+
+export class Timeline {
+  #lanes = new Map();
+
+  constructor(list) {
+    this.list = list;
+    const draw = () => {
+      for (const lane of this.#lanes.values()) lane.draw(performance.now());
+      requestAnimationFrame(draw);
+    };
+    draw();
+    // Not with the drawing, which stops while the page is hidden.
+    setInterval(() => this.#read(performance.now()), 100);
+  }
+
+  lane(id, callsign, note) {
+    if (!this.#lanes.has(id)) {
+      const others = [...this.#lanes].filter(([key]) => key !== OWN);
+      if (others.length >= MOST_LANES) {
+        this.#remove(others.sort((a, b) => a[1].heardAt - b[1].heardAt)[0][0]);
+      }
+      this.#lanes.set(id, new Lane(id));
+      this.list.append(this.#lanes.get(id).node);
+    }
+    this.#lanes.get(id).describe(callsign, note);
+    return this.#lanes.get(id);
+  }
+
+  /** Forget what has yet to sound. */
+  cut(now) {
+    for (const lane of this.#lanes.values()) lane.cut(now);
+  }
+
+  clear() {
+    for (const id of this.#lanes.keys()) this.#remove(id);
+  }
+
+  #read(now) {
+    for (const [id, lane] of this.#lanes) {
+      if (id !== OWN && now - lane.heardAt > IDLE_MS) this.#remove(id);
+      else lane.read(now);
+    }
+  }
+
+  #remove(id) {
+    this.#lanes.get(id).node.remove();
+    this.#lanes.delete(id);
+  }
+}

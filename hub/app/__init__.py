@@ -1,0 +1,18 @@
+"""A running hub: its gateways, how they are found, and the config that they start from."""
+
+from hub.app.config import TOKEN_VARIABLE, Config, load_config, options
+from hub.app.gateway import Gateway
+from hub.app.hub import Hub
+from hub.app.plugins import Plugins
+from hub.app.runner import Runner
+
+__all__ = [
+    "TOKEN_VARIABLE",
+    "Config",
+    "Gateway",
+    "Hub",
+    "Plugins",
+    "Runner",
+    "load_config",
+    "options",
+]

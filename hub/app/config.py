@@ -1,0 +1,125 @@
+"""Gathers every table's settings from flags, variables and a file into one `Config`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hub.app.plugins import Plugins
+from hub.app.settings import HubSettings
+from hub.errors import ConfigError
+from hub.guard import Bans, Limits
+from hub.net import parse_url
+from hub.settings import Rules, Typed, build, fields, read_toml, suggest
+
+CONFIG_VARIABLE = "VAILHUB_CONFIG"
+TOKEN_VARIABLE = "VAILHUB_TOKEN"
+
+
+@dataclass(frozen=True, slots=True)
+class Config:
+    hub: HubSettings
+    limits: Limits
+    bans: Bans
+    gateways: Mapping[str, Any]
+    """The settings of each gateway that is to run."""
+    tables: Mapping[str, Any]
+    """Every table. A link uses its protocol's, whether or not that gateway runs."""
+    idle_flags: Mapping[str, str]
+    """Flags that were given for a gateway that is not to run, and its name."""
+
+
+class Option(NamedTuple):
+    """One setting, and the names that it goes by outside the file."""
+
+    table: str
+    name: str
+    kind: Any
+    rules: Rules
+
+    @property
+    def flag(self) -> str:
+        return self.rules.flag.partition(" ")[0]
+
+    @property
+    def variables(self) -> list[str]:
+        """Named for its place in the file, or for its flag."""
+        names = [f"{self.table}_{self.name}".lstrip("_"), self.flag.lstrip("-")]
+        return [f"VAILHUB_{name}".upper().replace("-", "_") for name in names if name]
+
+
+def options(plugins: Plugins) -> Iterator[Option]:
+    for table, settings_type in _tables(plugins).items():
+        for name, (kind, rules) in fields(settings_type).items():
+            yield Option(table, name, kind, rules)
+
+
+def load_config(
+    plugins: Plugins, path: Path | None, environ: Mapping[str, str], flags: Mapping[str, list[str]]
+) -> Config:
+    """Flags beat variables, which beat the file. `flags` holds each use of each flag."""
+    if path is None and environ.get(CONFIG_VARIABLE):
+        path = Path(environ[CONFIG_VARIABLE])
+    tables = _split(read_toml(path) if path else {}, plugins)
+    known = {CONFIG_VARIABLE, TOKEN_VARIABLE}
+    for option in options(plugins):
+        known.update(option.variables)
+        for variable in option.variables:
+            if environ.get(variable):
+                tables[option.table][option.name] = Typed(environ[variable], variable)
+        if uses := flags.get(option.flag):
+            tables[option.table][option.name] = _from_flag(option, uses)
+    for variable in environ:
+        if variable.startswith("VAILHUB_") and variable not in known:
+            raise ConfigError(f"unknown variable {variable}{suggest(variable, known)}")
+
+    folder = path.parent if path else Path()
+    built: dict[str, Any] = {
+        table: build(settings_type, tables[table], table, folder)
+        for table, settings_type in _tables(plugins).items()
+    }
+    hub: HubSettings = built[""]
+    names = [*hub.gateways, *([parse_url(hub.cluster).scheme] if hub.cluster else [])]
+    for name in names:
+        plugins.gateway(name)
+    off = plugins.gateways.keys() - names
+    idle = {
+        each.flag: each.table
+        for each in options(plugins)
+        if each.table in off and flags.get(each.flag)
+    }
+    running = {name: built[name] for name in names}
+    return Config(hub, built["limits"], built["bans"], running, built, idle)
+
+
+def _tables(plugins: Plugins) -> dict[str, type]:
+    gateways = {name: gateway.settings_type for name, gateway in plugins.gateways.items()}
+    own = {"": HubSettings, "limits": Limits, "bans": Bans}
+    return own | {name: kind for name, kind in gateways.items() if name not in own}
+
+
+def _from_flag(option: Option, uses: list[str]) -> Typed | list[Typed]:
+    if option.kind == tuple[str, ...]:
+        return Typed(",".join(uses), option.flag)
+    if getattr(option.kind, "__origin__", None) in (tuple, Mapping):
+        return [Typed(use, option.flag) for use in uses]
+    return Typed(uses[-1], option.flag)
+
+
+def _split(document: dict[str, Any], plugins: Plugins) -> dict[str, dict[str, Any]]:
+    """Sort the file's keys into its tables, with the top level under the empty name."""
+    tables: dict[str, dict[str, Any]] = {table: {} for table in _tables(plugins)}
+    top = fields(HubSettings)
+    for key, value in document.items():
+        if key in top:
+            tables[""][key] = value
+        elif key and key in tables and isinstance(value, dict):
+            tables[key] = value
+        elif key and key in tables:
+            raise ConfigError(f"{key} must be a table: write [{key}] above its settings")
+        elif key not in plugins.broken:
+            names = [f"{each.table}.{each.name}".lstrip(".") for each in options(plugins)]
+            raise ConfigError(
+                f"unknown setting {key}{suggest(key, [*names, *filter(None, tables)])}"
+            )
+    return tables

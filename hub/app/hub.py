@@ -1,0 +1,93 @@
+"""What a hub offers its gateways: the bus, sockets and tasks."""
+
+import asyncio
+import socket
+import ssl
+from collections.abc import Callable, Coroutine
+from contextlib import AsyncExitStack
+from typing import Any
+
+from hub.app.settings import HubSettings
+from hub.bus import Bus
+from hub.errors import ConfigError
+from hub.guard import host_port
+from hub.mesh import Mesh
+from hub.net import PeerStatus, Sender, UdpPort, bind
+
+
+class Hub:
+    def __init__(self, bus: Bus, settings: HubSettings) -> None:
+        self.bus = bus
+        self.settings = settings
+        self.mesh = Mesh(bus)
+        self.ready = False
+        self.started_ns = bus.clock.monotonic_ns()
+        self.loop_lag_s = 0.0
+        self.gateway_names: list[str] = []
+        self.peer_sources: list[Callable[[], list[PeerStatus]]] = []
+        self._closing = AsyncExitStack()
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    def check_room_name(self, name: str) -> None:
+        """For a room that the settings name: better to fail now than when someone joins."""
+        most = self.bus.limits.room_chars
+        if not 0 < len(name) <= most:
+            raise ConfigError(f"the room name {name!r} must have 1 to {most} characters")
+
+    async def listen_tcp(
+        self,
+        port: int,
+        accept: Callable[[], asyncio.Protocol],
+        *,
+        tls: ssl.SSLContext | None = None,
+        share: bool = False,
+        host: str = "",
+    ) -> list[str]:
+        """Accept connections on `host`, or the hub's, until it stops. Returns each HOST:PORT."""
+        sockets = bind((host,) if host else self.settings.host, port, socket.SOCK_STREAM, share)
+        where = [host_port(*sock.getsockname()[:2]) for sock in sockets]
+        timeout_s = self.bus.limits.handshake_s if tls else None
+        for sock in sockets:
+            server = await asyncio.get_running_loop().create_server(
+                accept, sock=sock, backlog=1024, ssl=tls, ssl_handshake_timeout=timeout_s
+            )
+            self._closing.callback(server.close)
+        return where
+
+    async def listen_udp(
+        self, port: int, protocol: str, receive: Callable[[bytes, Sender], None]
+    ) -> list[str]:
+        """The same for datagrams. `receive` may raise `Refusal`, which is counted and logged."""
+        sockets = bind(self.settings.host, port, socket.SOCK_DGRAM)
+        where = [host_port(*sock.getsockname()[:2]) for sock in sockets]
+        for sock in sockets:
+            transport, _ = await asyncio.get_running_loop().create_datagram_endpoint(
+                lambda: UdpPort(self.bus, protocol, receive), sock=sock
+            )
+            self._closing.callback(transport.close)
+        return where
+
+    def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+        """Run a task until it ends or the hub stops. Its failure is logged, and harms no other."""
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._reap)
+        return task
+
+    def peers(self) -> list[PeerStatus]:
+        """Every connection to another server, but those that would give away a private room."""
+        peers = [peer for source in self.peer_sources for peer in source()]
+        return [peer for peer in peers if not (peer.room and self.bus.rooms.is_hidden(peer.room))]
+
+    async def close(self, patience_s: float) -> None:
+        """Cancel the tasks, and close the sockets."""
+        if tasks := list(self._tasks):
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks, timeout=patience_s)
+        await self._closing.aclose()
+
+    def _reap(self, task: asyncio.Task[None]) -> None:
+        self._tasks.discard(task)
+        if not task.cancelled() and (error := task.exception()):
+            self.bus.journal.fault("task", error)

@@ -1,0 +1,115 @@
+"""Runs a hub: starts its gateways and links, ticks them, and stops them."""
+
+import asyncio
+import secrets
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+from hub.app.config import Config
+from hub.app.gateway import Gateway
+from hub.app.hub import Hub
+from hub.app.plugins import Plugins
+from hub.bus import Bus
+from hub.errors import HubError
+from hub.links import Link, LoopGuard
+from hub.rhythm import SECOND, Clock
+
+_TICK_S = 0.05
+_GOODBYE_S = 3
+# The hub's clock follows a step of the system's only after this long with no keying.
+_QUIET_NS = 5 * SECOND
+
+
+class Runner:
+    def __init__(self, config: Config, plugins: Plugins, clock: Clock) -> None:
+        """Check all that can be checked without opening a socket."""
+        # Two hubs that nobody has named must still be told apart.
+        name = config.hub.name or "HUB" + secrets.token_hex(3).upper()
+        self._bus = bus = Bus(name, clock, config.limits, config.hub.rooms)
+        bus.bans = config.bans
+        self.hub = hub = Hub(bus, config.hub)
+        self._last_keying = (0, hub.started_ns - _QUIET_NS)  # The count, and when it last rose.
+        loops = LoopGuard(bus)
+        self._gateways: dict[str, Gateway[Any]] = {
+            name: plugins.gateway(name)(hub, settings) for name, settings in config.gateways.items()
+        }
+        for room in (*config.hub.rooms, *(link.room for link in config.hub.links)):
+            hub.check_room_name(room)
+        self._links: list[Link] = []
+        for settings in config.hub.links:
+            protocol, client_type = plugins.client(settings.url)
+            table = config.tables[protocol]
+            self._links.append(Link(bus, loops, settings, protocol, client_type, table))
+        hub.gateway_names = list(self._gateways)
+        hub.peer_sources = [gateway.peers for gateway in self._gateways.values()]
+        hub.peer_sources.append(lambda: [link.status() for link in self._links])
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[dict[str, list[str]]]:
+        """Start every gateway, yield where each listens, and stop them all afterwards."""
+        hub, urls = self.hub, {}
+        starts = {name: gateway.start for name, gateway in self._gateways.items()}
+        if hub.settings.metrics:
+            starts["metrics"] = self._start_metrics
+        try:
+            for name, start in starts.items():
+                try:
+                    urls[name] = await start()
+                except HubError as error:
+                    raise HubError(f"{name}: {error}") from None
+            hub.spawn(self._keep_time())
+            for link in self._links:
+                hub.spawn(link.run())
+            hub.ready = True
+            yield urls
+        finally:
+            hub.ready = False
+            started = [gateway for name, gateway in self._gateways.items() if name in urls]
+            if goodbyes := [hub.spawn(gateway.stop()) for gateway in started]:
+                await asyncio.wait(goodbyes, timeout=_GOODBYE_S)
+            await hub.close(_GOODBYE_S)
+
+    async def _start_metrics(self) -> list[str]:
+        from hub.web import metrics_site
+
+        site = await metrics_site(self.hub)
+        self.hub.spawn(site.run())
+        host, port = self.hub.settings.metrics_address()
+        addresses = await self.hub.listen_tcp(port, site.accept, host=host)
+        return [f"http://{address}/metrics" for address in addresses]
+
+    def _tick(self) -> None:
+        self._bus.rooms.expire()
+        self.hub.mesh.tick()
+        step_ns = self._follow_system_clock()
+        parts: list[Gateway[Any] | Link] = [*self._gateways.values(), *self._links]
+        for part in parts:
+            try:
+                if step_ns:
+                    part.clock_stepped(step_ns)
+                part.tick()
+            except Exception as error:
+                self._bus.journal.fault(type(part).__name__, error)
+
+    def _follow_system_clock(self) -> int:
+        count, now_ns = self._bus.journal.events["keying"], self._bus.clock.monotonic_ns()
+        if count != self._last_keying[0]:
+            self._last_keying = (count, now_ns)
+        if now_ns - self._last_keying[1] < _QUIET_NS:
+            return 0
+        if step_ns := self._bus.clock.catch_up():
+            self._bus.journal.warn("the system clock stepped", seconds=round(step_ns / SECOND, 3))
+        return step_ns
+
+    async def _keep_time(self) -> None:
+        while True:
+            before_ns = self._bus.clock.monotonic_ns()
+            await asyncio.sleep(_TICK_S)
+            lag_s = (self._bus.clock.monotonic_ns() - before_ns) / SECOND - _TICK_S
+            # A peak fades over some seconds, so that a scrape can see it.
+            self.hub.loop_lag_s = max(lag_s, self.hub.loop_lag_s * 0.99)
+            try:
+                self._tick()
+            except Exception as error:
+                self._bus.journal.fault("tick", error)

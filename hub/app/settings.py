@@ -1,0 +1,46 @@
+"""The hub's own settings: the top of the config file."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from hub.bus import RoomSettings
+from hub.links import LinkSettings
+from hub.settings import setting
+
+
+@dataclass(frozen=True, slots=True)
+class HubSettings:
+    gateways: tuple[str, ...] = setting(
+        ("vail", "bitoip", "is2"), "the gateways to run", flag="--gateways A,B"
+    )
+    host: tuple[str, ...] = setting(
+        ("127.0.0.1",), "where to listen; 0.0.0.0 or :: for everywhere", flag="--host HOST"
+    )
+    name: str = setting("", "this hub's name among its peers", flag="--name CALL")
+    links: tuple[LinkSettings, ...] = setting(
+        (), "join a room to one on another server", flag="--link ROOM=URL"
+    )
+    cluster: str = setting("", "be one node of a cluster", flag="--cluster nats://HOST:PORT")
+    metrics: str = setting("", "serve Prometheus metrics here", flag="--metrics HOST:PORT")
+    log_format: str = setting(
+        "plain", "plain or json", flag="--log-format FORMAT", choices=("plain", "json")
+    )
+    log_level: str = setting(
+        "info", "info or warning", flag="--log-level LEVEL", choices=("info", "warning")
+    )
+    rooms: Mapping[str, RoomSettings] = setting({}, "rooms whose flags no member can set")
+
+    def __post_init__(self) -> None:
+        if not self.gateways or not self.host:
+            raise ValueError("gateways and host each need at least one entry")
+        if not re.fullmatch(r"[!-~]{0,64}", self.name):
+            raise ValueError("name: expected a callsign, in ASCII with no spaces, such as N0HUB")
+        if self.metrics:
+            self.metrics_address()
+
+    def metrics_address(self) -> tuple[str, int]:
+        host, _, port = self.metrics.rpartition(":")
+        if not re.fullmatch(r"[0-9]{1,5}", port) or int(port) > 65535:
+            raise ValueError(f"metrics: expected HOST:PORT, not {self.metrics!r}")
+        return host.strip("[]") or "127.0.0.1", int(port)

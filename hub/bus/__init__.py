@@ -1,0 +1,39 @@
+"""Rooms, their members, the events that pass between them, and the journal."""
+
+from hub.bus.bus import PUBLIC, Bus
+from hub.bus.journal import Journal
+from hub.bus.link_end import LinkEnd, place_id
+from hub.bus.room import (
+    PITCHES,
+    ChatLine,
+    Event,
+    Keyed,
+    Left,
+    Member,
+    Present,
+    Receiver,
+    Room,
+    RoomSettings,
+    Said,
+)
+from hub.bus.room_table import DEFAULT_ROOM
+
+__all__ = [
+    "DEFAULT_ROOM",
+    "PITCHES",
+    "PUBLIC",
+    "Bus",
+    "ChatLine",
+    "Event",
+    "Journal",
+    "Keyed",
+    "Left",
+    "LinkEnd",
+    "Member",
+    "Present",
+    "Receiver",
+    "Room",
+    "RoomSettings",
+    "Said",
+    "place_id",
+]

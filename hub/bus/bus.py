@@ -1,0 +1,261 @@
+"""The bus: members join rooms, and what each does is handed to every gateway that is there."""
+
+import itertools
+import random
+import secrets
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from hub.bus.journal import Journal
+from hub.bus.link_end import LinkEnd, place_id
+from hub.bus.room import (
+    ChatLine,
+    Event,
+    Keyed,
+    Left,
+    Member,
+    Present,
+    Receiver,
+    Room,
+    RoomSettings,
+    Said,
+    Watcher,
+)
+from hub.bus.room_table import RoomTable
+from hub.errors import Refusal
+from hub.guard import Bans, Limits, household
+from hub.rhythm import Clock, Keying
+
+PUBLIC = RoomSettings()
+
+
+class Bus:
+    """Publishing is synchronous, and reaches the sender's own receiver too.
+
+    A method that can refuse raises `Refusal` and changes nothing. The gateway tells the sender,
+    and the journal.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        clock: Clock,
+        limits: Limits,
+        rooms: Mapping[str, RoomSettings] | None = None,
+    ) -> None:
+        self.name = name
+        self.run = secrets.randbits(63)
+        """Tells this process from any other, and from itself before a restart."""
+        self.clock = clock
+        self.limits = limits
+        self.journal = Journal(clock)
+        self.rooms = RoomTable(clock, limits, rooms or {})
+        self.bans = Bans()
+        self.watchers: list[Watcher] = []
+        """They get the events of every room."""
+        self.presence_watchers: list[Watcher] = []
+        """They get only `Present` and `Left`, of every room, and before anyone else."""
+        self._ids = itertools.count(1)
+        self._count = {False: 0, True: 0}  # By `Member.remote`.
+        self._households: Counter[str] = Counter()
+
+    def join(
+        self,
+        receiver: Receiver,
+        room: str,
+        *,
+        protocol: str,
+        callsign: str = "",
+        pitch: int | None = None,
+        address: str | None = None,
+        flags: RoomSettings | None = PUBLIC,
+        link: LinkEnd | None = None,
+        home: str | None = None,
+    ) -> Member:
+        """Put a member in a room. Without a `pitch`, it gets one that nobody there has.
+
+        A new room is made with `flags`. None means that the member has yet to introduce itself:
+        a room that it makes stays hidden until `settle`, and the log waits for `update`.
+        `home` names the hub of a member who is connected elsewhere.
+        """
+        remote = home is not None
+        self._check_callsign(callsign, address)
+        if self._count[remote] >= self.limits.members:
+            raise Refusal("members", f"too many members: this hub allows {self.limits.members}")
+        payer = household(address) if address else None
+        most = self.limits.members_per_address
+        if payer and self._households[payer] >= most:
+            raise Refusal("address", f"too many members from one address: the limit is {most}")
+
+        entered = self.rooms.enter(room, flags)
+        pitch = entered.free_pitch(callsign) if pitch is None else pitch
+        member = Member(
+            next(self._ids),
+            entered,
+            callsign,
+            pitch,
+            protocol,
+            home or self.name,
+            receiver,
+            address,
+        )
+        member.remote, member.link = remote, link
+        entered.members[member.id] = member
+        self._tally(member, +1)
+        self.journal.events["join"] += 1
+        if flags is not None:
+            self._log_join(member)
+        self._announce(Present(member))
+        return member
+
+    def update(
+        self,
+        member: Member,
+        *,
+        callsign: str | None = None,
+        pitch: int | None = None,
+        link: LinkEnd | None = None,
+    ) -> None:
+        """Change what is given, and tell the room if anything differs."""
+        before = (member.callsign, member.pitch, member.link)
+        if callsign is not None and callsign != member.callsign:
+            self._check_callsign(callsign, member.address)
+            member.callsign = callsign
+        if pitch is not None:
+            member.room.pitches[member.pitch] -= 1
+            member.room.pitches[pitch] += 1
+            member.pitch = pitch
+        member.link = link or member.link
+        self._log_join(member)
+        if before != (member.callsign, member.pitch, member.link):
+            self._announce(Present(member))
+
+    def leave(self, member: Member, why: str = "") -> None:
+        """Take a member out of its room. Leaving twice is harmless."""
+        room = member.room
+        if member.id not in room.members:
+            return
+        self._log_join(member)
+        self._log("leave", member, why=why)
+        del room.members[member.id]
+        self.journal.events["leave"] += 1
+        self._tally(member, -1)
+        self.rooms.vacate(room)
+        self._announce(Left(member))
+
+    def key(self, member: Member, keying: Keying) -> bool:
+        """Publish keying, timed on the hub's clock. False if the room's screen stopped it."""
+        room = member.room
+        if room.screen and not room.screen.passes_keying(member, keying):
+            return False
+        self.journal.events["keying"] += 1
+        self._publish(room, Keyed(member, keying))
+        return True
+
+    def keying_stays_home(self, member: Member) -> bool:
+        """If only the sender's own receiver would get its keying, count it, and return True.
+
+        A receiver that relays its own members' messages can then spare building the `Keying`.
+        """
+        room = member.room
+        if len(room.receivers) > 1 or self.watchers or room.screen:
+            return False
+        self.journal.events["keying"] += 1
+        return True
+
+    def say(
+        self, member: Member, text: str, stamp_ns: int | None = None, line_id: int | None = None
+    ) -> None:
+        """Publish a line of chat, and keep it in the room's history."""
+        room, most = member.room, self.limits.chat_chars
+        if len(text) > most:
+            raise Refusal("chat", f"invalid message: chat has at most {most} characters")
+        if room.screen and not room.screen.passes_chat(member, text):
+            return
+        stamp_ns = self.clock.now_ns() if stamp_ns is None else stamp_ns
+        line = ChatLine(line_id or random.getrandbits(63), stamp_ns, member.callsign, text)
+        self.rooms.remember(room, [line])
+        self.journal.events["chat"] += 1
+        self._publish(room, Said(member, line))
+
+    def settle(self, room: Room, flags: RoomSettings) -> None:
+        """Fix a room's flags. Members from other hubs have no place in a room that goes private."""
+        if flags.private and not room.private:
+            room.private = room.settled = True
+            refusal = Refusal("private", "the room is private here")
+            for member in [member for member in room.members.values() if member.remote]:
+                member.receiver.expel(member, refusal)
+        room.decoder, room.settled = flags.decoder, True
+        for member in list(room.members.values()):
+            self._announce(Present(member))
+
+    def admits(self, name: str, flags: RoomSettings) -> bool:
+        """Whether news of a room belongs here: a private room is not its public namesake."""
+        room, fixed = self.rooms.get(name), self.rooms.fixed.get(name)
+        if fixed:
+            return fixed.private == flags.private
+        if room and flags.private and not room.private:
+            # Two nodes made the room at once. Hiding a public room does less harm than the reverse.
+            self.settle(room, flags)
+        return flags.private or not (room and room.private)
+
+    def place(self, room: str) -> str:
+        """What this hub answers a link that asks where it has arrived."""
+        return place_id(self.run, room)
+
+    def members(self) -> Iterable[Member]:
+        return (member for room in self.rooms for member in room.members.values())
+
+    def enforce(self, bans: Bans) -> None:
+        """Replace the bans, and expel whoever they name."""
+        self.bans = bans
+        for member in list(self.members()):
+            try:
+                bans.check(member.address, member.callsign)
+            except Refusal as refusal:
+                member.receiver.expel(member, refusal)
+
+    def _announce(self, event: Present | Left) -> None:
+        self._publish(event.member.room, event, self.presence_watchers)
+
+    def _publish(self, room: Room, event: Event, first: Iterable[Watcher] = ()) -> None:
+        for receiver in (*first, *room.receivers, *self.watchers):
+            try:
+                receiver.deliver(event)
+            except Exception as error:  # One gateway's bug must not silence the others.
+                self.journal.fault(type(receiver).__name__, error)
+
+    def _check_callsign(self, callsign: str, address: str | None) -> None:
+        most = self.limits.callsign_chars
+        if len(callsign) > most:
+            raise Refusal("callsign", f"invalid message: a callsign has at most {most} characters")
+        self.bans.check(address, callsign)
+
+    def _tally(self, member: Member, change: int) -> None:
+        room = member.room
+        self._count[member.remote] += change
+        room.pitches[member.pitch] += change
+        if not member.remote:
+            room.receivers[member.receiver] = room.receivers.get(member.receiver, 0) + change
+            if not room.receivers[member.receiver]:
+                del room.receivers[member.receiver]
+        if member.address and (payer := household(member.address)):
+            self._households[payer] += change
+            if not self._households[payer]:
+                del self._households[payer]
+
+    def _log_join(self, member: Member) -> None:
+        if not member.logged:
+            member.logged = True
+            self._log("join", member)
+
+    def _log(self, event: str, member: Member, **more: str) -> None:
+        self.journal.info(
+            event,
+            protocol=member.protocol,
+            room=member.room.label,
+            callsign=member.callsign,
+            address=member.address,
+            hub=member.home if member.remote else None,
+            **more,
+        )

@@ -1,0 +1,31 @@
+"""How the ends of links are marked in a room. `hub.links` acts on the marks."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+from typing import Self
+
+_TAG = re.compile(r"[0-9a-f]{16}")
+
+
+def place_id(*parts: object) -> str:
+    """Names a room on a server, without giving away the room's name."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:8]
+
+
+@dataclass(frozen=True, slots=True)
+class LinkEnd:
+    """Marks a member as an end of a link, or as an operator heard through one."""
+
+    id: str
+    """The same at both ends. Of two links to one place, the lower id works."""
+    dialled: bool
+    places: frozenset[str] = frozenset()
+    """Names of the place at the other end. Empty for an operator."""
+    resting: bool = False
+    """Known only at the end that dialled."""
+
+    @classmethod
+    def from_tag(cls, tag: str) -> Self | None:
+        """The end that answers a link, given the 16 characters that the link says of itself."""
+        return cls(tag[:8], False, frozenset([tag[8:]])) if _TAG.fullmatch(tag) else None

@@ -1,0 +1,122 @@
+"""Rooms, their members, and the events that pass between them."""
+
+import zlib
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from hub.bus.link_end import LinkEnd
+from hub.errors import Refusal
+from hub.rhythm import Keying
+from hub.settings import setting
+
+# MIDI notes from 392 to 988 Hz, without 69 and 72, which Vail's pages use by default.
+PITCHES = (67, 74, 79, 70, 76, 81, 68, 73, 78, 83, 71, 75, 80, 77, 82)
+
+
+@dataclass(frozen=True, slots=True)
+class RoomSettings:
+    private: bool = setting(False, "keep the room out of every list, and off peer links")
+    decoder: bool = setting(False, "tell Vail's page to show its decoder")
+
+
+class Watcher(Protocol):
+    def deliver(self, event: "Event") -> None:
+        """Pass an event on to whoever should hear of it. Must not wait."""
+
+
+class Receiver(Watcher, Protocol):
+    """The part of a gateway that looks after members. It gets the events of their rooms."""
+
+    def expel(self, member: "Member", refusal: Refusal) -> None:
+        """Tell a member why it must go, and have it leave the bus."""
+
+
+@dataclass(eq=False, slots=True)
+class Member:
+    """Someone in a room, and the carrier of their keying. Only the bus changes it."""
+
+    id: int
+    room: "Room"
+    callsign: str
+    pitch: int
+    """A MIDI note, or 0 if the member has named none."""
+    protocol: str
+    home: str
+    """The name of the hub that the member is connected to."""
+    receiver: Receiver
+    address: str | None = None
+    remote: bool = False
+    link: LinkEnd | None = None
+    logged: bool = False
+
+
+class Keyed(NamedTuple):
+    member: Member
+    keying: Keying
+
+
+class ChatLine(NamedTuple):
+    id: int
+    stamp_ns: int
+    callsign: str
+    text: str
+
+
+class Said(NamedTuple):
+    member: Member
+    line: ChatLine
+
+
+class Present(NamedTuple):
+    """A member has joined, or something about it has changed."""
+
+    member: Member
+
+
+class Left(NamedTuple):
+    member: Member
+
+
+Event = Keyed | Said | Present | Left
+
+
+class Screen(Protocol):
+    """Sees what a room's members send before it is published, and may stop it."""
+
+    def passes_keying(self, member: Member, keying: Keying) -> bool: ...
+
+    def passes_chat(self, member: Member, text: str) -> bool: ...
+
+
+@dataclass(eq=False, slots=True)
+class Room:
+    """Only the bus changes it."""
+
+    name: str
+    private: bool = False
+    decoder: bool = False
+    settled: bool = True
+    """False until the room's creator has said whether it is private."""
+    members: dict[int, Member] = field(default_factory=dict)
+    history: list[ChatLine] = field(default_factory=list)
+    receivers: dict[Receiver, int] = field(default_factory=dict)
+    """How many local members each receiver has here."""
+    pitches: Counter[int] = field(default_factory=Counter)
+    screen: Screen | None = None
+    """Whoever needs one sets it. Most rooms have none."""
+
+    @property
+    def public(self) -> bool:
+        """Whether outsiders may learn that the room exists."""
+        return self.settled and not self.private
+
+    @property
+    def label(self) -> str:
+        """The name for the log. A private room's name is its only lock."""
+        return self.name if self.public else "(private)"
+
+    def free_pitch(self, callsign: str) -> int:
+        """The least used pitch here. Where it can, a callsign gets the same one each time."""
+        first = zlib.crc32(callsign.encode()) % len(PITCHES)
+        return min(PITCHES[first:] + PITCHES[:first], key=self.pitches.__getitem__)

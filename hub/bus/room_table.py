@@ -1,0 +1,108 @@
+"""The table of rooms: making them, keeping their chat, and letting them go."""
+
+from collections import OrderedDict
+from collections.abc import Iterator, Mapping
+
+from hub.bus.room import ChatLine, Room, RoomSettings
+from hub.errors import Refusal
+from hub.guard import Limits
+from hub.rhythm import SECOND, Clock
+
+DEFAULT_ROOM = "General"
+
+# What a line of history costs beyond its text, in the units of `Limits.history_chars`.
+_LINE_OVERHEAD = 100
+
+
+class RoomTable:
+    def __init__(self, clock: Clock, limits: Limits, fixed: Mapping[str, RoomSettings]) -> None:
+        self._clock = clock
+        self._limits = limits
+        # Whoever happens to be first must not be able to hide the room where everyone starts.
+        self.fixed = {DEFAULT_ROOM: RoomSettings(), **fixed}
+        self._rooms: dict[str, Room] = {}
+        self._emptied_ns: OrderedDict[Room, int] = OrderedDict()
+        self._history_cost: OrderedDict[Room, int] = OrderedDict()
+        self._history_total = 0
+
+    def __iter__(self) -> Iterator[Room]:
+        return iter(self._rooms.values())
+
+    def get(self, name: str) -> Room | None:
+        return self._rooms.get(name)
+
+    def make_private(self, name: str) -> None:
+        """For a room that some other setting treats as private."""
+        self.fixed[name] = RoomSettings(True, self.fixed.get(name, RoomSettings()).decoder)
+
+    def is_hidden(self, name: str) -> bool:
+        """Whether a name must stay out of public view, even while its room is not in use."""
+        if room := self.get(name):
+            return not room.public
+        return name in self.fixed and self.fixed[name].private
+
+    def listed(self) -> list[Room]:
+        """The public rooms that have members."""
+        return [room for room in self if room.members and room.public]
+
+    def enter(self, name: str, flags: RoomSettings | None) -> Room:
+        """Find a room, or make it with `flags`. With none, a new room is not yet settled."""
+        room = self._rooms.get(name) or self._make(name, self.fixed.get(name, flags))
+        self._emptied_ns.pop(room, None)
+        return room
+
+    def vacate(self, room: Room) -> None:
+        """Start an empty room's last minutes, if it has anything to keep."""
+        if room.members:
+            return
+        if room.history or (room.settled and (room.private or room.decoder)):
+            room.private, room.settled = not room.public, True
+            self._emptied_ns[room] = self._clock.monotonic_ns()
+        else:
+            self._remove(room)
+
+    def remember(self, room: Room, lines: list[ChatLine]) -> None:
+        """Add chat to a room's history. If all rooms hold too much, the quietest forgets."""
+        known = {line.id for line in room.history}
+        room.history += (line for line in lines if line.id not in known)
+        del room.history[: max(0, len(room.history) - self._limits.history_messages)]
+        cost = sum(len(line.text) + _LINE_OVERHEAD for line in room.history)
+        self._history_total += cost - self._history_cost.pop(room, 0)
+        self._history_cost[room] = cost
+        while self._history_total > self._limits.history_chars:
+            quietest, cost = self._history_cost.popitem(last=False)
+            self._history_total -= cost
+            quietest.history.clear()
+
+    def merge(self, name: str, flags: RoomSettings, lines: list[ChatLine]) -> None:
+        """Take in what another node knows of a room, which may be empty."""
+        known = self.get(name)
+        room = known or self.enter(name, flags)
+        by_id = {line.id: line for line in (*lines, *room.history)}
+        if len(by_id) > len(room.history):
+            room.history.clear()
+            self.remember(room, sorted(by_id.values(), key=lambda line: line.stamp_ns))
+        if not known:
+            self.vacate(room)
+
+    def expire(self) -> None:
+        oldest_ns = self._clock.monotonic_ns() - self._limits.empty_room_s * SECOND
+        while self._emptied_ns and next(iter(self._emptied_ns.values())) <= oldest_ns:
+            self._remove(next(iter(self._emptied_ns)))
+
+    def _make(self, name: str, flags: RoomSettings | None) -> Room:
+        most_chars = self._limits.room_chars
+        if not 0 < len(name) <= most_chars:
+            raise Refusal("room_name", f"a room name has 1 to {most_chars} characters")
+        if len(self._rooms) >= self._limits.rooms:
+            if not self._emptied_ns:
+                raise Refusal("rooms", f"too many rooms: this hub allows {self._limits.rooms}")
+            self._remove(next(iter(self._emptied_ns)))
+        room = Room(name, flags.private, flags.decoder) if flags else Room(name, settled=False)
+        self._rooms[name] = room
+        return room
+
+    def _remove(self, room: Room) -> None:
+        del self._rooms[room.name]
+        self._emptied_ns.pop(room, None)
+        self._history_total -= self._history_cost.pop(room, 0)

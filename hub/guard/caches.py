@@ -1,0 +1,47 @@
+"""Caches whose size, or whose cost, strangers cannot drive up."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
+
+from hub.rhythm import Clock
+
+K = TypeVar("K", bound=Hashable)
+V = TypeVar("V")
+
+
+class LruTable(Generic[K, V]):
+    """A table that makes an entry on first use, and forgets the least recently used."""
+
+    def __init__(self, size: int, make: Callable[[], V]) -> None:
+        self._size = size
+        self._make = make
+        self._entries: OrderedDict[K, V] = OrderedDict()
+
+    def __getitem__(self, key: K) -> V:
+        if key in self._entries:
+            self._entries.move_to_end(key)
+        else:
+            if len(self._entries) >= self._size:
+                self._entries.popitem(last=False)
+            self._entries[key] = self._make()
+        return self._entries[key]
+
+    def values(self) -> list[V]:
+        return list(self._entries.values())
+
+
+class ThrottledView(Generic[V]):
+    """A view of the whole hub that anyone may ask for. Building it takes at most 2% of the time."""
+
+    def __init__(self, clock: Clock, build: Callable[[], V]) -> None:
+        self._clock = clock
+        self._build = build
+        self._cached: tuple[int, V] | None = None
+
+    def get(self) -> V:
+        began_ns = self._clock.monotonic_ns()
+        if self._cached is None or began_ns >= self._cached[0]:
+            value = self._build()
+            self._cached = (began_ns + 50 * (self._clock.monotonic_ns() - began_ns), value)
+        return self._cached[1]

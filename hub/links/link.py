@@ -1,0 +1,242 @@
+"""A link: keeps a local room joined to a room on another server, through that protocol's client."""
+
+import asyncio
+import secrets
+import socket
+from typing import Any
+
+from hub.bus import Bus, Event, Keyed, LinkEnd, Member, RoomSettings, Said, place_id
+from hub.errors import Disconnected, Refusal, describe
+from hub.guard import is_loopback, parse_address, plain_host
+from hub.links.far_operators import FarOperators
+from hub.links.loops import CopyScreen, LoopGuard, reason_to_rest
+from hub.links.settings import LinkSettings
+from hub.net import (
+    Backoff,
+    Client,
+    Dial,
+    Heard,
+    HeardChat,
+    HeardKeying,
+    HeardRoster,
+    Operator,
+    PeerStatus,
+)
+from hub.rhythm import MS, SECOND, Clock
+
+_STARTING = "it has not yet looked for other links"
+_FLOOD_REST_NS = 30 * SECOND
+# Two links that keep hearing copies lead to one room, though its addresses say otherwise.
+_COPIES_IN_A_ROW = 3
+_HEARS_COPIES = "copies"
+_HEARS_COPIES_NS = 600 * SECOND
+
+
+class _Unstepped:
+    """The hub's clock without its steps, which would spoil a client's measure of the server's."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self.behind_ns = 0
+
+    def now_ns(self) -> int:
+        return self._clock.now_ns() - self.behind_ns
+
+    def monotonic_ns(self) -> int:
+        return self._clock.monotonic_ns()
+
+    def catch_up(self) -> int:
+        return 0
+
+
+class Link:
+    def __init__(
+        self,
+        bus: Bus,
+        loops: LoopGuard,
+        settings: LinkSettings,
+        protocol: str,
+        client_type: type[Client],
+        client_settings: Any,
+    ) -> None:
+        self._bus = bus
+        self._loops = loops
+        self._settings = settings
+        # Another server hears this room, so no member may be led to think that it is private.
+        bus.rooms.fixed.setdefault(settings.room, RoomSettings())
+        self._clock = _Unstepped(bus.clock)
+        self._protocol, self._client_type = protocol, client_type
+        # The lower id works, so a two-way link beats a receive-only one.
+        self._id = str(int(settings.receive_only)) + secrets.token_hex(4)[:7]
+        self._dial = Dial(
+            settings.url,
+            settings.callsign or bus.name,
+            self._clock,
+            settings.token,
+            self._id + bus.place(settings.room),
+            bus.rooms.is_hidden(settings.room),
+            client_settings,
+        )
+        self._client = self._client_type(self._dial, self._hear)
+        self._far: FarOperators | None = None  # While connected.
+        self._roster: tuple[Operator, ...] = ()
+        self._resting: str | None = None
+        self._flooded_until_ns = self._copies_until_ns = self._copies = 0
+        self._inward, self._outward = bus.limits.allowance(), bus.limits.allowance()
+
+    async def run(self) -> None:
+        backoff, clock = Backoff(), self._bus.clock
+        while True:
+            opened_ns = None
+            try:
+                async with asyncio.timeout(self._bus.limits.handshake_s):
+                    await self._client.open()
+                opened_ns = clock.monotonic_ns()
+                self._join()
+                await self._client.run()
+                why = "the connection has ended"
+            except (Disconnected, OSError, Refusal) as error:
+                why = describe(error)
+            except Exception as error:
+                self._bus.journal.fault("link", error)
+                why = "internal error"
+            finally:
+                self._leave()
+                await self._client.close()
+            lasted_ns = 0 if opened_ns is None else clock.monotonic_ns() - opened_ns
+            wait_s = backoff.next_s(lasted_ns / SECOND)
+            self._bus.journal.warn("link down", **self._names(), why=why, wait_s=round(wait_s, 1))
+            await asyncio.sleep(wait_s)
+            self._client = self._client_type(self._dial, self._hear)
+
+    def deliver(self, event: Event) -> None:
+        member = event.member
+        if self._far is None or member.receiver is self:
+            return
+        if not isinstance(event, Keyed | Said):
+            if member.link and member.link.places:
+                self._reconsider(self._far)
+        elif not self._resting and not self._settings.receive_only:
+            self._send(self._far, event)
+
+    def expel(self, member: Member, refusal: Refusal) -> None:
+        if self._far:
+            self._far.remove(member)
+
+    def tick(self) -> None:
+        if self._far:
+            self._far.expire()
+            self._bus.update(self._far.own, link=self._end())
+            self._reconsider(self._far)
+
+    def clock_stepped(self, step_ns: int) -> None:
+        self._clock.behind_ns += step_ns
+
+    def status(self) -> PeerStatus:
+        host, trip_ns = self._client.url.hostname or "", self._client.round_trip_ns
+        state = "receive-only" if self._settings.receive_only else "up"
+        return PeerStatus(
+            f"a {self._protocol} server" if parse_address(host) else host,
+            self._protocol,
+            "down" if self._far is None else "resting" if self._resting else state,
+            dialled=True,
+            round_trip_ms=round(trip_ns / MS, 2) if self._far and trip_ns is not None else None,
+            room=self._settings.room,
+        )
+
+    def _join(self) -> None:
+        self._resting = _STARTING
+        own = self._bus.join(self, self._settings.room, protocol=self._protocol, link=self._end())
+        self._far = FarOperators(self._bus, own, LinkEnd(self._id, dialled=True))
+        self._bus.journal.info("link up", **self._names())
+        self._reconsider(self._far)
+
+    def _leave(self) -> None:
+        far, self._far = self._far, None
+        self._roster, self._resting, self._copies_until_ns = (), None, 0
+        if far:
+            far.clear()
+            self._bus.leave(far.own)
+
+    def _end(self) -> LinkEnd:
+        """Every name that we know for the remote room."""
+        client, places = self._client, set()
+        port = client.url.port if client.url.port not in client.default_ports else None
+        for host in filter(None, (client.url.hostname, plain_host(client.address))):
+            where = (socket.gethostname(), "localhost") if is_loopback(host) else host.rstrip(".")
+            places.add(place_id(self._protocol, where, port, client.room))
+        if client.place:
+            places.add(client.place[:8])
+        if self._bus.clock.monotonic_ns() < self._copies_until_ns:
+            places.add(_HEARS_COPIES)
+        return LinkEnd(self._id, True, frozenset(places), resting=bool(self._resting))
+
+    def _reconsider(self, far: FarOperators) -> None:
+        own = far.own.link
+        why = reason_to_rest(own, self._loops.ends(far.own.room)) if own else None
+        if not why and self._bus.clock.monotonic_ns() < self._flooded_until_ns:
+            why = "it carried more than operators can key, as a loop would"
+        if why == self._resting:
+            return
+        was_starting, self._resting = self._resting == _STARTING, why
+        if why:
+            self._bus.journal.refused(
+                "link", Refusal("rest", f"stopped a loop: {why}"), **self._names()
+            )
+            far.clear()
+        else:
+            if not was_starting:
+                self._bus.journal.info("link working again", **self._names())
+            far.list_only(self._roster)
+        self._bus.update(far.own, link=self._end())
+
+    def _within_rate(self, far: FarOperators) -> bool:
+        now_ns = self._bus.clock.monotonic_ns()
+        if not self._inward.take(now_ns):
+            self._flooded_until_ns = now_ns + _FLOOD_REST_NS
+            self._reconsider(far)
+        return not self._resting
+
+    def _send(self, far: FarOperators, event: Keyed | Said) -> None:
+        member, behind_ns = event.member, self._clock.behind_ns
+        operator = Operator(member.id, member.callsign, member.pitch, member.protocol)
+        if not self._outward.take(self._bus.clock.monotonic_ns()):
+            refusal = Refusal("rate", "the room carries more than a link may send")
+            self._bus.journal.refused("link", refusal, **self._names())
+        elif isinstance(event, Said):
+            self._client.say(operator, event.line.text)
+        else:
+            sent = self._client.key(operator, event.keying.shifted(-behind_ns))
+            # Retimed, it would not be known if it came back.
+            if sent and isinstance(screen := member.room.screen, CopyScreen):
+                screen.note(far.own, sent.shifted(behind_ns))
+
+    def _hear(self, heard: Heard) -> None:
+        if isinstance(heard, HeardRoster):
+            self._roster = heard.operators
+        far = self._far
+        if far is None or self._resting:
+            return
+        try:
+            match heard:
+                case HeardRoster(operators):
+                    far.list_only(operators)
+                case HeardChat(operator, text) if self._within_rate(far):
+                    self._bus.say(far.member_for(operator), text)
+                case HeardKeying(operator, keying) if self._within_rate(far):
+                    self._bus.limits.check_durations(len(keying.edges) - 1)
+                    keying = keying.shifted(self._clock.behind_ns)
+                    self._count_copies(not self._bus.key(far.member_for(operator), keying))
+        except Refusal as refusal:
+            self._bus.journal.refused("link", refusal, **self._names())
+
+    def _count_copies(self, was_copy: bool) -> None:
+        self._copies = self._copies + 1 if was_copy else 0
+        if self._copies >= _COPIES_IN_A_ROW:
+            self._copies_until_ns = self._bus.clock.monotonic_ns() + _HEARS_COPIES_NS
+
+    def _names(self) -> dict[str, str]:
+        """For the log. The remote room may be private, so only the server is named."""
+        room, url = self._settings.room, self._client.url
+        room = "(private)" if self._bus.rooms.is_hidden(room) else room
+        return {"room": room, "server": f"{url.scheme}://{url.netloc}"}

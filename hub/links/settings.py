@@ -1,0 +1,23 @@
+"""One `[[links]]` table."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+from hub.settings import setting
+
+
+@dataclass(frozen=True, slots=True)
+class LinkSettings:
+    room: str
+    url: str
+    receive_only: bool = setting(False, "hear the remote room, and send it nothing")
+    callsign: str = setting("", "the link's name in the remote room; the hub's name if empty")
+    token: str = setting("", "the remote channel's token", secret=True)
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        found = re.fullmatch(r"(.+?)=([A-Za-z][A-Za-z0-9+.-]*://.*)", text)
+        if not found:
+            raise ValueError("expected ROOM=URL, such as General=ws://HOST/chat?repeater=General")
+        return cls(found[1], found[2])

@@ -1,0 +1,163 @@
+"""Joins this hub's bus to other hubs', over any number of trunks in any topology.
+
+Each event is flooded: sent down every trunk but the one it came by, the first time that it is
+seen. That costs some copies, and in return a cut trunk loses nothing while another path stands.
+"""
+
+import itertools
+from dataclasses import replace
+from typing import Protocol
+
+from hub.bus import Bus, Event, Keyed, Left, Member, Present, Room, Said
+from hub.errors import Refusal
+from hub.mesh.duplicates import Duplicates
+from hub.mesh.envelope import Card, ChatNews, Envelope, KeyingNews, News, Origin, PresenceNews
+from hub.mesh.remote_members import RemoteMembers
+from hub.rhythm import MS, SECOND
+
+HOP_LIMIT = 64
+
+_STALE_NS = 5 * SECOND
+_REFRESH_MS = 3000
+# A large hub refreshes less often, so that presence never crowds out keying.
+_REFRESH_MS_PER_MEMBER = 4
+_REFRESHED_PER_TICK = 100
+# Far beyond any honest time, and far from the end of 64 bits.
+_FURTHEST_NS = 2**61
+_LONGEST_DURATION_NS = 65_535 * MS
+_LONGEST_NAME = 64
+
+
+class Trunk(Protocol):
+    """A way to other hubs: one IS2 peering, or the whole of a cluster."""
+
+    def wants(self, room: str, private: bool) -> bool: ...
+
+    def send(self, envelope: Envelope) -> None:
+        """Must not wait."""
+
+
+class Mesh:
+    def __init__(self, bus: Bus) -> None:
+        self.trunks: tuple[Trunk, ...] = ()
+        self._bus = bus
+        self._sequence = itertools.count(1)
+        self._duplicates = Duplicates()
+        self._remotes = RemoteMembers(bus)
+        self._unrefreshed: list[Member] = []
+        self._next_round_ns = 0
+        self._period_ms = _REFRESH_MS
+
+    def attach(self, trunk: Trunk) -> None:
+        if not self.trunks:
+            self._bus.watchers.append(self)
+        self.trunks += (trunk,)
+        self.announce()
+
+    def detach(self, trunk: Trunk) -> None:
+        """Those behind the trunk may be behind another too, so they are left to expire."""
+        if trunk in self.trunks:
+            self.trunks = tuple(each for each in self.trunks if each is not trunk)
+            if not self.trunks:
+                self._bus.watchers.remove(self)
+                self._remotes.clear()
+
+    def announce(self) -> None:
+        """Say who is here without waiting for the next round, as someone new is listening."""
+        self._next_round_ns = 0
+        self._refresh()
+
+    def farewell(self) -> None:
+        """Say that everyone here has gone, so that no hub has to wait for them to expire."""
+        for room in self._bus.rooms:
+            gone = [member.id for member in room.members.values() if not member.remote]
+            for at in range(0, len(gone), _REFRESHED_PER_TICK):
+                self._export(room, PresenceNews((), tuple(gone[at : at + _REFRESHED_PER_TICK]), 0))
+
+    def receive(self, trunk: Trunk, envelope: Envelope, offset_ns: int) -> None:
+        """Take news from a trunk that may send it. `offset_ns` leads from its clock to ours."""
+        if envelope.origin.run == self._bus.run:
+            return
+        offset_ns += envelope.offset_ns
+        age_ns = self._bus.clock.now_ns() - envelope.sent_ns - offset_ns
+        if isinstance(envelope.news, KeyingNews) and abs(age_ns) > _STALE_NS:
+            raise Refusal("stale", f"dropped keying that is {age_ns / SECOND:.0f} s old")
+        self._check(envelope, offset_ns)
+        if not self._duplicates.is_new(envelope.origin):
+            return
+        hops_left = min(envelope.hops_left, HOP_LIMIT) - 1
+        envelope = replace(envelope, hops_left=hops_left, offset_ns=offset_ns)
+        if hops_left > 0:
+            for other in self.trunks:
+                if other is not trunk and other.wants(envelope.room, envelope.private):
+                    other.send(envelope)
+        self._remotes.apply(envelope)
+
+    def deliver(self, event: Event) -> None:
+        member = event.member
+        if member.remote:
+            return
+        match event:
+            case Keyed(_, keying):
+                self._export(member.room, KeyingNews(Card.of(member), keying))
+            case Said(_, line):
+                self._export(
+                    member.room, ChatNews(Card.of(member), line.id, line.stamp_ns, line.text)
+                )
+            case Present():
+                self._export_presence(member.room, [member])
+            case Left():
+                self._export(member.room, PresenceNews((), (member.id,), 0))
+
+    def tick(self) -> None:
+        if self.trunks:
+            self._remotes.tick()
+            self._refresh()
+
+    def _refresh(self) -> None:
+        now_ns = self._bus.clock.monotonic_ns()
+        if not self._unrefreshed and now_ns >= self._next_round_ns:
+            self._unrefreshed = [member for member in self._bus.members() if not member.remote]
+            self._period_ms = max(_REFRESH_MS, len(self._unrefreshed) * _REFRESH_MS_PER_MEMBER)
+            self._next_round_ns = now_ns + self._period_ms * MS
+        due = self._unrefreshed[:_REFRESHED_PER_TICK]
+        del self._unrefreshed[:_REFRESHED_PER_TICK]
+        for room, members in itertools.groupby(due, lambda member: member.room):
+            self._export_presence(room, [each for each in members if each.id in room.members])
+
+    def _export_presence(self, room: Room, members: list[Member]) -> None:
+        if members:
+            valid_ms = 3 * self._period_ms + 1000
+            self._export(room, PresenceNews(tuple(map(Card.of, members)), (), valid_ms))
+
+    def _export(self, room: Room, news: News) -> None:
+        trunks = [trunk for trunk in self.trunks if trunk.wants(room.name, room.private)]
+        if trunks and room.settled:
+            origin = Origin(self._bus.name, self._bus.run, next(self._sequence))
+            now_ns = self._bus.clock.now_ns()
+            envelope = Envelope(
+                origin, room.name, news, now_ns, HOP_LIMIT, 0, room.private, room.decoder
+            )
+            for trunk in trunks:
+                trunk.send(envelope)
+
+    def _check(self, envelope: Envelope, offset_ns: int) -> None:
+        """Refuse what no honest hub sends, before it can spread."""
+        news, most = envelope.news, self._bus.limits.durations
+        times = [offset_ns]
+        if isinstance(news, KeyingNews):
+            self._bus.limits.check_durations(len(news.keying.edges) - 1)
+            if news.keying.end_ns - news.keying.start_ns > most * _LONGEST_DURATION_NS:
+                raise Refusal("invalid", "keying that lasts for days")
+            if news.keying.wpm and not 1 <= news.keying.wpm <= 200:
+                raise Refusal("invalid", "a speed out of range")
+            times.append(news.keying.start_ns - envelope.sent_ns)
+        elif isinstance(news, ChatNews):
+            times.append(news.stamp_ns - envelope.sent_ns)
+        cards = news.here if isinstance(news, PresenceNews) else (news.card,)
+        if any(abs(time_ns) > _FURTHEST_NS for time_ns in times):
+            raise Refusal("invalid", "a time out of range")
+        if not 0 < len(envelope.origin.hub) <= _LONGEST_NAME or any(
+            not 0 <= card.pitch <= 127 or len(card.protocol) > _LONGEST_NAME for card in cards
+        ):
+            raise Refusal("invalid", "a name or pitch out of range")

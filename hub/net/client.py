@@ -1,0 +1,107 @@
+"""Dialling out: what `send`, `listen` and links need from a protocol."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+from urllib.parse import SplitResult, urlsplit
+
+from hub.errors import ConfigError
+from hub.rhythm import Clock, Keying
+
+
+@dataclass(frozen=True, slots=True)
+class Dial:
+    """Where a client connects, and as whom."""
+
+    url: str
+    callsign: str
+    clock: Clock
+    token: str = field(default="", repr=False)
+    link_tag: str = ""
+    """For a link: 16 hex digits to show a server that is a vailhub. See `Client.place`."""
+    private: bool = False
+    """Ask that the remote room be private, if we turn out to be the one who makes it."""
+    settings: Any = None
+    """The table of the gateway that this client belongs to. None stands for its defaults."""
+
+
+class Operator(NamedTuple):
+    """Someone on either side of a client. `id` tells carriers apart; 0 is "cannot tell"."""
+
+    id: str | int
+    callsign: str = ""
+    pitch: int = 0
+    protocol: str = ""
+
+
+class HeardKeying(NamedTuple):
+    operator: Operator
+    keying: Keying
+
+
+class HeardChat(NamedTuple):
+    operator: Operator
+    text: str
+
+
+class HeardRoster(NamedTuple):
+    """Everyone else who is in the remote room."""
+
+    operators: tuple[Operator, ...]
+
+
+Heard = HeardKeying | HeardChat | HeardRoster
+
+
+class Client(ABC):
+    """One connection to a room on a remote server. All its times are on the local clock."""
+
+    schemes: ClassVar[tuple[str, ...]]
+    default_ports: ClassVar[tuple[int, ...]] = ()
+
+    def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
+        """Check the URL, and raise `ConfigError` if it is wrong. Do not connect."""
+        self.dial = dial
+        self.hear = hear
+        self.url = parse_url(dial.url)
+        self.room = ""
+        """The remote room or channel, the same however the URL spells it."""
+        self.address = ""
+        """The server's IP address, once open."""
+        self.place = ""
+        """What a vailhub answered to the link tag, once open."""
+        self.round_trip_ns: int | None = None
+
+    @abstractmethod
+    async def open(self) -> None:
+        """Connect, join and learn the server's clock. Raise `Disconnected` or `OSError`."""
+
+    @abstractmethod
+    async def run(self) -> None:
+        """Call `hear` with all but our own echoes, until `Disconnected` or `OSError`."""
+
+    @abstractmethod
+    def key(self, operator: Operator, keying: Keying) -> Keying | None:
+        """Send keying, without waiting. Return it as retimed, if the protocol has timestamps."""
+
+    def say(self, operator: Operator, text: str) -> None:  # noqa: B027
+        """Send chat, if the protocol has it."""
+
+    @abstractmethod
+    async def close(self) -> None:
+        """Leave politely. Also called when `open` or `run` has failed."""
+
+
+def parse_url(text: str) -> SplitResult:
+    """Split a URL that must name a host. An error repeats no password that it may hold."""
+    try:
+        url = urlsplit(text)
+        if "@" in url.netloc:
+            raise ConfigError("a URL must not hold a user name or password")
+        if not url.scheme or not url.hostname or url.port == 0:
+            raise ValueError("expected SCHEME://HOST")
+        url.hostname.encode("idna")
+    except ValueError as error:
+        raise ConfigError(f"{text.rpartition('@')[2]!r} is not a URL: {error}") from None
+    return url

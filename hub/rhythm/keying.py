@@ -1,0 +1,89 @@
+"""Keying: what an operator did with the key, and when."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from operator import lt
+from typing import Final, Self
+
+from hub.rhythm.clock import SECOND
+
+# A silence this long ends an over.
+OVER_GAP_NS: Final = 2 * SECOND
+
+
+@dataclass(frozen=True, slots=True)
+class Keying:
+    """A run of one carrier's tones: the times of key-down, key-up, key-down and so on.
+
+    It always holds a tone, is in order and ends off, so nothing can leave a key down.
+    """
+
+    edges: tuple[int, ...]
+    wpm: float = 0
+    """If not 0, this is one whole word, keyed by machine at exactly this speed.
+
+    Timing alone cannot tell an E at 5 WPM from a T at 15, so a source that knows says so.
+    """
+
+    def __post_init__(self) -> None:
+        edges = self.edges
+        if not edges or len(edges) % 2 or not all(map(lt, edges, edges[1:])):
+            raise ValueError("keying must be whole tones, in order")
+
+    @classmethod
+    def from_durations(
+        cls, start_ns: int, durations: Iterable[int], unit_ns: int = 1
+    ) -> Self | None:
+        """Read lengths of tone, gap, tone and so on. None if nothing sounds."""
+        edges: list[int] = []
+        at_ns, sounding = start_ns, True
+        for duration in durations:
+            end_ns = at_ns + duration * unit_ns
+            if sounding and duration:
+                if edges and edges[-1] == at_ns:
+                    edges[-1] = end_ns
+                else:
+                    edges += (at_ns, end_ns)
+            at_ns, sounding = end_ns, not sounding
+        return cls(tuple(edges)) if edges else None
+
+    @property
+    def start_ns(self) -> int:
+        return self.edges[0]
+
+    @property
+    def end_ns(self) -> int:
+        return self.edges[-1]
+
+    def tones(self) -> Iterator[tuple[int, int]]:
+        """Each tone's key-down and key-up."""
+        return zip(self.edges[::2], self.edges[1::2], strict=True)
+
+    def durations(self) -> list[int]:
+        """The lengths of tone, gap, tone and so on."""
+        return [after - before for before, after in zip(self.edges, self.edges[1:], strict=False)]
+
+    def shifted(self, by_ns: int) -> Self:
+        if not by_ns:
+            return self
+        return replace(self, edges=tuple([edge + by_ns for edge in self.edges]))
+
+    def rounded(self, unit_ns: int) -> Self:
+        """Put each edge on a whole unit, so that error does not add up. Nothing becomes zero."""
+        edges: list[int] = []
+        half = unit_ns // 2
+        for down_ns, up_ns in self.tones():
+            down, up = (down_ns + half) // unit_ns, (up_ns + half) // unit_ns
+            start_ns = max(down * unit_ns, edges[-1] + unit_ns) if edges else down * unit_ns
+            edges += (start_ns, start_ns + max(up - down, 1) * unit_ns)
+        return replace(self, edges=tuple(edges))
+
+    def split(self, span_ns: int, most_tones: int) -> Iterator[Self]:
+        """Cut at gaps into runs that fit both bounds. A longer tone is a run of its own."""
+        run: list[int] = []
+        for down_ns, up_ns in self.tones():
+            if run and (up_ns - run[0] > span_ns or len(run) == 2 * most_tones):
+                yield type(self)(tuple(run))
+                run = []
+            run += (down_ns, up_ns)
+        yield type(self)(tuple(run))

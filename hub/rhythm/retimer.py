@@ -1,0 +1,134 @@
+"""Shifts one carrier's keying to suit a receiver, and keeps its rhythm.
+
+The five rules that it keeps are in docs/architecture.md.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+from hub.rhythm.clock import MS, SECOND
+from hub.rhythm.keying import OVER_GAP_NS, Keying
+
+# When a packet is late, leave some room for the next, or every gap would stretch a little.
+_HEADROOM_NS = 100 * MS
+# Edges at equal times may swap places in a receiver's queue.
+_LEAST_GAP_NS = 1 * MS
+# Put before keying that has lost its place, so that it is heard apart from what went before.
+_STRAY_GAP_NS = 50 * MS
+# A sender that keys faster than time passes would otherwise fill its receivers' queues.
+_FURTHEST_AHEAD_NS = 120 * SECOND
+# One message can describe days of keying, and a receiver may be wired to a transmitter.
+_LONGEST_NS = 600 * SECOND
+_REMEMBERED = 64
+
+
+class _Placed(NamedTuple):
+    source_start_ns: int
+    source_end_ns: int
+    shift_ns: int
+    start_ns: int
+    end_ns: int
+
+
+class Retimer:
+    """One carrier's way out to one kind of receiver.
+
+    An over starts at least `lead_ns` after now, and nothing starts sooner than `floor_ns` after
+    now. Either may be negative. Edges fall on whole multiples of `unit_ns`. `on_late` is called
+    whenever a gap has to stretch.
+    """
+
+    def __init__(
+        self,
+        lead_ns: int,
+        floor_ns: int,
+        unit_ns: int = 1,
+        on_late: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._lead_ns = lead_ns
+        self._floor_ns = floor_ns
+        self._unit_ns = unit_ns
+        self._now_ns = 0
+        self._placed: deque[_Placed] = deque()
+        self._last: _Placed | None = None
+        self._forgotten_end_ns = 0
+        self._on_late = on_late
+
+    def retime(self, keying: Keying, now_ns: int) -> Keying | None:
+        """The keying as it should leave now. None for a repeat, or for minutes of backlog."""
+        if now_ns < self._now_ns:  # The hub's clock stepped back, which it does only in silence.
+            self._placed.clear()
+            self._last, self._forgotten_end_ns = None, 0
+        self._now_ns = now_ns
+        if keying.end_ns - keying.start_ns > _LONGEST_NS:
+            keying = next(keying.split(_LONGEST_NS, len(keying.edges)))
+            if keying.end_ns - keying.start_ns > _LONGEST_NS:
+                return None
+        span = (keying.start_ns, keying.end_ns)
+        if any(p.source_start_ns == span[0] and p.source_end_ns == span[1] for p in self._placed):
+            return None
+
+        shift_ns = self._shift_into_hole(keying)
+        in_hole = shift_ns is not None
+        if shift_ns is None:
+            shift_ns = self._shift_to_follow(keying.start_ns)
+        if keying.start_ns + shift_ns > now_ns + _FURTHEST_AHEAD_NS:
+            return None
+
+        retimed = self._moved(keying, shift_ns)
+        placed = _Placed(*span, shift_ns, retimed.start_ns, retimed.end_ns)
+        if not in_hole:
+            self._last = placed
+        self._placed.append(placed)
+        if len(self._placed) > _REMEMBERED:
+            self._forgotten_end_ns = max(self._forgotten_end_ns, self._placed.popleft().end_ns)
+        return retimed
+
+    def _moved(self, keying: Keying, shift_ns: int) -> Keying:
+        shifted = keying.shifted(shift_ns)
+        return shifted.rounded(self._unit_ns) if self._unit_ns > 1 else shifted
+
+    def _shift_to_follow(self, start_ns: int) -> int:
+        """The shift that puts keying after all that has left."""
+        last = self._last
+        fresh_ns = max(0, self._now_ns + self._lead_ns - start_ns)
+        if last is None:
+            return fresh_ns
+        gap_ns = start_ns - last.source_end_ns
+        if gap_ns >= OVER_GAP_NS:
+            return max(fresh_ns, last.end_ns + OVER_GAP_NS - start_ns)
+
+        shift_ns = last.shift_ns
+        if start_ns + shift_ns < self._now_ns + self._floor_ns:
+            shift_ns = self._now_ns + self._floor_ns + _HEADROOM_NS - start_ns
+            self._on_late()
+        least_gap_ns = _STRAY_GAP_NS if gap_ns < 0 else _LEAST_GAP_NS
+        return max(shift_ns, last.end_ns + least_gap_ns - start_ns)
+
+    def _shift_into_hole(self, keying: Keying) -> int | None:
+        """The shift that puts overtaken keying back in its place, if there is still time."""
+        if self._last is None or keying.start_ns >= self._last.source_end_ns:
+            return None
+        last_start_ns = self._last.start_ns
+        before = [p for p in self._placed if p.source_end_ns < keying.start_ns]
+        after = [p for p in self._placed if p.source_start_ns > keying.end_ns]
+        soonest_ns = max(self._now_ns + self._floor_ns, self._forgotten_end_ns + 1)
+        for neighbour in (min(after, default=None), max(before, default=None)):
+            if neighbour:
+                moved = self._moved(keying, neighbour.shift_ns)
+                if soonest_ns <= moved.start_ns < last_start_ns and self._fits(keying, moved):
+                    return neighbour.shift_ns
+        return None
+
+    def _fits(self, keying: Keying, moved: Keying) -> bool:
+        """Whether `moved` overlaps nothing that has left, and shrinks no gap."""
+
+        def least_ns(source_gap_ns: int) -> int:
+            return max(1, min(source_gap_ns, OVER_GAP_NS) - self._unit_ns + 1)
+
+        return all(
+            moved.start_ns - p.end_ns >= least_ns(keying.start_ns - p.source_end_ns)
+            or p.start_ns - moved.end_ns >= least_ns(p.source_start_ns - keying.end_ns)
+            for p in self._placed
+        )

@@ -1,0 +1,40 @@
+"""Reads text files as people save them."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from hub.errors import ConfigError, describe
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        text = decode_text(path.read_bytes())
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
+    except OSError as error:
+        raise ConfigError(f"cannot read {path}: {describe(error)}") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise ConfigError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        hint = ""
+        if "Unescaped" in str(error) or "hex value" in str(error):
+            hint = "; put a Windows path in 'single quotes'"
+        elif re.search("[\u2018\u2019\u201c\u201d]", text):
+            hint = "; the file has curly quotes, and TOML needs straight ones"
+        elif "\u00a0" in text:
+            hint = "; the file has a no-break space, as pasting from a web page leaves"
+        raise ConfigError(f"{path}: {error}{hint}") from None
+
+
+def decode_text(data: bytes) -> str:
+    """Read a file however Notepad or PowerShell saved it."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    if b"\0" in data[:2]:  # TOML starts with an ASCII character, so this is UTF-16 with no mark.
+        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+    return data.decode().lstrip("\ufeff")

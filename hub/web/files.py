@@ -1,0 +1,49 @@
+"""Serves the files in one folder, and nothing outside it."""
+
+import asyncio
+import mimetypes
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import unquote
+
+from aiohttp import web, web_fileresponse
+
+# The system's table may lack these, or on Windows have them wrong.
+_TYPES = {
+    ".html": "text/html; charset=utf-8",
+    ".css": "text/css; charset=utf-8",
+    ".js": "text/javascript; charset=utf-8",
+    ".mjs": "text/javascript; charset=utf-8",
+    ".json": "application/json",
+    ".svg": "image/svg+xml",
+}
+_CHUNK_BYTES = 32 * 1024  # What one slow reader can make the hub hold.
+
+# The kernel's sendfile shows no progress, and progress is what earns a slow reader more time.
+web_fileresponse.NOSENDFILE = True  # type: ignore[misc]
+
+
+class Folder:
+    def __init__(self, path: Path, headers: Mapping[str, str]) -> None:
+        self._path = path.resolve()
+        self._headers = headers
+
+    async def serve(self, request: web.Request) -> web.StreamResponse:
+        file = await asyncio.to_thread(self._find, request.rel_url.raw_path)
+        if file is None:
+            raise web.HTTPNotFound(text="not found\n")
+        kind = _TYPES.get(file.suffix.lower()) or mimetypes.guess_type(file)[0]
+        headers = {"Content-Type": kind or "application/octet-stream", **self._headers}
+        return web.FileResponse(file, _CHUNK_BYTES, headers=headers)
+
+    def _find(self, path: str) -> Path | None:
+        """Waits for the disk. No hidden file is found, and nothing that a symlink leads out to."""
+        parts = [part for part in unquote(path).split("/") if part]
+        with suppress(OSError, ValueError, RuntimeError):
+            if not any(part[0] == "." or "\\" in part or ":" in part for part in parts):
+                file = self._path.joinpath(*parts)
+                file = (file / "index.html" if file.is_dir() else file).resolve()
+                if file.is_relative_to(self._path) and file.is_file():
+                    return file
+        return None

@@ -4,11 +4,13 @@ COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY hub hub
 COPY gateways gateways
 RUN python -m venv /opt/vailhub \
-    && /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]'
+    && /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]' \
+    && { /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt --only-binary :all: uvloop || true; }
 
 FROM python:3.12-slim
 COPY --from=build /opt/vailhub /opt/vailhub
 ENV PATH=/opt/vailhub/bin:$PATH
+ENV VAILHUB_DEFAULT_HOST=0.0.0.0
 RUN useradd --system --uid 10001 vailhub
 USER 10001
 EXPOSE 8080 7388/udp 14582
@@ -16,4 +18,3 @@ EXPOSE 8080 7388/udp 14582
 HEALTHCHECK --interval=10s --timeout=3s --start-period=10s \
     CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ.get('VAILHUB_VAIL_PORT', 8080))); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]
 ENTRYPOINT ["vailhub"]
-CMD ["--host", "0.0.0.0"]

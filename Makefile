@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+INSTALL := $(PIP) -e
+IF_THERE_IS_A_WHEEL := $(PIP) --only-binary :all: uvloop 2>/dev/null || true
 
 PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.proto
 
-.PHONY: run test lab bench soak fuzz proto check format clean
+.PHONY: run test test-asyncio wheels lab bench soak fuzz proto check format clean
 
 run: .venv/.run
 	$(BIN)/vailhub $(ARGS)
@@ -14,6 +16,13 @@ run: .venv/.run
 test: .venv/.test
 	@$(BIN)/python -m compileall -q hub gateways
 	$(BIN)/python -m pytest -n 5 --dist worksteal $(ARGS)
+
+# The tests that start the command, again, as it runs where there is no uvloop.
+test-asyncio: .venv/.test
+	SIMULATE=asyncio $(BIN)/python -m pytest -n 5 --dist worksteal -m real_command $(ARGS)
+
+wheels: .venv/.test
+	$(BIN)/python .ci/wheels.py
 
 lab: .venv/.run
 	$(BIN)/python lab/run.py $(ARGS)
@@ -25,7 +34,7 @@ soak: .venv/.test
 	$(BIN)/python -m pytest -p tests.conftest -q -s benchmarks/soak.py $(ARGS)
 
 fuzz: .venv/.test
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt atheris
+	$(PIP) atheris
 	for depth in parser whole; do for name in vail bitoip is2; do \
 		$(BIN)/python -m benchmarks.fuzz $$name $$depth $(ARGS) || exit 1; \
 	done; done
@@ -46,7 +55,7 @@ check: .venv/.dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	node_modules/.bin/eslint --max-warnings 0 .
 
 format: .venv/.dev
@@ -66,8 +75,10 @@ node_modules/.installed: package.json
 
 .venv/.run: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) .
+	@$(IF_THERE_IS_A_WHEEL)
 	@touch $@
 
 .venv/.test .venv/.dev: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[$*]'
+	@$(IF_THERE_IS_A_WHEEL)
 	@touch $@

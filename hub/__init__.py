@@ -8,7 +8,7 @@ from hub.app import Gateway, Hub
 from hub.bus import Bus, Event, Keyed, Left, LinkEnd, Member, Present, Receiver, Room, Said
 from hub.errors import ConfigError, Disconnected, Refusal
 from hub.guard import Bucket
-from hub.morse import Fist, Gap, Letter, key_word
+from hub.morse import Fist, Gap, Letter, code_of, key_word
 from hub.net import (
     Client,
     Dial,
@@ -60,6 +60,7 @@ __all__ = [
     "Said",
     "Sender",
     "UdpClient",
+    "code_of",
     "key_word",
     "setting",
 ]

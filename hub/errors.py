@@ -4,6 +4,12 @@ import os
 import socket
 import ssl
 
+_CONNECTION_ERRORS = {
+    ConnectionRefusedError: "connection refused",
+    ConnectionResetError: "connection reset by peer",
+    ConnectionAbortedError: "connection aborted",
+}
+
 
 class HubError(Exception):
     """Ends a command with one plain line and no traceback."""
@@ -39,6 +45,12 @@ def describe(error: BaseException) -> str:
         return "unknown host name"
     if isinstance(error, TimeoutError):
         return "no answer"
+    # Windows gives these the errno of "invalid argument", and a message in the user's language.
+    for kind, cause in _CONNECTION_ERRORS.items():
+        if isinstance(error, kind):
+            return cause
+    if isinstance(error, OSError) and getattr(error, "winerror", None):
+        return str(error.strerror).rstrip(". ")
     if isinstance(error, OSError) and error.errno:
         return os.strerror(error.errno).lower()
     return str(error) or type(error).__name__

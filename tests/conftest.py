@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.bench import Bench
 from tests.support.network import Network
-from tests.support.peers import Browser, Station, Udp
+from tests.support.peers import Browser, Morserino, Station, Udp
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, HubProcess, Process
 
 RELEASE = "727c567"
@@ -24,6 +24,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "world" in item.fixturenames:
+            item.add_marker("real_command")
 
 
 def pytest_collection_finish():
@@ -43,13 +50,18 @@ class World:
         path.write_text(text)
         return path
 
-    async def hub(self, *flags, config=None, env=None, skew_s=None, command=COMMAND, **more):
+    async def hub(
+        self, *flags, config=None, env=None, skew_s=None, skips=False, command=COMMAND, **more
+    ):
         skew_file = None if skew_s is None else self.file(str(skew_s), ".skew")
         if skew_file:
             command = [sys.executable, "-P", ROOT / "tests/support/skewed.py", skew_file]
         config_file = config and self.file(config)
         flags = [*flags, *(["--config", config_file] if config else [])]
-        hub = await HubProcess.start(*command, *flags, env=FREE_PORTS | (env or {}), **more)
+        skip_file = self.file("0", ".skip") if skips else ""
+        env = FREE_PORTS | {"SIMULATE_SKIPPED": str(skip_file)} | (env or {})
+        hub = await HubProcess.start(*command, *flags, env=env, **more)
+        hub.skip_file = skip_file
         hub.config_file, hub.skew_file = config_file, skew_file
         self._processes.append(hub)
         return await hub.ready()
@@ -79,6 +91,9 @@ class World:
     async def station(self, hub, channel=0, callsign="N0UDP", **more):
         station = self.keep(await Station.open(hub.ports["bitoip"], **more))
         return await station.join(channel, callsign)
+
+    async def morserino(self, port, **more):
+        return await self.keep(await Morserino.open(port, **more)).join()
 
     async def end(self):
         try:

@@ -36,6 +36,8 @@ class Subscription:
     member: Member
     assembler: Assembler
     listened_as: str
+    former_key: int | None = None
+    """From before the hub restarted. Packets that were on their way still carry it."""
     offset_ns: int = 0
     recent_packets: deque[int] = field(default_factory=lambda: deque(maxlen=32))
 
@@ -55,24 +57,30 @@ class Channel:
         self.subscriptions: dict[int, Subscription] = {}
         self._make_retimer = make_retimer
         self._carriers: dict[int, _Carrier] = {}
-        self._keys: set[int] = set()
+        self._keys: dict[int, int] = {}  # Each one's member.
         self._next_key = _FIRST_KEY
 
-    def key_of(self, member: Member, avoid: frozenset[int] = frozenset()) -> int | None:
+    def key_of(
+        self, member: Member, avoid: frozenset[int] = frozenset(), wanted: int = 0
+    ) -> int | None:
         """Each carrier has its own key, as a station mutes whatever carries the station's."""
         if member.id not in self._carriers:
             if len(self._keys) + len(avoid) > _LAST_KEY - _FIRST_KEY:
                 return None
-            while (key := self._next_key) in self._keys or key in avoid:
+            key = wanted
+            while key < _FIRST_KEY or key in self._keys or key in avoid:
+                key = self._next_key
                 self._advance()
-            self._advance()
-            self._keys.add(key)
+            self._keys[key] = member.id
             self._carriers[member.id] = _Carrier(key, self._make_retimer())
         return self._carriers[member.id].key
 
+    def subscription_with(self, key: int) -> Subscription | None:
+        return self.subscriptions.get(self._keys.get(key, 0))
+
     def forget(self, member: Member) -> None:
         if carrier := self._carriers.pop(member.id, None):
-            self._keys.remove(carrier.key)
+            del self._keys[carrier.key]
 
     def send_keying(self, member: Member, keying: Keying, now_ns: int) -> None:
         """To all but the sender, encoded once for each channel number, form and clock."""

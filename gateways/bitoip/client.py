@@ -22,6 +22,7 @@ class BitoipClient(UdpClient):
             )
         self.room = str(int(channel))
         self._state = ClientState(dial, int(channel), self.send, hear)
+        self.silence_ns = 3.5 * self._state.keepalive_ns  # Three keepalives have gone unanswered.
 
     def greet(self) -> None:
         self._state.greet()

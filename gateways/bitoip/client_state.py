@@ -12,7 +12,6 @@ from hub import SECOND, Assembler, Dial, Heard, HeardKeying, Keying, Operator, R
 from hub.guard import LruTable
 from hub.rhythm import HeldOffset, RoundTrips
 
-_KEEPALIVE_NS = 10 * SECOND
 _CARRIERS = 256
 
 
@@ -35,6 +34,7 @@ class ClientState:
         self._send = send
         self._hear = hear
         settings: BitoipSettings = dial.settings or BitoipSettings()
+        self.keepalive_ns = int(settings.keepalive_s * SECOND)
         self.joined = False
         self.place = ""
         self.server_clock = RoundTrips()
@@ -48,7 +48,7 @@ class ClientState:
         self._next_keepalive_ns = 0
 
     def greet(self) -> None:
-        self._next_keepalive_ns = self._clock.monotonic_ns() + _KEEPALIVE_NS
+        self._next_keepalive_ns = self._clock.monotonic_ns() + self.keepalive_ns
         form = Form.DRAFT if self._dial.token else Form.FIXED
         self._emit(codec.Listen(form, self._channel, self._dial.callsign, self._dial.token))
         if not self.joined:

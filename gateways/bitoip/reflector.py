@@ -33,6 +33,10 @@ _STRANGERS = 4096
 # Others are sent what comes in, so it has to fit in a datagram that no network will split.
 _LONGEST_KEY_VALUE_BYTES = 508
 _LONGEST_PACKET_NS = 300 * SECOND
+# cwc-station goes on keying when its server restarts, and may not listen again for 40 s.
+_AFTER_START_NS = 60 * SECOND
+# NAT forgets a port only when it has been idle, and this keeps a neighbour from taking a busy one.
+_MOVED_AFTER_NS = 5 * SECOND
 
 
 class Reflector:
@@ -44,6 +48,7 @@ class Reflector:
         self._stations: OrderedDict[Sender, Station] = OrderedDict()  # The longest silent first.
         self._channels: dict[Room, Channel] = {}
         self._count = 0
+        self._started_ns = bus.clock.monotonic_ns()
         self._keys_down: set[Subscription] = set()
         # A station's time syncs may arrive before its listen.
         self._timebases: LruTable[Sender, Timebase] = LruTable(_STRANGERS, Timebase)
@@ -59,7 +64,7 @@ class Reflector:
                 raise Refusal("rate", f"too many packets: the limit is {most:g} a second")
         match packet:
             case KeyEvents():
-                self._key(station, data, packet)
+                self._key(self._readmit(station, sender, packet), data, packet)
             case Listen():
                 self._listen(sender, packet)
             case codec.TimeSync(given_ns):
@@ -119,7 +124,32 @@ class Reflector:
         for timebase in timebases:
             timebase.step(step_ns)
 
-    def _listen(self, sender: Sender, listen: Listen) -> None:
+    def _readmit(
+        self, station: Station | None, sender: Sender, packet: KeyEvents
+    ) -> Station | None:
+        """Keying from an address that has not listened may be a station that we have lost."""
+        if packet.carrier is None or (station and packet.carrier[0] in station.subscriptions):
+            return station
+        (number, key), now_ns = packet.carrier, self._clock.monotonic_ns()
+        if now_ns - self._started_ns < _AFTER_START_NS and number not in self._settings.tokens:
+            self._listen(sender, Listen(packet.form, number, ""), key)
+            station = self._stations[sender]
+            station.subscriptions[number].former_key = key
+        elif station is None:
+            room = self._bus.rooms.get(self._settings.room_of(number))
+            channel = self._channels.get(room) if room else None
+            held = channel.subscription_with(key) if channel else None
+            if (
+                held
+                and held.channel == number
+                and held.station.sender.host == sender.host
+                and now_ns - held.station.heard_ns >= _MOVED_AFTER_NS
+            ):
+                station = self._stations[sender] = self._stations.pop(held.station.sender)
+                station.sender, station.heard_ns = sender, now_ns
+        return station
+
+    def _listen(self, sender: Sender, listen: Listen, key: int = 0) -> None:
         token = self._settings.tokens.get(listen.channel)
         if token and not hmac.compare_digest(token.encode(), listen.token.encode()):
             raise Refusal(
@@ -133,7 +163,9 @@ class Reflector:
             now_ns,
             listen.form,
         )
-        subscription = station.subscriptions.get(listen.channel) or self._subscribe(station, listen)
+        subscription = station.subscriptions.get(listen.channel) or self._subscribe(
+            station, listen, key
+        )
         # The keepalive repeats the first listen, and must not undo a later DE.
         if listen.callsign != subscription.listened_as:
             self._rename(subscription, listen.callsign)
@@ -145,7 +177,7 @@ class Reflector:
             station.form = listen.form
         sender.reply(codec.encode(codec.Confirm(listen.channel, subscription.key)))
 
-    def _subscribe(self, station: Station, listen: Listen) -> Subscription:
+    def _subscribe(self, station: Station, listen: Listen, wanted: int) -> Subscription:
         if self._count >= (most := self._bus.limits.udp_stations):
             raise Refusal("members", f"too many bitoip stations: this hub allows {most}")
         member = self._bus.join(
@@ -157,7 +189,9 @@ class Reflector:
         )
         channel = self._channels.setdefault(member.room, Channel(self._retimer))
         # The draft's unlisten names only a key, so one address never holds the same one twice.
-        key = channel.key_of(member, frozenset(each.key for each in station.subscriptions.values()))
+        key = channel.key_of(
+            member, frozenset(each.key for each in station.subscriptions.values()), wanted
+        )
         if key is None:
             self._bus.leave(member)
             raise Refusal("members", "the channel has no carrier key left")
@@ -191,8 +225,11 @@ class Reflector:
             return
         subscription.recent_packets.append(fingerprint)
         station.form, station.has_keyed = packet.form, True
-        if packet.carrier is None or (packet.form is Form.FIXED and len(data) < codec.FIXED_BYTES):
-            data = codec.encode(replace(packet, carrier=(subscription.channel, subscription.key)))
+        carrier = (subscription.channel, subscription.key)
+        if packet.carrier != carrier or (
+            packet.form is Form.FIXED and len(data) < codec.FIXED_BYTES
+        ):
+            data = codec.encode(replace(packet, carrier=carrier))
         station.sender.send(data)
         subscription.offset_ns = station.timebase.inward_ns(
             packet.form, events[0][0], events[-1][0], packet.sent_ns, self._clock.now_ns()
@@ -253,6 +290,6 @@ def _holder(station: Station | None, carrier: tuple[int, int] | None) -> Subscri
     if station:
         channel, key = carrier or (next(reversed(station.subscriptions)), None)
         subscription = station.subscriptions.get(channel)
-        if subscription and key in (subscription.key, None):
+        if subscription and key in (subscription.key, subscription.former_key, None):
             return subscription
     raise Refusal("key", "this address does not hold that carrier key; it must listen first")

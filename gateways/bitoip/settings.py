@@ -25,6 +25,7 @@ class BitoipSettings:
     )
     lead_ms: int = setting(600, "how far ahead an over is scheduled", least=20, most=10_000)
     expiry_s: float = setting(120, "forget a station that is silent for so long", least=1)
+    keepalive_s: float = setting(10, "as a client, listen again so often", least=0.1)
     longest_tone_s: float = setting(10, "end a tone whose key-up has not come by then", least=0.1)
 
     def __post_init__(self) -> None:

@@ -1,6 +1,6 @@
 """IS2 frames, to and from bytes. The typed messages are the generated classes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.unknown_fields import UnknownFieldSet
@@ -73,10 +73,13 @@ class Deframer:
     def __init__(self, most_bytes: int) -> None:
         self._most_bytes = most_bytes
         self._data = bytearray()
+        self._unskipped = 0
+        self.on_skip: Callable[[Refusal], None] | None = None
+        """If set, it is told of a frame that is too large, which is then passed over."""
 
     def feed(self, data: bytes) -> Iterator[Message]:
         self._data += data
-        while self._data:
+        while self._skip():
             if self._data[0] == _TLS_HELLO:
                 raise invalid("the peer speaks TLS, and this end does not")
             if self._data[0] != _START:
@@ -85,7 +88,14 @@ class Deframer:
                 return
             size = int.from_bytes(self._data[1:_HEADER_BYTES])
             if size > self._most_bytes:
-                raise Refusal("size", f"a frame of {size} bytes; the limit is {self._most_bytes}")
+                refusal = Refusal(
+                    "size", f"a frame of {size} bytes; the limit is {self._most_bytes}"
+                )
+                if not self.on_skip:
+                    raise refusal
+                self.on_skip(refusal)
+                self._unskipped = _HEADER_BYTES + size + 1
+                continue
             end = _HEADER_BYTES + size
             if len(self._data) <= end:
                 return
@@ -94,3 +104,10 @@ class Deframer:
             payload = bytes(self._data[_HEADER_BYTES:end])
             del self._data[: end + 1]
             yield decode(payload)
+
+    def _skip(self) -> bool:
+        """Drop what has come of a frame that is being passed over. True if more is left."""
+        if count := min(self._unskipped, len(self._data)):
+            del self._data[:count]
+            self._unskipped -= count
+        return bool(self._data)

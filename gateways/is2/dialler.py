@@ -10,7 +10,7 @@ from gateways.is2.settings import DEFAULT_PORT, Peer
 from gateways.is2.tls import Tls
 from hub import SECOND, PeerStatus
 from hub.errors import describe
-from hub.net import Backoff, parse_url, tls_context
+from hub.net import Backoff, connect_tcp, parse_url, tls_context
 
 
 class Dialler:
@@ -34,15 +34,15 @@ class Dialler:
         return PeerStatus(self._name, PROTOCOL, "down", dialled=True)
 
     async def run(self) -> None:
-        bus, backoff = self._exchange.bus, Backoff()
+        bus = self._exchange.bus
+        backoff = Backoff(bus.limits.redial_s)
         while True:
             lasted_s = 0.0
             try:
                 async with asyncio.timeout(bus.limits.handshake_s):
+                    sock = await connect_tcp(self._host, self._port)
                     loop = asyncio.get_running_loop()
-                    _, connection = await loop.create_connection(
-                        self._connect, self._host, self._port
-                    )
+                    _, connection = await loop.create_connection(self._connect, sock=sock)
             except OSError as error:
                 why = describe(error)
             else:

@@ -21,7 +21,7 @@ class LoginFailed(Refusal):
 @dataclass(frozen=True, slots=True)
 class Rights:
     may_send: bool
-    receives: RoomFilter
+    receives: tuple[RoomFilter, ...]
     sends: tuple[RoomFilter, ...]
     private_rooms: tuple[str, ...]
 
@@ -29,7 +29,7 @@ class Rights:
         return room in self.private_rooms if private else all(f.allows(room) for f in self.sends)
 
     def takes(self, room: str, private: bool) -> bool:
-        return room in self.private_rooms if private else self.receives.allows(room)
+        return room in self.private_rooms if private else all(f.allows(room) for f in self.receives)
 
 
 def passcode(callsign: str) -> int:
@@ -71,10 +71,15 @@ def verify(
 
 
 def rights(settings: Is2Settings, terms: PeerTerms, level: int, asked_for: str = "") -> Rights:
-    """A name is only a claim, so what is granted to one needs a secret or a certificate."""
+    """A name is only a claim. Without a secret or a certificate, its terms can only narrow."""
+    is_proved = level >= pb.MEDIUM
+    receive, send = [terms.receive or settings.receive], [terms.send or settings.send, asked_for]
+    if not is_proved:
+        receive.append(settings.receive)
+        send.append(settings.send)
     return Rights(
         terms.may_send and level >= LEVELS.index(settings.send_level),
-        RoomFilter(terms.receive or settings.receive),
-        (RoomFilter(terms.send or settings.send), RoomFilter(asked_for)),
-        terms.private_rooms if level >= pb.MEDIUM else (),
+        tuple(RoomFilter(text) for text in receive if text),
+        tuple(RoomFilter(text) for text in send if text),
+        terms.private_rooms if is_proved else (),
     )

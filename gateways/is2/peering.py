@@ -21,9 +21,9 @@ APP_NAME, APP_VERSION = "vailhub", version("vailhub")
 # The aprsc that has this schema never sends a login reply, and hangs up if it gets one.
 APRSC = "aprsc"
 
-_PING_EVERY_NS = 5 * SECOND
-_DEAD_AFTER_NS = 25 * SECOND
+_MISSED_PINGS = 5
 _LONGEST_NAME = 64
+_TRAFFIC = extensions.Flooded | pb.ISPacket
 
 
 class Wire(Protocol):
@@ -97,13 +97,13 @@ class Peering(ABC):
             self.refuse(refusal)
 
     def tick(self, bans_changed: bool = False) -> None:
-        now_ns = self._clock.monotonic_ns()
+        now_ns, ping_s = self._clock.monotonic_ns(), self._shared.settings.ping_s
         try:
             if not self.rights:
                 self._await_login(now_ns - self._opened_ns >= self._bus.limits.handshake_s * SECOND)
-            elif now_ns - self._heard_ns >= _DEAD_AFTER_NS:
-                self.close(f"nothing heard for {_DEAD_AFTER_NS // SECOND} s")
-            elif now_ns - self._ping[1] >= _PING_EVERY_NS:
+            elif now_ns - self._heard_ns >= _MISSED_PINGS * ping_s * SECOND:
+                self.close(f"nothing heard for {_MISSED_PINGS * ping_s:g} s")
+            elif now_ns - self._ping[1] >= ping_s * SECOND:
                 self._send_ping()
             if bans_changed:
                 self._bus.bans.check(self.wire.host, self.name)
@@ -160,6 +160,9 @@ class Peering(ABC):
 
     def _go_up(self, rights: Rights) -> None:
         self.rights, self.was_up = rights, True
+        if rights.may_send or self.dialled:
+            # Its limits may be wider than ours, and it would send the same frame at every login.
+            self._deframer.on_skip = self._note
         self._bus.journal.info(
             "peer up",
             peer=self.name,
@@ -172,7 +175,11 @@ class Peering(ABC):
             self._shared.mesh.attach(self)
 
     def _take(self, message: Message) -> None:
-        if not (self.rights and self.rights.may_send) and not self._allowance.take(self._heard_ns):
+        # A peer that we dialled cannot be told to hold back its APRS lines or its private rooms.
+        is_expected = self.rights and (
+            self.rights.may_send or (self.dialled and isinstance(message, _TRAFFIC))
+        )
+        if not is_expected and not self._allowance.take(self._heard_ns):
             raise Refusal("rate", "too many messages from a peer that may not send")
         if isinstance(message, pb.KeepalivePing):
             self._take_ping(message)
@@ -205,7 +212,7 @@ class Peering(ABC):
         if self._shared.aprs_lines.is_new(packet.is_packet_data):
             frame = codec.encode(packet)
             for other in list(self._shared.peerings):
-                if other.rights and other is not self:
+                if other.rights and not other._muted and other is not self:
                     other.wire.write(frame)
 
     def _send_ping(self) -> None:

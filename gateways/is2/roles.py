@@ -12,6 +12,7 @@ from gateways.is2.peering import APP_NAME, APP_VERSION, APRSC, Peering, Wire
 from gateways.is2.settings import Peer
 from hub import Refusal
 
+_NO_ROOM = "-room/*"
 _NAME_CLASH = "the peer has this hub's name, {}; give each hub its own --name"
 
 
@@ -134,13 +135,14 @@ class Dialling(Peering):
         self._asked = tuple(name for name in codec.FEATURES if name in signature.features)
         if secret := self._peer.secret or settings.secret:
             self._warn_if_exposed()
+        wanted = (self._peer.receive or settings.receive) if self._peer.may_send else _NO_ROOM
         self._send(
             pb.LoginRequest(
                 username=self._bus.name,
                 password=secret or None,
                 app_name=APP_NAME,
                 app_version=APP_VERSION,
-                filter_string=self._peer.receive or settings.receive or None,
+                filter_string=wanted or None,
                 features_req=self._asked,
             )
         )

@@ -78,6 +78,9 @@ class Is2Settings(Terms):
     peers: tuple[Peer, ...] = setting((), "a hub to dial", flag="--peer is2://HOST:PORT")
     logins: tuple[Login, ...] = setting((), "terms for hubs that dial this one, by name")
     send_level: str = setting("medium", "the least verification that may send", choices=LEVELS)
+    ping_s: float = setting(
+        5, "ping so often, and close after five times that of silence", least=0.1
+    )
     links: int = setting(256, "the most peerings that may be dialled in", least=1)
     tls_cert: Path | None = setting(None, "this hub's certificate chain, as PEM; turns TLS on")
     tls_key: Path | None = setting(None, "its private key, as PEM")

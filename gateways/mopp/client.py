@@ -1,80 +1,54 @@
 """Dials a MOPP chat server, or another vailhub."""
 
+import asyncio
+import math
 from collections.abc import Callable
-from contextlib import suppress
 
 from gateways.mopp import codec
-from gateways.mopp.codec import Word
-from gateways.mopp.words import READING_NS_PER_TICK, Player, Scribe
-from hub import (
-    ConfigError,
-    Dial,
-    Disconnected,
-    Heard,
-    HeardKeying,
-    Keying,
-    Operator,
-    Refusal,
-    UdpClient,
-)
-
-_OWN_WPM = 20
-_SOMEONE = Operator(0)  # A server does not say whose word it is.
+from gateways.mopp.client_state import ClientState, Forgotten
+from hub import ConfigError, Dial, Heard, Keying, Operator, UdpClient
 
 
 class MoppClient(UdpClient):
     schemes = ("mopp",)
     default_ports = (codec.DEFAULT_PORT,)
+    silence_ns = math.inf  # What silence means depends on the server: see `ClientState.tick`.
 
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
         super().__init__(dial, hear)
         if self.url.path.strip("/") or self.url.query:
             raise ConfigError("expected mopp://HOST[:PORT]; a MOPP server has one room on a port")
-        self._player = Player()
-        self._scribe: Scribe[str | int] = Scribe(dial.clock, self._send_word)
-        self._tagging = self._dismissed = False
+        self._state = ClientState(dial, self.send, hear)
+
+    async def run(self) -> None:
+        while True:
+            try:
+                await super().run()
+            except Forgotten:  # Join again, from a new port, and nobody need notice.
+                await self.close()
+                await self.open()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._state = ClientState(self.dial, self.send, self.hear)
 
     def greet(self) -> None:
-        if self._tagging:
-            self.send(codec.LINK_MARK + self.dial.link_tag.encode())
-        else:
-            self.send(codec.encode(Word(_OWN_WPM, codec.HI), 0))
+        self._state.greet()
 
     def receive(self, datagram: bytes) -> None:
-        if datagram == codec.KEEPALIVE:
-            self.send(codec.KEEPALIVE)
+        self._state.receive(datagram)
+        self.place = self._state.place
+        if self._state.joined:
             self.joined.set()
-        elif datagram.startswith(codec.LINK_MARK):
-            self.place = datagram.removeprefix(codec.LINK_MARK).decode(errors="replace")
-            self.joined.set()
-        else:
-            with suppress(Refusal):
-                self._take_word(codec.decode(datagram))
+        elif self._state.ending:
+            self.error_received(self._state.ending)
 
     def tick(self) -> None:
-        if self._dismissed:
-            raise Disconnected("the server said goodbye")
-        self._scribe.tick(self.dial.clock.monotonic_ns() + READING_NS_PER_TICK)
+        self._state.tick()
+        if self._state.ending:
+            raise self._state.ending
 
     def key(self, operator: Operator, keying: Keying) -> None:
-        self._scribe.hear(operator.id, keying)
+        self._state.key(operator, keying)
 
     def farewell(self) -> None:
-        self.send(codec.encode(Word(_OWN_WPM, codec.BYE), 0))
-
-    def _take_word(self, word: Word) -> None:
-        if self.joined.is_set():
-            if word.codes == codec.BYE:
-                self._dismissed = True
-            else:
-                self.hear(HeardKeying(_SOMEONE, self._player.play(word, self.dial.clock.now_ns())))
-        elif word.codes == codec.QRV and self.dial.link_tag:
-            self._tagging = True
-            self.greet()
-        elif not self._tagging:
-            self.joined.set()
-
-    def _send_word(self, _source: str | int, datagram: bytes) -> None:
-        """The server would take these words as the link's own."""
-        if codec.decode(datagram).codes not in (codec.HI, codec.BYE, codec.QRT):
-            self.send(datagram)
+        self._state.farewell()

@@ -1,21 +1,20 @@
 """MOPP datagrams, to and from bytes. docs/mopp.md has the layout."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Self
 
-from hub import Refusal
+from hub import Letter, Refusal, code_of
 
 DEFAULT_PORT = 7373
 SLOWEST_WPM, FASTEST_WPM = 5, 60
 SERIALS = 64
 
 KEEPALIVE = b""
-HI = ("....", "..")
-BYE = ("---...", "-...", "-.--", ".")
-QRT = ("---...", "--.-", ".-.", "-")
-QRV = ("--.-", ".-.", "...-")
-# Not MOPP: its version bits are 00. A link sends it, with its tag, only to a server that greets
-# with QRV, and a vailhub answers with it and its place.
+HI, BYE, QRT, QRV, QSY, USR = "HI", ":BYE", ":QRT", "QRV", ":QSY", ":USR"
+FULL, KEY_HI = ":QRL", ":KEYHI"
+# Not MOPP: its version bits are 00. A client sends it, with its tag if it is a link, only to a
+# vailhub, which answers with it and its place.
 LINK_MARK = b"\0vailhub "
 
 _VERSION = "01"
@@ -33,6 +32,20 @@ class Word:
     wpm: int
     codes: tuple[str, ...]
     """Each character's dits and dahs, whether or not they spell anything."""
+    serial: int = field(default=0, compare=False)
+
+    @classmethod
+    def of(cls, text: str, wpm: int) -> Self:
+        return cls(wpm, tuple(code_of(character) for character in text))
+
+    @property
+    def text(self) -> str:
+        return "".join(Letter(code, 0).text for code in self.codes)
+
+    @property
+    def is_command(self) -> bool:
+        """Chat servers take a word that starts with a colon as meant for them."""
+        return len(self.codes) > 1 and self.text[0] == ":"
 
 
 def decode(data: bytes) -> Word:
@@ -51,7 +64,7 @@ def decode(data: bytes) -> Word:
         marks += _MARKS[bits[at : at + 2]]
     if not marks.strip():
         raise _invalid("no elements")
-    return Word(wpm, tuple(marks.split()))
+    return Word(wpm, tuple(marks.split()), int(bits[2:8], 2))
 
 
 def encode(word: Word, serial: int) -> bytes:

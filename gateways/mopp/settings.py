@@ -14,7 +14,8 @@ class MoppSettings:
     room: str = setting("General", "the room that the port leads to")
     ports: Mapping[int, str] = setting({}, "more ports, each with its room", most=65535)
     callsigns: Mapping[str, str] = setting({}, "a callsign for each address")
-    expiry_s: float = setting(600, "forget a station that is silent for so long", least=1)
+    expiry_s: float = setting(7200, "forget a station that is silent for so long", least=1)
+    keepalive_s: float = setting(10, "send an empty datagram so often", least=0.1)
 
     def __post_init__(self) -> None:
         self.callsigns_by_host()

@@ -44,11 +44,10 @@ class _Carrier:
 class Scribe(Generic[C]):
     """Sorts each carrier's keying into words, apart from every other's."""
 
-    def __init__(self, clock: Clock, send: Callable[[C, bytes], None]) -> None:
+    def __init__(self, clock: Clock, send: Callable[[C, Word], None]) -> None:
         self._clock = clock
         self._send = send
         self._carriers: OrderedDict[C, _Carrier] = OrderedDict()  # The longest unread first.
-        self._serial = 0
 
     def hear(self, source: C, keying: Keying) -> None:
         if source not in self._carriers:
@@ -85,5 +84,4 @@ class Scribe(Generic[C]):
             dit_ns = sum(letter.dit_ns * len(letter.code) for letter in letters) / elements
             wpm = min(max(round(1200 * MS / dit_ns), codec.SLOWEST_WPM), codec.FASTEST_WPM)
             for piece in codec.split(Word(wpm, tuple(letter.code for letter in letters))):
-                self._serial += 1
-                self._send(source, codec.encode(piece, self._serial))
+                self._send(source, piece)

@@ -11,7 +11,7 @@ from hub.errors import describe
 from hub.net import Backoff, parse_url, tls_context
 
 # The server is the operator's own, so there is no need to be as polite as with a stranger's.
-_REDIAL_S = (0.5, 4)
+_REDIAL_S, _MOST_TIMES = 0.5, 8
 _FIRST_TRY_S = 2
 
 
@@ -32,6 +32,7 @@ class NatsGateway(Gateway[NatsSettings]):
         self._connection_type = Connection
         files = (settings.tls_cert, settings.tls_key, settings.tls_ca)
         self._tls = tls_context(False, *files) if settings.tls or any(files) else None
+        self._connection: Connection | None = None
         self._node: Node | None = None
         self._tried = asyncio.Event()
 
@@ -50,8 +51,9 @@ class NatsGateway(Gateway[NatsSettings]):
             self._node.clock_stepped(step_ns)
 
     def peers(self) -> list[PeerStatus]:
-        server = PeerStatus("cluster", PROTOCOL, "up" if self._node else "down", dialled=True)
-        return [server, *(self._node.others() if self._node else [])]
+        is_up = self._node and self._connection and self._connection.is_working
+        server = PeerStatus("cluster", PROTOCOL, "up" if is_up else "down", dialled=True)
+        return [server, *(self._node.others() if self._node and is_up else [])]
 
     async def stop(self) -> None:
         self.hub.mesh.farewell()
@@ -59,14 +61,12 @@ class NatsGateway(Gateway[NatsSettings]):
         await asyncio.wait([self._task])
 
     async def _stay_connected(self) -> None:
-        bus, backoff = self.hub.bus, Backoff(*_REDIAL_S)
+        bus, backoff = self.hub.bus, Backoff(_REDIAL_S, _MOST_TIMES)
         while True:
-            connection = self._connection_type(bus, self._receive)
+            connection = self._connection = self._connection_type(bus, self.settings, self._receive)
             began_ns = bus.clock.monotonic_ns()
             try:
-                await asyncio.wait_for(
-                    connection.open(self._url, self.settings, self._tls), bus.limits.handshake_s
-                )
+                await connection.open(self._url, self._tls)
                 self._node = Node(bus, self.hub.mesh, Subjects(self.settings.subject), connection)
                 self._node.open()
                 bus.journal.info("cluster up", url=self._url)

@@ -1,6 +1,6 @@
 """One node's state while it is connected to the cluster: a trunk of the mesh. No sockets."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from gateways.nats import codec
@@ -13,6 +13,7 @@ from hub.rhythm import RoundTrips
 PROTOCOL = "nats"
 
 _PROBE_EVERY_NS = 3 * SECOND
+_LATE_AFTER_NS = 5 * SECOND
 _DEAD_AFTER_NS = 10 * SECOND
 _MOST_NODES = 1024
 _HISTORIES_PER_TICK = 20
@@ -23,6 +24,9 @@ class Wire(Protocol):
 
     @property
     def busy(self) -> bool: ...
+
+    @property
+    def most_bytes(self) -> int: ...
 
     def publish(self, subject: str, data: bytes) -> None: ...
 
@@ -36,6 +40,8 @@ class _Other:
     name: str = ""
     heard_ns: int = 0
     clock: RoundTrips = field(default_factory=RoundTrips)
+    history_sent_ns: int = 0
+    history_offset_ns: int = 0
 
 
 class Node:
@@ -94,7 +100,11 @@ class Node:
                 other.name = name
                 other.clock.add(asked_ns, note.sent_ns, now_ns)
             case History(room, flags, lines) if self._bus.admits(room, flags):
-                offset_ns = other.clock.offset_ns
+                # Pieces of one history must move alike, or their lines would change places.
+                if other.history_sent_ns != note.sent_ns:
+                    other.history_sent_ns = note.sent_ns
+                    other.history_offset_ns = other.clock.offset_ns
+                offset_ns = other.history_offset_ns
                 moved = [line._replace(stamp_ns=line.stamp_ns + offset_ns) for line in lines]
                 self._bus.rooms.merge(room, flags, moved)
 
@@ -126,8 +136,11 @@ class Node:
         self._probe(is_hello=False)
 
     def others(self) -> list[PeerStatus]:
+        late_ns = self._bus.clock.monotonic_ns() - _LATE_AFTER_NS
         return [
             PeerStatus(other.name, PROTOCOL, "up", False, round(trip_ns / MS, 2))
+            if other.heard_ns > late_ns
+            else PeerStatus(other.name, PROTOCOL, "down", False)
             for other in self._others.values()
             if (trip_ns := other.clock.round_trip_ns) is not None
         ]
@@ -154,7 +167,12 @@ class Node:
         self._next_probe_ns = self._bus.clock.monotonic_ns() + _PROBE_EVERY_NS
         self._publish(self._subjects.everyone, Probe(self._bus.name, is_hello))
 
-    def _publish(self, subject: str, body: Body) -> None:
-        self._wire.publish(
-            subject, codec.encode(Note(self._bus.run, self._bus.clock.now_ns(), body))
-        )
+    def _publish(self, subject: str, body: Body, sent_ns: int | None = None) -> None:
+        sent_ns = sent_ns or self._bus.clock.now_ns()
+        data = codec.encode(Note(self._bus.run, sent_ns, body))
+        if len(data) > self._wire.most_bytes and isinstance(body, History) and len(body.lines) > 1:
+            half = len(body.lines) // 2
+            for lines in (body.lines[:half], body.lines[half:]):
+                self._publish(subject, replace(body, lines=lines), sent_ns)
+        else:
+            self._wire.publish(subject, data)

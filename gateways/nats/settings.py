@@ -13,6 +13,7 @@ class NatsSettings:
     user: str = setting("", "the NATS user")
     password: str = setting("", "its password", secret=True)
     token: str = setting("", "a token, instead of a user", secret=True)
+    ping_s: float = setting(1, "ping so often, and give up after five times that", least=0.1)
     tls: bool = setting(False, "insist on TLS; any of the files below does too")
     tls_ca: Path | None = setting(None, "who must have signed the server's certificate")
     tls_cert: Path | None = setting(None, "the client certificate to show")

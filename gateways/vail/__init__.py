@@ -7,6 +7,7 @@ from gateways.vail.repeater import Repeater
 from gateways.vail.server import Server
 from gateways.vail.settings import VailSettings
 from hub import ConfigError, Gateway, Hub, Refusal
+from hub.errors import describe
 from hub.net import tls_context
 
 _GOODBYE_POLLS = 100
@@ -20,8 +21,11 @@ class VailGateway(Gateway[VailSettings]):
         super().__init__(hub, settings)
         cert, key = settings.tls_cert, settings.tls_key
         self._tls = tls_context(True, cert, key) if cert or key else None
-        if settings.static and not settings.static.is_dir():
-            raise ConfigError(f"cannot serve {settings.static}: no such folder")
+        try:
+            if settings.static and not settings.static.is_dir():
+                raise ConfigError(f"cannot serve {settings.static}: no such folder")
+        except OSError as error:
+            raise ConfigError(f"cannot serve {settings.static}: {describe(error)}") from None
 
     async def start(self) -> list[str]:
         defer = asyncio.get_running_loop().call_soon

@@ -2,18 +2,26 @@
 
 from collections.abc import Callable
 from itertools import islice
+from typing import NamedTuple
 
 from gateways.vail import codec
 from gateways.vail.codec import Dialect, Message
 from gateways.vail.fanout import Fanout, Outlet
 from gateways.vail.frames import frame
-from hub import Member, Retimer, Room
+from gateways.vail.markup import without_markup
+from hub import Bucket, Member, Retimer, Room
 
 # Every frame of the current dialect repeats the list of users, and so does each line of history.
 # Ordinary callsigns never fill this; long, strange ones could make a room too heavy to join.
 _LISTED_BYTES = 4200
 # Written at once, so that one turn's gathering cannot look like a receiver's backlog.
 _GATHERED_BYTES = 64 * 1024
+
+
+class Carrier(NamedTuple):
+    retimer: Retimer
+    allowance: Bucket
+    """Messages that its keying may be split into."""
 
 
 class _Group:
@@ -37,7 +45,8 @@ class Audience:
         defer: Callable[[Callable[[], None]], object],
     ) -> None:
         self.room = room
-        self.retimers: dict[int, Retimer] = {}
+        self.carriers: dict[int, Carrier] = {}
+        """Those that come from other protocols."""
         self.status_due_ns = 0
         self._hub_name = hub_name
         self._most_listed = most_listed
@@ -71,6 +80,11 @@ class Audience:
         self, dialect: Dialect, message: Message, carrier: int = 0, more: bytes = b""
     ) -> bytes:
         tail = (self._tails.get(dialect) or self._tail(dialect)) + more if dialect.has_chat else b""
+        if (
+            dialect is Dialect.CURRENT
+            and (name := without_markup(message.callsign)) != message.callsign
+        ):
+            message = message._replace(callsign=name)
         payload = codec.encode(dialect, message, len(self.room.members), carrier, tail)
         return frame(payload, dialect.is_text)
 
@@ -97,25 +111,30 @@ class Audience:
         group.fanout.write(data)
 
     def _tail(self, dialect: Dialect) -> bytes:
-        named = self._listed(self._named)
+        shown = without_markup if dialect is Dialect.CURRENT else str
+        named = self._listed(self._named, shown)
         tail = codec.encode_tail(
-            Users=[member.callsign for member in named],
-            UsersInfo=[{"callsign": member.callsign, "txTone": member.pitch} for member in named],
+            Users=[shown(member.callsign) for member in named],
+            UsersInfo=[
+                {"callsign": shown(member.callsign), "txTone": member.pitch} for member in named
+            ],
             Decoder=self.room.decoder,
         )
         if dialect is Dialect.DETAILED:
-            members = [_describe(member) for member in self._listed(self.room.members)]
+            members = [_describe(member) for member in self._listed(self.room.members, shown)]
             tail += codec.encode_tail(
                 Members=members, Private=self.room.private, Hub=self._hub_name
             )
         self._tails[dialect] = tail
         return tail
 
-    def _listed(self, members: dict[int, Member]) -> list[Member]:
+    def _listed(self, members: dict[int, Member], shown: Callable[[str], str]) -> list[Member]:
         listed = list(islice(members.values(), self._most_listed))
         allowed = _LISTED_BYTES * max(1, self._most_listed / 64)
-        while len(codec.encode_tail(_="".join([member.callsign for member in listed]))) > allowed:
-            listed.remove(max(listed, key=lambda member: len(member.callsign.encode())))
+        names = [shown(member.callsign) for member in listed]
+        while len(codec.encode_tail(_="".join(names))) > allowed:
+            longest = names.index(max(names, key=lambda name: len(name.encode())))
+            del listed[longest], names[longest]
         return listed
 
 

@@ -3,50 +3,47 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
-from websockets.asyncio.client import ClientConnection, connect
+from websockets.asyncio.client import ClientConnection
 from websockets.exceptions import ConnectionClosed, WebSocketException
 from websockets.typing import Subprotocol
 
 from gateways.vail import codec
 from gateways.vail.client_state import ClientState
-from gateways.vail.handshake import parse_query
+from gateways.vail.dial import SCHEMES, open_socket, read_link
 from hub import SECOND, Client, Dial, Disconnected, Heard, Keying, Operator, Refusal
-from hub.bus import DEFAULT_ROOM
-from hub.guard import is_loopback
 
-# The current Go server answers a keepalive only if something changed, so only pings show life.
-_PING_S = 10
-_LARGEST_MESSAGE_BYTES = 256 * 1024
+# A larger line in a server's chat history would end every connection, as it is replayed to each.
+_LARGEST_MESSAGE_BYTES = 4 * 1024 * 1024
 
 
 class VailClient(Client):
-    schemes = ("ws", "wss")
+    schemes = tuple(SCHEMES)
     default_ports = (80, 443)
 
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
         super().__init__(dial, hear)
-        self.room = parse_query(self.url.query).get("repeater", DEFAULT_ROOM)
-        self._state = ClientState(dial)
+        self._socket_url, self.room, private = read_link(self.url)
+        self._state = ClientState(replace(dial, private=dial.private or private))
         self._socket: ClientConnection | None = None
         self._early: list[Heard] = []
         self._queued = asyncio.Event()
 
     async def open(self) -> None:
-        path = self.url.path if self.url.path.strip("/") else "/chat"
-        query = self.url.query or f"repeater={DEFAULT_ROOM}"
         try:
-            self._socket = socket = await connect(
-                self.url._replace(path=path, query=query.replace(" ", "%20"), fragment="").geturl(),
+            socket, self.address = await open_socket(
+                self._socket_url,
                 subprotocols=[Subprotocol(codec.JSON_CURRENT), Subprotocol(codec.JSON_ORIGINAL)],
                 additional_headers={codec.LINK_HEADER: self.dial.link_tag or "none"},
                 compression=None,
-                proxy=None if is_loopback(self.url.hostname or "") else True,
-                ping_interval=_PING_S,
+                # The current Go server may leave a keepalive unanswered, so only pings show life.
+                ping_interval=self._state.keepalive_s,
+                ping_timeout=self._state.keepalive_s,
                 close_timeout=1,
                 max_size=_LARGEST_MESSAGE_BYTES,
             )
-            self.address = socket.remote_address[0] if socket.remote_address else ""
+            self._socket = socket
             self.place = (
                 "".join(socket.response.headers.get_all(codec.PLACE_HEADER))
                 if socket.response

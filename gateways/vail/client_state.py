@@ -8,7 +8,10 @@ from typing import Any
 
 from gateways.vail import codec
 from gateways.vail.codec import Message
-from gateways.vail.repeater import LATEST_NS, PROTOCOL, keying_message
+from gateways.vail.keying import LATEST_NS, keying_message, one_tone_each
+from gateways.vail.markup import without_markup
+from gateways.vail.repeater import PROTOCOL
+from gateways.vail.settings import VailSettings
 from hub import (
     MS,
     SECOND,
@@ -24,7 +27,6 @@ from hub import (
 from hub.guard import LruTable
 from hub.rhythm import HeldOffset, Sightings
 
-_KEEPALIVE_NS = 15 * SECOND
 _APART_NS = 11 * MS
 # Servers hang up on a stamp that is 10 s off. Ours stay between these.
 _AHEAD_NS, _BEHIND_NS = 2 * SECOND, 7 * SECOND
@@ -39,6 +41,8 @@ class ClientState:
     def __init__(self, dial: Dial) -> None:
         self._dial = dial
         self._clock = dial.clock
+        self._callsign = without_markup(dial.callsign)
+        self.keepalive_s: float = (dial.settings or VailSettings()).keepalive_s
         self.round_trip_ns = 0
         self.synced_ns: int | None = None
         """When the first status came, on the local clock."""
@@ -53,15 +57,25 @@ class ClientState:
         self._order = itertools.count()
         self._next_send_ns = self._next_keepalive_ns = dial.clock.now_ns()
         self._unechoed: deque[tuple[int, list[int], str]] = deque(maxlen=1024)
-        self._aliases = deque([dial.callsign], maxlen=64)
+        self._aliases = deque([self._callsign], maxlen=64)
         self._roster: tuple[Operator, ...] = ()
 
     def key(self, operator: Operator, keying: Keying) -> Keying | None:
-        retimers = self._vail_retimers if operator.protocol == PROTOCOL else self._retimers
+        is_vails = operator.protocol == PROTOCOL
+        retimers = self._vail_retimers if is_vails else self._retimers
         retimed = retimers[operator.id].retime(keying, self._clock.now_ns())
         if retimed:
             offset_ns = self._outward.for_keying(retimed, -self._offset_ns())
-            for run in retimed.split(_AHEAD_NS, _TONES_PER_MESSAGE):
+            # Tones quicker than any operator's would hold up the others' messages.
+            tones = len(retimed.edges) // 2
+            is_morse = tones * 2 * _APART_NS <= retimed.end_ns - retimed.start_ns
+            may_split = is_morse and len(self._queue) + tones <= _MOST_QUEUED // 2
+            runs = (
+                one_tone_each(retimed)
+                if may_split and not is_vails
+                else retimed.split(_AHEAD_NS, _TONES_PER_MESSAGE)
+            )
+            for run in runs:
                 message = keying_message(
                     run.shifted(offset_ns), self._name(operator), operator.pitch
                 )
@@ -81,8 +95,8 @@ class ClientState:
         server_ms = (now_ns - self._offset_ns()) // MS
         while now_ns >= self.next_due_ns():
             if now_ns >= self._next_keepalive_ns:
-                self._next_keepalive_ns = now_ns + _KEEPALIVE_NS
-                message = Message(server_ms, (), self._dial.callsign, private=self._dial.private)
+                self._next_keepalive_ns = now_ns + int(self.keepalive_s * SECOND)
+                message = Message(server_ms, (), self._callsign, private=self._dial.private)
             else:
                 message = heapq.heappop(self._queue)[2]
                 if message.text:
@@ -130,7 +144,7 @@ class ClientState:
 
     def _name(self, operator: Operator) -> str:
         """With none, the server would credit whoever we last sent for."""
-        return operator.callsign or self._dial.callsign
+        return without_markup(operator.callsign) or self._callsign
 
     def _enqueue(self, due_ns: int, message: Message) -> None:
         if len(self._queue) < _MOST_QUEUED:

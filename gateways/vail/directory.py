@@ -4,10 +4,13 @@ import heapq
 
 import orjson
 
+from gateways.vail.codec import Dialect
+from gateways.vail.markup import with_markup, without_markup
 from hub import Bus, Room
 from hub.guard import ThrottledView
 
-Listing = dict[str, bytes]
+Listing = dict[str, tuple[bytes, bytes]]
+"""Each room's entry: as it is named, and without markup."""
 
 
 class Directory:
@@ -20,13 +23,19 @@ class Directory:
         """The busiest rooms. It stays the same object for as long as it stays the same list."""
         return self._listing.get()
 
+    def room_meant(self, name: str) -> str:
+        """A client that picks a room from the list asks for it by the name that it was shown."""
+        room = self._bus.rooms.get(with_markup(name))
+        return room.name if room and room.public and not self._bus.rooms.get(name) else name
+
     @staticmethod
-    def tail(listing: Listing, own: Room) -> bytes:
+    def tail(listing: Listing, own: Room, dialect: Dialect) -> bytes:
         """The `Rooms` field. The current page thinks that its room is private if it is missing."""
         entries = listing | {own.name: _entry(own)}
         if not own.public:
             del entries[own.name]
-        return b',"Rooms":[%b]' % b",".join(entries.values())
+        form = dialect is Dialect.CURRENT
+        return b',"Rooms":[%b]' % b",".join([entry[form] for entry in entries.values()])
 
     def _build(self) -> Listing:
         rooms = self._bus.rooms.listed()
@@ -37,5 +46,6 @@ class Directory:
         return self._last
 
 
-def _entry(room: Room) -> bytes:
-    return orjson.dumps({"name": room.name, "users": len(room.members), "private": False})
+def _entry(room: Room) -> tuple[bytes, bytes]:
+    fields = {"name": room.name, "users": len(room.members), "private": False}
+    return orjson.dumps(fields), orjson.dumps(fields | {"name": without_markup(room.name)})

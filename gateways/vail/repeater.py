@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from gateways.vail import codec
-from gateways.vail.audience import Audience
-from gateways.vail.codec import Message
+from gateways.vail.audience import Audience, Carrier
+from gateways.vail.codec import Dialect, Message
 from gateways.vail.directory import Directory
+from gateways.vail.keying import LATEST_NS, keying_message, one_tone_each
 from gateways.vail.room_creators import RoomCreators
 from gateways.vail.session import Arrival, Session, Wire
 from gateways.vail.settings import VailSettings
@@ -14,12 +15,7 @@ from hub.bus import PUBLIC, ChatLine, RoomSettings
 
 PROTOCOL = "vail"
 
-# Keying from another protocol is at most 300 ms old on arrival, so less than that on leaving.
-LATEST_NS = -280 * MS
-
 _ROOMS_EVERY_NS = 2 * SECOND
-_PING_AFTER_NS = 30 * SECOND
-_DEAD_AFTER_NS = 120 * SECOND
 # A large message counts as several, so that a flood of them cannot fill others' backlogs.
 _BYTES_PER_MESSAGE = 2048
 # Statuses go out this far apart, and further in a large room, so n joins cost about n frames.
@@ -39,6 +35,7 @@ class Repeater:
         self._defer = defer
         bus.journal.late[PROTOCOL] = 0
         self._skew_ms = settings.clock_skew_s * 1000
+        self._ping_ns, self._dead_ns = settings.ping_s * SECOND, settings.dead_s * SECOND
         self._inactivity_s = settings.inactivity_s
         self._sessions: dict[int, Session] = {}
         self._audiences: dict[Room, Audience] = {}
@@ -51,7 +48,9 @@ class Repeater:
         bus, dialect = self._bus, arrival.dialect
         member = bus.join(
             self,
-            arrival.room,
+            self._directory.room_meant(arrival.room)
+            if dialect is Dialect.CURRENT
+            else arrival.room,
             protocol=PROTOCOL,
             pitch=0,
             address=arrival.address,
@@ -137,7 +136,7 @@ class Repeater:
                 audience.note(member)
                 self._changed[audience] = None
                 if member.id not in member.room.members:
-                    audience.retimers.pop(member.id, None)
+                    audience.carriers.pop(member.id, None)
 
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
@@ -198,14 +197,20 @@ class Repeater:
         )
 
     def _relay(self, audience: Audience, member: Member, keying: Keying) -> None:
+        runs = [keying]
         if member.protocol != PROTOCOL:
-            if member.id not in audience.retimers:
-                audience.retimers[member.id] = Retimer(0, LATEST_NS, MS, self._count_late)
-            retimed = audience.retimers[member.id].retime(keying, self._clock.now_ns())
+            if member.id not in audience.carriers:
+                retimer = Retimer(0, LATEST_NS, MS, self._count_late)
+                audience.carriers[member.id] = Carrier(retimer, self._bus.limits.allowance())
+            retimer, allowance = audience.carriers[member.id]
+            retimed = retimer.retime(keying, self._clock.now_ns())
             if retimed is None:
                 return
-            keying = retimed
-        audience.send(keying_message(keying, member.callsign, member.pitch), member.id)
+            # Split without a limit, one datagram could fill every listener's backlog.
+            may_split = allowance.take(self._clock.monotonic_ns(), len(retimed.edges) // 2)
+            runs = one_tone_each(retimed) if may_split else [retimed]
+        for run in runs:
+            audience.send(keying_message(run, member.callsign, member.pitch), member.id)
 
     def _count_late(self) -> None:
         self._bus.journal.late[PROTOCOL] += 1
@@ -229,7 +234,7 @@ class Repeater:
         if only_if_changed and listing is session.rooms_seen:
             return b""
         session.rooms_seen, session.rooms_due_ns = listing, now_ns + _ROOMS_EVERY_NS
-        return self._directory.tail(listing, room)
+        return self._directory.tail(listing, room, session.arrival.dialect)
 
     def _send_statuses(self, now_ns: int) -> None:
         budget = _STATUSES_PER_TICK
@@ -245,24 +250,22 @@ class Repeater:
         idle_ns = now_ns - session.spoke_ns
         is_registering = session.wish is None and idle_ns < _ROOMS_EVERY_NS
         silent_ns = min(idle_ns, now_ns - session.ponged_ns)
-        if session.arrival.sends_keepalives and idle_ns >= self._inactivity_s * SECOND:
+        # A small binary client may listen all day, whichever subprotocol it names.
+        may_idle = not session.arrival.sends_keepalives or (
+            session.wish is None and not session.arrival.dialect.has_chat
+        )
+        if not may_idle and idle_ns >= self._inactivity_s * SECOND:
             why = f"inactivity: no message for {self._inactivity_s:g} s"
             self.refuse(session, Refusal("inactivity", why))
-        elif silent_ns >= _DEAD_AFTER_NS:
+        elif session.ponged_ns and silent_ns >= self._dead_ns:  # For the others, TCP decides.
             self.refuse(session, Refusal("inactivity", "inactivity: no answer to pings"))
-        elif silent_ns >= _PING_AFTER_NS and now_ns - session.pinged_ns >= _PING_AFTER_NS:
+        elif silent_ns >= self._ping_ns and now_ns - session.pinged_ns >= self._ping_ns:
             session.pinged_ns = now_ns
             session.wire.ping()
         elif not is_registering and (
             rooms := self._rooms_field(session, now_ns, only_if_changed=True)
         ):
             self._tell(session, rooms)
-
-
-def keying_message(keying: Keying, callsign: str, pitch: int) -> Message:
-    keying = keying.rounded(MS)
-    durations = codec.fit_durations(length_ns // MS for length_ns in keying.durations())
-    return Message(keying.start_ns // MS, durations, callsign, pitch)
 
 
 def _chat(line: ChatLine, pitch: int) -> Message:

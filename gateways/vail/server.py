@@ -2,8 +2,10 @@
 
 import asyncio
 import re
+import socket
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -45,6 +47,7 @@ class Server:
     def __init__(self, hub: Hub, settings: VailSettings, repeater: Repeater) -> None:
         self.hub = hub
         self.repeater = repeater
+        self.dead_ms = int(settings.dead_s * 1000)
         self._static = settings.static
         self.handshakes = Handshakes(hub.bus, PROTOCOL)
         self.websockets: set[WebSocket] = set()
@@ -141,18 +144,23 @@ class Visitor(asyncio.Protocol):
         server, bus = self._server, self._server.hub.bus
         address = client_address(request, peer_host(self._transport), server.proxies)
         response = protocol.accept(request)
-        if protocol.subprotocol is None:
+        if protocol.handshake_exc:
             refusal = Refusal("handshake", str(protocol.handshake_exc)[:200])
             bus.journal.refused(PROTOCOL, refusal, address=address)
             self._transport.write(response.serialize())
             self._transport.close()
             return
-        arrival = read_arrival(request, protocol.subprotocol, address)
+        arrival = read_arrival(request, protocol.subprotocol or codec.JSON_ORIGINAL, address)
         if arrival.link:
             response.headers[codec.PLACE_HEADER] = bus.place(arrival.room)
         protocol.send_response(response)
         self._transport.write(b"".join(protocol.data_to_send()))
         server.handshakes.leave(self._transport)
+        # TCP gives up on an unacknowledged ping by itself, but only after some 15 minutes.
+        if option := getattr(socket, "TCP_USER_TIMEOUT", None):
+            with suppress(OSError):
+                sock = self._transport.get_extra_info("socket")
+                sock.setsockopt(socket.IPPROTO_TCP, option, server.dead_ms)
         websocket = WebSocket(bus, server.repeater, self._transport, protocol, server.websockets)
         websocket.open(arrival)
         if early:
@@ -160,7 +168,9 @@ class Visitor(asyncio.Protocol):
 
 
 class _Handshake(ServerProtocol):
-    def select_subprotocol(self, subprotocols: Sequence[Subprotocol]) -> Subprotocol:
+    def select_subprotocol(self, subprotocols: Sequence[Subprotocol]) -> Subprotocol | None:
+        if not subprotocols:  # A public logger connects so, and retries for ever if refused.
+            return None
         for subprotocol in codec.SUBPROTOCOLS:
             if subprotocol in subprotocols:
                 return Subprotocol(subprotocol)

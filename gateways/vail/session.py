@@ -43,6 +43,7 @@ class Session:
     spoke_ns: int
     """When it last sent a message."""
     ponged_ns: int = 0
+    """Zero if it never has. Small clients ignore pings."""
     pinged_ns: int = 0
     wish: RoomSettings | None = None
     """The flags in its first message."""

@@ -124,7 +124,9 @@ class WebSocket(asyncio.Protocol):
 
     def _take(self, session: Session, frame: Frame) -> None:
         if frame.opcode in (Opcode.PING, Opcode.PONG):
-            session.ponged_ns = self._repeater.charge(session)
+            now_ns = self._repeater.charge(session)
+            if frame.opcode is Opcode.PONG or session.ponged_ns:
+                session.ponged_ns = now_ns
         elif frame.opcode is not Opcode.CLOSE:
             if self._fragments is None:
                 self._fragments, self._fragments_are_text = bytearray(), frame.opcode is Opcode.TEXT

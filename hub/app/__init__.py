@@ -1,6 +1,6 @@
 """A running hub: its gateways, how they are found, and the config that they start from."""
 
-from hub.app.config import TOKEN_VARIABLE, Config, load_config, options
+from hub.app.config import TOKEN_VARIABLE, Config, load_config, load_table, options
 from hub.app.gateway import Gateway
 from hub.app.hub import Hub
 from hub.app.plugins import Plugins
@@ -14,5 +14,6 @@ __all__ = [
     "Plugins",
     "Runner",
     "load_config",
+    "load_table",
     "options",
 ]

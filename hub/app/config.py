@@ -1,5 +1,6 @@
 """Gathers every table's settings from flags, variables and a file into one `Config`."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,13 @@ from hub.settings import Rules, Typed, build, fields, read_toml, suggest
 
 CONFIG_VARIABLE = "VAILHUB_CONFIG"
 TOKEN_VARIABLE = "VAILHUB_TOKEN"
+# For the image: weaker than the file, which VAILHUB_HOST is not.
+DEFAULT_HOST_VARIABLE = "VAILHUB_DEFAULT_HOST"
+
+# What Kubernetes sets in every pod beside a service named vailhub, or vailhub-something.
+_SERVICE_LINK = re.compile(
+    r"\w+_(SERVICE_(HOST|PORT(_\w+)?)=|PORT_\d+_(TCP|UDP|SCTP)\w*=|PORT=(tcp|udp|sctp)://)"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,19 +66,20 @@ def load_config(
     plugins: Plugins, path: Path | None, environ: Mapping[str, str], flags: Mapping[str, list[str]]
 ) -> Config:
     """Flags beat variables, which beat the file. `flags` holds each use of each flag."""
+    environ = _own_variables(environ)
     if path is None and environ.get(CONFIG_VARIABLE):
         path = Path(environ[CONFIG_VARIABLE])
     tables = _split(read_toml(path) if path else {}, plugins)
-    known = {CONFIG_VARIABLE, TOKEN_VARIABLE}
+    if host := environ.get(DEFAULT_HOST_VARIABLE):
+        tables[""].setdefault("host", Typed(host, DEFAULT_HOST_VARIABLE))
+    known = {CONFIG_VARIABLE, TOKEN_VARIABLE, DEFAULT_HOST_VARIABLE}
     for option in options(plugins):
         known.update(option.variables)
-        for variable in option.variables:
-            if environ.get(variable):
-                tables[option.table][option.name] = Typed(environ[variable], variable)
+        tables[option.table] |= _from_variables(option, environ)
         if uses := flags.get(option.flag):
             tables[option.table][option.name] = _from_flag(option, uses)
     for variable in environ:
-        if variable.startswith("VAILHUB_") and variable not in known:
+        if variable not in known:
             raise ConfigError(f"unknown variable {variable}{suggest(variable, known)}")
 
     folder = path.parent if path else Path()
@@ -90,6 +99,29 @@ def load_config(
     }
     running = {name: built[name] for name in names}
     return Config(hub, built["limits"], built["bans"], running, built, idle)
+
+
+def load_table(plugins: Plugins, table: str, environ: Mapping[str, str]) -> Any:
+    """One gateway's settings, from variables alone: for the commands that only dial."""
+    environ = _own_variables(environ)
+    values: dict[str, Typed] = {}
+    for option in options(plugins):
+        if option.table == table:
+            values |= _from_variables(option, environ)
+    return build(plugins.gateway(table).settings_type, values, table, Path())
+
+
+def _own_variables(environ: Mapping[str, str]) -> dict[str, str]:
+    return {
+        name: value
+        for name, value in environ.items()
+        if name.startswith("VAILHUB_") and not _SERVICE_LINK.match(f"{name}={value}")
+    }
+
+
+def _from_variables(option: Option, environ: Mapping[str, str]) -> dict[str, Typed]:
+    given = [name for name in option.variables if environ.get(name)]
+    return {option.name: Typed(environ[given[-1]], given[-1])} if given else {}
 
 
 def _tables(plugins: Plugins) -> dict[str, type]:

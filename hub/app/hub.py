@@ -4,7 +4,7 @@ import asyncio
 import socket
 import ssl
 from collections.abc import Callable, Coroutine
-from contextlib import AsyncExitStack
+from contextlib import ExitStack
 from typing import Any
 
 from hub.app.settings import HubSettings
@@ -12,7 +12,7 @@ from hub.bus import Bus
 from hub.errors import ConfigError
 from hub.guard import host_port
 from hub.mesh import Mesh
-from hub.net import PeerStatus, Sender, UdpPort, bind
+from hub.net import PeerStatus, Sender, UdpPort, accept_connections, bind
 
 
 class Hub:
@@ -25,7 +25,7 @@ class Hub:
         self.loop_lag_s = 0.0
         self.gateway_names: list[str] = []
         self.peer_sources: list[Callable[[], list[PeerStatus]]] = []
-        self._closing = AsyncExitStack()
+        self._closing = ExitStack()
         self._tasks: set[asyncio.Task[None]] = set()
 
     def check_room_name(self, name: str) -> None:
@@ -46,12 +46,9 @@ class Hub:
         """Accept connections on `host`, or the hub's, until it stops. Returns each HOST:PORT."""
         sockets = bind((host,) if host else self.settings.host, port, socket.SOCK_STREAM, share)
         where = [host_port(*sock.getsockname()[:2]) for sock in sockets]
-        timeout_s = self.bus.limits.handshake_s if tls else None
         for sock in sockets:
-            server = await asyncio.get_running_loop().create_server(
-                accept, sock=sock, backlog=1024, ssl=tls, ssl_handshake_timeout=timeout_s
-            )
-            self._closing.callback(server.close)
+            self._closing.callback(sock.close)
+            self.spawn(accept_connections(sock, accept, tls, self.bus.limits.handshake_s))
         return where
 
     async def listen_udp(
@@ -61,10 +58,8 @@ class Hub:
         sockets = bind(self.settings.host, port, socket.SOCK_DGRAM)
         where = [host_port(*sock.getsockname()[:2]) for sock in sockets]
         for sock in sockets:
-            transport, _ = await asyncio.get_running_loop().create_datagram_endpoint(
-                lambda: UdpPort(self.bus, protocol, receive), sock=sock
-            )
-            self._closing.callback(transport.close)
+            self._closing.callback(sock.close)
+            self.spawn(UdpPort(sock, self.bus, protocol, receive).run())
         return where
 
     def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
@@ -85,7 +80,7 @@ class Hub:
             for task in tasks:
                 task.cancel()
             await asyncio.wait(tasks, timeout=patience_s)
-        await self._closing.aclose()
+        self._closing.close()
 
     def _reap(self, task: asyncio.Task[None]) -> None:
         self._tasks.discard(task)

@@ -203,6 +203,11 @@ class Bus:
         """What this hub answers a link that asks where it has arrived."""
         return place_id(self.run, room)
 
+    def public_rooms(self) -> list[str]:
+        """The rooms that anyone may know of: those in use, and those that the config names."""
+        fixed = (name for name, flags in self.rooms.fixed.items() if not flags.private)
+        return [*fixed, *(room.name for room in self.rooms if room.public)]
+
     def members(self) -> Iterable[Member]:
         return (member for room in self.rooms for member in room.members.values())
 

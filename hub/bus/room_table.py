@@ -78,7 +78,10 @@ class RoomTable:
         """Take in what another node knows of a room, which may be empty."""
         known = self.get(name)
         room = known or self.enter(name, flags)
-        by_id = {line.id: line for line in (*lines, *room.history)}
+        ours = {line.id: line for line in room.history}
+        theirs = {line.id: line for line in lines}
+        # Lines with equal stamps keep this order. A long history comes in pieces, oldest first.
+        by_id = ours | theirs if ours.keys().isdisjoint(theirs) else theirs | ours
         if len(by_id) > len(room.history):
             room.history.clear()
             self.remember(room, sorted(by_id.values(), key=lambda line: line.stamp_ns))

@@ -2,31 +2,47 @@
 
 import asyncio
 import os
+import sys
 from collections.abc import Callable, Coroutine
+from contextlib import suppress
 from typing import Any
 
-from hub.app import TOKEN_VARIABLE, Plugins
+from hub.app import TOKEN_VARIABLE, Plugins, load_table
 from hub.cli import process
 from hub.cli.arguments import Parser
-from hub.errors import Disconnected, describe
+from hub.errors import ConfigError, Disconnected, describe
+from hub.guard import printable
 from hub.net import Client, Dial, Heard
 from hub.rhythm import SteadyClock
 
 _PATIENCE_S = 10
+_GOODBYE_S = 2
 
 
 def add_arguments(parser: Parser) -> None:
     parser.add_argument(
         "url",
         metavar="URL",
-        help="ws[s]://HOST/chat?repeater=ROOM, bitoip://HOST[:PORT]/CHANNEL or mopp://HOST[:PORT]",
+        help="a link to a room's page, ws[s]://HOST/chat?repeater=ROOM, "
+        "bitoip://HOST[:PORT]/CHANNEL or mopp://HOST[:PORT]",
     )
     parser.add_argument("--callsign", default="GUEST", metavar="CALL", help="who to appear as")
 
 
 def make_client(url: str, callsign: str, hear: Callable[[Heard], None]) -> Client:
-    dial = Dial(url, callsign, SteadyClock(), os.environ.get(TOKEN_VARIABLE, ""))
-    return Plugins().client(url)[1](dial, hear)
+    token = os.environ.get(TOKEN_VARIABLE, "")
+    try:
+        (callsign + token).encode()
+    except UnicodeEncodeError:
+        raise ConfigError(f"--callsign or {TOKEN_VARIABLE} is not valid text") from None
+    plugins = Plugins()
+    protocol, client_type = plugins.client(url)
+    try:
+        settings = load_table(plugins, protocol, os.environ)
+    except ConfigError as error:  # The variables may be a hub's, which has its file as well.
+        print(printable(f"vailhub: using the defaults: {error}"), file=sys.stderr)
+        settings = None
+    return client_type(Dial(url, callsign, SteadyClock(), token, settings=settings), hear)
 
 
 async def while_connected(client: Client, work: Callable[[], Coroutine[Any, Any, None]]) -> bool:
@@ -51,7 +67,8 @@ async def while_connected(client: Client, work: Callable[[], Coroutine[Any, Any,
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
-        await client.close()
+        with suppress(OSError):
+            await asyncio.wait_for(client.close(), _GOODBYE_S)
 
 
 async def _first(tasks: list[asyncio.Task[Any]], timeout_s: float | None) -> bool:

@@ -48,7 +48,9 @@ class _Listener:
         except BrokenPipeError:
             raise
         except OSError as error:
-            raise HubError(f"cannot write {wav or 'the output'}: {describe(error)}") from None
+            if not wav:
+                raise
+            raise HubError(f"cannot write {wav}: {describe(error)}") from None
 
     async def _listen(self, closing: ExitStack, wav: Path | None, seconds: float | None) -> None:
         if wav:  # Only now, so that a server that is down costs no earlier recording.

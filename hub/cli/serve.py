@@ -11,7 +11,7 @@ from hub.app import Config, Hub, Plugins, Runner
 from hub.cli import process
 from hub.cli.arguments import Parser, config_reader
 from hub.cli.logs import logging_to_stderr
-from hub.errors import HubError
+from hub.errors import HubError, describe
 from hub.guard import is_loopback
 from hub.rhythm import SteadyClock
 
@@ -41,7 +41,11 @@ async def _serve(runner: Runner, config: Config, read_config: Callable[[], Confi
     hub = runner.hub
 
     def survive(_loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-        hub.bus.journal.fault("loop", context.get("exception") or RuntimeError(context["message"]))
+        error = context.get("exception") or RuntimeError(context["message"])
+        if isinstance(error, OSError):  # The network's doing, which Windows' loop reports here.
+            hub.bus.journal.warn("socket error", why=describe(error))
+        else:
+            hub.bus.journal.fault("loop", error)
 
     asyncio.get_running_loop().set_exception_handler(survive)
     stop = process.stop_event()

@@ -1,6 +1,7 @@
 """`vailhub status`: show a hub's rooms and peers."""
 
 import json
+import re
 import urllib.error
 import urllib.request
 from datetime import timedelta
@@ -9,8 +10,8 @@ from typing import Any
 
 from hub.cli.arguments import Parser
 from hub.errors import ConfigError, Disconnected, HubError, describe
-from hub.guard import is_loopback, printable
-from hub.net import parse_url
+from hub.guard import printable
+from hub.net import dialable, is_this_machine, parse_url
 
 _SCHEMES = {"http": "http", "https": "https", "ws": "http", "wss": "https"}
 _LARGEST_BYTES = 16 * 1024 * 1024
@@ -23,9 +24,11 @@ def main(arguments: list[str]) -> None:
     url = parse_url(text if "://" in text else f"http://{text}")
     if url.scheme not in _SCHEMES:
         raise ConfigError("expected the address of the hub's page, such as http://127.0.0.1:8080")
-    path = url.path.rstrip("/").removesuffix("/chat").removesuffix("/api/status")
-    address = f"{_SCHEMES[url.scheme]}://{url.netloc}{path}/api/status"
-    proxies = urllib.request.ProxyHandler({} if is_loopback(url.hostname or "") else None)
+    path = re.sub(r"/+(chat|api/status|index\.html)?/*$", "", url.path)
+    host = url.hostname or ""
+    server = url.netloc.replace(host, dialable(host))
+    address = f"{_SCHEMES[url.scheme]}://{server}{path}/api/status"
+    proxies = urllib.request.ProxyHandler({} if is_this_machine(host) else None)
     try:
         with urllib.request.build_opener(proxies).open(address, timeout=10) as response:
             lines = _describe(json.loads(response.read(_LARGEST_BYTES)))

@@ -7,7 +7,7 @@ from typing import Any
 
 from hub.bus import Bus, Event, Keyed, LinkEnd, Member, RoomSettings, Said, place_id
 from hub.errors import Disconnected, Refusal, describe
-from hub.guard import is_loopback, parse_address, plain_host
+from hub.guard import parse_address, plain_host
 from hub.links.far_operators import FarOperators
 from hub.links.loops import CopyScreen, LoopGuard, reason_to_rest
 from hub.links.settings import LinkSettings
@@ -21,10 +21,12 @@ from hub.net import (
     HeardRoster,
     Operator,
     PeerStatus,
+    is_this_machine,
 )
 from hub.rhythm import MS, SECOND, Clock
 
 _STARTING = "it has not yet looked for other links"
+_GOODBYE_S = 2
 _FLOOD_REST_NS = 30 * SECOND
 # Two links that keep hearing copies lead to one room, though its addresses say otherwise.
 _COPIES_IN_A_ROW = 3
@@ -85,7 +87,7 @@ class Link:
         self._inward, self._outward = bus.limits.allowance(), bus.limits.allowance()
 
     async def run(self) -> None:
-        backoff, clock = Backoff(), self._bus.clock
+        backoff, clock = Backoff(self._bus.limits.redial_s), self._bus.clock
         while True:
             opened_ns = None
             try:
@@ -102,7 +104,7 @@ class Link:
                 why = "internal error"
             finally:
                 self._leave()
-                await self._client.close()
+                await self._hang_up()
             lasted_ns = 0 if opened_ns is None else clock.monotonic_ns() - opened_ns
             wait_s = backoff.next_s(lasted_ns / SECOND)
             self._bus.journal.warn("link down", **self._names(), why=why, wait_s=round(wait_s, 1))
@@ -144,6 +146,15 @@ class Link:
             room=self._settings.room,
         )
 
+    async def _hang_up(self) -> None:
+        try:
+            async with asyncio.timeout(_GOODBYE_S):
+                await self._client.close()
+        except OSError:
+            pass
+        except Exception as error:
+            self._bus.journal.fault("link", error)
+
     def _join(self) -> None:
         self._resting = _STARTING
         own = self._bus.join(self, self._settings.room, protocol=self._protocol, link=self._end())
@@ -163,7 +174,9 @@ class Link:
         client, places = self._client, set()
         port = client.url.port if client.url.port not in client.default_ports else None
         for host in filter(None, (client.url.hostname, plain_host(client.address))):
-            where = (socket.gethostname(), "localhost") if is_loopback(host) else host.rstrip(".")
+            where = (
+                (socket.gethostname(), "localhost") if is_this_machine(host) else host.rstrip(".")
+            )
             places.add(place_id(self._protocol, where, port, client.room))
         if client.place:
             places.add(client.place[:8])

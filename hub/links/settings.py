@@ -17,7 +17,7 @@ class LinkSettings:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        found = re.fullmatch(r"(.+?)=([A-Za-z][A-Za-z0-9+.-]*://.*)", text)
+        found = re.fullmatch(r"\s*(.+?)\s*=\s*([<']?[A-Za-z][A-Za-z0-9+.-]*://.*)", text)
         if not found:
             raise ValueError("expected ROOM=URL, such as General=ws://HOST/chat?repeater=General")
         return cls(found[1], found[2])

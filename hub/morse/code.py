@@ -33,7 +33,7 @@ def dit_ns(wpm: float) -> int:
 def spell(text: str) -> list[list[tuple[str, str]]]:
     """Each word as its signs and their codes. Letters in angle brackets run together, as <AR>."""
     words = unicodedata.normalize("NFC", text).translate(_PLAIN).split()
-    spelled = [[(sign, _code(sign)) for sign in _SIGN.findall(word)] for word in words]
+    spelled = [[(sign, code_of(sign)) for sign in _SIGN.findall(word)] for word in words]
     if missing := dict.fromkeys(sign for word in spelled for sign, code in word if not code):
         named = ", ".join(f"{sign!r} (U+{ord(sign):04X})" for sign in list(missing)[:10])
         raise ValueError(f"there is no Morse for {named}")
@@ -71,7 +71,8 @@ def key_words(
         yield keying
 
 
-def _code(sign: str) -> str:
+def code_of(sign: str) -> str:
+    """The dits and dahs of a character, or of a prosign such as <AR>. Empty if it has none."""
     if len(sign) > 1:
         return "".join(_CODES[letter] for letter in sign[1:-1].upper())
     return _CODES.get(sign.upper(), "")

@@ -1,5 +1,6 @@
 """Sockets: listening, TLS, and what a client that dials a server must supply."""
 
+from hub.net.accept import accept_connections
 from hub.net.backoff import Backoff
 from hub.net.client import (
     Client,
@@ -11,6 +12,7 @@ from hub.net.client import (
     Operator,
     parse_url,
 )
+from hub.net.connect import connect_tcp, dialable, is_this_machine, resolve
 from hub.net.handshakes import Handshakes, peer_host
 from hub.net.listen import bind
 from hub.net.peer_status import PeerStatus
@@ -32,8 +34,13 @@ __all__ = [
     "Sender",
     "UdpClient",
     "UdpPort",
+    "accept_connections",
     "bind",
+    "connect_tcp",
+    "dialable",
+    "is_this_machine",
     "parse_url",
     "peer_host",
+    "resolve",
     "tls_context",
 ]

@@ -9,9 +9,9 @@ class Backoff:
     # A connection that ends sooner than this counts as one more failure.
     _STABLE_S = 10
 
-    def __init__(self, first_s: float = 2, longest_s: float = 60) -> None:
+    def __init__(self, first_s: float = 2, most_times: float = 30) -> None:
         self._first_s = self._next_s = first_s
-        self._longest_s = longest_s
+        self._longest_s = first_s * most_times
 
     def next_s(self, lasted_s: float = 0) -> float:
         if lasted_s >= self._STABLE_S:

@@ -1,5 +1,6 @@
 """Dialling out: what `send`, `listen` and links need from a protocol."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -8,6 +9,9 @@ from urllib.parse import SplitResult, urlsplit
 
 from hub.errors import ConfigError
 from hub.rhythm import Clock, Keying
+
+# Mail programs put angle brackets around a link, and cmd.exe passes single quotes on.
+_WRAPPED = re.compile(r"<.*>|'.*'")
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,11 +100,13 @@ class Client(ABC):
 def parse_url(text: str) -> SplitResult:
     """Split a URL that must name a host. An error repeats no password that it may hold."""
     try:
-        url = urlsplit(text)
+        wrapped = _WRAPPED.fullmatch(text.strip())
+        url = urlsplit(wrapped[0][1:-1] if wrapped else text.strip())
+        text.encode()
         if "@" in url.netloc:
             raise ConfigError("a URL must not hold a user name or password")
         if not url.scheme or not url.hostname or url.port == 0:
-            raise ValueError("expected SCHEME://HOST")
+            raise ValueError("expected SCHEME://HOST, such as http://127.0.0.1:8080")
         url.hostname.encode("idna")
     except ValueError as error:
         raise ConfigError(f"{text.rpartition('@')[2]!r} is not a URL: {error}") from None

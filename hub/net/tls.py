@@ -11,9 +11,11 @@ def tls_context(
 ) -> ssl.SSLContext:
     """A context from PEM files. A client without `ca` trusts the system's authorities."""
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER if server else ssl.PROTOCOL_TLS_CLIENT)
-    for path in (cert, key, ca):
-        if path and not path.is_file():
-            raise ConfigError(f"cannot read {path}: no such file")
+    for path in filter(None, (cert, key, ca)):
+        try:
+            path.open("rb").close()
+        except OSError as error:
+            raise ConfigError(f"cannot read {path}: {describe(error)}") from None
     if key and not cert:
         raise ConfigError(f"the key {key} needs a certificate beside it")
     try:

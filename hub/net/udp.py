@@ -1,17 +1,27 @@
-"""A gateway's UDP port, and the stations at the far end of it."""
+"""A gateway's UDP port, and the stations at the far end of it.
+
+It uses the socket itself, as the loops' transports send no empty datagram, cannot choose a source
+address, and on Windows stop reading at the first ICMP error.
+"""
 
 import asyncio
 import socket
-from collections.abc import Callable, Hashable
+from collections import deque
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from hub.bus import Bus
 from hub.errors import Refusal
 from hub.guard import Bucket, LruTable, household, plain_host
+from hub.net.source_address import CONTROL_BYTES, Control, source_for, watch_destinations
 
 # Room for a burst to wait in the kernel, so that a flood does not push out keying.
-_UDP_BUFFER_BYTES = 4 * 1024 * 1024
+_BUFFER_BYTES = 4 * 1024 * 1024
+_LARGEST_BYTES = 65_535
+_READS_PER_TURN = 32
+_RETRY_S = 0.005
+_HEADER_BYTES = 28  # So that empty datagrams, too, count toward the backlog.
 _REMEMBERED_ADDRESSES = 20_000
 
 
@@ -20,6 +30,7 @@ class Sender(NamedTuple):
 
     port: "UdpPort"
     address: tuple[Any, ...]
+    source: tuple[Control, ...] = ()
 
     @property
     def host(self) -> str:
@@ -27,35 +38,79 @@ class Sender(NamedTuple):
 
     def send(self, datagram: bytes) -> None:
         """Send to a member. If the network is not keeping up, the datagram is dropped."""
-        self.port.send(datagram, self.address)
+        self.port.send(datagram, (self,))
 
     def reply(self, datagram: bytes) -> None:
         """Answer a request, at a bounded rate: its source address may be forged."""
         self.port.charge_reply(self)
-        self.port.send(datagram, self.address)
+        self.send(datagram)
 
 
-class UdpPort(asyncio.DatagramProtocol):
+class UdpPort:
     """Hands each datagram to a gateway, and records the refusals and errors that come back."""
 
-    def __init__(self, bus: Bus, protocol: str, receive: Callable[[bytes, Sender], None]) -> None:
+    def __init__(
+        self, sock: socket.socket, bus: Bus, protocol: str, receive: Callable[[bytes, Sender], None]
+    ) -> None:
+        self._socket = sock
         self._bus = bus
         self._protocol = protocol
         self._receive = receive
-        self._transport: asyncio.DatagramTransport | None = None
-        self._congested = False
+        self._loop = asyncio.get_running_loop()
+        self._backlog: deque[tuple[bytes, Sender]] = deque()
+        self._backlog_bytes = 0
         self._replies: LruTable[Hashable, Bucket] = LruTable(
             _REMEMBERED_ADDRESSES, lambda: Bucket(bus.limits.replies_per_s, bus.limits.reply_burst)
         )
+        sock.setblocking(False)
+        for option in (socket.SO_RCVBUF, socket.SO_SNDBUF):
+            with suppress(OSError):
+                sock.setsockopt(socket.SOL_SOCKET, option, _BUFFER_BYTES)
+        self._names_source = watch_destinations(sock)
 
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = cast(asyncio.DatagramTransport, transport)
-        with suppress(OSError):
-            sock = transport.get_extra_info("socket")
-            sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _UDP_BUFFER_BYTES)
+    async def run(self) -> None:
+        """Read until cancelled."""
+        try:
+            self._loop.add_reader(self._socket.fileno(), self._read_waiting)
+        except NotImplementedError:  # Windows' loop.
+            await self._read_one_by_one()
+        try:
+            await self._loop.create_future()
+        finally:
+            self._loop.remove_reader(self._socket.fileno())
 
-    def datagram_received(self, data: bytes, addr: tuple[Any, ...]) -> None:
-        sender = Sender(self, addr)
+    def send(self, datagram: bytes, senders: Iterable[Sender]) -> None:
+        for sender in senders:
+            if self._backlog or not self._sent(datagram, sender):
+                self._hold(datagram, sender)
+
+    def charge_reply(self, sender: Sender) -> None:
+        payer = household(sender.host) or sender.address
+        if not self._replies[payer].take(self._bus.clock.monotonic_ns()):
+            raise Refusal("replies", "too many requests from one address")
+
+    def _read_waiting(self) -> None:
+        for _ in range(_READS_PER_TURN):
+            try:
+                if self._names_source:
+                    data, control, _, address = self._socket.recvmsg(_LARGEST_BYTES, CONTROL_BYTES)
+                    sender = Sender(self, address, source_for(control))
+                else:
+                    data, address = self._socket.recvfrom(_LARGEST_BYTES)
+                    sender = Sender(self, address)
+            except OSError:
+                return
+            self._take(data, sender)
+
+    async def _read_one_by_one(self) -> None:
+        while True:
+            # An ICMP error: some station has gone. It will expire like any other.
+            with suppress(OSError):
+                data, address = await self._loop.sock_recvfrom(self._socket, _LARGEST_BYTES)
+                self._take(data, Sender(self, address))
+            await asyncio.sleep(0)
+
+    def _take(self, data: bytes, sender: Sender) -> None:
         try:
             self._bus.bans.check(sender.host)
             self._receive(data, sender)
@@ -64,22 +119,30 @@ class UdpPort(asyncio.DatagramProtocol):
         except Exception as error:
             self._bus.journal.fault(self._protocol, error)
 
-    def error_received(self, exc: Exception) -> None:
-        """An ICMP error: some station has gone. It will expire like any other."""
+    def _sent(self, datagram: bytes, sender: Sender) -> bool:
+        """False if it is worth trying again."""
+        try:
+            if sender.source:
+                self._socket.sendmsg((datagram,), sender.source, 0, sender.address)
+            else:
+                self._socket.sendto(datagram, sender.address)
+        except BlockingIOError:
+            return False
+        except OSError:  # No route to that station, which will expire like any other.
+            pass
+        return True
 
-    def pause_writing(self) -> None:
-        self._congested = True
-
-    def resume_writing(self) -> None:
-        self._congested = False
-
-    def send(self, datagram: bytes, address: tuple[Any, ...]) -> None:
-        if self._congested:
+    def _hold(self, datagram: bytes, sender: Sender) -> None:
+        if self._backlog_bytes > self._bus.limits.backlog_bytes:
             self._bus.journal.refused(self._protocol, Refusal("backlog", "the network is full"))
-        elif self._transport and not self._transport.is_closing():
-            self._transport.sendto(datagram, address)
+            return
+        if not self._backlog:
+            self._loop.call_later(_RETRY_S, self._send_backlog)
+        self._backlog.append((datagram, sender))
+        self._backlog_bytes += len(datagram) + _HEADER_BYTES
 
-    def charge_reply(self, sender: Sender) -> None:
-        payer = household(sender.host) or sender.address
-        if not self._replies[payer].take(self._bus.clock.monotonic_ns()):
-            raise Refusal("replies", "too many requests from one address")
+    def _send_backlog(self) -> None:
+        while self._backlog and self._sent(*self._backlog[0]):
+            self._backlog_bytes -= len(self._backlog.popleft()[0]) + _HEADER_BYTES
+        if self._backlog:
+            self._loop.call_later(_RETRY_S, self._send_backlog)

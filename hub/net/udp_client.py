@@ -4,33 +4,40 @@ import asyncio
 import socket
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar
+from contextlib import suppress
+from typing import Any
 
 from hub.errors import Disconnected
 from hub.net.client import Client, Dial, Heard
+from hub.net.connect import resolve
 from hub.rhythm import SECOND
 
 _TICK_S = 0.05
-_GREETINGS = 5
-_GREETING_S = 1
+_TICKS_PER_GREETING = 20
+# An address has 3.5 s to answer at all, and 6 s to let us in.
+_UNANSWERED_TICKS, _JOINING_TICKS = 70, 120
 
 
 class UdpClient(Client, asyncio.DatagramProtocol):
     """Greets the server until it answers, then ticks until it falls silent."""
 
-    silence_ns: ClassVar[int] = 35 * SECOND
+    silence_ns: float = 35 * SECOND
 
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
         super().__init__(dial, hear)
         self.joined = asyncio.Event()
         """Set this when the server has let us in."""
         self._transport: asyncio.DatagramTransport | None = None
+        self._socket: socket.socket | None = None
         self._error: Exception | None = None
         self._heard_ns = 0
 
     @abstractmethod
     def greet(self) -> None:
-        """Ask to join. Called again each second until `joined` is set."""
+        """Ask to join. Called again each second until `joined` is set.
+
+        If nothing answers, it all starts again on a new socket, with `connection_made`.
+        """
 
     @abstractmethod
     def receive(self, datagram: bytes) -> None: ...
@@ -42,17 +49,21 @@ class UdpClient(Client, asyncio.DatagramProtocol):
     def farewell(self) -> None: ...
 
     def send(self, datagram: bytes) -> None:
-        if self._transport and not self._transport.is_closing():
-            self._transport.sendto(datagram)
+        if self._socket:
+            try:
+                self._socket.send(datagram)  # The transport would send no empty datagram.
+            except BlockingIOError:
+                pass
+            except OSError as error:
+                self._error = error
 
     async def open(self) -> None:
-        loop = asyncio.get_running_loop()
         port = self.url.port or self.default_ports[0]
-        found = await loop.getaddrinfo(self.url.hostname, port, type=socket.SOCK_DGRAM)
+        found = await resolve(self.url.hostname or "", port, socket.SOCK_DGRAM)
         # UDP cannot tell which of a name's addresses has a server, except by asking each.
-        for address in dict.fromkeys(each[4][:2] for each in found):
+        for family, *_, address in found * 2 if len(found) == 1 else found:
             try:
-                return await self._join(address)
+                return await self._join(family, address)
             except OSError as error:
                 self._error = error
                 await self.close()
@@ -71,6 +82,7 @@ class UdpClient(Client, asyncio.DatagramProtocol):
             if self.joined.is_set():
                 self.farewell()
             self._transport.close()
+        self._transport = self._socket = None
 
     def datagram_received(self, data: bytes, addr: tuple[Any, ...]) -> None:
         self._heard_ns = self.dial.clock.monotonic_ns()
@@ -79,18 +91,25 @@ class UdpClient(Client, asyncio.DatagramProtocol):
     def error_received(self, exc: Exception) -> None:
         self._error = exc
 
-    async def _join(self, address: Any) -> None:
-        self._error, self.address = None, address[0]
-        self._transport, _ = await asyncio.get_running_loop().create_datagram_endpoint(
-            lambda: self, remote_addr=address
-        )
-        for _attempt in range(_GREETINGS):
-            self.greet()
-            try:
-                async with asyncio.timeout(_GREETING_S):
+    async def _join(self, family: int, address: Any) -> None:
+        self._error, self._heard_ns, self.address = None, 0, address[0]
+        self.joined.clear()
+        sock = socket.socket(family, socket.SOCK_DGRAM)
+        try:
+            sock.connect(address)
+        except OSError:
+            sock.close()
+            raise
+        loop = asyncio.get_running_loop()
+        self._transport, _ = await loop.create_datagram_endpoint(lambda: self, sock=sock)
+        self._socket = sock
+        for tick in range(_JOINING_TICKS):
+            if self._error or (tick >= _UNANSWERED_TICKS and not self._heard_ns):
+                break
+            if tick % _TICKS_PER_GREETING == 0:
+                self.greet()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_TICK_S):
                     await self.joined.wait()
                 return
-            except TimeoutError:
-                if self._error:
-                    break
         raise self._error or TimeoutError()

@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import os
 import types
 import typing
 from collections.abc import Iterable, Mapping
@@ -127,7 +128,7 @@ def _scalar(kind: Any, rules: Rules, value: Any, where: str, folder: Path) -> An
         raise ConfigError(f"{where}: expected {' or '.join(rules.choices)}{got}")
     if isinstance(value, str) and any("\ud800" <= c <= "\udfff" or c == "\0" for c in value):
         raise ConfigError(f"{where}: not valid text")
-    return folder / Path(value).expanduser() if kind is Path else value
+    return folder / os.path.expanduser(value) if kind is Path else value
 
 
 def _read(kind: Any, text: str) -> Any:

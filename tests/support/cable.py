@@ -6,9 +6,9 @@ class Cable:
     """A TCP relay on loopback that a test can cut."""
 
     @classmethod
-    async def to(cls, port):
+    async def to(cls, port, source="127.0.0.1"):
         self = cls()
-        self._target, self._writers = port, []
+        self._target, self._source, self._writers = port, source, []
         self._server = await asyncio.start_server(self._serve, "127.0.0.1", 0)
         self.port = self._server.sockets[0].getsockname()[1]
         return self
@@ -16,10 +16,16 @@ class Cable:
     async def _serve(self, reader, writer):
         self._writers.append(writer)
         with suppress(OSError, asyncio.CancelledError):
-            far_reader, far_writer = await asyncio.open_connection("127.0.0.1", self._target)
+            port = await self._choose(reader, writer)
+            far_reader, far_writer = await asyncio.open_connection(
+                "127.0.0.1", port, local_addr=(self._source, 0)
+            )
             self._writers.append(far_writer)
             await asyncio.gather(self._pump(reader, far_writer), self._pump(far_reader, writer))
         writer.close()
+
+    async def _choose(self, reader, writer):
+        return self._target
 
     async def _pump(self, reader, writer):
         while data := await reader.read(65536):
@@ -30,3 +36,12 @@ class Cable:
         self._server.close()
         for writer in self._writers:
             writer.transport.abort()
+
+
+class HttpProxy(Cable):
+    """`to` takes the port on loopback that each host name stands for."""
+
+    async def _choose(self, reader, writer):
+        host = (await reader.readuntil(b"\r\n\r\n")).split()[1].decode().rpartition(":")[0]
+        writer.write(b"HTTP/1.1 200 OK\r\n\r\n")
+        return self._target[host]

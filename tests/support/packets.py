@@ -129,10 +129,14 @@ def handshake(room="General", subprotocol="json.vail.woozle.org"):
 PARIS = bytes.fromhex("5b41a461914570")
 
 
-def mopp_word(text, wpm=20):
+def mopp_word(text, wpm=20, serial=1):
     pairs = {".": "01", "-": "10"}
     codes = [(CODES | {":": "---..."})[character] for character in text.upper()]
-    bits = f"01000001{wpm:06b}" + "00".join("".join(map(pairs.get, code)) for code in codes) + "11"
+    bits = (
+        f"01{serial:06b}{wpm:06b}"
+        + "00".join("".join(map(pairs.get, code)) for code in codes)
+        + "11"
+    )
     return int(bits + "0" * (-len(bits) % 8), 2).to_bytes(-(-len(bits) // 8))
 
 

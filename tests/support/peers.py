@@ -1,7 +1,10 @@
 """Operators on real sockets."""
 
 import asyncio
+import ctypes
 import json
+import socket
+import struct
 import time
 from contextlib import suppress
 
@@ -138,6 +141,37 @@ class Station(Udp):
 
     def tones(self):
         return [tone for _, data in self.keying() for tone in packets.fixed_tones(data)]
+
+
+class Morserino(Udp):
+    """Counts its words, and never answers a keepalive."""
+
+    serial = 40
+
+    async def join(self):
+        self.key("hi")
+        assert await self.hears(1) == ["QRV"]
+        self.received.clear()
+        return self
+
+    def key(self, text, wpm=60):
+        for word in text.split():
+            self.serial = (self.serial + 1) % 64
+            self.send(packets.mopp_word(word, wpm, self.serial))
+
+    def words(self):
+        return [packets.mopp_text(data) for _, data in self.received if data]
+
+    async def hears(self, count):
+        await until(lambda: len(self.words()) >= count)
+        return self.words()
+
+
+def go_deaf(sock):
+    """Drop all that comes to a socket, as a pulled cable or a firewall does. Linux only."""
+    drop_all = ctypes.create_string_buffer(struct.pack("HBBI", 0x06, 0, 0, 0))
+    attach_filter, program = 26, struct.pack("HP", 1, ctypes.addressof(drop_all))
+    sock.setsockopt(socket.SOL_SOCKET, attach_filter, program)
 
 
 async def heard(listener, count):

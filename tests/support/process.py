@@ -41,7 +41,9 @@ def spare_port():
 
 
 def environment(**more):
-    return {k: v for k, v in os.environ.items() if not k.startswith("VAILHUB_")} | more
+    paths = [*filter(None, [more.pop("PYTHONPATH", "")]), str(ROOT / "tests/support/simulated")]
+    ours = {k: v for k, v in os.environ.items() if not k.startswith("VAILHUB_")}
+    return ours | more | {"PYTHONPATH": os.pathsep.join(paths)}
 
 
 async def until(condition, patience_s=PATIENCE_S):
@@ -130,6 +132,12 @@ class HubProcess(Process):
         found = re.findall(r"^  (\w+) +\w+://\S+:(\d+)", self.out, re.MULTILINE)
         self.ports = {name: int(port) for name, port in reversed(found)}
         return self
+
+    def skip(self, seconds):
+        """Let time pass at once, for a hub that was started with `skips=True`."""
+        draft = self.skip_file.with_suffix(".new")
+        draft.write_text(str(float(self.skip_file.read_text()) + seconds))
+        draft.replace(self.skip_file)
 
     def http(self, path="/"):
         return f"http://127.0.0.1:{self.ports['vail']}{path}"

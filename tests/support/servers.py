@@ -20,6 +20,7 @@ class PlainVail:
     async def start(cls, current=False, port=0, skew_ms=0, **more):
         self = cls()
         self._current, self._skew_ms, self.clients, self.relayed = current, skew_ms, {}, []
+        self.keepalives = []
         subprotocol = "json.vailmorse.com" if current else "json.vail.woozle.org"
         self._server = await serve(
             self._serve, "127.0.0.1", port, subprotocols=[subprotocol], **more
@@ -41,6 +42,8 @@ class PlainVail:
                         break
                     self.relayed.append(message)
                     self._send({"TxTone": self.clients[socket].get("TxTone", 0)} | message)
+                else:
+                    self.keepalives.append(message)
         self.clients.pop(socket, None)
 
     def _send(self, message):
@@ -69,11 +72,15 @@ class PlainReflector(asyncio.DatagramProtocol):
 
     def connection_made(self, transport):
         self._transport, self.clients, self.relayed = transport, {}, []
+        self.listens, self.is_silent = [], False
         self.ports = {"bitoip": transport.get_extra_info("sockname")[1]}
         self.url = f"bitoip://127.0.0.1:{self.ports['bitoip']}/0"
 
     def datagram_received(self, data, addr):
+        if self.is_silent:
+            return
         if data[0] == 0x94:
+            self.listens.append(time.monotonic())
             key = self.clients.setdefault(addr, 101 + len(self.clients))
             self._transport.sendto(b"\x95" + data[1:3] + key.to_bytes(2), addr)
         elif data[0] == 0x92:

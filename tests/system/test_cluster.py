@@ -1,9 +1,10 @@
 import asyncio
+import signal
 import sys
 
 import pytest
 
-from tests.support import scenes
+from tests.support import faults, scenes
 from tests.support.nats import Nats
 from tests.support.peers import heard
 from tests.support.process import spare_port, until
@@ -128,3 +129,47 @@ async def test_without_the_extra_only_the_cluster_flag_fails(world):
     await world.hub(command=[sys.executable, "-c", code])
     process = await world.start(sys.executable, "-c", code, "--cluster", "nats://127.0.0.1:1")
     assert await process.finish() == 2 and "needs the cluster extra" in process.log
+
+
+async def test_a_node_says_that_a_stalled_nats_is_down_and_rejoins_its_replacement(world):
+    nats = await Nats.start(world)
+    a, b = await cluster(world, nats, env={"VAILHUB_NATS_PING_S": "0.5"})
+    await a.peers_are("up", "up")
+    nats.process.child.send_signal(signal.SIGSTOP)
+    for _ in range(8):  # About 10 MB, which is more than the sockets will hold.
+        await asyncio.to_thread(faults.make_noise, a, "Noise")
+    await a.peers_are("down")
+    await a.logged("the server has stopped answering")
+    await nats.process.kill()
+    await nats.run()
+    await world.station(b)
+    await a.lists("General", "N0UDP")
+    assert await a.stop() == 0
+
+
+async def test_a_small_max_payload_costs_at_most_the_message_that_is_too_large(world):
+    nats = await Nats.start(world, "-c", world.file("max_payload: 64KB", ".conf"))
+    a = await world.hub("--cluster", nats.url)
+    talker = await world.browser(a.ws(), Callsign="JA")
+    for number in range(25):
+        await talker.send(Text=f"{number}" + "\u3042" * 990)
+    await until(lambda: len(talker.chat()) == 25)
+    b = await world.hub("--cluster", nats.url)
+
+    async def has_it_all():
+        visitor = await world.browser(b.ws())
+        await visitor.close()
+        return visitor.chat() == talker.chat()
+
+    await until(has_it_all)
+    await talker.send(Duration=[1] * 4000)
+    await a.logged("NATS's max_payload is 65536")
+    assert "cluster down" not in a.log + b.log
+
+
+async def test_a_node_whose_user_may_not_publish_does_not_say_that_it_is_up(world):
+    rules = "authorization { users = [{ user: a, password: b, permissions: { publish: other } }] }"
+    nats = await Nats.start(world, "-c", world.file(rules, ".conf"))
+    hub = await world.hub("--cluster", nats.url, config="[nats]\nuser = 'a'\npassword = 'b'")
+    await hub.logged("permissions violation")
+    await hub.peers_are("down")

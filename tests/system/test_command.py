@@ -1,5 +1,8 @@
 import signal
 import socket
+import sys
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
@@ -74,3 +77,10 @@ async def test_check_shows_the_settings_but_no_secret_and_finds_a_bad_certificat
         "check", "--config", world.file(f"[vail]\ntls_cert = '{good}'")
     )
     assert status == 2 and f"cannot use {good}" in log
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not find_spec("uvloop"), reason="needs both loops")
+async def test_it_runs_on_uvloop_where_there_is_one_and_on_asyncio_where_not(world):
+    for simulated in ("", "asyncio"):
+        hub = await world.hub(env={"SIMULATE": simulated})
+        assert ("/uvloop/" in Path(f"/proc/{hub.child.pid}/maps").read_text()) == (not simulated)

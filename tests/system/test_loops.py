@@ -144,11 +144,13 @@ async def test_two_links_to_different_servers_both_work_and_hear_each_other(worl
     )
 
 
-async def test_a_link_rests_when_it_carries_more_than_anyone_can_key(world):
+async def test_a_link_rests_for_30_s_when_it_carries_more_than_anyone_can_key(world):
     server = world.keep(await PlainVail.start())
-    hub = await world.hub(f"--link=General={server.url}")
+    hub = await world.hub(f"--link=General={server.url}", skips=True)
     await settled(hub, up=1, resting=0)
     (far,) = await browsers(world, server.url)
     for length in range(1, 1000):
         await far.send(Duration=[length])
     await settled(hub, up=0, resting=1)
+    hub.skip(30)
+    await settled(hub, up=1, resting=0)

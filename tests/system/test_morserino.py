@@ -1,7 +1,6 @@
-import asyncio
-
-from tests.support.packets import PARIS, mopp_text, mopp_word
-from tests.support.peers import heard
+from tests.support.clock import SECOND
+from tests.support.packets import PARIS, mopp_word
+from tests.support.peers import Morserino, heard
 from tests.support.process import spare_port, until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 
@@ -9,31 +8,9 @@ ALL = "--gateways=vail,bitoip,is2,mopp"
 SECRET = {"VAILHUB_IS2_SECRET": "s3"}
 
 
-async def morserino(world, port):
-    keyer = await world.udp(port)
-    keyer.send(mopp_word("hi"))
-    await until(lambda: keyer.received)
-    keyer.received.clear()
-    return keyer
-
-
 async def datagrams(keyer, count):
     await until(lambda: sum(bool(data) for _, data in keyer.received) >= count)
     return [data for _, data in keyer.received if data]
-
-
-class ChatServer(asyncio.DatagramProtocol):
-    def connection_made(self, transport):
-        self.transport, self.received, self.client = transport, [], None
-
-    def datagram_received(self, data, addr):
-        self.received.append((0, data))
-        if mopp_text(data) == "HI":
-            self.client = addr
-            self.transport.sendto(mopp_word(":hi"), addr)
-
-    async def close(self):
-        self.transport.close()
 
 
 async def test_a_morserino_meets_a_browser_and_a_morserino_on_another_hub(world):
@@ -42,7 +19,7 @@ async def test_a_morserino_meets_a_browser_and_a_morserino_on_another_hub(world)
     far = await world.hub(
         ALL, "--peer", near.url("is2"), config='[mopp]\nroom = "Club"', env=SECRET
     )
-    here, there = await morserino(world, port), await morserino(world, far.ports["mopp"])
+    here, there = await world.morserino(port), await world.morserino(far.ports["mopp"])
     browser = await world.browser(near.ws("Club"), Callsign="WEB")
     await browser.sees("WEB", "MOPP-1", "MOPP-1")
     slow_e = b"\x41\x15"
@@ -53,31 +30,84 @@ async def test_a_morserino_meets_a_browser_and_a_morserino_on_another_hub(world)
     assert [each[1:] for each in await datagrams(here, 1)] == [PARIS[1:]]
 
 
-async def test_send_and_a_link_work_with_a_plain_chat_server(world):
-    loop = asyncio.get_running_loop()
-    transport, server = await loop.create_datagram_endpoint(ChatServer, local_addr=("127.0.0.1", 0))
-    world.keep(server)
-    url = f"mopp://127.0.0.1:{transport.get_extra_info('sockname')[1]}"
-    assert await world.run("send", url, "t hi 73", "--wpm", "40") == (0, "", "")
-    sent = await datagrams(server, 4)
-    assert ([mopp_text(each) for each in sent], sent[1][1] >> 2) == (["HI", "T", "73", ":BYE"], 40)
-
-    server.received.clear()
-    hub = await world.hub("--link", f"General={url}")
-    await hub.peers_are("up")
-    browser = await world.browser(hub.ws())
-    transport.sendto(PARIS, server.client)
-    assert_same_rhythm(await heard(browser, 14), tones_of("paris", 16))
-    await browser.key("ok")
-    assert [mopp_text(each) for each in await datagrams(server, 2)] == ["HI", "OK"]
-    transport.sendto(mopp_word(":bye"), server.client)
-    await hub.logged("the server said goodbye")
-
-
 async def test_listen_prints_a_mopp_room(world):
     hub = await world.hub(ALL)
     listener = await world.vailhub("listen", hub.url("mopp"))
     await listener.logged("Listening to")
-    (await morserino(world, hub.ports["mopp"])).send(PARIS)
+    (await world.morserino(hub.ports["mopp"])).send(PARIS)
     await until(lambda: "PARIS" in listener.out)
     assert (await listener.stop(), listener.out) == (0, "?: PARIS  [16 WPM]\n")
+
+
+async def test_keepalives_leave_the_socket_and_a_quiet_listener_stays(world):
+    quick = {"VAILHUB_MOPP_KEEPALIVE_S": "0.5"}
+    hub = await world.hub(ALL, env=quick)
+    listener = await world.vailhub("listen", hub.url("mopp"), env=quick)
+    await listener.logged("Listening to")
+    keyer = await world.morserino(hub.ports["mopp"])
+    await until(lambda: len(keyer.received) >= 6)
+    assert {data for _, data in keyer.received} == {b""}
+    assert keyer.received[5][0] - keyer.received[0][0] > 2 * SECOND
+    keyer.key("ok")
+    await until(lambda: "OK" in listener.out)
+
+
+async def test_one_who_only_listens_sits_through_an_hour_and_is_told_when_it_is_dropped(world):
+    hub = await world.hub(ALL, skips=True)
+    keyer, other = [await world.morserino(hub.ports["mopp"]) for _ in range(2)]
+    hub.skip(3700)
+    await until(lambda: keyer.received)
+    other.key("hi")  # It may have been switched off and on, so it is greeted as well as heard.
+    assert (await keyer.hears(1), await other.hears(1)) == (["HI"], ["QRV"])
+    hub.skip(3600)
+    assert await keyer.hears(2) == ["HI", ":BYE"]
+    await hub.stop()
+    assert await other.hears(2) == ["QRV", ":BYE"]
+
+
+async def test_from_a_member_hi_is_laughter_and_a_repeated_datagram_is_one_word(world):
+    hub = await world.hub(ALL)
+    keyer, other = [await world.morserino(hub.ports["mopp"]) for _ in range(2)]
+    keyer.send(mopp_word("hi", 60, keyer.serial))  # As if our qrv had been lost.
+    keyer.key("fb hi hi om")
+    keyer.send(mopp_word("om", 60, keyer.serial))
+    keyer.key("73 :bye")
+    assert await other.hears(5) == ["FB", "HI", "HI", "OM", "73"]
+    await hub.lists("General", "MOPP-2")
+    assert keyer.words() == ["QRV"]
+
+
+async def test_qsy_changes_room_and_usr_counts_who_is_there(world):
+    hub = await world.hub(
+        ALL, config="[rooms.Hideout]\nprivate = true\n[limits]\nmessage_burst = 999"
+    )
+    await world.browser(hub.ws("Slow Club"), Callsign="WEB")
+    await world.browser(hub.ws("Hideout"), Callsign="HIDDEN")
+    await world.station(hub, 5)
+    keyer = await world.morserino(hub.ports["mopp"])
+    for keyed, room, others in [
+        ("5", "5", ["N0UDP"]),
+        ("slowclub", "Slow Club", ["WEB"]),
+        ("hideout", "HIDEOUT", []),
+        ("", "General", []),
+    ]:
+        keyer.received.clear()
+        keyer.key(f":qsy{keyed} :usr")
+        assert await keyer.hears(2) == ["QRV", f":USR{len(others) + 1}"]
+        await hub.lists(room, "MOPP-1", *others)
+    keyer.key(":qsy" + "e" * 129)
+    assert (await keyer.hears(3))[2] == ":QRL" and await hub.callsigns("General") == ["MOPP-1"]
+
+
+async def test_when_nat_moves_its_port_its_words_go_on_or_it_is_told_to_key_hi(world):
+    hub = await world.hub(ALL)
+    port = hub.ports["mopp"]
+    other, before = await world.morserino(port, source="127.0.0.2"), await world.morserino(port)
+    moved, stranger = [world.keep(await Morserino.open(port)) for _ in range(2)]
+    moved.serial, stranger.serial = before.serial, 7
+    moved.key("still here")
+    assert await other.hears(2) == ["STILL", "HERE"]
+    stranger.key("anyone there")
+    other.key("yes")
+    assert (await moved.hears(1), await stranger.hears(1)) == (["YES"], [":KEYHI"])
+    assert before.words() == [] and await hub.callsigns("General") == ["MOPP-1", "MOPP-2"]

@@ -189,6 +189,14 @@ async def test_settings_are_remembered_and_a_private_room_is_shared_only_by_its_
     assert "N0HIDE" not in await outsider.content() and "Back room" not in await outsider.content()
 
 
+async def test_links_to_vails_rooms_work_here(world, visit):
+    page = await visit((hub := await world.hub()).http("/#Slow%20speed%20&%20more"))
+    await expect(page.locator("#room-name")).to_have_text("Slow speed & more")
+    for link, room in (("/#100%", "100%"), ("/?repeater=Club", "Club")):
+        await page.goto(hub.http(link))
+        await expect(page.locator("#room-name")).to_have_text(room)
+
+
 async def test_markup_stays_text_and_fits_a_phone(world, visit):
     markup = "<img src=x onerror=alert(1)>\x1b\u202e" + "W" * 30
     shown = markup.replace("\x1b\u202e", "\\u001b\\u202e")

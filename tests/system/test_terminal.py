@@ -48,14 +48,11 @@ async def test_standard_input_is_keyed_and_json_shows_the_timing(world):
     stdin = "a\r\ne\r\n".encode("utf-16")
     assert (await world.run("send", hub.ws(), "-", "--wpm", "40", stdin=stdin))[0] == 0
     assert_same_rhythm(await heard(browser, 3), tones_of("a e", 40))
-    await until(lambda: process.out.count("\n") == 2)
-    first, second = map(json.loads, process.out.splitlines())
-    assert (first["event"], first["callsign"], first["durations_ms"]) == (
-        "keying",
-        "GUEST",
-        [30, 30, 90],
-    )
-    assert second["start_ns"] - first["start_ns"] == 360 * MS
+    await until(lambda: process.out.count("\n") == 3)
+    lines = list(map(json.loads, process.out.splitlines()))
+    assert {(line["event"], line["callsign"]) for line in lines} == {("keying", "GUEST")}
+    assert [line["durations_ms"] for line in lines] == [[30], [90], [30]]
+    assert [line["start_ns"] - lines[0]["start_ns"] for line in lines] == [0, 60 * MS, 360 * MS]
     await hub.stop()
 
 
@@ -88,7 +85,7 @@ async def test_send_shows_its_progress_on_a_terminal(world):
         (["send", "ws://127.0.0.1:{}/chat", "a"], "cannot reach ws://127.0.0.1"),
         (["listen", "bitoip://127.0.0.1:{}/1"], "cannot reach bitoip://127.0.0.1"),
         (["listen", "bitoip://127.0.0.1:{}/General"], "a channel from 0 to 65535"),
-        (["listen", "http://127.0.0.1:{}"], "the choices are bitoip://"),
+        (["listen", "ftp://127.0.0.1:{}"], "the choices are bitoip://"),
         (["listen", "127.0.0.1:{}"], "is not a URL"),
         (["send", "ws://127.0.0.1:{}", "a", "--wpm", "0"], "a number from 5 to 60"),
         (["status", "127.0.0.1:{}"], "connection refused"),

@@ -4,7 +4,7 @@ import { Connection } from "./network/connection.js";
 import { byId, setText, visible } from "./view/dom.js";
 import { Keyer } from "./key/keyer.js";
 import { Contacts } from "./key/contacts.js";
-import { addChat, roomHash, showMembers, showRooms } from "./view/lists.js";
+import { addChat, linkedRoom, roomHash, showMembers, showRooms } from "./view/lists.js";
 import { watchPeers } from "./network/peers.js";
 import { Playout } from "./audio/playout.js";
 import { bindPrefs } from "./view/prefs.js";
@@ -123,9 +123,8 @@ function prefChanged(name, isFinal) {
 }
 
 function enterRoom() {
-  const asked = new URLSearchParams(location.hash.slice(1));
   hush(); // First, so that a tone in progress ends in the room where it began.
-  room = { name: asked.get("room") || "General", isPrivate: asked.has("private") };
+  room = linkedRoom(location);
   document.title = `${visible(room.name)} · vailhub`;
   setText(byId("room-name"), room.name);
   byId("room-private").hidden = true;

@@ -103,6 +103,7 @@ def test_loss_jitter_and_repeats_leave_no_key_down_and_no_tone_changed(bench, se
 
 
 def test_keying_is_dropped_unless_the_address_holds_the_key(bench):
+    bench.clock.advance(60)
     owner, thief = bench.station(), bench.station()
     packet = packets.fixed(0, owner.key, packets.events_of(dit(bench)))
     for sender in (thief, FakeSender(bench.bitoip.receive)):

@@ -145,8 +145,8 @@ def test_joining_and_leaving_words_are_not_relayed(bench, morserino, farewell):
 
 def test_keepalives_go_out_every_10_s_and_only_an_answer_keeps_a_station(bench, morserino):
     silent, lively = morserino(), morserino()
-    bench.run(595, step_s=1)
-    assert silent.take() == [b""] * 59
+    bench.run(7195, step_s=5)
+    assert silent.take() == [b""] * 719
     lively.transmit(b"")
     bench.run(10, step_s=1)
     assert words(silent) == [":BYE"] and [m.callsign for m in bench.bus.members()] == ["MOPP-2"]

@@ -31,7 +31,7 @@ class Broker:
 
 
 class Wire:
-    busy = False
+    busy, most_bytes = False, 1 << 20
 
     def __init__(self, broker):
         self.broker, self.subjects, self.inbox = broker, set(), deque()

@@ -47,10 +47,9 @@ async def test_every_subprotocol_shares_the_default_room(world):
 
 async def test_a_handshake_is_refused_for_its_subprotocol_or_its_origin(world):
     hub = await world.hub(config='[vail]\norigins = ["https://club.example"]')
-    for offered in (None, ["chat"]):
-        with pytest.raises(InvalidStatus) as caught:
-            await connect(hub.ws(), subprotocols=offered, proxy=None)
-        assert all(name.encode() in caught.value.response.body for name in SUBPROTOCOLS)
+    with pytest.raises(InvalidStatus) as caught:
+        await connect(hub.ws(), subprotocols=["chat"], proxy=None)
+    assert all(name.encode() in caught.value.response.body for name in SUBPROTOCOLS)
     with pytest.raises(InvalidStatus, match="403"):
         await world.browser(hub.ws(), options={"origin": "https://other.example"})
     for origin in ("https://club.example", None):

@@ -19,6 +19,21 @@ export function roomHash(name, isPrivate) {
   return `#room=${encodeURIComponent(name)}${isPrivate ? "&private" : ""}`;
 }
 
+/** The room that a link names: ours as `#room=NAME`, and Vail's as `#NAME` or `?repeater=NAME`. */
+export function linkedRoom({ hash, search }) {
+  if (hash.startsWith("#room=")) {
+    const asked = new URLSearchParams(hash.slice(1));
+    return { name: asked.get("room") || "General", isPrivate: asked.has("private") };
+  }
+  let name = hash.split("#")[1] ?? "";
+  try {
+    name = decodeURIComponent(name);
+  } catch {
+    // A bare % stands for itself.
+  }
+  return { name: name || new URLSearchParams(search).get("repeater") || "General", isPrivate: false };
+}
+
 export function showMembers(members, count, isOwn) {
   setText(byId("count"), count || "");
   const rows = members.map((member) => ({ ...member, own: isOwn(member) }));

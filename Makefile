@@ -6,7 +6,7 @@ IF_THERE_IS_A_WHEEL := $(PIP) --only-binary :all: uvloop 2>/dev/null || true
 
 PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.proto
 
-.PHONY: run test test-asyncio wheels lab bench soak fuzz proto check format clean
+.PHONY: run test test-slow test-asyncio wheels lab bench soak fuzz proto check format clean
 
 run: .venv/.run
 	$(BIN)/vailhub $(ARGS)
@@ -15,7 +15,10 @@ run: .venv/.run
 # which should not each compile the source.
 test: .venv/.test
 	@$(BIN)/python -m compileall -q hub gateways
-	$(BIN)/python -m pytest -n 5 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -n 5 --dist worksteal -m 'not slow' $(ARGS)
+
+test-slow: .venv/.test
+	$(BIN)/python -m pytest -n 4 --dist worksteal -m slow $(ARGS)
 
 # The tests that start the command, again, as it runs where there is no uvloop.
 test-asyncio: .venv/.test

@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.bench import Bench
 from tests.support.network import Network
+from tests.support.pages import CHROMIUM, running_chromium
 from tests.support.peers import Browser, Morserino, Station, Udp
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, HubProcess, Process
 
@@ -125,6 +126,14 @@ def release(tmp_path_factory):
         pytest.skip("needs git, and the project's history")
     zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
     return {"PYTHONPATH": str(folder)}
+
+
+@pytest.fixture(scope="module")
+async def chromium():
+    if not CHROMIUM:
+        pytest.skip("no Chromium on PATH, so the page is not tested")
+    async with running_chromium() as browser:
+        yield browser
 
 
 @pytest.fixture

@@ -1,7 +1,8 @@
 """bitoip: cwc-station and its like, over UDP."""
 
 from gateways.bitoip.client import BitoipClient
-from gateways.bitoip.reflector import PROTOCOL, Reflector
+from gateways.bitoip.codec import PROTOCOL
+from gateways.bitoip.reflector import Reflector
 from gateways.bitoip.settings import BitoipSettings
 from hub import Gateway, Hub
 

@@ -3,12 +3,16 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from gateways.bitoip import codec
-from gateways.bitoip.codec import Form, KeyValue
+from gateways.bitoip.batching import Batching
+from gateways.bitoip.codec import PROTOCOL, Form, KeyValue
+from gateways.bitoip.lead import Lead
 from gateways.bitoip.timebase import Timebase
-from hub import Assembler, Bucket, Keying, Member, Retimer, Sender
-from hub.rhythm import OVER_GAP_NS
+from hub import Assembler, Bucket, Keying, Member, Sender
+from hub.net import UdpPort
+from hub.rhythm import OVER_GAP_NS, STEP_NS
 
 _FIRST_KEY, _LAST_KEY = 100, 0xFFFF
 
@@ -39,23 +43,37 @@ class Subscription:
     former_key: int | None = None
     """From before the hub restarted. Packets that were on their way still carry it."""
     offset_ns: int = 0
+    outward_ns: int | None = None
+    """What is added to keying for it. This holds still while anyone in the channel is keying."""
+    batching: Batching = field(default_factory=Batching)
     recent_packets: deque[int] = field(default_factory=lambda: deque(maxlen=32))
 
 
 @dataclass(slots=True)
 class _Carrier:
     key: int
-    retimer: Retimer
+    lead: Lead
     named_until_ns: int = 0
     named_as: str = ""
+
+
+class _Variant(NamedTuple):
+    """What stations must have in common, to be sent the same bytes in one go."""
+
+    port: UdpPort
+    number: int
+    form: Form
+    outward_ns: int
 
 
 class Channel:
     """Named for the usual case; the config can lead several channel numbers to one room."""
 
-    def __init__(self, make_retimer: Callable[[], Retimer]) -> None:
+    def __init__(self, make_lead: Callable[[], Lead]) -> None:
         self.subscriptions: dict[int, Subscription] = {}
-        self._make_retimer = make_retimer
+        self._make_lead = make_lead
+        self._groups: dict[_Variant, list[Sender]] = {}
+        self._keyed_until_ns = 0
         self._carriers: dict[int, _Carrier] = {}
         self._keys: dict[int, int] = {}  # Each one's member.
         self._next_key = _FIRST_KEY
@@ -72,11 +90,15 @@ class Channel:
                 key = self._next_key
                 self._advance()
             self._keys[key] = member.id
-            self._carriers[member.id] = _Carrier(key, self._make_retimer())
+            self._carriers[member.id] = _Carrier(key, self._make_lead())
         return self._carriers[member.id].key
 
     def subscription_with(self, key: int) -> Subscription | None:
         return self.subscriptions.get(self._keys.get(key, 0))
+
+    def regroup(self) -> None:
+        """A subscription has come or gone, or its form, clock or address has changed."""
+        self._groups = {}
 
     def forget(self, member: Member) -> None:
         if carrier := self._carriers.pop(member.id, None):
@@ -84,39 +106,63 @@ class Channel:
 
     def send_keying(self, member: Member, keying: Keying, now_ns: int) -> None:
         """To all but the sender, encoded once for each channel number, form and clock."""
-        listeners = [each for each in self.subscriptions.values() if each.member is not member]
-        if not listeners or (key := self.key_of(member)) is None:
+        own = self.subscriptions.get(member.id)
+        if len(self.subscriptions) == (own is not None):
+            return
+        if member.id not in self._carriers and self.key_of(member) is None:
             return
         carrier = self._carriers[member.id]
-        retimed = carrier.retimer.retime(keying, now_ns)
+        retimed = carrier.lead.retime(keying, now_ns, member.protocol == PROTOCOL)
         if retimed is None:
             return
         if member.callsign and (
             now_ns > carrier.named_until_ns or member.callsign != carrier.named_as
         ):
-            # Only to those that have used the verb: others may not expect it.
-            curious = [each for each in listeners if each.station.knows_key_values]
-            self._send_key_value(curious, key, codec.CALLSIGN, member.callsign)
-            carrier.named_until_ns, carrier.named_as = now_ns + OVER_GAP_NS, member.callsign
-        encoded: dict[tuple[int, bool, int], list[bytes]] = {}
-        for listener in listeners:
-            station = listener.station
-            offset_ns = station.timebase.outward_ns(station.form, retimed)
-            variant = (listener.channel, station.form is Form.FIXED, offset_ns)
-            if variant not in encoded:
-                encoded[variant] = codec.encode_keying(
-                    station.form,
-                    listener.channel,
-                    key,
-                    retimed.shifted(offset_ns),
-                    now_ns + offset_ns,
-                )
-            for datagram in encoded[variant]:
-                station.sender.send(datagram)
+            self._name(carrier, member, now_ns)
+        was_silent = retimed.edges[0] - self._keyed_until_ns >= OVER_GAP_NS
+        if was_silent or not self._groups:
+            self._group(was_silent)
+        self._keyed_until_ns = max(self._keyed_until_ns, retimed.edges[-1])
+        for (port, number, form, outward_ns), senders in self._groups.items():
+            if own and own.channel == number:
+                sender = own.station.sender
+                senders = [each for each in senders if each is not sender]
+            moved = retimed.shifted(outward_ns)
+            for datagram in codec.encode_keying(
+                form, number, carrier.key, moved, now_ns + outward_ns
+            ):
+                port.send(datagram, senders)
+
+    def clock_stepped(self) -> None:
+        self._keyed_until_ns = 0
 
     def pass_on(self, source: Subscription, name: str, value: str) -> None:
         others = [each for each in self.subscriptions.values() if each is not source]
         self._send_key_value(others, source.key, name, value)
+
+    def _group(self, was_silent: bool) -> None:
+        self._groups = {}
+        for each in self.subscriptions.values():
+            station = each.station
+            measured_ns = station.timebase.outward_ns(station.form)
+            if (
+                was_silent
+                or each.outward_ns is None
+                or abs(measured_ns - each.outward_ns) > STEP_NS
+            ):
+                each.outward_ns = measured_ns
+            variant = _Variant(station.sender.port, each.channel, station.form, each.outward_ns)
+            self._groups.setdefault(variant, []).append(station.sender)
+
+    def _name(self, carrier: _Carrier, member: Member, now_ns: int) -> None:
+        """Only to those that have used the verb: others may not expect it."""
+        curious = [
+            each
+            for each in self.subscriptions.values()
+            if each.station.knows_key_values and each.member is not member
+        ]
+        self._send_key_value(curious, carrier.key, codec.CALLSIGN, member.callsign)
+        carrier.named_until_ns, carrier.named_as = now_ns + OVER_GAP_NS, member.callsign
 
     @staticmethod
     def _send_key_value(listeners: list[Subscription], key: int, name: str, value: str) -> None:

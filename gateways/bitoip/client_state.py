@@ -5,10 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from gateways.bitoip import codec
-from gateways.bitoip.codec import Form, KeyEvents, KeyValue
+from gateways.bitoip.batching import Batching
+from gateways.bitoip.codec import PROTOCOL, Form, KeyEvents, KeyValue
+from gateways.bitoip.lead import Lead
 from gateways.bitoip.settings import BitoipSettings
 from gateways.bitoip.timebase import Timebase
-from hub import SECOND, Assembler, Dial, Heard, HeardKeying, Keying, Operator, Retimer
+from hub import SECOND, Assembler, Dial, Heard, HeardKeying, Keying, Operator
 from hub.guard import LruTable
 from hub.rhythm import HeldOffset, RoundTrips
 
@@ -22,6 +24,8 @@ class _Carrier:
     callsign: str = ""
     offset_ns: int = 0
     timebase: Timebase = field(default_factory=Timebase)  # cwc-reflector corrects nobody's clock.
+    batching: Batching = field(default_factory=Batching)
+    gathers: bool = False
 
 
 class ClientState:
@@ -44,7 +48,7 @@ class ClientState:
         self._carriers: LruTable[int, _Carrier] = LruTable(
             _CARRIERS, lambda: _Carrier(settings.assembler())
         )
-        self._retimers: LruTable[str | int, Retimer] = LruTable(_CARRIERS, settings.retimer)
+        self._leads: LruTable[str | int, Lead] = LruTable(_CARRIERS, lambda: Lead(settings.lead_ms))
         self._next_keepalive_ns = 0
 
     def greet(self) -> None:
@@ -67,7 +71,7 @@ class ClientState:
 
     def key(self, operator: Operator, keying: Keying) -> Keying | None:
         now_ns = self._clock.now_ns()
-        retimed = self._retimers[operator.id].retime(keying, now_ns)
+        retimed = self._leads[operator.id].retime(keying, now_ns, operator.protocol == PROTOCOL)
         if retimed and self._key is not None:
             offset_ns = self._outward.for_keying(retimed, -self.server_clock.offset_ns)
             moved = retimed.shifted(offset_ns)
@@ -117,6 +121,8 @@ class ClientState:
             packet.events[-1],
         )
         carrier.key = key
+        # A vailhub has retimed it already. cwc-reflector passes it on as it came.
+        carrier.gathers = packet.form is Form.FIXED and not self.place
         held_ns = self._inward.for_keying(
             Keying((start_ns, end_ns + 1)), self.server_clock.offset_ns
         )
@@ -132,7 +138,9 @@ class ClientState:
     def _pass_on(self, carrier: _Carrier, keying: Keying | None) -> None:
         if keying:
             operator = Operator(f"key {carrier.key}", carrier.callsign)
-            self._hear(HeardKeying(operator, keying.shifted(carrier.offset_ns)))
+            now_ns = self._clock.now_ns()
+            moved = carrier.batching.moved(keying, carrier.offset_ns, now_ns, carrier.gathers)
+            self._hear(HeardKeying(operator, moved))
 
     def _emit(self, packet: codec.Packet) -> None:
         self._send(codec.encode(packet))

@@ -4,9 +4,11 @@ import struct
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
+from typing import NamedTuple
 
 from hub import MS, SECOND, Keying, Refusal
 
+PROTOCOL = "bitoip"
 DEFAULT_PORT = 7388
 
 KEY_VALUE_ALIAS, KEY_VALUE, KEYING, END_OF_STREAM = 0x80, 0x81, 0x82, 0x83
@@ -28,6 +30,11 @@ _NAME_BYTES, _VALUE_BYTES = 8, 16
 _PAIR = struct.Struct(">BHH")
 _FIXED_HEAD = struct.Struct(">BHHq")
 _FIXED_EVENT = struct.Struct(">IB")
+# By the number of events: the offset and the event of each, with the empty slots as padding.
+_FIXED_PACKETS = [
+    struct.Struct(f">BHHq{'IB' * count}{(_SLOTS - count) * _FIXED_EVENT.size}xq")
+    for count in range(_SLOTS + 1)
+]
 _DRAFT_EVENT = struct.Struct(">qB")
 # Beyond the year 2200, a time is noise, and adding to it could overflow 64 bits.
 LATEST_NS = 7_258_118_400 * SECOND
@@ -93,8 +100,7 @@ class KeyValue:
     value: str
 
 
-@dataclass(frozen=True, slots=True)
-class KeyEvents:
+class KeyEvents(NamedTuple):
     form: Form
     carrier: tuple[int, int] | None
     """Channel and key. None in the shape of the draft's example, which has neither."""
@@ -197,6 +203,12 @@ def encode(packet: Packet) -> bytes:
 def encode_keying(form: Form, channel: int, key: int, keying: Keying, now_ns: int) -> list[bytes]:
     """As many packets as it takes. Each ends off, so that losing one leaves no key down."""
     if form is Form.FIXED:
+        start_ns = keying.edges[0]
+        if len(keying.edges) < _SLOTS and keying.edges[-1] - start_ns <= _LONGEST_OFFSET_NS:
+            slots: list[int] = []
+            for down_ns, up_ns in keying.tones():
+                slots += (down_ns - start_ns, _ON, up_ns - start_ns, 0)
+            return [_pack_fixed(channel, key, start_ns, slots, now_ns)]
         keying = _in_pieces(keying)
     packets = []
     for run in keying.split(_LONGEST_OFFSET_NS, _SLOTS // 2):
@@ -221,28 +233,32 @@ def _encode_keying(packet: KeyEvents) -> bytes:
         head = _PAIR.pack(KEYING, *packet.carrier) if packet.carrier else bytes([KEYING, 0])
         return head + b"".join(_DRAFT_EVENT.pack(*event) for event in packet.events)
     start_ns = packet.events[0][0]
-    data = bytearray(_FIXED_HEAD.pack(KEYING, *packet.carrier, start_ns))
-    for at_ns, is_down in packet.events:
-        data += _FIXED_EVENT.pack(at_ns - start_ns, is_down)
-    data[-1] |= _LAST
-    # All 196 bytes, or cwc-station reads what the packet before left in its buffer.
-    return bytes(data.ljust(FIXED_BYTES - 8, b"\0")) + struct.pack(">q", packet.sent_ns)
+    slots = [each for at_ns, is_down in packet.events for each in (at_ns - start_ns, is_down)]
+    return _pack_fixed(*packet.carrier, start_ns, slots, packet.sent_ns)
+
+
+def _pack_fixed(channel: int, key: int, start_ns: int, slots: list[int], sent_ns: int) -> bytes:
+    """All 196 bytes, or cwc-station reads what the packet before left in its buffer."""
+    slots[-1] |= _LAST
+    return _FIXED_PACKETS[len(slots) // 2].pack(KEYING, channel, key, start_ns, *slots, sent_ns)
 
 
 def _decode_fixed(data: bytes) -> KeyEvents | None:
-    if not _FIXED_HEAD.size < len(data) <= FIXED_BYTES:
+    size = len(data)
+    if not _FIXED_HEAD.size < size <= FIXED_BYTES:
         return None
     _, channel, key, start_ns = _FIXED_HEAD.unpack_from(data)
-    slots = data[_FIXED_HEAD.size :][: _SLOTS * _FIXED_EVENT.size]
-    events = []
-    for offset_ns, event in _FIXED_EVENT.iter_unpack(slots[: len(slots) // 5 * 5]):
-        if event & ~(_ON | _LAST):
+    count = _SLOTS if size == FIXED_BYTES else min(_SLOTS, (size - _FIXED_HEAD.size) // 5)
+    events, at_ns = [], 0
+    for offset_ns, event in _FIXED_EVENT.iter_unpack(data[_FIXED_HEAD.size :][: count * 5]):
+        if event & ~(_ON | _LAST) or start_ns + offset_ns < at_ns:
             return None
-        events.append((start_ns + offset_ns, bool(event & _ON)))
+        at_ns = start_ns + offset_ns
+        events.append((at_ns, event & _ON == _ON))
         if event & _LAST or len(events) == _SLOTS:
-            sent_ns = int.from_bytes(data[-8:], signed=True) if len(data) == FIXED_BYTES else 0
+            sent_ns = int.from_bytes(data[-8:], signed=True) if size == FIXED_BYTES else 0
             packet = KeyEvents(Form.FIXED, (channel, key), tuple(events), sent_ns)
-            return packet if _in_order(packet.events) else None
+            return packet if at_ns < LATEST_NS else None
     return None
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from gateways.bitoip import codec
 from gateways.bitoip.channel import Channel, Station, Subscription
-from gateways.bitoip.codec import Form, KeyEvents, KeyValue, Listen
+from gateways.bitoip.codec import PROTOCOL, Form, KeyEvents, KeyValue, Listen
+from gateways.bitoip.lead import Lead
 from gateways.bitoip.settings import BitoipSettings
 from gateways.bitoip.timebase import Timebase
 from hub import (
@@ -19,13 +20,10 @@ from hub import (
     LinkEnd,
     Member,
     Refusal,
-    Retimer,
     Room,
     Sender,
 )
 from hub.guard import LruTable, ThrottledView
-
-PROTOCOL = "bitoip"
 
 # Protocol 2.1.0 and cwc-station 3.2.0 are both alphas, which is release type 1.
 _VERSION = codec.Version(bytes([2, 1, 0, 1]), bytes([0, 1, 0, 1]), bytes([3, 2, 0, 1]))
@@ -72,6 +70,8 @@ class Reflector:
                 (station.timebase if station else self._timebases[sender]).saw_sync(
                     given_ns, now_ns
                 )
+                if station:
+                    self._regroup(station)
                 sent_ns = None if station and station.form is Form.DRAFT else now_ns
                 sender.reply(codec.encode(codec.TimeReply(given_ns, now_ns, sent_ns)))
             case KeyValue(_, channel, key):
@@ -95,11 +95,10 @@ class Reflector:
 
     def deliver(self, event: Event) -> None:
         if channel := self._channels.get(event.member.room):
-            match event:
-                case Keyed(member, keying):
-                    channel.send_keying(member, keying, self._clock.now_ns())
-                case Left(member):
-                    channel.forget(member)
+            if type(event) is Keyed:
+                channel.send_keying(event.member, event.keying, self._clock.now_ns())
+            elif type(event) is Left:
+                channel.forget(event.member)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
         self._bus.journal.refused(
@@ -123,6 +122,8 @@ class Reflector:
         timebases = {*self._timebases.values(), *(s.timebase for s in self._stations.values())}
         for timebase in timebases:
             timebase.step(step_ns)
+        for channel in self._channels.values():
+            channel.clock_stepped()
 
     def _readmit(
         self, station: Station | None, sender: Sender, packet: KeyEvents
@@ -147,6 +148,7 @@ class Reflector:
             ):
                 station = self._stations[sender] = self._stations.pop(held.station.sender)
                 station.sender, station.heard_ns = sender, now_ns
+                self._regroup(station)
         return station
 
     def _listen(self, sender: Sender, listen: Listen, key: int = 0) -> None:
@@ -173,8 +175,9 @@ class Reflector:
         station.subscriptions.pop(listen.channel, None)
         station.subscriptions[listen.channel] = subscription
         self._stations[sender] = station
-        if not station.has_keyed:
+        if not station.has_keyed and station.form is not listen.form:
             station.form = listen.form
+            self._regroup(station)
         sender.reply(codec.encode(codec.Confirm(listen.channel, subscription.key)))
 
     def _subscribe(self, station: Station, listen: Listen, wanted: int) -> Subscription:
@@ -187,7 +190,7 @@ class Reflector:
             callsign=listen.callsign.strip() or PROTOCOL,
             address=station.sender.host,
         )
-        channel = self._channels.setdefault(member.room, Channel(self._retimer))
+        channel = self._channels.setdefault(member.room, Channel(self._lead))
         # The draft's unlisten names only a key, so one address never holds the same one twice.
         key = channel.key_of(
             member, frozenset(each.key for each in station.subscriptions.values()), wanted
@@ -199,6 +202,7 @@ class Reflector:
             station, listen.channel, key, member, self._settings.assembler(), listen.callsign
         )
         channel.subscriptions[member.id] = subscription
+        channel.regroup()
         self._count += 1
         return subscription
 
@@ -211,6 +215,7 @@ class Reflector:
             del self._stations[station.sender]
         channel = self._channels[member.room]
         del channel.subscriptions[member.id]
+        channel.regroup()
         if not channel.subscriptions:
             del self._channels[member.room]
         self._bus.leave(member, why)
@@ -224,16 +229,19 @@ class Reflector:
         if (fingerprint := hash(events)) in subscription.recent_packets:
             return
         subscription.recent_packets.append(fingerprint)
+        before = (station.form, station.timebase.version)
         station.form, station.has_keyed = packet.form, True
         carrier = (subscription.channel, subscription.key)
         if packet.carrier != carrier or (
             packet.form is Form.FIXED and len(data) < codec.FIXED_BYTES
         ):
-            data = codec.encode(replace(packet, carrier=carrier))
+            data = codec.encode(packet._replace(carrier=carrier))
         station.sender.send(data)
         subscription.offset_ns = station.timebase.inward_ns(
             packet.form, events[0][0], events[-1][0], packet.sent_ns, self._clock.now_ns()
         )
+        if before != (station.form, station.timebase.version):
+            self._regroup(station)
         self._publish(subscription, subscription.assembler.feed(events, station.heard_ns))
 
     def _publish(self, subscription: Subscription, keying: Keying | None) -> None:
@@ -242,7 +250,15 @@ class Reflector:
         else:
             self._keys_down.discard(subscription)
         if keying:
-            self._bus.key(subscription.member, keying.shifted(subscription.offset_ns))
+            station, now_ns = subscription.station, self._clock.now_ns()
+            # cwc-station knows only the fixed form, and sends no key/value. Our own client does.
+            gathers = station.form is Form.FIXED and not station.knows_key_values
+            moved = subscription.batching.moved(keying, subscription.offset_ns, now_ns, gathers)
+            self._bus.key(subscription.member, moved)
+
+    def _regroup(self, station: Station) -> None:
+        for subscription in station.subscriptions.values():
+            self._channels[subscription.member.room].regroup()
 
     def _key_value(self, subscription: Subscription, packet: KeyValue, size: int) -> None:
         if size > _LONGEST_KEY_VALUE_BYTES:
@@ -278,8 +294,8 @@ class Reflector:
         starts = range(0, len(listed) or 1, size)
         return [codec.encode(codec.Channels(listed[at : at + size])) for at in starts]
 
-    def _retimer(self) -> Retimer:
-        return self._settings.retimer(self._count_late)
+    def _lead(self) -> Lead:
+        return Lead(self._settings.lead_ms, self._count_late)
 
     def _count_late(self) -> None:
         self._bus.journal.late[PROTOCOL] += 1

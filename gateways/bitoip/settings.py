@@ -1,15 +1,12 @@
 """The `[bitoip]` table."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from gateways.bitoip.codec import DEFAULT_PORT
-from hub import MS, SECOND, Assembler, Retimer, setting
+from hub import SECOND, Assembler, setting
 from hub.bus import DEFAULT_ROOM
-
-# A packet that leaves with less time in hand than this may be overdue when it arrives.
-_SOONEST_NS = 10 * MS
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +20,9 @@ class BitoipSettings:
     tokens: Mapping[int, str] = setting(
         {}, "what a channel's listeners must show", secret=True, most=65535
     )
-    lead_ms: int = setting(600, "how far ahead an over is scheduled", least=20, most=10_000)
+    lead_ms: int | None = setting(
+        None, "how far ahead an over is scheduled, at least", least=20, most=10_000
+    )
     expiry_s: float = setting(120, "forget a station that is silent for so long", least=1)
     keepalive_s: float = setting(10, "as a client, listen again so often", least=0.1)
     longest_tone_s: float = setting(10, "end a tone whose key-up has not come by then", least=0.1)
@@ -31,10 +30,6 @@ class BitoipSettings:
     def __post_init__(self) -> None:
         if not all(self.channels.values()) or not all(self.tokens.values()):
             raise ValueError("a channel's room or token cannot be empty")
-
-    def retimer(self, on_late: Callable[[], None] = lambda: None) -> Retimer:
-        """For one carrier on its way out, to stations or to a reflector."""
-        return Retimer(self.lead_ms * MS, _SOONEST_NS, on_late=on_late)
 
     def assembler(self) -> Assembler:
         """For one carrier on its way in."""

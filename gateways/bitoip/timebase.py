@@ -1,8 +1,8 @@
 """One station's idea of the time, and the translation to and from the hub's."""
 
 from gateways.bitoip.codec import LATEST_NS, RELATIVE_BEFORE_NS, Form
-from hub import MS, SECOND, Keying
-from hub.rhythm import OVER_GAP_NS, HeldOffset, Sightings
+from hub import MS, SECOND
+from hub.rhythm import OVER_GAP_NS, Sightings
 
 _TOLERATED_NS = 100 * MS
 # Where honest keying starts, counted from its arrival: cwc-station stamps key-down + 1 s or + 1 ms,
@@ -15,9 +15,10 @@ class Timebase:
     """cwc-station never corrects its clock, and a Pi has no battery, so the hub does it."""
 
     def __init__(self) -> None:
+        self.version = 0
+        """Rises when keying has changed what is believed of the station's clock."""
         self._sightings = Sightings()
         self._corrects_itself = False
-        self._outward = HeldOffset()
         self._inward_ns: int | None = None
         self._over_ends_ns = 0  # On the hub's clock.
         self._zero_ns: int | None = None
@@ -33,9 +34,9 @@ class Timebase:
     def end_stream(self) -> None:
         self._zero_ns = None
 
-    def outward_ns(self, form: Form, keying: Keying) -> int:
-        """What to add to keying on the hub's clock, for this station."""
-        return self._outward.for_keying(keying, -self._believed_ns(form))
+    def outward_ns(self, form: Form) -> int:
+        """What to add to keying on the hub's clock, for this station, as far as is known now."""
+        return -self._believed_ns(form)
 
     def inward_ns(self, form: Form, start_ns: int, end_ns: int, sent_ns: int, now_ns: int) -> int:
         """What to add to the times in a packet from this station. It holds through an over."""
@@ -65,13 +66,15 @@ class Timebase:
             return max(0, early_ns, start_ns + offset_ns - now_ns - _MOST_AHEAD_NS)
 
         as_it_is, translated = oddness_ns(0), oddness_ns(self._sightings.offset_ns)
-        if as_it_is != translated:
+        if as_it_is != translated and self._corrects_itself != (as_it_is < translated):
             self._corrects_itself = as_it_is < translated
+            self.version += 1
         if oddness_ns(self._believed_ns(form)) <= _ABSURD_NS:
             return self._believed_ns(form)
         # Its clock has stepped since its last time sync, or it has never sent one.
         if form is Form.FIXED and oddness_ns(now_ns - sent_ns) <= _ABSURD_NS:
             self._sightings.add(sent_ns, now_ns)
             self._corrects_itself = False
+            self.version += 1
             return now_ns - sent_ns
         return now_ns - start_ns

@@ -9,12 +9,14 @@ from gateways.is2 import is2_pb2 as pb
 from hub import Refusal
 
 KEYING, PRESENCE, CHAT, CLOCK = "cw-keying-1", "cw-presence-1", "cw-chat-1", "cw-clock-1"
-FEATURES = (KEYING, PRESENCE, CHAT, CLOCK)
+LIVE = "cw-live-1"
+FEATURES = (KEYING, PRESENCE, CHAT, CLOCK, LIVE)
 FEATURE_OF: dict[type, str] = {
     pb.CwKeying: KEYING,
     pb.CwPresence: PRESENCE,
     pb.CwChat: CHAT,
     pb.CwClock: CLOCK,
+    pb.CwKeyDown: LIVE,
 }
 
 _START, _END, _TLS_HELLO = 0x02, 0x03, 0x16

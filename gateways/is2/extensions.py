@@ -3,9 +3,9 @@
 from gateways.is2 import is2_pb2 as pb
 from gateways.is2.codec import FEATURE_OF, encode, invalid, text
 from hub import Keying, LinkEnd
-from hub.mesh import Card, ChatNews, Envelope, KeyingNews, News, Origin, PresenceNews
+from hub.mesh import Card, ChatNews, Envelope, KeyDownNews, KeyingNews, News, Origin, PresenceNews
 
-Flooded = pb.CwKeying | pb.CwPresence | pb.CwChat
+Flooded = pb.CwKeying | pb.CwKeyDown | pb.CwPresence | pb.CwChat
 
 _MOST_PLACES = 8
 _LONGEST_ID = 16
@@ -46,6 +46,10 @@ def pack(envelope: Envelope) -> Flooded:
                 durations_ns=keying.durations(),
                 wpm=keying.wpm or None,
             )
+        case KeyDownNews(card, start_ns, held_ns):
+            return pb.CwKeyDown(
+                header=header, member=_member(card), start_ns=start_ns, held_ns=held_ns or None
+            )
         case ChatNews(card, line_id, stamp_ns, line):
             return pb.CwChat(
                 header=header, member=_member(card), line_id=line_id, stamp_ns=stamp_ns, text=line
@@ -63,6 +67,8 @@ def unpack(message: Flooded) -> Envelope:
         if keying is None or keying.end_ns >= 2**63:
             raise invalid("keying with no tone, or no end")
         news = KeyingNews(_card(message.member), Keying(keying.edges, message.wpm))
+    elif isinstance(message, pb.CwKeyDown):
+        news = KeyDownNews(_card(message.member), message.start_ns, message.held_ns)
     elif isinstance(message, pb.CwChat):
         news = ChatNews(
             _card(message.member), message.line_id, message.stamp_ns, text(message.text)

@@ -19,7 +19,7 @@ MEDIUM: VerificationStatus
 STRONG: VerificationStatus
 
 class IS2Message(_message.Message):
-    __slots__ = ("type", "server_signature", "login_request", "login_reply", "keepalive_ping", "is_packet", "cw_keying", "cw_presence", "cw_chat", "cw_clock")
+    __slots__ = ("type", "server_signature", "login_request", "login_reply", "keepalive_ping", "is_packet", "cw_keying", "cw_presence", "cw_chat", "cw_clock", "cw_key_down")
     class Type(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         SERVER_SIGNATURE: _ClassVar[IS2Message.Type]
@@ -31,6 +31,7 @@ class IS2Message(_message.Message):
         CW_PRESENCE: _ClassVar[IS2Message.Type]
         CW_CHAT: _ClassVar[IS2Message.Type]
         CW_CLOCK: _ClassVar[IS2Message.Type]
+        CW_KEY_DOWN: _ClassVar[IS2Message.Type]
     SERVER_SIGNATURE: IS2Message.Type
     LOGIN_REQUEST: IS2Message.Type
     LOGIN_REPLY: IS2Message.Type
@@ -40,6 +41,7 @@ class IS2Message(_message.Message):
     CW_PRESENCE: IS2Message.Type
     CW_CHAT: IS2Message.Type
     CW_CLOCK: IS2Message.Type
+    CW_KEY_DOWN: IS2Message.Type
     TYPE_FIELD_NUMBER: _ClassVar[int]
     SERVER_SIGNATURE_FIELD_NUMBER: _ClassVar[int]
     LOGIN_REQUEST_FIELD_NUMBER: _ClassVar[int]
@@ -50,6 +52,7 @@ class IS2Message(_message.Message):
     CW_PRESENCE_FIELD_NUMBER: _ClassVar[int]
     CW_CHAT_FIELD_NUMBER: _ClassVar[int]
     CW_CLOCK_FIELD_NUMBER: _ClassVar[int]
+    CW_KEY_DOWN_FIELD_NUMBER: _ClassVar[int]
     type: IS2Message.Type
     server_signature: ServerSignature
     login_request: LoginRequest
@@ -60,7 +63,8 @@ class IS2Message(_message.Message):
     cw_presence: CwPresence
     cw_chat: CwChat
     cw_clock: CwClock
-    def __init__(self, type: _Optional[_Union[IS2Message.Type, str]] = ..., server_signature: _Optional[_Union[ServerSignature, _Mapping]] = ..., login_request: _Optional[_Union[LoginRequest, _Mapping]] = ..., login_reply: _Optional[_Union[LoginReply, _Mapping]] = ..., keepalive_ping: _Optional[_Union[KeepalivePing, _Mapping]] = ..., is_packet: _Optional[_Union[ISPacket, _Mapping]] = ..., cw_keying: _Optional[_Union[CwKeying, _Mapping]] = ..., cw_presence: _Optional[_Union[CwPresence, _Mapping]] = ..., cw_chat: _Optional[_Union[CwChat, _Mapping]] = ..., cw_clock: _Optional[_Union[CwClock, _Mapping]] = ...) -> None: ...
+    cw_key_down: CwKeyDown
+    def __init__(self, type: _Optional[_Union[IS2Message.Type, str]] = ..., server_signature: _Optional[_Union[ServerSignature, _Mapping]] = ..., login_request: _Optional[_Union[LoginRequest, _Mapping]] = ..., login_reply: _Optional[_Union[LoginReply, _Mapping]] = ..., keepalive_ping: _Optional[_Union[KeepalivePing, _Mapping]] = ..., is_packet: _Optional[_Union[ISPacket, _Mapping]] = ..., cw_keying: _Optional[_Union[CwKeying, _Mapping]] = ..., cw_presence: _Optional[_Union[CwPresence, _Mapping]] = ..., cw_chat: _Optional[_Union[CwChat, _Mapping]] = ..., cw_clock: _Optional[_Union[CwClock, _Mapping]] = ..., cw_key_down: _Optional[_Union[CwKeyDown, _Mapping]] = ...) -> None: ...
 
 class ServerSignature(_message.Message):
     __slots__ = ("username", "app_name", "app_version", "features")
@@ -215,6 +219,18 @@ class CwKeying(_message.Message):
     durations_ns: _containers.RepeatedScalarFieldContainer[int]
     wpm: float
     def __init__(self, header: _Optional[_Union[CwHeader, _Mapping]] = ..., member: _Optional[_Union[CwMember, _Mapping]] = ..., start_ns: _Optional[int] = ..., durations_ns: _Optional[_Iterable[int]] = ..., wpm: _Optional[float] = ...) -> None: ...
+
+class CwKeyDown(_message.Message):
+    __slots__ = ("header", "member", "start_ns", "held_ns")
+    HEADER_FIELD_NUMBER: _ClassVar[int]
+    MEMBER_FIELD_NUMBER: _ClassVar[int]
+    START_NS_FIELD_NUMBER: _ClassVar[int]
+    HELD_NS_FIELD_NUMBER: _ClassVar[int]
+    header: CwHeader
+    member: CwMember
+    start_ns: int
+    held_ns: int
+    def __init__(self, header: _Optional[_Union[CwHeader, _Mapping]] = ..., member: _Optional[_Union[CwMember, _Mapping]] = ..., start_ns: _Optional[int] = ..., held_ns: _Optional[int] = ...) -> None: ...
 
 class CwPresence(_message.Message):
     __slots__ = ("header", "here", "gone", "valid_ms")

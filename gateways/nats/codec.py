@@ -8,7 +8,7 @@ import orjson
 
 from hub import Keying, LinkEnd, Refusal
 from hub.bus import ChatLine, RoomSettings
-from hub.mesh import Card, ChatNews, Envelope, KeyingNews, News, Origin, PresenceNews
+from hub.mesh import Card, ChatNews, Envelope, KeyDownNews, KeyingNews, News, Origin, PresenceNews
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,8 +51,16 @@ class Subjects:
         return f"{self._prefix}.node.{run:x}"
 
     def keying(self, room: str) -> str:
-        """A digest is one safe token of a fixed length, whatever is in the name."""
-        return f"{self._prefix}.keying.{hashlib.sha256(room.encode()).hexdigest()[:32]}"
+        return f"{self._prefix}.keying.{_token(room)}"
+
+    def live(self, room: str) -> str:
+        """Apart from the keying, so that a node which does not know key-downs never sees one."""
+        return f"{self._prefix}.live.{_token(room)}"
+
+
+def _token(room: str) -> str:
+    """A digest is one safe token of a fixed length, whatever is in the name."""
+    return hashlib.sha256(room.encode()).hexdigest()[:32]
 
 
 def encode(note: Note) -> bytes:
@@ -128,6 +136,8 @@ def _pack(news: News) -> list[Any]:
     match news:
         case KeyingNews(card, keying):
             return ["keying", _pack_card(card), keying.edges, keying.wpm]
+        case KeyDownNews(card, start_ns, held_ns):
+            return ["down", _pack_card(card), start_ns, held_ns]
         case ChatNews(card, line_id, stamp_ns, text):
             return ["chat", _pack_card(card), line_id, stamp_ns, text]
         case PresenceNews(here, gone, valid_ms):
@@ -138,6 +148,8 @@ def _unpack(fields: Any) -> News:
     match fields:
         case ["keying", card, list(edges), int(wpm) | float(wpm)]:
             return KeyingNews(_card(card), Keying(tuple(map(_time, edges)), wpm))
+        case ["down", card, start_ns, held_ns]:
+            return KeyDownNews(_card(card), _time(start_ns), _natural(held_ns))
         case ["chat", card, line_id, stamp_ns, str(text)]:
             return ChatNews(_card(card), _natural(line_id), _time(stamp_ns), text)
         case ["presence", list(here), list(gone), int(valid_ms)] if 0 <= valid_ms < 2**32:

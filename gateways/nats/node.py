@@ -1,13 +1,13 @@
 """One node's state while it is connected to the cluster: a trunk of the mesh. No sockets."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from gateways.nats import codec
 from gateways.nats.codec import Answer, Body, History, Note, Probe, Subjects
 from hub import MS, SECOND, Bus, Event, PeerStatus, Refusal, Room
 from hub.bus import RoomSettings
-from hub.mesh import Envelope, KeyingNews, Mesh, Trunk
+from hub.mesh import Envelope, KeyDownNews, KeyingNews, Mesh, Trunk
 from hub.rhythm import RoundTrips
 
 PROTOCOL = "nats"
@@ -74,10 +74,13 @@ class Node:
         return True
 
     def send(self, envelope: Envelope) -> None:
-        is_keying = isinstance(envelope.news, KeyingNews)
-        self._publish(
-            self._subjects.keying(envelope.room) if is_keying else self._subjects.everyone, envelope
-        )
+        match envelope.news:
+            case KeyingNews():
+                self._publish(self._subjects.keying(envelope.room), envelope)
+            case KeyDownNews():
+                self._publish(self._subjects.live(envelope.room), envelope)
+            case _:
+                self._publish(self._subjects.everyone, envelope)
 
     def receive(self, data: bytes) -> None:
         note, now_ns = codec.decode(data), self._bus.clock.now_ns()
@@ -154,9 +157,11 @@ class Node:
         if needed and room.name not in self._subscribed:
             self._subscribed.add(room.name)
             self._wire.subscribe(self._subjects.keying(room.name))
+            self._wire.subscribe(self._subjects.live(room.name))
         elif not needed and room.name in self._subscribed:
             self._subscribed.remove(room.name)
             self._wire.unsubscribe(self._subjects.keying(room.name))
+            self._wire.unsubscribe(self._subjects.live(room.name))
 
     def _share_histories(self) -> None:
         """For a node that is new, or has been away. Presence tells it of the other rooms."""
@@ -173,6 +178,6 @@ class Node:
         if len(data) > self._wire.most_bytes and isinstance(body, History) and len(body.lines) > 1:
             half = len(body.lines) // 2
             for lines in (body.lines[:half], body.lines[half:]):
-                self._publish(subject, replace(body, lines=lines), sent_ns)
+                self._publish(subject, History(body.room, body.flags, lines), sent_ns)
         else:
             self._wire.publish(subject, data)

@@ -88,15 +88,25 @@ class Audience:
         payload = codec.encode(dialect, message, len(self.room.members), carrier, tail)
         return frame(payload, dialect.is_text)
 
-    def send(self, message: Message, carrier: int = 0, chat_only: bool = False) -> None:
+    def send(
+        self, message: Message, carrier: int = 0, chat_only: bool = False, late_ms: int = 0
+    ) -> None:
+        """`late_ms` is how far in the past a retimed carrier's tones may be stamped."""
         for dialect, group in self._groups.items():
             if dialect.has_chat or not chat_only:
-                group.gathered += self.frame(dialect, message, carrier)
+                more = b',"Late":%d' % late_ms if late_ms and dialect is Dialect.LIVE else b""
+                group.gathered += self.frame(dialect, message, carrier, more)
                 if len(group.gathered) > _GATHERED_BYTES:
                     self._write(group)
         if not self._flush_is_due:
             self._flush_is_due = True
             self._defer(self.flush)
+
+    def send_key_down(self, message: Message, held_ms: int, carrier: int) -> None:
+        """To those that asked for live keying. Any other client would set its clock by it."""
+        if group := self._groups.get(Dialect.LIVE):
+            group.gathered += frame(codec.encode_key_down(message, held_ms, carrier), True)
+            self._write(group)
 
     def flush(self) -> None:
         self._flush_is_due = False
@@ -120,7 +130,7 @@ class Audience:
             ],
             Decoder=self.room.decoder,
         )
-        if dialect is Dialect.DETAILED:
+        if dialect.has_detail:
             members = [_describe(member) for member in self._listed(self.room.members, shown)]
             tail += codec.encode_tail(
                 Members=members, Private=self.room.private, Hub=self._hub_name

@@ -7,10 +7,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from gateways.vail import codec
-from gateways.vail.codec import Message
+from gateways.vail.codec import PROTOCOL, Message
 from gateways.vail.keying import LATEST_NS, keying_message, one_tone_each
 from gateways.vail.markup import without_markup
-from gateways.vail.repeater import PROTOCOL
 from gateways.vail.settings import VailSettings
 from hub import (
     MS,

@@ -9,6 +9,8 @@ import orjson
 
 from hub import Refusal
 
+PROTOCOL = "vail"
+
 JSON_CURRENT = "json.vailmorse.com"
 JSON_ORIGINAL = "json.vail.woozle.org"
 BINARY_CURRENT = "binary.vailmorse.com"
@@ -35,11 +37,13 @@ class Dialect(Enum):
     ORIGINAL = auto()
     CURRENT = auto()
     DETAILED = auto()  # CURRENT, and the fields that the hub's own page needs.
+    LIVE = auto()  # DETAILED, and key-downs.
     BINARY = auto()
     SHORT = auto()
 
     def __init__(self, _value: int) -> None:
-        self.has_chat = self.name in ("CURRENT", "DETAILED")
+        self.has_detail = self.name in ("DETAILED", "LIVE")
+        self.has_chat = self.has_detail or self.name == "CURRENT"
         self.is_text = self.has_chat or self.name == "ORIGINAL"
 
     __hash__ = object.__hash__  # Enum's own is written in Python, and slow.
@@ -96,6 +100,23 @@ def read_fields(fields: dict[str, Any]) -> Message:
     )
 
 
+def read_held_ms(fields: dict[str, Any]) -> int | None:
+    """How long the key has been down, if this message from a live client is a key-down."""
+    held_ms = fields.get("Down")
+    return None if held_ms is None else _number("Down", held_ms, 0, LONGEST_MS)
+
+
+def encode_key_down(message: Message, held_ms: int, carrier: int) -> bytes:
+    fields = {
+        "Timestamp": message.timestamp_ms,
+        "Duration": (),
+        "Down": held_ms,
+        "Carrier": carrier,
+    }
+    _add_sender(fields, message)
+    return orjson.dumps(fields)
+
+
 def decode_binary(data: bytes, short: bool) -> Message:
     header = _SHORT_HEADER if short else _HEADER
     count, odd = divmod(len(data) - header.size, 2)
@@ -122,7 +143,7 @@ def encode(
     if not dialect.has_chat:
         return orjson.dumps(fields)
     _add_sender(fields, message)
-    if carrier and dialect is Dialect.DETAILED:
+    if carrier and dialect.has_detail:
         fields["Carrier"] = carrier
     return b"%b%b}" % (orjson.dumps(fields)[:-1], tail)
 

@@ -20,7 +20,9 @@ def read_arrival(request: Request, subprotocol: str, address: str) -> Arrival:
     query = parse_query(request.path.partition("?")[2])
     short = query.get("layout") == "short"
     detailed = query.get("detail") == "1" or codec.LINK_HEADER in request.headers
-    if subprotocol == codec.JSON_CURRENT:
+    if subprotocol == codec.JSON_CURRENT and query.get("live") == "1":
+        dialect = Dialect.LIVE
+    elif subprotocol == codec.JSON_CURRENT:
         dialect = Dialect.DETAILED if detailed else Dialect.CURRENT
     elif subprotocol == codec.JSON_ORIGINAL:
         dialect = Dialect.ORIGINAL

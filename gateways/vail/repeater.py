@@ -3,17 +3,15 @@
 from collections.abc import Callable
 
 from gateways.vail import codec
-from gateways.vail.audience import Audience, Carrier
-from gateways.vail.codec import Dialect, Message
+from gateways.vail.audience import Audience
+from gateways.vail.codec import PROTOCOL, Dialect, Message
 from gateways.vail.directory import Directory
-from gateways.vail.keying import LATEST_NS, keying_message, one_tone_each
+from gateways.vail.relay import Relay
 from gateways.vail.room_creators import RoomCreators
 from gateways.vail.session import Arrival, Session, Wire
 from gateways.vail.settings import VailSettings
-from hub import MS, SECOND, Bus, Event, Keyed, Keying, Member, Refusal, Retimer, Room, Said
-from hub.bus import PUBLIC, ChatLine, RoomSettings
-
-PROTOCOL = "vail"
+from hub import MS, SECOND, Bus, Event, Keyed, Keying, Member, Refusal, Room, Said
+from hub.bus import PUBLIC, ChatLine, KeyDown, RoomSettings
 
 _ROOMS_EVERY_NS = 2 * SECOND
 # A large message counts as several, so that a flood of them cannot fill others' backlogs.
@@ -33,7 +31,8 @@ class Repeater:
         self._bus = bus
         self._clock = bus.clock
         self._defer = defer
-        bus.journal.late[PROTOCOL] = 0
+        self._relay = Relay(bus)
+        bus.live_watchers.append(self)
         self._skew_ms = settings.clock_skew_s * 1000
         self._ping_ns, self._dead_ns = settings.ping_s * SECOND, settings.dead_s * SECOND
         self._inactivity_s = settings.inactivity_s
@@ -68,9 +67,9 @@ class Repeater:
         audience.add(wire.outlet, dialect)
         # Each empty message sets the page's clock, so history must come before the status.
         history = [_chat(line, 0) for line in room.history] if dialect.has_chat else []
-        wire.outlet.write(
-            b"".join(audience.frame(dialect, each) for each in [*history, self._status()])
-        )
+        frames = [audience.frame(dialect, each) for each in history]
+        own = member.id if dialect is Dialect.LIVE else 0  # So that it knows its own key-downs.
+        wire.outlet.write(b"".join([*frames, audience.frame(dialect, self._status(), own)]))
         return session
 
     def disconnect(self, session: Session, why: str = "") -> None:
@@ -104,8 +103,11 @@ class Repeater:
 
     def receive(self, session: Session, data: bytes, is_text: bool) -> None:
         session.spoke_ns = self.charge(session, len(data))
+        held_ms = None
         if is_text:
-            message = codec.read_fields(codec.parse_json(data))
+            message = codec.read_fields(fields := codec.parse_json(data))
+            if session.arrival.dialect is Dialect.LIVE:
+                held_ms = codec.read_held_ms(fields)
         else:
             message = codec.decode_binary(data, session.arrival.short_binary)
         self._bus.limits.check_durations(len(message.durations))
@@ -113,10 +115,12 @@ class Repeater:
             self._register(session, message)
         if message.durations:
             self._key(session, message)
+        elif held_ms is not None:
+            self._key_down(session, message.timestamp_ms, held_ms)
         if message.text:
             stamp_ms = message.timestamp_ms + self._correction_ms(session, message)
             self._bus.say(session.member, message.text, stamp_ms * MS)
-        elif not message.durations:
+        elif not message.durations and held_ms is None:
             self._answer_keepalive(session)
 
     def deliver(self, event: Event) -> None:
@@ -128,7 +132,7 @@ class Repeater:
             return
         match event:
             case Keyed(_, keying):
-                self._relay(audience, member, keying)
+                self._relay.keying(audience, member, keying)
             case Said(_, line):
                 audience.send(_chat(line, member.pitch), member.id, chat_only=True)
                 audience.send(self._status(), chat_only=True)
@@ -137,6 +141,10 @@ class Repeater:
                 self._changed[audience] = None
                 if member.id not in member.room.members:
                     audience.carriers.pop(member.id, None)
+
+    def deliver_key_down(self, event: KeyDown) -> None:
+        if audience := self._audiences.get(event.member.room):
+            self._relay.key_down(audience, event)
 
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
@@ -182,6 +190,10 @@ class Repeater:
         audience.add(session.wire.outlet, session.arrival.dialect)
         session.wire.outlet.write(audience.frame(session.arrival.dialect, echo, member.id))
 
+    def _key_down(self, session: Session, start_ms: int, held_ms: int) -> None:
+        start_ms += self._correction_ms(session, Message(start_ms, (held_ms,)))
+        self._bus.key_down(session.member, start_ms * MS, held_ms * MS)
+
     def _correction_ms(self, session: Session, message: Message) -> int:
         """Judge a stamp. It is not the client's fault if it keeps the hub's time before a step."""
         ahead_ms = message.timestamp_ms - self._clock.now_ns() // MS
@@ -195,25 +207,6 @@ class Repeater:
         raise Refusal(
             "clock", f"clock skew: your clock is {abs(ahead_ms) / 1000:.0f} s {way} the hub's"
         )
-
-    def _relay(self, audience: Audience, member: Member, keying: Keying) -> None:
-        runs = [keying]
-        if member.protocol != PROTOCOL:
-            if member.id not in audience.carriers:
-                retimer = Retimer(0, LATEST_NS, MS, self._count_late)
-                audience.carriers[member.id] = Carrier(retimer, self._bus.limits.allowance())
-            retimer, allowance = audience.carriers[member.id]
-            retimed = retimer.retime(keying, self._clock.now_ns())
-            if retimed is None:
-                return
-            # Split without a limit, one datagram could fill every listener's backlog.
-            may_split = allowance.take(self._clock.monotonic_ns(), len(retimed.edges) // 2)
-            runs = one_tone_each(retimed) if may_split else [retimed]
-        for run in runs:
-            audience.send(keying_message(run, member.callsign, member.pitch), member.id)
-
-    def _count_late(self) -> None:
-        self._bus.journal.late[PROTOCOL] += 1
 
     def _status(self) -> Message:
         return Message(self._clock.now_ns() // MS)

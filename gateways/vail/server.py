@@ -15,8 +15,9 @@ from websockets.server import ServerProtocol
 from websockets.typing import Origin, Subprotocol
 
 from gateways.vail import codec
+from gateways.vail.codec import PROTOCOL
 from gateways.vail.handshake import client_address, read_arrival
-from gateways.vail.repeater import PROTOCOL, Repeater
+from gateways.vail.repeater import Repeater
 from gateways.vail.settings import VailSettings
 from gateways.vail.websocket import WebSocket
 from hub import Hub, Refusal

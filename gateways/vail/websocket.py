@@ -7,8 +7,9 @@ from websockets.protocol import State
 from websockets.server import ServerProtocol
 
 from gateways.vail import codec, frames
+from gateways.vail.codec import PROTOCOL
 from gateways.vail.fanout import Outlet
-from gateways.vail.repeater import PROTOCOL, Repeater
+from gateways.vail.repeater import Repeater
 from gateways.vail.session import Arrival, Session
 from hub import Bus, Refusal
 

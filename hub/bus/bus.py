@@ -11,8 +11,10 @@ from hub.bus.link_end import LinkEnd, place_id
 from hub.bus.room import (
     ChatLine,
     Event,
+    KeyDown,
     Keyed,
     Left,
+    LiveWatcher,
     Member,
     Present,
     Receiver,
@@ -24,9 +26,11 @@ from hub.bus.room import (
 from hub.bus.room_table import RoomTable
 from hub.errors import Refusal
 from hub.guard import Bans, Limits, household
-from hub.rhythm import Clock, Keying
+from hub.rhythm import SECOND, Clock, Keying
 
 PUBLIC = RoomSettings()
+
+_LONGEST_LIVE_NS = 20 * SECOND
 
 
 class Bus:
@@ -55,6 +59,8 @@ class Bus:
         """They get the events of every room."""
         self.presence_watchers: list[Watcher] = []
         """They get only `Present` and `Left`, of every room, and before anyone else."""
+        self.live_watchers: list[LiveWatcher] = []
+        """They get the key-downs of every room. Nobody else gets any."""
         self._ids = itertools.count(1)
         self._count = {False: 0, True: 0}  # By `Member.remote`.
         self._households: Counter[str] = Counter()
@@ -145,19 +151,34 @@ class Bus:
 
     def key(self, member: Member, keying: Keying) -> bool:
         """Publish keying, timed on the hub's clock. False if the room's screen stopped it."""
-        room = member.room
+        room, member.down_ns = member.room, None
         if room.screen and not room.screen.passes_keying(member, keying):
             return False
         self.journal.events["keying"] += 1
         self._publish(room, Keyed(member, keying))
         return True
 
+    def key_down(self, member: Member, start_ns: int, held_ns: int) -> None:
+        """Announce a tone that has yet to end, or say that it goes on.
+
+        A member has one such tone at a time, for a limited time, so announcements alone can keep
+        nothing sounding. Any other is dropped.
+        """
+        if member.down_ns not in (None, start_ns) or not 0 <= held_ns <= _LONGEST_LIVE_NS:
+            return
+        member.down_ns, event = start_ns, KeyDown(member, start_ns, held_ns)
+        for watcher in self.live_watchers:
+            try:
+                watcher.deliver_key_down(event)
+            except Exception as error:
+                self.journal.fault(type(watcher).__name__, error)
+
     def keying_stays_home(self, member: Member) -> bool:
         """If only the sender's own receiver would get its keying, count it, and return True.
 
         A receiver that relays its own members' messages can then spare building the `Keying`.
         """
-        room = member.room
+        room, member.down_ns = member.room, None
         if len(room.receivers) > 1 or self.watchers or room.screen:
             return False
         self.journal.events["keying"] += 1

@@ -49,6 +49,8 @@ class Member:
     remote: bool = False
     link: LinkEnd | None = None
     logged: bool = False
+    down_ns: int | None = None
+    """The key-down that it has announced, until a whole tone follows."""
 
 
 class Keyed(NamedTuple):
@@ -79,6 +81,22 @@ class Left(NamedTuple):
 
 
 Event = Keyed | Said | Present | Left
+
+
+class KeyDown(NamedTuple):
+    """Word that a tone has begun, and has lasted `held_ns` so far. The whole tone follows.
+
+    It is no `Event`: only a `LiveWatcher` gets it, and only so that someone may hear it sooner.
+    """
+
+    member: Member
+    start_ns: int
+    held_ns: int
+
+
+class LiveWatcher(Protocol):
+    def deliver_key_down(self, event: KeyDown) -> None:
+        """Pass it on to whoever has asked for live keying. Must not wait."""
 
 
 class Screen(Protocol):

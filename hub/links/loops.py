@@ -65,6 +65,7 @@ class CopyScreen:
         self._chat: deque[tuple[int, str, str, int]] = deque(maxlen=32)
 
     def passes_keying(self, member: Member, keying: Keying) -> bool:
+        keying = keying.shifted(-keying.postponed_ns)
         if member.link and self._has_carried(member, keying):
             return self._stop(member)
         self.note(member, keying)

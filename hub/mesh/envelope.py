@@ -1,6 +1,5 @@
 """What hubs and cluster nodes tell each other, whatever carries it."""
 
-from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from hub.bus import LinkEnd, Member
@@ -15,8 +14,7 @@ class Origin(NamedTuple):
     sequence: int
 
 
-@dataclass(frozen=True, slots=True)
-class Card:
+class Card(NamedTuple):
     """A member, as other hubs know it. `id` is unique within its hub's run."""
 
     id: int
@@ -30,32 +28,34 @@ class Card:
         return cls(member.id, member.callsign, member.pitch, member.protocol, member.link)
 
 
-@dataclass(frozen=True, slots=True)
-class KeyingNews:
+class KeyingNews(NamedTuple):
     card: Card
     keying: Keying
 
 
-@dataclass(frozen=True, slots=True)
-class ChatNews:
+class KeyDownNews(NamedTuple):
+    card: Card
+    start_ns: int
+    held_ns: int
+
+
+class ChatNews(NamedTuple):
     card: Card
     line_id: int
     stamp_ns: int
     text: str
 
 
-@dataclass(frozen=True, slots=True)
-class PresenceNews:
+class PresenceNews(NamedTuple):
     here: tuple[Card, ...]
     gone: tuple[int, ...]
     valid_ms: int
 
 
-News = KeyingNews | ChatNews | PresenceNews
+News = KeyingNews | KeyDownNews | ChatNews | PresenceNews
 
 
-@dataclass(frozen=True, slots=True)
-class Envelope:
+class Envelope(NamedTuple):
     """Times stay on the origin's clock all the way, so every path delivers the same rhythm."""
 
     origin: Origin

@@ -5,13 +5,21 @@ seen. That costs some copies, and in return a cut trunk loses nothing while anot
 """
 
 import itertools
-from dataclasses import replace
 from typing import Protocol
 
-from hub.bus import Bus, Event, Keyed, Left, Member, Present, Room, Said
+from hub.bus import Bus, Event, KeyDown, Keyed, Left, Member, Present, Room, Said
 from hub.errors import Refusal
 from hub.mesh.duplicates import Duplicates
-from hub.mesh.envelope import Card, ChatNews, Envelope, KeyingNews, News, Origin, PresenceNews
+from hub.mesh.envelope import (
+    Card,
+    ChatNews,
+    Envelope,
+    KeyDownNews,
+    KeyingNews,
+    News,
+    Origin,
+    PresenceNews,
+)
 from hub.mesh.remote_members import RemoteMembers
 from hub.rhythm import MS, SECOND
 
@@ -51,6 +59,7 @@ class Mesh:
     def attach(self, trunk: Trunk) -> None:
         if not self.trunks:
             self._bus.watchers.append(self)
+            self._bus.live_watchers.append(self)
         self.trunks += (trunk,)
         self.announce()
 
@@ -60,6 +69,7 @@ class Mesh:
             self.trunks = tuple(each for each in self.trunks if each is not trunk)
             if not self.trunks:
                 self._bus.watchers.remove(self)
+                self._bus.live_watchers.remove(self)
                 self._remotes.clear()
 
     def announce(self) -> None:
@@ -80,13 +90,13 @@ class Mesh:
             return
         offset_ns += envelope.offset_ns
         age_ns = self._bus.clock.now_ns() - envelope.sent_ns - offset_ns
-        if isinstance(envelope.news, KeyingNews) and abs(age_ns) > _STALE_NS:
+        if isinstance(envelope.news, KeyingNews | KeyDownNews) and abs(age_ns) > _STALE_NS:
             raise Refusal("stale", f"dropped keying that is {age_ns / SECOND:.0f} s old")
         self._check(envelope, offset_ns)
         if not self._duplicates.is_new(envelope.origin):
             return
         hops_left = min(envelope.hops_left, HOP_LIMIT) - 1
-        envelope = replace(envelope, hops_left=hops_left, offset_ns=offset_ns)
+        envelope = envelope._replace(hops_left=hops_left, offset_ns=offset_ns)
         if hops_left > 0:
             for other in self.trunks:
                 if other is not trunk and other.wants(envelope.room, envelope.private):
@@ -108,6 +118,11 @@ class Mesh:
                 self._export_presence(member.room, [member])
             case Left():
                 self._export(member.room, PresenceNews((), (member.id,), 0))
+
+    def deliver_key_down(self, event: KeyDown) -> None:
+        member, start_ns, held_ns = event
+        if not member.remote:
+            self._export(member.room, KeyDownNews(Card.of(member), start_ns, held_ns))
 
     def tick(self) -> None:
         if self.trunks:
@@ -152,6 +167,8 @@ class Mesh:
             if news.keying.wpm and not 1 <= news.keying.wpm <= 200:
                 raise Refusal("invalid", "a speed out of range")
             times.append(news.keying.start_ns - envelope.sent_ns)
+        elif isinstance(news, KeyDownNews):
+            times += (news.start_ns - envelope.sent_ns, news.held_ns)
         elif isinstance(news, ChatNews):
             times.append(news.stamp_ns - envelope.sent_ns)
         cards = news.here if isinstance(news, PresenceNews) else (news.card,)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from hub.bus import Bus, Event, Member, RoomSettings
 from hub.errors import Refusal
-from hub.mesh.envelope import Card, ChatNews, Envelope, KeyingNews, PresenceNews
-from hub.rhythm import MS, SECOND, HeldOffset
+from hub.mesh.envelope import Card, ChatNews, Envelope, KeyDownNews, KeyingNews, PresenceNews
+from hub.rhythm import MS, SECOND, HeldOffset, Keying
 
 _USUAL_STAY_NS = 10 * SECOND
 _LONGEST_STAY_NS = 600 * SECOND
@@ -19,6 +19,7 @@ class _Remote:
     member: Member
     expires_ns: int = 0
     offset: HeldOffset = field(default_factory=HeldOffset)
+    keyed_sequence: int = 0
 
 
 class RemoteMembers:
@@ -37,7 +38,15 @@ class RemoteMembers:
         match envelope.news:
             case KeyingNews(card, keying):
                 remote = self._refresh(envelope, card, _USUAL_STAY_NS)
+                remote.keyed_sequence = envelope.origin.sequence
                 self._bus.key(remote.member, remote.offset.apply(keying, envelope.offset_ns))
+            case KeyDownNews(card, start_ns, held_ns):
+                remote = self._refresh(envelope, card, _USUAL_STAY_NS)
+                # Its whole tone may have come first, by a way that carries no key-downs.
+                if envelope.origin.sequence > remote.keyed_sequence:
+                    so_far = Keying((start_ns, start_ns + held_ns + 1))
+                    offset_ns = remote.offset.for_keying(so_far, envelope.offset_ns)
+                    self._bus.key_down(remote.member, start_ns + offset_ns, held_ns)
             case ChatNews(card, line_id, stamp_ns, text):
                 remote = self._refresh(envelope, card, _USUAL_STAY_NS)
                 self._bus.say(remote.member, text, stamp_ns + envelope.offset_ns, line_id)

@@ -80,9 +80,12 @@ class UdpPort:
             self._loop.remove_reader(self._socket.fileno())
 
     def send(self, datagram: bytes, senders: Iterable[Sender]) -> None:
-        for sender in senders:
-            if self._backlog or not self._sent(datagram, sender):
-                self._hold(datagram, sender)
+        """Send the same bytes to many. This loop is most of the cost of a large room."""
+        unsent = iter(senders)
+        if not self._backlog and (blocked := self._send_until_full(datagram, unsent)):
+            self._hold(datagram, blocked)
+        for sender in unsent:
+            self._hold(datagram, sender)
 
     def charge_reply(self, sender: Sender) -> None:
         payer = household(sender.host) or sender.address
@@ -119,18 +122,20 @@ class UdpPort:
         except Exception as error:
             self._bus.journal.fault(self._protocol, error)
 
-    def _sent(self, datagram: bytes, sender: Sender) -> bool:
-        """False if it is worth trying again."""
-        try:
-            if sender.source:
-                self._socket.sendmsg((datagram,), sender.source, 0, sender.address)
-            else:
-                self._socket.sendto(datagram, sender.address)
-        except BlockingIOError:
-            return False
-        except OSError:  # No route to that station, which will expire like any other.
-            pass
-        return True
+    def _send_until_full(self, datagram: bytes, senders: Iterable[Sender]) -> Sender | None:
+        """Returns the first for whom it is worth trying again."""
+        sock, parts = self._socket, (datagram,)
+        for sender in senders:
+            try:
+                if sender.source:
+                    sock.sendmsg(parts, sender.source, 0, sender.address)
+                else:
+                    sock.sendto(datagram, sender.address)
+            except BlockingIOError:
+                return sender
+            except OSError:  # No route to that station, which will expire like any other.
+                pass
+        return None
 
     def _hold(self, datagram: bytes, sender: Sender) -> None:
         if self._backlog_bytes > self._bus.limits.backlog_bytes:
@@ -142,7 +147,10 @@ class UdpPort:
         self._backlog_bytes += len(datagram) + _HEADER_BYTES
 
     def _send_backlog(self) -> None:
-        while self._backlog and self._sent(*self._backlog[0]):
-            self._backlog_bytes -= len(self._backlog.popleft()[0]) + _HEADER_BYTES
-        if self._backlog:
-            self._loop.call_later(_RETRY_S, self._send_backlog)
+        while self._backlog:
+            datagram, sender = self._backlog[0]
+            if self._send_until_full(datagram, (sender,)):
+                self._loop.call_later(_RETRY_S, self._send_backlog)
+                return
+            self._backlog.popleft()
+            self._backlog_bytes -= len(datagram) + _HEADER_BYTES

@@ -2,14 +2,18 @@
 
 from hub.rhythm.assembler import Assembler
 from hub.rhythm.clock import MS, SECOND, Clock, SteadyClock
-from hub.rhythm.clock_offset import HeldOffset, RoundTrips, Sightings
+from hub.rhythm.clock_offset import STEP_NS, HeldOffset, RoundTrips, Sightings
 from hub.rhythm.keying import OVER_GAP_NS, Keying
+from hub.rhythm.lateness import LONGEST_DAH_NS, REMEMBERED_OVERS
 from hub.rhythm.retimer import Retimer
 
 __all__ = [
+    "LONGEST_DAH_NS",
     "MS",
     "OVER_GAP_NS",
+    "REMEMBERED_OVERS",
     "SECOND",
+    "STEP_NS",
     "Assembler",
     "Clock",
     "HeldOffset",

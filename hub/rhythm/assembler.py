@@ -18,6 +18,7 @@ class Assembler:
         self._tones: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED_TONES)
         self._downs: deque[int] = deque(maxlen=_REMEMBERED_EDGES)
         self._ups: deque[int] = deque(maxlen=_REMEMBERED_EDGES)
+        self._latest_up_ns = -(2**63)
         self._held: tuple[int, int] | None = None  # The open key-down's time, and its arrival.
 
     @property
@@ -63,7 +64,9 @@ class Assembler:
 
     def _new(self, down_ns: int, up_ns: int) -> list[tuple[int, int]]:
         tone = (down_ns, up_ns)
-        if up_ns <= down_ns or tone in self._tones:
+        if up_ns > self._latest_up_ns and up_ns > down_ns:
+            self._latest_up_ns = up_ns
+        elif up_ns <= down_ns or tone in self._tones:
             return []
         self._tones.append(tone)
         # An older key-down has lost its key-up. Better to miss a tone than to invent its length.
@@ -88,6 +91,6 @@ class Assembler:
         up_ns = min((at for at in self._ups if at > down_ns), default=None)
         if up_ns is not None and self._is_free(down_ns + 1, up_ns - 1):
             return self._new(down_ns, up_ns)
-        if down_ns == max(self._downs) and all(up <= down_ns for _, up in self._tones):
+        if down_ns == max(self._downs) and self._latest_up_ns <= down_ns:
             self._held = (down_ns, now_ns)
         return []

@@ -6,7 +6,7 @@ from hub.rhythm.clock import MS, SECOND
 from hub.rhythm.keying import OVER_GAP_NS, Keying
 
 # No two measurements differ by this much unless one of the clocks has stepped.
-_STEP_NS = 1 * SECOND
+STEP_NS = 1 * SECOND
 _SAMPLES = 8
 
 
@@ -44,7 +44,7 @@ class RoundTrips:
         if not self._samples and self._guess_ns is None:
             self._guess_ns = now_ns - remote_ns
             return True
-        return abs(now_ns - remote_ns - self.offset_ns) > _STEP_NS
+        return abs(now_ns - remote_ns - self.offset_ns) > STEP_NS
 
     def step(self, step_ns: int) -> None:
         """The local clock has stepped."""
@@ -64,7 +64,7 @@ class Sightings:
         return min(self._samples, default=0)
 
     def add(self, remote_ns: int, now_ns: int) -> None:
-        if now_ns - remote_ns - self.offset_ns > 2 * _STEP_NS:
+        if now_ns - remote_ns - self.offset_ns > 2 * STEP_NS:
             self._samples.clear()
         self._samples.append(now_ns - remote_ns)
 
@@ -84,7 +84,7 @@ class HeldOffset:
         if (
             self._end_ns is None
             or keying.start_ns - self._end_ns >= OVER_GAP_NS
-            or abs(measured_ns - self._offset_ns) > _STEP_NS
+            or abs(measured_ns - self._offset_ns) > STEP_NS
         ):
             self._offset_ns, self._end_ns = measured_ns, keying.end_ns
         self._end_ns = max(self._end_ns, keying.end_ns)

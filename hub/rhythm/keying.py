@@ -1,8 +1,8 @@
 """Keying: what an operator did with the key, and when."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from operator import lt
+from dataclasses import dataclass, field
+from operator import lt, sub
 from typing import Final, Self
 
 from hub.rhythm.clock import SECOND
@@ -24,6 +24,8 @@ class Keying:
 
     Timing alone cannot tell an E at 5 WPM from a T at 15, so a source that knows says so.
     """
+    postponed_ns: int = field(default=0, compare=False, repr=False)
+    """How far its way in has moved it from its sender's stamps. A copy is known by those."""
 
     def __post_init__(self) -> None:
         edges = self.edges
@@ -57,26 +59,28 @@ class Keying:
 
     def tones(self) -> Iterator[tuple[int, int]]:
         """Each tone's key-down and key-up."""
-        return zip(self.edges[::2], self.edges[1::2], strict=True)
+        edges = iter(self.edges)
+        return zip(edges, edges)  # noqa: B905  The keyword would double the cost.
 
     def durations(self) -> list[int]:
         """The lengths of tone, gap, tone and so on."""
-        return [after - before for before, after in zip(self.edges, self.edges[1:], strict=False)]
+        return list(map(sub, self.edges[1:], self.edges))
 
     def shifted(self, by_ns: int) -> Self:
         if not by_ns:
             return self
-        return replace(self, edges=tuple([edge + by_ns for edge in self.edges]))
+        edges = tuple([edge + by_ns for edge in self.edges])
+        return type(self)(edges, self.wpm, self.postponed_ns)
 
-    def rounded(self, unit_ns: int) -> Self:
+    def rounded(self, unit_ns: int, shift_ns: int = 0) -> Self:
         """Put each edge on a whole unit, so that error does not add up. Nothing becomes zero."""
         edges: list[int] = []
-        half = unit_ns // 2
+        bias_ns = shift_ns + unit_ns // 2
         for down_ns, up_ns in self.tones():
-            down, up = (down_ns + half) // unit_ns, (up_ns + half) // unit_ns
+            down, up = (down_ns + bias_ns) // unit_ns, (up_ns + bias_ns) // unit_ns
             start_ns = max(down * unit_ns, edges[-1] + unit_ns) if edges else down * unit_ns
             edges += (start_ns, start_ns + max(up - down, 1) * unit_ns)
-        return replace(self, edges=tuple(edges))
+        return type(self)(tuple(edges), self.wpm)
 
     def split(self, span_ns: int, most_tones: int) -> Iterator[Self]:
         """Cut at gaps into runs that fit both bounds. A longer tone is a run of its own."""

@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 from hub.rhythm.clock import MS, SECOND
 from hub.rhythm.keying import OVER_GAP_NS, Keying
+from hub.rhythm.lateness import Lateness
 
+# Added to how late a carrier is expected to be, for the network's jitter.
+_MARGIN_NS = 40 * MS
 # When a packet is late, leave some room for the next, or every gap would stretch a little.
 _HEADROOM_NS = 100 * MS
 # Edges at equal times may swap places in a receiver's queue.
@@ -35,8 +38,9 @@ class Retimer:
     """One carrier's way out to one kind of receiver.
 
     An over starts at least `lead_ns` after now, and nothing starts sooner than `floor_ns` after
-    now. Either may be negative. Edges fall on whole multiples of `unit_ns`. `on_late` is called
-    whenever a gap has to stretch.
+    now. Either may be negative. It starts later still if this carrier's keying is likely to come
+    too late for that. Edges fall on whole multiples of `unit_ns`. `on_late` is called whenever a
+    gap has to stretch.
     """
 
     def __init__(
@@ -46,7 +50,9 @@ class Retimer:
         unit_ns: int = 1,
         on_late: Callable[[], None] = lambda: None,
     ) -> None:
-        self._lead_ns = lead_ns
+        self.lead_ns = lead_ns
+        self.late_by_ns = 0
+        """How far in the past the keying of this over may start, when it leaves."""
         self._floor_ns = floor_ns
         self._unit_ns = unit_ns
         self._now_ns = 0
@@ -54,6 +60,8 @@ class Retimer:
         self._last: _Placed | None = None
         self._forgotten_end_ns = 0
         self._on_late = on_late
+        self._lateness = Lateness()
+        self._latest_start_ns = 0
 
     def retime(self, keying: Keying, now_ns: int) -> Keying | None:
         """The keying as it should leave now. None for a repeat, or for minutes of backlog."""
@@ -61,23 +69,27 @@ class Retimer:
             self._placed.clear()
             self._last, self._forgotten_end_ns = None, 0
         self._now_ns = now_ns
-        if keying.end_ns - keying.start_ns > _LONGEST_NS:
+        start_ns, end_ns = keying.edges[0], keying.edges[-1]
+        if end_ns - start_ns > _LONGEST_NS:
             keying = next(keying.split(_LONGEST_NS, len(keying.edges)))
-            if keying.end_ns - keying.start_ns > _LONGEST_NS:
+            if (end_ns := keying.end_ns) - start_ns > _LONGEST_NS:
                 return None
-        span = (keying.start_ns, keying.end_ns)
-        if any(p.source_start_ns == span[0] and p.source_end_ns == span[1] for p in self._placed):
+        shift_ns = None
+        if start_ns > self._latest_start_ns:
+            self._latest_start_ns = start_ns
+        elif any(p.source_start_ns == start_ns and p.source_end_ns == end_ns for p in self._placed):
             return None
-
-        shift_ns = self._shift_into_hole(keying)
+        else:
+            shift_ns = self._shift_into_hole(keying)
         in_hole = shift_ns is not None
         if shift_ns is None:
-            shift_ns = self._shift_to_follow(keying.start_ns)
-        if keying.start_ns + shift_ns > now_ns + _FURTHEST_AHEAD_NS:
+            shift_ns = self._shift_to_follow(keying, start_ns)
+        self._lateness.note(start_ns, end_ns, now_ns)
+        if start_ns + shift_ns > now_ns + _FURTHEST_AHEAD_NS:
             return None
 
         retimed = self._moved(keying, shift_ns)
-        placed = _Placed(*span, shift_ns, retimed.start_ns, retimed.end_ns)
+        placed = _Placed(start_ns, end_ns, shift_ns, retimed.edges[0], retimed.edges[-1])
         if not in_hole:
             self._last = placed
         self._placed.append(placed)
@@ -86,18 +98,18 @@ class Retimer:
         return retimed
 
     def _moved(self, keying: Keying, shift_ns: int) -> Keying:
-        shifted = keying.shifted(shift_ns)
-        return shifted.rounded(self._unit_ns) if self._unit_ns > 1 else shifted
+        if self._unit_ns > 1:
+            return keying.rounded(self._unit_ns, shift_ns)
+        return keying.shifted(shift_ns)
 
-    def _shift_to_follow(self, start_ns: int) -> int:
+    def _shift_to_follow(self, keying: Keying, start_ns: int) -> int:
         """The shift that puts keying after all that has left."""
         last = self._last
-        fresh_ns = max(0, self._now_ns + self._lead_ns - start_ns)
         if last is None:
-            return fresh_ns
+            return self._shift_for_over(keying)
         gap_ns = start_ns - last.source_end_ns
         if gap_ns >= OVER_GAP_NS:
-            return max(fresh_ns, last.end_ns + OVER_GAP_NS - start_ns)
+            return max(self._shift_for_over(keying), last.end_ns + OVER_GAP_NS - start_ns)
 
         shift_ns = last.shift_ns
         if start_ns + shift_ns < self._now_ns + self._floor_ns:
@@ -105,6 +117,13 @@ class Retimer:
             self._on_late()
         least_gap_ns = _STRAY_GAP_NS if gap_ns < 0 else _LEAST_GAP_NS
         return max(shift_ns, last.end_ns + least_gap_ns - start_ns)
+
+    def _shift_for_over(self, first: Keying) -> int:
+        late_ns = self._lateness.begin_over(first, self._now_ns)
+        soonest_ns = min(self._floor_ns + _MARGIN_NS, max(self.lead_ns, self._floor_ns))
+        shift_ns = max(0, self._now_ns + self.lead_ns - first.start_ns, late_ns + soonest_ns)
+        self.late_by_ns = max(0, late_ns - shift_ns)
+        return shift_ns
 
     def _shift_into_hole(self, keying: Keying) -> int | None:
         """The shift that puts overtaken keying back in its place, if there is still time."""

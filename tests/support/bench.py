@@ -109,7 +109,16 @@ class FakeBrowser:
         return [tone for message in self.take() for tone in packets.vail_tones(message)]
 
 
+class FakePort:
+    @staticmethod
+    def send(datagram, senders):
+        for sender in senders:
+            sender.send(datagram)
+
+
 class FakeSender:
+    port = FakePort()
+
     def __init__(self, receive, host="127.0.0.1"):
         self._receive, self.host, self.inbox = receive, host, []
         self.send = self.reply = self.inbox.append

@@ -1,4 +1,6 @@
 import asyncio
+import random
+import time
 from contextlib import suppress
 
 
@@ -36,6 +38,29 @@ class Cable:
         self._server.close()
         for writer in self._writers:
             writer.transport.abort()
+
+
+class SlowCable(Cable):
+    """Holds all that passes, either way, for 40 ms and up to 20 more. The order is kept."""
+
+    def __init__(self):
+        self._random = random.Random(1)
+
+    async def _pump(self, reader, writer):
+        queue = asyncio.Queue()
+
+        async def deliver():
+            while (item := await queue.get())[1]:
+                await asyncio.sleep(item[0] - time.monotonic())
+                writer.write(item[1])
+            writer.close()
+
+        async def gather():
+            while data := await reader.read(65536):
+                queue.put_nowait((time.monotonic() + self._random.uniform(0.04, 0.06), data))
+            queue.put_nowait((0, b""))
+
+        await asyncio.gather(deliver(), gather())
 
 
 class HttpProxy(Cable):

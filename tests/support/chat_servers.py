@@ -45,7 +45,8 @@ class ChatServer:
         loop.add_reader(self._socket, readable.set)
         try:
             with suppress(TimeoutError):
-                await asyncio.wait_for(readable.wait(), self._keepalive_s)
+                async with asyncio.timeout(self._keepalive_s):
+                    await readable.wait()
         finally:
             loop.remove_reader(self._socket)
         return readable.is_set()

@@ -9,6 +9,7 @@ from tests.support.clock import MS, SECOND
 from tests.support.peers import Station, heard
 from tests.support.process import spare_port, until
 from tests.support.rhythm import assert_same_rhythm, tones_of
+from tests.support.senders import as_cwc_station
 from tests.support.servers import PlainReflector
 
 
@@ -134,3 +135,16 @@ async def test_a_link_is_dialled_again_after_longer_and_longer_waits(world):
     await hub.logged("connection refused", times=4)
     waits = [float(each) for each in re.findall(r"wait_s=([\d.]+)", hub.log)[:4]]
     assert all(0.2 * 2**n <= wait <= 0.25 * 2**n + 0.05 for n, wait in enumerate(waits))
+
+
+async def test_a_short_letter_and_then_a_long_one_keep_their_gap_and_come_in_time(world):
+    """The first packet is stamped far enough ahead for any that can follow, and no further."""
+    hub = await world.hub()
+    sender, listener = await world.station(hub), await world.station(hub)
+    keyed = tones_of("n0", 20, time.time_ns())
+    for when_ns, tones in as_cwc_station(keyed):
+        sender.send(packets.fixed(0, sender.key, packets.events_of(tones), when_ns))
+    assert_same_rhythm(await heard(listener, 7), keyed, within_ns=0)
+    (_, first), *_ = listener.keying()
+    hubs_time_ns, held_ns = int.from_bytes(first[-8:]), 400 * MS
+    assert 1350 * MS < listener.tones()[0][0] - hubs_time_ns + held_ns <= 1450 * MS

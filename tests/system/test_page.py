@@ -1,10 +1,10 @@
 """The hub's own page, in real Chromium."""
 
-import shutil
+import re
 from urllib.parse import quote
 
 import pytest
-from playwright.async_api import async_playwright, expect
+from playwright.async_api import expect
 
 from hub.morse import code
 from tests.support import fists
@@ -13,15 +13,6 @@ from tests.support.peers import heard, now_ms
 from tests.support.process import fetch, spare_port, until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
 from tests.support.scenes import LONG_LEAD
-
-CHROMIUM = next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM,
-    reason="no Chromium on PATH, so the page is not tested",
-)
-expect.set_options(timeout=20_000)
 
 WATCH_AUDIO = """
 // Drawing in software at full rate would starve the other tests.
@@ -40,15 +31,6 @@ PAINTED = """canvas => {
   const row = canvas.getContext("2d").getImageData(0, y, canvas.width - 4, 1);
   return [...row.data].filter((value, at) => at % 4 === 3 && value === 255).length;
 }"""
-
-
-@pytest.fixture(scope="module")
-async def chromium():
-    async with async_playwright() as playwright:
-        flags = ["--autoplay-policy=no-user-gesture-required", "--disable-gpu"]
-        browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
-        yield browser
-        await browser.close()
 
 
 @pytest.fixture
@@ -136,7 +118,10 @@ async def test_a_late_tone_is_played_whole_and_the_delay_adapts_unless_set_by_ha
     await browser.send(Timestamp=now_ms() - 9000, Duration=[100])
     (voice,) = await until(lambda: page.evaluate("voices.length && voices"))
     assert (voice["hz"], round(voice["stop"] - voice["start"], 3)) == (440, 0.105)
-    await expect(page.locator("#delay-value")).to_have_text("4000 ms")
+    await expect(page.locator(".lane:not(.own) .delay")).to_have_text(
+        re.compile(r"whole tones · 9\d\d\d ms")
+    )
+    await expect(page.locator("#delay-value")).to_have_text("automatic")
     await page.locator("#delay").fill("1500")
     await page.reload()
     await expect(page.locator("#delay-value")).to_have_text("1500 ms")

@@ -6,18 +6,17 @@ import { Keyer } from "./key/keyer.js";
 import { Contacts } from "./key/contacts.js";
 import { addChat, linkedRoom, roomHash, showMembers, showRooms } from "./view/lists.js";
 import { watchPeers } from "./network/peers.js";
-import { Playout } from "./audio/playout.js";
+import { Receiver } from "./audio/receiver.js";
 import { bindPrefs } from "./view/prefs.js";
 import { Sound, hertz } from "./audio/sound.js";
 import { OWN, Timeline } from "./view/timeline.js";
 
 const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air" };
-const DEFAULT_NOTE = 72;
 
 const prefs = bindPrefs(prefChanged);
 const sound = new Sound((isOn) => (byId("sound").hidden = isOn));
 const timeline = new Timeline(byId("lanes"));
-const playout = new Playout(prefs);
+const receiver = new Receiver(prefs, sound, timeline);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
 let room = { name: "General", isPrivate: false };
 let heldTone = null;
@@ -29,18 +28,21 @@ const connection = new Connection(
     opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
     room: showRoom,
     chat: addChat,
-    keying: hear,
+    keyDown: (message, now) => receiver.keyDown(message, connection, now),
+    keying: (message, now) => receiver.keying(message, connection, now),
     lag: (ms) => setText(byId("lag"), `${Math.round(ms)} ms`),
   },
 );
 
 const keyer = new Keyer(prefs, {
   element(start, length) {
+    connection.keyDown(start); // Or over a slow network, a dit would look like a straight key's.
+    connection.key(start, length);
     sound.play(prefs.pitch, 0, length);
     ownLane().add([start, start + length]);
-    connection.key(start, length);
   },
   down(start) {
+    connection.keyDown(start);
     sound.keyDown(prefs.pitch);
     heldTone = [start, Infinity];
     ownLane().add(heldTone);
@@ -53,24 +55,10 @@ const keyer = new Keyer(prefs, {
 });
 const contacts = new Contacts(prefs, keyer);
 
-function hear(message, now) {
-  const note = message.TxTone || DEFAULT_NOTE;
-  const { tones, isNewOver } = playout.place(message.Carrier, message, connection.offset, now);
-  const lane = timeline.lane(message.Carrier, message.Callsign, note);
-  const audioOffset = sound.offset();
-  // Held for the over, unless the audio clock has stopped and started in the meantime.
-  if (isNewOver || !(Math.abs(audioOffset - lane.audioOffset) < 0.25)) lane.audioOffset = audioOffset;
-  for (const [start, end] of tones) {
-    lane.add([start, end]);
-    if (audioOffset !== null) sound.play(note, start / 1000 + lane.audioOffset, end - start);
-  }
-  showPrefs();
-}
-
 function hush() {
   contacts.release();
   sound.silence();
-  playout.clear();
+  receiver.clear();
   timeline.cut(performance.now());
 }
 
@@ -106,8 +94,7 @@ function showRoom(message) {
 function showPrefs() {
   setText(byId("wpm-value"), `${prefs.wpm} WPM`);
   setText(byId("pitch-value"), `${Math.round(hertz(prefs.pitch))} Hz`);
-  setText(byId("delay-value"), `${playout.delay} ms`);
-  byId("delay").value = playout.delay;
+  setText(byId("delay-value"), prefs.automatic ? "automatic" : `${prefs.delay} ms`);
   byId("lanes").classList.toggle("practice", !prefs.decode);
 }
 

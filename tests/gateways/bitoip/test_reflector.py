@@ -3,7 +3,7 @@ import struct
 
 import pytest
 
-from hub import MS, SECOND, Refusal
+from hub import MS, SECOND, Keyed, Refusal
 from hub.bus.room import RoomSettings
 from tests.support import packets
 from tests.support.bench import Bench, FakeSender, Recorder
@@ -27,7 +27,7 @@ def test_the_captured_station_reaches_vail_intact_whatever_its_clock(bench, skew
         bench.clock.advance_to(when_ns - skew_ns)
         station.transmit(packet)
         if tones := browser.tones():
-            assert -300 * MS <= tones[0][0] - bench.clock.now_ns() <= SECOND
+            assert -300 * MS <= tones[0][0] - bench.clock.now_ns() <= 1300 * MS
             heard += tones
     assert_same_rhythm(heard, packets.captured_tones())
 
@@ -67,12 +67,12 @@ def test_the_echo_is_unshifted_and_whole_and_a_duplicate_plays_once(bench):
     for data in (packet[:23], packet):
         sender.transmit(data)
     assert sender.take() == [packet]
-    assert other.tones() == dit(bench, 600)
+    assert other.tones() == dit(bench, 1290)
 
 
 def test_reordered_packets_play_in_the_right_order(bench):
     sender, other = bench.station(), bench.station()
-    keyed = tones_of("h", 20, bench.clock.now_ns() + SECOND)
+    keyed = tones_of("h", 20, bench.clock.now_ns() + 2 * SECOND)
     for index in (0, 2, 3, 1):
         sender.key_tones([keyed[index]])
     assert sorted(other.tones()) == keyed
@@ -250,7 +250,9 @@ def test_a_stations_clock_is_translated_both_ways(bench, skew_ms, corrects_itsel
     assert int.from_bytes(station.take()[0][9:17]) == bench.clock.now_ns()
     stamped_ms = 800 + (0 if corrects_itself else skew_ms)
     station.key_tones(dit(bench, stamped_ms))
-    assert recorder.tones() == dit(bench, stamped_ms - translated_ms)
+    ((_, keying),) = recorder.of(Keyed)
+    as_stamped = keying.shifted(-keying.postponed_ns)
+    assert list(as_stamped.tones()) == dit(bench, stamped_ms - translated_ms)
     station.take()
     browser.send(Duration=[60])
     assert station.tones() == dit(bench, 600 + translated_ms)
@@ -276,7 +278,7 @@ def test_a_station_whose_clock_steps_between_syncs_is_still_heard_and_hears(benc
     station, browser = bench.station(), bench.browser()
     station.transmit(packets.time_sync(bench.clock.now_ns()))
     station.key_tones(dit(bench, 800 + step_s * 1000), bench.clock.now_ns() + step_s * SECOND)
-    assert browser.tones() == dit(bench, 800)
+    assert browser.tones() == dit(bench, 1290)
     station.take()
     browser.send(Duration=[60])
     assert station.tones() == dit(bench, 600 + step_s * 1000)

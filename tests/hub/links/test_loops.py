@@ -49,3 +49,11 @@ def test_two_operators_may_say_the_same_thing(bench):
     for member in members:
         bench.bus.say(member, "73")
     assert [said.line.callsign for said in recorder.of(Said)] == ["A", "B"]
+
+
+def test_a_copy_is_known_by_its_stamps_though_its_way_in_has_postponed_it(bench):
+    recorder, now_ns = Recorder(bench.bus), bench.clock.now_ns()
+    ends = [recorder.join(link=LinkEnd(name, True, frozenset(name))) for name in "ab"]
+    keying = Keying((now_ns, now_ns + 60 * MS))
+    assert bench.bus.key(recorder.join(), keying)
+    assert not bench.bus.key(ends[0], Keying(keying.shifted(700 * MS).edges, 0, 700 * MS))

@@ -96,8 +96,25 @@ def test_the_shift_grows_when_late_and_falls_back_only_in_silence():
     assert shift_ms(retimer, tone(0, 60), 60) == 660
     assert shift_ms(retimer, tone(120, 60), 1120) == 1110
     assert shift_ms(retimer, tone(2179, 60), 2239) == 1110
-    assert shift_ms(retimer, tone(9000, 60), 9060) == 660
+    overs = [shift_ms(retimer, tone(at, 60), at + 60) for at in range(9000, 90_000, 10_000)]
+    assert overs == sorted(overs, reverse=True) and 1000 < overs[0] < 1110 and overs[-1] == 660
     assert late == [True]
+
+
+def test_a_short_lead_is_lengthened_for_a_hand_and_not_for_a_machine():
+    hand, machine = Retimer(20 * MS, 10 * MS), Retimer(20 * MS, 10 * MS)
+    for start_ms, length_ms in ((0, 60), (120, 180)):
+        assert shift_ms(hand, tone(start_ms, length_ms), start_ms + length_ms) == 230
+        assert shift_ms(machine, tone(start_ms, length_ms), start_ms) == 20
+
+
+def test_a_long_dah_is_remembered_for_many_overs_and_a_tuning_tone_for_none():
+    slow, tuner = Retimer(*TO_BITOIP), Retimer(*TO_BITOIP)
+    shift_ms(slow, tone(0, 900), 900)
+    shift_ms(tuner, tone(0, 5000), 5000)
+    starts = range(20_000, 120_000, 5000)
+    assert [shift_ms(slow, tone(at, 60), at + 60) for at in starts] == [1220] * 16 + [660] * 4
+    assert shift_ms(tuner, tone(20_000, 60), 20_060) == 660
 
 
 def test_an_over_starts_a_whole_lead_ahead_even_after_a_short_shift():

@@ -32,13 +32,23 @@ export class Sound {
 
   /** Schedule a tone. One whose time has passed plays now, whole. */
   play(note, at, lengthMs) {
-    if (this.#voices.size >= MOST_VOICES) return;
-    const start = Math.max(at, this.#context.currentTime);
-    const end = start + Math.max(lengthMs / 1000, RAMP_S);
-    const voice = this.#voice(note, start);
-    voice.level.setValueAtTime(LOUDNESS, end);
-    voice.level.linearRampToValueAtTime(0, end + RAMP_S);
-    voice.oscillator.stop(end + RAMP_S);
+    if (this.#voices.size >= MOST_VOICES) return null;
+    const voice = this.#voice(note, Math.max(at, this.#context.currentTime));
+    this.#scheduleEnd(voice, voice.start + lengthMs / 1000);
+    return voice;
+  }
+
+  /** Move the end of a tone from `play`. False if it has ended already. */
+  endAt(voice, at) {
+    const now = this.#context.currentTime;
+    if (voice.end <= now || !this.#voices.has(voice)) return false;
+    if (at <= now) {
+      this.#fade(voice);
+    } else {
+      voice.level.cancelScheduledValues(voice.end);
+      this.#scheduleEnd(voice, at);
+    }
+    return true;
   }
 
   keyDown(note) {
@@ -64,13 +74,20 @@ export class Sound {
     envelope.gain.setValueAtTime(0, start);
     envelope.gain.linearRampToValueAtTime(LOUDNESS, start + RAMP_S);
     oscillator.start(start);
-    const voice = { oscillator, level: envelope.gain, fader: fader.gain };
+    const voice = { start, oscillator, level: envelope.gain, fader: fader.gain };
     this.#voices.add(voice);
     oscillator.onended = () => {
       this.#voices.delete(voice);
       fader.disconnect();
     };
     return voice;
+  }
+
+  #scheduleEnd(voice, at) {
+    voice.end = Math.max(at, voice.start + RAMP_S);
+    voice.level.setValueAtTime(LOUDNESS, voice.end);
+    voice.level.linearRampToValueAtTime(0, voice.end + RAMP_S);
+    voice.oscillator.stop(voice.end + RAMP_S);
   }
 
   #fade(voice) {

@@ -1,15 +1,22 @@
-// An ordinary Vail client. Local times are from performance.now(), which never steps.
+// A Vail client that asks for live keying. Local times are from performance.now(), which never steps.
 
 import { OVER_GAP_MS } from "../decoder/morse.js";
 
 const KEEPALIVE_MS = 15_000;
+// A page that is still loading reads its messages late, so its first measures of the clock are poor.
+const FIRST_KEEPALIVES_MS = [500, 1000];
 const ANSWER_MS = 8000;
+// Listeners end a live tone if they hear nothing of it for half a second.
+const STILL_DOWN_MS = 150;
 const FIRST_RETRY_MS = 2000;
 const LONGEST_RETRY_MS = 16_000;
 
 export class Connection {
   /** What to add to a local time to get the hub's. */
   offset = 0;
+  /** The quickest of the last few round trips. */
+  lag = 0;
+  #trips = [];
   #socket = null;
   #ready = false;
   #samples = [];
@@ -17,7 +24,9 @@ export class Connection {
   #askedAt = null;
   #retryMs = FIRST_RETRY_MS;
   #timer = null;
-  #over = { end: -Infinity, offset: 0 };
+  #carrier = null; // Our own. A hub that does not name it knows no key-downs.
+  #stillDown = null;
+  #over = { start: null, end: -Infinity, offset: 0 };
 
   /** `identity()` gives the fields of a registration. `on` has a handler for each kind of news. */
   constructor(identity, on) {
@@ -37,15 +46,21 @@ export class Connection {
     this.#after(ANSWER_MS, () => this.#lost("the hub does not answer"));
   }
 
+  /** Announce a tone that has begun, and go on saying so until `key` sends it whole. */
+  keyDown(start) {
+    if (this.#carrier === null) return;
+    const stamp = this.#stamp(start);
+    const announce = (held) => this.#send({ Timestamp: stamp, Duration: [], Down: Math.min(held, 65_535) });
+    announce(0);
+    clearInterval(this.#stillDown);
+    this.#stillDown = setInterval(() => announce(Math.floor(performance.now() - start)), STILL_DOWN_MS);
+  }
+
   key(start, length) {
+    clearInterval(this.#stillDown);
     if (!this.#ready) return;
-    // A better measure of the hub's clock must wait, or it would change a gap.
-    const over = this.#over;
-    if (start - over.end >= OVER_GAP_MS || Math.abs(this.offset - over.offset) > 1000) {
-      over.offset = this.offset;
-    }
-    over.end = start + length;
-    const stamp = Math.round(start + over.offset);
+    const stamp = this.#stamp(start);
+    const over = Object.assign(this.#over, { end: start + length });
     const duration = Math.min(Math.max(1, Math.round(over.end + over.offset) - stamp), 65_535);
     this.#unechoed.set(`${stamp} ${duration}`, performance.now());
     this.#send({ Timestamp: stamp, Duration: [duration] });
@@ -56,12 +71,22 @@ export class Connection {
     return this.#ready && this.#send({ Timestamp: stamp, Duration: [], Text: text });
   }
 
+  /** A better measure of the hub's clock must wait for the over to end, or it would change a gap. */
+  #stamp(start) {
+    const over = this.#over;
+    if (start !== over.start && (start - over.end >= OVER_GAP_MS || Math.abs(this.offset - over.offset) > 1000)) {
+      over.offset = this.offset;
+    }
+    over.start = start;
+    return Math.round(start + over.offset);
+  }
+
   #open() {
     this.#drop();
     this.on.state("connecting");
     const url = new URL("chat", location.href);
     url.protocol = url.protocol.replace("http", "ws");
-    url.search = new URLSearchParams({ repeater: this.room, detail: 1 });
+    url.search = new URLSearchParams({ repeater: this.room, detail: 1, live: 1 });
     const socket = (this.#socket = new WebSocket(url, "json.vailmorse.com"));
     socket.onopen = () => {
       this.on.opened();
@@ -77,9 +102,11 @@ export class Connection {
       this.#socket.onopen = this.#socket.onmessage = this.#socket.onclose = null;
       this.#socket.close();
     }
-    this.#socket = this.#askedAt = null;
+    clearInterval(this.#stillDown);
+    this.#socket = this.#askedAt = this.#carrier = null;
     this.#ready = false;
     this.#samples = [];
+    this.#trips = [];
     this.#unechoed.clear();
   }
 
@@ -102,7 +129,10 @@ export class Connection {
   }
 
   #receive(message, now) {
-    this.on.room(message);
+    if ("Down" in message) {
+      if (this.#ready && message.Carrier !== this.#carrier) this.on.keyDown(message, now);
+      return;
+    }
     const echo = `${message.Timestamp} ${message.Duration}`;
     if (message.Text) {
       this.on.chat(message);
@@ -114,6 +144,7 @@ export class Connection {
     } else if (this.#ready) {
       this.on.keying(message, now);
     }
+    this.on.room(message);
   }
 
   #status(message, now) {
@@ -124,12 +155,15 @@ export class Connection {
     this.offset = Math.max(...this.#samples);
     if (!this.#ready) {
       this.#ready = true;
+      this.#carrier = message.Carrier ?? null;
       this.on.state("up");
     } else if (this.#askedAt !== null) {
       this.on.lag(now - this.#askedAt);
+      this.#trips = [...this.#trips.slice(-7), now - this.#askedAt];
+      this.lag = Math.min(...this.#trips);
       this.#askedAt = null;
       this.#retryMs = FIRST_RETRY_MS;
-      this.#after(KEEPALIVE_MS, () => this.register());
+      this.#after(FIRST_KEEPALIVES_MS[this.#trips.length - 1] ?? KEEPALIVE_MS, () => this.register());
     }
   }
 }

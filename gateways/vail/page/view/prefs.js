@@ -12,6 +12,7 @@ const DEFAULTS = {
   swapped: false,
   delay: 1000,
   automatic: true,
+  live: true,
   decode: true,
 };
 

@@ -15,16 +15,18 @@ const MOST_TONES = 2000;
 class Lane {
   tones = [];
   #unread = [];
+  #foretold = null;
   #drawnAt = -Infinity;
   #fist = new Fist();
   #name = element("bdi", "name");
   #detail = element("span", "detail");
+  #delay = element("span", "delay");
   #canvas = element("canvas", "");
   #copy = element("span", "");
 
   constructor(id) {
     const copy = element("p", "copy", this.#copy);
-    this.node = tint(element("li", "lane", this.#name, this.#canvas, this.#detail, copy), +id || 0);
+    this.node = tint(element("li", "lane", this.#name, this.#canvas, this.#detail, copy, this.#delay), +id || 0);
     this.node.classList.toggle("own", id === OWN);
     this.#canvas.setAttribute("aria-hidden", "true");
     this.heardAt = performance.now();
@@ -33,6 +35,17 @@ class Lane {
   describe(callsign, note) {
     setText(this.#name, callsign || "anonymous");
     this.note = note;
+  }
+
+  showDelay(ms, isLive) {
+    setText(this.#delay, `${isLive ? "live" : "whole tones"} · ${Math.round(ms)} ms`);
+    this.#delay.classList.toggle("live", isLive);
+  }
+
+  /** A live tone is drawn, and is no silence, but only whole tones are read. */
+  foretell(tone) {
+    this.#foretold = tone;
+    if (tone) this.heardAt = tone[0];
   }
 
   /** A tone is [start, end]. A straight key's end is Infinity until it is let go. */
@@ -45,13 +58,15 @@ class Lane {
   }
 
   cut(now) {
+    this.#foretold = null;
     this.tones = this.tones.filter((tone) => tone[0] <= now);
     this.#unread = this.#unread.filter((tone) => tone[0] <= now);
   }
 
   read(now) {
     while (this.#unread[0]?.[1] <= now) this.#fist.take(...this.#unread.shift());
-    this.#fist.silentUntil(Math.min(now, this.#unread[0]?.[0] ?? now));
+    if (this.#foretold?.[1] <= now) this.#foretold = null;
+    this.#fist.silentUntil(Math.min(now, this.#unread[0]?.[0] ?? now, this.#foretold?.[0] ?? now));
     this.tones = this.tones.filter((tone) => tone[1] > now - KEPT_MS);
     setText(this.#copy, this.#fist.text);
     const speed = this.#fist.text ? ` · ${Math.round(this.#fist.wpm)} WPM` : "";
@@ -59,10 +74,11 @@ class Lane {
   }
 
   draw(time) {
+    const tones = this.#foretold ? [...this.tones, this.#foretold] : this.tones;
     // An empty lane stands still, and is redrawn only in case its size or colour has changed.
-    if (!this.tones.length && time - this.#drawnAt < 500) return;
+    if (!tones.length && time - this.#drawnAt < 500) return;
     this.#drawnAt = time;
-    const now = this.tones.length ? time : 0;
+    const now = tones.length ? time : 0;
     const canvas = this.#canvas;
     const scale = devicePixelRatio;
     const width = Math.round(canvas.clientWidth * scale);
@@ -78,12 +94,12 @@ class Lane {
     for (let second = Math.floor(now / 1000) * 1000; x(second) > 0; second -= 1000) {
       pen.fillRect(x(second), height * 0.35, scale, height * 0.3);
     }
-    const sounding = this.tones.some(([start, end]) => start <= now && now < end);
+    const sounding = tones.some(([start, end]) => start <= now && now < end);
     pen.globalAlpha = sounding ? 1 : 0.35;
     pen.fillRect(x(now), 0, 2 * scale, height);
 
     pen.globalAlpha = 1;
-    for (const [start, end] of this.tones) {
+    for (const [start, end] of tones) {
       const length = Math.max(x(Math.min(end, now)) - x(start), scale);
       if (start <= now) pen.fillRect(x(start), height * 0.25, length, height * 0.5);
     }

@@ -1,0 +1,83 @@
+"""Live keying in real Chromium, judged by the samples that the page renders."""
+
+import pytest
+from playwright.async_api import expect
+
+from tests.support.nats import Nats
+from tests.support.pages import page_with_an_ear
+from tests.support.peers import now_ms
+from tests.support.process import until
+
+
+@pytest.fixture
+async def visit(chromium):
+    troubles = []
+
+    async def visit(hub, delay_ms=None):
+        page = await page_with_an_ear(chromium, hub.http())
+        page.on("pageerror", lambda error: troubles.append(error))
+        if delay_ms:  # So that a busy machine can make no edge late.
+            await page.locator("#delay").fill(str(delay_ms))
+        return page
+
+    yield visit
+    for context in chromium.contexts:
+        await context.close()
+    assert troubles == []
+
+
+async def edges(page, count):
+    """On the audio clock, in milliseconds."""
+    await until(lambda: page.evaluate(f"edges.length >= {count}"))
+    return await page.evaluate("edges.map(edge => edge.rendered)")
+
+
+def lane(page):
+    return page.locator(".lane:not(.own)")
+
+
+@pytest.mark.parametrize("way", ["one hub", "NATS"])
+async def test_a_tone_sounds_on_another_page_while_the_key_is_still_down(world, visit, way):
+    flags = ["--cluster", (await Nats.start(world)).url] if way == "NATS" else []
+    near = await world.hub(*flags)
+    listener = await visit(await world.hub(*flags) if flags else near, delay_ms=1500)
+    sender = await visit(near)
+    await expect(listener.locator("#members li")).to_have_count(2)
+    await sender.keyboard.down("Space")
+    await edges(listener, 1)
+    await expect(lane(listener).locator(".delay")).to_have_text("live · 1500 ms")
+    await sender.keyboard.up("Space")
+    (start, end), (down, up) = await edges(listener, 2), await sender.evaluate("presses")
+    assert end - start == pytest.approx(up - down, abs=5)
+    await expect(lane(sender)).to_have_count(0)
+
+
+async def test_a_sender_that_vanishes_or_never_lets_go_leaves_no_tone_on(world, visit):
+    hub = await world.hub()
+    page, stamp = await visit(hub, delay_ms=1500), now_ms()
+    vanishing, endless = [await world.browser(hub.ws() + "&live=1") for _ in range(2)]
+    for held_ms in (0, 150, 300):
+        await vanishing.send(Timestamp=stamp, Down=held_ms)
+    await vanishing.close()
+    start, end = await edges(page, 2)
+    assert 300 < end - start <= 300 + 500
+
+    stamp = now_ms()
+    for later_ms in range(0, 5000, 100):
+        await endless.send(Timestamp=stamp + later_ms, Down=0)
+    *_, start, end = await edges(page, 4)
+    assert end - start <= 500
+    assert await lane(page).locator(".copy").all_inner_texts() == ["", ""]
+
+
+async def test_a_listener_who_chooses_whole_tones_hears_nothing_of_a_key_down(world, visit):
+    hub = await world.hub()
+    page, sender = await visit(hub), await world.browser(hub.ws() + "&live=1")
+    await page.uncheck("#live")
+    await sender.send(Timestamp=(stamp := now_ms()), Down=0)
+    await sender.send(Timestamp=stamp, Duration=[100])
+    start, end = await edges(page, 2)
+    assert end - start == pytest.approx(100, abs=3)
+    await expect(lane(page).locator(".delay")).to_contain_text("whole tones")
+    await page.reload()
+    await expect(page.locator("#live")).not_to_be_checked()

@@ -1,0 +1,97 @@
+"""The page's choice of delay, given the time as an argument."""
+
+import random
+
+import pytest
+
+from tests.support.clock import MS
+from tests.support.rhythm import tones_of
+
+PLAY = """async ([messages, prefs]) => {
+  const { Playout } = await import("./audio/playout.js");
+  const playout = new Playout({ automatic: true, live: true, ...prefs });
+  const hub = { offset: 0, lag: 0 };
+  const played = [];
+  for (const [now, message] of messages) {
+    if ("Down" in message) playout.keyDown(message, hub, now);
+    else played.push([...playout.keying(message, hub, now).tones[0], now, playout.isLive]);
+  }
+  return played;
+}"""
+
+
+@pytest.fixture
+async def play(world, chromium):
+    """Returns each tone's delay, whether it was live, and how long it ran on."""
+    page = await chromium.new_page()
+    await page.goto((await world.hub()).http())
+
+    async def play(messages, **prefs):
+        stamps = [message["Timestamp"] for _, message in messages if message["Duration"]]
+        played = zip(stamps, await page.evaluate(PLAY, [messages, prefs]), strict=True)
+        rows = [
+            (round(start - at), live, max(0, now - end)) for at, (start, end, now, live) in played
+        ]
+        return [list(column) for column in zip(*rows, strict=True)]
+
+    yield play
+    await page.close()
+
+
+def over(text, wpm, start_ms=0, **more):
+    return [(a // MS, b // MS) for a, b in tones_of(text, wpm, start_ms * MS, **more)]
+
+
+def whole(tones, lag=lambda: 0, at_key_up=True, **more):
+    return [
+        ((up if at_key_up else down) + lag(), {"Timestamp": down, "Duration": [up - down], **more})
+        for down, up in tones
+    ]
+
+
+def live(tones, lag=lambda: 0, up_lag=None):
+    messages = []
+    for down, up in tones:
+        messages.append((down + lag(), {"Timestamp": down, "Duration": [], "Down": 0}))
+        messages += whole([(down, up)], up_lag or lag)
+    return messages
+
+
+async def test_each_kind_of_sender_gets_the_delay_that_it_needs_and_keeps_it(play):
+    rng = random.Random(1)
+    for wpm in (5, 12, 20, 30):
+        tones, dah_ms = over("e0 cq de n0call", wpm), 3600 // wpm
+        for messages, least_ms, most_ms in [
+            (live(tones), 10, 50),
+            (live(tones, lambda: rng.uniform(40, 60)), 68, 110),
+            (whole(tones, at_key_up=False), 10, 50),
+            (whole(tones), dah_ms, 1.2 * dah_ms + 50),
+            (
+                whole(tones[:1], at_key_up=False, Late=240) + whole(tones[1:], lambda: 240, False),
+                250,
+                300,
+            ),
+        ]:
+            delays, _, overruns = await play(messages)
+            assert len(set(delays)) == 1 and least_ms <= delays[0] <= most_ms and not any(overruns)
+    assert set((await play(live(tones), automatic=False, delay=700))[0]) == {700}
+
+
+async def test_the_delay_rises_at_once_and_falls_slowly(play):
+    delays, _, _ = await play(whole([(0, 900), *over("et", 20, 5000, dah=15)]))
+    assert len(set(delays[1:])) == 1 and delays[1] > 900
+
+    stalled = live(over("e", 20)) + live(over("e", 20, 500), lambda: 400)
+    later = [tone for start_ms in range(5000, 300_000, 20_000) for tone in over("e", 20, start_ms)]
+    (usual, *delays), _, _ = await play(stalled + live(later))
+    assert delays == sorted(delays, reverse=True) and delays[1] > 350 and delays[-1] < usual + 5
+
+
+async def test_a_late_key_up_costs_no_gap_and_a_path_that_repeats_it_gets_whole_tones(play):
+    lags = iter([0, 200, 500, 900, 900, 900])
+    tones = [(start_ms, start_ms + 60) for start_ms in range(0, 6000, 1000)]
+    messages = live(tones, up_lag=lambda: next(lags)) + live(over("e", 20, 400_000))
+    delays, were_live, overruns = await play(messages)
+    assert were_live == [True] * 4 + [False] * 2 + [True]
+    assert [ms > 0 for ms in overruns] == [False, True, True, True, False, False, False]
+    assert all(delays[n + 1] >= delays[n] + overruns[n] for n in range(5))

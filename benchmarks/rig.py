@@ -1,5 +1,6 @@
 """Starts servers on one core, and loads them from another. Linux only, and loopback only."""
 
+import asyncio
 import json
 import os
 import select
@@ -14,12 +15,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tests.support import packets
-from tests.support.process import COMMAND, FREE_PORTS, ROOT, spare_port
+from tests.support.process import COMMAND, FREE_PORTS, ROOT, fetch, spare_port
 
-SERVER_CORE, LOAD_CORE = sorted(os.sched_getaffinity(0))[
-    :: max(1, len(os.sched_getaffinity(0)) - 1)
-]
-HUB = shlex.join(COMMAND) + " --vail-port {port}"
+ALL_CORES = os.sched_getaffinity(0)
+SERVER_CORE, LOAD_CORE = min(ALL_CORES), max(ALL_CORES)
+HUB = shlex.join(COMMAND) + " --vail-port {port} --bitoip-port {port}"
 FLOOR = shlex.quote(str(ROOT / "build/send_floor")) + " {port}"
 NATS = shlex.quote(str(Path(sys.executable).parent / "nats-server")) + " -a 127.0.0.1 -p {port}"
 ORIGINAL, CURRENT, BINARY = "json.vail.woozle.org", "json.vailmorse.com", "binary.vail.woozle.org"
@@ -34,9 +34,17 @@ class Server:
     def cpu_s(self) -> float:
         return time.clock_gettime(~self.pid << 3 | 2)  # What clock_getcpuclockid would give.
 
+    def await_peer(self, patience_s: float = 10) -> None:
+        deadline = time.monotonic() + patience_s
+        url = f"http://127.0.0.1:{self.port}/api/status"
+        while not json.loads(asyncio.run(fetch(url))[2])["peers"]:
+            if time.monotonic() > deadline:
+                sys.exit("the hub has no peer")
+            time.sleep(0.1)
+
 
 @contextmanager
-def serving(command: str) -> Iterator[Server]:
+def serving(command: str, core: int = SERVER_CORE) -> Iterator[Server]:
     """The port is put in for {port}, and is in the variable PORT too."""
     port = spare_port()
     process = subprocess.Popen(
@@ -44,16 +52,14 @@ def serving(command: str) -> Iterator[Server]:
         env=os.environ | FREE_PORTS | {"PORT": str(port), "VAILHUB_IS2_SECRET": "bench"},
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        preexec_fn=lambda: os.sched_setaffinity(0, {SERVER_CORE}),
+        preexec_fn=lambda: os.sched_setaffinity(0, {core}),
     )
     try:
         for _ in range(200):
             time.sleep(0.05)
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    probe.send(b"GET /healthz HTTP/1.0\r\n\r\n")
-                    time.sleep(0.2)
-                    break
+            if _is_listening(port):
+                time.sleep(0.2)
+                break
         else:
             sys.exit(f"nothing is listening after: {command}")
         yield Server(port, process.pid)
@@ -62,9 +68,24 @@ def serving(command: str) -> Iterator[Server]:
         process.wait()
 
 
-def start_load(server: Server, *shape: int, subprotocol: str = ORIGINAL) -> subprocess.Popen[bytes]:
-    """`shape` is rooms, clients in each, tones a second in each, and seconds."""
-    command = [ROOT / "build/vail_load", server.port, server.pid, *shape, subprotocol]
+def _is_listening(port: int) -> bool:
+    with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+        if tcp.connect_ex(("127.0.0.1", port)) == 0:
+            tcp.send(b"GET /healthz HTTP/1.0\r\n\r\n")
+            return True
+        udp.settimeout(0.05)
+        udp.sendto(packets.time_sync(1), ("127.0.0.1", port))
+        try:
+            return bool(udp.recv(64))
+        except OSError:
+            return False
+
+
+def start_load(
+    server: Server, *shape: int, subprotocol: str = ORIGINAL, stations: int = 0
+) -> subprocess.Popen[bytes]:
+    """`shape` is rooms, members in each, tones a second in each, and seconds."""
+    command = [ROOT / "build/vail_load", server.port, server.pid, *shape, subprotocol, stations]
     return subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE)
 
 
@@ -73,9 +94,15 @@ def finish_load(process: subprocess.Popen[bytes]) -> dict[str, float]:
     return result | {"lost": result["expected"] - result["delivered"]}
 
 
-def load(command: str, *shape: int, subprotocol: str = ORIGINAL) -> dict[str, float]:
+def load(
+    command: str, *shape: int, subprotocol: str = ORIGINAL, stations: int = 0
+) -> dict[str, float]:
     with serving(command) as server:
-        return finish_load(start_load(server, *shape, subprotocol=subprotocol))
+        return finish_load(start_load(server, *shape, subprotocol=subprotocol, stations=stations))
+
+
+def verdict(figure: str, met: bool, goal: str) -> None:
+    print(f"  {figure} (goal: {goal}): {'met' if met else 'NOT MET'}", flush=True)
 
 
 def vail_frame(**fields: object) -> bytes:

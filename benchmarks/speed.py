@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from functools import partial
 from statistics import median
 
-from benchmarks import rig
+from benchmarks import key_to_ear, rig
 from benchmarks.rig import (
     BINARY,
     CURRENT,
@@ -23,11 +23,13 @@ from benchmarks.rig import (
     Station,
     load,
     serving,
+    verdict,
 )
 from tests.support import packets
 from tests.support.process import spare_port
 
 SECONDS = 4
+SMALL_ROOMS = (200, 10, 10)
 RATES = (40, 60, 80, 100, 120, 150, 200, 300, 500, 1000, 1500, 2000, 3000, 4000, 6000)
 CPU, MEMORY = "cpu_us_per_delivery", "kb_per_client"
 
@@ -35,9 +37,10 @@ Result = dict[str, float]
 
 
 class Report:
-    def __init__(self, other: str | None, repeats: int) -> None:
+    def __init__(self, other: str | None, reflector: str | None, repeats: int) -> None:
         self.rivals = {"hub": HUB, "floor": FLOOR} | ({"other": other} if other else {})
         self.servers = {name: command for name, command in self.rivals.items() if name != "floor"}
+        self._reflector = reflector
         self._repeats = repeats
 
     def medians(self, runs: dict[str, Callable[[], Result]]) -> dict[str, Result]:
@@ -62,17 +65,34 @@ class Report:
         runs = {
             name: partial(load, command, *shape, SECONDS) for name, command in self.rivals.items()
         }
+        self.costs(title, runs, **goals)
+
+    def costs(self, title: str, runs: dict[str, Callable[[], Result]], **goals: float) -> None:
         results = self.medians(runs)
         self.compare(
             f"{title}, CPU us per delivery", {n: r[CPU] for n, r in results.items()}, **goals
         )
         self.compare("  p99 ms", {name: result["p99_ms"] for name, result in results.items()})
 
+    def ear(self) -> None:
+        key_to_ear.measure()
+
     def large(self) -> None:
         self.cpu("1 room of 500, 60 tones/s", (1, 500, 60), floor=1.4, other=0.65)
 
     def small(self) -> None:
-        self.cpu("200 rooms of 10, 10 tones/s each", (200, 10, 10), floor=1.9, other=0.9)
+        self.cpu("200 rooms of 10, 10 tones/s each", SMALL_ROOMS, floor=1.9, other=0.9)
+
+    def mixed(self) -> None:
+        runs = {
+            name: partial(load, self.rivals[name], *SMALL_ROOMS, SECONDS, stations=5)
+            for name in ("hub", "floor")
+        }
+        self.costs("200 rooms of 5 Vail clients and 5 stations", runs, floor=1.6)
+
+    def peered(self) -> None:
+        runs = {"hub": with_a_peer, "floor": partial(load, FLOOR, *SMALL_ROOMS, SECONDS)}
+        self.costs("200 rooms of 10, with an IS2 peer", runs, floor=1.6)
 
     def peak(self) -> None:
         held = {name: 500.0 * highest_rate(command) for name, command in self.rivals.items()}
@@ -116,11 +136,15 @@ class Report:
             print(f"1 room of 500 on {name}: {result[CPU]:.1f} us per delivery, {delay(result)}")
 
     def bitoip(self) -> None:
+        servers = {"hub": HUB, "floor": FLOOR}
+        reflector = {"reflector": self._reflector} if self._reflector else {}
         runs = {
-            f"{name} to 100 stations": partial(to_stations, name) for name in ("bitoip", "Vail")
+            name: partial(to_stations, each, "bitoip")
+            for name, each in (servers | reflector).items()
         }
-        for name, result in self.medians(runs).items():
-            print(f"{name}, 60 tones/s: {result['cpu_us_0']:.1f} us per delivery, {delay(result)}")
+        self.costs("bitoip to 100 stations, 60 tones/s", runs, floor=1.4, reflector=0.75)
+        runs = {name: partial(to_stations, each, "Vail") for name, each in servers.items()}
+        self.costs("Vail to 100 stations, 60 tones/s", runs)
 
     def hops(self) -> None:
         ways = {
@@ -136,10 +160,6 @@ class Report:
                     f"{value:.0f}" for key, value in result.items() if key.startswith("cpu")
                 )
                 print(f"{name}, {rooms * rate} tones/s: {delay(result)}; CPU us a tone: {cpu}")
-
-
-def verdict(figure: str, met: bool, goal: str) -> None:
-    print(f"  {figure} (goal: {goal}): {'met' if met else 'NOT MET'}")
 
 
 def delay(result: Result) -> str:
@@ -185,11 +205,25 @@ def join_storm(subprotocol: str) -> Result:
         }
 
 
-def to_stations(source: str) -> Result:
+def to_stations(command: str, source: str) -> Result:
+    with serving(command) as server:
+        sender = Station(server.port, 1) if source == "bitoip" else Browser(server.port, "1")
+        stations = [Station(server.port, 1) for _ in range(100)]
+        result = rig.drive([(sender.key, stations)], 60, SECONDS, [server])
+        return result | {CPU: result["cpu_us_0"]}
+
+
+def with_a_peer() -> Result:
+    """The peer is sent every tone. It shares the load's core, and its own cost is not counted."""
     port = spare_port()
-    with serving(f"{HUB} --bitoip-port {port}") as hub:
-        sender = Station(port, 1) if source == "bitoip" else Browser(hub.port, "1")
-        return rig.drive([(sender.key, [Station(port, 1) for _ in range(100)])], 60, SECONDS, [hub])
+    with (
+        serving(f"{HUB} --is2-port {port}") as hub,
+        serving(f"{HUB} --peer is2://127.0.0.1:{port}", rig.LOAD_CORE),
+    ):
+        hub.await_peer()
+        result = rig.finish_load(rig.start_load(hub, *SMALL_ROOMS, SECONDS))
+        hub.await_peer(patience_s=0)
+        return result
 
 
 def across(count: int, clustered: bool, rooms: int, rate: int) -> Result:
@@ -209,9 +243,22 @@ def across(count: int, clustered: bool, rooms: int, rate: int) -> Result:
 
 
 def main() -> None:
-    parts = ["large", "small", "peak", "scale", "storm", "dialects", "bitoip", "hops"]
+    parts = [
+        "ear",
+        "large",
+        "small",
+        "mixed",
+        "peered",
+        "peak",
+        "scale",
+        "storm",
+        "dialects",
+        "bitoip",
+        "hops",
+    ]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--other", metavar="COMMAND", help="it must listen on {port}, or on $PORT")
+    parser.add_argument("--reflector", metavar="COMMAND", help="a bitoip server on {port}")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument(
         "--repeats", type=int, default=3, help="each figure is the median of so many"
@@ -220,7 +267,7 @@ def main() -> None:
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
     os.sched_setaffinity(0, {rig.LOAD_CORE})
-    report = Report(given.other, given.repeats)
+    report = Report(given.other, given.reflector, given.repeats)
     for part in given.only:
         getattr(report, part)()
 

@@ -1,13 +1,16 @@
 /* Load generator for any Vail server on 127.0.0.1. It shares no code with the hub.
  *
  *   cc -O2 -o vail_load vail_load.c
- *   ./vail_load PORT SERVER_PID ROOMS CLIENTS_PER_ROOM TONES_PER_S_PER_ROOM SECONDS [SUBPROTOCOL]
+ *   ./vail_load PORT SERVER_PID ROOMS CLIENTS_PER_ROOM TONES_PER_S_PER_ROOM SECONDS
+ *               [SUBPROTOCOL [STATIONS_PER_ROOM]]
  *
  * Each room's clients take turns to key one tone, at an even pace. A tone's length is its serial
  * number, so a receiver can tell how long it took. Prints one JSON object: deliveries expected
  * and seen, their latency, and the CPU time and memory of the process SERVER_PID.
+ * Stations are clients that speak bitoip, to the same port number. Room N is channel N.
  */
 #include <arpa/inet.h>
+#include <endian.h>
 #include <netinet/tcp.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -17,8 +20,8 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { BUFFER = 1 << 17, SERIALS = 4000, MAX_CLIENTS = 15000, MAX_SECONDS = 120 };
-typedef struct { int fd, room, used; unsigned char *buf; } Client;
+enum { BUFFER = 1 << 17, SERIALS = 4000, MAX_CLIENTS = 15000, MAX_SECONDS = 120, PACKET = 196 };
+typedef struct { int fd, room, used, is_station, key; unsigned char *buf; } Client;
 
 static double (*sent_at)[SERIALS + 1];
 static float *latency;
@@ -70,8 +73,14 @@ static void record(Client *c, int serial, double at) {
 static void receive(Client *c) {
     long got = read(c->fd, c->buf + c->used, BUFFER - 1 - c->used), at = 0;
     if (got <= 0) { closed++; epoll_ctl(poller, EPOLL_CTL_DEL, c->fd, NULL); return; }
-    c->used += got;
     double t = now(CLOCK_MONOTONIC);
+    if (c->is_station) {
+        uint32_t length_ns;
+        memcpy(&length_ns, c->buf + 18, 4);
+        if (got == PACKET) record(c, ntohl(length_ns) / 1000000, t);
+        return;
+    }
+    c->used += got;
     while (c->used - at >= 2) {
         unsigned char *p = c->buf + at;
         long n = p[1] & 127, head = n == 126 ? 4 : n == 127 ? 10 : 2;
@@ -102,10 +111,10 @@ static void join(Client *c, int number, int port, const char *subprotocol) {
     if (connect(c->fd, (struct sockaddr *)&to, sizeof to)) die("connect");
     setsockopt(c->fd, IPPROTO_TCP, TCP_NODELAY, &one, sizeof one);
     n = snprintf(text, sizeof text,
-                 "GET /chat?repeater=load%d HTTP/1.1\r\nHost: 127.0.0.1:%d\r\nUpgrade: websocket\r\n"
+                 "GET /chat?repeater=%d HTTP/1.1\r\nHost: 127.0.0.1:%d\r\nUpgrade: websocket\r\n"
                  "Connection: Upgrade\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n"
                  "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Protocol: %s\r\n\r\n",
-                 c->room, port, subprotocol);
+                 c->room + 1, port, subprotocol);
     send(c->fd, text, n, MSG_NOSIGNAL);
     for (n = 0; n < 4 || memcmp(c->buf + n - 4, "\r\n\r\n", 4); n++)
         if (read(c->fd, c->buf + n, 1) != 1) die("handshake");
@@ -116,6 +125,37 @@ static void join(Client *c, int number, int port, const char *subprotocol) {
     epoll_ctl(poller, EPOLL_CTL_ADD, c->fd, &(struct epoll_event){EPOLLIN, {.ptr = c}});
 }
 
+static void listen_as_station(Client *c, int port) {
+    struct sockaddr_in to = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {0}};
+    unsigned char listen[19] = {0x94, (c->room + 1) >> 8, c->room + 1, 'N', '0', 'X'};
+    c->buf = malloc(BUFFER);
+    c->fd = socket(AF_INET, SOCK_DGRAM, 0);
+    if (connect(c->fd, (struct sockaddr *)&to, sizeof to)) die("connect");
+    setsockopt(c->fd, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){5, 0}, sizeof(struct timeval));
+    send(c->fd, listen, sizeof listen, 0);
+    if (read(c->fd, c->buf, BUFFER) != 5) die("listen");
+    c->key = c->buf[3] << 8 | c->buf[4];
+    epoll_ctl(poller, EPOLL_CTL_ADD, c->fd, &(struct epoll_event){EPOLLIN, {.ptr = c}});
+}
+
+static void key(Client *c, int length_ms) {
+    if (!c->is_station) {
+        char text[125];
+        int n = snprintf(text, sizeof text, "{\"Timestamp\":%.0f,\"Duration\":[%d]}",
+                         now(CLOCK_REALTIME) * 1e3, length_ms);
+        send_frame(c, 1, text, n);
+        return;
+    }
+    unsigned char packet[PACKET] = {0x82, (c->room + 1) >> 8, c->room + 1, c->key >> 8, c->key};
+    uint64_t start_ns = htobe64((now(CLOCK_REALTIME) + 0.9 - length_ms / 1e3) * 1e9);
+    uint32_t length_ns = htonl(length_ms * 1000000u);
+    memcpy(packet + 5, &start_ns, 8);
+    memcpy(packet + 18, &length_ns, 4);
+    packet[17] = 0x01;
+    packet[22] = 0x80;
+    send(c->fd, packet, PACKET, 0);
+}
+
 static int ascending(const void *a, const void *b) {
     return (*(float *)a > *(float *)b) - (*(float *)a < *(float *)b);
 }
@@ -124,6 +164,7 @@ int main(int argc, char **argv) {
     if (argc < 7) { fputs("usage: see the top of vail_load.c\n", stderr); return 2; }
     int port = atoi(argv[1]), pid = atoi(argv[2]), rooms = atoi(argv[3]), size = atoi(argv[4]);
     int rate = atoi(argv[5]), seconds = atoi(argv[6]), count = rooms * size;
+    int stations = argc > 8 ? atoi(argv[8]) : 0;
     if (count < 1 || count > MAX_CLIENTS || seconds > MAX_SECONDS) {
         fputs("at most 15000 clients and 120 seconds\n", stderr);
         return 2;
@@ -139,7 +180,9 @@ int main(int argc, char **argv) {
     double began = now(CLOCK_MONOTONIC);
     for (int i = 0; i < count; i++) {
         clients[i].room = i / size;
-        join(&clients[i], i, port, argc > 7 ? argv[7] : "json.vail.woozle.org");
+        clients[i].is_station = (i + i / size) % size < stations; /* so both kinds key at once */
+        if (clients[i].is_station) listen_as_station(&clients[i], port);
+        else join(&clients[i], i, port, argc > 7 ? argv[7] : "json.vail.woozle.org");
         pump(0);
     }
     double join_s = now(CLOCK_MONOTONIC) - began;
@@ -149,11 +192,8 @@ int main(int argc, char **argv) {
     for (long i = 0; i < tones;) {
         if (now(CLOCK_MONOTONIC) < start + (double)i / (rooms * rate)) { pump(1); continue; }
         int room = i % rooms, turn = i / rooms, serial = turn % SERIALS + 1;
-        char text[125];
-        int n = snprintf(text, sizeof text, "{\"Timestamp\":%.0f,\"Duration\":[%d]}",
-                         now(CLOCK_REALTIME) * 1e3, serial);
         sent_at[room][serial] = now(CLOCK_MONOTONIC);
-        send_frame(&clients[room * size + turn % size], 1, text, n);
+        key(&clients[room * size + turn % size], serial);
         if (++i % 16 == 0) pump(0);
     }
     while (seen < capacity && now(CLOCK_MONOTONIC) < start + seconds + 5) pump(50);

@@ -11,7 +11,7 @@ from gateways.bitoip.codec import PROTOCOL, Form, KeyValue
 from gateways.bitoip.lead import Lead
 from gateways.bitoip.timebase import Timebase
 from hub import Assembler, Bucket, Keying, Member, Sender
-from hub.net import UdpPort
+from hub.net import SenderGroup, UdpPort
 from hub.rhythm import OVER_GAP_NS, STEP_NS
 
 _FIRST_KEY, _LAST_KEY = 100, 0xFFFF
@@ -72,7 +72,8 @@ class Channel:
     def __init__(self, make_lead: Callable[[], Lead]) -> None:
         self.subscriptions: dict[int, Subscription] = {}
         self._make_lead = make_lead
-        self._groups: dict[_Variant, list[Sender]] = {}
+        self._groups: dict[_Variant, SenderGroup] = {}
+        self._are_grouped = False
         self._keyed_until_ns = 0
         self._carriers: dict[int, _Carrier] = {}
         self._keys: dict[int, int] = {}  # Each one's member.
@@ -98,7 +99,7 @@ class Channel:
 
     def regroup(self) -> None:
         """A subscription has come or gone, or its form, clock or address has changed."""
-        self._groups = {}
+        self._are_grouped = False
 
     def forget(self, member: Member) -> None:
         if carrier := self._carriers.pop(member.id, None):
@@ -120,18 +121,16 @@ class Channel:
         ):
             self._name(carrier, member, now_ns)
         was_silent = retimed.edges[0] - self._keyed_until_ns >= OVER_GAP_NS
-        if was_silent or not self._groups:
+        if was_silent or not self._are_grouped:
             self._group(was_silent)
         self._keyed_until_ns = max(self._keyed_until_ns, retimed.edges[-1])
-        for (port, number, form, outward_ns), senders in self._groups.items():
-            if own and own.channel == number:
-                sender = own.station.sender
-                senders = [each for each in senders if each is not sender]
+        for (_, number, form, outward_ns), group in self._groups.items():
+            but = own.station.sender if own and own.channel == number else None
             moved = retimed.shifted(outward_ns)
             for datagram in codec.encode_keying(
                 form, number, carrier.key, moved, now_ns + outward_ns
             ):
-                port.send(datagram, senders)
+                group.send(datagram, but)
 
     def clock_stepped(self) -> None:
         self._keyed_until_ns = 0
@@ -141,7 +140,7 @@ class Channel:
         self._send_key_value(others, source.key, name, value)
 
     def _group(self, was_silent: bool) -> None:
-        self._groups = {}
+        groups: dict[_Variant, list[Sender]] = {}
         for each in self.subscriptions.values():
             station = each.station
             measured_ns = station.timebase.outward_ns(station.form)
@@ -152,7 +151,11 @@ class Channel:
             ):
                 each.outward_ns = measured_ns
             variant = _Variant(station.sender.port, each.channel, station.form, each.outward_ns)
-            self._groups.setdefault(variant, []).append(station.sender)
+            groups.setdefault(variant, []).append(station.sender)
+        before, self._groups, self._are_grouped = self._groups, {}, True
+        for variant, senders in groups.items():
+            is_same = variant in before and before[variant].senders == senders
+            self._groups[variant] = before[variant] if is_same else SenderGroup(senders)
 
     def _name(self, carrier: _Carrier, member: Member, now_ns: int) -> None:
         """Only to those that have used the verb: others may not expect it."""

@@ -17,7 +17,7 @@ from hub.net.handshakes import Handshakes, peer_host
 from hub.net.listen import bind
 from hub.net.peer_status import PeerStatus
 from hub.net.tls import tls_context
-from hub.net.udp import Sender, UdpPort
+from hub.net.udp import Sender, SenderGroup, UdpPort
 from hub.net.udp_client import UdpClient
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "Operator",
     "PeerStatus",
     "Sender",
+    "SenderGroup",
     "UdpClient",
     "UdpPort",
     "accept_connections",

@@ -14,12 +14,14 @@ from typing import Any, NamedTuple
 from hub.bus import Bus
 from hub.errors import Refusal
 from hub.guard import Bucket, LruTable, household, plain_host
+from hub.net import sendmmsg
 from hub.net.source_address import CONTROL_BYTES, Control, source_for, watch_destinations
 
 # Room for a burst to wait in the kernel, so that a flood does not push out keying.
 _BUFFER_BYTES = 4 * 1024 * 1024
 _LARGEST_BYTES = 65_535
 _READS_PER_TURN = 32
+_FEWEST_AT_ONCE = 3
 _RETRY_S = 0.005
 _HEADER_BYTES = 28  # So that empty datagrams, too, count toward the backlog.
 _REMEMBERED_ADDRESSES = 20_000
@@ -44,6 +46,29 @@ class Sender(NamedTuple):
         """Answer a request, at a bounded rate: its source address may be forged."""
         self.port.charge_reply(self)
         self.send(datagram)
+
+
+class SenderGroup:
+    """Stations on one port that are often sent the same bytes."""
+
+    __slots__ = ("_headers", "_places", "_port", "senders")
+
+    def __init__(self, senders: list[Sender]) -> None:
+        self.senders = senders
+        self._port = senders[0].port
+        self._places = {sender: place for place, sender in enumerate(senders)}
+        self._headers = self._port.headers_for(senders)
+
+    def send(self, datagram: bytes, but: Sender | None = None) -> None:
+        first, count = 0, len(self.senders)
+        if but is not None and (place := self._places.get(but)) is not None:
+            first, count = place + 1, count - 1
+        while count and self._headers:
+            if not (sent := self._port.send_at_once(self._headers, datagram, first, count)):
+                break  # One by one, it is seen what is wrong.
+            first, count = first + sent, count - sent
+        if count:
+            self._port.send(datagram, (2 * self.senders)[first : first + count])
 
 
 class UdpPort:
@@ -80,12 +105,21 @@ class UdpPort:
             self._loop.remove_reader(self._socket.fileno())
 
     def send(self, datagram: bytes, senders: Iterable[Sender]) -> None:
-        """Send the same bytes to many. This loop is most of the cost of a large room."""
         unsent = iter(senders)
         if not self._backlog and (blocked := self._send_until_full(datagram, unsent)):
             self._hold(datagram, blocked)
         for sender in unsent:
             self._hold(datagram, sender)
+
+    def headers_for(self, senders: list[Sender]) -> sendmmsg.Headers | None:
+        if not sendmmsg.IS_AVAILABLE or len(senders) < _FEWEST_AT_ONCE:
+            return None
+        return sendmmsg.Headers([(sender.address, sender.source) for sender in senders])
+
+    def send_at_once(self, to: sendmmsg.Headers, datagram: bytes, first: int, count: int) -> int:
+        if self._backlog or len(datagram) > sendmmsg.LARGEST_BYTES:
+            return 0
+        return to.send(self._socket.fileno(), datagram, first, count)
 
     def charge_reply(self, sender: Sender) -> None:
         payer = household(sender.host) or sender.address
@@ -115,7 +149,8 @@ class UdpPort:
 
     def _take(self, data: bytes, sender: Sender) -> None:
         try:
-            self._bus.bans.check(sender.host)
+            if self._bus.bans.addresses:
+                self._bus.bans.check(sender.host)
             self._receive(data, sender)
         except Refusal as refusal:
             self._bus.journal.refused(self._protocol, refusal, address=sender.host)

@@ -111,6 +111,10 @@ class FakeBrowser:
 
 class FakePort:
     @staticmethod
+    def headers_for(senders):
+        return None
+
+    @staticmethod
     def send(datagram, senders):
         for sender in senders:
             sender.send(datagram)

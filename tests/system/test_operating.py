@@ -32,7 +32,7 @@ async def test_status_and_metrics_show_the_hub_and_nothing_private(world):
     ((name, level, features),) = [
         (p["name"], p["verification"], p["features"]) for p in status["peers"]
     ]
-    assert (name, level, len(features)) == ("B", "medium", 4)
+    assert (name, level, len(features)) == ("B", "medium", 5)
     code, table, _ = await world.run("status", hub.http())
     assert code == 0 and "General  3        WEB, N0UDP, FAR" in table and "medium" in table
 

@@ -51,16 +51,12 @@ class Subjects:
         return f"{self._prefix}.node.{run:x}"
 
     def keying(self, room: str) -> str:
-        return f"{self._prefix}.keying.{_token(room)}"
+        """A digest is one safe token of a fixed length, whatever is in the name."""
+        return f"{self._prefix}.keying.{hashlib.sha256(room.encode()).hexdigest()[:32]}"
 
     def live(self, room: str) -> str:
-        """Apart from the keying, so that a node which does not know key-downs never sees one."""
-        return f"{self._prefix}.live.{_token(room)}"
-
-
-def _token(room: str) -> str:
-    """A digest is one safe token of a fixed length, whatever is in the name."""
-    return hashlib.sha256(room.encode()).hexdigest()[:32]
+        """An older node never subscribes to it, and NATS's permissions for keying cover it."""
+        return f"{self.keying(room)}-live"
 
 
 def encode(note: Note) -> bytes:

@@ -31,7 +31,8 @@ class Nats:
         body = (await fetch(f"http://127.0.0.1:{self._monitor}/connz?subs=1"))[2]
         return {
             each["name"]: sum(
-                ".keying." in subject for subject in each.get("subscriptions_list", [])
+                ".keying." in subject and not subject.endswith("-live")
+                for subject in each.get("subscriptions_list", [])
             )
             for each in json.loads(body)["connections"]
         }

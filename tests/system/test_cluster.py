@@ -173,3 +173,18 @@ async def test_a_node_whose_user_may_not_publish_does_not_say_that_it_is_up(worl
     hub = await world.hub("--cluster", nats.url, config="[nats]\nuser = 'a'\npassword = 'b'")
     await hub.logged("permissions violation")
     await hub.peers_are("down")
+
+
+async def test_permissions_for_the_last_releases_subjects_let_key_downs_through(world):
+    allowed = '["vailhub.1.all", "vailhub.1.node.*", "vailhub.1.keying.*"]'
+    user = f"user: a, password: b, permissions: {{ publish: {allowed}, subscribe: {allowed} }}"
+    nats = await Nats.start(
+        world, "-c", world.file(f"authorization {{ users = [{{ {user} }}] }}", ".conf")
+    )
+    login = "[nats]\nuser = 'a'\npassword = 'b'"
+    hubs = [await world.hub("--cluster", nats.url, "--name", name, config=login) for name in "AB"]
+    sender, listener = [await world.browser(hub.ws() + "&live=1", Callsign="N0X") for hub in hubs]
+    await subscribed(nats, A=1, B=1)
+    await hubs[1].lists("General", "N0X", "N0X")
+    await sender.send(Down=0)
+    await until(lambda: any("Down" in each for each in listener.messages))

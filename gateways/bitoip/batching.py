@@ -74,7 +74,9 @@ class Batching:
             if over.longest_tone_ns < up_ns - down_ns <= LONGEST_DAH_NS:
                 over.longest_tone_ns = up_ns - down_ns
             end_ns = up_ns
-        self._end_ns, self._heard_ns = max(self._end_ns, end_ns + offset_ns), now_ns
+        if end_ns + offset_ns > self._end_ns:
+            self._end_ns = end_ns + offset_ns
+        self._heard_ns = now_ns
         by_ns = offset_ns + self._shift_ns
         return Keying(tuple([edge + by_ns for edge in keying.edges]), 0, self._shift_ns)
 

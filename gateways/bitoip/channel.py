@@ -123,10 +123,11 @@ class Channel:
         was_silent = retimed.edges[0] - self._keyed_until_ns >= OVER_GAP_NS
         if was_silent or not self._are_grouped:
             self._group(was_silent)
-        self._keyed_until_ns = max(self._keyed_until_ns, retimed.edges[-1])
+        if retimed.edges[-1] > self._keyed_until_ns:
+            self._keyed_until_ns = retimed.edges[-1]
         for (_, number, form, outward_ns), group in self._groups.items():
             but = own.station.sender if own and own.channel == number else None
-            moved = retimed.shifted(outward_ns)
+            moved = retimed.shifted(outward_ns) if outward_ns else retimed
             for datagram in codec.encode_keying(
                 form, number, carrier.key, moved, now_ns + outward_ns
             ):

@@ -35,6 +35,10 @@ _FIXED_PACKETS = [
     struct.Struct(f">BHHq{'IB' * count}{(_SLOTS - count) * _FIXED_EVENT.size}xq")
     for count in range(_SLOTS + 1)
 ]
+# The last byte of each slot.
+_KINDS = slice(
+    _FIXED_HEAD.size + 4, _FIXED_HEAD.size + _SLOTS * _FIXED_EVENT.size, _FIXED_EVENT.size
+)
 _DRAFT_EVENT = struct.Struct(">qB")
 # Beyond the year 2200, a time is noise, and adding to it could overflow 64 bits.
 LATEST_NS = 7_258_118_400 * SECOND
@@ -244,22 +248,23 @@ def _pack_fixed(channel: int, key: int, start_ns: int, slots: list[int], sent_ns
 
 
 def _decode_fixed(data: bytes) -> KeyEvents | None:
-    size = len(data)
-    if not _FIXED_HEAD.size < size <= FIXED_BYTES:
+    if len(data) > FIXED_BYTES:
         return None
-    _, channel, key, start_ns = _FIXED_HEAD.unpack_from(data)
-    count = _SLOTS if size == FIXED_BYTES else min(_SLOTS, (size - _FIXED_HEAD.size) // 5)
-    events, at_ns = [], 0
-    for offset_ns, event in _FIXED_EVENT.iter_unpack(data[_FIXED_HEAD.size :][: count * 5]):
-        if event & ~(_ON | _LAST) or start_ns + offset_ns < at_ns:
+    kinds = data[_KINDS]
+    count = len(kinds) - len(kinds.lstrip(b"\0\1"))
+    if count < len(kinds) and kinds[count] & ~_ON == _LAST:
+        count += 1
+    elif count < _SLOTS:
+        return None
+    fields = _FIXED_PACKETS[count].unpack(data.ljust(FIXED_BYTES, b"\0"))
+    events, start_ns, at_ns = [], fields[3], 0
+    for place in range(4, 4 + 2 * count, 2):
+        if start_ns + fields[place] < at_ns:
             return None
-        at_ns = start_ns + offset_ns
-        events.append((at_ns, event & _ON == _ON))
-        if event & _LAST or len(events) == _SLOTS:
-            sent_ns = int.from_bytes(data[-8:], signed=True) if size == FIXED_BYTES else 0
-            packet = KeyEvents(Form.FIXED, (channel, key), tuple(events), sent_ns)
-            return packet if at_ns < LATEST_NS else None
-    return None
+        at_ns = start_ns + fields[place]
+        events.append((at_ns, fields[place + 1] & _ON == _ON))
+    sent_ns = fields[-1] if len(data) == FIXED_BYTES else 0
+    return KeyEvents(Form.FIXED, fields[1:3], tuple(events), sent_ns) if at_ns < LATEST_NS else None
 
 
 def _draft_events(data: bytes) -> Events:

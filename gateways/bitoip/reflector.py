@@ -60,38 +60,10 @@ class Reflector:
             if not station.allowance.take(station.heard_ns):
                 most = self._bus.limits.messages_per_s
                 raise Refusal("rate", f"too many packets: the limit is {most:g} a second")
-        match packet:
-            case KeyEvents():
-                self._key(self._readmit(station, sender, packet), data, packet)
-            case Listen():
-                self._listen(sender, packet)
-            case codec.TimeSync(given_ns):
-                now_ns = self._clock.now_ns()
-                (station.timebase if station else self._timebases[sender]).saw_sync(
-                    given_ns, now_ns
-                )
-                if station:
-                    self._regroup(station)
-                sent_ns = None if station and station.form is Form.DRAFT else now_ns
-                sender.reply(codec.encode(codec.TimeReply(given_ns, now_ns, sent_ns)))
-            case KeyValue(_, channel, key):
-                self._key_value(_holder(station, (channel, key)), packet, len(data))
-            case codec.Unlisten(channel, key) if station:
-                held = [each for each in station.subscriptions.values() if each.key == key]
-                for subscription in held:
-                    if channel in (subscription.channel, 0):
-                        self._unsubscribe(subscription, "unlisten")
-            case codec.EndOfStream() if station:
-                for subscription in station.subscriptions.values():
-                    self._publish(subscription, subscription.assembler.release(station.heard_ns))
-                    subscription.assembler = self._settings.assembler()
-                    subscription.recent_packets.clear()
-                station.timebase.end_stream()
-            case codec.Enumerate():
-                for datagram in self._channel_list.get():
-                    sender.reply(datagram)
-            case codec.Version() if packet != _VERSION:  # Or two hubs could be set arguing.
-                sender.reply(codec.encode(_VERSION))
+        if type(packet) is KeyEvents:
+            self._key(self._readmit(station, sender, packet), data, packet)
+        else:
+            self._answer(station, sender, packet, len(data))
 
     def deliver(self, event: Event) -> None:
         if channel := self._channels.get(event.member.room):
@@ -111,9 +83,9 @@ class Reflector:
         for subscription in list(self._keys_down):
             self._publish(subscription, subscription.assembler.expire(now_ns))
         silent_since_ns = now_ns - self._settings.expiry_s * SECOND
-        for _ in range(min(100, len(self._stations))):
-            station = next(iter(self._stations.values()))
-            if station.heard_ns > silent_since_ns:
+        for _ in range(100):
+            station = next(iter(self._stations.values()), None)
+            if station is None or station.heard_ns > silent_since_ns:
                 break
             for subscription in list(station.subscriptions.values()):
                 self._unsubscribe(subscription, "expired")
@@ -124,6 +96,40 @@ class Reflector:
             timebase.step(step_ns)
         for channel in self._channels.values():
             channel.clock_stepped()
+
+    def _answer(
+        self, station: Station | None, sender: Sender, packet: codec.Packet, size: int
+    ) -> None:
+        match packet:
+            case Listen():
+                self._listen(sender, packet)
+            case codec.TimeSync(given_ns):
+                now_ns = self._clock.now_ns()
+                (station.timebase if station else self._timebases[sender]).saw_sync(
+                    given_ns, now_ns
+                )
+                if station:
+                    self._regroup(station)
+                sent_ns = None if station and station.form is Form.DRAFT else now_ns
+                sender.reply(codec.encode(codec.TimeReply(given_ns, now_ns, sent_ns)))
+            case KeyValue(_, channel, key):
+                self._key_value(_holder(station, (channel, key)), packet, size)
+            case codec.Unlisten(channel, key) if station:
+                held = [each for each in station.subscriptions.values() if each.key == key]
+                for subscription in held:
+                    if channel in (subscription.channel, 0):
+                        self._unsubscribe(subscription, "unlisten")
+            case codec.EndOfStream() if station:
+                for subscription in station.subscriptions.values():
+                    self._publish(subscription, subscription.assembler.release(station.heard_ns))
+                    subscription.assembler = self._settings.assembler()
+                    subscription.recent_packets.clear()
+                station.timebase.end_stream()
+            case codec.Enumerate():
+                for datagram in self._channel_list.get():
+                    sender.reply(datagram)
+            case codec.Version() if packet != _VERSION:  # Or two hubs could be set arguing.
+                sender.reply(codec.encode(_VERSION))
 
     def _readmit(
         self, station: Station | None, sender: Sender, packet: KeyEvents
@@ -229,18 +235,18 @@ class Reflector:
         if (fingerprint := hash(events)) in subscription.recent_packets:
             return
         subscription.recent_packets.append(fingerprint)
-        before = (station.form, station.timebase.version)
+        form_before, version_before = station.form, station.timebase.version
         station.form, station.has_keyed = packet.form, True
         carrier = (subscription.channel, subscription.key)
         if packet.carrier != carrier or (
-            packet.form is Form.FIXED and len(data) < codec.FIXED_BYTES
+            len(data) < codec.FIXED_BYTES and packet.form is Form.FIXED
         ):
             data = codec.encode(packet._replace(carrier=carrier))
         station.sender.send(data)
         subscription.offset_ns = station.timebase.inward_ns(
             packet.form, events[0][0], events[-1][0], packet.sent_ns, self._clock.now_ns()
         )
-        if before != (station.form, station.timebase.version):
+        if form_before is not station.form or version_before != station.timebase.version:
             self._regroup(station)
         self._publish(subscription, subscription.assembler.feed(events, station.heard_ns))
 

@@ -40,7 +40,7 @@ class Timebase:
 
     def inward_ns(self, form: Form, start_ns: int, end_ns: int, sent_ns: int, now_ns: int) -> int:
         """What to add to the times in a packet from this station. It holds through an over."""
-        if form is Form.DRAFT and start_ns < RELATIVE_BEFORE_NS:
+        if start_ns < RELATIVE_BEFORE_NS and form is Form.DRAFT:
             if self._zero_ns is None:
                 self._zero_ns = now_ns - start_ns
             return self._zero_ns
@@ -52,7 +52,9 @@ class Timebase:
         ):
             held_ns = self._inward_ns = self._choose(form, start_ns, end_ns, sent_ns, now_ns)
             self._over_ends_ns = 0
-        self._over_ends_ns = max(self._over_ends_ns, max(now_ns, end_ns + held_ns) + OVER_GAP_NS)
+        ends_ns = (now_ns if now_ns > end_ns + held_ns else end_ns + held_ns) + OVER_GAP_NS
+        if ends_ns > self._over_ends_ns:
+            self._over_ends_ns = ends_ns
         return held_ns
 
     def _believed_ns(self, form: Form) -> int:

@@ -38,8 +38,12 @@ def encode(body: Message) -> bytes:
     container = pb.IS2Message()
     container.type = number  # type: ignore[assignment]
     getattr(container, _FIELDS[number]).CopyFrom(body)
+    return frame(container)
+
+
+def frame(container: pb.IS2Message) -> bytes:
     payload = container.SerializeToString()
-    return bytes([_START]) + len(payload).to_bytes(3) + payload + bytes([_END])
+    return b"%c%b%b%c" % (_START, len(payload).to_bytes(3), payload, _END)
 
 
 def decode(payload: bytes) -> Message:

@@ -11,7 +11,7 @@ from hub.errors import describe
 from hub.net import Handshakes, peer_host
 
 _LINGER_S = 2
-# Frames read at once, so that a busy peer leaves the loop free for others.
+# Frames read or written at once, so that a busy peer leaves the loop free for others.
 _SLICE_BYTES = 16 * 1024
 
 
@@ -25,7 +25,9 @@ class Connection(asyncio.Protocol):
     ) -> None:
         self.host = ""
         self.encrypted = tls is not None
-        self.lost: asyncio.Future[str] = asyncio.get_running_loop().create_future()
+        self._loop = asyncio.get_running_loop()
+        self.lost: asyncio.Future[str] = self._loop.create_future()
+        self._gathered = bytearray()
         self._make_peering = make_peering
         self._tls = tls
         self._backlog_bytes = backlog_bytes
@@ -54,7 +56,7 @@ class Connection(asyncio.Protocol):
             except Refusal as refusal:
                 self.peering.refuse(refusal)
                 return
-            self.write(b"")
+            self._flush()
         if not self._begun and (self._tls is None or self._tls.established):
             self._begun = True
             self.peering.begin()
@@ -62,7 +64,7 @@ class Connection(asyncio.Protocol):
 
     def pause_writing(self) -> None:
         refusal = Refusal("backlog", "too much unsent data: the peer is not reading")
-        asyncio.get_running_loop().call_soon(self._drop, refusal)
+        self._loop.call_soon(self._drop, refusal)
 
     def connection_lost(self, exc: Exception | None) -> None:
         why = describe(exc) if exc else "the connection was closed"
@@ -76,22 +78,32 @@ class Connection(asyncio.Protocol):
         del self.peering
 
     def write(self, frame: bytes) -> None:
+        """The frames of one turn of the loop leave together."""
         if self._handshakes and self.peering.rights:  # A peering that comes up sends a ping.
             self._handshakes.leave(self._transport)
             self._handshakes = None
-        if not self._transport.is_closing() and (
-            data := self._tls.send(frame) if self._tls else frame
-        ):
-            self._transport.write(data)
+        if not self._gathered:
+            self._loop.call_soon(self._flush)
+        self._gathered += frame
+        if len(self._gathered) > _SLICE_BYTES:
+            self._flush()
 
     def close(self) -> None:
         if not self._transport.is_closing():
-            self.write(b"")
+            self._flush()
             self._transport.close()
-            asyncio.get_running_loop().call_later(_LINGER_S, self._transport.abort)
+            self._loop.call_later(_LINGER_S, self._transport.abort)
 
     def certified(self) -> tuple[str, ...] | None:
         return self._tls.certified() if self._tls else None
+
+    def _flush(self) -> None:
+        frames = bytes(self._gathered)
+        self._gathered.clear()
+        if not self._transport.is_closing() and (
+            data := self._tls.send(frames) if self._tls else frames
+        ):
+            self._transport.write(data)
 
     def _read(self, data: bytes, paused: bool) -> None:
         if self._transport.is_closing():
@@ -99,7 +111,7 @@ class Connection(asyncio.Protocol):
         if len(data) > _SLICE_BYTES:
             if not paused:
                 self._transport.pause_reading()
-            asyncio.get_running_loop().call_soon(self._read, data[_SLICE_BYTES:], True)
+            self._loop.call_soon(self._read, data[_SLICE_BYTES:], True)
         elif paused:
             self._transport.resume_reading()
         self.peering.receive(data[:_SLICE_BYTES])

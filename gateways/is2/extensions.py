@@ -1,12 +1,15 @@
 """The mesh's envelopes, to and from the Morse messages of IS2."""
 
 from gateways.is2 import is2_pb2 as pb
-from gateways.is2.codec import FEATURE_OF, encode, invalid, text
+from gateways.is2.codec import CHAT, KEYING, LIVE, PRESENCE, frame, invalid, text
 from hub import Keying, LinkEnd
 from hub.mesh import Card, ChatNews, Envelope, KeyDownNews, KeyingNews, News, Origin, PresenceNews
 
 Flooded = pb.CwKeying | pb.CwKeyDown | pb.CwPresence | pb.CwChat
 
+_FEATURES = {KeyingNews: KEYING, KeyDownNews: LIVE, ChatNews: CHAT, PresenceNews: PRESENCE}
+_KEYING, _KEY_DOWN = pb.IS2Message.CW_KEYING, pb.IS2Message.CW_KEY_DOWN
+_CHAT, _PRESENCE = pb.IS2Message.CW_CHAT, pb.IS2Message.CW_PRESENCE
 _MOST_PLACES = 8
 _LONGEST_ID = 16
 
@@ -20,44 +23,40 @@ class Packer:
     def frame(self, envelope: Envelope) -> tuple[str, bytes]:
         """The feature that an envelope needs, and its frame."""
         if self._last is None or self._last[0] is not envelope:
-            message = pack(envelope)
-            self._last = (envelope, FEATURE_OF[type(message)], encode(message))
+            feature = _FEATURES[type(envelope.news)]
+            self._last = (envelope, feature, frame(pack(envelope)))
         return self._last[1:]
 
 
-def pack(envelope: Envelope) -> Flooded:
-    header = pb.CwHeader(
-        hub=envelope.origin.hub,
-        run=envelope.origin.run,
-        sequence=envelope.origin.sequence,
-        room=envelope.room,
-        sent_ns=envelope.sent_ns,
-        hops_left=envelope.hops_left,
-        offset_ns=envelope.offset_ns or None,
-        private=envelope.private or None,
-        decoder=envelope.decoder or None,
-    )
-    match envelope.news:
-        case KeyingNews(card, keying):
-            return pb.CwKeying(
-                header=header,
-                member=_member(card),
-                start_ns=keying.start_ns,
-                durations_ns=keying.durations(),
-                wpm=keying.wpm or None,
-            )
-        case KeyDownNews(card, start_ns, held_ns):
-            return pb.CwKeyDown(
-                header=header, member=_member(card), start_ns=start_ns, held_ns=held_ns or None
-            )
-        case ChatNews(card, line_id, stamp_ns, line):
-            return pb.CwChat(
-                header=header, member=_member(card), line_id=line_id, stamp_ns=stamp_ns, text=line
-            )
-        case PresenceNews(here, gone, valid_ms):
-            return pb.CwPresence(
-                header=header, here=map(_member, here), gone=gone, valid_ms=valid_ms
-            )
+def pack(envelope: Envelope) -> pb.IS2Message:
+    """Filled in place, as constructors with keywords cost four times as much."""
+    container, news = pb.IS2Message(), envelope.news
+    body: Flooded
+    if isinstance(news, KeyingNews):
+        container.type, body = _KEYING, container.cw_keying
+        body.start_ns = news.keying.edges[0]
+        body.durations_ns.extend(news.keying.durations())
+        if news.keying.wpm:
+            body.wpm = news.keying.wpm
+        _fill_member(body.member, news.card)
+    elif isinstance(news, KeyDownNews):
+        container.type, body = _KEY_DOWN, container.cw_key_down
+        body.start_ns = news.start_ns
+        if news.held_ns:
+            body.held_ns = news.held_ns
+        _fill_member(body.member, news.card)
+    elif isinstance(news, ChatNews):
+        container.type, body = _CHAT, container.cw_chat
+        body.line_id, body.stamp_ns, body.text = news.line_id, news.stamp_ns, news.text
+        _fill_member(body.member, news.card)
+    else:
+        container.type, body = _PRESENCE, container.cw_presence
+        body.valid_ms = news.valid_ms
+        body.gone.extend(news.gone)
+        for card in news.here:
+            _fill_member(body.here.add(), card)
+    _fill_header(body.header, envelope)
+    return container
 
 
 def unpack(message: Flooded) -> Envelope:
@@ -88,17 +87,24 @@ def unpack(message: Flooded) -> Envelope:
     )
 
 
-def _member(card: Card) -> pb.CwMember:
-    member = pb.CwMember(
-        id=card.id, callsign=card.callsign, pitch=card.pitch, protocol=card.protocol
-    )
-    if end := card.link:
-        member.link.CopyFrom(
-            pb.CwLinkEnd(
-                id=end.id, dialled=end.dialled, places=sorted(end.places), resting=end.resting
-            )
-        )
-    return member
+def _fill_header(header: pb.CwHeader, envelope: Envelope) -> None:
+    header.hub, header.run, header.sequence = envelope.origin
+    header.room, header.sent_ns = envelope.room, envelope.sent_ns
+    header.hops_left = envelope.hops_left
+    if envelope.offset_ns:
+        header.offset_ns = envelope.offset_ns
+    if envelope.private:
+        header.private = True
+    if envelope.decoder:
+        header.decoder = True
+
+
+def _fill_member(member: pb.CwMember, card: Card) -> None:
+    member.id, member.callsign, member.pitch, member.protocol, end = card
+    if end:
+        link = member.link
+        link.id, link.dialled, link.resting = end.id, end.dialled, end.resting
+        link.places.extend(sorted(end.places))
 
 
 def _card(member: pb.CwMember) -> Card:

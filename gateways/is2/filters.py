@@ -21,7 +21,7 @@ class RoomFilter:
             raise Refusal("filter", f"a filter may hold at most {_MOST_PARTS} names and stars")
 
     def allows(self, room: str) -> bool:
-        if any(_matches(parts, room) for parts in self._unwanted):
+        if self._unwanted and any(_matches(parts, room) for parts in self._unwanted):
             return False
         return not self._wanted or any(_matches(parts, room) for parts in self._wanted)
 

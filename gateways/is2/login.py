@@ -26,10 +26,17 @@ class Rights:
     private_rooms: tuple[str, ...]
 
     def gives(self, room: str, private: bool) -> bool:
-        return room in self.private_rooms if private else all(f.allows(room) for f in self.sends)
+        return room in self.private_rooms if private else _all_allow(self.sends, room)
 
     def takes(self, room: str, private: bool) -> bool:
-        return room in self.private_rooms if private else all(f.allows(room) for f in self.receives)
+        return room in self.private_rooms if private else _all_allow(self.receives, room)
+
+
+def _all_allow(filters: tuple[RoomFilter, ...], room: str) -> bool:
+    for each in filters:  # noqa: SIM110  A generator would double the cost, for every tone.
+        if not each.allows(room):
+            return False
+    return True
 
 
 def passcode(callsign: str) -> int:

@@ -130,23 +130,24 @@ class Repeater:
         audience = self._audiences.get(member.room)
         if audience is None:
             return
-        match event:
-            case Keyed(_, keying):
-                self._relay.keying(audience, member, keying)
-            case Said(_, line):
-                audience.send(_chat(line, member.pitch), member.id, chat_only=True)
-                audience.send(self._status(), chat_only=True)
-            case _:
-                audience.note(member)
-                self._changed[audience] = None
-                if member.id not in member.room.members:
-                    audience.carriers.pop(member.id, None)
+        if type(event) is Keyed:
+            self._relay.keying(audience, member, event.keying)
+        elif type(event) is Said:
+            audience.send(_chat(event.line, member.pitch), member.id, chat_only=True)
+            audience.send(self._status(), chat_only=True)
+        else:
+            audience.note(member)
+            self._changed[audience] = None
+            if member.id not in member.room.members:
+                audience.carriers.pop(member.id, None)
 
     def deliver_key_down(self, event: KeyDown) -> None:
         if audience := self._audiences.get(event.member.room):
             self._relay.key_down(audience, event)
 
     def tick(self) -> None:
+        if not self._sessions and not self._unswept:
+            return
         now_ns = self._clock.monotonic_ns()
         self._creators.tick(now_ns)
         self._send_statuses(now_ns)

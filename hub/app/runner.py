@@ -13,9 +13,9 @@ from hub.app.plugins import Plugins
 from hub.bus import Bus
 from hub.errors import HubError
 from hub.links import Link, LoopGuard
-from hub.rhythm import SECOND, Clock
+from hub.rhythm import MS, SECOND, Clock
 
-_TICK_S = 0.05
+_TICK_NS = 50 * MS
 _GOODBYE_S = 3
 # The hub's clock follows a step of the system's only after this long with no keying.
 _QUIET_NS = 5 * SECOND
@@ -30,6 +30,7 @@ class Runner:
         bus.bans = config.bans
         self.hub = hub = Hub(bus, config.hub)
         self._last_keying = (0, hub.started_ns - _QUIET_NS)  # The count, and when it last rose.
+        self._timer: asyncio.TimerHandle | None = None
         loops = LoopGuard(bus)
         self._gateways: dict[str, Gateway[Any]] = {
             name: plugins.gateway(name)(hub, settings) for name, settings in config.gateways.items()
@@ -48,7 +49,7 @@ class Runner:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[dict[str, list[str]]]:
         """Start every gateway, yield where each listens, and stop them all afterwards."""
-        hub, urls = self.hub, {}
+        hub, urls, self._loop = self.hub, {}, asyncio.get_running_loop()
         starts = {name: gateway.start for name, gateway in self._gateways.items()}
         if hub.settings.metrics:
             starts["metrics"] = self._start_metrics
@@ -58,7 +59,7 @@ class Runner:
                     urls[name] = await start()
                 except HubError as error:
                     raise HubError(f"{name}: {error}") from None
-            hub.spawn(self._keep_time())
+            self._plan_tick()
             for link in self._links:
                 hub.spawn(link.run())
             hub.ready = True
@@ -68,6 +69,8 @@ class Runner:
             started = [gateway for name, gateway in self._gateways.items() if name in urls]
             if goodbyes := [hub.spawn(gateway.stop()) for gateway in started]:
                 await asyncio.wait(goodbyes, timeout=_GOODBYE_S)
+            if self._timer:
+                self._timer.cancel()
             await hub.close(_GOODBYE_S)
 
     async def _start_metrics(self) -> list[str]:
@@ -102,14 +105,18 @@ class Runner:
             self._bus.journal.warn("the system clock stepped", seconds=round(step_ns / SECOND, 3))
         return step_ns
 
-    async def _keep_time(self) -> None:
-        while True:
-            before_ns = self._bus.clock.monotonic_ns()
-            await asyncio.sleep(_TICK_S)
-            lag_s = (self._bus.clock.monotonic_ns() - before_ns) / SECOND - _TICK_S
-            # A peak fades over some seconds, so that a scrape can see it.
-            self.hub.loop_lag_s = max(lag_s, self.hub.loop_lag_s * 0.99)
-            try:
-                self._tick()
-            except Exception as error:
-                self._bus.journal.fault("tick", error)
+    def _keep_time(self, due_ns: int) -> None:
+        """A timer, as a task that sleeps takes two turns of the loop, and an idle hub pays."""
+        clock = self._bus.clock
+        # A peak fades over some seconds, so that a scrape can see it.
+        lag_s = (clock.monotonic_ns() - due_ns) / SECOND
+        self.hub.loop_lag_s = max(lag_s, self.hub.loop_lag_s * 0.99)
+        try:
+            self._tick()
+        except Exception as error:
+            self._bus.journal.fault("tick", error)
+        self._plan_tick()
+
+    def _plan_tick(self) -> None:
+        due_ns = self._bus.clock.monotonic_ns() + _TICK_NS
+        self._timer = self._loop.call_later(_TICK_NS / SECOND, self._keep_time, due_ns)

@@ -107,9 +107,10 @@ class Mesh:
         member = event.member
         if member.remote:
             return
+        if type(event) is Keyed:  # A class pattern is slow, and this is nearly every event.
+            self._export(member.room, KeyingNews(Card.of(member), event.keying))
+            return
         match event:
-            case Keyed(_, keying):
-                self._export(member.room, KeyingNews(Card.of(member), keying))
             case Said(_, line):
                 self._export(
                     member.room, ChatNews(Card.of(member), line.id, line.stamp_ns, line.text)
@@ -146,14 +147,15 @@ class Mesh:
             self._export(room, PresenceNews(tuple(map(Card.of, members)), (), valid_ms))
 
     def _export(self, room: Room, news: News) -> None:
-        trunks = [trunk for trunk in self.trunks if trunk.wants(room.name, room.private)]
-        if trunks and room.settled:
-            origin = Origin(self._bus.name, self._bus.run, next(self._sequence))
-            now_ns = self._bus.clock.now_ns()
-            envelope = Envelope(
-                origin, room.name, news, now_ns, HOP_LIMIT, 0, room.private, room.decoder
-            )
-            for trunk in trunks:
+        envelope = None
+        for trunk in self.trunks if room.settled else ():
+            if trunk.wants(room.name, room.private):
+                if envelope is None:
+                    origin = Origin(self._bus.name, self._bus.run, next(self._sequence))
+                    now_ns = self._bus.clock.now_ns()
+                    envelope = Envelope(
+                        origin, room.name, news, now_ns, HOP_LIMIT, 0, room.private, room.decoder
+                    )
                 trunk.send(envelope)
 
     def _check(self, envelope: Envelope, offset_ns: int) -> None:

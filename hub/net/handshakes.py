@@ -57,6 +57,10 @@ class Handshakes:
             if not self._households[entry.payer]:
                 del self._households[entry.payer]
 
+    @property
+    def are_waiting(self) -> bool:
+        return bool(self._waiting)
+
     def tick(self) -> None:
         now_ns = self._bus.clock.monotonic_ns()
         for _ in range(min(_DROPS_PER_TICK, len(self._waiting))):

@@ -5,6 +5,7 @@ address, and on Windows stop reading at the first ICMP error.
 """
 
 import asyncio
+import select
 import socket
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable
@@ -84,6 +85,7 @@ class UdpPort:
         self._loop = asyncio.get_running_loop()
         self._backlog: deque[tuple[bytes, Sender]] = deque()
         self._backlog_bytes = 0
+        self._buffer = memoryview(bytearray(_LARGEST_BYTES))
         self._replies: LruTable[Hashable, Bucket] = LruTable(
             _REMEMBERED_ADDRESSES, lambda: Bucket(bus.limits.replies_per_s, bus.limits.reply_burst)
         )
@@ -96,7 +98,7 @@ class UdpPort:
     async def run(self) -> None:
         """Read until cancelled."""
         try:
-            self._loop.add_reader(self._socket.fileno(), self._read_waiting)
+            self._loop.add_reader(self._socket.fileno(), self._read_waiting, _poller(self._socket))
         except NotImplementedError:  # Windows' loop.
             await self._read_one_by_one()
         try:
@@ -126,18 +128,21 @@ class UdpPort:
         if not self._replies[payer].take(self._bus.clock.monotonic_ns()):
             raise Refusal("replies", "too many requests from one address")
 
-    def _read_waiting(self) -> None:
+    def _read_waiting(self, has_more: Callable[[int], object]) -> None:
+        buffer = self._buffer
         for _ in range(_READS_PER_TURN):
             try:
                 if self._names_source:
-                    data, control, _, address = self._socket.recvmsg(_LARGEST_BYTES, CONTROL_BYTES)
+                    size, control, _, address = self._socket.recvmsg_into([buffer], CONTROL_BYTES)
                     sender = Sender(self, address, source_for(control))
                 else:
-                    data, address = self._socket.recvfrom(_LARGEST_BYTES)
+                    size, address = self._socket.recvfrom_into(buffer)
                     sender = Sender(self, address)
             except OSError:
                 return
-            self._take(data, sender)
+            self._take(buffer[:size].tobytes(), sender)
+            if not has_more(0):
+                return
 
     async def _read_one_by_one(self) -> None:
         while True:
@@ -189,3 +194,12 @@ class UdpPort:
                 return
             self._backlog.popleft()
             self._backlog_bytes -= len(datagram) + _HEADER_BYTES
+
+
+def _poller(sock: socket.socket) -> Callable[[int], object]:
+    """Tells whether a datagram may be waiting. A read that finds none costs far more, to raise."""
+    if not hasattr(select, "poll"):
+        return lambda _timeout_ms: True
+    poller = select.poll()
+    poller.register(sock, select.POLLIN)
+    return poller.poll

@@ -40,6 +40,8 @@ class Assembler:
         if down_ns is not None:
             tones += self._lone_down(down_ns, now_ns)
 
+        if len(tones) == 1:
+            return Keying(tones[0])
         edges: list[int] = []
         for down_ns, up_ns in sorted(tones):
             if edges and down_ns <= edges[-1]:

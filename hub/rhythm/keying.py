@@ -11,7 +11,7 @@ from hub.rhythm.clock import SECOND
 OVER_GAP_NS: Final = 2 * SECOND
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, init=False)
 class Keying:
     """A run of one carrier's tones: the times of key-down, key-up, key-down and so on.
 
@@ -27,10 +27,14 @@ class Keying:
     postponed_ns: int = field(default=0, compare=False, repr=False)
     """How far its way in has moved it from its sender's stamps. A copy is known by those."""
 
-    def __post_init__(self) -> None:
-        edges = self.edges
-        if not edges or len(edges) % 2 or not all(map(lt, edges, edges[1:])):
+    def __init__(self, edges: tuple[int, ...], wpm: float = 0, postponed_ns: int = 0) -> None:
+        """Written out, as a frozen dataclass's own costs three times as much, for every tone."""
+        is_one_tone = len(edges) == 2 and edges[0] < edges[1]
+        if not is_one_tone and (not edges or len(edges) % 2 or not all(map(lt, edges, edges[1:]))):
             raise ValueError("keying must be whole tones, in order")
+        _set_edges(self, edges)
+        _set_wpm(self, wpm)
+        _set_postponed_ns(self, postponed_ns)
 
     @classmethod
     def from_durations(
@@ -78,8 +82,10 @@ class Keying:
         bias_ns = shift_ns + unit_ns // 2
         for down_ns, up_ns in self.tones():
             down, up = (down_ns + bias_ns) // unit_ns, (up_ns + bias_ns) // unit_ns
-            start_ns = max(down * unit_ns, edges[-1] + unit_ns) if edges else down * unit_ns
-            edges += (start_ns, start_ns + max(up - down, 1) * unit_ns)
+            start_ns = down * unit_ns
+            if edges and start_ns <= edges[-1]:
+                start_ns = edges[-1] + unit_ns
+            edges += (start_ns, start_ns + (up - down or 1) * unit_ns)
         return type(self)(tuple(edges), self.wpm)
 
     def split(self, span_ns: int, most_tones: int) -> Iterator[Self]:
@@ -91,3 +97,8 @@ class Keying:
                 run = []
             run += (down_ns, up_ns)
         yield type(self)(tuple(run))
+
+
+_set_edges, _set_wpm, _set_postponed_ns = (
+    vars(Keying)[name].__set__ for name in ("edges", "wpm", "postponed_ns")
+)

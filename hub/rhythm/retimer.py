@@ -5,7 +5,7 @@ The five rules that it keeps are in docs/architecture.md.
 
 from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from hub.rhythm.clock import MS, SECOND
 from hub.rhythm.keying import OVER_GAP_NS, Keying
@@ -26,7 +26,8 @@ _LONGEST_NS = 600 * SECOND
 _REMEMBERED = 64
 
 
-class _Placed(NamedTuple):
+@dataclass(order=True, slots=True)
+class _Placed:
     source_start_ns: int
     source_end_ns: int
     shift_ns: int
@@ -100,7 +101,7 @@ class Retimer:
     def _moved(self, keying: Keying, shift_ns: int) -> Keying:
         if self._unit_ns > 1:
             return keying.rounded(self._unit_ns, shift_ns)
-        return keying.shifted(shift_ns)
+        return keying.shifted(shift_ns) if shift_ns else keying
 
     def _shift_to_follow(self, keying: Keying, start_ns: int) -> int:
         """The shift that puts keying after all that has left."""
@@ -115,8 +116,8 @@ class Retimer:
         if start_ns + shift_ns < self._now_ns + self._floor_ns:
             shift_ns = self._now_ns + self._floor_ns + _HEADROOM_NS - start_ns
             self._on_late()
-        least_gap_ns = _STRAY_GAP_NS if gap_ns < 0 else _LEAST_GAP_NS
-        return max(shift_ns, last.end_ns + least_gap_ns - start_ns)
+        least_ns = last.end_ns + (_STRAY_GAP_NS if gap_ns < 0 else _LEAST_GAP_NS) - start_ns
+        return shift_ns if shift_ns > least_ns else least_ns
 
     def _shift_for_over(self, first: Keying) -> int:
         late_ns = self._lateness.begin_over(first, self._now_ns)

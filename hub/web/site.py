@@ -18,7 +18,7 @@ LONGEST_REQUEST_BYTES = 16 * 1024
 Takeover = Callable[[asyncio.Transport, bytes], None]
 """Takes a connection away from HTTP, with the head of the request that asked for that."""
 
-_SWEEP_S = 0.05
+_SWEEP_S, _IDLE_SWEEP_S = 0.05, 0.5
 _HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff", "Server": "vailhub"}
 _TOO_LARGE = b"HTTP/1.1 431 Request Header Fields Too Large\r\nConnection: close\r\n\r\n"
 # `_Connection.handle_error` tells the journal instead, which bounds the rate of its lines.
@@ -62,7 +62,7 @@ class Site:
         """Drop connections that are overdue, and all of them when cancelled."""
         try:
             while True:
-                await asyncio.sleep(_SWEEP_S)
+                await asyncio.sleep(_SWEEP_S if self.handshakes.are_waiting else _IDLE_SWEEP_S)
                 self.handshakes.tick()
         finally:
             self.handshakes.close()

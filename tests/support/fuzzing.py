@@ -169,7 +169,8 @@ def is2_parser(data):
             ):
                 if isinstance(message, extensions.Flooded):
                     envelope = extensions.unpack(message)
-                    again = extensions.unpack(extensions.pack(envelope))
+                    payload = extensions.pack(envelope).SerializeToString()
+                    again = extensions.unpack(codec.decode(payload))
                     assert (again.origin, again.room) == (envelope.origin, envelope.room)
 
 

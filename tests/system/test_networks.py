@@ -34,7 +34,7 @@ async def test_a_hub_that_listens_everywhere_answers_from_the_address_that_was_a
     if host == "::" and not has_ipv6():
         pytest.skip("this machine has no IPv6")
     hub = await world.hub("--gateways=bitoip,mopp", "--host", host)
-    asked = ["127.0.0.2", "127.0.0.3", *(["::1"] if host == "::" else [])]
+    asked = ["127.0.0.2", "127.0.0.3", "127.0.0.5", *(["::1"] if host == "::" else [])]
     stations = [
         await world.station(hub, host=each) for each in asked
     ]  # Their sockets are connected.

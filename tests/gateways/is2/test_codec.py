@@ -59,7 +59,7 @@ def test_a_bad_frame_is_named_for_its_cause(data, cause):
 
 @given(envelopes)
 def test_envelopes_round_trip(envelope):
-    (message,) = read(codec.encode(extensions.pack(envelope)))
+    (message,) = read(codec.frame(extensions.pack(envelope)))
     assert extensions.unpack(message) == envelope
 
 

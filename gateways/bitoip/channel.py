@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from gateways.bitoip import codec
 from gateways.bitoip.batching import Batching
-from gateways.bitoip.codec import PROTOCOL, Form, KeyValue
-from gateways.bitoip.lead import Lead
+from gateways.bitoip.codec import Form, KeyValue
 from gateways.bitoip.timebase import Timebase
-from hub import Assembler, Bucket, Keying, Member, Sender
+from hub import Assembler, Bucket, Keying, Member, Retimer, Sender
 from hub.net import SenderGroup, UdpPort
 from hub.rhythm import OVER_GAP_NS, STEP_NS
 
@@ -52,7 +51,7 @@ class Subscription:
 @dataclass(slots=True)
 class _Carrier:
     key: int
-    lead: Lead
+    retimer: Retimer
     named_until_ns: int = 0
     named_as: str = ""
 
@@ -69,9 +68,9 @@ class _Variant(NamedTuple):
 class Channel:
     """Named for the usual case; the config can lead several channel numbers to one room."""
 
-    def __init__(self, make_lead: Callable[[], Lead]) -> None:
+    def __init__(self, make_retimer: Callable[[Member], Retimer]) -> None:
         self.subscriptions: dict[int, Subscription] = {}
-        self._make_lead = make_lead
+        self._make_retimer = make_retimer
         self._groups: dict[_Variant, SenderGroup] = {}
         self._are_grouped = False
         self._keyed_until_ns = 0
@@ -91,7 +90,7 @@ class Channel:
                 key = self._next_key
                 self._advance()
             self._keys[key] = member.id
-            self._carriers[member.id] = _Carrier(key, self._make_lead())
+            self._carriers[member.id] = _Carrier(key, self._make_retimer(member))
         return self._carriers[member.id].key
 
     def subscription_with(self, key: int) -> Subscription | None:
@@ -113,7 +112,7 @@ class Channel:
         if member.id not in self._carriers and self.key_of(member) is None:
             return
         carrier = self._carriers[member.id]
-        retimed = carrier.lead.retime(keying, now_ns, member.protocol == PROTOCOL)
+        retimed = carrier.retimer.retime(keying, now_ns)
         if retimed is None:
             return
         if member.callsign and (

@@ -3,14 +3,15 @@
 from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from gateways.bitoip import codec
 from gateways.bitoip.batching import Batching
 from gateways.bitoip.codec import PROTOCOL, Form, KeyEvents, KeyValue
-from gateways.bitoip.lead import Lead
+from gateways.bitoip.lead import retimer_for
 from gateways.bitoip.settings import BitoipSettings
 from gateways.bitoip.timebase import Timebase
-from hub import SECOND, Assembler, Dial, Heard, HeardKeying, Keying, Operator
+from hub import SECOND, Assembler, Dial, Heard, HeardKeying, Keying, Operator, Retimer
 from hub.guard import LruTable
 from hub.rhythm import HeldOffset, RoundTrips
 
@@ -48,7 +49,10 @@ class ClientState:
         self._carriers: LruTable[int, _Carrier] = LruTable(
             _CARRIERS, lambda: _Carrier(settings.assembler())
         )
-        self._leads: LruTable[str | int, Lead] = LruTable(_CARRIERS, lambda: Lead(settings.lead_ms))
+        self._retimers: dict[bool, LruTable[str | int, Retimer]] = {
+            is_station: LruTable(_CARRIERS, partial(retimer_for, is_station, settings.lead_ms))
+            for is_station in (False, True)
+        }
         self._next_keepalive_ns = 0
 
     def greet(self) -> None:
@@ -71,7 +75,7 @@ class ClientState:
 
     def key(self, operator: Operator, keying: Keying) -> Keying | None:
         now_ns = self._clock.now_ns()
-        retimed = self._leads[operator.id].retime(keying, now_ns, operator.protocol == PROTOCOL)
+        retimed = self._retimers[operator.protocol == PROTOCOL][operator.id].retime(keying, now_ns)
         if retimed and self._key is not None:
             offset_ns = self._outward.for_keying(retimed, -self.server_clock.offset_ns)
             moved = retimed.shifted(offset_ns)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from gateways.bitoip import codec
 from gateways.bitoip.channel import Channel, Station, Subscription
 from gateways.bitoip.codec import PROTOCOL, Form, KeyEvents, KeyValue, Listen
-from gateways.bitoip.lead import Lead
+from gateways.bitoip.lead import retimer_for
 from gateways.bitoip.settings import BitoipSettings
 from gateways.bitoip.timebase import Timebase
 from hub import (
@@ -20,6 +20,7 @@ from hub import (
     LinkEnd,
     Member,
     Refusal,
+    Retimer,
     Room,
     Sender,
 )
@@ -196,7 +197,7 @@ class Reflector:
             callsign=listen.callsign.strip() or PROTOCOL,
             address=station.sender.host,
         )
-        channel = self._channels.setdefault(member.room, Channel(self._lead))
+        channel = self._channels.setdefault(member.room, Channel(self._retimer))
         # The draft's unlisten names only a key, so one address never holds the same one twice.
         key = channel.key_of(
             member, frozenset(each.key for each in station.subscriptions.values()), wanted
@@ -242,13 +243,13 @@ class Reflector:
             len(data) < codec.FIXED_BYTES and packet.form is Form.FIXED
         ):
             data = codec.encode(packet._replace(carrier=carrier))
-        station.sender.send(data)
         subscription.offset_ns = station.timebase.inward_ns(
             packet.form, events[0][0], events[-1][0], packet.sent_ns, self._clock.now_ns()
         )
         if form_before is not station.form or version_before != station.timebase.version:
             self._regroup(station)
         self._publish(subscription, subscription.assembler.feed(events, station.heard_ns))
+        station.sender.send(data)
 
     def _publish(self, subscription: Subscription, keying: Keying | None) -> None:
         if subscription.assembler.key_is_down:
@@ -300,8 +301,8 @@ class Reflector:
         starts = range(0, len(listed) or 1, size)
         return [codec.encode(codec.Channels(listed[at : at + size])) for at in starts]
 
-    def _lead(self) -> Lead:
-        return Lead(self._settings.lead_ms, self._count_late)
+    def _retimer(self, member: Member) -> Retimer:
+        return retimer_for(member.protocol == PROTOCOL, self._settings.lead_ms, self._count_late)
 
     def _count_late(self) -> None:
         self._bus.journal.late[PROTOCOL] += 1

@@ -19,39 +19,42 @@ LARGEST_BYTES = 512
 
 # struct mmsghdr, struct iovec and struct cmsghdr, in this machine's sizes.
 _HEADER, _VECTOR, _CONTROL = map(struct.Struct, ("@PIPNPNi0PI0P", "@PN", "@Nii"))
+# The block holds the datagram, its vector, each address with its source, and then the headers.
+_VECTOR_AT, _NAMES_AT = LARGEST_BYTES, LARGEST_BYTES + _VECTOR.size
 _sendmmsg: Any = getattr(ctypes.CDLL(None), "sendmmsg", None) if sys.platform == "linux" else None
 IS_AVAILABLE = _sendmmsg is not None
-if IS_AVAILABLE:
-    _sendmmsg.argtypes = (ctypes.c_int, ctypes.c_void_p, ctypes.c_uint, ctypes.c_int)
 
 
 class Headers:
-    """All that the kernel reads, laid out once. It holds every buffer that they point into."""
+    """All that the kernel reads, laid out once in one block of memory."""
 
-    __slots__ = ("_at", "_buffers", "_datagram", "_datagram_at", "_size", "_vector")
+    __slots__ = ("_block", "_headers_at", "_size", "_start", "_start_at")
 
     def __init__(self, destinations: Sequence[Destination]) -> None:
         parts = [(_address(address), _controls(source)) for address, source in destinations]
-        datagram, vector = map(ctypes.create_string_buffer, (LARGEST_BYTES, _VECTOR.size))
-        names = ctypes.create_string_buffer(b"".join(name + source for name, source in parts))
-        at, vector_at, packed = ctypes.addressof(names), ctypes.addressof(vector), bytearray()
+        names = b"".join(name + source for name, source in parts)
+        self._headers_at = _NAMES_AT + len(names)
+        self._block = bytearray(self._headers_at + 2 * len(parts) * _HEADER.size)
+        # While this lives, the block cannot be resized, and so cannot move.
+        self._start = ctypes.c_char.from_buffer(self._block)
+        self._start_at, self._size = ctypes.addressof(self._start), -1
+        at, vector_at, headers = self._start_at + _NAMES_AT, self._start_at + _VECTOR_AT, []
         for name, source in parts:
             source_at = at + len(name) if source else 0
-            packed += _HEADER.pack(at, len(name), vector_at, 1, source_at, len(source), 0, 0)
+            headers.append(_HEADER.pack(at, len(name), vector_at, 1, source_at, len(source), 0, 0))
             at += len(name) + len(source)
         # Twice over, so that all but any one are side by side.
-        headers = ctypes.create_string_buffer(bytes(2 * packed))
-        self._buffers = (names, headers)
-        self._datagram, self._datagram_at = datagram, ctypes.addressof(datagram)
-        self._vector, self._at, self._size = vector, ctypes.addressof(headers), -1
+        self._block[_NAMES_AT:] = names + b"".join(2 * headers)
 
     def send(self, fd: int, datagram: bytes, first: int, count: int) -> int:
         """Send to `count` from the `first` on, going round. Returns how many before an error."""
-        self._datagram.raw = datagram
-        if len(datagram) != self._size:
-            self._size = len(datagram)
-            self._vector.raw = _VECTOR.pack(self._datagram_at, self._size)
-        sent: int = _sendmmsg(fd, self._at + first * _HEADER.size, count, 0)
+        size = len(datagram)
+        self._block[:size] = datagram
+        if size != self._size:
+            self._size = size
+            _VECTOR.pack_into(self._block, _VECTOR_AT, self._start_at, size)
+        headers = ctypes.byref(self._start, self._headers_at + first * _HEADER.size)
+        sent: int = _sendmmsg(fd, headers, count, 0)
         return sent if sent > 0 else 0
 
 

@@ -3,7 +3,6 @@
 The five rules that it keeps are in docs/architecture.md.
 """
 
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -51,13 +50,13 @@ class Retimer:
         unit_ns: int = 1,
         on_late: Callable[[], None] = lambda: None,
     ) -> None:
-        self.lead_ns = lead_ns
         self.late_by_ns = 0
         """How far in the past the keying of this over may start, when it leaves."""
+        self._lead_ns = lead_ns
         self._floor_ns = floor_ns
         self._unit_ns = unit_ns
         self._now_ns = 0
-        self._placed: deque[_Placed] = deque()
+        self._placed: list[_Placed] = []
         self._last: _Placed | None = None
         self._forgotten_end_ns = 0
         self._on_late = on_late
@@ -95,7 +94,7 @@ class Retimer:
             self._last = placed
         self._placed.append(placed)
         if len(self._placed) > _REMEMBERED:
-            self._forgotten_end_ns = max(self._forgotten_end_ns, self._placed.popleft().end_ns)
+            self._forgotten_end_ns = max(self._forgotten_end_ns, self._placed.pop(0).end_ns)
         return retimed
 
     def _moved(self, keying: Keying, shift_ns: int) -> Keying:
@@ -120,11 +119,15 @@ class Retimer:
         return shift_ns if shift_ns > least_ns else least_ns
 
     def _shift_for_over(self, first: Keying) -> int:
-        late_ns = self._lateness.begin_over(first, self._now_ns)
-        soonest_ns = min(self._floor_ns + _MARGIN_NS, max(self.lead_ns, self._floor_ns))
-        shift_ns = max(0, self._now_ns + self.lead_ns - first.start_ns, late_ns + soonest_ns)
+        late_ns, lead_ns = self._lateness.begin_over(first, self._now_ns), self._lead_for(first)
+        soonest_ns = min(self._floor_ns + _MARGIN_NS, max(lead_ns, self._floor_ns))
+        shift_ns = max(0, self._now_ns + lead_ns - first.start_ns, late_ns + soonest_ns)
         self.late_by_ns = max(0, late_ns - shift_ns)
         return shift_ns
+
+    def _lead_for(self, first: Keying) -> int:
+        """The lead of the over that starts so."""
+        return self._lead_ns
 
     def _shift_into_hole(self, keying: Keying) -> int | None:
         """The shift that puts overtaken keying back in its place, if there is still time."""

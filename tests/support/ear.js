@@ -33,6 +33,7 @@ window.AudioContext = class extends AudioContext {
 
   constructor(options) {
     super(options);
+    window.audio = this;
     this.#mix.connect(super.destination);
     this.audioWorklet.addModule(URL.createObjectURL(new Blob([WORKLET], { type: "text/javascript" }))).then(() => {
       const ear = new AudioWorkletNode(this, "ear");

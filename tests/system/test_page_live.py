@@ -81,3 +81,17 @@ async def test_a_listener_who_chooses_whole_tones_hears_nothing_of_a_key_down(wo
     await expect(lane(page).locator(".delay")).to_contain_text("whole tones")
     await page.reload()
     await expect(page.locator("#live")).not_to_be_checked()
+
+
+async def test_a_stall_of_the_sound_card_runs_no_tones_together(world, visit):
+    hub = await world.hub()
+    page, sender = await visit(hub, delay_ms=2000), await world.browser(hub.ws())
+    await sender.send(Timestamp=(stamp := now_ms()), Duration=[300, 100, 300])
+    await expect(lane(page)).to_have_count(1)
+    await page.evaluate("audio.suspend()")
+    await page.wait_for_timeout(400)
+    await page.evaluate("audio.resume()")
+    await sender.send(Timestamp=stamp + 800, Duration=[300])
+    heard = await edges(page, 6)
+    lengths = [end - start for start, end in zip(heard[::2], heard[1::2], strict=True)]
+    assert lengths == pytest.approx([300] * 3, abs=3)

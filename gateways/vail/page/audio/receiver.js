@@ -4,6 +4,8 @@ import { Playout } from "./playout.js";
 
 const DEFAULT_NOTE = 72;
 const MOST_CARRIERS = 256;
+const AUDIO_STALL_S = 0.25;
+const APART_S = 0.05;
 
 export class Receiver {
   #carriers = new Map(); // The longest silent first.
@@ -26,10 +28,7 @@ export class Receiver {
     if (endsLive && tones.length) this.#soundLive(carrier, tones[0]);
     else if (carrier.voice) this.sound.endAt(carrier.voice, 0);
     carrier.voice = null;
-    for (const [start, end] of tones.slice(endsLive ? 1 : 0)) {
-      const at = this.#audioTime(carrier, start);
-      if (at !== null) this.sound.play(carrier.note, at, end - start);
-    }
+    for (const tone of tones.slice(endsLive ? 1 : 0)) this.#play(carrier, tone);
     const lane = this.#lane(carrier, message);
     lane.foretell(null);
     for (const tone of tones) lane.add(tone);
@@ -41,23 +40,25 @@ export class Receiver {
 
   /** Start the live tone, or move its end. If a stall has ended it too soon, the rest is played. */
   #soundLive(carrier, [start, end]) {
-    const at = this.#audioTime(carrier, start);
-    if (at === null) return;
     if (!carrier.voice) {
-      carrier.voice = this.sound.play(carrier.note, at, end - start);
-    } else if (!this.sound.endAt(carrier.voice, at + (end - start) / 1000) && end > performance.now()) {
+      carrier.voice = this.#play(carrier, [start, end]);
+      carrier.liveAt = carrier.voice?.start;
+    } else if (!this.sound.endAt(carrier.voice, carrier.liveAt + (end - start) / 1000) && end > performance.now()) {
       carrier.voice = this.sound.play(carrier.note, 0, end - performance.now());
     }
   }
 
-  /** The audio clock's offset is held for the over, unless that clock has stopped in the meantime. */
-  #audioTime(carrier, time) {
+  /** The audio clock's offset is held for the over, unless that clock has stalled or run ahead. */
+  #play(carrier, [start, end]) {
     const offset = this.sound.offset();
     if (offset === null) return null;
-    if (carrier.over !== carrier.playout.over || Math.abs(offset - carrier.audioOffset) > 0.25) {
-      Object.assign(carrier, { over: carrier.playout.over, audioOffset: offset });
+    const { over } = carrier.playout;
+    const behind = carrier.audioOffset - offset;
+    if (carrier.over !== over || behind > AUDIO_STALL_S || start + 1000 * behind < performance.now()) {
+      const afterLast = carrier.last ? carrier.last.end + APART_S - start / 1000 : -Infinity;
+      Object.assign(carrier, { over, audioOffset: Math.max(offset, afterLast) });
     }
-    return time / 1000 + carrier.audioOffset;
+    return (carrier.last = this.sound.play(carrier.note, start / 1000 + carrier.audioOffset, end - start));
   }
 
   #carrier({ Carrier: id, TxTone: note }) {

@@ -92,6 +92,7 @@ export class Sound {
 
   #fade(voice) {
     const now = this.#context.currentTime;
+    voice.end = now;
     voice.fader.setTargetAtTime(0, now, RAMP_S / 3);
     voice.oscillator.stop(now + 10 * RAMP_S);
     this.#voices.delete(voice);

@@ -101,6 +101,11 @@ def load(
         return finish_load(start_load(server, *shape, subprotocol=subprotocol, stations=stations))
 
 
+def stolen_s() -> float:
+    """How long a virtual machine has been kept waiting by its host."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def verdict(figure: str, met: bool, goal: str) -> None:
     print(f"  {figure} (goal: {goal}): {'met' if met else 'NOT MET'}", flush=True)
 

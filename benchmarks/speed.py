@@ -269,7 +269,10 @@ def main() -> None:
     os.sched_setaffinity(0, {rig.LOAD_CORE})
     report = Report(given.other, given.reflector, given.repeats)
     for part in given.only:
+        stolen_s, began = rig.stolen_s(), time.monotonic()
         getattr(report, part)()
+        if (share := (rig.stolen_s() - stolen_s) / (time.monotonic() - began)) >= 0.05:
+            print(f"  (unreliable: this machine's host kept {share:.0%} of a core from it)")
 
 
 if __name__ == "__main__":

@@ -49,7 +49,7 @@ class Runner:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[dict[str, list[str]]]:
         """Start every gateway, yield where each listens, and stop them all afterwards."""
-        hub, urls, self._loop = self.hub, {}, asyncio.get_running_loop()
+        hub, urls = self.hub, {}
         starts = {name: gateway.start for name, gateway in self._gateways.items()}
         if hub.settings.metrics:
             starts["metrics"] = self._start_metrics
@@ -119,4 +119,5 @@ class Runner:
 
     def _plan_tick(self) -> None:
         due_ns = self._bus.clock.monotonic_ns() + _TICK_NS
-        self._timer = self._loop.call_later(_TICK_NS / SECOND, self._keep_time, due_ns)
+        loop = asyncio.get_running_loop()
+        self._timer = loop.call_later(_TICK_NS / SECOND, self._keep_time, due_ns)

@@ -116,7 +116,7 @@ async def test_two_links_to_a_server_whose_addresses_do_not_show_it_to_be_one(wo
     near, far = await browsers(world, hub.ws(), server.url)
     keyed = await near.key("hh")
     await settled(hub, up=1, resting=1)
-    assert near.tones() == keyed and len(server.tones()) <= 2 * len(keyed)
+    assert await heard(near, len(keyed)) == keyed and len(server.tones()) <= 2 * len(keyed)
     await assert_each_is_heard_once(near, far)
 
 

@@ -50,7 +50,7 @@ class Audience:
 
     def __init__(self):
         self.bench = bench = Bench()
-        self.browsers = [bench.browser(dialect=each) for each in (Dialect.DETAILED, Dialect.BINARY)]
+        self.browsers = [bench.browser(dialect=each) for each in (Dialect.LIVE, Dialect.BINARY)]
         self.station = bench.station()
         chatroom = Chatroom(bench.bus, MoppSettings())
         FakeSender(lambda *given: chatroom.receive("General", *given)).transmit(
@@ -73,7 +73,8 @@ def vail(data):
         audience = Audience()
         bus, repeater = audience.bench.bus, audience.bench.vail
         socket = WebSocket(bus, repeater, Transport(), ServerProtocol(state=State.OPEN), set())
-        socket.open(Arrival("General", Dialect.CURRENT, "127.0.0.1", True, len(data) % 2 == 0))
+        dialect = Dialect.LIVE if b"Down" in data else Dialect.CURRENT
+        socket.open(Arrival("General", dialect, "127.0.0.1", True, len(data) % 2 == 0))
         caller = VailClientState(Dial("ws://hub", "A", bus.clock))
         for chunk in data.split(CUT):
             kind, body = chunk[:1], chunk[1:]
@@ -189,6 +190,7 @@ def _vail_seeds():
     pieces = [(tone[:9], 0x01), (b"x", 0x89), (tone[9:], 0x80), (b"\x03\xe8bye", 0x88)]
     return [
         [b'T{"Timestamp":%d}' % now_ms, b"T" + json.dumps(hello).encode(), b"T" + tone],
+        [*(b'T{"Timestamp":%d,"Down":%d}' % (now_ms, held) for held in (0, 150)), b"T" + tone],
         [b"B" + now_ms.to_bytes(8) + b"\0\1\0\x3c"],
         [b"R" + packets.client_frame(*frame, mask=bytes(4)) for frame in pieces],
         [
@@ -248,6 +250,7 @@ def _is2_seeds():
         pb.CwKeying(
             header=header(2), member=member, start_ns=START_NS, durations_ns=[60 * MS] * 3, wpm=20
         ),
+        pb.CwKeyDown(header=header(4), member=member, start_ns=START_NS + 400 * MS, held_ns=MS),
         pb.CwChat(header=header(3), member=member, line_id=1, stamp_ns=START_NS, text="hi"),
         pb.LoginRequest(
             username="B", app_name="a", app_version="1", filter_string="room/a*b -room/%41"

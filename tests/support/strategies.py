@@ -1,7 +1,15 @@
 from hypothesis import strategies as st
 
 from hub import Keying, LinkEnd
-from hub.mesh.envelope import Card, ChatNews, Envelope, KeyingNews, Origin, PresenceNews
+from hub.mesh.envelope import (
+    Card,
+    ChatNews,
+    Envelope,
+    KeyDownNews,
+    KeyingNews,
+    Origin,
+    PresenceNews,
+)
 
 ids, times = st.integers(0, 2**64 - 1), st.integers(0, 2**62)
 marks = st.text("0123456789abcdef", max_size=8)
@@ -11,6 +19,7 @@ keyings = st.builds(Keying.from_durations, times, st.lists(st.integers(1, 10**11
 keyings |= keyings.map(lambda keying: Keying(keying.edges, 17.5))
 news = st.one_of(
     st.builds(KeyingNews, cards, keyings),
+    st.builds(KeyDownNews, cards, times, st.integers(0, 10**11)),
     st.builds(ChatNews, cards, ids, times, st.text()),
     st.builds(
         PresenceNews, st.lists(cards).map(tuple), st.lists(ids).map(tuple), st.integers(0, 10**6)

@@ -126,7 +126,7 @@ class Channel:
             self._keyed_until_ns = retimed.edges[-1]
         for (_, number, form, outward_ns), group in self._groups.items():
             but = own.station.sender if own and own.channel == number else None
-            moved = retimed.shifted(outward_ns) if outward_ns else retimed
+            moved = retimed.shifted(outward_ns)
             for datagram in codec.encode_keying(
                 form, number, carrier.key, moved, now_ns + outward_ns
             ):

@@ -3,11 +3,11 @@
 A loop over `sendto` reads each address anew, which adds a fifth to the cost of the send itself.
 """
 
-import ctypes
 import socket
 import struct
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from hub.net.source_address import Control
@@ -15,13 +15,18 @@ from hub.net.source_address import Control
 Destination = tuple[tuple[Any, ...], tuple[Control, ...]]
 """An address, and the control messages that choose the source."""
 
-LARGEST_BYTES = 512
+_LARGEST_BYTES = 512
 
 # struct mmsghdr, struct iovec and struct cmsghdr, in this machine's sizes.
 _HEADER, _VECTOR, _CONTROL = map(struct.Struct, ("@PIPNPNi0PI0P", "@PN", "@Nii"))
 # The block holds the datagram, its vector, each address with its source, and then the headers.
-_VECTOR_AT, _NAMES_AT = LARGEST_BYTES, LARGEST_BYTES + _VECTOR.size
-_sendmmsg: Any = getattr(ctypes.CDLL(None), "sendmmsg", None) if sys.platform == "linux" else None
+_VECTOR_AT, _NAMES_AT = _LARGEST_BYTES, _LARGEST_BYTES + _VECTOR.size
+_sendmmsg: Any = None
+if sys.platform == "linux":
+    with suppress(ImportError, AttributeError):  # A Python that was built by hand may lack ctypes.
+        import ctypes
+
+        _sendmmsg = ctypes.CDLL(None).sendmmsg
 IS_AVAILABLE = _sendmmsg is not None
 
 
@@ -48,7 +53,8 @@ class Headers:
 
     def send(self, fd: int, datagram: bytes, first: int, count: int) -> int:
         """Send to `count` from the `first` on, going round. Returns how many before an error."""
-        size = len(datagram)
+        if (size := len(datagram)) > _LARGEST_BYTES:
+            return 0
         self._block[:size] = datagram
         if size != self._size:
             self._size = size

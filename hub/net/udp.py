@@ -119,9 +119,7 @@ class UdpPort:
         return sendmmsg.Headers([(sender.address, sender.source) for sender in senders])
 
     def send_at_once(self, to: sendmmsg.Headers, datagram: bytes, first: int, count: int) -> int:
-        if self._backlog or len(datagram) > sendmmsg.LARGEST_BYTES:
-            return 0
-        return to.send(self._socket.fileno(), datagram, first, count)
+        return 0 if self._backlog else to.send(self._socket.fileno(), datagram, first, count)
 
     def charge_reply(self, sender: Sender) -> None:
         payer = household(sender.host) or sender.address

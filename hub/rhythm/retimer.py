@@ -100,7 +100,7 @@ class Retimer:
     def _moved(self, keying: Keying, shift_ns: int) -> Keying:
         if self._unit_ns > 1:
             return keying.rounded(self._unit_ns, shift_ns)
-        return keying.shifted(shift_ns) if shift_ns else keying
+        return keying.shifted(shift_ns)
 
     def _shift_to_follow(self, keying: Keying, start_ns: int) -> int:
         """The shift that puts keying after all that has left."""

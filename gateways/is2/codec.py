@@ -37,8 +37,13 @@ def encode(body: Message) -> bytes:
     number = _NUMBERS[type(body).__name__]
     container = pb.IS2Message()
     container.type = number  # type: ignore[assignment]
-    getattr(container, _FIELDS[number]).CopyFrom(body)
+    body_of(container).CopyFrom(body)
     return frame(container)
+
+
+def body_of(container: pb.IS2Message) -> Message:
+    body: Message = getattr(container, _FIELDS[container.type])
+    return body
 
 
 def frame(container: pb.IS2Message) -> bytes:
@@ -60,7 +65,7 @@ def decode(payload: bytes) -> Message:
                 "this hub speaks the IS2 schema of 2013",
             )
         raise invalid("the message's type is unknown, or its body is missing")
-    body: Message = getattr(container, _FIELDS[container.type])
+    body = body_of(container)
     if not body.IsInitialized():  # Python's parser does not enforce "required".
         raise invalid(f"{type(body).__name__} lacks a required field")
     return body

@@ -1,13 +1,12 @@
 """The mesh's envelopes, to and from the Morse messages of IS2."""
 
 from gateways.is2 import is2_pb2 as pb
-from gateways.is2.codec import CHAT, KEYING, LIVE, PRESENCE, frame, invalid, text
+from gateways.is2.codec import FEATURE_OF, body_of, frame, invalid, text
 from hub import Keying, LinkEnd
 from hub.mesh import Card, ChatNews, Envelope, KeyDownNews, KeyingNews, News, Origin, PresenceNews
 
 Flooded = pb.CwKeying | pb.CwKeyDown | pb.CwPresence | pb.CwChat
 
-_FEATURES = {KeyingNews: KEYING, KeyDownNews: LIVE, ChatNews: CHAT, PresenceNews: PRESENCE}
 _KEYING, _KEY_DOWN = pb.IS2Message.CW_KEYING, pb.IS2Message.CW_KEY_DOWN
 _CHAT, _PRESENCE = pb.IS2Message.CW_CHAT, pb.IS2Message.CW_PRESENCE
 _MOST_PLACES = 8
@@ -23,8 +22,8 @@ class Packer:
     def frame(self, envelope: Envelope) -> tuple[str, bytes]:
         """The feature that an envelope needs, and its frame."""
         if self._last is None or self._last[0] is not envelope:
-            feature = _FEATURES[type(envelope.news)]
-            self._last = (envelope, feature, frame(pack(envelope)))
+            container = pack(envelope)
+            self._last = (envelope, FEATURE_OF[type(body_of(container))], frame(container))
         return self._last[1:]
 
 

@@ -147,15 +147,14 @@ class Mesh:
             self._export(room, PresenceNews(tuple(map(Card.of, members)), (), valid_ms))
 
     def _export(self, room: Room, news: News) -> None:
-        envelope = None
-        for trunk in self.trunks if room.settled else ():
-            if trunk.wants(room.name, room.private):
-                if envelope is None:
-                    origin = Origin(self._bus.name, self._bus.run, next(self._sequence))
-                    now_ns = self._bus.clock.now_ns()
-                    envelope = Envelope(
-                        origin, room.name, news, now_ns, HOP_LIMIT, 0, room.private, room.decoder
-                    )
+        trunks = [trunk for trunk in self.trunks if trunk.wants(room.name, room.private)]
+        if trunks and room.settled:
+            origin = Origin(self._bus.name, self._bus.run, next(self._sequence))
+            now_ns = self._bus.clock.now_ns()
+            envelope = Envelope(
+                origin, room.name, news, now_ns, HOP_LIMIT, 0, room.private, room.decoder
+            )
+            for trunk in trunks:
                 trunk.send(envelope)
 
     def _check(self, envelope: Envelope, offset_ns: int) -> None:

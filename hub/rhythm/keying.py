@@ -28,7 +28,7 @@ class Keying:
     """How far its way in has moved it from its sender's stamps. A copy is known by those."""
 
     def __init__(self, edges: tuple[int, ...], wpm: float = 0, postponed_ns: int = 0) -> None:
-        """Written out, as a frozen dataclass's own costs three times as much, for every tone."""
+        """Written out, as a frozen dataclass's own costs twice as much, for every tone."""
         is_one_tone = len(edges) == 2 and edges[0] < edges[1]
         if not is_one_tone and (not edges or len(edges) % 2 or not all(map(lt, edges, edges[1:]))):
             raise ValueError("keying must be whole tones, in order")

@@ -15,7 +15,7 @@ from benchmarks.rig import ALL_CORES, HUB, LOAD_CORE, serving, verdict
 from tests.support import packets
 from tests.support.cable import SlowCable
 from tests.support.clock import MS, SECOND
-from tests.support.pages import CHROMIUM, page_with_an_ear, running_chromium
+from tests.support.pages import CHROMIUM, Visitor, running_chromium
 from tests.support.peers import Station, sleep_until
 from tests.support.process import spare_port
 from tests.support.rhythm import CODES, edges_of, tones_of
@@ -94,12 +94,12 @@ async def key_paddles(page: Page, text: str, wpm: int) -> list[float]:
 
 
 async def between_pages(chromium: Browser, near_port: int, far_port: int) -> Heard:
-    result = Heard()
+    result, visit = Heard(), Visitor(chromium)
     overs = [(key_straight, *each) for each in STRAIGHT.items()]
     overs += [(key_paddles, *each) for each in PADDLES.items()]
     for key, wpm, text in overs:
-        sender = await page_with_an_ear(chromium, f"http://127.0.0.1:{near_port}/")
-        listener = await page_with_an_ear(chromium, f"http://127.0.0.1:{far_port}/")
+        sender = await visit(f"http://127.0.0.1:{near_port}/", ear=True)
+        listener = await visit(f"http://127.0.0.1:{far_port}/", ear=True)
         await asyncio.sleep(2)  # A new page keeps the processor busy for a moment.
         keyed = await key(sender, text, wpm)
         await asyncio.sleep(1)

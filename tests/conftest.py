@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.bench import Bench
 from tests.support.network import Network
-from tests.support.pages import CHROMIUM, running_chromium
+from tests.support.pages import CHROMIUM, Visitor, running_chromium
 from tests.support.peers import Browser, Morserino, Station, Udp
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, HubProcess, Process
 
@@ -134,6 +134,14 @@ async def chromium():
         pytest.skip("no Chromium on PATH, so the page is not tested")
     async with running_chromium() as browser:
         yield browser
+
+
+@pytest.fixture
+async def visit(chromium):
+    yield (visitor := Visitor(chromium))
+    for context in chromium.contexts:
+        await context.close()
+    assert visitor.troubles == []
 
 
 @pytest.fixture

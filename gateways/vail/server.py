@@ -29,14 +29,16 @@ if TYPE_CHECKING:
 
 _FOR_CHAT = re.compile(rb"GET /chat[? ]")
 _PAGE = Path(__file__).parent / "page"
-_PAGE_HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
-        "require-trusted-types-for 'script'"
-    ),
-    "Referrer-Policy": "no-referrer",
-}
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'"
+)
+# That policy allows no app manifest. So a page of its own has one, and may run no script.
+_INSTALL_POLICY = (
+    "default-src 'none'; manifest-src 'self'; style-src 'self'; img-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
 # A handshake costs as much as dozens of tones, so a crowd is let in a few at a time.
 _REQUESTS_PER_TURN = 4
 
@@ -63,7 +65,7 @@ class Server:
         from hub.web import LONGEST_REQUEST_BYTES, Folder, public_site
 
         # Someone else's page has its own needs, so it gets no policy of ours.
-        folder = Folder(self._static, {}) if self._static else Folder(_PAGE, _PAGE_HEADERS)
+        folder = Folder(self._static) if self._static else Folder(_PAGE, _page_headers)
         self.site = await public_site(self.hub, self.handshakes, folder, {"/chat": self._take_back})
         self.longest_request_bytes = LONGEST_REQUEST_BYTES
         self.hub.spawn(self.site.run())
@@ -176,3 +178,8 @@ class _Handshake(ServerProtocol):
             if subprotocol in subprotocols:
                 return Subprotocol(subprotocol)
         raise NegotiationError("offer one of these subprotocols: " + ", ".join(codec.SUBPROTOCOLS))
+
+
+def _page_headers(file: Path) -> dict[str, str]:
+    policy = _INSTALL_POLICY if file.name == "install.html" else _POLICY
+    return {"Content-Security-Policy": policy, "Referrer-Policy": "no-referrer"}

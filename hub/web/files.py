@@ -2,7 +2,7 @@
 
 import asyncio
 import mimetypes
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
@@ -16,6 +16,8 @@ _TYPES = {
     ".js": "text/javascript; charset=utf-8",
     ".mjs": "text/javascript; charset=utf-8",
     ".json": "application/json",
+    ".webmanifest": "application/manifest+json",
+    ".png": "image/png",
     ".svg": "image/svg+xml",
 }
 _CHUNK_BYTES = 32 * 1024  # What one slow reader can make the hub hold.
@@ -25,7 +27,9 @@ web_fileresponse.NOSENDFILE = True  # type: ignore[misc]
 
 
 class Folder:
-    def __init__(self, path: Path, headers: Mapping[str, str]) -> None:
+    def __init__(
+        self, path: Path, headers: Callable[[Path], Mapping[str, str]] = lambda _file: {}
+    ) -> None:
         self._path = path.resolve()
         self._headers = headers
 
@@ -34,7 +38,7 @@ class Folder:
         if file is None:
             raise web.HTTPNotFound(text="not found\n")
         kind = _TYPES.get(file.suffix.lower()) or mimetypes.guess_type(file)[0]
-        headers = {"Content-Type": kind or "application/octet-stream", **self._headers}
+        headers = {"Content-Type": kind or "application/octet-stream", **self._headers(file)}
         return web.FileResponse(file, _CHUNK_BYTES, headers=headers)
 
     def _find(self, path: str) -> Path | None:

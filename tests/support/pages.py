@@ -1,5 +1,6 @@
 """The hub's page in real Chromium."""
 
+import json
 import shutil
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -24,11 +25,58 @@ async def running_chromium():
         await browser.close()
 
 
-async def page_with_an_ear(chromium, url):
-    """See ear.js. Its worklet is not the page's own, so the page's policy is set aside."""
-    page = await (await chromium.new_context(bypass_csp=True)).new_page()
-    await page.add_init_script(path=Path(__file__).with_name("ear.js"))
-    await page.goto(url)
-    await expect(page.locator("#state")).to_have_text("On the air")
-    await until(lambda: page.evaluate("window.isListening?.()"))
-    return page
+async def set_in_more(page, **values):
+    """Work the controls behind More, and go back to the key."""
+    await page.click("#show-more")
+    for name, value in values.items():
+        control = page.locator(f"#{name}")
+        await (control.set_checked(value) if isinstance(value, bool) else control.fill(str(value)))
+    await page.click("#close-more")
+    await page.keyboard.press("Escape")
+
+
+async def is_silent(page):
+    """By watch.js."""
+    return await page.evaluate("voices.every(voice => voice.ended)")
+
+
+class Visitor:
+    """Opens pages, and notes if one throws, breaks its policy or loads from elsewhere."""
+
+    def __init__(self, chromium):
+        self.chromium, self.troubles = chromium, []
+
+    async def __call__(self, url, prefs=None, script="", ear=False, **options):
+        """`ear` is for ear.js, in place of watch.js. Its worklet needs the policy set aside."""
+        page = await (await self.chromium.new_context(bypass_csp=ear, **options)).new_page()
+        note = self.troubles.append
+        page.on("pageerror", lambda error: note(error))
+        page.on("console", lambda line: "Policy" in line.text and note(line.text))
+        page.on("request", lambda each: "//127.0.0.1:" in each.url or note(each.url))
+        for name in ("ear.js" if ear else "watch.js", "devices.js"):
+            await page.add_init_script(path=Path(__file__).with_name(name))
+        stored = json.dumps(json.dumps(prefs or {}))
+        await page.add_init_script(f"localStorage.vailhub ??= {stored}; {script}")
+        await page.goto(url)
+        await expect(page.locator("#state")).to_have_text("On the air")
+        if ear:
+            await until(lambda: page.evaluate("window.isListening?.()"))
+        return page
+
+
+async def edges(page, count):
+    """By ear.js: on the audio clock, in milliseconds."""
+    await until(lambda: page.evaluate(f"edges.length >= {count}"))
+    return await page.evaluate("edges.map(edge => edge.rendered)")
+
+
+async def sent_so_far(page, listener):
+    """The lengths of a page's tones. Its chat follows them on the wire, so none is on its way."""
+    count = len(listener.chat())
+    await page.evaluate("""async () => {
+      await new Promise(done => setTimeout(done, 30)); // After the timer that ends a bounce.
+      document.getElementById("chat-text").value = "mark";
+      document.getElementById("chat-form").requestSubmit();
+    }""")
+    await until(lambda: len(listener.chat()) > count)
+    return [ms for message in listener.messages for ms in message["Duration"] if ms]

@@ -3,59 +3,22 @@
 import re
 from urllib.parse import quote
 
-import pytest
 from playwright.async_api import expect
 
 from hub.morse import code
 from tests.support import fists
 from tests.support.clock import MS, START_NS
+from tests.support.pages import is_silent, set_in_more
 from tests.support.peers import heard, now_ms
 from tests.support.process import fetch, spare_port, until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
 from tests.support.scenes import LONG_LEAD
 
-WATCH_AUDIO = """
-// Drawing in software at full rate would starve the other tests.
-window.requestAnimationFrame = action => setTimeout(action, 200);
-window.voices = [];
-const { start, stop } = OscillatorNode.prototype;
-OscillatorNode.prototype.start = function (at) {
-  voices.push(this.voice = { hz: this.frequency.value, start: at, now: this.context.currentTime });
-  this.addEventListener("ended", () => (this.voice.ended = true));
-  start.call(this, at);
-};
-OscillatorNode.prototype.stop = function (at) { this.voice.stop = at; stop.call(this, at); };
-"""
 PAINTED = """canvas => {
   const y = Math.floor(canvas.height * 0.3);
   const row = canvas.getContext("2d").getImageData(0, y, canvas.width - 4, 1);
   return [...row.data].filter((value, at) => at % 4 === 3 && value === 255).length;
 }"""
-
-
-@pytest.fixture
-async def visit(chromium):
-    """Opens pages, and fails the test if one throws, breaks its policy or loads from elsewhere."""
-    troubles = []
-
-    async def visit(url, **options):
-        page = await (await chromium.new_context(**options)).new_page()
-        page.on("pageerror", lambda error: troubles.append(error))
-        page.on("console", lambda line: "Policy" in line.text and troubles.append(line.text))
-        page.on("request", lambda each: "//127.0.0.1:" in each.url or troubles.append(each.url))
-        await page.add_init_script(WATCH_AUDIO)
-        await page.goto(url)
-        await expect(page.locator("#state")).to_have_text("On the air")
-        return page
-
-    yield visit
-    for context in chromium.contexts:
-        await context.close()
-    assert troubles == []
-
-
-async def is_silent(page):
-    return await page.evaluate("voices.every(voice => voice.ended)")
 
 
 async def test_keyboard_mouse_and_touch_reach_a_station(world, visit):
@@ -78,23 +41,6 @@ async def test_keyboard_mouse_and_touch_reach_a_station(world, visit):
     assert_same_rhythm(station.tones()[5:8], tones_of("o", 20))
 
 
-@pytest.mark.parametrize(("mode", "sent"), [("a", "-.-"), ("b", "-.-.")])
-async def test_a_squeeze_let_go_in_the_third_element(world, visit, mode, sent):
-    page = await visit((await world.hub()).http())
-    script = """async mode => {
-      const { Keyer } = await import("./key/keyer.js");
-      let sent = "";
-      const keyer = new Keyer({ mode, wpm: 40 }, { element(start, length) {
-        sent += length > 60 ? "-" : ".";
-        if (sent.length === 3) for (const each of ["dit", "dah"]) keyer.set(each, false, start);
-      } });
-      for (const contact of ["dah", "dit"]) keyer.set(contact, true, performance.now());
-      for (let turn = 0; turn < 10; turn++) await new Promise(done => setTimeout(done, 100));
-      return sent;
-    }"""
-    assert await page.evaluate(script, mode) == sent
-
-
 async def test_a_stations_keying_is_scheduled_drawn_and_decoded(world, visit):
     hub = await world.hub()
     page, station = await visit(hub.http("/#room=1")), await world.station(hub, 1, "N0UDP")
@@ -108,7 +54,7 @@ async def test_a_stations_keying_is_scheduled_drawn_and_decoded(world, visit):
     assert_same_rhythm(scheduled, keyed)
     assert all(voice["start"] > voice["now"] for voice in voices)
     await expect(lane.locator(".detail")).to_have_text(f"{voices[0]['hz']:.0f} Hz · 30 WPM")
-    await page.uncheck("#decode")
+    await set_in_more(page, decode=False)
     await expect(lane.locator(".copy")).to_be_hidden()
 
 
@@ -122,7 +68,7 @@ async def test_a_late_tone_is_played_whole_and_the_delay_adapts_unless_set_by_ha
         re.compile(r"whole tones · 9\d\d\d ms")
     )
     await expect(page.locator("#delay-value")).to_have_text("automatic")
-    await page.locator("#delay").fill("1500")
+    await set_in_more(page, delay=1500)
     await page.reload()
     await expect(page.locator("#delay-value")).to_have_text("1500 ms")
     await expect(page.locator("#automatic")).not_to_be_checked()
@@ -162,11 +108,12 @@ async def test_settings_are_remembered_and_a_private_room_is_shared_only_by_its_
     await expect(page.locator("#room-private")).to_be_visible()
     await page.fill("#callsign", "N0HIDE")
     await page.press("#callsign", "Enter")
-    await page.locator("#pitch").fill("81")
+    await set_in_more(page, pitch=81)
+    await page.select_option("#mode", "bug")
     await page.locator("#wpm").fill("33")
     await page.reload()
     await expect(page.locator("#station")).to_contain_text("33 WPM")
-    await expect(page.locator("#station")).to_contain_text("880 Hz")
+    await expect(page.locator("#pitch-value")).to_have_text("880 Hz")
 
     await expect((await visit(page.url)).locator("#members")).to_contain_text("N0HIDE")
     await outsider.reload()
@@ -193,10 +140,14 @@ async def test_markup_stays_text_and_fits_a_phone(world, visit):
     for part in ("#room-name", "#members", "#rooms", "#chat", "#lanes"):
         await expect(page.locator(part)).to_contain_text(shown)
     await expect(page.locator("#peers")).to_contain_text("<i>B</i>is2receive-only")
-    assert await page.locator("main img, main i, header b").count() == 0
+    assert await page.locator("main img, main i, dialog i, header b").count() == 0
     assert await page.evaluate("document.documentElement.scrollWidth") == 360
     policy = (await fetch(hub.http()))[1]["Content-Security-Policy"]
-    assert policy.startswith("default-src 'none'") and "unsafe" not in policy
+    assert policy == (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        "require-trusted-types-for 'script'"
+    )
 
 
 async def test_the_pages_decoder_keeps_up_with_the_hubs(world, visit):

@@ -4,32 +4,18 @@ import pytest
 from playwright.async_api import expect
 
 from tests.support.nats import Nats
-from tests.support.pages import page_with_an_ear
+from tests.support.pages import edges, set_in_more
 from tests.support.peers import now_ms
-from tests.support.process import until
 
 
 @pytest.fixture
-async def visit(chromium):
-    troubles = []
+def listen(visit):
+    async def listen(hub, delay_ms=None):
+        """A long delay is so that a busy machine can make no edge late."""
+        prefs = {"delay": delay_ms, "automatic": False} if delay_ms else {}
+        return await visit(hub.http(), prefs, ear=True)
 
-    async def visit(hub, delay_ms=None):
-        page = await page_with_an_ear(chromium, hub.http())
-        page.on("pageerror", lambda error: troubles.append(error))
-        if delay_ms:  # So that a busy machine can make no edge late.
-            await page.locator("#delay").fill(str(delay_ms))
-        return page
-
-    yield visit
-    for context in chromium.contexts:
-        await context.close()
-    assert troubles == []
-
-
-async def edges(page, count):
-    """On the audio clock, in milliseconds."""
-    await until(lambda: page.evaluate(f"edges.length >= {count}"))
-    return await page.evaluate("edges.map(edge => edge.rendered)")
+    return listen
 
 
 def lane(page):
@@ -37,11 +23,11 @@ def lane(page):
 
 
 @pytest.mark.parametrize("way", ["one hub", "NATS"])
-async def test_a_tone_sounds_on_another_page_while_the_key_is_still_down(world, visit, way):
+async def test_a_tone_sounds_on_another_page_while_the_key_is_still_down(world, listen, way):
     flags = ["--cluster", (await Nats.start(world)).url] if way == "NATS" else []
     near = await world.hub(*flags)
-    listener = await visit(await world.hub(*flags) if flags else near, delay_ms=1500)
-    sender = await visit(near)
+    listener = await listen(await world.hub(*flags) if flags else near, delay_ms=1500)
+    sender = await listen(near)
     await expect(listener.locator("#members li")).to_have_count(2)
     await sender.keyboard.down("Space")
     await edges(listener, 1)
@@ -52,9 +38,9 @@ async def test_a_tone_sounds_on_another_page_while_the_key_is_still_down(world, 
     await expect(lane(sender)).to_have_count(0)
 
 
-async def test_a_sender_that_vanishes_or_never_lets_go_leaves_no_tone_on(world, visit):
+async def test_a_sender_that_vanishes_or_never_lets_go_leaves_no_tone_on(world, listen):
     hub = await world.hub()
-    page, stamp = await visit(hub, delay_ms=1500), now_ms()
+    page, stamp = await listen(hub, delay_ms=1500), now_ms()
     vanishing, endless = [await world.browser(hub.ws() + "&live=1") for _ in range(2)]
     for held_ms in (0, 150, 300):
         await vanishing.send(Timestamp=stamp, Down=held_ms)
@@ -70,10 +56,10 @@ async def test_a_sender_that_vanishes_or_never_lets_go_leaves_no_tone_on(world, 
     assert await lane(page).locator(".copy").all_inner_texts() == ["", ""]
 
 
-async def test_a_listener_who_chooses_whole_tones_hears_nothing_of_a_key_down(world, visit):
+async def test_a_listener_who_chooses_whole_tones_hears_nothing_of_a_key_down(world, listen):
     hub = await world.hub()
-    page, sender = await visit(hub), await world.browser(hub.ws() + "&live=1")
-    await page.uncheck("#live")
+    page, sender = await listen(hub), await world.browser(hub.ws() + "&live=1")
+    await set_in_more(page, live=False)
     await sender.send(Timestamp=(stamp := now_ms()), Down=0)
     await sender.send(Timestamp=stamp, Duration=[100])
     start, end = await edges(page, 2)
@@ -83,9 +69,9 @@ async def test_a_listener_who_chooses_whole_tones_hears_nothing_of_a_key_down(wo
     await expect(page.locator("#live")).not_to_be_checked()
 
 
-async def test_a_stall_of_the_sound_card_runs_no_tones_together(world, visit):
+async def test_a_stall_of_the_sound_card_runs_no_tones_together(world, listen):
     hub = await world.hub()
-    page, sender = await visit(hub, delay_ms=2000), await world.browser(hub.ws())
+    page, sender = await listen(hub, delay_ms=2000), await world.browser(hub.ws())
     await sender.send(Timestamp=(stamp := now_ms()), Duration=[300, 100, 300])
     await expect(lane(page)).to_have_count(1)
     await page.evaluate("audio.suspend()")

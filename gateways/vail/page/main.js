@@ -1,25 +1,41 @@
 // Wires the parts of the page together.
 
-import { Connection } from "./network/connection.js";
-import { byId, setText, visible } from "./view/dom.js";
-import { Keyer } from "./key/keyer.js";
-import { Contacts } from "./key/contacts.js";
-import { addChat, linkedRoom, roomHash, showMembers, showRooms } from "./view/lists.js";
-import { watchPeers } from "./network/peers.js";
 import { Receiver } from "./audio/receiver.js";
+import { SIDETONE, Sidetone } from "./audio/sidetone.js";
+import { Sound } from "./audio/sound.js";
+import { Bindings } from "./input/bindings.js";
+import { Gamepads } from "./input/gamepads.js";
+import { Keyboard } from "./input/keyboard.js";
+import { Midi } from "./input/midi.js";
+import { Pads } from "./input/pads.js";
+import { Contacts } from "./key/contacts.js";
+import { STUCK_MS } from "./key/stuck.js";
+import { Transmitter } from "./key/transmitter.js";
+import { Connection } from "./network/connection.js";
+import { watchPeers } from "./network/peers.js";
+import { bindControls } from "./view/controls.js";
+import { byId, setText } from "./view/dom.js";
+import { addChat, linkedRoom, roomHash, showMembers, showRooms } from "./view/lists.js";
+import { Mutes } from "./view/mutes.js";
+import { notify, notifyInPassing } from "./view/notices.js";
 import { bindPrefs } from "./view/prefs.js";
-import { Sound, hertz } from "./audio/sound.js";
+import { showBindings, showStation } from "./view/station.js";
+import { showTab } from "./view/tab.js";
 import { OWN, Timeline } from "./view/timeline.js";
+import { Typing } from "./view/typing.js";
 
 const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air" };
 
+let room = linkedRoom(location);
 const prefs = bindPrefs(prefChanged);
-const sound = new Sound((isOn) => (byId("sound").hidden = isOn));
-const timeline = new Timeline(byId("lanes"));
-const receiver = new Receiver(prefs, sound, timeline);
+const sound = new Sound(prefs, (isOn) => {
+  byId("sound").hidden = isOn;
+  transmitter.wake(); // The press that woke the sound may still be down.
+});
+const mutes = new Mutes((carrier) => sound.silence(carrier));
+const timeline = new Timeline(byId("lanes"), mutes, (keying) => showTab(room.name, keying, prefs.practice));
+const receiver = new Receiver(prefs, sound, timeline, mutes);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
-let room = { name: "General", isPrivate: false };
-let heldTone = null;
 
 const connection = new Connection(
   () => ({ Callsign: prefs.callsign, TxTone: prefs.pitch, Private: room.isPrivate }),
@@ -34,26 +50,20 @@ const connection = new Connection(
   },
 );
 
-const keyer = new Keyer(prefs, {
-  element(start, length) {
-    connection.keyDown(start); // Or over a slow network, a dit would look like a straight key's.
-    connection.key(start, length);
-    sound.play(prefs.pitch, 0, length);
-    ownLane().add([start, start + length]);
-  },
-  down(start) {
-    connection.keyDown(start);
-    sound.keyDown(prefs.pitch);
-    heldTone = [start, Infinity];
-    ownLane().add(heldTone);
-  },
-  up(start, length) {
-    sound.keyUp();
-    heldTone[1] = start + length;
-    connection.key(start, length);
-  },
+const typing = new Typing(prefs, () => transmitter.wake());
+const transmitter = new Transmitter(prefs, {
+  typing,
+  connection,
+  sidetone: new Sidetone(prefs, sound),
+  lane: ownLane,
+  alarm: (at, action) => sound.alarm(at, action),
 });
-const contacts = new Contacts(prefs, keyer);
+const contacts = new Contacts(prefs, transmitter, { moved: () => pads.show(), stuck: showStuck });
+const bindings = new Bindings(prefs, () => showBindings(bindings));
+const pads = new Pads(prefs, contacts);
+const midi = new Midi(prefs, contacts, bindings, (text) => setText(byId("midi-state"), text));
+new Keyboard(prefs, contacts, transmitter, bindings);
+new Gamepads(contacts, bindings);
 
 function hush() {
   contacts.release();
@@ -62,95 +72,80 @@ function hush() {
   timeline.cut(performance.now());
 }
 
-function notify(text) {
-  byId("notice").hidden = !text;
-  setText(byId("notice"), text);
+function showStuck(name, isStuck) {
+  const why = `${name} has keyed without a rest for ${STUCK_MS / 1000} s, so it is ignored until it stops.`;
+  notify(name, isStuck ? `${why} Look for a stuck contact, or a mono plug in a paddle's socket.` : "");
 }
 
 function showState(state, reason) {
   byId("state").dataset.state = state;
   setText(byId("state-text"), STATES[state]);
-  if (state === "up") notify("");
+  if (state === "up") notify("connection", "");
   if (state !== "down") return;
-  hush();
+  if (!prefs.practice) hush();
   showMembers([], 0);
   setText(byId("lag"), "–");
-  notify(`Disconnected${reason ? `: ${reason}` : ""}. Trying again.`);
+  notify("connection", `Disconnected${reason ? `: ${reason}` : ""}. Trying again.`);
 }
 
 function showRoom(message) {
+  // The address has changed, and word of that is still on its way. This is news of the old room.
+  if (location.href !== room.href) return;
   const isOwn = (member) =>
     member.callsign === prefs.callsign && member.txTone === prefs.pitch && member.hub === message.Hub;
   setText(byId("hub-name"), message.Hub);
-  showMembers(message.Members, message.Clients, isOwn);
+  showMembers(message.Members, message.Clients, isOwn, mutes);
   if (!message.Rooms) return; // It comes only once the room's privacy is settled.
   showRooms(message.Rooms, room.name);
-  if (room.isPrivate && !message.Private) notify("This room is public already, so it cannot be made private.");
+  if (room.isPrivate && !message.Private) notifyInPassing("This room is public already, so it cannot be made private.");
   room.isPrivate = message.Private;
   byId("room-private").hidden = !room.isPrivate;
   history.replaceState(null, "", roomHash(room.name, room.isPrivate));
+  room.href = location.href;
 }
 
 function showPrefs() {
-  setText(byId("wpm-value"), `${prefs.wpm} WPM`);
-  setText(byId("pitch-value"), `${Math.round(hertz(prefs.pitch))} Hz`);
-  setText(byId("delay-value"), prefs.automatic ? "automatic" : `${prefs.delay} ms`);
-  byId("lanes").classList.toggle("practice", !prefs.decode);
+  showStation(prefs);
+  typing.showMemories();
+  pads.show();
+  ownLane();
 }
 
 function prefChanged(name, isFinal) {
-  if (name === "delay" && prefs.automatic) {
-    prefs.automatic = byId("automatic").checked = false;
-  }
-  if (name === "mode" || name === "swapped") contacts.release();
-  if (name === "pitch" && isFinal) sound.play(prefs.pitch, 0, 120);
-  if ((name === "callsign" || name === "pitch") && isFinal) connection.register();
-  ownLane();
+  if (name === "delay" && prefs.automatic) prefs.set("automatic", false);
+  if (["mode", "swapped", "practice", "typing"].includes(name)) contacts.release();
+  if (name === "volume") sound.followVolume();
+  if (name === "midi") midi.follow();
   showPrefs();
+  if (!isFinal) return;
+  if (["pitch", "volume", "sounder"].includes(name)) sound.play(SIDETONE, prefs.pitch, 0, 120);
+  if (name === "callsign" || name === "pitch") connection.register();
+  if (["mode", "wpm", "pitch"].includes(name)) midi.tell();
 }
 
 function enterRoom() {
   hush(); // First, so that a tone in progress ends in the room where it began.
-  room = linkedRoom(location);
-  document.title = `${visible(room.name)} · vailhub`;
+  room = { ...linkedRoom(location), href: location.href };
   setText(byId("room-name"), room.name);
   byId("room-private").hidden = true;
   byId("chat").replaceChildren();
   timeline.clear();
   ownLane();
   connection.join(room.name);
-  contacts.focus();
+  pads.focus();
 }
 
-function onSubmit(form, action) {
-  byId(form).addEventListener("submit", (event) => {
-    event.preventDefault();
-    if (action() !== false) event.target.reset();
-  });
-}
-
-onSubmit("room-form", () => {
-  location.hash = roomHash(byId("new-room").value.trim(), byId("new-private").checked);
-});
-onSubmit("chat-form", () => byId("chat-text").value.trim() !== "" && connection.say(byId("chat-text").value));
-byId("callsign").addEventListener("keydown", (event) => {
-  if (event.key !== "Enter") return;
-  event.stopPropagation();
-  event.preventDefault();
-  contacts.focus();
-});
-byId("sound").addEventListener("click", () => contacts.focus());
-byId("share").addEventListener("click", async ({ target }) => {
-  try {
-    await navigator.clipboard.writeText(location.href);
-    setText(target, "Copied");
-    setTimeout(() => setText(target, "Copy link"), 1500);
-  } catch {
-    notify(`Share this link: ${location.href}`); // There is no clipboard without HTTPS.
-  }
+bindControls(prefs, {
+  say: (text) => connection.say(text),
+  stop: () => contacts.release(),
+  toKey: () => pads.focus(),
+  learn: (side) => bindings.learn(side),
 });
 addEventListener("hashchange", enterRoom);
+addEventListener("pagehide", () => contacts.release());
 
 showPrefs();
+showBindings(bindings);
 enterRoom();
+midi.follow();
 watchPeers();

@@ -10,8 +10,8 @@ const APART_S = 0.05;
 export class Receiver {
   #carriers = new Map(); // The longest silent first.
 
-  constructor(prefs, sound, timeline) {
-    Object.assign(this, { prefs, sound, timeline });
+  constructor(prefs, sound, timeline, mutes) {
+    Object.assign(this, { prefs, sound, timeline, mutes });
   }
 
   keyDown(message, hub, now) {
@@ -43,28 +43,32 @@ export class Receiver {
     if (!carrier.voice) {
       carrier.voice = this.#play(carrier, [start, end]);
       carrier.liveAt = carrier.voice?.start;
-    } else if (!this.sound.endAt(carrier.voice, carrier.liveAt + (end - start) / 1000) && end > performance.now()) {
-      carrier.voice = this.sound.play(carrier.note, 0, end - performance.now());
+    } else if (!this.sound.endAt(carrier.voice, carrier.liveAt + (end - start) / 1000) && end > performance.now() && !this.#isMuted(carrier)) {
+      carrier.voice = this.sound.play(carrier.id, carrier.note, 0, end - performance.now());
     }
   }
 
   /** The audio clock's offset is held for the over, unless that clock has stalled or run ahead. */
   #play(carrier, [start, end]) {
     const offset = this.sound.offset();
-    if (offset === null) return null;
+    if (offset === null || this.#isMuted(carrier)) return null;
     const { over } = carrier.playout;
     const behind = carrier.audioOffset - offset;
     if (carrier.over !== over || behind > AUDIO_STALL_S || start + 1000 * behind < performance.now()) {
       const afterLast = carrier.last ? carrier.last.end + APART_S - start / 1000 : -Infinity;
       Object.assign(carrier, { over, audioOffset: Math.max(offset, afterLast) });
     }
-    return (carrier.last = this.sound.play(carrier.note, start / 1000 + carrier.audioOffset, end - start));
+    return (carrier.last = this.sound.play(carrier.id, carrier.note, start / 1000 + carrier.audioOffset, end - start));
   }
 
-  #carrier({ Carrier: id, TxTone: note }) {
+  #isMuted({ id, callsign }) {
+    return this.mutes.has(id, callsign);
+  }
+
+  #carrier({ Carrier: id, Callsign: callsign, TxTone: note }) {
     const carrier = this.#carriers.get(id) ?? { playout: new Playout(this.prefs), voice: null };
     this.#carriers.delete(id);
-    this.#carriers.set(id, Object.assign(carrier, { note: note || DEFAULT_NOTE }));
+    this.#carriers.set(id, Object.assign(carrier, { id, callsign, note: note || DEFAULT_NOTE }));
     if (this.#carriers.size > MOST_CARRIERS) this.#carriers.delete(this.#carriers.keys().next().value);
     return carrier;
   }

@@ -1,24 +1,33 @@
-// Tones on the audio clock. Each rises and falls over a few milliseconds, so that none clicks.
+// The page's loudspeaker, and its audio clock.
 
-const RAMP_S = 0.005;
-const LOUDNESS = 0.2;
+import { Sounder, Tone } from "./voices.js";
+
 const MOST_VOICES = 600;
-
-export const hertz = (note) => 440 * 2 ** ((note - 69) / 12);
+const USUAL_VOLUME = 70;
 
 export class Sound {
-  #context = new AudioContext({ latencyHint: "interactive" });
-  #voices = new Set();
-  #sidetone = null;
+  #context;
+  #output;
+  #voices = new Map(); // To whom each belongs.
 
   /** Browsers keep a page silent until it is touched. `changed(isOn)` says when that ends. */
-  constructor(changed) {
+  constructor(prefs, changed) {
+    this.prefs = prefs;
+    // Otherwise an iPhone takes this for a notification's sound, and its silent switch mutes it.
+    if (navigator.audioSession) navigator.audioSession.type = "playback";
+    this.#context = new AudioContext({ latencyHint: "interactive" });
+    this.#output = new GainNode(this.#context, { gain: this.#gain() });
+    this.#output.connect(this.#context.destination);
     const report = () => changed(this.#context.state === "running");
     this.#context.addEventListener("statechange", report);
     setTimeout(report, 300);
-    for (const type of ["keydown", "pointerdown", "pointerup"]) {
+    for (const type of ["keydown", "pointerdown", "pointerup", "touchend"]) {
       addEventListener(type, () => this.#context.resume(), { capture: true });
     }
+  }
+
+  followVolume() {
+    this.#output.gain.setTargetAtTime(this.#gain(), this.#context.currentTime, 0.01);
   }
 
   /**
@@ -31,70 +40,49 @@ export class Sound {
   }
 
   /** Schedule a tone. One whose time has passed plays now, whole. */
-  play(note, at, lengthMs) {
+  play(owner, note, at, lengthMs) {
     if (this.#voices.size >= MOST_VOICES) return null;
-    const voice = this.#voice(note, Math.max(at, this.#context.currentTime));
-    this.#scheduleEnd(voice, voice.start + lengthMs / 1000);
+    const Voice = this.prefs.sounder ? Sounder : Tone;
+    const voice = new Voice(this.#output, note, Math.max(at, this.#context.currentTime), () => this.#voices.delete(voice));
+    this.#voices.set(voice, owner);
+    voice.endAt(voice.start + Math.max(lengthMs, 1) / 1000);
     return voice;
   }
 
   /** Move the end of a tone from `play`. False if it has ended already. */
   endAt(voice, at) {
-    const now = this.#context.currentTime;
-    if (voice.end <= now || !this.#voices.has(voice)) return false;
-    if (at <= now) {
-      this.#fade(voice);
-    } else {
-      voice.level.cancelScheduledValues(voice.end);
-      this.#scheduleEnd(voice, at);
-    }
+    if (voice.end <= this.#context.currentTime || !this.#voices.has(voice)) return false;
+    voice.endAt(at);
     return true;
   }
 
-  keyDown(note) {
-    this.#sidetone = this.#voice(note, this.#context.currentTime);
+  cancel(voice) {
+    if (this.#voices.delete(voice)) voice.fade();
   }
 
-  keyUp() {
-    if (this.#sidetone) this.#fade(this.#sidetone);
-    this.#sidetone = null;
+  /** End all that is sounding or scheduled: one owner's, or everyone's. */
+  silence(owner) {
+    for (const [voice, its] of this.#voices) if (its === (owner ?? its)) this.cancel(voice);
   }
 
-  /** End all that is sounding, and all that is scheduled. */
-  silence() {
-    for (const voice of this.#voices) this.#fade(voice);
-  }
-
-  #voice(note, start) {
-    const oscillator = new OscillatorNode(this.#context, { frequency: hertz(note) });
-    const envelope = new GainNode(this.#context, { gain: 0 });
-    // Apart from the envelope, so that a fade never has to cancel a ramp half-way.
-    const fader = new GainNode(this.#context);
-    oscillator.connect(envelope).connect(fader).connect(this.#context.destination);
-    envelope.gain.setValueAtTime(0, start);
-    envelope.gain.linearRampToValueAtTime(LOUDNESS, start + RAMP_S);
-    oscillator.start(start);
-    const voice = { start, oscillator, level: envelope.gain, fader: fader.gain };
-    this.#voices.add(voice);
-    oscillator.onended = () => {
-      this.#voices.delete(voice);
-      fader.disconnect();
+  /** Call `action` at a local time, and return how to cancel that. A hidden page's timers are slowed, but not its audio. */
+  alarm(at, action) {
+    const ms = Math.max(Math.ceil(at - performance.now()), 0);
+    const timer = setTimeout(action, ms);
+    const source = document.hidden ? new ConstantSourceNode(this.#context, { offset: 0 }) : {};
+    if (document.hidden) {
+      source.onended = action;
+      source.connect(this.#output);
+      source.start();
+      source.stop(this.#context.currentTime + ms / 1000);
+    }
+    return () => {
+      clearTimeout(timer);
+      source.onended = null;
     };
-    return voice;
   }
 
-  #scheduleEnd(voice, at) {
-    voice.end = Math.max(at, voice.start + RAMP_S);
-    voice.level.setValueAtTime(LOUDNESS, voice.end);
-    voice.level.linearRampToValueAtTime(0, voice.end + RAMP_S);
-    voice.oscillator.stop(voice.end + RAMP_S);
-  }
-
-  #fade(voice) {
-    const now = this.#context.currentTime;
-    voice.end = now;
-    voice.fader.setTargetAtTime(0, now, RAMP_S / 3);
-    voice.oscillator.stop(now + 10 * RAMP_S);
-    this.#voices.delete(voice);
+  #gain() {
+    return (this.prefs.volume / USUAL_VOLUME) ** 2;
   }
 }

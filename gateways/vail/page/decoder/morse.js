@@ -15,3 +15,11 @@ const TABLE = `
 `;
 
 export const TEXTS = new Map([...TABLE.matchAll(/(\S+) (\S+)/g)].map(([, text, code]) => [code, text]));
+
+const CODES = new Map([...TEXTS].map(([code, text]) => [text, code]));
+
+/** The dits and dahs of a character, or of a prosign such as <AR>. Empty if it has none. */
+export function codeOf(sign) {
+  const letters = /^<.+>$/.test(sign) ? [...sign.slice(1, -1)] : [sign];
+  return letters.map((letter) => CODES.get(letter.toUpperCase()) ?? "").join("");
+}

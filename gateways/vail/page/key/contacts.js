@@ -1,92 +1,71 @@
-// The keyboard, the mouse and fingers, as the contacts of a key.
+// Every input, as the contacts of one key. An input has a name for people, such as "Left Ctrl", and
+// works a side: "left", "right" or "straight".
 
-// USB key adapters send the two Ctrl keys, or the two brackets.
-const KEYS = {
-  ControlLeft: "left",
-  ControlRight: "right",
-  BracketLeft: "left",
-  BracketRight: "right",
-  Space: "straight",
-};
+import { LONGEST_PERIOD_MS, StuckWatch } from "./stuck.js";
 
 export class Contacts {
-  #held = new Map(); // From each key or pointer that is down, to the side that it presses.
-  #pads = [...document.querySelectorAll(".pad")];
+  #inputs = new Map();
 
-  constructor(prefs, keyer) {
-    this.prefs = prefs;
-    this.keyer = keyer;
-    addEventListener("keydown", (event) => this.#keyDown(event));
-    addEventListener("keyup", (event) => this.#open(event.code, event));
-    addEventListener("blur", () => this.release());
-    addEventListener("pagehide", () => this.release());
-    document.addEventListener("visibilitychange", () => this.release());
-    for (const pad of this.#pads) {
-      pad.addEventListener("pointerdown", (event) => {
-        pad.setPointerCapture(event.pointerId);
-        // On a paddle, the right mouse button is the other paddle.
-        this.#close(event.pointerId, event.button === 2 ? "right" : pad.dataset.contact, event);
-      });
-      for (const type of ["pointerup", "pointercancel", "lostpointercapture"]) {
-        pad.addEventListener(type, (event) => this.#open(event.pointerId, event));
-      }
-      pad.addEventListener("contextmenu", (event) => event.preventDefault());
-    }
+  /** `on.moved()` follows every change. `on.stuck(name, isStuck)` says when an input is ignored. */
+  constructor(prefs, transmitter, on) {
+    Object.assign(this, { prefs, transmitter, on });
   }
 
-  release() {
-    this.#held.clear();
-    this.keyer.release(performance.now());
-    this.show();
-  }
-
-  focus() {
-    this.#pads.find((pad) => !pad.hidden).focus({ preventScroll: true });
-  }
-
-  show() {
-    const straight = this.prefs.mode === "straight";
-    for (const pad of this.#pads) {
-      const side = pad.dataset.contact;
-      pad.hidden = straight !== (side === "straight");
-      pad.classList.toggle("down", this.#isClosed(this.#contact(side)));
-      if (side !== "straight") pad.firstChild.textContent = this.#contact(side);
-    }
-  }
-
-  #keyDown(event) {
-    const { code, target } = event;
-    if (code === "Escape") this.focus();
-    if (target.matches?.("input[type=text]")) return;
-    const onPad = target.dataset?.contact;
-    // Space belongs to whichever other control has the focus.
-    if (code === "Space" && !onPad && target.matches?.("button, input, select")) return;
-    const side = code === "Enter" ? onPad : KEYS[code];
-    if (!side) return;
-    event.preventDefault();
-    if (!event.repeat) this.#close(code, side, event);
-  }
-
-  #contact(side) {
-    if (this.prefs.mode === "straight" || side === "straight") return "straight";
+  contactOf(side) {
+    if (side === "straight") return side;
     return (side === "left") !== this.prefs.swapped ? "dit" : "dah";
   }
 
-  #isClosed(contact) {
-    return [...this.#held.values()].some((side) => this.#contact(side) === contact);
+  /** Whether a closed input works this side, or with no side, any. */
+  isClosed(side) {
+    return [...this.#inputs.values()].some((input) => input.side && (side ?? input.side) === input.side);
   }
 
-  #close(source, side, event) {
-    this.#held.set(source, side);
-    this.keyer.set(this.#contact(side), true, event.timeStamp);
-    this.show();
+  isStuck(name) {
+    return Boolean(this.#inputs.get(name)?.isStuck);
   }
 
-  #open(source, event) {
-    if (!this.#held.has(source)) return;
-    const contact = this.#contact(this.#held.get(source));
-    this.#held.delete(source);
-    if (!this.#isClosed(contact)) this.keyer.set(contact, false, event.timeStamp);
-    this.show();
+  close(name, side, now) {
+    const input = this.#inputs.get(name) ?? { watch: new StuckWatch() };
+    this.#inputs.set(name, input);
+    if (input.isDown) return;
+    input.isDown = true;
+    clearTimeout(input.timer);
+    const stuckAt = input.watch.close(now);
+    this.#mark(name, input, stuckAt <= now);
+    if (input.isStuck) return;
+    input.timer = setTimeout(() => {
+      this.#mark(name, input, true);
+      this.#move(input, null, performance.now());
+    }, stuckAt - performance.now());
+    this.#move(input, side, now);
+  }
+
+  open(name, now) {
+    const input = this.#inputs.get(name);
+    if (!input?.isDown) return;
+    input.isDown = false;
+    input.watch.open(now);
+    clearTimeout(input.timer);
+    if (input.isStuck) input.timer = setTimeout(() => this.#mark(name, input, false), LONGEST_PERIOD_MS);
+    this.#move(input, null, now);
+  }
+
+  /** Stop all keying. An input that is still closed must open before it keys again. */
+  release() {
+    this.transmitter.release();
+    for (const name of this.#inputs.keys()) this.open(name, performance.now());
+  }
+
+  #move(input, side, now) {
+    const moved = side ?? input.side;
+    input.side = side;
+    if (moved) this.transmitter.set(this.contactOf(moved), this.isClosed(moved), now);
+    this.on.moved();
+  }
+
+  #mark(name, input, isStuck) {
+    if (isStuck !== this.isStuck(name)) this.on.stuck(name, isStuck);
+    input.isStuck = isStuck;
   }
 }

@@ -61,14 +61,23 @@ export class Connection {
     if (!this.#ready) return;
     const stamp = this.#stamp(start);
     const over = Object.assign(this.#over, { end: start + length });
-    const duration = Math.min(Math.max(1, Math.round(over.end + over.offset) - stamp), 65_535);
-    this.#unechoed.set(`${stamp} ${duration}`, performance.now());
-    this.#send({ Timestamp: stamp, Duration: [duration] });
+    this.#sendTone(stamp, Math.min(Math.max(1, Math.round(over.end + over.offset) - stamp), 65_535));
+  }
+
+  /** End an announced tone that was never meant. A tone of no length is heard by nobody. */
+  takeBack(start) {
+    clearInterval(this.#stillDown);
+    if (this.#carrier !== null) this.#sendTone(this.#stamp(start), 0);
   }
 
   say(text) {
     const stamp = Math.round(performance.now() + this.offset);
     return this.#ready && this.#send({ Timestamp: stamp, Duration: [], Text: text });
+  }
+
+  #sendTone(stamp, duration) {
+    this.#unechoed.set(`${stamp} ${duration}`, performance.now());
+    this.#send({ Timestamp: stamp, Duration: [duration] });
   }
 
   /** A better measure of the hub's clock must wait for the over to end, or it would change a gap. */

@@ -21,9 +21,19 @@ export function setText(node, text) {
   if (node.textContent !== visible(text)) node.textContent = visible(text);
 }
 
-/** Give an element a carrier's colour. Amber is kept for the operator's own. */
+// Far apart, and given out in turn, so that the few who share a room differ. Amber is the operator's own.
+const HUES = [240, 150, 335, 195, 290, 20, 120];
+const MOST_REMEMBERED = 1000;
+const hues = new Map();
+let tinted = 0;
+
+/** Give an element a carrier's colour. With no carrier, it is the operator's own. */
 export function tint(node, carrier) {
   node.classList.add("carrier");
-  node.style.setProperty("--hue", 80 + ((carrier * 103) % 270));
+  node.classList.toggle("own", carrier === null);
+  if (carrier === null) return node;
+  if (!hues.has(carrier)) hues.set(carrier, HUES[tinted++ % HUES.length]);
+  if (hues.size > MOST_REMEMBERED) hues.delete(hues.keys().next().value);
+  node.style.setProperty("--hue", hues.get(carrier));
   return node;
 }

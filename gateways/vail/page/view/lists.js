@@ -10,9 +10,10 @@ export function fill(list, items, render) {
   const key = JSON.stringify(items);
   if (shown.get(list) === key) return;
   shown.set(list, key);
-  const focused = list.contains(document.activeElement) && document.activeElement.href;
+  const identity = (control) => control.href ?? control.dataset.id;
+  const focused = list.contains(document.activeElement) && identity(document.activeElement);
   list.replaceChildren(...items.map(render));
-  if (focused) [...list.querySelectorAll("a")].find((link) => link.href === focused)?.focus();
+  if (focused) [...list.querySelectorAll("a, button")].find((control) => identity(control) === focused)?.focus();
 }
 
 export function roomHash(name, isPrivate) {
@@ -34,19 +35,20 @@ export function linkedRoom({ hash, search }) {
   return { name: name || new URLSearchParams(search).get("repeater") || "General", isPrivate: false };
 }
 
-export function showMembers(members, count, isOwn) {
+export function showMembers(members, count, isOwn, mutes) {
   setText(byId("count"), count || "");
   const rows = members.map((member) => ({ ...member, own: isOwn(member) }));
   fill(byId("members"), rows, (member) => {
     const row = element(
       "li",
-      member.own ? "own" : "",
+      "",
       element("span", "lamp"),
       element("bdi", "name", member.callsign || (member.linked ? "link" : "anonymous")),
       element("span", "tag", member.linked ? `${member.protocol} link` : member.protocol),
       element("bdi", "detail", member.hub),
     );
-    return tint(row, member.carrier);
+    if (!member.own) row.append(mutes.button(member.carrier).describe(member.callsign).node);
+    return tint(row, member.own ? null : member.carrier);
   });
 }
 

@@ -1,4 +1,4 @@
-// The operator's settings: each is a control on the page, remembered by the browser.
+// The operator's settings, remembered by the browser. Most are a control on the page, of the same name.
 
 import { byId } from "./dom.js";
 
@@ -8,44 +8,61 @@ const DEFAULTS = {
   callsign: `GUEST${100 + random(900)}`,
   pitch: 69 + random(10), // So that two newcomers sound different.
   wpm: 18,
+  overall: 50,
+  weight: 50,
   mode: "straight",
   swapped: false,
+  practice: false,
+  volume: 70,
+  sidetone: true,
+  sounder: false,
   delay: 1000,
   automatic: true,
   live: true,
   decode: true,
+  midi: false,
+  memory1: "CQ CQ CQ DE {call} {call} K",
+  memory2: "DE {call} K",
+  memory3: "PSE QRS",
+  memory4: "TU 73 <SK>",
+  typing: false,
+  learned: {},
+  usesShortcuts: false,
+  staysGuest: false,
 };
 
-/** Returns the live settings, and calls `changed(name, isFinal)` as controls move. */
+/** Returns the live settings, with `set(name, value)`. Calls `changed(name, isFinal)` as they move. */
 export function bindPrefs(changed) {
   const saved = load();
   const prefs = {};
-  for (const [name, fallback] of Object.entries(DEFAULTS)) {
+  // Passing through the control puts a value in range.
+  const take = (name, value) => {
     const control = byId(name);
-    const property = control.type === "checkbox" ? "checked" : "value";
-    // Passing through the control puts a stored value back in range.
-    control[property] = typeof saved[name] === typeof fallback ? saved[name] : fallback;
-    const read = () => {
-      const value = control[property];
-      if (typeof fallback === "string") control.value = value.trim() || prefs[name] || fallback;
-      prefs[name] = typeof fallback === "number" ? Number(value) : control[property];
-    };
-    read();
-    for (const type of control.type === "range" ? ["input", "change"] : ["change"]) {
-      control.addEventListener(type, () => {
-        read();
-        save(prefs);
-        changed(name, type === "change");
-      });
-    }
+    if (!control) return (prefs[name] = value);
+    if (control.type === "checkbox") return (prefs[name] = control.checked = value);
+    control.value = typeof value === "string" ? value.trim() : value;
+    if (control.required && !control.value) control.value = prefs[name] ?? DEFAULTS[name];
+    prefs[name] = control.type === "range" ? Number(control.value) : control.value;
+  };
+  const set = (name, value, isFinal = true) => {
+    take(name, value);
+    save({ ...load(), [name]: prefs[name] }); // Another tab may have changed the rest.
+    changed(name, isFinal);
+  };
+  for (const [name, fallback] of Object.entries(DEFAULTS)) {
+    take(name, typeof saved[name] === typeof fallback ? (saved[name] ?? fallback) : fallback);
+    const control = byId(name);
+    control?.addEventListener("change", () => set(name, control.type === "checkbox" ? control.checked : control.value));
+    if (control?.type === "range") control.addEventListener("input", () => set(name, control.value, false));
   }
-  save(prefs);
-  return prefs;
+  save({ ...saved, ...prefs });
+  return Object.assign(prefs, { set });
 }
 
 function load() {
   try {
-    return JSON.parse(localStorage.getItem(STORE)) ?? {};
+    const saved = JSON.parse(localStorage.getItem(STORE));
+    return saved?.constructor === Object ? saved : {};
   } catch {
     return {};
   }

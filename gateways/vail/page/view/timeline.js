@@ -2,7 +2,8 @@
 
 import { element, setText, tint } from "./dom.js";
 import { Fist } from "../decoder/fist.js";
-import { hertz } from "../audio/sound.js";
+import { OVER_GAP_MS } from "../decoder/morse.js";
+import { hertz } from "../audio/voices.js";
 
 export const OWN = "own";
 
@@ -23,18 +24,27 @@ class Lane {
   #delay = element("span", "delay");
   #canvas = element("canvas", "");
   #copy = element("span", "");
+  #mute;
 
-  constructor(id) {
+  constructor(id, mutes) {
     const copy = element("p", "copy", this.#copy);
-    this.node = tint(element("li", "lane", this.#name, this.#canvas, this.#detail, copy, this.#delay), +id || 0);
-    this.node.classList.toggle("own", id === OWN);
+    const facts = element("p", "facts", this.#delay, this.#detail);
+    this.node = tint(element("li", "lane", this.#name, facts, this.#canvas, copy), id === OWN ? null : id);
+    this.#mute = id === OWN ? null : mutes.button(id);
+    if (this.#mute) this.node.append(this.#mute.node);
     this.#canvas.setAttribute("aria-hidden", "true");
     this.heardAt = performance.now();
   }
 
   describe(callsign, note) {
     setText(this.#name, callsign || "anonymous");
-    this.note = note;
+    this.#mute?.describe(callsign);
+    Object.assign(this, { callsign, note });
+  }
+
+  isKeying(now) {
+    const tones = this.#foretold ? [...this.tones, this.#foretold] : this.tones;
+    return tones.some(([start, end]) => start <= now && now < end + OVER_GAP_MS);
   }
 
   showDelay(ms, isLive) {
@@ -48,7 +58,7 @@ class Lane {
     if (tone) this.heardAt = tone[0];
   }
 
-  /** A tone is [start, end]. A straight key's end is Infinity until it is let go. */
+  /** A tone is [start, end]. */
   add(tone) {
     if (this.tones.length >= MOST_TONES) return;
     this.heardAt = tone[0];
@@ -109,8 +119,9 @@ class Lane {
 export class Timeline {
   #lanes = new Map();
 
-  constructor(list) {
-    this.list = list;
+  /** `onKeying(callsigns)` is told often who else is in an over. */
+  constructor(list, mutes, onKeying) {
+    Object.assign(this, { list, mutes, onKeying });
     const draw = () => {
       for (const lane of this.#lanes.values()) lane.draw(performance.now());
       requestAnimationFrame(draw);
@@ -126,7 +137,7 @@ export class Timeline {
       if (others.length >= MOST_LANES) {
         this.#remove(others.sort((a, b) => a[1].heardAt - b[1].heardAt)[0][0]);
       }
-      this.#lanes.set(id, new Lane(id));
+      this.#lanes.set(id, new Lane(id, this.mutes));
       this.list.append(this.#lanes.get(id).node);
     }
     this.#lanes.get(id).describe(callsign, note);
@@ -147,6 +158,8 @@ export class Timeline {
       if (id !== OWN && now - lane.heardAt > IDLE_MS) this.#remove(id);
       else lane.read(now);
     }
+    const heard = [...this.#lanes].filter(([id, lane]) => id !== OWN && lane.isKeying(now) && !this.mutes.has(id, lane.callsign));
+    this.onKeying(heard.map(([, lane]) => lane.callsign || "anonymous"));
   }
 
   #remove(id) {

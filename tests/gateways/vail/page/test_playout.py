@@ -2,9 +2,8 @@
 
 import random
 
-import pytest
-
 from tests.support.clock import MS
+from tests.support.node import in_node
 from tests.support.rhythm import tones_of
 
 PLAY = """async ([messages, prefs]) => {
@@ -20,22 +19,12 @@ PLAY = """async ([messages, prefs]) => {
 }"""
 
 
-@pytest.fixture
-async def play(world, chromium):
+def play(messages, **prefs):
     """Returns each tone's delay, whether it was live, and how long it ran on."""
-    page = await chromium.new_page()
-    await page.goto((await world.hub()).http())
-
-    async def play(messages, **prefs):
-        stamps = [message["Timestamp"] for _, message in messages if message["Duration"]]
-        played = zip(stamps, await page.evaluate(PLAY, [messages, prefs]), strict=True)
-        rows = [
-            (round(start - at), live, max(0, now - end)) for at, (start, end, now, live) in played
-        ]
-        return [list(column) for column in zip(*rows, strict=True)]
-
-    yield play
-    await page.close()
+    stamps = [message["Timestamp"] for _, message in messages if message["Duration"]]
+    played = zip(stamps, in_node(PLAY, [messages, prefs]), strict=True)
+    rows = [(round(start - at), live, max(0, now - end)) for at, (start, end, now, live) in played]
+    return [list(column) for column in zip(*rows, strict=True)]
 
 
 def over(text, wpm, start_ms=0, **more):
@@ -57,7 +46,7 @@ def live(tones, lag=lambda: 0, up_lag=None):
     return messages
 
 
-async def test_each_kind_of_sender_gets_the_delay_that_it_needs_and_keeps_it(play):
+def test_each_kind_of_sender_gets_the_delay_that_it_needs_and_keeps_it():
     rng = random.Random(1)
     for wpm in (5, 12, 20, 30):
         tones, dah_ms = over("e0 cq de n0call", wpm), 3600 // wpm
@@ -72,26 +61,26 @@ async def test_each_kind_of_sender_gets_the_delay_that_it_needs_and_keeps_it(pla
                 300,
             ),
         ]:
-            delays, _, overruns = await play(messages)
+            delays, _, overruns = play(messages)
             assert len(set(delays)) == 1 and least_ms <= delays[0] <= most_ms and not any(overruns)
-    assert set((await play(live(tones), automatic=False, delay=700))[0]) == {700}
+    assert set((play(live(tones), automatic=False, delay=700))[0]) == {700}
 
 
-async def test_the_delay_rises_at_once_and_falls_slowly(play):
-    delays, _, _ = await play(whole([(0, 900), *over("et", 20, 5000, dah=15)]))
+def test_the_delay_rises_at_once_and_falls_slowly():
+    delays, _, _ = play(whole([(0, 900), *over("et", 20, 5000, dah=15)]))
     assert len(set(delays[1:])) == 1 and delays[1] > 900
 
     stalled = live(over("e", 20)) + live(over("e", 20, 500), lambda: 400)
     later = [tone for start_ms in range(5000, 300_000, 20_000) for tone in over("e", 20, start_ms)]
-    (usual, *delays), _, _ = await play(stalled + live(later))
+    (usual, *delays), _, _ = play(stalled + live(later))
     assert delays == sorted(delays, reverse=True) and delays[1] > 350 and delays[-1] < usual + 5
 
 
-async def test_a_late_key_up_costs_no_gap_and_a_path_that_repeats_it_gets_whole_tones(play):
+def test_a_late_key_up_costs_no_gap_and_a_path_that_repeats_it_gets_whole_tones():
     lags = iter([0, 200, 500, 900, 900, 900])
     tones = [(start_ms, start_ms + 60) for start_ms in range(0, 6000, 1000)]
     messages = live(tones, up_lag=lambda: next(lags)) + live(over("e", 20, 400_000))
-    delays, were_live, overruns = await play(messages)
+    delays, were_live, overruns = play(messages)
     assert were_live == [True] * 4 + [False] * 2 + [True]
     assert [ms > 0 for ms in overruns] == [False, True, True, True, False, False, False]
     assert all(delays[n + 1] >= delays[n] + overruns[n] for n in range(5))

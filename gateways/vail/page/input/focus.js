@@ -1,0 +1,52 @@
+// Whether a key belongs to the control that has the focus, or is free to be a Morse key.
+
+const BOX = "input[type=text]";
+const CONTROL = "button, select, input, summary, a";
+const TYPING_MS = 2000;
+// The keys that each kind of control has a use for.
+const USES = [
+  ["button, summary", /^( |Enter)$/],
+  ["input[type=checkbox]", /^( |Enter)$/],
+  ["a", /^Enter$/],
+  ["select", /^(.|Enter|Arrow.*|Home|End)$/],
+  ["input[type=range], [role=log]", /^(Arrow.*|Page.*|Home|End)$/],
+];
+
+export class Focus {
+  #pointedAt = null;
+  #typedAt = -Infinity;
+
+  constructor() {
+    addEventListener("pointerdown", ({ target }) => (this.#pointedAt = target.closest?.("label")?.control ?? target.closest?.(CONTROL)), { capture: true });
+    addEventListener("keydown", ({ key }) => key === "Tab" && (this.#pointedAt = null), { capture: true });
+    addEventListener("input", ({ target }) => this.isBox(target) && (this.#typedAt = performance.now()));
+    for (const type of ["submit", "focusout"]) addEventListener(type, () => (this.#typedAt = -Infinity));
+  }
+
+  isBox(target) {
+    return Boolean(target.matches?.(BOX));
+  }
+
+  isTyping() {
+    return performance.now() - this.#typedAt < TYPING_MS;
+  }
+
+  /** Whether there is text for a shortcut to act on. */
+  hasTextAtHand(target) {
+    return this.isBox(target) ? target.value !== "" : !getSelection().isCollapsed;
+  }
+
+  unselect() {
+    if (!this.isBox(document.activeElement)) getSelection().removeAllRanges();
+  }
+
+  claims(target, key, hasKeyed) {
+    if (this.isBox(target)) {
+      // No line starts with a space, and an adapter's brackets are known by their having keyed.
+      const isFree = key === " " || (hasKeyed && /^[[\]]$/.test(key));
+      return !isFree || target.value !== "" || this.isTyping() || "takesSpaces" in target.dataset;
+    }
+    if (target.matches?.(".pad") || (target === this.#pointedAt && !key.startsWith("Arrow"))) return false;
+    return USES.some(([kind, keys]) => target.matches?.(kind) && keys.test(key));
+  }
+}

@@ -1,0 +1,21 @@
+// What the operator needs to know, a line for each subject.
+
+import { byId, element } from "./dom.js";
+
+const PASSING_MS = 12_000;
+const lines = new Map();
+
+/** Empty text takes the subject's line away. */
+export function notify(subject, text) {
+  if (lines.get(subject)?.textContent === text) return lines.get(subject);
+  lines.get(subject)?.remove();
+  lines.delete(subject);
+  if (!text) return null;
+  lines.set(subject, byId("notice").appendChild(element("p", "notice", text)));
+  return lines.get(subject);
+}
+
+export function notifyInPassing(text) {
+  const line = notify("passing", text);
+  setTimeout(() => lines.get("passing") === line && notify("passing", ""), PASSING_MS);
+}

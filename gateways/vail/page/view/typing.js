@@ -1,0 +1,75 @@
+// The box that text is keyed from. What is in the box is the queue: each sign leaves it as its turn comes.
+
+import { codeOf } from "../decoder/morse.js";
+import { byId, element, setText } from "./dom.js";
+import { fill } from "./lists.js";
+import { notifyInPassing } from "./notices.js";
+
+const MEMORIES = ["memory1", "memory2", "memory3", "memory4"];
+const SIGN = /^(\s|<[a-z]+>|\P{M}\p{M}*|\p{M})/iu;
+const UNFINISHED_PROSIGN = /^<[a-z]*$/i;
+const SHOWN_SIGNS = 24;
+
+export class Typing {
+  #box = byId("queue");
+  #sent = "";
+  #isComposing = false;
+
+  /** `wake()` is called when there is more to take. */
+  constructor(prefs, wake) {
+    Object.assign(this, { prefs, wake });
+    this.#box.addEventListener("input", wake);
+    // A phone's keyboard owns a word until it is finished, and breaks if the text changes under it.
+    this.#box.addEventListener("compositionstart", () => (this.#isComposing = true));
+    this.#box.addEventListener("compositionend", () => {
+      this.#isComposing = false;
+      wake();
+    });
+    // A key that is held down would be keyed for ever.
+    this.#box.addEventListener("keydown", (event) => event.repeat && /^.$/u.test(event.key) && event.preventDefault());
+    byId("queue-form").addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.#add(" ");
+    });
+  }
+
+  /** For the typist: the next sign's code, " " for a word gap, or null. */
+  take() {
+    while (!this.#isComposing && this.#box.value && !UNFINISHED_PROSIGN.test(this.#box.value)) {
+      const [sign] = this.#box.value.match(SIGN);
+      this.#box.setRangeText("", 0, sign.length, "preserve");
+      const code = sign.trim() ? codeOf(sign.normalize()) : " ";
+      if (code) return this.#show(sign.toUpperCase(), code);
+      notifyInPassing(`There is no Morse for “${sign}”, so it was left out.`);
+    }
+    return this.#show("", null);
+  }
+
+  clear() {
+    this.#box.value = "";
+    this.#show("", null);
+  }
+
+  showMemories() {
+    const texts = MEMORIES.map((name) => this.prefs[name].replaceAll(/\{call\}/gi, () => this.prefs.callsign));
+    fill(byId("memories"), texts.filter(Boolean), (text) => {
+      const button = Object.assign(element("button", "", text), { type: "button", title: text });
+      button.addEventListener("click", () => this.#add(` ${text} `));
+      return button;
+    });
+  }
+
+  #add(text) {
+    this.#box.value = (this.#box.value + text).slice(0, this.#box.maxLength);
+    this.#box.scrollLeft = 0;
+    this.wake();
+  }
+
+  #show(sign, code) {
+    setText(byId("sent"), this.#sent);
+    setText(byId("sending"), sign);
+    this.#sent = (this.#sent + sign).replace(/\s+$/, " ").slice(-SHOWN_SIGNS);
+    byId("stop").disabled = !sign && !this.#box.value;
+    return code;
+  }
+}

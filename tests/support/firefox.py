@@ -1,0 +1,106 @@
+"""A stock Firefox, over WebDriver BiDi. Playwright drives only its own build."""
+
+import array
+import itertools
+import json
+import re
+import shutil
+from pathlib import Path
+
+from websockets.asyncio.client import connect
+
+from tests.support.process import until
+
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
+IS_AT_HAND = bool(FIREFOX and shutil.which("pulseaudio") and shutil.which("parec"))
+_RATE = 8000
+_PREFS = {
+    "network.dns.disabled": True,  # So that it reaches nothing but the hub.
+    "media.autoplay.default": 0,
+    "browser.shell.checkDefaultBrowser": False,
+}
+
+
+class Firefox:
+    @classmethod
+    async def start(cls, world):
+        """With watch.js in every page."""
+        self, profile = cls(), world.folder / "firefox"
+        env = await self._give_sound_card(world)
+        profile.mkdir()
+        lines = (f"user_pref({json.dumps(k)}, {json.dumps(v)});\n" for k, v in _PREFS.items())
+        (profile / "user.js").write_text("".join(lines))
+        flags = ["--headless", "--no-remote", "--profile", profile, "--remote-debugging-port", "0"]
+        self.process = await world.start(FIREFOX, *flags, env=env)
+        found = await until(lambda: re.search(r"ws://\S+", self.process.log), 60)
+        self.socket = await connect(f"{found[0]}/session", proxy=None)
+        self.errors, self._ids = [], itertools.count()
+        await self._ask("session.new", capabilities={})
+        await self._ask("session.subscribe", events=["log.entryAdded"])
+        watch = Path(__file__).with_name("watch.js").read_text()
+        await self._ask("script.addPreloadScript", functionDeclaration=f"() => {{ {watch} }}")
+        self.context = (await self._ask("browsingContext.create", type="tab"))["context"]
+        return world.keep(self)
+
+    async def _give_sound_card(self, world):
+        """Without one, Firefox never starts an audio clock."""
+        socket, self._recording = world.folder / "socket", world.folder / "sound.raw"
+        env = {"HOME": str(world.folder), "XDG_RUNTIME_DIR": str(world.folder)}
+        flags = ["-n", "--exit-idle-time=-1", "--use-pid-file=no", "-L", "module-null-sink"]
+        flags += ["-L", f"module-native-protocol-unix socket={socket} auth-anonymous=1"]
+        await world.start("pulseaudio", *flags, env=env)
+        await until(socket.exists)
+        env["PULSE_SERVER"] = f"unix:{socket}"
+        flags = ["--device=null.monitor", "--channels=1", f"--rate={_RATE}", "--latency-msec=50"]
+        await world.start("parec", *flags, "--format=s16ne", self._recording, env=env)
+        return env
+
+    def sounded_ms(self):
+        """How much of what has reached the sound card was loud."""
+        data = self._recording.read_bytes()
+        samples, step = array.array("h", data[: len(data) // 2 * 2]), _RATE // 200
+        return 5 * sum(max(samples[at : at + step]) > 3000 for at in range(0, len(samples), step))
+
+    async def goto(self, url):
+        await self._ask("browsingContext.navigate", context=self.context, url=url, wait="complete")
+
+    async def evaluate(self, expression):
+        answer = await self._ask(
+            "script.evaluate",
+            expression=f"JSON.stringify(({expression}) ?? null)",
+            target={"context": self.context},
+            awaitPromise=False,
+        )
+        assert answer["type"] == "success", answer
+        return json.loads(answer["result"]["value"])
+
+    async def text(self, selector):
+        return await self.evaluate(f"document.querySelector({selector!r})?.textContent ?? ''")
+
+    async def press(self, key, ms):
+        down, up = ({"type": kind, "value": key} for kind in ("keyDown", "keyUp"))
+        await self._perform("key", down, {"type": "pause", "duration": ms}, up)
+
+    async def click(self, selector):
+        box = await self.evaluate(f"document.querySelector({selector!r}).getBoundingClientRect()")
+        to = {"type": "pointerMove", "x": int(box["x"]) + 8, "y": int(box["y"]) + 8}
+        down, up = ({"type": kind, "button": 0} for kind in ("pointerDown", "pointerUp"))
+        await self._perform("pointer", to, down, up)
+
+    async def close(self):
+        await self._ask("browser.close")
+        await self.socket.close()
+        await self.process.finish()
+
+    async def _perform(self, kind, *actions):
+        source = {"type": kind, "id": kind, "actions": actions}
+        await self._ask("input.performActions", context=self.context, actions=[source])
+
+    async def _ask(self, method, **params):
+        asked = {"id": next(self._ids), "method": method, "params": params}
+        await self.socket.send(json.dumps(asked))
+        while (answer := json.loads(await self.socket.recv())).get("id") != asked["id"]:
+            if answer["params"].get("level") == "error":
+                self.errors.append(answer["params"]["text"])
+        assert answer["type"] == "success", answer
+        return answer["result"]

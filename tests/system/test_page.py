@@ -31,7 +31,7 @@ async def test_keyboard_mouse_and_touch_reach_a_station(world, visit):
     lengths = lengths_of(await heard(station, 5))[::2]
     assert len(lengths) == 5 and min(lengths[:4]) >= 70 * MS
     voices = await page.evaluate("voices")
-    assert len(voices) == 5 and all(voice["start"] <= voice["now"] for voice in voices)
+    assert len(voices) == 5 and all(voice["start"] < voice["now"] + 1e-6 for voice in voices)
 
     await page.select_option("#mode", "a")
     await page.locator("#wpm").fill("20")

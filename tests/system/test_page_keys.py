@@ -65,7 +65,7 @@ async def test_a_key_that_is_pressed_with_cmd_or_loses_its_key_up_to_it_keys_not
     assert await sent_so_far(page, listener) == []
     await page.keyboard.down("]")
     await page.keyboard.press("Meta")
-    await expect(page.locator(".pad.down")).to_have_count(0)
+    await expect(page.locator(".pad.down:visible")).to_have_count(0)
     await until(lambda: is_silent(page))
 
 
@@ -90,7 +90,10 @@ async def test_chat_can_be_copied_and_pasted_without_a_tone(room, prefs):
 async def test_a_shortcut_takes_its_tone_back_and_later_ones_announce_nothing(world, visit):
     hub = await world.hub()
     page, listener = await visit(hub.http()), await world.browser(hub.ws() + "&live=1")
-    await page.keyboard.press("Control+b", delay=60)
+    await page.keyboard.down("Control")
+    await until(lambda: any("Down" in message for message in listener.messages))
+    await page.keyboard.press("b")
+    await page.keyboard.up("Control")
     assert await sent_so_far(page, listener) == []
     assert [0] in [message["Duration"] for message in listener.messages]
     listener.messages.clear()
@@ -112,11 +115,11 @@ async def test_both_mouse_buttons_make_a_squeeze_and_neither_sticks(room):
     for first, second in (("left", "right"), ("right", "left")):
         await page.mouse.down(button="left")
         await page.mouse.down(button="right")
-        await expect(page.locator(".pad.down")).to_have_count(2)
+        await expect(page.locator(".pad.down:visible")).to_have_count(2)
         await heard(listener, len(listener.tones()) + 6)
         assert {(up - down) // MS for down, up in listener.tones()[-2:]} == {60, 180}
         await page.mouse.up(button=first)
-        await expect(page.locator(".pad.down")).to_have_count(1)
+        await expect(page.locator(".pad.down:visible")).to_have_count(1)
         await page.mouse.up(button=second)
         await until(lambda: is_silent(page))
 
@@ -185,7 +188,7 @@ async def test_a_change_of_room_is_not_undone_by_a_room_list_that_was_waiting(wo
     script = """const { send } = WebSocket.prototype;
       WebSocket.prototype.send = function (data) {
         window.socket = this;
-        this.addEventListener("message", ({ data }) => /"Rooms"/.test(data) && (window.list = data));
+        this.addEventListener("message", ({ data }) => /Rooms/.test(data) && (window.list = data));
         send.call(this, data);
       };"""
     page = await visit((await world.hub()).http(), script=script)

@@ -16,10 +16,10 @@ export class Sidetone {
   /** Each tone has a `start` and an `end`. The sure ones are told once, and the likely every time. */
   follow(sure, likely) {
     const before = this.#likely;
-    const offset = this.sound.offset();
+    const [now, offset] = [performance.now(), this.sound.offset()];
     const tones = this.prefs.sidetone && offset !== null ? [...sure, ...likely] : [];
     // A tone that has begun sounds at once, and those that follow keep their distance from it.
-    const late = (performance.now() - tones.find(({ start }) => !before.has(start))?.start) / 1000;
+    const late = (now - tones.find(({ start }) => !before.has(start))?.start) / 1000;
     if (late >= 0) this.#offset = offset + late;
     else if (Math.abs(this.#offset - offset) > MOST_DRIFT_S) this.#offset = offset;
     this.#likely = new Map();

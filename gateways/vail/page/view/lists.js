@@ -69,7 +69,7 @@ export function addChat(message) {
   const wasAtEnd = log.scrollHeight - log.scrollTop - log.clientHeight < 20;
   const time = new Date(message.Timestamp).toTimeString().slice(0, 5);
   const name = element("bdi", "name", message.Callsign || "anonymous");
-  log.append(element("p", "", element("span", "detail", time), name, element("bdi", "", message.Text)));
+  log.append(element("p", "", element("span", "detail", time), " ", name, " ", element("bdi", "", message.Text)));
   if (log.children.length > MOST_CHAT_LINES) log.firstChild.remove();
   if (wasAtEnd) log.scrollTop = log.scrollHeight;
 }

@@ -24,9 +24,12 @@ PAINTED = """canvas => {
 async def test_keyboard_mouse_and_touch_reach_a_station(world, visit):
     hub = await world.hub(env=LONG_LEAD)
     station, page = await world.station(hub), await visit(hub.http(), has_touch=True)
-    for key in ("Space", "ControlLeft", "ControlRight"):
+    # A closure right on the heels of another would be its bounce.
+    for count, key in enumerate(("Space", "ControlLeft", "ControlRight"), 1):
         await page.keyboard.press(key, delay=80)
+        await heard(station, count)
     await page.locator(".pad:visible").click(delay=80)
+    await heard(station, 4)
     await page.locator(".pad:visible").tap()
     lengths = lengths_of(await heard(station, 5))[::2]
     assert len(lengths) == 5 and min(lengths[:4]) >= 70 * MS

@@ -11,6 +11,8 @@ from tests.support.peers import heard
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 
+pytestmark = pytest.mark.slow
+
 PREFS = {"mode": "b", "wpm": 20, "pitch": 69}
 
 

@@ -41,6 +41,7 @@ def closures(code, *edges):
     return [(ms, ("keydown", "keyup")[at % 2], {"code": code}) for at, ms in enumerate(edges)]
 
 
+@pytest.mark.slow
 async def test_a_mono_plug_stops_keying_and_says_why_and_the_other_contact_works(room):
     page, listener = await room({"mode": "b", "wpm": 20})
     await page.keyboard.down("ControlRight")

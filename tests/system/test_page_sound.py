@@ -8,6 +8,8 @@ from tests.support.peers import heard, now_ms
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
 
+pytestmark = pytest.mark.slow
+
 UNHURRIED = {"delay": 1500, "automatic": False}
 
 
@@ -90,10 +92,12 @@ async def test_volume_sidetone_and_mute_each_silence_only_their_own(world, visit
     assert (await lengths(page, 2))[2] == pytest.approx(200, abs=3)
 
     await page.locator("#volume").fill("30")  # Too soft for the ear.
-    await other.send(Duration=[100, 100, 100, 100, 100])
-    await expect(page.locator(".lane", has_text="N0X").locator(".copy")).to_contain_text("S")
-    assert await page.evaluate("edges.filter(e => e.rendered > edges[3].rendered + 900)") == []
     await expect(page).to_have_title("General · vailhub")
+    count = len(await edges(page, 4))
+    await other.send(Duration=[100, 100, 100, 100, 100])
+    for title in ("● N0X · General · vailhub", "General · vailhub"):
+        await expect(page).to_have_title(title)
+    assert len(await edges(page, 4)) == count
 
 
 async def test_a_sounder_clicks_at_the_start_of_a_tone_and_clacks_at_its_end(world, visit):

@@ -22,6 +22,7 @@ from gateways.vail.settings import VailSettings
 from gateways.vail.websocket import WebSocket
 from hub import Hub, Refusal
 from hub.guard import parse_networks
+from hub.morse import TABLES
 from hub.net import Handshakes, peer_host
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ class Server:
         from hub.web import LONGEST_REQUEST_BYTES, Folder, public_site
 
         # Someone else's page has its own needs, so it gets no policy of ours.
-        folder = Folder(self._static) if self._static else Folder(_PAGE, _page_headers)
+        folder = Folder(self._static) if self._static else Folder(_PAGE, _page_headers, TABLES)
         self.site = await public_site(self.hub, self.handshakes, folder, {"/chat": self._take_back})
         self.longest_request_bytes = LONGEST_REQUEST_BYTES
         self.hub.spawn(self.site.run())

@@ -12,6 +12,7 @@ from hub.cli import process
 from hub.cli.arguments import Parser
 from hub.errors import ConfigError, Disconnected, describe
 from hub.guard import printable
+from hub.morse import ALPHABETS
 from hub.net import Client, Dial, Heard
 from hub.rhythm import SteadyClock
 
@@ -27,6 +28,9 @@ def add_arguments(parser: Parser) -> None:
         "bitoip://HOST[:PORT]/CHANNEL or mopp://HOST[:PORT]",
     )
     parser.add_argument("--callsign", default="GUEST", metavar="CALL", help="who to appear as")
+    parser.add_argument(
+        "--alphabet", choices=ALPHABETS, default="latin", type=str.lower, help="latin unless set"
+    )
 
 
 def make_client(url: str, callsign: str, hear: Callable[[Heard], None]) -> Client:

@@ -12,7 +12,7 @@ from hub.cli.arguments import Parser, number
 from hub.cli.transcript import Transcript
 from hub.errors import HubError, describe
 from hub.guard import printable
-from hub.morse import Recording
+from hub.morse import ALPHABETS, Recording
 from hub.net import Heard, HeardChat, HeardKeying, Operator
 from hub.rhythm import MS, SECOND
 
@@ -27,15 +27,16 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--json", action="store_true", help="print timed events, not text")
     parser.add_argument("--seconds", type=number(0, 1e9), metavar="N", help="stop after so long")
     given = parser.read(arguments)
-    process.run(_Listener(given.url, given.callsign, given.json).run(given.wav, given.seconds))
+    transcript = None if given.json else Transcript(sys.stdout, ALPHABETS[given.alphabet])
+    process.run(_Listener(given.url, given.callsign, transcript).run(given.wav, given.seconds))
 
 
 class _Listener:
-    def __init__(self, url: str, callsign: str, as_json: bool) -> None:
+    def __init__(self, url: str, callsign: str, transcript: Transcript | None) -> None:
         self._heard: list[Heard] = []
         self._client = dialling.make_client(url, callsign, self._heard.append)
         self._clock = self._client.dial.clock
-        self._transcript = None if as_json else Transcript(sys.stdout)
+        self._transcript = transcript
         self._recording: Recording | None = None
         self._pitches: dict[str | int, int] = {}
 

@@ -4,13 +4,12 @@ import asyncio
 import shutil
 import sys
 
-from hub.cli import dialling, process
+from hub.cli import dialling, process, text
 from hub.cli.arguments import Parser, number
 from hub.errors import ConfigError
-from hub.morse import key_words, spell
+from hub.morse import ALPHABETS, key_words
 from hub.net import Client, Operator
 from hub.rhythm import SECOND
-from hub.settings import decode_text
 
 # Each word is handed over this long before it starts, so that a busy machine stretches no gap.
 _EARLY_NS = 1 * SECOND
@@ -29,19 +28,20 @@ def main(arguments: list[str]) -> None:
         metavar="WPM",
         help="space the characters out to this overall speed",
     )
+    parser.add_argument(
+        "--skip-unknown", action="store_true", help="leave out characters that have no Morse"
+    )
+    parser.add_argument(
+        "--encoding", metavar="NAME", help="of standard input, if it is not Unicode"
+    )
     given = parser.read(arguments)
     if given.farnsworth and given.farnsworth > given.wpm:
         raise ConfigError("--farnsworth cannot be faster than --wpm")
     client = dialling.make_client(given.url, given.callsign, lambda heard: None)
-    try:
-        text = decode_text(sys.stdin.buffer.read()) if given.text == ["-"] else " ".join(given.text)
-        words = spell(text)
-    except UnicodeDecodeError:
-        raise ConfigError("standard input is not UTF-8; nothing was sent") from None
-    except ValueError as error:
-        raise ConfigError(f"{error}; nothing was sent") from None
-    if not words:
-        raise ConfigError("there is no text to send")
+    alphabet, written = ALPHABETS[given.alphabet], " ".join(given.text)
+    if given.text == ["-"]:
+        written = text.decode(sys.stdin.buffer.read(), given.encoding, alphabet)
+    words = text.words_of(written, alphabet, given.skip_unknown)
     sending = dialling.while_connected(
         client, lambda: _key(client, words, given.wpm, given.farnsworth)
     )
@@ -68,7 +68,7 @@ async def _key(
             for sign, code in word:
                 edges += 2 * len(code)
                 await sleep_until(keying.edges[edges - 1] - _EARLY_NS)
-                progress.show(sign.upper(), ends_word=edges == len(keying.edges))
+                progress.show(sign, ends_word=edges == len(keying.edges))
         await sleep_until(clock.now_ns() + _EARLY_NS)
     finally:
         progress.end()

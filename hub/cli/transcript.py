@@ -6,7 +6,7 @@ from statistics import median
 from typing import TextIO
 
 from hub.guard import printable
-from hub.morse import Fist, Gap, Letter
+from hub.morse import LATIN, Alphabet, Fist, Gap, Letter
 from hub.net import Operator
 from hub.rhythm import MS, Keying
 
@@ -24,19 +24,20 @@ class _Line:
 
 @dataclass(slots=True)
 class _Carrier:
+    fist: Fist
     name: str = ""
-    fist: Fist = field(default_factory=Fist)
     line: _Line | None = None
 
 
 class Transcript:
-    def __init__(self, out: TextIO) -> None:
+    def __init__(self, out: TextIO, alphabet: Alphabet = LATIN) -> None:
         self._out = out
+        self._alphabet = alphabet
         self._carriers: dict[str | int, _Carrier] = {}
         self._lines: deque[_Line] = deque()  # The first is on show; the others wait their turn.
 
     def hear(self, operator: Operator, keying: Keying, now_ns: int) -> None:
-        carrier = self._carriers.pop(operator.id, None) or _Carrier()
+        carrier = self._carriers.pop(operator.id, None) or _Carrier(Fist(alphabet=self._alphabet))
         self._carriers[operator.id] = carrier
         carrier.name = _name(operator)
         carrier.fist.hear(keying, now_ns)
@@ -64,7 +65,7 @@ class Transcript:
                 if line is None:
                     line = carrier.line = _Line(f"{carrier.name}: ")
                     self._lines.append(line)
-                line.unprinted += each.text
+                line.unprinted += self._alphabet.text_of(each.code)
                 line.dits_ns.append(each.dit_ns)
             elif line and each is Gap.WORD and len(line.dits_ns) < _LONGEST_LINE:
                 line.unprinted += " "

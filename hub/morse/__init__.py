@@ -1,7 +1,27 @@
 """The code itself: text to keying, keying to letters, and keying to sound."""
 
-from hub.morse.code import code_of, key_word, key_words, spell
+from hub.morse.alphabet import ALPHABETS, LATIN, SIGNS, Alphabet
+from hub.morse.code import key_word, key_words
 from hub.morse.fist import Fist, Gap, Letter
+from hub.morse.hand import HANDS
+from hub.morse.text import Unknown, code_of, spell
 from hub.morse.wav import Recording
 
-__all__ = ["Fist", "Gap", "Letter", "Recording", "code_of", "key_word", "key_words", "spell"]
+TABLES = (SIGNS, HANDS)
+"""The files that the page's decoder shares with this one."""
+
+__all__ = [
+    "ALPHABETS",
+    "LATIN",
+    "TABLES",
+    "Alphabet",
+    "Fist",
+    "Gap",
+    "Letter",
+    "Recording",
+    "Unknown",
+    "code_of",
+    "key_word",
+    "key_words",
+    "spell",
+]

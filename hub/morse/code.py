@@ -1,43 +1,12 @@
-"""The Morse code: text to keying, and dits and dahs to text."""
+"""Dits and dahs to keying, in the standard proportions."""
 
-import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 
 from hub.rhythm import MS, Keying
 
-# ITU-R M.1677-1, and then the marks that amateurs have added.
-_TABLE = """
-    A .-     B -...   C -.-.   D -..    E .      F ..-.   G --.    H ....   I ..     J .---
-    K -.-    L .-..   M --     N -.     O ---    P .--.   Q --.-   R .-.    S ...    T -
-    U ..-    V ...-   W .--    X -..-   Y -.--   Z --..   É ..-..
-    0 -----  1 .----  2 ..---  3 ...--  4 ....-  5 .....  6 -....  7 --...  8 ---..  9 ----.
-    . .-.-.- , --..-- : ---... ? ..--.. ' .----. - -....- / -..-.  ( -.--.  ) -.--.- " .-..-.
-    = -...-  + .-.-.  @ .--.-.
-    <SK> ...-.-  <KA> -.-.-  <SN> ...-.  <AS> .-...  <HH> ........  <SOS> ...---...
-    ! -.-.-- ; -.-.-. _ ..--.- $ ...-..- <BK> -...-.-  <CL> -.-..-..
-"""
-_CODES = dict(zip(_TABLE.split()[::2], _TABLE.split()[1::2], strict=True))
-TEXTS = {code: text for text, code in _CODES.items()}
-UNKNOWN = "*"
-
-_CODES["&"] = _CODES["<AS>"]
-_PLAIN = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u00d7", "''\"\"-X")
-_SIGN = re.compile(r"<[A-Za-z]+>|\S")
-
 
 def dit_ns(wpm: float) -> int:
     return round(1200 * MS / wpm)
-
-
-def spell(text: str) -> list[list[tuple[str, str]]]:
-    """Each word as its signs and their codes. Letters in angle brackets run together, as <AR>."""
-    words = unicodedata.normalize("NFC", text).translate(_PLAIN).split()
-    spelled = [[(sign, code_of(sign)) for sign in _SIGN.findall(word)] for word in words]
-    if missing := dict.fromkeys(sign for word in spelled for sign, code in word if not code):
-        named = ", ".join(f"{sign!r} (U+{ord(sign):04X})" for sign in list(missing)[:10])
-        raise ValueError(f"there is no Morse for {named}")
-    return spelled
 
 
 def key_word(codes: Sequence[str], wpm: float, start_ns: int, space_ns: int = 0) -> Keying:
@@ -69,10 +38,3 @@ def key_words(
         keying = key_word(codes, wpm, start_ns, space_ns)
         start_ns = keying.end_ns + 7 * space_ns
         yield keying
-
-
-def code_of(sign: str) -> str:
-    """The dits and dahs of a character, or of a prosign such as <AR>. Empty if it has none."""
-    if len(sign) > 1:
-        return "".join(_CODES[letter] for letter in sign[1:-1].upper())
-    return _CODES.get(sign.upper(), "")

@@ -1,20 +1,24 @@
 """Sorts one carrier's keying into letters, words and overs, at whatever speed it comes."""
 
 import heapq
+import re
 from enum import Enum
-from itertools import takewhile
+from math import inf
 from typing import NamedTuple
 
-from hub.morse.code import TEXTS, UNKNOWN, codes_of, dit_ns
-from hub.morse.readings import LETTER_END, WORD_END, Reading, after_gap, after_tone, first_readings
+from hub.morse.alphabet import LATIN, Alphabet
+from hub.morse.code import codes_of, dit_ns
+from hub.morse.language import language_of
+from hub.morse.readings import Readings
 from hub.rhythm import MS, OVER_GAP_NS, Keying
 
-# A reading that costs this much more than the best is no reason to wait.
-_PLAUSIBLE = 3.5
-_MOST_UNDECIDED_TONES = 48
 _MOST_QUEUED_TONES = 4096
 _TONES_PER_READ = 8
 _NETWORK_NS = 150 * MS
+# A tone or gap under this share of the hand's shortest is noise. The most is under a dit at 55 WPM,
+# or a carrier that became much quicker would never be heard again.
+_NOISE, _LEAST_NOISE_MS, _MOST_NOISE_MS = 0.3, 10, 20
+_WORD_GAP_OR_LETTER = re.compile(r"/|[.-](?:_[.-])*")
 
 
 class Letter(NamedTuple):
@@ -25,7 +29,7 @@ class Letter(NamedTuple):
 
     @property
     def text(self) -> str:
-        return TEXTS.get(self.code, UNKNOWN)
+        return LATIN.text_of(self.code)
 
 
 class Gap(Enum):
@@ -33,15 +37,24 @@ class Gap(Enum):
     OVER = "\n"
 
 
+class _Blip(NamedTuple):
+    """Too short for a tone. It trails the last one, or starts the next, or is nothing."""
+
+    down_ns: int
+    up_ns: int
+    trails: bool
+
+
 class Fist:
     """Call `hear` with each keying, and `read` often. Letters come once they are beyond doubt."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, alphabet: Alphabet = LATIN) -> None:
         self._queue: list[tuple[int, int]] = []  # Until they are due, so that late ones sort in.
         self._undecided: list[tuple[int, int]] = []
-        self._readings = first_readings()
+        self._blip: _Blip | None = None
+        self._readings = Readings(language_of(alphabet))
         self._read: list[Letter | Gap] = []
-        self._in_over = False
+        self._in_word = self._in_over = False
         self._end_ns: int | None = None
         self._arrived_ns = 0
         self._longest_run_ns = 0
@@ -49,7 +62,7 @@ class Fist:
     @property
     def resting(self) -> bool:
         """True if all that was heard has been read, and the silence since has ended a word."""
-        return not self._undecided and not self._queue
+        return not self._in_word and not self._queue
 
     def hear(self, keying: Keying, now_ns: int) -> None:
         self._arrived_ns = now_ns
@@ -68,7 +81,7 @@ class Fist:
             if not self._queue or self._queue[0][1] > now_ns:
                 break
             self._take(*heapq.heappop(self._queue))
-        if self._end_ns is not None and (self._undecided or self._in_over):
+        if self._end_ns is not None and (self._in_word or self._in_over):
             if self._queue:
                 silence_ns = min(now_ns, self._queue[0][0]) - self._end_ns
             else:
@@ -89,93 +102,85 @@ class Fist:
         """There is nothing to work out, and nothing to wait for."""
         while self._queue:
             self._take(*heapq.heappop(self._queue))
-        self._decide(self._readings[0].marks)
+        self._decide(self._readings.take_all())
         self._read += [Gap.WORD] if self._in_over else []
         self._read += [Letter(code, dit_ns(word.wpm)) for code in codes_of(word)]
-        self._in_over, self._end_ns = True, word.end_ns
+        self._in_word, self._in_over, self._end_ns = False, True, word.end_ns
         # Its sender is silent while it keys the next.
         self._longest_run_ns = 50 * dit_ns(word.wpm)
 
     def _take(self, down_ns: int, up_ns: int) -> None:
+        shortest_ms = self._readings.shortest_ms
+        noise_ns = MS * min(max(_NOISE * shortest_ms, _LEAST_NOISE_MS), _MOST_NOISE_MS)
+        gap_ns = inf if self._end_ns is None else down_ns - self._end_ns
+        if -OVER_GAP_NS < gap_ns < 0:
+            return  # Too late to take its place.
+        blip, self._blip, goes_on = self._blip, None, 0 <= gap_ns < noise_ns
+        if blip and 0 <= down_ns - blip.up_ns < noise_ns:
+            goes_on = blip.trails and gap_ns < 2 * noise_ns
+            down_ns = down_ns if blip.trails else blip.down_ns
+        if up_ns - down_ns < noise_ns:
+            self._blip = _Blip(down_ns, up_ns, trails=goes_on)
+        if goes_on:
+            self._prolong(up_ns)
+        elif not self._blip:
+            self._begin(down_ns, up_ns)
+
+    def _prolong(self, up_ns: int) -> None:
+        """The last tone only dropped out. Or it bounced, and ended somewhere in the bounce."""
+        if not self._undecided:
+            return
+        down_ns, end_ns = self._undecided.pop()
+        if self._blip:
+            lengths_ms = (end_ns - down_ns) / MS, (up_ns - down_ns) / MS
+            up_ns = down_ns + round(MS * self._readings.likeliest_tone_ms(*lengths_ms))
+        self._add(down_ns, up_ns)
+
+    def _begin(self, down_ns: int, up_ns: int) -> None:
         if self._end_ns is not None:
             gap_ns = down_ns - self._end_ns
-            if -OVER_GAP_NS < gap_ns <= 0:
-                return  # Too late to take its place.
-            if gap_ns < 0:  # The clock has stepped back.
+            if gap_ns <= 0:  # The clock has stepped back.
                 gap_ns = 100 * OVER_GAP_NS
             if gap_ns >= self._over_gap_ns(0):
                 self._end_over()
-            self._readings = after_gap(self._readings, gap_ns)
-        self._readings = after_tone(self._readings, up_ns - down_ns)
-        self._undecided.append((down_ns, up_ns))
-        self._end_ns = up_ns
-        if len(self._undecided) > _MOST_UNDECIDED_TONES:
-            marks = self._readings[0].marks
-            self._decide(marks[: marks.rfind(LETTER_END) + 1] or marks)
-        else:
-            columns = zip(*(reading.marks for reading in self._plausible()), strict=False)
-            agreed = "".join(same[0] for same in takewhile(lambda c: len(set(c)) == 1, columns))
-            self._decide(agreed.rstrip(".-"))
+            self._readings.gap(gap_ns / MS)
+        self._add(down_ns, up_ns)
 
-    def _plausible(self) -> list[Reading]:
-        best = self._readings[0].cost
-        return [reading for reading in self._readings if reading.cost - best < _PLAUSIBLE]
+    def _add(self, down_ns: int, up_ns: int) -> None:
+        self._readings.tone((up_ns - down_ns) / MS)
+        self._undecided.append((down_ns, up_ns))
+        self._in_word, self._end_ns = True, up_ns
+        self._decide(self._readings.take_agreed())
 
     def _unheard_ns(self) -> float:
         """How long a sender may have been keying without our hearing of it."""
-        slowest_ns = max(reading.dit_ns for reading in self._contenders())
-        return max(4.5 * slowest_ns, self._longest_run_ns) + _NETWORK_NS
-
-    def _contenders(self) -> list[Reading]:
-        best = self._readings[0]
-        return [best, *(reading for reading in self._plausible() if reading.marks != best.marks)]
-
-    def _word_gap_ns(self) -> float:
-        return 4.6 * max(reading.space_ns for reading in self._contenders())
+        return max(self._readings.waits.tone_ms * MS, self._longest_run_ns) + _NETWORK_NS
 
     def _over_gap_ns(self, unheard_ns: float) -> float:
-        spaces_ns = max(reading.space_ns for reading in self._contenders())
-        return max(OVER_GAP_NS, 11 * spaces_ns + unheard_ns)
+        return max(OVER_GAP_NS, self._readings.waits.over_ms * MS + unheard_ns)
 
     def _judge_silence(self, silence_ns: int, unheard_ns: float) -> None:
+        waits = self._readings.waits
+        if self._undecided and silence_ns >= waits.letter_ms * MS + unheard_ns:
+            self._decide(self._readings.take_all())
+        if silence_ns >= waits.word_ms * MS + unheard_ns:
+            self._in_word = False
         if silence_ns >= self._over_gap_ns(unheard_ns):
             self._end_over()
-        elif self._undecided and silence_ns >= self._word_gap_ns() + unheard_ns:
-            self._decide(self._readings[0].marks)
 
     def _end_over(self) -> None:
-        self._decide(self._readings[0].marks)
+        self._decide(self._readings.take_all())
         if self._in_over:
             self._read.append(Gap.OVER)
-        self._in_over = False
+        self._in_word = self._in_over = False
 
     def _decide(self, marks: str) -> None:
-        """Accept these marks, and drop the readings that have other letters.
-
-        One that differs only in its word gaps may yet turn out to have the spacing right.
-        """
-        if not marks:
-            return
-        self._readings = [
-            reading._replace(marks=rest)
-            for reading in self._readings
-            if (rest := _after(marks, reading.marks)) is not None
-        ]
-        for part in marks.replace(WORD_END, f" {WORD_END} ").split():
-            if part != WORD_END:
-                tones, self._undecided = self._undecided[: len(part)], self._undecided[len(part) :]
-                dits = 2 * len(part) - 1 + 2 * part.count("-")
-                self._read.append(Letter(part, (tones[-1][1] - tones[0][0]) / dits))
+        for part in _WORD_GAP_OR_LETTER.findall(marks):
+            if part != "/":
+                code = part[::2]
+                tones, self._undecided = self._undecided[: len(code)], self._undecided[len(code) :]
+                dits = 2 * len(code) - 1 + 2 * code.count("-")
+                self._read.append(Letter(code, (tones[-1][1] - tones[0][0]) / dits))
                 self._in_over = True
             elif self._in_over:
                 self._read.append(Gap.WORD)
-
-
-def _after(decided: str, marks: str) -> str | None:
-    """What follows the decided letters in `marks`, if it has them."""
-    for mark in decided.replace(WORD_END, ""):
-        marks = marks.lstrip(WORD_END)
-        if not marks.startswith(mark):
-            return None
-        marks = marks[1:]
-    return marks.lstrip(WORD_END) if decided.endswith(WORD_END) else marks

@@ -1,158 +1,166 @@
-"""The ways to read a fist so far, and how well each fits.
+"""The ways to read a fist so far, and how well each fits. Lengths are in milliseconds.
 
-No single tone says whether it is a dit or a dah: that depends on a speed that is not known and may
-change. So several readings are kept alive, each with its own running estimate of speed, dah length
-and spacing (a Kalman filter on their logarithms), and a cost: its negative log-likelihood.
-gateways/vail/page/decoder/readings.js is the same, for the page.
+No single tone says whether it is a dit or a dah: that depends on a hand that is not known and may
+change. So several readings are kept alive, each with a hand of its own, until they agree.
 """
 
-from collections.abc import Iterator
-from math import exp, log
+from collections import defaultdict
+from math import exp, log, sqrt
+from operator import itemgetter
 from typing import NamedTuple
 
-from hub.morse.code import TEXTS
+from hub.morse.hand import DAH, DIT, GAP, KINDS, LETTER_GAP, NEW_SPACING, NEW_SPEED, WORD_GAP, Hand
+from hub.morse.language import Language
 from hub.rhythm import MS, OVER_GAP_NS
 
-LETTER_END, WORD_END = " ", "/"
-
-_KEPT = 16
-_HOPELESS = 11.0
-# The costs of things that are less likely than carrying on.
-_NEXT_ELEMENT, _NEXT_LETTER, _NEXT_WORD, _HESITATION = 0.4, 1.2, 2.2, 5.0
-_NOT_A_SIGN, _LONE_LETTER, _FARNSWORTH, _OUT_OF_RANGE = 4.0, 1.2, 1.5, 3.0
-_NEW_SPEED_IN_WORD, _NEW_SPEED, _NEW_OVER = 9.0, 4.0, 1.5
-_FASTEST, _SLOWEST = log(16 * MS), log(330 * MS)
-_DRIFT = 0.012**2
+# The mark of each part of a hand.
+_MARKS = ".-_ /"
+_KEPT, _HOPELESS = 14, 8
+# A reading that costs this much more than the best is no reason to wait, for a tone or in silence.
+_PLAUSIBLE, _PLAUSIBLE_IF_SAME = 3.2, 1.5
+_MOST_UNDECIDED_MARKS, _LONGEST_LETTER_MARKS = 28, 96
+# The costs of a change: inside a word, between words, and between overs.
+_NEW_SPEED, _NEW_HAND, _NEW_SPACING = (9, 4, 1.5), (7, 3), 6
+_FASTEST, _SLOWEST, _OUT_OF_RANGE = log(15), log(330), 3
+_LONGEST_WAIT_MS = 20_000
 
 
 class Reading(NamedTuple):
-    """Lengths are logarithms, and each has a variance: its doubt."""
-
-    cost: float = 0.0
+    cost: float
+    hand: Hand
     marks: str = ""
-    dit: float = log(60 * MS)
-    dit_doubt: float = 0.8**2
-    dah: float = log(3)
-    dah_doubt: float = 0.15**2
-    stretch: float = 0.0
-    stretch_doubt: float = 0.04**2
-    jitter: float = 0.11**2
-    first_letter: bool = True
+    """One for each tone and gap that is undecided."""
+    letter: str = ""
+    is_first: bool = True
+
+
+class Waits(NamedTuple):
+    """The silences that end things, and the longest tone that may be under way."""
+
+    letter_ms: float
+    word_ms: float
+    over_ms: float
+    tone_ms: float
+
+
+class Readings:
+    def __init__(self, language: Language) -> None:
+        self._language = language
+        self._before = self._readings = [Reading(cost, hand) for cost, hand in KINDS]
+        self.waits = self._waits()
 
     @property
-    def dit_ns(self) -> float:
-        return exp(self.dit)
+    def shortest_ms(self) -> float:
+        hand = self._readings[0].hand
+        return min(hand.ms(DIT), hand.ms(GAP))
 
-    @property
-    def space_ns(self) -> float:
-        """The unit of the gaps between letters and words."""
-        return exp(self.dit + self.stretch)
+    def likeliest_tone_ms(self, least_ms: float, most_ms: float) -> float:
+        """For the last tone, whose length is known only so well."""
+        hand = self._before[0].hand
+        fits = [(min(max(hand.ms(part), least_ms), most_ms), part) for part in (DIT, DAH)]
+        return min(fits, key=lambda fit: hand.misfit(fit[1], log(fit[0])))[0]
 
+    def gap(self, length_ms: float) -> None:
+        best = self._readings[0]
+        respaced = best._replace(cost=_NEW_SPACING, hand=best.hand.allowing(NEW_SPACING))
+        found = self._advance([*self._readings, respaced], (GAP, LETTER_GAP, WORD_GAP), length_ms)
+        # A change forgets what sets the readings apart, so only the best need try it.
+        letter, word = (next((r for r in found if r.marks[-1] == end), None) for end in " /")
+        is_over = length_ms * MS >= OVER_GAP_NS
+        if word:
+            found.append(_at_new_speed(word, _NEW_SPEED[1 + is_over]))
+            cost = word.cost + _NEW_HAND[is_over]
+            found += (Reading(cost + more, hand, word.marks) for more, hand in KINDS)
+        if letter:
+            found.append(_at_new_speed(letter, _NEW_SPEED[0]))
+        self._before = found
 
-def first_readings() -> list[Reading]:
-    return list(_spacings(Reading()))
+    def tone(self, length_ms: float) -> None:
+        """With no gap since the last, this takes its place."""
+        kept: list[Reading] = []
+        for reading in self._advance(self._before, (DIT, DAH), length_ms):
+            # If only its past differs from a better one's, nothing to come can speak for it.
+            if not any(r[3:] == reading[3:] and r.hand.is_like(reading.hand) for r in kept):
+                kept.append(reading)
+        self._readings = kept
+        self.waits = self._waits()
 
+    def take_agreed(self) -> str:
+        """The marks of the letters that are beyond doubt, or that have waited too long."""
+        plausible = [each.marks for each in self._readings if each.cost < _PLAUSIBLE]
+        marks, first, last = self._likeliest(), min(plausible), max(plausible)
+        count = next((at for at, mark in enumerate(first) if mark != last[at]), len(marks))
+        if count == len(marks) or any(each[count] not in " /" for each in plausible):
+            count = _last_end(marks[:count]) + 1
+        if len(marks) - count > _MOST_UNDECIDED_MARKS:
+            count = max(count, _last_end(marks[: 1 - _MOST_UNDECIDED_MARKS]))
+        return self._take(marks if len(marks) - count > _LONGEST_LETTER_MARKS else marks[:count])
 
-def after_tone(readings: list[Reading], length_ns: int) -> list[Reading]:
-    length = log(length_ns)
-    found = []
-    for reading in readings:
-        found.append(_observe(reading, ".", 0, length - reading.dit))
-        found.append(
-            _observe(reading, "-", 0, length - reading.dit - reading.dah, reading.dah_doubt)
-        )
-    return _best(found)
+    def take_all(self) -> str:
+        return self._take(self._likeliest())
 
-
-def after_gap(readings: list[Reading], length_ns: int) -> list[Reading]:
-    """Not pruned: a change of speed can be judged only by the tone that follows."""
-    found = [each for reading in readings for each in _gap_readings(reading, length_ns)]
-    # A new speed forgets what sets the readings apart, so only the best need try it.
-    words = [each for each in found if each.marks.endswith(WORD_END)]
-    letters = [each for each in found if each.marks.endswith(LETTER_END)]
-    if words:
-        cost = _NEW_OVER if length_ns >= OVER_GAP_NS else _NEW_SPEED
-        found += _spacings(_new_speed(min(words), cost))
-    if letters:
-        found.append(_new_speed(min(letters), _NEW_SPEED_IN_WORD))
-    return found
-
-
-def _gap_readings(reading: Reading, length_ns: int) -> Iterator[Reading]:
-    dits, leeway = log(length_ns) - reading.dit, 3 * reading.dit_doubt**0.5
-    letter = reading.marks.rpartition(LETTER_END)[2].lstrip(WORD_END)
-    if letter and dits < 1.1 + leeway:
-        yield _observe(reading, "", _NEXT_ELEMENT, dits)
-    if letter and dits < 0.3 - leeway:
-        return
-    end = LETTER_END if letter else ""
-    cost = _NOT_A_SIGN if letter and letter not in TEXTS else 0
-    spaces, doubt = dits - reading.stretch, reading.stretch_doubt
-    yield _observe(reading, end, cost + _NEXT_LETTER, spaces - log(3), 0, doubt)
-    if spaces > log(3) - leeway:
-        # A run of one-letter words is how Farnsworth spacing looks to a reading that lacks it.
-        cost += _LONE_LETTER if reading.first_letter else 0
-        word = _observe(reading, end + WORD_END, cost + _NEXT_WORD, spaces - log(7), 0, doubt)
-        if spaces > log(7) and reading.cost + cost + _HESITATION < word.cost:  # It tells nothing.
-            word = reading._replace(
-                cost=reading.cost + cost + _HESITATION, marks=word.marks, first_letter=True
+    def _take(self, marks: str) -> str:
+        """A reading that had other marks stays: it may yet turn out to have the hand right."""
+        if marks:
+            self._before, self._readings = (
+                [Reading(r.cost, r.hand, r.marks[len(marks) :], *r[3:]) for r in readings]
+                for readings in (self._before, self._readings)
             )
-        yield word
+        return marks
+
+    def _likeliest(self) -> str:
+        if len(self._readings) == 1:
+            return self._readings[0].marks
+        chances: defaultdict[str, float] = defaultdict(float)
+        for reading in self._readings:
+            chances[reading.marks] += exp(-reading.cost)
+        return max(chances, key=chances.__getitem__)
+
+    def _advance(
+        self, readings: list[Reading], parts: tuple[int, ...], length_ms: float
+    ) -> list[Reading]:
+        """The best few ways to take a length for one of these parts. Only they learn."""
+        length, ways = log(length_ms), []
+        for reading in readings:
+            hand, costs = reading.hand, self._language.after(reading.letter, reading.is_first)
+            for part in parts:
+                cost = costs[part]
+                if part < GAP and hand.doubts[DIT][DIT] > 0.1:  # The tone will set the speed.
+                    dit = length - hand.lengths[part] + hand.lengths[DIT]
+                    cost += 0 if _FASTEST < dit < _SLOWEST else _OUT_OF_RANGE
+                ways.append((reading.cost + cost + hand.misfit(part, length), reading, part))
+        ways.sort(key=itemgetter(0))
+        return [
+            Reading(
+                cost - ways[0][0],
+                reading.hand.after(part, length),
+                reading.marks + _MARKS[part],
+                (reading.letter + _MARKS[part]).rstrip("_")[-12:] if part <= GAP else "",
+                reading.is_first if part <= GAP else part == WORD_GAP,
+            )
+            for cost, reading, part in ways[:_KEPT]
+            if cost - ways[0][0] <= _HOPELESS
+        ]
+
+    def _waits(self) -> Waits:
+        marks = self._readings[0].marks
+        rivals = [
+            each
+            for each in self._readings
+            if each.cost < (_PLAUSIBLE_IF_SAME if each.marks == marks else _PLAUSIBLE)
+        ]
+        hands = [each.hand for each in rivals]
+        letter_ms = word_ms = 0.98 * max(sqrt(h.ms(LETTER_GAP) * h.ms(WORD_GAP)) for h in hands)
+        if all(each.marks == marks for each in rivals):  # Or the next letter may settle it.
+            letter_ms = min(word_ms, 4.5 * max(sqrt(h.ms(DIT) * h.ms(GAP)) for h in hands))
+        over_ms = 1.55 * max(hand.ms(WORD_GAP) for hand in hands)
+        tone_ms = 1.48 * max(hand.ms(DAH) for hand in hands)
+        return Waits(*(min(ms, _LONGEST_WAIT_MS) for ms in (letter_ms, word_ms, over_ms, tone_ms)))
 
 
-def _new_speed(reading: Reading, cost: float) -> Reading:
-    return reading._replace(cost=reading.cost + cost, dit_doubt=0.7**2, dah_doubt=0.12**2)
+def _at_new_speed(reading: Reading, cost: float) -> Reading:
+    return reading._replace(cost=reading.cost + cost, hand=reading.hand.allowing(NEW_SPEED))
 
 
-def _spacings(reading: Reading) -> Iterator[Reading]:
-    yield reading._replace(stretch=0, stretch_doubt=0.04**2)
-    stretch = max(reading.stretch, log(2.5))
-    extra = _FARNSWORTH if reading.stretch < log(1.3) else 0
-    yield reading._replace(cost=reading.cost + extra, stretch=stretch, stretch_doubt=0.6**2)
-
-
-def _observe(
-    reading: Reading,
-    mark: str,
-    cost: float,
-    error: float,
-    dah_doubt: float = 0,
-    stretch_doubt: float = 0,
-) -> Reading:
-    """Charge for an error, and share it among the estimates as each is in doubt."""
-    doubt = reading.jitter + reading.dit_doubt + dah_doubt + stretch_doubt
-    surprise = error * error / doubt
-    # Heavy tails: one blunder must neither end a good reading nor drag its speed far.
-    cost += 6.5 * log(1 + surprise / 12) + 0.5 * log(doubt / 0.01)
-    gain = error / doubt / max(1, surprise / 9)
-    dit = reading.dit + gain * reading.dit_doubt
-    if not _FASTEST < dit < _SLOWEST:
-        cost += _OUT_OF_RANGE
-    ends_letter = stretch_doubt > 0
-    learning = 0.08 * reading.jitter / doubt
-    return Reading(
-        reading.cost + cost,
-        reading.marks + mark,
-        min(max(dit, _FASTEST - 1), _SLOWEST + 1),
-        reading.dit_doubt * (1 - reading.dit_doubt / doubt) + _DRIFT,
-        min(max(reading.dah + gain * dah_doubt, log(2.2)), log(4.5)),
-        reading.dah_doubt - dah_doubt * dah_doubt / doubt + _DRIFT / 8,
-        min(max(reading.stretch + gain * stretch_doubt, -0.25), log(30)),
-        reading.stretch_doubt - stretch_doubt * stretch_doubt / doubt + _DRIFT / 8,
-        min(max(reading.jitter * (1 + learning * (min(surprise, 9) - 1)), 0.05**2), 0.25**2),
-        mark.endswith(WORD_END) or (reading.first_letter and not ends_letter),
-    )
-
-
-def _best(readings: list[Reading]) -> list[Reading]:
-    """The cheapest few, without those that differ from a cheaper one only in their past."""
-    readings.sort()
-    kept: dict[tuple[str, int, int], Reading] = {}
-    for reading in readings:
-        cost = reading.cost - readings[0].cost
-        if cost > _HOPELESS or len(kept) == _KEPT:
-            break
-        kind = (reading.marks, round(reading.dit * 8), round(reading.stretch * 4))
-        if kind not in kept:
-            kept[kind] = reading._replace(cost=cost)
-    return list(kept.values())
+def _last_end(marks: str) -> int:
+    return max(marks.rfind(" "), marks.rfind("/"))

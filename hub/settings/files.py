@@ -29,12 +29,14 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise ConfigError(f"{path}: {error}{hint}") from None
 
 
-def decode_text(data: bytes) -> str:
-    """Read a file however Notepad or PowerShell saved it."""
+def decode_text(data: bytes, errors: str = "strict") -> str:
+    """Read a file however Notepad or PowerShell saved it. `errors` is for UTF-8."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16")
-    if b"\0" in data[:2]:  # TOML starts with an ASCII character, so this is UTF-16 with no mark.
-        return data.decode("utf-16-le" if data[0] else "utf-16-be")
-    return data.decode().lstrip("\ufeff")
+    # In UTF-16 with no mark, one byte of a Latin letter is 0, and of a Cyrillic one 4.
+    for order, high in (("le", data[1:2]), ("be", data[:1])):
+        if high in (b"\0", b"\4"):
+            return data.decode(f"utf-16-{order}")
+    return data.decode(errors=errors).lstrip("\ufeff")

@@ -2,7 +2,7 @@
 
 import asyncio
 import mimetypes
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
@@ -28,13 +28,19 @@ web_fileresponse.NOSENDFILE = True  # type: ignore[misc]
 
 class Folder:
     def __init__(
-        self, path: Path, headers: Callable[[Path], Mapping[str, str]] = lambda _file: {}
+        self,
+        path: Path,
+        headers: Callable[[Path], Mapping[str, str]] = lambda _file: {},
+        others: Iterable[Path] = (),
     ) -> None:
+        """`others` are files from elsewhere, which are served as if they were in it."""
+        self._others = {f"/{file.name}": file for file in others}
         self._path = path.resolve()
         self._headers = headers
 
     async def serve(self, request: web.Request) -> web.StreamResponse:
-        file = await asyncio.to_thread(self._find, request.rel_url.raw_path)
+        path = request.rel_url.raw_path
+        file = self._others.get(path) or await asyncio.to_thread(self._find, path)
         if file is None:
             raise web.HTTPNotFound(text="not found\n")
         kind = _TYPES.get(file.suffix.lower()) or mimetypes.guess_type(file)[0]

@@ -1,11 +1,17 @@
 """Seeded text in many fists, and how much of it a reader gets wrong."""
 
+import json
 import random
+import re
+from functools import partial
+from itertools import accumulate
 
 from hub import Fist, Gap, Keying
 from tests.support.clock import MS, SECOND, START_NS
-from tests.support.rhythm import tones_of
+from tests.support.process import ROOT
+from tests.support.rhythm import CODES, edges_of, tones_of
 
+VECTORS = json.loads((ROOT / "tests/data/decoder.json").read_bytes())
 VOCABULARY = """
     CQ DE K R TU 73 88 ES GM GA GE OM YL UR RST 599 579 5NN NAME IS QTH RIG ANT WX HW? PSE AGN QRZ?
     QSL QRM FB TNX FER CALL THE AND THAT WITH HAVE THIS FROM DIPOLE WATTS SUNNY RAIN COLD = 100W
@@ -62,6 +68,50 @@ def over(seed, jitter=0.0, dahs=False, farnsworth=False, changes=False, plain_st
     return " ".join(parts), tones
 
 
+def drawn(rng, length_ms):
+    """Some text, and its tones. `length_ms` gives each of . - and the gaps _ | and /."""
+    words, lengths = text(rng, 15), []
+    for word in words.split():
+        marks = "|".join("_".join(CODES[letter]) for letter in word)
+        lengths += map(length_ms, "/" + marks)
+    return words, tones_from(lengths[1:])
+
+
+def weighted(seed):
+    rng = random.Random(seed)
+    dit_ms, weight = 1200 / (10 + seed % 26), rng.choice([-0.4, 0.4, rng.uniform(-0.4, 0.4)])
+    dits = {".": 1 + weight, "-": 3 + weight, "_": 1 - weight, "|": 3 - weight, "/": 7 - weight}
+    return drawn(rng, lambda mark: dits[mark] * dit_ms * rng.gauss(1, 0.1))
+
+
+def beginner(seed):
+    rng = random.Random(seed)
+    ranges = {".": (50, 70), "-": (360, 600), "_": (100, 200), "|": (450, 1000), "/": (1300, 2600)}
+    return drawn(rng, lambda mark: rng.uniform(*ranges[mark]))
+
+
+def bouncing(seed):
+    """At a quarter of the edges the contact flips back: after the edge, or inside the tone."""
+    rng, (words, tones), edges = random.Random(seed), over(seed), []
+    for count, edge in enumerate(edges_of(tones)):
+        flips = [rng.randint(1, 8) * MS for _ in range(2 * (rng.random() < 0.25))]
+        early_ns = sum(flips) if count % 2 and seed % 2 else 0
+        if not edges or edge - early_ns > edges[-1]:
+            edges += accumulate([edge - early_ns, *flips])
+        else:
+            edges.append(edge)
+    return words, list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def tones_from(durations_ms):
+    edges = [START_NS + round(ms * MS) for ms in accumulate([0, *durations_ms])]
+    return list(zip(edges[::2], edges[1::2], strict=False))
+
+
+def text_of(read):
+    return "".join(each.value if isinstance(each, Gap) else each.text for each in read)
+
+
 def read_live(tones):
     """As a listener gets it: each tone at its key-up, with time passing between."""
     fist, read, now_ns = Fist(), [], tones[0][0]
@@ -71,29 +121,38 @@ def read_live(tones):
         now_ns = tone[1]
         fist.hear(Keying(tone), now_ns)
         read += fist.read(now_ns)
-    read += fist.read(now_ns + 60 * SECOND)
-    return "".join(each.value if isinstance(each, Gap) else each.text for each in read)
+    return text_of(read + fist.read(now_ns + 60 * SECOND))
 
 
-def error_rate(seeds, **fist):
-    overs = [over(seed, **fist) for seed in seeds]
-    wrong = sum(mistakes(" ".join(read_live(tones).split()), wanted) for wanted, tones in overs)
-    return wrong / sum(len(wanted) for wanted, _ in overs)
+def share_wrong(pairs, spaces=True):
+    """Of texts as they were read and as they were meant. A prosign is one sign."""
+
+    def signs(text):
+        return re.findall(r"<[A-Z]+>|.", (" " if spaces else "").join(text.upper().split()))
+
+    pairs = [(signs(got), signs(wanted)) for got, wanted in pairs]
+    return sum(mistakes(*pair) for pair in pairs) / sum(len(wanted) for _, wanted in pairs)
 
 
+def error_rate(overs):
+    return share_wrong((read_live(tones), wanted) for wanted, tones in overs)
+
+
+_JITTERY = partial(over, jitter=0.15)
+# How to make an over from a seed, and how much of a small sample may be read wrong.
 CASES = {
-    "clean": {},
-    "clean, starting with only dits or dahs": {"plain_start": True},
-    "15% jitter": {"jitter": 0.15},
-    "15% jitter, starting with only dits or dahs": {"jitter": 0.15, "plain_start": True},
-    "15% jitter, dahs of 2.5 to 4 dits": {"jitter": 0.15, "dahs": True},
-    "15% jitter, Farnsworth spacing": {"jitter": 0.15, "farnsworth": True},
-    "15% jitter, changes of speed": {"jitter": 0.15, "changes": True},
-    "all at once": {
-        "jitter": 0.15,
-        "dahs": True,
-        "farnsworth": True,
-        "changes": True,
-        "plain_start": True,
-    },
+    "Clean": (over, 0.005),
+    "Clean, starting with only dits or only dahs": (partial(over, plain_start=True), 0.005),
+    "15% jitter": (_JITTERY, 0.03),
+    "15% jitter, starting with only dits or only dahs": (partial(_JITTERY, plain_start=True), 0.03),
+    "15% jitter, dahs of 2.5 to 4 dits": (partial(_JITTERY, dahs=True), 0.03),
+    "15% jitter, Farnsworth spacing": (partial(_JITTERY, farnsworth=True), 0.03),
+    "15% jitter, changes of speed": (partial(_JITTERY, changes=True), 0.03),
+    "All of those at once": (
+        partial(_JITTERY, dahs=True, farnsworth=True, changes=True, plain_start=True),
+        0.03,
+    ),
+    "Weighting": (weighted, 0.02),
+    "A beginner": (beginner, 0.05),
+    "Bounce": (bouncing, 0.01),
 }

@@ -5,9 +5,7 @@ from urllib.parse import quote
 
 from playwright.async_api import expect
 
-from hub.morse import code
-from tests.support import fists
-from tests.support.clock import MS, START_NS
+from tests.support.clock import MS
 from tests.support.pages import is_silent, set_in_more
 from tests.support.peers import heard, now_ms
 from tests.support.process import fetch, spare_port, until
@@ -153,25 +151,14 @@ async def test_markup_stays_text_and_fits_a_phone(world, visit):
     )
 
 
-async def test_the_pages_decoder_keeps_up_with_the_hubs(world, visit):
-    page = await visit((await world.hub()).http())
-    script = """async overs => {
-      const { Fist } = await import("./decoder/fist.js");
-      return overs.map(tones => {
-        const fist = new Fist();
-        for (const [start, end] of tones) { fist.silentUntil(start); fist.take(start, end); }
-        fist.silentUntil(Infinity);
-        return fist.text;
-      });
-    }"""
-    for case, most in (("clean, starting with only dits or dahs", 0.005), ("all at once", 0.03)):
-        overs = [fists.over(seed, **fists.CASES[case]) for seed in range(46)]
-        in_ms = [
-            [[(edge - START_NS) / MS for edge in tone] for tone in tones] for _, tones in overs
-        ]
-        read = zip(await page.evaluate(script, in_ms), overs, strict=True)
-        assert sum(fists.mistakes(got, over[0]) for got, over in read) <= most * sum(
-            len(o[0]) for o in overs
-        )
-    table = "import('./decoder/morse.js').then(({ TEXTS }) => Object.fromEntries(TEXTS))"
-    assert await page.evaluate(table) == code.TEXTS
+async def test_cyrillic_is_a_setting_for_reading_typing_and_the_chart(world, visit):
+    hub = await world.hub()
+    page = await visit(hub.http(), {"typing": True, "wpm": 40})
+    await page.fill("#queue", "cu\u0308")
+    await expect(page.locator(".own .copy")).to_have_text("CÜ")
+    await page.click("#show-more")
+    await page.select_option("#alphabet", "cyrillic")
+    await page.click("#close-more")
+    await page.fill("#queue", "щи")
+    await expect(page.locator(".own .copy")).to_have_text(re.compile("ЦЮ ?ЩИ"))
+    await expect(page.locator("#chart")).to_contain_text("Ж")

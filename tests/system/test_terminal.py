@@ -56,6 +56,24 @@ async def test_standard_input_is_keyed_and_json_shows_the_timing(world):
     await hub.stop()
 
 
+@pytest.mark.parametrize(
+    ("alphabet", "stdin", "read", "warning"),
+    [
+        ("latin", "scho\u0308n ".encode() + b"#", "SCHÖN", "column 7: there is no Morse for '#'"),
+        ("cyrillic", "щи я".encode("cp1251"), "ЩИ Я", "read as cp1251 and has 'щи'"),
+    ],
+    ids=["latin", "cyrillic"],
+)
+async def test_other_letters_are_sent_and_read(world, alphabet, stdin, read, warning):
+    hub, flags = await world.hub(), ["--alphabet", alphabet]
+    process = await listener(world, hub.ws(), *flags, env={"PYTHONUTF8": "1"})
+    flags += ["--wpm", "40", "--skip-unknown"]
+    status, _, log = await world.run("send", hub.ws(), "-", *flags, stdin=stdin)
+    assert status == 0 and warning in log and log.count("\n") == 1
+    await until(lambda: "\n" in process.out)
+    assert process.out == f"GUEST: {read}  [40 WPM]\n"
+
+
 async def test_listen_stops_after_its_seconds_and_says_when_the_server_goes(world):
     hub = await world.hub()
     assert (await world.run("listen", hub.ws(), "--seconds", "0.1"))[:2] == (0, "")
@@ -82,6 +100,7 @@ async def test_send_shows_its_progress_on_a_terminal(world):
     ("arguments", "message"),
     [
         (["send", "ws://127.0.0.1:{}/chat", "a#b"], "no Morse for '#' (U+0023); nothing was sent"),
+        (["send", "ws://127.0.0.1:{}/chat", "a\nя"], "line 2, column 1: there is no Morse for"),
         (["send", "ws://127.0.0.1:{}/chat", "a"], "cannot reach ws://127.0.0.1"),
         (["listen", "bitoip://127.0.0.1:{}/1"], "cannot reach bitoip://127.0.0.1"),
         (["listen", "bitoip://127.0.0.1:{}/General"], "a channel from 0 to 65535"),

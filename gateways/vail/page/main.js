@@ -3,6 +3,8 @@
 import { Receiver } from "./audio/receiver.js";
 import { SIDETONE, Sidetone } from "./audio/sidetone.js";
 import { Sound } from "./audio/sound.js";
+import { Alphabet } from "./decoder/alphabet.js";
+import { Fist } from "./decoder/fist.js";
 import { Bindings } from "./input/bindings.js";
 import { Gamepads } from "./input/gamepads.js";
 import { Keyboard } from "./input/keyboard.js";
@@ -13,6 +15,7 @@ import { STUCK_MS } from "./key/stuck.js";
 import { Transmitter } from "./key/transmitter.js";
 import { Connection } from "./network/connection.js";
 import { watchPeers } from "./network/peers.js";
+import { showChart } from "./view/chart.js";
 import { bindControls } from "./view/controls.js";
 import { byId, setText } from "./view/dom.js";
 import { addChat, linkedRoom, roomHash, showMembers, showRooms } from "./view/lists.js";
@@ -26,14 +29,18 @@ import { Typing } from "./view/typing.js";
 
 const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air" };
 
+const [table, hands] = await Promise.all(["alphabets.json", "hands.json"].map(async (name) => (await fetch(name)).json()));
+
 let room = linkedRoom(location);
 const prefs = bindPrefs(prefChanged);
+const alphabets = new Map(Object.keys(table.alphabets).map((name) => [name, new Alphabet(table, name)]));
+const alphabet = () => alphabets.get(prefs.alphabet);
 const sound = new Sound(prefs, (isOn) => {
   byId("sound").hidden = isOn;
   transmitter.wake(); // The press that woke the sound may still be down.
 });
 const mutes = new Mutes((carrier) => sound.silence(carrier));
-const timeline = new Timeline(byId("lanes"), mutes, (keying) => showTab(room.name, keying, prefs.practice));
+const timeline = new Timeline(byId("lanes"), mutes, () => new Fist(hands, alphabet), (keying) => showTab(room.name, keying, prefs.practice));
 const receiver = new Receiver(prefs, sound, timeline, mutes);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
 
@@ -50,7 +57,7 @@ const connection = new Connection(
   },
 );
 
-const typing = new Typing(prefs, () => transmitter.wake());
+const typing = new Typing(prefs, alphabet, () => transmitter.wake());
 const transmitter = new Transmitter(prefs, {
   typing,
   connection,
@@ -116,6 +123,7 @@ function prefChanged(name, isFinal) {
   if (["mode", "swapped", "practice", "typing"].includes(name)) contacts.release();
   if (name === "volume") sound.followVolume();
   if (name === "midi") midi.follow();
+  if (name === "alphabet") showChart(alphabet());
   showPrefs();
   if (!isFinal) return;
   if (["pitch", "volume", "sounder"].includes(name)) sound.play(SIDETONE, prefs.pitch, 0, 120);
@@ -145,6 +153,7 @@ addEventListener("hashchange", enterRoom);
 addEventListener("pagehide", () => contacts.release());
 
 showPrefs();
+showChart(alphabet());
 showBindings(bindings);
 enterRoom();
 midi.follow();

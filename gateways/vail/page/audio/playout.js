@@ -4,7 +4,7 @@
 // Stamps are on the hub's clock, and all else is local. `hub.offset` leads from local to the hub's,
 // and `hub.lag` is the round trip to it.
 
-import { OVER_GAP_MS } from "../decoder/morse.js";
+import { OVER_GAP_MS } from "../key/timing.js";
 import { Lateness } from "./lateness.js";
 
 // The audio clock moves in blocks, so an edge must be scheduled this far ahead to be exact.

@@ -1,70 +1,78 @@
 // Reads one carrier's tones as text. After hub/morse/fist.py, but fed in order, as each tone is played.
 
-import { afterGap, afterTone, firstReadings } from "./readings.js";
-import { OVER_GAP_MS, TEXTS } from "./morse.js";
+import { DIT, GAP } from "./hand.js";
+import { Readings } from "./readings.js";
 
-const PLAUSIBLE = 3.5;
-const MOST_UNDECIDED_MARKS = 80;
-const KEPT_CHARACTERS = 200;
+const [NOISE, LEAST_NOISE_MS, MOST_NOISE_MS] = [0.3, 10, 20];
+const KEPT_SIGNS = 200;
 
 export class Fist {
-  text = "";
-  #readings = firstReadings();
-  #end = null;
+  #readings;
+  #codes = []; // With "/" for a word gap, so that a change of alphabet reads them afresh.
+  #last = null;
+  #blip = null;
+  #isUndecided = false;
 
+  /** `hands` is hands.json, and `alphabet()` the one in use. */
+  constructor(hands, alphabet) {
+    this.alphabet = alphabet;
+    this.#readings = new Readings(hands, () => alphabet().language);
+  }
+
+  get text() {
+    return this.#codes.map((code) => (code === "/" ? " " : this.alphabet().textOf(code))).join("");
+  }
+
+  /** A dit and its gap last as long at any weighting. */
   get wpm() {
-    return 1200 / Math.exp(this.#readings[0].dit);
+    return 2400 / (this.#readings.hand.ms(DIT) + this.#readings.hand.ms(GAP));
   }
 
   take(start, end) {
-    if (this.#end !== null) {
-      if (start <= this.#end) return;
-      this.#readings = afterGap(this.#readings, start - this.#end);
+    const { hand } = this.#readings;
+    const noise = Math.min(Math.max(NOISE * Math.min(hand.ms(DIT), hand.ms(GAP)), LEAST_NOISE_MS), MOST_NOISE_MS);
+    const [blip, gap] = [this.#blip, start - this.#last?.end];
+    if (gap < 0) return;
+    let goesOn = gap < noise;
+    if (blip && start >= blip.end && start - blip.end < noise) {
+      goesOn = blip.trails && gap < 2 * noise;
+      if (!blip.trails) start = blip.start;
     }
-    this.#readings = afterTone(this.#readings, Math.max(end - start, 1));
-    this.#end = end;
-    const { marks } = this.#readings[0];
-    if (marks.length > MOST_UNDECIDED_MARKS) {
-      this.#decide(marks);
-      return;
-    }
-    const plausible = this.#plausible();
-    const differs = [...marks].findIndex((mark, at) => plausible.some((each) => each.marks[at] !== mark));
-    this.#decide(marks.slice(0, differs < 0 ? undefined : differs).replace(/[.-]+$/, ""));
+    this.#blip = end - start < noise ? { start, end, trails: goesOn } : null;
+    if (goesOn) this.#prolong(end);
+    else if (!this.#blip) this.#begin(start, end);
   }
 
   /** Say that no tone has begun by `now`. */
   silentUntil(now) {
-    const [best] = this.#readings;
-    const contenders = [best, ...this.#plausible().filter((each) => each.marks !== best.marks)];
-    const space = Math.max(...contenders.map((each) => Math.exp(each.dit + each.stretch)));
-    // In doubt, wait for the next word to settle it, but not for the next over.
-    const wait = contenders.length > 1 ? Math.max(11 * space, OVER_GAP_MS) : 5.5 * space;
-    if (now - this.#end >= wait) this.#decide(best.marks);
+    if (!this.#isUndecided || now - this.#last.end < this.#readings.waits.letter) return;
+    this.#isUndecided = false;
+    this.#decide(this.#readings.takeAll());
   }
 
-  #plausible() {
-    return this.#readings.filter((each) => each.cost - this.#readings[0].cost < PLAUSIBLE);
+  #prolong(end) {
+    if (!this.#isUndecided) return;
+    const { start } = this.#last;
+    this.#add(start, this.#blip ? start + this.#readings.likeliestToneMs(this.#last.end - start, end - start) : end);
+  }
+
+  #begin(start, end) {
+    if (this.#last) {
+      if (start - this.#last.end >= this.#readings.waits.over) this.#decide(this.#readings.takeAll());
+      this.#readings.gap(start - this.#last.end);
+    }
+    this.#add(start, end);
+  }
+
+  #add(start, end) {
+    this.#readings.tone(end - start);
+    this.#last = { start, end };
+    this.#isUndecided = true;
+    this.#decide(this.#readings.takeAgreed());
   }
 
   #decide(marks) {
-    if (!marks) return;
-    this.#readings = this.#readings
-      .map((reading) => ({ ...reading, marks: after(marks, reading.marks) }))
-      .filter((reading) => reading.marks !== null);
-    for (const [part] of marks.matchAll(/\/|[.-]+/g)) {
-      this.text += part === "/" ? " " : (TEXTS.get(part) ?? "*");
-    }
-    this.text = this.text.slice(-KEPT_CHARACTERS);
+    const codes = marks.match(/\/|[.-](?:_[.-])*/g) ?? [];
+    this.#codes = [...this.#codes, ...codes.map((code) => code.replaceAll("_", ""))].slice(-KEPT_SIGNS);
   }
-}
-
-/** What follows the decided letters in `marks`, whatever it makes of their word gaps. */
-function after(decided, marks) {
-  for (const mark of decided.replaceAll("/", "")) {
-    marks = marks.replace(/^\/+/, "");
-    if (marks[0] !== mark) return null;
-    marks = marks.slice(1);
-  }
-  return decided.endsWith("/") ? marks.replace(/^\/+/, "") : marks;
 }

@@ -1,112 +1,117 @@
-// The ways to read a fist so far. This is hub/morse/readings.py, which explains it, with times in
-// milliseconds. A test holds the two to the same text.
+// The ways to read a fist so far. This is hub/morse/readings.py, which explains it.
 
-import { OVER_GAP_MS, TEXTS } from "./morse.js";
+import { OVER_GAP_MS } from "../key/timing.js";
+import { DAH, DIT, GAP, Hand, LETTER_GAP, NEW_SPACING, NEW_SPEED, WORD_GAP } from "./hand.js";
 
-const { log, max, min, round, sqrt } = Math;
+const { exp, log, max, min, sqrt } = Math;
 
-const KEPT = 16;
-const HOPELESS = 11;
-const [NEXT_ELEMENT, NEXT_LETTER, NEXT_WORD, HESITATION] = [0.4, 1.2, 2.2, 5];
-const [NOT_A_SIGN, LONE_LETTER, FARNSWORTH, OUT_OF_RANGE] = [4, 1.2, 1.5, 3];
-const [NEW_SPEED_IN_WORD, NEW_SPEED, NEW_OVER] = [9, 4, 1.5];
-const [FASTEST, SLOWEST] = [log(16), log(330)];
-const DRIFT = 0.012 ** 2;
+const MARKS = ".-_ /";
+const [KEPT, HOPELESS, PLAUSIBLE, PLAUSIBLE_IF_SAME] = [14, 8, 3.2, 1.5];
+const [MOST_UNDECIDED_MARKS, LONGEST_LETTER_MARKS] = [28, 96];
+const CHANGES = { speed: [9, 4, 1.5], hand: [7, 3], spacing: 6 };
+const [FASTEST, SLOWEST, OUT_OF_RANGE] = [log(15), log(330), 3];
+const LONGEST_WAIT_MS = 20_000;
 
-const clamp = (value, least, most) => min(max(value, least), most);
-const byCost = (a, b) => a.cost - b.cost;
+const changed = (reading, cost, change) => ({ ...reading, cost: reading.cost + cost, hand: reading.hand.allowing(change) });
+const lastEnd = (marks) => max(marks.lastIndexOf(" "), marks.lastIndexOf("/"));
 
-export function firstReadings() {
-  return spacings({
-    cost: 0,
-    marks: "",
-    dit: log(60),
-    ditDoubt: 0.8 ** 2,
-    dah: log(3),
-    dahDoubt: 0.15 ** 2,
-    stretch: 0,
-    jitter: 0.11 ** 2,
-    firstLetter: true,
-  });
-}
+export class Readings {
+  #before;
+  #readings;
+  #firsts;
 
-export function afterTone(readings, length) {
-  return best(
-    readings.flatMap((reading) => [
-      observe(reading, ".", 0, log(length) - reading.dit),
-      observe(reading, "-", 0, log(length) - reading.dit - reading.dah, reading.dahDoubt),
-    ]),
-  );
-}
-
-export function afterGap(readings, length) {
-  const found = readings.flatMap((reading) => [...gapReadings(reading, length)]).sort(byCost);
-  const word = found.find((each) => each.marks.endsWith("/"));
-  const letter = found.find((each) => each.marks.endsWith(" "));
-  if (word) found.push(...spacings(newSpeed(word, length >= OVER_GAP_MS ? NEW_OVER : NEW_SPEED)));
-  if (letter) found.push(newSpeed(letter, NEW_SPEED_IN_WORD));
-  return found;
-}
-
-function* gapReadings(reading, length) {
-  const dits = log(length) - reading.dit;
-  const leeway = 3 * sqrt(reading.ditDoubt);
-  const letter = reading.marks.match(/[.-]*$/)[0];
-  if (letter && dits < 1.1 + leeway) yield observe(reading, "", NEXT_ELEMENT, dits);
-  if (letter && dits < 0.3 - leeway) return;
-  const end = letter ? " " : "";
-  const spaces = dits - reading.stretch;
-  let cost = letter && !TEXTS.has(letter) ? NOT_A_SIGN : 0;
-  yield observe(reading, end, cost + NEXT_LETTER, spaces - log(3), 0, reading.stretchDoubt);
-  if (spaces > log(3) - leeway) {
-    cost += reading.firstLetter ? LONE_LETTER : 0;
-    const word = observe(reading, `${end}/`, cost + NEXT_WORD, spaces - log(7), 0, reading.stretchDoubt);
-    const pause = { ...reading, cost: reading.cost + cost + HESITATION, marks: word.marks, firstLetter: true };
-    yield spaces > log(7) && pause.cost < word.cost ? pause : word;
+  /** `hands` is hands.json, and `language()` the one in use. */
+  constructor(hands, language) {
+    this.language = language;
+    this.#firsts = Object.values(hands.kinds).map((kind) => ({ cost: kind.cost, hand: Hand.of(kind), marks: "", letter: "", isFirst: true }));
+    this.#before = this.#readings = this.#firsts;
+    this.waits = this.#waits();
   }
-}
 
-function newSpeed(reading, cost) {
-  return { ...reading, cost: reading.cost + cost, ditDoubt: 0.7 ** 2, dahDoubt: 0.12 ** 2 };
-}
-
-function spacings(reading) {
-  const cost = reading.cost + (reading.stretch < log(1.3) ? FARNSWORTH : 0);
-  return [
-    { ...reading, stretch: 0, stretchDoubt: 0.04 ** 2 },
-    { ...reading, cost, stretch: max(reading.stretch, log(2.5)), stretchDoubt: 0.6 ** 2 },
-  ];
-}
-
-function observe(reading, mark, cost, error, dahDoubt = 0, stretchDoubt = 0) {
-  const doubt = reading.jitter + reading.ditDoubt + dahDoubt + stretchDoubt;
-  const surprise = (error * error) / doubt;
-  const gain = error / doubt / max(1, surprise / 9);
-  const dit = reading.dit + gain * reading.ditDoubt;
-  const fit = 6.5 * log(1 + surprise / 12) + 0.5 * log(doubt / 0.01);
-  const learning = (0.08 * reading.jitter) / doubt;
-  return {
-    cost: reading.cost + cost + fit + (FASTEST < dit && dit < SLOWEST ? 0 : OUT_OF_RANGE),
-    marks: reading.marks + mark,
-    dit: clamp(dit, FASTEST - 1, SLOWEST + 1),
-    ditDoubt: reading.ditDoubt * (1 - reading.ditDoubt / doubt) + DRIFT,
-    dah: clamp(reading.dah + gain * dahDoubt, log(2.2), log(4.5)),
-    dahDoubt: reading.dahDoubt - (dahDoubt * dahDoubt) / doubt + DRIFT / 8,
-    stretch: clamp(reading.stretch + gain * stretchDoubt, -0.25, log(30)),
-    stretchDoubt: reading.stretchDoubt - (stretchDoubt * stretchDoubt) / doubt + DRIFT / 8,
-    jitter: clamp(reading.jitter * (1 + learning * (min(surprise, 9) - 1)), 0.05 ** 2, 0.25 ** 2),
-    firstLetter: mark.endsWith("/") || (reading.firstLetter && !stretchDoubt),
-  };
-}
-
-function best(readings) {
-  readings.sort(byCost);
-  const kept = new Map();
-  for (const reading of readings) {
-    const cost = reading.cost - readings[0].cost;
-    if (cost > HOPELESS || kept.size === KEPT) break;
-    const kind = `${reading.marks}|${round(reading.dit * 8 + log(1e6) * 8)}|${round(reading.stretch * 4)}`;
-    if (!kept.has(kind)) kept.set(kind, { ...reading, cost });
+  get hand() {
+    return this.#readings[0].hand;
   }
-  return [...kept.values()];
+
+  likeliestToneMs(least, most) {
+    const { hand } = this.#before[0];
+    const [dit, dah] = [DIT, DAH].map((part) => min(max(hand.ms(part), least), most));
+    return hand.misfit(DIT, log(dit)) <= hand.misfit(DAH, log(dah)) ? dit : dah;
+  }
+
+  gap(ms) {
+    const respaced = changed(this.#readings[0], CHANGES.spacing, NEW_SPACING);
+    const found = this.#advance([...this.#readings, respaced], [GAP, LETTER_GAP, WORD_GAP], ms);
+    const [letter, word] = [..." /"].map((end) => found.find(({ marks }) => marks.endsWith(end)));
+    const isOver = Number(ms >= OVER_GAP_MS);
+    if (word) {
+      found.push(changed(word, CHANGES.speed[1 + isOver], NEW_SPEED));
+      found.push(...this.#firsts.map((first) => ({ ...first, cost: word.cost + CHANGES.hand[isOver] + first.cost, marks: word.marks })));
+    }
+    if (letter) found.push(changed(letter, CHANGES.speed[0], NEW_SPEED));
+    this.#before = found;
+  }
+
+  tone(ms) {
+    this.#readings = [];
+    for (const reading of this.#advance(this.#before, [DIT, DAH], ms)) {
+      const isAlike = ({ letter, isFirst, hand }) => letter === reading.letter && isFirst === reading.isFirst && hand.isLike(reading.hand);
+      if (!this.#readings.some(isAlike)) this.#readings.push(reading);
+    }
+    this.waits = this.#waits();
+  }
+
+  takeAgreed() {
+    const plausible = this.#readings.filter(({ cost }) => cost < PLAUSIBLE).map(({ marks }) => marks);
+    const marks = this.#likeliest();
+    let count = 0;
+    while (count < marks.length && plausible.every((each) => each[count] === plausible[0][count])) count++;
+    if (count === marks.length || plausible.some((each) => !" /".includes(each[count]))) count = lastEnd(marks.slice(0, count)) + 1;
+    if (marks.length - count > MOST_UNDECIDED_MARKS) count = max(count, lastEnd(marks.slice(0, 1 - MOST_UNDECIDED_MARKS)));
+    return this.#take(marks.length - count > LONGEST_LETTER_MARKS ? marks : marks.slice(0, count));
+  }
+
+  takeAll() {
+    return this.#take(this.#likeliest());
+  }
+
+  #take(marks) {
+    const cut = (readings) => readings.map((reading) => ({ ...reading, marks: reading.marks.slice(marks.length) }));
+    if (marks) [this.#before, this.#readings] = [cut(this.#before), cut(this.#readings)];
+    return marks;
+  }
+
+  #likeliest() {
+    const chances = new Map();
+    for (const { marks, cost } of this.#readings) chances.set(marks, (chances.get(marks) ?? 0) + exp(-cost));
+    return [...chances].sort((a, b) => b[1] - a[1])[0][0];
+  }
+
+  #advance(readings, parts, ms) {
+    const length = log(ms);
+    const ways = readings.flatMap((reading) => parts.map((part) => {
+      const { hand, letter, isFirst } = reading;
+      const dit = length - hand.lengths[part] + hand.lengths[DIT];
+      const isOutOfRange = part < GAP && hand.doubts[DIT][DIT] > 0.1 && !(FASTEST < dit && dit < SLOWEST);
+      const cost = this.language().after(letter, isFirst)[part] + OUT_OF_RANGE * isOutOfRange;
+      return [reading.cost + cost + hand.misfit(part, length), reading, part];
+    }));
+    const [[least]] = ways.sort((a, b) => a[0] - b[0]);
+    return ways.slice(0, KEPT).filter(([cost]) => cost - least <= HOPELESS).map(([cost, { hand, marks, letter, isFirst }, part]) => ({
+      cost: cost - least,
+      hand: hand.after(part, length),
+      marks: marks + MARKS[part],
+      letter: part <= GAP ? (letter + MARKS[part]).replace("_", "").slice(-12) : "",
+      isFirst: part <= GAP ? isFirst : part === WORD_GAP,
+    }));
+  }
+
+  #waits() {
+    const isSame = ({ marks }) => marks === this.#readings[0].marks;
+    const rivals = this.#readings.filter((each) => each.cost < (isSame(each) ? PLAUSIBLE_IF_SAME : PLAUSIBLE));
+    const longest = (a, b) => max(...rivals.map(({ hand }) => sqrt(hand.ms(a) * hand.ms(b))));
+    const word = 0.98 * longest(LETTER_GAP, WORD_GAP);
+    const over = min(max(1.55 * longest(WORD_GAP, WORD_GAP), OVER_GAP_MS), LONGEST_WAIT_MS);
+    // In doubt, wait for the next word to settle it, but not for the next over.
+    return { letter: rivals.every(isSame) ? min(word, 4.5 * longest(DIT, GAP), over) : over, over };
+  }
 }

@@ -1,5 +1,7 @@
-// The lengths of machine-made Morse, in milliseconds.
+// The lengths of Morse, in milliseconds.
 
+/** A silence this long ends an over. */
+export const OVER_GAP_MS = 2000;
 /** A contact that closes again within this long never opened: it bounced. */
 export const BOUNCE_MS = 10;
 /** After a stall this long, keying goes on from now, and does not make up for lost time. */

@@ -1,6 +1,6 @@
 // A Vail client that asks for live keying. Local times are from performance.now(), which never steps.
 
-import { OVER_GAP_MS } from "../decoder/morse.js";
+import { OVER_GAP_MS } from "../key/timing.js";
 
 const KEEPALIVE_MS = 15_000;
 // A page that is still loading reads its messages late, so its first measures of the clock are poor.

@@ -1,6 +1,5 @@
 // What the buttons and forms do, but for those that are a setting.
 
-import { showChart } from "./chart.js";
 import { byId, setText } from "./dom.js";
 import { roomHash } from "./lists.js";
 import { notifyInPassing } from "./notices.js";
@@ -43,7 +42,6 @@ export function bindControls(prefs, act) {
     if (prefs.typing) byId("queue").focus();
   });
   onClick("show-chart", ({ target }) => {
-    showChart();
     byId("chart").hidden = !byId("chart").hidden;
     target.setAttribute("aria-expanded", !byId("chart").hidden);
   });

@@ -20,6 +20,7 @@ const DEFAULTS = {
   automatic: true,
   live: true,
   decode: true,
+  alphabet: "latin",
   midi: false,
   memory1: "CQ CQ CQ DE {call} {call} K",
   memory2: "DE {call} K",

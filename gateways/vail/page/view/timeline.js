@@ -1,8 +1,7 @@
 // A lane for each carrier: its tones scrolling by as they sound, and its text beneath.
 
 import { element, setText, tint } from "./dom.js";
-import { Fist } from "../decoder/fist.js";
-import { OVER_GAP_MS } from "../decoder/morse.js";
+import { OVER_GAP_MS } from "../key/timing.js";
 import { hertz } from "../audio/voices.js";
 
 export const OWN = "own";
@@ -18,7 +17,7 @@ class Lane {
   #unread = [];
   #foretold = null;
   #drawnAt = -Infinity;
-  #fist = new Fist();
+  #fist;
   #name = element("bdi", "name");
   #detail = element("span", "detail");
   #delay = element("span", "delay");
@@ -26,7 +25,8 @@ class Lane {
   #copy = element("span", "");
   #mute;
 
-  constructor(id, mutes) {
+  constructor(id, mutes, fist) {
+    this.#fist = fist;
     const copy = element("p", "copy", this.#copy);
     const facts = element("p", "facts", this.#delay, this.#detail);
     this.node = tint(element("li", "lane", this.#name, facts, this.#canvas, copy), id === OWN ? null : id);
@@ -78,8 +78,9 @@ class Lane {
     if (this.#foretold?.[1] <= now) this.#foretold = null;
     this.#fist.silentUntil(Math.min(now, this.#unread[0]?.[0] ?? now, this.#foretold?.[0] ?? now));
     this.tones = this.tones.filter((tone) => tone[1] > now - KEPT_MS);
-    setText(this.#copy, this.#fist.text);
-    const speed = this.#fist.text ? ` · ${Math.round(this.#fist.wpm)} WPM` : "";
+    const { text } = this.#fist;
+    setText(this.#copy, text);
+    const speed = text ? ` · ${Math.round(this.#fist.wpm)} WPM` : "";
     setText(this.#detail, `${Math.round(hertz(this.note))} Hz${speed}`);
   }
 
@@ -119,9 +120,9 @@ class Lane {
 export class Timeline {
   #lanes = new Map();
 
-  /** `onKeying(callsigns)` is told often who else is in an over. */
-  constructor(list, mutes, onKeying) {
-    Object.assign(this, { list, mutes, onKeying });
+  /** `newFist()` makes a decoder. `onKeying(callsigns)` is told often who else is in an over. */
+  constructor(list, mutes, newFist, onKeying) {
+    Object.assign(this, { list, mutes, newFist, onKeying });
     const draw = () => {
       for (const lane of this.#lanes.values()) lane.draw(performance.now());
       requestAnimationFrame(draw);
@@ -137,7 +138,7 @@ export class Timeline {
       if (others.length >= MOST_LANES) {
         this.#remove(others.sort((a, b) => a[1].heardAt - b[1].heardAt)[0][0]);
       }
-      this.#lanes.set(id, new Lane(id, this.mutes));
+      this.#lanes.set(id, new Lane(id, this.mutes, this.newFist()));
       this.list.append(this.#lanes.get(id).node);
     }
     this.#lanes.get(id).describe(callsign, note);

@@ -1,6 +1,5 @@
 // The box that text is keyed from. What is in the box is the queue: each sign leaves it as its turn comes.
 
-import { codeOf } from "../decoder/morse.js";
 import { byId, element, setText } from "./dom.js";
 import { fill } from "./lists.js";
 import { notifyInPassing } from "./notices.js";
@@ -15,9 +14,9 @@ export class Typing {
   #sent = "";
   #isComposing = false;
 
-  /** `wake()` is called when there is more to take. */
-  constructor(prefs, wake) {
-    Object.assign(this, { prefs, wake });
+  /** `alphabet()` is the one in use, and `wake()` is called when there is more to take. */
+  constructor(prefs, alphabet, wake) {
+    Object.assign(this, { prefs, alphabet, wake });
     this.#box.addEventListener("input", wake);
     // A phone's keyboard owns a word until it is finished, and breaks if the text changes under it.
     this.#box.addEventListener("compositionstart", () => (this.#isComposing = true));
@@ -37,10 +36,11 @@ export class Typing {
   take() {
     while (!this.#isComposing && this.#box.value && !UNFINISHED_PROSIGN.test(this.#box.value)) {
       const [sign] = this.#box.value.match(SIGN);
-      this.#box.setRangeText("", 0, sign.length, "preserve");
-      const code = sign.trim() ? codeOf(sign.normalize()) : " ";
-      if (code) return this.#show(sign.toUpperCase(), code);
-      notifyInPassing(`There is no Morse for “${sign}”, so it was left out.`);
+      const spelled = sign.trim() ? this.alphabet().spell(sign) : [[" ", " "]];
+      const [first, ...rest] = spelled ?? [];
+      this.#box.setRangeText(rest.map(([each]) => each).join(""), 0, sign.length, "preserve");
+      if (first) return this.#show(...first);
+      if (!spelled) notifyInPassing(`There is no Morse for “${sign}” in the alphabet chosen under More, so it was left out.`);
     }
     return this.#show("", null);
   }

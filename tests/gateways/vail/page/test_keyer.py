@@ -122,7 +122,7 @@ def test_a_stall_is_not_made_up_for_and_keyahead_has_an_end():
 
 
 def typed(text, stop_ms=1e6, **prefs):
-    codes = [code for word in spell(text) for code in (*(code for _, code in word), " ", " ")]
+    codes = [code for word in spell(text).words for code in (*(code for _, code in word), " ", " ")]
     return in_node(TYPE, [prefs, codes, stop_ms])
 
 
@@ -130,7 +130,7 @@ def test_typed_text_has_perfect_spacing_or_the_same_farnsworth_spacing_as_send()
     assert typed("cq de n0call", wpm=20) == [
         [down / MS, up / MS] for down, up in tones_of("cq de n0call", 20)
     ]
-    words = [[code for _, code in word] for word in spell("paris paris")]
+    words = [[code for _, code in word] for word in spell("paris paris").words]
     sent = [tone for keying in key_words(words, 18, 0, 8) for tone in keying.tones()]
     slow = typed("paris paris", wpm=18, overall=8)
     assert lengths_of(slow) == pytest.approx([ns / MS for ns in lengths_of(sent)], abs=0.01)

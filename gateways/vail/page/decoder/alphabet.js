@@ -1,0 +1,38 @@
+// Which signs have which dits and dahs. This is hub/morse/alphabet.py, and reads the same table.
+
+import { Language } from "./language.js";
+
+const entries = (...parts) => parts.flatMap(({ common, rare }) => [...common, ...rare]).map((entry) => entry.split(" "));
+
+export class Alphabet {
+  #codes;
+  #spelled;
+
+  constructor({ shared, alphabets }, name) {
+    const own = alphabets[name];
+    this.texts = new Map(entries(own, shared).map(([sign, code]) => [code, sign]));
+    this.#codes = new Map(entries(own, shared, alphabets.latin).flatMap(([sign, code, ...same]) => [sign, ...same].map((each) => [each, code])));
+    this.#spelled = shared.spelled;
+    this.common = new Set([...own.common, ...shared.common].map((entry) => entry.split(" ")[1]));
+    [this.words, this.breaks, this.stops] = [own.words, shared.breaks, shared.stops].map((signs) => new Set(signs.map((sign) => this.#codes.get(sign))));
+    this.language = new Language(this);
+  }
+
+  textOf(code) {
+    return this.texts.get(code) ?? "*";
+  }
+
+  /** The [sign, code] pairs for a prosign, or for a character and its accents. Null if it has none. */
+  spell(written) {
+    let sign = written.toUpperCase().normalize();
+    if (/^<[A-Z]+>$/.test(sign)) return [[sign, [...sign.slice(1, -1)].map((letter) => this.#codes.get(letter)).join("")]];
+    if (!this.#codes.has(sign[0]) && !/^\p{No}/u.test(sign)) sign = sign.normalize("NFKC").toUpperCase();
+    const spelled = [];
+    for (const character of [...sign].map((each) => this.#spelled[each] ?? each).join("")) {
+      const plain = this.#codes.has(character) || !/\p{L}/u.test(character) ? character : character.normalize("NFD")[0];
+      if (this.#codes.has(plain)) spelled.push([plain, this.#codes.get(plain)]);
+      else if (!/[\p{Mn}\p{Cf}]/u.test(character)) return null;
+    }
+    return spelled;
+  }
+}

@@ -1,0 +1,125 @@
+"""What is known of one sender's timing, and what each tone or gap adds to it.
+
+A hand has five lengths, in no fixed proportion: that allows for weighting, long dahs and wide
+spacing. They are estimated together, by a Kalman filter on their logarithms, so that one tone
+already says something of all five. A cost is a negative log-likelihood.
+"""
+
+import json
+from collections.abc import Sequence
+from math import exp, log
+from pathlib import Path
+from typing import NamedTuple, Self
+
+HANDS = Path(__file__).with_name("hands.json")
+DIT, DAH, GAP, LETTER_GAP, WORD_GAP = range(5)
+
+Matrix = Sequence[Sequence[float]]
+
+# How each length moves with a heavier weighting, and with wider spacing.
+_WEIGHT = (1, 0.33, -1, -0.33, -0.14)
+_SPACING = (0, 0, 0, 1, 1)
+_NONE = (0,) * 5
+_ROUGHNESS = (0.85, 1.1, 1.15, 1, 1.3)
+# Each of these lengths is at least so many times another.
+_APART = ((DAH, DIT, log(1.8)), (LETTER_GAP, GAP, log(1.8)), (WORD_GAP, LETTER_GAP, log(1.6)))
+# Errors follow Student's t, so one blunder neither ends a good reading nor drags it far.
+_FREEDOM, _BLUNDER = 14, 8
+# However exact a sender is, it may slip, and any may pause.
+_SLIP, _PAUSE = 4.5, 3.5
+_REMEMBERED = 25
+_LEAST_JITTERS, _MOST_JITTER = (0.05**2, 0.07**2), 0.28**2
+
+
+def _doubts(speed: float, weight: float, spacing: float, own: Sequence[float]) -> Matrix:
+    """Covariances, from the standard deviations of what moves lengths together, and each alone."""
+    return [
+        [
+            speed**2
+            + weight**2 * _WEIGHT[row] * _WEIGHT[column]
+            + spacing**2 * _SPACING[row] * _SPACING[column]
+            + (own[row] ** 2 if row == column else 0)
+            for column in range(5)
+        ]
+        for row in range(5)
+    ]
+
+
+def _adjusted(
+    doubts: Matrix, more: Matrix, gains: Sequence[float] = _NONE, shares: Sequence[float] = _NONE
+) -> Matrix:
+    """Add a matrix, and take away the product of two vectors. It is written out for speed."""
+    a, b, c, d, e = shares
+    return [
+        (v - k * a + m[0], w - k * b + m[1], x - k * c + m[2], y - k * d + m[3], z - k * e + m[4])
+        for (v, w, x, y, z), m, k in zip(doubts, more, gains, strict=True)
+    ]
+
+
+_DRIFT = _doubts(0.012, 0, 0.004, [0.003] * 5)
+NEW_SPEED = _doubts(0.6, 0, 0, _NONE)
+NEW_SPACING = _doubts(0, 0, 0.5, _NONE)
+
+
+class Hand(NamedTuple):
+    lengths: Sequence[float]
+    """Logarithms of milliseconds."""
+    doubts: Matrix
+    jitters: Sequence[float]
+    """Variances, inside letters and between them: a keyer is exact only in the first."""
+    evidence: Sequence[float] = (7, 4)
+    """How many lengths each jitter rests on."""
+
+    def ms(self, part: int) -> float:
+        return exp(self.lengths[part])
+
+    def misfit(self, part: int, length: float) -> float:
+        """The cost of taking a length for this part."""
+        doubt = self.doubts[part][part] + self.jitters[part > GAP] * _ROUGHNESS[part]
+        error = length - self.lengths[part]
+        cost = (_FREEDOM + 1) / 2 * log(1 + error * error / doubt / _FREEDOM) + log(100 * doubt) / 2
+        return min(cost, _PAUSE if part == WORD_GAP and error > 0 else _SLIP + 10 * error * error)
+
+    def after(self, part: int, length: float) -> Self:
+        """Share the error among the estimates, as each is in doubt."""
+        error, shares, between = length - self.lengths[part], self.doubts[part], int(part > GAP)
+        if part == WORD_GAP and error > 0 and self.misfit(part, length) == _PAUSE:
+            return self  # A pause for thought tells nothing.
+        jitter = self.jitters[between]
+        doubt = shares[part] + jitter * _ROUGHNESS[part]
+        surprise, news = error * error / doubt, 1 - shares[part] / doubt
+        doubt *= max(1, surprise / _BLUNDER)
+        gains = [share / doubt for share in shares]
+        lengths = [old + gain * error for old, gain in zip(self.lengths, gains, strict=True)]
+        for longer, shorter, least in _APART:
+            lengths[longer] = max(lengths[longer], lengths[shorter] + least)
+        doubts = _adjusted(self.doubts, _DRIFT, gains, shares)
+        jitters, evidence = list(self.jitters), list(self.evidence)
+        evidence[between] = min(evidence[between] + news, _REMEMBERED)
+        learned = jitter * (1 + news / evidence[between] * (min(surprise, 9) - 1))
+        jitters[between] = min(max(learned, min(jitter, _LEAST_JITTERS[between])), _MOST_JITTER)
+        return type(self)(lengths, doubts, jitters, evidence)
+
+    def allowing(self, change: Matrix) -> Self:
+        return type(self)(self.lengths, _adjusted(self.doubts, change), self.jitters, self.evidence)
+
+    def is_like(self, other: Self) -> bool:
+        lengths = zip(self.lengths, other.lengths, strict=True)
+        jitters = zip(self.jitters, other.jitters, strict=True)
+        return all(abs(a - b) < 0.15 for a, b in lengths) and all(
+            abs(log(a / b)) < 2 for a, b in jitters
+        )
+
+
+KINDS = [
+    (
+        kind["cost"],
+        Hand(
+            [log(kind["dit_ms"] * dits) for dits in kind["dits"]],
+            _doubts(kind["speed"], kind["weight"], kind["spacing"], kind["own"]),
+            [jitter**2 for jitter in kind["jitters"]],
+        ),
+    )
+    for kind in json.loads(HANDS.read_bytes())["kinds"].values()
+]
+"""Where a reading starts, and how unlikely each is."""

@@ -1,0 +1,65 @@
+"""The page's decoder and alphabets, held to the same vectors as the hub's, and to its results."""
+
+import json
+
+import pytest
+
+from hub import MS, Fist, Keying, morse
+from tests.support import fists
+from tests.support.clock import START_NS
+from tests.support.node import in_node
+from tests.support.rhythm import edges_of
+
+TABLES = [json.loads(path.read_bytes()) for path in morse.TABLES]
+READ = """async ([[table, hands], overs, isLive]) => {
+  const { Alphabet } = await import("./decoder/alphabet.js");
+  const { Fist } = await import("./decoder/fist.js");
+  const latin = new Alphabet(table, "latin");
+  return overs.map(tones => {
+    const fist = new Fist(hands, () => latin);
+    for (const [start, end] of tones) {
+      if (isLive) fist.silentUntil(start);
+      fist.take(start, end);
+    }
+    fist.silentUntil(Infinity);
+    return fist.text;
+  });
+}"""
+SPELL = """async ([table, spellings]) => {
+  const { Alphabet } = await import("./decoder/alphabet.js");
+  return spellings.map(([name, text]) =>
+    new Alphabet(table, name).spell(text)?.map(([, code]) => code).join(" ") ?? null);
+}"""
+
+
+def read(overs, is_live=True):
+    in_ms = [[[(edge - START_NS) / MS for edge in tone] for tone in tones] for tones in overs]
+    return in_node(READ, [TABLES, in_ms, is_live])
+
+
+def test_the_habits_of_real_hands_are_read():
+    vectors = fists.VECTORS["fists"]
+    overs = [fists.tones_from(each["durations_ms"]) for each in vectors]
+    assert read(overs) == [each["text"] for each in vectors]
+
+
+def test_characters_are_keyed_as_the_hub_keys_them():
+    vectors = fists.VECTORS["spellings"]
+    assert in_node(SPELL, [TABLES[0], vectors]) == [codes for *_, codes in vectors]
+
+
+@pytest.mark.parametrize("case", fists.CASES)
+def test_seeded_text_is_read(case):
+    make, most = fists.CASES[case]
+    texts, overs = zip(*map(make, range(46)), strict=True)
+    assert fists.share_wrong(zip(read(overs), texts, strict=True)) <= most
+
+
+def test_it_makes_the_very_mistakes_that_the_hub_makes():
+    def by_the_hub(tones):
+        (fist := Fist()).hear(Keying(edges_of(tones)), START_NS)
+        return fists.text_of(fist.finish()).split()
+
+    overs = [fists.over(seed, 0.3, dahs=True, changes=True)[1] for seed in range(0, 46, 5)]
+    overs += [make(7)[1] for make, _ in fists.CASES.values()]
+    assert [text.split() for text in read(overs, False)] == list(map(by_the_hub, overs))

@@ -19,7 +19,7 @@ def signs(data, alphabet=LATIN, encoding=None, skips=False):
     ("name", "text", "keyed"),
     [
         ("latin", "Grü\xadße,\xa0“OM”…\r\n73\x1a", "GRÜSSE, “OM”... 73"),
-        ("cyrillic", "Привет\rОМ", "ПРИВЕТ ОМ"),
+        ("cyrillic", "Привет\rЮля", "ПРИВЕТ ЮЛЯ"),
     ],
 )
 def test_a_file_is_read_however_it_was_saved_and_a_guess_is_told(

@@ -7,7 +7,7 @@ them. The modules that they come from, and all else in those, are private and ma
 from hub.app import Gateway, Hub
 from hub.bus import Bus, Event, Keyed, Left, LinkEnd, Member, Present, Receiver, Room, Said
 from hub.errors import ConfigError, Disconnected, Refusal
-from hub.guard import Bucket
+from hub.guard import Bucket, LruTable
 from hub.morse import Fist, Gap, Letter, code_of, key_word
 from hub.net import (
     Client,
@@ -49,6 +49,7 @@ __all__ = [
     "Left",
     "Letter",
     "LinkEnd",
+    "LruTable",
     "Member",
     "Operator",
     "PeerStatus",

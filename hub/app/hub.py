@@ -23,6 +23,8 @@ class Hub:
         self.ready = False
         self.started_ns = bus.clock.monotonic_ns()
         self.loop_lag_s = 0.0
+        self.hosts = settings.host
+        """Where operators can come in: the hub's hosts, and those of any gateway with its own."""
         self.gateway_names: list[str] = []
         self.peer_sources: list[Callable[[], list[PeerStatus]]] = []
         self._closing = ExitStack()
@@ -52,10 +54,16 @@ class Hub:
         return where
 
     async def listen_udp(
-        self, port: int, protocol: str, receive: Callable[[bytes, Sender], None]
+        self,
+        port: int,
+        protocol: str,
+        receive: Callable[[bytes, Sender], None],
+        *,
+        hosts: tuple[str, ...] = (),
     ) -> list[str]:
         """The same for datagrams. `receive` may raise `Refusal`, which is counted and logged."""
-        sockets = bind(self.settings.host, port, socket.SOCK_DGRAM)
+        sockets = bind(hosts or self.settings.host, port, socket.SOCK_DGRAM)
+        self.hosts += hosts
         where = [host_port(*sock.getsockname()[:2]) for sock in sockets]
         for sock in sockets:
             self._closing.callback(sock.close)

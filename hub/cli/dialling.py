@@ -25,7 +25,7 @@ def add_arguments(parser: Parser) -> None:
         "url",
         metavar="URL",
         help="a link to a room's page, ws[s]://HOST/chat?repeater=ROOM, "
-        "bitoip://HOST[:PORT]/CHANNEL or mopp://HOST[:PORT]",
+        "bitoip://HOST[:PORT]/CHANNEL, mopp://HOST[:PORT] or kob://HOST[:PORT]/WIRE",
     )
     parser.add_argument("--callsign", default="GUEST", metavar="CALL", help="who to appear as")
     parser.add_argument(

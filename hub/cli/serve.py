@@ -52,8 +52,9 @@ async def _serve(runner: Runner, config: Config, read_config: Callable[[], Confi
     process.on_signal("SIGHUP", lambda: _reload_bans(hub, read_config))
     async with runner.running() as urls:
         lines = [f"vailhub {hub.bus.name} is running."]
-        lines += [f"  {name:<8}{url}" for name, each in urls.items() for url in each]
-        if all(is_loopback(host.strip("[]")) for host in config.hub.host):
+        width = max(7, *map(len, urls))
+        lines += [f"  {name:<{width}} {url}" for name, each in urls.items() for url in each]
+        if all(is_loopback(host.strip("[]")) for host in hub.hosts):
             lines.append(
                 "Only this machine can connect. To open the hub to the network: --host 0.0.0.0"
             )

@@ -32,5 +32,5 @@ class Bans:
             raise Refusal("banned", "banned: this address is not allowed on this hub")
         if self._callsigns:
             whole = callsign.strip().upper()
-            if not self._callsigns.isdisjoint([whole, *re.split("[-/]", whole)]):
+            if not self._callsigns.isdisjoint([whole, *re.split(r"[-/,\s]", whole)]):
                 raise Refusal("banned", "banned: this callsign is not allowed on this hub")

@@ -1,0 +1,55 @@
+"""Dials a MorseKOB server, or another vailhub."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+
+from gateways.kob import codec
+from gateways.kob.client_state import ClientState
+from hub import ConfigError, Dial, Disconnected, Heard, Keying, Operator, Refusal, UdpClient
+
+
+class KobClient(UdpClient):
+    schemes = ("kob",)
+    default_ports = (codec.DEFAULT_PORT,)
+
+    def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
+        super().__init__(dial, hear)
+        wire = self.url.path.strip("/")
+        if "#" in dial.url:
+            raise ConfigError(
+                "a PIN does not go in the URL: set the link's token, or VAILHUB_TOKEN"
+            )
+        is_wire = re.fullmatch(r"[0-9]{1,5}", wire) and int(wire) <= codec.HIGHEST_WIRE
+        if not is_wire or self.url.query not in ("", "tones"):
+            raise ConfigError(
+                f"expected kob://HOST[:PORT]/WIRE, with a wire up to {codec.HIGHEST_WIRE}, "
+                "and ?tones after it if that wire wants no latch"
+            )
+        if dial.token and not codec.is_pin(dial.token):
+            raise ConfigError("a wire's token is its PIN, which has four ASCII characters")
+        self.room = str(int(wire))
+        self._state = ClientState(dial, int(wire), not self.url.query, self.send, hear)
+        self.silence_ns = 3.5 * self._state.keepalive_ns  # Three connects have gone unanswered.
+
+    def greet(self) -> None:
+        self._state.greet()
+
+    def receive(self, datagram: bytes) -> None:
+        try:
+            with suppress(Refusal):
+                self._state.receive(datagram)
+        except Disconnected as ending:
+            self.error_received(ending)
+        self.place, self.round_trip_ns = self._state.place, self._state.round_trip_ns
+        if self._state.joined:
+            self.joined.set()
+
+    def tick(self) -> None:
+        self._state.tick()
+
+    def key(self, operator: Operator, keying: Keying) -> None:
+        self._state.key(operator, keying)
+
+    def farewell(self) -> None:
+        self._state.farewell()

@@ -1,0 +1,152 @@
+"""The state of a station on someone else's wire. No sockets."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from gateways.kob import codec
+from gateways.kob.chain import Chain
+from gateways.kob.circuit import Circuit
+from gateways.kob.codec import OWN_TEXT, Ack, Connect, Disconnect, Long, TurnedAway
+from gateways.kob.settings import KobSettings
+from gateways.kob.turns import Piece, Turns
+from gateways.kob.writer import Writer
+from hub import (
+    SECOND,
+    Dial,
+    Disconnected,
+    Heard,
+    HeardKeying,
+    HeardRoster,
+    Keying,
+    LruTable,
+    Operator,
+)
+
+_MOST_NAMES = 256
+_LISTED_NS = 60 * SECOND
+_CALLSIGN_CHARS = 64
+_LINK_TEXT = re.compile(rf"{OWN_TEXT} link ([0-9a-f]{{8}})[0-9a-f]{{8}}")
+
+
+class ClientState:
+    def __init__(
+        self,
+        dial: Dial,
+        wire: int,
+        latches: bool,
+        send: Callable[[bytes], None],
+        hear: Callable[[Heard], None],
+    ) -> None:
+        self._clock = dial.clock
+        self._wire, self._latches = wire, latches
+        self._send, self._hear = send, hear
+        self._name, pin = codec.split_pin(dial.callsign)
+        self._link_id = dial.link_tag[:8]
+        self._text = f"{OWN_TEXT} link {dial.link_tag}" if dial.link_tag else OWN_TEXT
+        self.keepalive_ns = (dial.settings or KobSettings()).keepalive_ns
+        self.joined = False
+        self.round_trip_ns: int | None = None
+        self._circuit = Circuit(send, dial.token or pin)
+        self._turns = Turns(dial.clock, self._play, self._close, lambda _: None)
+        self._writers: LruTable[str | int, Writer] = LruTable(_MOST_NAMES, partial(Writer, latches))
+        self._chains: LruTable[str, Chain] = LruTable(_MOST_NAMES, Chain)
+        self._names: dict[str, int] = {}  # When each was last heard.
+        self._links: dict[str, int] = {}
+        self._answered_place = ""
+        self._asked_ns = self._acks = 0
+
+    @property
+    def place(self) -> str:
+        """Links on one wire see each other's IDs, and name it by the lowest of their ids."""
+        return self._answered_place or min([self._link_id, *self._links])
+
+    def greet(self) -> None:
+        """The second ack comes after whatever the server has to say of the ID."""
+        self._asked_ns, self._acks = self._clock.monotonic_ns(), 0
+        self._send(codec.encode(Connect(self._wire)))
+        self._identify()
+        if not self.joined:
+            self._send(codec.encode(Connect(self._wire)))
+
+    def farewell(self) -> None:
+        self._close()
+        self._send(codec.encode(Disconnect()))
+
+    def tick(self) -> None:
+        now_ns = self._clock.monotonic_ns()
+        self._turns.tick()
+        if now_ns - self._asked_ns >= self.keepalive_ns:
+            self.greet()
+            _forget_silent(self._links, now_ns)
+            if _forget_silent(self._names, now_ns):
+                self._list()
+
+    def key(self, operator: Operator, keying: Keying) -> None:
+        name = codec.split_pin(operator.callsign)[0] or self._name
+        for code in self._writers[operator.id].write(keying, self._clock.now_ns()):
+            self._turns.offer(Piece(operator.id, name, code))
+
+    def receive(self, datagram: bytes) -> None:
+        match packet := codec.decode(datagram):
+            case Ack(place):
+                self._answered_place = place or self._answered_place
+                self._acks += 1
+                self.joined |= self._acks > 1
+                if self._acks == 1:
+                    self.round_trip_ns = self._clock.monotonic_ns() - self._asked_ns
+            case TurnedAway(why):
+                self._acks = -1
+                raise Disconnected(f"the server refused: {why}")
+            case Long(name):
+                if _note(self._names, name, self._clock.monotonic_ns()):
+                    self._list()
+                self._take_code(packet) if packet.code else self._take_identity(packet.text)
+
+    def _take_identity(self, text: str) -> None:
+        link = _LINK_TEXT.fullmatch(text) if self._link_id else None
+        if link and _note(self._links, link[1], self._clock.monotonic_ns()):
+            self._identify()  # So that the other link need not wait to learn of this one.
+
+    def _take_code(self, packet: Long) -> None:
+        chain, now_ns = self._chains[packet.name], self._clock.now_ns()
+        if chain.is_copy(packet, now_ns):
+            return
+        keying = chain.take(packet.code, now_ns)
+        if self._link_id:  # Whoever runs `send` has chosen the moment.
+            self._turns.overhear(Piece(None, packet.name, packet.code, by_station=True))
+        if keying:
+            self._hear(HeardKeying(_operator(packet.name), keying))
+
+    def _identify(self) -> None:
+        self._send(self._circuit.identity(self._name, self._text))
+
+    def _list(self) -> None:
+        self._hear(HeardRoster(tuple(map(_operator, self._names))))
+
+    def _play(self, piece: Piece) -> None:
+        self._circuit.play(piece.name, piece.code)
+
+    def _close(self) -> None:
+        if self._latches:
+            self._circuit.close()
+
+
+def _operator(name: str) -> Operator:
+    return Operator(name, name.strip()[:_CALLSIGN_CHARS])
+
+
+def _note(heard: dict[str, int], key: str, now_ns: int) -> bool:
+    """True if it is new, and there is room for it."""
+    is_new = key not in heard
+    if is_new and len(heard) >= _MOST_NAMES:
+        return False
+    heard[key] = now_ns
+    return is_new
+
+
+def _forget_silent(heard: dict[str, int], now_ns: int) -> bool:
+    silent = [key for key, heard_ns in heard.items() if now_ns - heard_ns >= _LISTED_NS]
+    for key in silent:
+        del heard[key]
+    return bool(silent)

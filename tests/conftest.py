@@ -10,6 +10,7 @@ import trustme
 from hypothesis import HealthCheck, settings
 
 from tests.support.bench import Bench
+from tests.support.kob import KobStation
 from tests.support.network import Network
 from tests.support.pages import CHROMIUM, Visitor, running_chromium
 from tests.support.peers import Browser, Morserino, Station, Udp
@@ -95,6 +96,9 @@ class World:
 
     async def morserino(self, port, **more):
         return await self.keep(await Morserino.open(port, **more)).join()
+
+    async def kob(self, port, wire, name="N0KOB", **more):
+        return await self.keep(await KobStation.open(port, **more)).join(wire, name)
 
     async def end(self):
         try:

@@ -37,7 +37,8 @@ class Keyer:
         self._lead_ns = lead_ns
         self._queue: deque[_Sign] = deque()
         self._next_ns = self._end_ns = 0
-        self._reset()
+        self._wpm, self._weight, self._more_dits = _USUAL_WPM, 0, 0
+        self._is_in_word_mode = False
 
     def is_idle(self, now_ns: int) -> bool:
         return not self._queue and now_ns >= self._end_ns
@@ -64,7 +65,7 @@ class Keyer:
     def obey(self, order: Order, now_ns: int) -> None:
         match order:
             case Order(Command.RESET):
-                self._reset()
+                self._wpm, self._weight, self._is_in_word_mode = _USUAL_WPM, 0, False
             case Order(Command.SPEED, wpm):
                 self._wpm = wpm
             case Order(Command.WEIGHT, weight):
@@ -100,13 +101,9 @@ class Keyer:
         self._next_ns += step_ns
         self._end_ns += step_ns
 
-    def _reset(self) -> None:
-        self._wpm, self._weight, self._more_dits = _USUAL_WPM, 0, 0
-        self._is_in_word_mode = False
-
     def _append(self, sign: _Sign, now_ns: int) -> None:
-        if not self._queue:
-            self._next_ns = max(self._next_ns, now_ns + self._lead_ns)
+        if not self._queue and self._next_ns < now_ns:
+            self._next_ns = now_ns + self._lead_ns
         self._queue.append(sign)
 
     def _sign(self, code: str) -> _Sign:

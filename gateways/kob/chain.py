@@ -8,7 +8,7 @@ from hub import MS, SECOND, Keying, Refusal
 
 # A hand's packet leaves when its character ends, and the longest is a zero with heavy dahs.
 _LONGEST_CHARACTER_DITS = 21
-_QUICKEST_DIT_MS, _SLOWEST_DIT_MS = 60, 120
+_QUICKEST_DIT_MS, _SLOWEST_DIT_MS = 60, 110
 _MOST_RESERVE_MS, _FADING, _MARGIN_MS = 4000, 0.9, 100
 # A key latches only after it has been down for ten dits or more.
 _SHORTEST_DASH_MS, _DASH_SLACK_NS = 200, 1 * SECOND
@@ -33,7 +33,7 @@ class Chain:
         self._longest_ms = 0.0
 
     def is_copy(self, packet: Long, now_ns: int) -> bool:
-        """A number alone says little: IDs use some, and a sender may restart."""
+        """A number alone says little: IDs use some, and a restart may go unseen."""
         if any(
             (number, code) == (packet.number, packet.code) and abs(now_ns - at_ns) < _COPIES_COME_NS
             for number, code, at_ns in self._recent
@@ -41,6 +41,10 @@ class Chain:
             return True
         self._recent.append((packet.number, packet.code, now_ns))
         return False
+
+    def note_identity(self, number: int) -> None:
+        if self._recent and number < self._recent[-1][0]:  # The sender has restarted.
+            self._recent.clear()
 
     def take(self, code: Code, now_ns: int) -> Keying | None:
         if now_ns < self._now_ns:  # The hub's clock stepped back, which it does only in silence.

@@ -16,10 +16,9 @@ class KobClient(UdpClient):
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
         super().__init__(dial, hear)
         wire = self.url.path.strip("/")
-        if "#" in dial.url:
-            raise ConfigError(
-                "a PIN does not go in the URL: set the link's token, or VAILHUB_TOKEN"
-            )
+        # Both of these are shown, where a token is not.
+        if "#" in dial.url or (dial.link_tag and codec.split_pin(dial.callsign)[1]):
+            raise ConfigError("give a wire's PIN as the link's token, or in VAILHUB_TOKEN")
         is_wire = re.fullmatch(r"[0-9]{1,5}", wire) and int(wire) <= codec.HIGHEST_WIRE
         if not is_wire or self.url.query not in ("", "tones"):
             raise ConfigError(

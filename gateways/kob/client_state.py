@@ -101,10 +101,11 @@ class ClientState:
             case Long(name):
                 if _note(self._names, name, self._clock.monotonic_ns()):
                     self._list()
-                self._take_code(packet) if packet.code else self._take_identity(packet.text)
+                self._take_code(packet) if packet.code else self._take_identity(packet)
 
-    def _take_identity(self, text: str) -> None:
-        link = _LINK_TEXT.fullmatch(text) if self._link_id else None
+    def _take_identity(self, packet: Long) -> None:
+        self._chains[packet.name].note_identity(packet.number)
+        link = _LINK_TEXT.fullmatch(packet.text) if self._link_id else None
         if link and _note(self._links, link[1], self._clock.monotonic_ns()):
             self._identify()  # So that the other link need not wait to learn of this one.
 

@@ -158,7 +158,7 @@ class Switchboard:
         if packet.code:
             self._take_code(station, carrier, packet)
         else:
-            self._take_identity(station, carrier, packet.text)
+            self._take_identity(station, carrier, packet)
 
     def _take_code(self, station: Station, carrier: Carrier, packet: Long) -> None:
         now_ns = self._clock.now_ns()
@@ -168,8 +168,9 @@ class Switchboard:
             if keying is None or self._bus.key(carrier.member, keying):
                 station.wire.relay(carrier, packet)
 
-    def _take_identity(self, station: Station, carrier: Carrier, text: str) -> None:
-        carrier.text = text
+    def _take_identity(self, station: Station, carrier: Carrier, packet: Long) -> None:
+        carrier.chain.note_identity(packet.number)
+        carrier.text = text = packet.text
         if text.startswith(OWN_TEXT):
             self._bus.update(carrier.member, link=LinkEnd.from_tag(text.rpartition(" ")[2]))
             place = self._bus.place(carrier.member.room.name)

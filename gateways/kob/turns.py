@@ -72,7 +72,8 @@ class Turns:
     def _offer(self, piece: Piece, came_ns: int) -> None:
         now_ns, last = self._clock.monotonic_ns(), self._last
         is_taken = last and last.carrier != piece.carrier and now_ns < self._free_ns
-        if last and is_taken and not (last.by_station and _is_break(piece)):
+        may_break = last and last.by_station and not self._waiting
+        if is_taken and not (may_break and _is_break(piece)):
             if len(self._waiting) >= _MOST_WAITING:
                 self._drop_oldest()
             self._waiting.append((piece, came_ns))

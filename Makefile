@@ -38,7 +38,7 @@ soak: .venv/.test
 
 fuzz: .venv/.test
 	$(PIP) atheris
-	for depth in parser whole; do for name in vail bitoip is2; do \
+	for depth in parser whole; do for name in vail bitoip is2 kob cwdaemon; do \
 		$(BIN)/python -m benchmarks.fuzz $$name $$depth $(ARGS) || exit 1; \
 	done; done
 

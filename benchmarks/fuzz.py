@@ -1,4 +1,4 @@
-"""Fuzzes with atheris: python -m benchmarks.fuzz vail|bitoip|is2 parser|whole [SECONDS]"""
+"""Fuzzes with atheris: python -m benchmarks.fuzz PROTOCOL parser|whole [SECONDS]"""
 
 import logging
 import sys

@@ -13,10 +13,17 @@ from websockets.server import ServerProtocol
 
 from gateways.bitoip import codec as bitoip_codec
 from gateways.bitoip.client_state import ClientState as BitoipClientState
+from gateways.cwdaemon import codec as cwdaemon_codec
+from gateways.cwdaemon.daemon import Daemon
+from gateways.cwdaemon.settings import CwdaemonSettings
 from gateways.is2 import codec, extensions
 from gateways.is2 import is2_pb2 as pb
 from gateways.is2.roles import Answering, Dialling
 from gateways.is2.settings import Peer
+from gateways.kob import codec as kob_codec
+from gateways.kob.client_state import ClientState as KobClientState
+from gateways.kob.settings import KobSettings
+from gateways.kob.switchboard import Switchboard
 from gateways.mopp.chatroom import Chatroom
 from gateways.mopp.settings import MoppSettings
 from gateways.vail import codec as vail_codec
@@ -26,8 +33,9 @@ from gateways.vail.codec import Dialect
 from gateways.vail.handshake import client_address, read_arrival
 from gateways.vail.session import Arrival
 from gateways.vail.websocket import WebSocket
-from hub import Dial, Refusal
+from hub import Dial, Disconnected, Refusal
 from hub.guard.addresses import parse_networks
+from tests.support import kob as kob_packets
 from tests.support import packets
 from tests.support.bench import Bench, FakeSender
 from tests.support.clock import MS, START_NS
@@ -56,7 +64,9 @@ class Audience:
         FakeSender(lambda *given: chatroom.receive("General", *given)).transmit(
             packets.mopp_word("hi")
         )
-        bench.ticks.append(chatroom.tick)
+        self.switchboard = Switchboard(bench.bus, KobSettings(wires={21: "General"}))
+        self.sounder = kob_packets.FakeStation(self.switchboard, bench.clock).keep_alive(21, "A")
+        bench.ticks += [chatroom.tick, self.switchboard.tick]
 
     def check(self):
         self.bench.run(12, step_s=6)
@@ -64,6 +74,8 @@ class Audience:
         for browser in self.browsers:
             browser.take()
             assert browser.closed is None
+        self.switchboard.close()
+        assert not self.sounder.sounder.is_locked_out
         assert self.bench.bus.journal.faults == 0
         return tones
 
@@ -138,6 +150,33 @@ def is2(data):
     return audience.check()
 
 
+def kob(data):
+    audience = Audience()
+    bench = audience.bench
+    senders = [kob_packets.FakeStation(audience.switchboard, bench.clock) for _ in range(2)]
+    senders[0].keep_alive(21, "B")
+    dial = Dial("kob://hub/21", "A", bench.clock, link_tag="0" * 16)
+    caller = KobClientState(dial, 21, True, lambda _: None, lambda _: None)
+    for datagram in data.split(CUT)[:64]:
+        for receive in (*(each.transmit for each in senders), caller.receive):
+            with suppress(Refusal, Disconnected):
+                receive(datagram)
+        bench.run(0.7, step_s=0.7)
+    caller.tick()
+    return audience.check()
+
+
+def cwdaemon(data):
+    audience = Audience()
+    daemon = Daemon(audience.bench.bus, CwdaemonSettings())
+    audience.bench.ticks.append(daemon.tick)
+    for datagram in data.split(CUT)[:64]:
+        with suppress(Refusal):
+            FakeSender(daemon.receive).transmit(datagram)
+        audience.bench.run(0.7, step_s=0.35)
+    return audience.check()
+
+
 def vail_parser(data):
     """The parsers alone are some hundred times as quick. What they accept must round-trip."""
     for chunk in data.split(CUT):
@@ -173,6 +212,22 @@ def is2_parser(data):
                     payload = extensions.pack(envelope).SerializeToString()
                     again = extensions.unpack(codec.decode(payload))
                     assert (again.origin, again.room) == (envelope.origin, envelope.room)
+
+
+def kob_parser(data):
+    for datagram in data.split(CUT):
+        try:
+            packet = kob_codec.decode(datagram)
+        except Refusal:
+            continue
+        again = kob_codec.decode(kob_codec.encode(packet))
+        assert getattr(again, "code", None) == getattr(packet, "code", None)
+
+
+def cwdaemon_parser(data):
+    for datagram in data.split(CUT):
+        with suppress(Refusal):
+            cwdaemon_codec.decode(datagram)
 
 
 def _vail_seeds():
@@ -267,13 +322,31 @@ def _is2_seeds():
     ]
 
 
-PARSERS = {"vail": vail_parser, "bitoip": bitoip_parser, "is2": is2_parser}
-TARGETS = {"vail": vail, "bitoip": bitoip, "is2": is2}
-SEEDS = {
-    name: [CUT.join(chunks) for chunks in seeds]
-    for name, seeds in {
-        "vail": _vail_seeds(),
-        "bitoip": _bitoip_seeds(),
-        "is2": _is2_seeds(),
-    }.items()
+def _kob_seeds():
+    codes = [[-32767, 2, -400, 60], [-180, 60, -60, 180] * 12, [-360, 1], [-1199, 2], [-1, 1]]
+    longs = [kob_packets.long("B", number, code, "E") for number, code in enumerate(codes)]
+    link = kob_packets.long("C#1234", 1, text="vailhub link " + "1" * 16)
+    return [
+        longs,
+        [kob_packets.connect(21), link, longs[1], kob_packets.DISCONNECT],
+        [kob_packets.connect(7), b"\5\0abcd", b"\6\0\4\0full", longs[0]],
+    ]
+
+
+def _cwdaemon_seeds():
+    return [
+        [b"\x1b0", b"\x1b260", b"\x1b7-50", b"\x1bh1", b"cq ++5nn-- ~a*\r\n", b"\x1b4"],
+        [b"\x1b6", "\u00f6^x".encode(), b"\x1bc1", b"\x1b5", b"\x1b8ttyS0"],
+    ]
+
+
+_KINDS = {
+    "vail": (vail_parser, vail, _vail_seeds),
+    "bitoip": (bitoip_parser, bitoip, _bitoip_seeds),
+    "is2": (is2_parser, is2, _is2_seeds),
+    "kob": (kob_parser, kob, _kob_seeds),
+    "cwdaemon": (cwdaemon_parser, cwdaemon, _cwdaemon_seeds),
 }
+PARSERS = {name: parser for name, (parser, _, _) in _KINDS.items()}
+TARGETS = {name: target for name, (_, target, _) in _KINDS.items()}
+SEEDS = {name: list(map(CUT.join, seeds())) for name, (_, _, seeds) in _KINDS.items()}

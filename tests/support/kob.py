@@ -2,12 +2,11 @@
 
 import asyncio
 import struct
-import time
 from typing import NamedTuple
 
 from tests.support import packets
 from tests.support.clock import MS
-from tests.support.peers import Udp, sleep_until
+from tests.support.peers import Udp
 from tests.support.process import until
 
 ACK, DISCONNECT = b"\5\0", b"\2\0\0\0"
@@ -142,30 +141,23 @@ class KobStation(Habits, Udp):
         await until(lambda: sum(data == ACK for _, data in self.received) == 2)
         return self
 
-    async def key_tones(self, tones):
-        """As MKOB's operator: open the circuit, key by hand, and close it."""
-        self.code(OPEN)
-        for when_ns, code in by_hand(tones):
-            await sleep_until(when_ns)
-            self.code(code)
-        self.code(CLOSE)
-
 
 class KobServer(asyncio.DatagramProtocol):
     """As KOBServer: it relays blindly, to those who have given a name, a version and the PIN."""
 
     @classmethod
-    async def start(cls, pins=None):
+    async def start(cls, pins=None, twin=None):
+        """A twin is the same server on another port."""
         loop = asyncio.get_running_loop()
         transport, self = await loop.create_datagram_endpoint(cls, local_addr=("127.0.0.1", 0))
         self.transport, self.port = transport, transport.get_extra_info("sockname")[1]
-        self.pins, self.stations, self.received = pins or {}, {}, []
+        self.pins, self.stations = pins or {}, twin.stations if twin else {}
         self.url = f"kob://127.0.0.1:{self.port}"
         return self
 
     def datagram_received(self, data, addr):
-        self.received.append((time.time_ns(), data))
         station = self.stations.setdefault(addr, {"wire": 0, "name": "", "text": "", "pin": ""})
+        station["transport"] = self.transport
         if len(data) == 4 and data[0] == 4:
             station["wire"] = int.from_bytes(data[2:], "little")
             self.transport.sendto(ACK, addr)
@@ -178,7 +170,7 @@ class KobServer(asyncio.DatagramProtocol):
             data = data[:4] + name.encode("latin-1").ljust(128, b"\0") + data[132:]
             for other, each in self.stations.items():
                 if other != addr and self._is_on(station) and self._is_on(each, station["wire"]):
-                    self.transport.sendto(data, other)
+                    each["transport"].sendto(data, other)
 
     def _is_on(self, station, wire=None):
         is_known = station["wire"] and station["name"] and station["text"]

@@ -6,26 +6,28 @@ import itertools
 import pytest
 
 from tests.support.cable import Cable
+from tests.support.kob import CLOSE, KobServer
 from tests.support.peers import heard
 from tests.support.process import spare_port, until
 from tests.support.scenes import WOOZLE, assert_each_is_heard_once, browsers, settled
 from tests.support.servers import PlainReflector, PlainVail
 
 SECRET = {"VAILHUB_IS2_SECRET": "s3"}
-SCHEMES = ["ws", "bitoip", "mopp"]
+SCHEMES = ["ws", "bitoip", "mopp", "kob"]
 
 
 class Address:
     """Where a hub will be, before it starts."""
 
     def __init__(self):
-        self.ports = {name: spare_port() for name in ("vail", "bitoip", "mopp")}
+        self.ports = {name: spare_port() for name in ("vail", "bitoip", "mopp", "kob")}
         self.flags = [f"--{name}-port={port}" for name, port in self.ports.items()]
-        self.flags.append("--gateways=vail,bitoip,is2,mopp")
+        self.flags.extend(["--gateways=vail,bitoip,is2,mopp,kob", "--wire=0=General"])
 
     def link(self, scheme, room="General", far="General", host="127.0.0.1"):
         port = self.ports["vail" if scheme == "ws" else scheme]
-        path = {"ws": f"/chat?repeater={far}", "bitoip": f"/{0 if far == 'General' else far}"}
+        number = f"/{0 if far == 'General' else far}"
+        path = {"ws": f"/chat?repeater={far}", "bitoip": number, "kob": number}
         return f"--link={room}={scheme}://{host}:{port}{path.get(scheme, '')}"
 
 
@@ -118,6 +120,17 @@ async def test_two_links_to_a_server_whose_addresses_do_not_show_it_to_be_one(wo
     await settled(hub, up=1, resting=1)
     assert await heard(near, len(keyed)) == keyed and len(server.tones()) <= 2 * len(keyed)
     await assert_each_is_heard_once(near, far)
+
+
+async def test_two_links_to_one_wire_know_each_other_by_their_ids(world):
+    server = world.keep(await KobServer.start())
+    alias = world.keep(await KobServer.start(twin=server))
+    hub = await world.hub(f"--link=General={server.url}/21", f"--link=General={alias.url}/21")
+    await settled(hub, up=1, resting=1)
+    (near,), far = await browsers(world, hub.ws()), await world.kob(server.port, 21)
+    await near.key("t")
+    await until(lambda: CLOSE in far.sounder.codes)
+    assert len(far.tones()) == len(near.tones()) == 1
 
 
 async def test_a_ring_of_three_hubs(world):

@@ -1,7 +1,8 @@
 import pytest
 
+from gateways.kob.client import KobClient
 from gateways.kob.client_state import ClientState
-from hub import Dial, Disconnected, HeardKeying, HeardRoster, Keying, Operator
+from hub import ConfigError, Dial, Disconnected, HeardKeying, HeardRoster, Keying, Operator
 from tests.support import kob
 from tests.support.clock import MS, ManualClock
 
@@ -89,3 +90,19 @@ def test_links_on_one_wire_agree_on_a_name_for_it():
     first.state.receive(second.sent[1])
     second.state.receive(first.sent[-1])
     assert first.state.place == second.state.place == "0" * 8
+
+
+@pytest.mark.parametrize(
+    ("url", "token", "message"),
+    [
+        ("kob://127.0.0.1", "", "expected kob://HOST[:PORT]/WIRE"),
+        ("kob://127.0.0.1/65536", "", "expected kob://HOST[:PORT]/WIRE"),
+        ("kob://127.0.0.1/1?latch", "", "?tones"),
+        ("kob://127.0.0.1/1#4711", "", "in VAILHUB_TOKEN"),
+        ("kob://127.0.0.1/1", "47111", "four ASCII characters"),
+    ],
+)
+def test_a_wrong_url_or_pin_is_explained(url, token, message):
+    with pytest.raises(ConfigError) as raised:
+        KobClient(Dial(url, "A", ManualClock(), token), print)
+    assert message in str(raised.value) and "4711" not in str(raised.value)

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support import kob
 from tests.support.peers import heard
+from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 
 TEXT, WPM = "cq 5nn", 30
@@ -53,7 +54,8 @@ async def hear_words(morserino):
 async def join_peer(world, hub):
     peer = await world.hub("--peer", hub.url("is2"), env=SECRET)
     browser = await world.browser(peer.ws("5"), Callsign="FAR")
-    await hub.logged("callsign=FAR")
+    await until(lambda: len(browser.messages[-1]["Users"]) > 1)
+    await hub.logged("room=5 hub=")
     return browser
 
 

@@ -8,14 +8,14 @@ from tests.support.rhythm import assert_same_rhythm, tones_of
 CWDAEMON = "--gateways=vail,cwdaemon"
 AHEAD = {"VAILHUB_CWDAEMON_LEAD_MS": "1500"}
 # What TLF 1.4.1 sends as it starts, with CWSPEED=30 and WEIGHT=0.
-TLF_START = [b"\x1b0\0", b"\x1b230\0", b"\x1b70\0", b"\x1b3800\0", b"\x1bd2\0"]
+TLF_START = [b"\x1b0", b"\x1b3800", b"\x1bg70", b"\x1b230", b"\x1b70", b"\x1bd2"]
 
 
 async def test_a_logger_keys_a_room_is_answered_and_cannot_stop_the_hub(world):
     hub = await world.hub(CWDAEMON, "--metrics", "127.0.0.1:0", env=AHEAD)
     browser = await world.browser(hub.ws(), Callsign="WEB")
     logger = await world.udp(hub.ports["cwdaemon"])
-    for request in (*TLF_START, b"\x1b5", b"\x1b8ttyS0", b"\x1b2999", b"\1^", b"\x1bh7", b"TU K\0"):
+    for request in (*TLF_START, b"\x1b5", b"\x1b8ttyS0", b"\x1b2999", b"\1^", b"\x1bh7", b"TU K\n"):
         logger.send(request)
     assert_same_rhythm(await heard(browser, 7), tones_of("tu k", 30))
     ((at_ns, reply),) = await until(lambda: logger.received)

@@ -19,9 +19,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 ROOT = Path(__file__).parent.parent.parent
 COMMAND = [str(Path(sys.executable).parent / "vailhub")]
-FREE_PORTS = {
-    f"VAILHUB_{name}_PORT": "0" for name in ("VAIL", "BITOIP", "IS2", "MOPP", "KOB", "CWDAEMON")
-}
+FREE_PORTS = {f"VAILHUB_{name}_PORT": "0" for name in ("VAIL", "BITOIP", "IS2", "MOPP")}
 PATIENCE_S = 20
 
 # Below the range that the system hands out, and apart for each pytest worker.

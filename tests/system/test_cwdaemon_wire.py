@@ -5,14 +5,14 @@ from tests.support.peers import heard
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 
-CWDAEMON = "--gateways=vail,cwdaemon"
+CWDAEMON = ["--gateways=vail,cwdaemon", "--cwdaemon-port=0"]
 AHEAD = {"VAILHUB_CWDAEMON_LEAD_MS": "1500"}
 # What TLF 1.4.1 sends as it starts, with CWSPEED=30 and WEIGHT=0.
 TLF_START = [b"\x1b0", b"\x1b3800", b"\x1bg70", b"\x1b230", b"\x1b70", b"\x1bd2"]
 
 
 async def test_a_logger_keys_a_room_is_answered_and_cannot_stop_the_hub(world):
-    hub = await world.hub(CWDAEMON, "--metrics", "127.0.0.1:0", env=AHEAD)
+    hub = await world.hub(*CWDAEMON, "--metrics", "127.0.0.1:0", env=AHEAD)
     browser = await world.browser(hub.ws(), Callsign="WEB")
     logger = await world.udp(hub.ports["cwdaemon"])
     for request in (*TLF_START, b"\x1b5", b"\x1b8ttyS0", b"\x1b2999", b"\1^", b"\x1bh7", b"TU K\n"):
@@ -26,7 +26,7 @@ async def test_a_logger_keys_a_room_is_answered_and_cannot_stop_the_hub(world):
 
 
 async def test_an_abort_stops_text_and_tuning(world):
-    hub = await world.hub(CWDAEMON, skips=True)
+    hub = await world.hub(*CWDAEMON, skips=True)
     browser, logger = await world.browser(hub.ws()), await world.udp(hub.ports["cwdaemon"])
     for request in (
         b"\x1b24",
@@ -48,8 +48,8 @@ async def test_an_abort_stops_text_and_tuning(world):
 
 
 async def test_it_listens_on_loopback_unless_its_own_table_says_otherwise(world):
-    hub = await world.hub(CWDAEMON, "--host", "127.0.0.2")
+    hub = await world.hub(*CWDAEMON, "--host", "127.0.0.2")
     assert "cwdaemon://127.0.0.1:" in hub.out and "http://127.0.0.2:" in hub.out
-    hub = await world.hub(CWDAEMON, config='[cwdaemon]\nhost = "127.0.0.3"\ncallsign = "N0LOG"')
+    hub = await world.hub(*CWDAEMON, config='[cwdaemon]\nhost = "127.0.0.3"\ncallsign = "N0LOG"')
     (await world.udp(hub.ports["cwdaemon"], host="127.0.0.3")).send(b"\x1b0")
     await hub.lists("General", "N0LOG")

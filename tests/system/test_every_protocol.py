@@ -14,7 +14,8 @@ KEYED = tones_of(TEXT, WPM)
 CONFIG = """
 gateways = ["vail", "bitoip", "is2", "mopp", "kob", "cwdaemon"]
 mopp.room = "5"
-cwdaemon = {room = "5", lead_ms = 2000}
+kob.port = 0
+cwdaemon = {port = 0, room = "5", lead_ms = 2000}
 """
 SECRET = {"VAILHUB_IS2_SECRET": "s3"}
 

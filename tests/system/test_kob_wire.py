@@ -12,11 +12,11 @@ from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
 from tests.support.scenes import settled
 
-KOB = "--gateways=vail,kob"
+KOB = ["--gateways=vail,kob", "--kob-port=0"]
 
 
 async def test_pykobs_capture_reaches_a_browser(world):
-    hub = await world.hub(KOB, "--wire", "21=Club")
+    hub = await world.hub(*KOB, "--wire", "21=Club")
     browser = await world.browser(hub.ws("Club"), Callsign="WEB")
     sender, keyed = await world.udp(hub.ports["kob"]), tones_of("cq de n0call", 20)
     for _, data in kob.captured():
@@ -29,7 +29,7 @@ async def test_pykobs_capture_reaches_a_browser(world):
 
 async def test_a_station_lists_hears_and_may_send_afterwards_but_tone_users_get_no_latch(world):
     config = '[kob]\nwires = {1000 = "21"}\ntone_wires = [1000]\nkeepalive_s = 0.3'
-    hub = await world.hub(KOB, config=config)
+    hub = await world.hub(*KOB, config=config)
     mkob, cwcom = [await world.kob(hub.ports["kob"], wire, f"W{wire}") for wire in (21, 1000)]
     browser = await world.browser(hub.ws("21"), Callsign="WEB")
     await browser.sees("WEB", "W21", "W1000")
@@ -43,7 +43,7 @@ async def test_a_station_lists_hears_and_may_send_afterwards_but_tone_users_get_
 
 
 async def test_one_that_vanishes_or_a_hub_that_stops_locks_nobody_out(world):
-    hub = await world.hub(KOB, skips=True)
+    hub = await world.hub(*KOB, skips=True)
     first, second, listener = [await world.kob(hub.ports["kob"], 21, name) for name in "ABC"]
     first.code(OPEN)
     await until(lambda: listener.sounder.is_locked_out)
@@ -57,7 +57,7 @@ async def test_one_that_vanishes_or_a_hub_that_stops_locks_nobody_out(world):
 
 async def test_a_pin_shows_nowhere_and_bad_input_gets_no_answer(world):
     config = '[kob.pins]\n21 = "Zq7x"\n[bans]\naddresses = ["127.0.0.3"]'
-    hub = await world.hub(KOB, "--metrics", "127.0.0.1:0", config=config)
+    hub = await world.hub(*KOB, "--metrics", "127.0.0.1:0", config=config)
     port, browser = hub.ports["kob"], await world.browser(hub.ws("21"), Callsign="WEB")
     junk, banned = await world.udp(port), await world.udp(port, source="127.0.0.3")
     junk.send(b"junk"), junk.send(kob.long("A", 1, [60], count=60)), banned.send(kob.connect(21))
@@ -69,7 +69,7 @@ async def test_a_pin_shows_nowhere_and_bad_input_gets_no_answer(world):
     text, values = await hub.metrics()
     refused = [values["vailhub_refusals_total", "kob", why] for why in ("invalid", "banned", "pin")]
     assert refused == [2, 1, 3] and values["vailhub_members", "kob", "local"] == 2
-    checked = await world.run("check", KOB, "--config", hub.config_file)
+    checked = await world.run("check", *KOB, "--config", hub.config_file)
     shown = [text, hub.log, await hub.status(), browser.messages, listener.received, checked]
     assert "(secret)" in checked[1] and "Zq7" not in repr(shown)
 
@@ -80,7 +80,7 @@ async def test_a_pin_shows_nowhere_and_bad_input_gets_no_answer(world):
 @pytest.mark.parametrize("is_vailhub", [True, False])
 async def test_send_and_listen(world, is_vailhub):
     if is_vailhub:
-        port = (await world.hub(KOB, config='[kob.pins]\n21 = "4711"')).ports["kob"]
+        port = (await world.hub(*KOB, config='[kob.pins]\n21 = "4711"')).ports["kob"]
     else:
         port = world.keep(await KobServer.start({21: "4711"})).port
     url, pin = f"kob://127.0.0.1:{port}/21", {"VAILHUB_TOKEN": "4711"}

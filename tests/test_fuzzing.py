@@ -30,6 +30,7 @@ def mutated(rng, data):
     return bytes(data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TARGETS)
 def test_mangled_input_is_refused_or_handled_and_harms_no_listener(name):
     rng = random.Random(name)

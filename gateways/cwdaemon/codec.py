@@ -84,7 +84,7 @@ def encode_reply(reply: bytes) -> bytes:
 
 def _decode_text(data: bytes) -> Text:
     keyed, wants_reply, _ = data.partition(b"^")
-    if not data or _CONTROL.search(keyed):
+    if _CONTROL.search(keyed):
         raise Refusal("invalid", "invalid request: neither text nor a command")
     try:
         text = keyed.decode()

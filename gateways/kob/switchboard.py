@@ -23,7 +23,7 @@ class Switchboard:
         self._clock = bus.clock
         self._settings = settings
         self._pins = Pins(bus.clock, settings.pins)
-        self._connecting: dict[Sender, int] = {}  # The wire of each that has yet to send its ID.
+        self._connecting: OrderedDict[Sender, int] = OrderedDict()  # Wires, until an ID comes.
         self._stations: dict[Sender, Station] = {}
         self._wires: dict[Room, dict[int, Wire]] = {}
         self._rosters: OrderedDict[Station, int] = OrderedDict()  # The soonest due first.
@@ -105,7 +105,7 @@ class Switchboard:
                 self._leave(station, "qsy")
             self._connecting.pop(sender, None)
             if len(self._connecting) >= _MOST_CONNECTING:
-                del self._connecting[next(iter(self._connecting))]
+                self._connecting.popitem(last=False)
             self._connecting[sender] = wire
         sender.reply(codec.encode(Ack()))
 
@@ -149,16 +149,22 @@ class Switchboard:
 
     def _take(self, station: Station, packet: Long) -> None:
         is_own, station.has_connected = station.has_connected and not packet.code, False
-        if is_own and packet.name != station.own.name and packet.name not in station.guests:
-            self._bus.update(station.own.member, callsign=self._callsign(packet.name))
-            station.own.name = packet.name
-            self._introduce(station.own)
+        if is_own and packet.name != station.own.name:
+            self._rename(station, packet.name)
         carrier = self._carrier(station, packet.name)
         station.heard_ns = carrier.heard_ns = self._clock.monotonic_ns()
         if packet.code:
             self._take_code(station, carrier, packet)
         else:
             self._take_identity(station, carrier, packet)
+
+    def _rename(self, station: Station, name: str) -> None:
+        self._bus.update(station.own.member, callsign=self._callsign(name))
+        station.own.name = name
+        if guest := station.guests.pop(name, None):  # It has sent code under that name already.
+            station.own.chain = guest.chain
+            self._bus.leave(guest.member)
+        self._introduce(station.own)
 
     def _take_code(self, station: Station, carrier: Carrier, packet: Long) -> None:
         now_ns = self._clock.now_ns()

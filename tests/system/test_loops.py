@@ -48,7 +48,12 @@ async def test_two_rooms_of_one_hub_linked_both_ways(world):
 
 
 @pytest.mark.parametrize(
-    "schemes", list(itertools.combinations_with_replacement(SCHEMES, 2)), ids="-".join
+    "schemes",
+    [
+        pytest.param(pair, marks=() if pair[0] == "ws" else pytest.mark.slow)
+        for pair in itertools.combinations_with_replacement(SCHEMES, 2)
+    ],
+    ids="-".join,
 )
 async def test_two_hubs_that_link_to_each_other(world, schemes):
     a, b = Address(), Address()

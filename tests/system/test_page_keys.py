@@ -10,6 +10,8 @@ from tests.support.pages import is_silent, sent_so_far
 from tests.support.peers import heard
 from tests.support.process import until
 
+pytestmark = pytest.mark.slow
+
 # A dit is 240 ms, so a busy machine still lets go of a paddle in time.
 PADDLES = {"mode": "a", "wpm": 5}
 PLAY = """steps => {
@@ -41,7 +43,6 @@ def closures(code, *edges):
     return [(ms, ("keydown", "keyup")[at % 2], {"code": code}) for at, ms in enumerate(edges)]
 
 
-@pytest.mark.slow
 async def test_a_mono_plug_stops_keying_and_says_why_and_the_other_contact_works(room):
     page, listener = await room({"mode": "b", "wpm": 20})
     await page.keyboard.down("ControlRight")

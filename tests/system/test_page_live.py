@@ -58,7 +58,7 @@ async def test_a_sender_that_vanishes_or_never_lets_go_leaves_no_tone_on(world, 
 
 async def test_a_listener_who_chooses_whole_tones_hears_nothing_of_a_key_down(world, listen):
     hub = await world.hub()
-    page, sender = await listen(hub), await world.browser(hub.ws() + "&live=1")
+    page, sender = await listen(hub, 1500), await world.browser(hub.ws() + "&live=1")
     await set_in_more(page, live=False)
     await sender.send(Timestamp=(stamp := now_ms()), Down=0)
     await sender.send(Timestamp=stamp, Duration=[100])

@@ -39,7 +39,7 @@ def shack():
 @pytest.mark.parametrize(
     ("requests", "text", "wpm"),
     [
-        (["cq De n0call\r\n"], "cq de n0call", 24),
+        (["\n", "cq De n0call\r\n"], "cq de n0call", 24),
         (["\x1b260\0stale", "5nn\0stale"], "5nn", 60),
         (["\x1b24", "e"], "e", 4),
         (["\x1b230", *"CQ DE"], "cq de", 30),
@@ -152,7 +152,7 @@ def test_requests_for_a_radio_or_the_process_do_nothing(shack):
 
 @pytest.mark.parametrize(
     "request_",
-    ["", "\x1b", "\x1bz", "\x1b2", "\x1b23", "\x1b261", "\x1b2x", "\x1b751", "\x1bc11", "\x01e^"],
+    ["\x1b", "\x1bz", "\x1b2", "\x1b23", "\x1b261", "\x1b2x", "\x1b751", "\x1bc11", "\x01e^"],
 )
 def test_a_bad_request_changes_nothing_and_gets_no_answer(shack, request_):
     with pytest.raises(Refusal, match="invalid request"):

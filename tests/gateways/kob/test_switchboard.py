@@ -69,6 +69,7 @@ def test_a_silent_station_is_forgotten_after_90_s(office):
 
 def test_a_station_may_change_its_name_and_carry_a_few_guests(office):
     station, listener = office.kob("OLD"), office.kob("B")
+    station.code([-180, 60], name="x" * 100)
     station.keep_alive(name="x" * 100)
     assert office.callsigns() == ["N0BUS", "x" * 64, "B"] and "x" * 100 in listener.sounder.listed
     for number in range(20):

@@ -56,7 +56,7 @@ async def join_peer(world, hub):
     peer = await world.hub("--peer", hub.url("is2"), env=SECRET)
     browser = await world.browser(peer.ws("5"), Callsign="FAR")
     await until(lambda: len(browser.messages[-1]["Users"]) > 1)
-    await hub.logged("room=5 hub=")
+    await until(lambda: hub.log.count("join protocol=vail room=5") > 1)
     return browser
 
 

@@ -13,6 +13,8 @@ PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobil
 RELEASED = {"callsign": "N0OLD", "pitch": 81, "wpm": 33, "mode": "b", "swapped": True}
 RELEASED |= {"delay": 1500, "automatic": False, "decode": False}
 
+pytestmark = pytest.mark.slow
+
 
 async def test_a_newcomer_sees_how_to_key_is_asked_for_a_callsign_and_finds_the_rooms(world, visit):
     hub = await world.hub()
@@ -74,7 +76,6 @@ async def test_every_control_is_reached_by_tab_and_worked_by_the_keyboard(world,
     await expect(page.locator("#members [aria-pressed=true]")).to_be_focused()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 @pytest.mark.parametrize("screen", [DESKTOP, PHONE], ids=["desktop", "phone"])
 async def test_axe_finds_no_violation(world, visit, screen, scheme):
@@ -99,7 +100,6 @@ async def test_axe_finds_no_violation(world, visit, screen, scheme):
     await check()
 
 
-@pytest.mark.slow
 async def test_chromium_finds_the_app_installable(world, chromium):
     url = (await world.hub()).http("/install.html")
     # A private window can install nothing.

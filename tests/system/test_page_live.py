@@ -7,6 +7,8 @@ from tests.support.nats import Nats
 from tests.support.pages import edges, set_in_more
 from tests.support.peers import now_ms
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def listen(visit):

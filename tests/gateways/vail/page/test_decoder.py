@@ -48,6 +48,7 @@ def test_characters_are_keyed_as_the_hub_keys_them():
     assert in_node(SPELL, [TABLES[0], vectors]) == [codes for *_, codes in vectors]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", fists.CASES)
 def test_seeded_text_is_read(case):
     make, most = fists.CASES[case]

@@ -12,6 +12,7 @@ import { Midi } from "./input/midi.js";
 import { Pads } from "./input/pads.js";
 import { Contacts } from "./key/contacts.js";
 import { STUCK_MS } from "./key/stuck.js";
+import { BOUNCE_MS } from "./key/timing.js";
 import { Transmitter } from "./key/transmitter.js";
 import { Connection } from "./network/connection.js";
 import { watchPeers } from "./network/peers.js";
@@ -65,7 +66,9 @@ const transmitter = new Transmitter(prefs, {
   lane: ownLane,
   alarm: (at, action) => sound.alarm(at, action),
 });
-const contacts = new Contacts(prefs, transmitter, { moved: () => pads.show(), stuck: showStuck });
+// An edge leaves when its bounce is over. Drawing the pad any sooner would hold it up for a frame.
+const showPads = () => setTimeout(() => pads.show(), BOUNCE_MS + 1);
+const contacts = new Contacts(prefs, transmitter, { moved: showPads, stuck: showStuck });
 const bindings = new Bindings(prefs, () => showBindings(bindings));
 const pads = new Pads(prefs, contacts);
 const midi = new Midi(prefs, contacts, bindings, (text) => setText(byId("midi-state"), text));

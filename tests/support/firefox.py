@@ -78,8 +78,10 @@ class Firefox:
         return await self.evaluate(f"document.querySelector({selector!r})?.textContent ?? ''")
 
     async def press(self, key, ms):
+        """Then rest, or the next press could come so soon that it is this one's bounce."""
         down, up = ({"type": kind, "value": key} for kind in ("keyDown", "keyUp"))
-        await self._perform("key", down, {"type": "pause", "duration": ms}, up)
+        hold, rest = ({"type": "pause", "duration": each} for each in (ms, 100))
+        await self._perform("key", down, hold, up, rest)
 
     async def click(self, selector):
         box = await self.evaluate(f"document.querySelector({selector!r}).getBoundingClientRect()")

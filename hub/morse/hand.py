@@ -7,12 +7,13 @@ already says something of all five. A cost is a negative log-likelihood.
 
 import json
 from collections.abc import Sequence
+from dataclasses import dataclass
 from math import exp, log
+from operator import sub
 from pathlib import Path
-from typing import NamedTuple, Self
 
 HANDS = Path(__file__).with_name("hands.json")
-DIT, DAH, GAP, LETTER_GAP, WORD_GAP = range(5)
+DIT, DAH, GAP, LETTER_GAP, WORD_GAP = _PARTS = (0, 1, 2, 3, 4)
 
 Matrix = Sequence[Sequence[float]]
 
@@ -61,7 +62,10 @@ NEW_SPEED = _doubts(0.6, 0, 0, _NONE)
 NEW_SPACING = _doubts(0, 0, 0.5, _NONE)
 
 
-class Hand(NamedTuple):
+@dataclass(slots=True)
+class Hand:
+    """Readings share hands, so none is ever changed."""
+
     lengths: Sequence[float]
     """Logarithms of milliseconds."""
     doubts: Matrix
@@ -78,9 +82,10 @@ class Hand(NamedTuple):
         doubt = self.doubts[part][part] + self.jitters[part > GAP] * _ROUGHNESS[part]
         error = length - self.lengths[part]
         cost = (_FREEDOM + 1) / 2 * log(1 + error * error / doubt / _FREEDOM) + log(100 * doubt) / 2
-        return min(cost, _PAUSE if part == WORD_GAP and error > 0 else _SLIP + 10 * error * error)
+        most = _PAUSE if part == WORD_GAP and error > 0 else _SLIP + 10 * error * error
+        return cost if cost < most else most
 
-    def after(self, part: int, length: float) -> Self:
+    def after(self, part: int, length: float) -> "Hand":
         """Share the error among the estimates, as each is in doubt."""
         error, shares, between = length - self.lengths[part], self.doubts[part], int(part > GAP)
         if part == WORD_GAP and error > 0 and self.misfit(part, length) == _PAUSE:
@@ -88,27 +93,29 @@ class Hand(NamedTuple):
         jitter = self.jitters[between]
         doubt = shares[part] + jitter * _ROUGHNESS[part]
         surprise, news = error * error / doubt, 1 - shares[part] / doubt
-        doubt *= max(1, surprise / _BLUNDER)
-        gains = [share / doubt for share in shares]
-        lengths = [old + gain * error for old, gain in zip(self.lengths, gains, strict=True)]
+        if surprise > _BLUNDER:
+            doubt *= surprise / _BLUNDER
+        gains, lengths = list(shares), list(self.lengths)
+        for each in _PARTS:
+            gains[each] /= doubt
+            lengths[each] += gains[each] * error
         for longer, shorter, least in _APART:
-            lengths[longer] = max(lengths[longer], lengths[shorter] + least)
+            if lengths[longer] < lengths[shorter] + least:
+                lengths[longer] = lengths[shorter] + least
         doubts = _adjusted(self.doubts, _DRIFT, gains, shares)
         jitters, evidence = list(self.jitters), list(self.evidence)
         evidence[between] = min(evidence[between] + news, _REMEMBERED)
         learned = jitter * (1 + news / evidence[between] * (min(surprise, 9) - 1))
         jitters[between] = min(max(learned, min(jitter, _LEAST_JITTERS[between])), _MOST_JITTER)
-        return type(self)(lengths, doubts, jitters, evidence)
+        return Hand(lengths, doubts, jitters, evidence)
 
-    def allowing(self, change: Matrix) -> Self:
-        return type(self)(self.lengths, _adjusted(self.doubts, change), self.jitters, self.evidence)
+    def allowing(self, change: Matrix) -> "Hand":
+        return Hand(self.lengths, _adjusted(self.doubts, change), self.jitters, self.evidence)
 
-    def is_like(self, other: Self) -> bool:
-        lengths = zip(self.lengths, other.lengths, strict=True)
-        jitters = zip(self.jitters, other.jitters, strict=True)
-        return all(abs(a - b) < 0.15 for a, b in lengths) and all(
-            abs(log(a / b)) < 2 for a, b in jitters
-        )
+    def is_like(self, other: "Hand") -> bool:
+        (a, b), (c, d) = self.jitters, other.jitters
+        is_as_rough = abs(log(a / c)) < 2 and abs(log(b / d)) < 2
+        return is_as_rough and max(map(abs, map(sub, self.lengths, other.lengths))) < 0.15
 
 
 KINDS = [

@@ -5,11 +5,23 @@ change. So several readings are kept alive, each with a hand of its own, until t
 """
 
 from collections import defaultdict
+from dataclasses import dataclass
 from math import exp, log, sqrt
 from operator import itemgetter
 from typing import NamedTuple
 
-from hub.morse.hand import DAH, DIT, GAP, KINDS, LETTER_GAP, NEW_SPACING, NEW_SPEED, WORD_GAP, Hand
+from hub.morse.hand import (
+    DAH,
+    DIT,
+    GAP,
+    KINDS,
+    LETTER_GAP,
+    NEW_SPACING,
+    NEW_SPEED,
+    WORD_GAP,
+    Hand,
+    Matrix,
+)
 from hub.morse.language import Language
 from hub.rhythm import MS, OVER_GAP_NS
 
@@ -25,13 +37,23 @@ _FASTEST, _SLOWEST, _OUT_OF_RANGE = log(15), log(330), 3
 _LONGEST_WAIT_MS = 20_000
 
 
-class Reading(NamedTuple):
+@dataclass(slots=True)
+class Reading:
     cost: float
     hand: Hand
     marks: str = ""
     """One for each tone and gap that is undecided."""
     letter: str = ""
     is_first: bool = True
+
+    def changed(self, cost: float, change: Matrix) -> "Reading":
+        hand = self.hand.allowing(change)
+        return Reading(self.cost + cost, hand, self.marks, self.letter, self.is_first)
+
+    def is_like(self, other: "Reading") -> bool:
+        """Whether they differ only in their past."""
+        is_in_step = self.letter == other.letter and self.is_first == other.is_first
+        return is_in_step and self.hand.is_like(other.hand)
 
 
 class Waits(NamedTuple):
@@ -61,26 +83,25 @@ class Readings:
         return min(fits, key=lambda fit: hand.misfit(fit[1], log(fit[0])))[0]
 
     def gap(self, length_ms: float) -> None:
-        best = self._readings[0]
-        respaced = best._replace(cost=_NEW_SPACING, hand=best.hand.allowing(NEW_SPACING))
+        respaced = self._readings[0].changed(_NEW_SPACING, NEW_SPACING)
         found = self._advance([*self._readings, respaced], (GAP, LETTER_GAP, WORD_GAP), length_ms)
         # A change forgets what sets the readings apart, so only the best need try it.
         letter, word = (next((r for r in found if r.marks[-1] == end), None) for end in " /")
         is_over = length_ms * MS >= OVER_GAP_NS
         if word:
-            found.append(_at_new_speed(word, _NEW_SPEED[1 + is_over]))
+            found.append(word.changed(_NEW_SPEED[1 + is_over], NEW_SPEED))
             cost = word.cost + _NEW_HAND[is_over]
             found += (Reading(cost + more, hand, word.marks) for more, hand in KINDS)
         if letter:
-            found.append(_at_new_speed(letter, _NEW_SPEED[0]))
+            found.append(letter.changed(_NEW_SPEED[0], NEW_SPEED))
         self._before = found
 
     def tone(self, length_ms: float) -> None:
         """With no gap since the last, this takes its place."""
         kept: list[Reading] = []
         for reading in self._advance(self._before, (DIT, DAH), length_ms):
-            # If only its past differs from a better one's, nothing to come can speak for it.
-            if not any(r[3:] == reading[3:] and r.hand.is_like(reading.hand) for r in kept):
+            # If it is like a better one, nothing to come can speak for it.
+            if not any(map(reading.is_like, kept)):
                 kept.append(reading)
         self._readings = kept
         self.waits = self._waits()
@@ -102,10 +123,8 @@ class Readings:
     def _take(self, marks: str) -> str:
         """A reading that had other marks stays: it may yet turn out to have the hand right."""
         if marks:
-            self._before, self._readings = (
-                [Reading(r.cost, r.hand, r.marks[len(marks) :], *r[3:]) for r in readings]
-                for readings in (self._before, self._readings)
-            )
+            for reading in self._before + self._readings:
+                reading.marks = reading.marks[len(marks) :]
         return marks
 
     def _likeliest(self) -> str:
@@ -156,10 +175,6 @@ class Readings:
         over_ms = 1.55 * max(hand.ms(WORD_GAP) for hand in hands)
         tone_ms = 1.48 * max(hand.ms(DAH) for hand in hands)
         return Waits(*(min(ms, _LONGEST_WAIT_MS) for ms in (letter_ms, word_ms, over_ms, tone_ms)))
-
-
-def _at_new_speed(reading: Reading, cost: float) -> Reading:
-    return reading._replace(cost=reading.cost + cost, hand=reading.hand.allowing(NEW_SPEED))
 
 
 def _last_end(marks: str) -> int:

@@ -50,7 +50,7 @@ async def test_two_rooms_of_one_hub_linked_both_ways(world):
 @pytest.mark.parametrize(
     "schemes",
     [
-        pytest.param(pair, marks=() if pair[0] == "ws" else pytest.mark.slow)
+        pytest.param(pair, marks=() if pair[0] == "ws" and pair[1] != "mopp" else pytest.mark.slow)
         for pair in itertools.combinations_with_replacement(SCHEMES, 2)
     ],
     ids="-".join,

@@ -3,6 +3,7 @@
 import re
 from urllib.parse import quote
 
+import pytest
 from playwright.async_api import expect
 
 from tests.support.clock import MS
@@ -100,6 +101,7 @@ async def test_no_tone_is_left_on_and_the_page_comes_back_after_a_restart(world,
     await heard(station, 1)
 
 
+@pytest.mark.slow
 async def test_settings_are_remembered_and_a_private_room_is_shared_only_by_its_link(world, visit):
     hub = await world.hub()
     page, outsider = await visit(hub.http()), await visit(hub.http())

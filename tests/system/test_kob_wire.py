@@ -1,11 +1,13 @@
 """MorseKOB stations and servers, through real sockets and the real command."""
 
+import asyncio
 import json
+import time
 
 import pytest
 
 from tests.support import kob
-from tests.support.clock import MS
+from tests.support.clock import MS, SECOND
 from tests.support.kob import CLOSE, OPEN, KobServer
 from tests.support.peers import heard
 from tests.support.process import until
@@ -25,6 +27,18 @@ async def test_pykobs_capture_reaches_a_browser(world):
     assert_same_rhythm(tones[: len(keyed)], keyed, 0)
     assert lengths_of(tones[len(keyed) :]) == [ms * MS for ms in kob.COLOR_MS]
     assert {each["Callsign"] for each in browser.messages if each["Duration"]} == {"N0CALL"}
+
+
+@pytest.mark.slow
+async def test_a_hand_keys_late_packets_reach_a_browser_with_their_gaps(world):
+    hub = await world.hub(*KOB)
+    browser = await world.browser(hub.ws("21"), Callsign="WEB")
+    station = await world.kob(hub.ports["kob"], 21)
+    keyed = tones_of("cq de n0call", 25, time.monotonic_ns())
+    for at_ns, code in kob.by_hand(keyed):
+        await asyncio.sleep((at_ns - time.monotonic_ns()) / SECOND)
+        station.code(code, copies=2)
+    assert_same_rhythm(await heard(browser, len(keyed)), keyed, 0)
 
 
 async def test_a_station_lists_hears_and_may_send_afterwards_but_tone_users_get_no_latch(world):

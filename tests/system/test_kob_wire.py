@@ -1,15 +1,14 @@
 """MorseKOB stations and servers, through real sockets and the real command."""
 
-import asyncio
 import json
 import time
 
 import pytest
 
 from tests.support import kob
-from tests.support.clock import MS, SECOND
+from tests.support.clock import MS
 from tests.support.kob import CLOSE, OPEN, KobServer
-from tests.support.peers import heard
+from tests.support.peers import heard, sleep_until
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
 from tests.support.scenes import settled
@@ -34,9 +33,9 @@ async def test_a_hand_keys_late_packets_reach_a_browser_with_their_gaps(world):
     hub = await world.hub(*KOB)
     browser = await world.browser(hub.ws("21"), Callsign="WEB")
     station = await world.kob(hub.ports["kob"], 21)
-    keyed = tones_of("cq de n0call", 25, time.monotonic_ns())
+    keyed = tones_of("cq de n0call", 25, time.time_ns())
     for at_ns, code in kob.by_hand(keyed):
-        await asyncio.sleep((at_ns - time.monotonic_ns()) / SECOND)
+        await sleep_until(at_ns)
         station.code(code, copies=2)
     assert_same_rhythm(await heard(browser, len(keyed)), keyed, 0)
 

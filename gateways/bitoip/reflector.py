@@ -279,7 +279,8 @@ class Reflector:
         elif packet.name != codec.PLACE:
             if packet.name == codec.CALLSIGN:
                 self._rename(subscription, packet.value)
-            self._channels[member.room].pass_on(subscription, packet.name, packet.value)
+            if not member.muted:
+                self._channels[member.room].pass_on(subscription, packet.name, packet.value)
 
     def _rename(self, subscription: Subscription, callsign: str) -> None:
         try:

@@ -1,7 +1,6 @@
 """IS2: peering between hubs."""
 
 import asyncio
-import ssl
 
 from gateways.is2.connection import Connection
 from gateways.is2.dialler import Dialler
@@ -11,7 +10,7 @@ from gateways.is2.roles import Answering
 from gateways.is2.settings import Is2Settings
 from gateways.is2.tls import Tls
 from hub import Gateway, Hub, PeerStatus
-from hub.net import Handshakes, tls_context
+from hub.net import Handshakes
 
 
 class Is2Gateway(Gateway[Is2Settings]):
@@ -21,9 +20,8 @@ class Is2Gateway(Gateway[Is2Settings]):
         super().__init__(hub, settings)
         self._tls = None
         if settings.tls_cert or settings.tls_key:
-            self._tls = tls_context(True, settings.tls_cert, settings.tls_key, settings.tls_ca)
-            # Optional even if required: then the refusal can be a login reply.
-            self._tls.verify_mode = ssl.CERT_OPTIONAL if settings.tls_ca else ssl.CERT_NONE
+            files = (settings.tls_cert, settings.tls_key, settings.tls_ca)
+            self._tls = hub.certificates.context(True, *files)
         for terms in (*settings.peers, *settings.logins):
             for room in terms.private_rooms:
                 hub.check_room_name(room)
@@ -31,7 +29,8 @@ class Is2Gateway(Gateway[Is2Settings]):
         self._exchange = Exchange(hub.bus, hub.mesh, settings)
         self._handshakes = Handshakes(hub.bus, PROTOCOL)
         self._diallers = [
-            Dialler(self._exchange, peer, n) for n, peer in enumerate(settings.peers, 1)
+            Dialler(self._exchange, hub.certificates, peer, n)
+            for n, peer in enumerate(settings.peers, 1)
         ]
         self._dialling: list[asyncio.Task[None]] = []
 

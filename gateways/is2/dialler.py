@@ -9,12 +9,15 @@ from gateways.is2.roles import Dialling
 from gateways.is2.settings import DEFAULT_PORT, Peer
 from gateways.is2.tls import Tls
 from hub import SECOND, PeerStatus
+from hub.app import Certificates
 from hub.errors import describe
-from hub.net import Backoff, connect_tcp, parse_url, tls_context
+from hub.net import Backoff, connect_tcp, parse_url
 
 
 class Dialler:
-    def __init__(self, exchange: Exchange, peer: Peer, number: int) -> None:
+    def __init__(
+        self, exchange: Exchange, certificates: Certificates, peer: Peer, number: int
+    ) -> None:
         self._exchange = exchange
         self._peer = peer
         url, settings = parse_url(peer.url), exchange.settings
@@ -22,7 +25,7 @@ class Dialler:
         own = peer if peer.tls_cert else settings
         self._tls = None
         if url.scheme == "is2s":
-            self._tls = tls_context(
+            self._tls = certificates.context(
                 False, own.tls_cert, own.tls_key, peer.tls_ca or settings.tls_ca
             )
         self._name = f"peer {number}"  # Until it says its own. Its address is not for the public.

@@ -171,7 +171,7 @@ class Switchboard:
         self._bus.limits.check_durations(len(packet.code))
         if not carrier.chain.is_copy(packet, now_ns):
             keying = carrier.chain.take(packet.code, now_ns)
-            if keying is None or self._bus.key(carrier.member, keying):
+            if self._bus.key(carrier.member, keying) if keying else not carrier.member.muted:
                 station.wire.relay(carrier, packet)
 
     def _take_identity(self, station: Station, carrier: Carrier, packet: Long) -> None:

@@ -8,7 +8,7 @@ from gateways.nats.node import PROTOCOL, Node
 from gateways.nats.settings import NatsSettings
 from hub import SECOND, ConfigError, Disconnected, Gateway, Hub, PeerStatus
 from hub.errors import describe
-from hub.net import Backoff, parse_url, tls_context
+from hub.net import Backoff, parse_url
 
 # The server is the operator's own, so there is no need to be as polite as with a stranger's.
 _REDIAL_S, _MOST_TIMES = 0.5, 8
@@ -31,7 +31,7 @@ class NatsGateway(Gateway[NatsSettings]):
             ) from None
         self._connection_type = Connection
         files = (settings.tls_cert, settings.tls_key, settings.tls_ca)
-        self._tls = tls_context(False, *files) if settings.tls or any(files) else None
+        self._tls = hub.certificates.context(False, *files) if settings.tls or any(files) else None
         self._connection: Connection | None = None
         self._node: Node | None = None
         self._tried = asyncio.Event()
@@ -67,7 +67,8 @@ class NatsGateway(Gateway[NatsSettings]):
             began_ns = bus.clock.monotonic_ns()
             try:
                 await connection.open(self._url, self._tls)
-                self._node = Node(bus, self.hub.mesh, Subjects(self.settings.subject), connection)
+                subjects = Subjects(self.settings.subject)
+                self._node = Node(bus, self.hub.mesh, self.hub.moderation, subjects, connection)
                 self._node.open()
                 bus.journal.info("cluster up", url=self._url)
                 self._tried.set()

@@ -1,13 +1,15 @@
 """What cluster nodes publish, to and from bytes, and under which subjects. It is JSON."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import orjson
 
 from hub import Keying, LinkEnd, Refusal
+from hub.admin import Seat
 from hub.bus import ChatLine, RoomSettings
+from hub.guard import Order, parse_networks
 from hub.mesh import Card, ChatNews, Envelope, KeyDownNews, KeyingNews, News, Origin, PresenceNews
 
 
@@ -32,7 +34,25 @@ class History:
     lines: tuple[ChatLine, ...]
 
 
-Body = Envelope | Probe | Answer | History
+@dataclass(frozen=True, slots=True)
+class Orders:
+    orders: tuple[Order, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class RollCall:
+    """An admin wants to know of every node's members."""
+
+
+@dataclass(frozen=True, slots=True)
+class Seats:
+    """Some of the answer to a roll call: each member's id, with its seat."""
+
+    seats: tuple[tuple[int, Seat], ...]
+    is_last: bool
+
+
+Body = Envelope | Probe | Answer | History | Orders | RollCall | Seats
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +66,8 @@ class Subjects:
     def __init__(self, prefix: str) -> None:
         self._prefix = f"{prefix}.1"  # The version of this format.
         self.everyone = f"{self._prefix}.all"
+        # An older node never subscribes to it, and NATS's permissions for nodes cover it.
+        self.admins = f"{self._prefix}.node.admin"
 
     def node(self, run: int) -> str:
         return f"{self._prefix}.node.{run:x}"
@@ -80,6 +102,12 @@ def encode(note: Note) -> bytes:
             fields = ["answer", name, asked_ns]
         case History(room, flags, lines):
             fields = ["history", room, flags.private, flags.decoder, [[*line] for line in lines]]
+        case Orders(orders):
+            fields = ["orders", [astuple(order) for order in orders]]
+        case RollCall():
+            fields = ["roll"]
+        case Seats(seats, is_last):
+            fields = ["seats", [[number, *seat] for number, seat in seats], is_last]
     return orjson.dumps([note.node, note.sent_ns, *fields])
 
 
@@ -125,6 +153,20 @@ def _body(fields: list[Any]) -> Body:
                 for i, at, who, text in lines
             )
             return History(room, RoomSettings(private, decoder), tuple(read))
+        case ["orders", list(orders)]:
+            return Orders(tuple(Order(*order) for order in orders))
+        case ["roll"]:
+            return RollCall()
+        case ["seats", list(seats), bool(is_last)]:
+            return Seats(tuple(map(_seat, seats)), is_last)
+    raise ValueError
+
+
+def _seat(fields: Any) -> tuple[int, Seat]:
+    match fields:
+        case [number, str(address), bool(keying), bool(muted), bool(stuck)]:
+            parse_networks(filter(None, [address]))
+            return _natural(number), Seat(address, keying, muted, stuck)
     raise ValueError
 
 

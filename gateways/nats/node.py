@@ -4,8 +4,20 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from gateways.nats import codec
-from gateways.nats.codec import Answer, Body, History, Note, Probe, Subjects
+from gateways.nats.admins import Admins
+from gateways.nats.codec import (
+    Answer,
+    Body,
+    History,
+    Note,
+    Orders,
+    Probe,
+    RollCall,
+    Seats,
+    Subjects,
+)
 from hub import MS, SECOND, Bus, Event, PeerStatus, Refusal, Room
+from hub.admin import Moderation
 from hub.bus import RoomSettings
 from hub.mesh import Envelope, KeyDownNews, KeyingNews, Mesh, Trunk
 from hub.rhythm import RoundTrips
@@ -45,9 +57,13 @@ class _Other:
 
 
 class Node:
-    def __init__(self, bus: Bus, mesh: Mesh, subjects: Subjects, wire: Wire) -> None:
+    def __init__(
+        self, bus: Bus, mesh: Mesh, moderation: Moderation, subjects: Subjects, wire: Wire
+    ) -> None:
         self._bus = bus
         self._mesh = mesh
+        self._moderation = moderation
+        self._admins = Admins(bus, moderation, subjects, self._publish)
         self._subjects = subjects
         self._wire = wire
         self._others: dict[int, _Other] = {}
@@ -59,13 +75,16 @@ class Node:
     def open(self) -> None:
         self._wire.subscribe(self._subjects.everyone)
         self._wire.subscribe(self._subjects.node(self._bus.run))
+        self._wire.subscribe(self._subjects.admins)
         self._probe(is_hello=True)
+        self._moderation.cluster = self._admins
         self._bus.presence_watchers.append(self)
         self._mesh.attach(self)
         self._share_histories()
         self.tick()
 
     def close(self) -> None:
+        self._moderation.cluster = None
         self._bus.presence_watchers.remove(self)
         self._mesh.detach(self)
 
@@ -97,11 +116,14 @@ class Node:
                 other.name = name
                 self._publish(self._subjects.node(note.node), Answer(self._bus.name, note.sent_ns))
                 if is_hello:
+                    self._admins.share_all()
                     self._mesh.announce()
                     self._share_histories()
             case Answer(name, asked_ns):
                 other.name = name
                 other.clock.add(asked_ns, note.sent_ns, now_ns)
+            case Orders() | RollCall() | Seats() as body:
+                self._admins.receive(note.node, other.name, body, other.clock.offset_ns)
             case History(room, flags, lines) if self._bus.admits(room, flags):
                 # Pieces of one history must move alike, or their lines would change places.
                 if other.history_sent_ns != note.sent_ns:
@@ -121,6 +143,9 @@ class Node:
             self._others = {
                 k: o for k, o in self._others.items() if now_ns - o.heard_ns < _DEAD_AFTER_NS
             }
+            self._admins.keep_only(self._others)
+        if not self._wire.busy:
+            self._admins.tick()
         if self._trunks is not self._mesh.trunks:
             self._trunks = self._mesh.trunks
             for room in self._bus.rooms:

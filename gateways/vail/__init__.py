@@ -8,7 +8,6 @@ from gateways.vail.server import Server
 from gateways.vail.settings import VailSettings
 from hub import ConfigError, Gateway, Hub, Refusal
 from hub.errors import describe
-from hub.net import tls_context
 
 _GOODBYE_POLLS = 100
 
@@ -20,7 +19,7 @@ class VailGateway(Gateway[VailSettings]):
     def __init__(self, hub: Hub, settings: VailSettings) -> None:
         super().__init__(hub, settings)
         cert, key = settings.tls_cert, settings.tls_key
-        self._tls = tls_context(True, cert, key) if cert or key else None
+        self._tls = hub.certificates.context(True, cert, key) if cert or key else None
         try:
             if settings.static and not settings.static.is_dir():
                 raise ConfigError(f"cannot serve {settings.static}: no such folder")

@@ -108,6 +108,16 @@ class Audience:
             group.gathered += frame(codec.encode_key_down(message, held_ms, carrier), True)
             self._write(group)
 
+    def send_deletion(self, status: Message, line: Message) -> None:
+        """Only the hub's own page can take a line of chat back."""
+        more = codec.encode_tail(
+            Deleted={"Timestamp": line.timestamp_ms, "Callsign": line.callsign}
+        )
+        for dialect, group in self._groups.items():
+            if dialect.has_detail:
+                group.gathered += self.frame(dialect, status, 0, more)
+                self._write(group)
+
     def flush(self) -> None:
         self._flush_is_due = False
         for group in self._groups.values():

@@ -9,7 +9,6 @@ from gateways.vail.codec import Dialect
 from gateways.vail.session import Arrival
 from hub import LinkEnd
 from hub.bus import DEFAULT_ROOM
-from hub.guard import Network, is_within, parse_address, plain_host
 
 
 def parse_query(query: str) -> dict[str, str]:
@@ -36,17 +35,3 @@ def read_arrival(request: Request, subprotocol: str, address: str) -> Arrival:
         short_binary=short,
         link=LinkEnd.from_tag("".join(request.headers.get_all(codec.LINK_HEADER))),
     )
-
-
-def client_address(request: Request, peer: str, proxies: tuple[Network, ...]) -> str:
-    """The last hop that is not one of our proxies. Anything before it may be made up."""
-    hops = ",".join(request.headers.get_all("X-Forwarded-For")).split(",")
-    while hops and is_within(peer, proxies):
-        hop = hops.pop().strip()
-        if hop.count(":") == 1 or hop.startswith("["):  # Some proxies add the port.
-            hop = hop[1:].partition("]")[0] if hop.startswith("[") else hop.partition(":")[0]
-        address = parse_address(hop)
-        if address is None:
-            break
-        peer = plain_host(str(address))
-    return peer

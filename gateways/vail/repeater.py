@@ -21,6 +21,9 @@ _STATUS_EVERY_NS = 100 * MS
 _STATUS_PER_MEMBER_NS = 2 * MS
 _STATUSES_PER_TICK = 500
 _TICKS_PER_SWEEP = 40
+_EXPLAINS_EVERY_NS = 60 * SECOND
+_MUTED = "An admin has muted you. Nobody hears your keying or sees your chat."
+_STUCK = "Your key seems to be stuck, so nobody hears it until it stops."
 
 
 class Repeater:
@@ -33,6 +36,7 @@ class Repeater:
         self._defer = defer
         self._relay = Relay(bus)
         bus.live_watchers.append(self)
+        bus.rooms.delete_watchers.append(self._delete_chat)
         self._skew_ms = settings.clock_skew_s * 1000
         self._ping_ns, self._dead_ns = settings.ping_s * SECOND, settings.dead_s * SECOND
         self._inactivity_s = settings.inactivity_s
@@ -120,6 +124,8 @@ class Repeater:
         if message.text:
             stamp_ms = message.timestamp_ms + self._correction_ms(session, message)
             self._bus.say(session.member, message.text, stamp_ms * MS)
+            if session.member.muted:
+                self._explain_silence(session)
         elif not message.durations and held_ms is None:
             self._answer_keepalive(session)
 
@@ -177,9 +183,14 @@ class Repeater:
         member, audience = session.member, session.audience
         start_ms, durations = message.timestamp_ms, message.durations
         correction_ms = self._correction_ms(session, message)
-        if not self._bus.keying_stays_home(member):
-            keying = Keying.from_durations((start_ms + correction_ms) * MS, durations, MS)
-            if keying is not None and not self._bus.key(member, keying):
+        start_ns, length_ns = (start_ms + correction_ms) * MS, durations[0] * MS
+        is_one_tone = length_ns and len(durations) == 1
+        if not (is_one_tone and self._bus.tone_stays_home(member, start_ns, start_ns + length_ns)):
+            keying = Keying.from_durations(start_ns, durations, MS)
+            if keying is None:
+                self._bus.take_back(member)
+            if (keying and not self._bus.key(member, keying)) or member.muted:
+                self._explain_silence(session)
                 return
         echo = Message(start_ms, durations, member.callsign, member.pitch)
         if not correction_ms:
@@ -190,6 +201,20 @@ class Repeater:
         audience.send(echo._replace(timestamp_ms=start_ms + correction_ms), member.id)
         audience.add(session.wire.outlet, session.arrival.dialect)
         session.wire.outlet.write(audience.frame(session.arrival.dialect, echo, member.id))
+
+    def _explain_silence(self, session: Session) -> None:
+        """In a line of chat that only this client gets."""
+        member, dialect = session.member, session.arrival.dialect
+        why = _MUTED if member.muted else _STUCK if member.stuck else ""
+        if why and dialect.has_chat and session.spoke_ns >= session.explain_ns:
+            session.explain_ns = session.spoke_ns + _EXPLAINS_EVERY_NS
+            line = ChatLine(0, self._clock.now_ns(), self._bus.name, why)
+            session.wire.outlet.write(session.audience.frame(dialect, _chat(line, 0)))
+            self._tell(session, b"")
+
+    def _delete_chat(self, room: Room, line: ChatLine) -> None:
+        if audience := self._audiences.get(room):
+            audience.send_deletion(self._status(), _chat(line, 0))
 
     def _key_down(self, session: Session, start_ms: int, held_ms: int) -> None:
         start_ms += self._correction_ms(session, Message(start_ms, (held_ms,)))
@@ -222,7 +247,9 @@ class Repeater:
 
     def _rooms_field(self, session: Session, now_ns: int, only_if_changed: bool) -> bytes:
         room = session.member.room
-        if not (session.arrival.dialect.has_chat and room.settled) or now_ns < session.rooms_due_ns:
+        # Whether the list has its room is how a client learns that the room is private.
+        is_certain = room.settled and not room.unsaved
+        if not (session.arrival.dialect.has_chat and is_certain) or now_ns < session.rooms_due_ns:
             return b""
         listing = self._directory.listing()
         if only_if_changed and listing is session.rooms_seen:

@@ -16,12 +16,12 @@ from websockets.typing import Origin, Subprotocol
 
 from gateways.vail import codec
 from gateways.vail.codec import PROTOCOL
-from gateways.vail.handshake import client_address, read_arrival
+from gateways.vail.handshake import read_arrival
 from gateways.vail.repeater import Repeater
 from gateways.vail.settings import VailSettings
 from gateways.vail.websocket import WebSocket
 from hub import Hub, Refusal
-from hub.guard import parse_networks
+from hub.guard import NetworkSet, client_address, parse_networks
 from hub.morse import TABLES
 from hub.net import Handshakes, peer_host
 
@@ -30,12 +30,7 @@ if TYPE_CHECKING:
 
 _FOR_CHAT = re.compile(rb"GET /chat[? ]")
 _PAGE = Path(__file__).parent / "page"
-_POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
-    "require-trusted-types-for 'script'"
-)
-# That policy allows no app manifest. So a page of its own has one, and may run no script.
+# The page's policy allows no app manifest. So a page of its own has one, and may run no script.
 _INSTALL_POLICY = (
     "default-src 'none'; manifest-src 'self'; style-src 'self'; img-src 'self'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
@@ -55,7 +50,7 @@ class Server:
         self._static = settings.static
         self.handshakes = Handshakes(hub.bus, PROTOCOL)
         self.websockets: set[WebSocket] = set()
-        self.proxies = parse_networks(settings.trusted_proxies)
+        self.proxies = NetworkSet(parse_networks(settings.trusted_proxies))
         # Only browsers send an Origin. A keyer that sends none is not some other site's page.
         origins = [Origin(origin.rstrip("/").lower()) for origin in settings.origins]
         self.origins = [*origins, None] if origins else None
@@ -63,11 +58,19 @@ class Server:
 
     async def open(self) -> None:
         # Slow to import, and the commands that only dial have no use for it.
-        from hub.web import LONGEST_REQUEST_BYTES, Folder, public_site
+        from hub.web import LONGEST_REQUEST_BYTES, PAGE_HEADERS, Folder, public_site
+
+        def headers(file: Path) -> dict[str, str]:
+            own = (
+                {"Content-Security-Policy": _INSTALL_POLICY} if file.name == "install.html" else {}
+            )
+            return PAGE_HEADERS | own
 
         # Someone else's page has its own needs, so it gets no policy of ours.
-        folder = Folder(self._static) if self._static else Folder(_PAGE, _page_headers, TABLES)
-        self.site = await public_site(self.hub, self.handshakes, folder, {"/chat": self._take_back})
+        folder = Folder(self._static) if self._static else Folder(_PAGE, headers, TABLES)
+        self.site = await public_site(
+            self.hub, self.handshakes, folder, {"/chat": self._take_back}, self.proxies
+        )
         self.longest_request_bytes = LONGEST_REQUEST_BYTES
         self.hub.spawn(self.site.run())
 
@@ -146,7 +149,8 @@ class Visitor(asyncio.Protocol):
 
     def _upgrade(self, protocol: ServerProtocol, request: Request, early: bytes) -> None:
         server, bus = self._server, self._server.hub.bus
-        address = client_address(request, peer_host(self._transport), server.proxies)
+        hops = request.headers.get_all("X-Forwarded-For")
+        address = client_address(peer_host(self._transport), hops, server.proxies)
         response = protocol.accept(request)
         if protocol.handshake_exc:
             refusal = Refusal("handshake", str(protocol.handshake_exc)[:200])
@@ -179,8 +183,3 @@ class _Handshake(ServerProtocol):
             if subprotocol in subprotocols:
                 return Subprotocol(subprotocol)
         raise NegotiationError("offer one of these subprotocols: " + ", ".join(codec.SUBPROTOCOLS))
-
-
-def _page_headers(file: Path) -> dict[str, str]:
-    policy = _INSTALL_POLICY if file.name == "install.html" else _POLICY
-    return {"Content-Security-Policy": policy, "Referrer-Policy": "no-referrer"}

@@ -49,5 +49,7 @@ class Session:
     """The flags in its first message."""
     rooms_due_ns: int = 0
     rooms_seen: Listing | None = None
+    explain_ns: int = 0
+    """When it may next be told why it is not heard."""
     stepped_ns: int = 0
     """How far the hub's clock has stepped since it connected."""

@@ -1,5 +1,6 @@
 """A running hub: its gateways, how they are found, and the config that they start from."""
 
+from hub.app.certificates import Certificates
 from hub.app.config import TOKEN_VARIABLE, Config, load_config, load_table, options
 from hub.app.gateway import Gateway
 from hub.app.hub import Hub
@@ -8,6 +9,7 @@ from hub.app.runner import Runner
 
 __all__ = [
     "TOKEN_VARIABLE",
+    "Certificates",
     "Config",
     "Gateway",
     "Hub",

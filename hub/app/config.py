@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hub.admin import NoticeSettings
 from hub.app.plugins import Plugins
 from hub.app.settings import HubSettings
 from hub.errors import ConfigError
@@ -29,6 +30,7 @@ class Config:
     hub: HubSettings
     limits: Limits
     bans: Bans
+    notices: NoticeSettings
     gateways: Mapping[str, Any]
     """The settings of each gateway that is to run."""
     tables: Mapping[str, Any]
@@ -98,7 +100,7 @@ def load_config(
         if each.table in off and flags.get(each.flag)
     }
     running = {name: built[name] for name in names}
-    return Config(hub, built["limits"], built["bans"], running, built, idle)
+    return Config(hub, built["limits"], built["bans"], built["notices"], running, built, idle)
 
 
 def load_table(plugins: Plugins, table: str, environ: Mapping[str, str]) -> Any:
@@ -126,7 +128,7 @@ def _from_variables(option: Option, environ: Mapping[str, str]) -> dict[str, Typ
 
 def _tables(plugins: Plugins) -> dict[str, type]:
     gateways = {name: gateway.settings_type for name, gateway in plugins.gateways.items()}
-    own = {"": HubSettings, "limits": Limits, "bans": Bans}
+    own = {"": HubSettings, "limits": Limits, "bans": Bans, "notices": NoticeSettings}
     return own | {name: kind for name, kind in gateways.items() if name not in own}
 
 

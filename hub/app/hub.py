@@ -5,8 +5,10 @@ import socket
 import ssl
 from collections.abc import Callable, Coroutine
 from contextlib import ExitStack
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from hub.admin import Moderation
+from hub.app.certificates import Certificates
 from hub.app.settings import HubSettings
 from hub.bus import Bus
 from hub.errors import ConfigError
@@ -14,12 +16,19 @@ from hub.guard import host_port
 from hub.mesh import Mesh
 from hub.net import PeerStatus, Sender, UdpPort, accept_connections, bind
 
+if TYPE_CHECKING:
+    from hub.store import Store
+
 
 class Hub:
     def __init__(self, bus: Bus, settings: HubSettings) -> None:
         self.bus = bus
         self.settings = settings
         self.mesh = Mesh(bus)
+        self.moderation = Moderation(bus)
+        self.admin_token = settings.admin_token
+        self.store: Store | None = None
+        self.certificates = Certificates(bus.journal)
         self.ready = False
         self.started_ns = bus.clock.monotonic_ns()
         self.loop_lag_s = 0.0
@@ -77,10 +86,11 @@ class Hub:
         task.add_done_callback(self._reap)
         return task
 
-    def peers(self) -> list[PeerStatus]:
+    def peers(self, private_too: bool = False) -> list[PeerStatus]:
         """Every connection to another server, but those that would give away a private room."""
         peers = [peer for source in self.peer_sources for peer in source()]
-        return [peer for peer in peers if not (peer.room and self.bus.rooms.is_hidden(peer.room))]
+        is_hidden = self.bus.rooms.is_hidden
+        return [peer for peer in peers if private_too or not (peer.room and is_hidden(peer.room))]
 
     async def close(self, patience_s: float) -> None:
         """Cancel the tasks, and close the sockets."""

@@ -4,8 +4,10 @@ import asyncio
 import secrets
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from pathlib import Path
 from typing import Any
 
+from hub.admin import Arrivals, NoticeSettings
 from hub.app.config import Config
 from hub.app.gateway import Gateway
 from hub.app.hub import Hub
@@ -31,6 +33,7 @@ class Runner:
         self.hub = hub = Hub(bus, config.hub)
         self._last_keying = (0, hub.started_ns - _QUIET_NS)  # The count, and when it last rose.
         self._timer: asyncio.TimerHandle | None = None
+        self._arrivals = self._watch_arrivals(config.notices) if config.notices.url else None
         loops = LoopGuard(bus)
         self._gateways: dict[str, Gateway[Any]] = {
             name: plugins.gateway(name)(hub, settings) for name, settings in config.gateways.items()
@@ -53,6 +56,8 @@ class Runner:
         starts = {name: gateway.start for name, gateway in self._gateways.items()}
         if hub.settings.metrics:
             starts["metrics"] = self._start_metrics
+        if hub.settings.data:  # First, or whoever came back first would decide what a room is.
+            await self._open_store(hub.settings.data)
         try:
             for name, start in starts.items():
                 try:
@@ -60,6 +65,7 @@ class Runner:
                 except HubError as error:
                     raise HubError(f"{name}: {error}") from None
             self._plan_tick()
+            hub.spawn(hub.certificates.watch())
             for link in self._links:
                 hub.spawn(link.run())
             hub.ready = True
@@ -72,6 +78,22 @@ class Runner:
             if self._timer:
                 self._timer.cancel()
             await hub.close(_GOODBYE_S)
+            if hub.store:
+                await hub.store.close(_GOODBYE_S)
+
+    async def _open_store(self, folder: Path) -> None:
+        from hub.store import Store  # A Python that was built by hand may lack sqlite3.
+
+        store = self.hub.store = Store(self._bus, folder)
+        orders = await store.open()
+        self.hub.moderation.on_change = store.save_orders
+        self.hub.moderation.take(orders)
+
+    def _watch_arrivals(self, settings: NoticeSettings) -> Arrivals:
+        from hub.web import Webhook
+
+        webhook = Webhook(self._bus, settings)
+        return Arrivals(self._bus, settings, lambda arrival: self.hub.spawn(webhook.post(arrival)))
 
     async def _start_metrics(self) -> list[str]:
         from hub.web import metrics_site
@@ -83,8 +105,11 @@ class Runner:
         return [f"http://{address}/metrics" for address in addresses]
 
     def _tick(self) -> None:
-        self._bus.rooms.expire()
+        self._bus.tick()
         self.hub.mesh.tick()
+        self.hub.moderation.tick()
+        if self._arrivals:
+            self._arrivals.tick()
         step_ns = self._follow_system_clock()
         parts: list[Gateway[Any] | Link] = [*self._gateways.values(), *self._links]
         for part in parts:

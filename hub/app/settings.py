@@ -3,10 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from hub.bus import RoomSettings
 from hub.links import LinkSettings
 from hub.settings import setting
+
+_SHORTEST_TOKEN = 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +26,8 @@ class HubSettings:
     )
     cluster: str = setting("", "be one node of a cluster", flag="--cluster nats://HOST:PORT")
     metrics: str = setting("", "serve Prometheus metrics here", flag="--metrics HOST:PORT")
+    data: Path | None = setting(None, "keep chat, rooms and bans in this folder", flag="--data DIR")
+    admin_token: str = setting("", "turns on /admin", secret=True)
     log_format: str = setting(
         "plain", "plain or json", flag="--log-format FORMAT", choices=("plain", "json")
     )
@@ -36,6 +41,11 @@ class HubSettings:
             raise ValueError("gateways and host each need at least one entry")
         if not re.fullmatch(r"[!-~]{0,64}", self.name):
             raise ValueError("name: expected a callsign, in ASCII with no spaces, such as N0HUB")
+        if self.admin_token and not re.fullmatch(f"[!-~]{{{_SHORTEST_TOKEN},}}", self.admin_token):
+            raise ValueError(
+                f"VAILHUB_ADMIN_TOKEN needs at least {_SHORTEST_TOKEN} characters, in ASCII with "
+                "no spaces; make one with: python3 -c 'import secrets; print(secrets.token_hex())'"
+            )
         if self.metrics:
             self.metrics_address()
 

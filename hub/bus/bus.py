@@ -24,6 +24,7 @@ from hub.bus.room import (
     Watcher,
 )
 from hub.bus.room_table import RoomTable
+from hub.bus.stuck_keys import StuckKeys
 from hub.errors import Refusal
 from hub.guard import Bans, Limits, household
 from hub.rhythm import SECOND, Clock, Keying
@@ -61,6 +62,7 @@ class Bus:
         """They get only `Present` and `Left`, of every room, and before anyone else."""
         self.live_watchers: list[LiveWatcher] = []
         """They get the key-downs of every room. Nobody else gets any."""
+        self._stuck_keys = StuckKeys(clock, self.journal, limits.stuck_s)
         self._ids = itertools.count(1)
         self._count = {False: 0, True: 0}  # By `Member.remote`.
         self._households: Counter[str] = Counter()
@@ -77,12 +79,13 @@ class Bus:
         flags: RoomSettings | None = PUBLIC,
         link: LinkEnd | None = None,
         home: str | None = None,
+        origin: tuple[int, int] | None = None,
     ) -> Member:
         """Put a member in a room. Without a `pitch`, it gets one that nobody there has.
 
         A new room is made with `flags`. None means that the member has yet to introduce itself:
         a room that it makes stays hidden until `settle`, and the log waits for `update`.
-        `home` names the hub of a member who is connected elsewhere.
+        `home` and `origin` are for a member who is connected elsewhere.
         """
         remote = home is not None
         self._check_callsign(callsign, address)
@@ -105,7 +108,8 @@ class Bus:
             receiver,
             address,
         )
-        member.remote, member.link = remote, link
+        member.remote, member.link, member.origin = remote, link, origin or (self.run, member.id)
+        member.joined_ns = self.clock.monotonic_ns()
         entered.members[member.id] = member
         self._tally(member, +1)
         self.journal.events["join"] += 1
@@ -150,8 +154,11 @@ class Bus:
         self._announce(Left(member))
 
     def key(self, member: Member, keying: Keying) -> bool:
-        """Publish keying, timed on the hub's clock. False if the room's screen stopped it."""
+        """Publish keying, timed on the hub's clock. False if it was stopped: a copy, or muted."""
         room, member.down_ns = member.room, None
+        self._stuck_keys.note(member, keying.tones())
+        if member.muted or member.stuck:
+            return False
         if room.screen and not room.screen.passes_keying(member, keying):
             return False
         self.journal.events["keying"] += 1
@@ -166,6 +173,9 @@ class Bus:
         """
         if member.down_ns not in (None, start_ns) or not 0 <= held_ns <= _LONGEST_LIVE_NS:
             return
+        member.keyed_ns = self.clock.monotonic_ns()
+        if member.muted or member.stuck:
+            return
         member.down_ns, event = start_ns, KeyDown(member, start_ns, held_ns)
         for watcher in self.live_watchers:
             try:
@@ -173,13 +183,20 @@ class Bus:
             except Exception as error:
                 self.journal.fault(type(watcher).__name__, error)
 
-    def keying_stays_home(self, member: Member) -> bool:
-        """If only the sender's own receiver would get its keying, count it, and return True.
+    def take_back(self, member: Member) -> None:
+        """The tone that a member announced has turned out to have no length."""
+        member.down_ns = None
+
+    def tone_stays_home(self, member: Member, down_ns: int, up_ns: int) -> bool:
+        """If only the sender's own receiver would get this tone, count it, and return True.
 
         A receiver that relays its own members' messages can then spare building the `Keying`.
         """
         room, member.down_ns = member.room, None
         if len(room.receivers) > 1 or self.watchers or room.screen:
+            return False
+        self._stuck_keys.note(member, ((down_ns, up_ns),))
+        if member.muted or member.stuck:
             return False
         self.journal.events["keying"] += 1
         return True
@@ -191,7 +208,7 @@ class Bus:
         room, most = member.room, self.limits.chat_chars
         if len(text) > most:
             raise Refusal("chat", f"invalid message: chat has at most {most} characters")
-        if room.screen and not room.screen.passes_chat(member, text):
+        if member.muted or (room.screen and not room.screen.passes_chat(member, text)):
             return
         stamp_ns = self.clock.now_ns() if stamp_ns is None else stamp_ns
         line = ChatLine(line_id or random.getrandbits(63), stamp_ns, member.callsign, text)
@@ -207,6 +224,7 @@ class Bus:
             for member in [member for member in room.members.values() if member.remote]:
                 member.receiver.expel(member, refusal)
         room.decoder, room.settled = flags.decoder, True
+        self.rooms.on_change(room)
         for member in list(room.members.values()):
             self._announce(Present(member))
 
@@ -239,7 +257,18 @@ class Bus:
             try:
                 bans.check(member.address, member.callsign)
             except Refusal as refusal:
+                self.expel(member, refusal)
+
+    def expel(self, member: Member, refusal: Refusal) -> None:
+        try:
+            if member.id in member.room.members:  # One may take others with it.
                 member.receiver.expel(member, refusal)
+        except Exception as error:
+            self.journal.fault(type(member.receiver).__name__, error)
+
+    def tick(self) -> None:
+        self.rooms.expire()
+        self._stuck_keys.tick()
 
     def _announce(self, event: Present | Left) -> None:
         self._publish(event.member.room, event, self.presence_watchers)

@@ -2,6 +2,7 @@
 
 import logging
 from collections import Counter
+from typing import NamedTuple
 
 from hub.errors import Refusal
 from hub.guard import Bucket
@@ -12,6 +13,17 @@ _log = logging.getLogger("vailhub")
 # Lines a second, and at once, of one kind.
 _ROUTINE = (200, 2000)
 _TROUBLE = (1, 20)
+_RECENT_REFUSALS = 100
+
+
+class Refused(NamedTuple):
+    """Refusals that have all this in common are listed once."""
+
+    protocol: str
+    reason: str
+    why: str
+    address: str
+    callsign: str
 
 
 class Journal:
@@ -23,6 +35,8 @@ class Journal:
         self._skipped: Counter[tuple[str, str]] = Counter()
         self.events: dict[str, int] = dict.fromkeys(("keying", "chat", "join", "leave"), 0)
         self.refusals: Counter[tuple[str, str]] = Counter()
+        self.recent_refusals: dict[Refused, tuple[int, int]] = {}
+        """How often each has happened, and when it last did. The latest is last."""
         self.late: Counter[str] = Counter()
         self.faults = 0
 
@@ -32,9 +46,19 @@ class Journal:
     def warn(self, event: str, **fields: object) -> None:
         self._write(logging.WARNING, event, "", fields)
 
+    def action(self, event: str, **fields: object) -> None:
+        """Log what an admin did, at any level of logging and at any rate."""
+        _log.warning(event, extra={"fields": fields})
+
     def refused(self, protocol: str, refusal: Refusal, **fields: object) -> None:
         """Count and log a refusal."""
         self.refusals[protocol, refusal.reason] += 1
+        address, callsign = str(fields.get("address") or ""), str(fields.get("callsign") or "")
+        kind = Refused(protocol, refusal.reason, str(refusal), address, callsign)
+        recent = self.recent_refusals
+        recent[kind] = (recent.pop(kind, (0, 0))[0] + 1, self._clock.now_ns())
+        if len(recent) > _RECENT_REFUSALS:
+            del recent[next(iter(recent))]
         fields = {"protocol": protocol, "reason": refusal.reason, **fields, "why": refusal}
         self._write(logging.WARNING, "refused", protocol + refusal.reason, fields)
 

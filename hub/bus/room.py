@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from hub.bus.link_end import LinkEnd
 from hub.errors import Refusal
-from hub.rhythm import Keying
+from hub.rhythm import Keying, Monotony
 from hub.settings import setting
 
 # MIDI notes from 392 to 988 Hz, without 69 and 72, which Vail's pages use by default.
@@ -51,6 +51,16 @@ class Member:
     logged: bool = False
     down_ns: int | None = None
     """The key-down that it has announced, until a whole tone follows."""
+    origin: tuple[int, int] = (0, 0)
+    """The run of the hub that it is connected to, and its id there."""
+    joined_ns: int = 0
+    keyed_ns: int | None = None
+    """When keying last came from it. Both are monotonic."""
+    monotony: Monotony = field(default_factory=Monotony)
+    stuck: bool = False
+    """Its keying is dropped, for as long as its key is stuck."""
+    muted: bool = False
+    """Its keying and chat are dropped, by an admin's order."""
 
 
 class Keyed(NamedTuple):
@@ -123,6 +133,8 @@ class Room:
     pitches: Counter[int] = field(default_factory=Counter)
     screen: Screen | None = None
     """Whoever needs one sets it. Most rooms have none."""
+    unsaved: bool = False
+    """It is private, but a restart would not know that yet, so nobody is to be told so."""
 
     @property
     def public(self) -> bool:

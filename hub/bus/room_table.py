@@ -1,7 +1,7 @@
 """The table of rooms: making them, keeping their chat, and letting them go."""
 
 from collections import OrderedDict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from hub.bus.room import ChatLine, Room, RoomSettings
 from hub.errors import Refusal
@@ -24,6 +24,10 @@ class RoomTable:
         self._emptied_ns: OrderedDict[Room, int] = OrderedDict()
         self._history_cost: OrderedDict[Room, int] = OrderedDict()
         self._history_total = 0
+        self.on_change: Callable[[Room], None] = lambda _room: None
+        """Called when a room comes or goes, empties or fills, or its flags or chat change."""
+        self.delete_watchers: list[Callable[[Room, ChatLine], None]] = []
+        self._deleted: frozenset[int] = frozenset()
 
     def __iter__(self) -> Iterator[Room]:
         return iter(self._rooms.values())
@@ -49,7 +53,22 @@ class RoomTable:
         """Find a room, or make it with `flags`. With none, a new room is not yet settled."""
         room = self._rooms.get(name) or self._make(name, self.fixed.get(name, flags))
         self._emptied_ns.pop(room, None)
+        if not room.members:
+            self.on_change(room)
         return room
+
+    def restore(self, name: str, flags: RoomSettings, lines: list[ChatLine], age_ns: int) -> None:
+        """Bring back a room that had been empty for so long. The oldest must come first."""
+        room = self.enter(name, flags)
+        if room.private or not flags.private:  # The config may since have made it public.
+            self.remember(room, lines)
+        self.vacate(room)
+        if room in self._emptied_ns:
+            self._emptied_ns[room] -= age_ns
+
+    def emptied_ns(self, room: Room) -> int | None:
+        """When its last member left, unless someone is there."""
+        return self._emptied_ns.get(room)
 
     def vacate(self, room: Room) -> None:
         """Start an empty room's last minutes, if it has anything to keep."""
@@ -58,13 +77,16 @@ class RoomTable:
         if room.history or (room.settled and (room.private or room.decoder)):
             room.private, room.settled = not room.public, True
             self._emptied_ns[room] = self._clock.monotonic_ns()
+            self.on_change(room)
         else:
             self._remove(room)
 
     def remember(self, room: Room, lines: list[ChatLine]) -> None:
         """Add chat to a room's history. If all rooms hold too much, the quietest forgets."""
         known = {line.id for line in room.history}
-        room.history += (line for line in lines if line.id not in known)
+        room.history += (
+            line for line in lines if line.id not in known and line.id not in self._deleted
+        )
         del room.history[: max(0, len(room.history) - self._limits.history_messages)]
         cost = sum(len(line.text) + _LINE_OVERHEAD for line in room.history)
         self._history_total += cost - self._history_cost.pop(room, 0)
@@ -73,13 +95,25 @@ class RoomTable:
             quietest, cost = self._history_cost.popitem(last=False)
             self._history_total -= cost
             quietest.history.clear()
+            self.on_change(quietest)
+        self.on_change(room)
+
+    def keep_out(self, line_ids: frozenset[int]) -> None:
+        """Set which lines of chat are deleted. Another node cannot bring them back."""
+        fresh, self._deleted = line_ids - self._deleted, line_ids
+        for room in list(self._history_cost) if fresh else ():
+            for line in [line for line in room.history if line.id in fresh]:
+                room.history.remove(line)
+                self.remember(room, [])
+                for watcher in self.delete_watchers:
+                    watcher(room, line)
 
     def merge(self, name: str, flags: RoomSettings, lines: list[ChatLine]) -> None:
         """Take in what another node knows of a room, which may be empty."""
         known = self.get(name)
         room = known or self.enter(name, flags)
         ours = {line.id: line for line in room.history}
-        theirs = {line.id: line for line in lines}
+        theirs = {line.id: line for line in lines if line.id not in self._deleted}
         # Lines with equal stamps keep this order. A long history comes in pieces, oldest first.
         by_id = ours | theirs if ours.keys().isdisjoint(theirs) else theirs | ours
         if len(by_id) > len(room.history):
@@ -109,3 +143,4 @@ class RoomTable:
         del self._rooms[room.name]
         self._emptied_ns.pop(room, None)
         self._history_total -= self._history_cost.pop(room, 0)
+        self.on_change(room)

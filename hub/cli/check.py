@@ -17,9 +17,8 @@ def main(arguments: list[str]) -> None:
     parser = Parser("vailhub check", "Check the settings, and show those that are not defaults.")
     config = config_reader(parser, arguments, plugins)()
     Runner(config, plugins, SteadyClock())
-    tables = {"": config.hub, "limits": config.limits, "bans": config.bans, **config.gateways}
-    for table, settings in tables.items():
-        for name, value in _changed(settings):
+    for table in ("", "limits", "bans", "notices", *config.gateways):
+        for name, value in _changed(config.tables[table]):
             print(printable(f"{table}.{name} = {value}".lstrip(".")))
     print(f"The settings are OK. Gateways: {', '.join(config.gateways)}.")
 

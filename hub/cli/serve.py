@@ -72,7 +72,7 @@ def _reload_bans(hub: Hub, read_config: Callable[[], Config]) -> None:
     except HubError as error:
         hub.bus.journal.warn("bans not reloaded", why=error)
     else:
-        hub.bus.enforce(bans)
+        hub.moderation.configure(bans)
         hub.bus.journal.info(
             "bans reloaded", addresses=len(bans.addresses), callsigns=len(bans.callsigns)
         )

@@ -1,11 +1,11 @@
 """What keeps one sender from harming the rest: limits, rates, bans and safe text."""
 
 from hub.guard.addresses import (
-    Network,
+    NetworkSet,
+    client_address,
     host_port,
     household,
     is_loopback,
-    is_within,
     parse_address,
     parse_networks,
     plain_host,
@@ -13,6 +13,7 @@ from hub.guard.addresses import (
 from hub.guard.bans import Bans
 from hub.guard.caches import LruTable, ThrottledView
 from hub.guard.limits import Limits
+from hub.guard.order import Order
 from hub.guard.rates import Bucket
 from hub.guard.text import printable
 
@@ -21,12 +22,13 @@ __all__ = [
     "Bucket",
     "Limits",
     "LruTable",
-    "Network",
+    "NetworkSet",
+    "Order",
     "ThrottledView",
+    "client_address",
     "host_port",
     "household",
     "is_loopback",
-    "is_within",
     "parse_address",
     "parse_networks",
     "plain_host",

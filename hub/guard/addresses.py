@@ -39,9 +39,35 @@ def parse_networks(texts: Iterable[str]) -> tuple[Network, ...]:
     return tuple(ip_network(plain_host(text.strip()), strict=False) for text in texts)
 
 
-def is_within(host: str, networks: tuple[Network, ...]) -> bool:
-    address = parse_address(host) if networks else None
-    return address is not None and any(address in network for network in networks)
+class NetworkSet:
+    """Looking a host up costs the same however many networks there are: every datagram pays it."""
+
+    def __init__(self, networks: Iterable[Network] = ()) -> None:
+        self._by_mask: dict[tuple[int, int], set[int]] = {}
+        for network in networks:
+            starts = self._by_mask.setdefault((network.version, int(network.netmask)), set())
+            starts.add(int(network.network_address))
+
+    def __contains__(self, host: str) -> bool:
+        address = parse_address(host) if self._by_mask else None
+        return address is not None and any(
+            version == address.version and int(address) & mask in starts
+            for (version, mask), starts in self._by_mask.items()
+        )
+
+
+def client_address(peer: str, forwarded_for: Iterable[str], proxies: NetworkSet) -> str:
+    """The last hop that is not one of our proxies. Anything before it may be made up."""
+    hops = ",".join(forwarded_for).split(",")
+    while hops and peer in proxies:
+        hop = hops.pop().strip()
+        if hop.count(":") == 1 or hop.startswith("["):  # Some proxies add the port.
+            hop = hop[1:].partition("]")[0] if hop.startswith("[") else hop.partition(":")[0]
+        address = parse_address(hop)
+        if address is None:
+            break
+        peer = plain_host(str(address))
+    return peer
 
 
 def host_port(host: str, port: int) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hub.errors import Refusal
-from hub.guard.addresses import Network, is_within, parse_networks
+from hub.guard.addresses import NetworkSet, parse_networks
 from hub.settings import setting
 
 
@@ -20,17 +20,23 @@ class Bans:
         parse_networks(self.addresses)
 
     @cached_property
-    def _networks(self) -> tuple[Network, ...]:
-        return parse_networks(self.addresses)
+    def _networks(self) -> NetworkSet:
+        return NetworkSet(parse_networks(self.addresses))
 
     @cached_property
     def _callsigns(self) -> frozenset[str]:
         return frozenset(callsign.strip().upper() for callsign in self.callsigns) - {""}
 
-    def check(self, address: str | None, callsign: str = "") -> None:
-        if address and is_within(address, self._networks):
-            raise Refusal("banned", "banned: this address is not allowed on this hub")
+    def covers(self, address: str | None, callsign: str = "") -> str:
+        """Which of the two is named here: "address", "callsign", or neither."""
+        if address and self.addresses and address in self._networks:
+            return "address"
         if self._callsigns:
             whole = callsign.strip().upper()
             if not self._callsigns.isdisjoint([whole, *re.split(r"[-/,\s]", whole)]):
-                raise Refusal("banned", "banned: this callsign is not allowed on this hub")
+                return "callsign"
+        return ""
+
+    def check(self, address: str | None, callsign: str = "") -> None:
+        if what := self.covers(address, callsign):
+            raise Refusal("banned", f"banned: this {what} is not allowed on this hub")

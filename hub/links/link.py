@@ -239,7 +239,8 @@ class Link:
                 case HeardKeying(operator, keying) if self._within_rate(far):
                     self._bus.limits.check_durations(len(keying.edges) - 1)
                     keying = keying.shifted(self._clock.behind_ns)
-                    self._count_copies(not self._bus.key(far.member_for(operator), keying))
+                    passed = self._bus.key(member := far.member_for(operator), keying)
+                    self._count_copies(not (passed or member.muted or member.stuck))
         except Refusal as refusal:
             self._bus.journal.refused("link", refusal, **self._names())
 

@@ -94,6 +94,7 @@ class RemoteMembers:
                 flags=RoomSettings(envelope.private, envelope.decoder),
                 link=card.link,
                 home=envelope.origin.hub,
+                origin=(envelope.origin.run, card.id),
             )
             remote = self._remotes[key] = _Remote(member)
             self._keys[member] = key

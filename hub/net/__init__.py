@@ -16,7 +16,7 @@ from hub.net.connect import connect_tcp, dialable, is_this_machine, resolve
 from hub.net.handshakes import Handshakes, peer_host
 from hub.net.listen import bind
 from hub.net.peer_status import PeerStatus
-from hub.net.tls import tls_context
+from hub.net.tls import RenewableContext
 from hub.net.udp import Sender, SenderGroup, UdpPort
 from hub.net.udp_client import UdpClient
 
@@ -31,6 +31,7 @@ __all__ = [
     "HeardRoster",
     "Operator",
     "PeerStatus",
+    "RenewableContext",
     "Sender",
     "SenderGroup",
     "UdpClient",
@@ -43,5 +44,4 @@ __all__ = [
     "parse_url",
     "peer_host",
     "resolve",
-    "tls_context",
 ]

@@ -1,7 +1,16 @@
-"""HTTP: status, health, metrics and a folder of files. It is handed what it shows."""
+"""HTTP: status, health, metrics, admin, files and notices. It is handed what it shows."""
 
-from hub.web.files import Folder
+from hub.web.files import PAGE_HEADERS, Folder
 from hub.web.routes import metrics_site, public_site
 from hub.web.site import LONGEST_REQUEST_BYTES, Site
+from hub.web.webhook import Webhook
 
-__all__ = ["LONGEST_REQUEST_BYTES", "Folder", "Site", "metrics_site", "public_site"]
+__all__ = [
+    "LONGEST_REQUEST_BYTES",
+    "PAGE_HEADERS",
+    "Folder",
+    "Site",
+    "Webhook",
+    "metrics_site",
+    "public_site",
+]

@@ -9,6 +9,16 @@ from urllib.parse import unquote
 
 from aiohttp import web, web_fileresponse
 
+PAGE_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        "require-trusted-types-for 'script'"
+    ),
+    "Referrer-Policy": "no-referrer",
+}
+"""For the hub's own pages."""
+
 # The system's table may lack these, or on Windows have them wrong.
 _TYPES = {
     ".html": "text/html; charset=utf-8",
@@ -32,14 +42,16 @@ class Folder:
         path: Path,
         headers: Callable[[Path], Mapping[str, str]] = lambda _file: {},
         others: Iterable[Path] = (),
+        prefix: str = "",
     ) -> None:
         """`others` are files from elsewhere, which are served as if they were in it."""
         self._others = {f"/{file.name}": file for file in others}
         self._path = path.resolve()
         self._headers = headers
+        self._prefix = prefix
 
     async def serve(self, request: web.Request) -> web.StreamResponse:
-        path = request.rel_url.raw_path
+        path = request.rel_url.raw_path.removeprefix(self._prefix)
         file = self._others.get(path) or await asyncio.to_thread(self._find, path)
         if file is None:
             raise web.HTTPNotFound(text="not found\n")

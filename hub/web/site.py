@@ -19,7 +19,7 @@ Takeover = Callable[[asyncio.Transport, bytes], None]
 """Takes a connection away from HTTP, with the head of the request that asked for that."""
 
 _SWEEP_S, _IDLE_SWEEP_S = 0.05, 0.5
-_HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff", "Server": "vailhub"}
+_HEADERS = {"X-Content-Type-Options": "nosniff", "Server": "vailhub"}
 _TOO_LARGE = b"HTTP/1.1 431 Request Header Fields Too Large\r\nConnection: close\r\n\r\n"
 # `_Connection.handle_error` tells the journal instead, which bounds the rate of its lines.
 _SILENT = logging.Logger("aiohttp", logging.CRITICAL)
@@ -145,6 +145,7 @@ def _with_host(data: bytes) -> bytes:
 
 async def _before_answer(request: web.Request, response: web.StreamResponse) -> None:
     response.headers.update(_HEADERS)
+    response.headers.setdefault("Cache-Control", "no-cache")
     cast(_Connection, request.protocol).answering()
 
 

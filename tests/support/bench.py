@@ -47,7 +47,7 @@ class Bench:
         self._deferred = []
         self.vail = Repeater(self.bus, VailSettings(), self._deferred.append)
         self.bitoip = Reflector(self.bus, BitoipSettings(**bitoip or {}))
-        self.ticks = [self.bus.rooms.expire, self.vail.tick, self.bitoip.tick, self.turn]
+        self.ticks = [self.bus.tick, self.vail.tick, self.bitoip.tick, self.turn]
 
     def turn(self):
         while self._deferred:

@@ -30,10 +30,11 @@ from gateways.vail import codec as vail_codec
 from gateways.vail import frames
 from gateways.vail.client_state import ClientState as VailClientState
 from gateways.vail.codec import Dialect
-from gateways.vail.handshake import client_address, read_arrival
+from gateways.vail.handshake import read_arrival
 from gateways.vail.session import Arrival
 from gateways.vail.websocket import WebSocket
 from hub import Dial, Disconnected, Refusal
+from hub.guard import NetworkSet, client_address
 from hub.guard.addresses import parse_networks
 from tests.support import kob as kob_packets
 from tests.support import packets
@@ -94,7 +95,8 @@ def vail(data):
                 handshake = ServerProtocol()
                 handshake.receive_data(body)
                 for request in handshake.events_received()[:1]:
-                    client_address(request, "127.0.0.1", PROXIES)
+                    hops = request.headers.get_all("X-Forwarded-For")
+                    client_address("127.0.0.1", hops, NetworkSet(PROXIES))
                     read_arrival(request, "json.vailmorse.com", "127.0.0.1")
             elif kind in (b"T", b"B"):
                 socket.data_received(packets.client_frame(body[:60_000], 0x81 + (kind == b"B")))

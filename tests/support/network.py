@@ -9,6 +9,7 @@ from gateways.is2.exchange import Exchange
 from gateways.is2.roles import Answering, Dialling
 from gateways.is2.settings import Is2Settings, Peer
 from hub import Bus
+from hub.admin import Moderation
 from hub.guard.limits import Limits
 from hub.mesh.mesh import Mesh
 from tests.support.bench import Recorder
@@ -19,7 +20,7 @@ class Node:
     def __init__(self, name, skew_s, bus, settings):
         self.bus = bus or Bus(name, ManualClock(START_NS + int(skew_s * SECOND)), Limits())
         self.clock = self.bus.clock
-        self.mesh = Mesh(self.bus)
+        self.mesh, self.moderation = Mesh(self.bus), Moderation(self.bus)
         self.exchange = Exchange(self.bus, self.mesh, Is2Settings(**{"secret": "s3", **settings}))
         self.local = Recorder(self.bus)
 
@@ -100,6 +101,7 @@ class Network:
     def _tick(self):
         for node in self.nodes:
             node.mesh.tick()
+            node.moderation.tick()
             node.exchange.tick()
         self.at(self.now_ns + 100 * MS, self._tick)
 

@@ -19,7 +19,7 @@ import { watchPeers } from "./network/peers.js";
 import { showChart } from "./view/chart.js";
 import { bindControls } from "./view/controls.js";
 import { byId, setText } from "./view/dom.js";
-import { addChat, linkedRoom, roomHash, showMembers, showRooms } from "./view/lists.js";
+import { addChat, deleteChat, linkedRoom, roomHash, showMembers, showRooms } from "./view/lists.js";
 import { Mutes } from "./view/mutes.js";
 import { notify, notifyInPassing } from "./view/notices.js";
 import { bindPrefs } from "./view/prefs.js";
@@ -52,6 +52,7 @@ const connection = new Connection(
     opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
     room: showRoom,
     chat: addChat,
+    deleted: deleteChat,
     keyDown: (message, now) => receiver.keyDown(message, connection, now),
     keying: (message, now) => receiver.keying(message, connection, now),
     lag: (ms) => setText(byId("lag"), `${Math.round(ms)} ms`),

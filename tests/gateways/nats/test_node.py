@@ -17,7 +17,7 @@ class Broker:
     def join(self, hub):
         wire = Wire(self)
         self.wires.append(wire)
-        wire.node = Node(hub.bus, hub.mesh, Subjects("test"), wire)
+        wire.node = Node(hub.bus, hub.mesh, hub.moderation, Subjects("test"), wire)
         wire.node.open()
         return wire
 

@@ -147,6 +147,7 @@ export class Connection {
       this.on.chat(message);
     } else if (!message.Duration.length) {
       this.#status(message, now);
+      if (message.Deleted) this.on.deleted(message.Deleted);
     } else if (this.#unechoed.has(echo)) {
       this.on.lag(now - this.#unechoed.get(echo));
       this.#unechoed.delete(echo);

@@ -1,0 +1,120 @@
+"""Decides when it is worth telling the club that someone has come."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from hub.bus import Bus, Event, Left, Member, Room
+from hub.errors import Refusal
+from hub.guard import Bucket, LruTable
+from hub.rhythm import SECOND
+from hub.settings import setting
+
+_AT_ONCE = 3
+_REMEMBERED = 4096
+
+
+@dataclass(frozen=True, slots=True)
+class NoticeSettings:
+    """The `[notices]` table."""
+
+    url: str = setting("", "the webhook", secret=True)
+    format: str = setting("", "guessed from the URL", choices=("discord", "slack", "ntfy"))
+    page: str = setting("", "the hub's public address, for a link to the room")
+    rooms: tuple[str, ...] = setting((), "if any, the only rooms to tell of")
+    quiet_s: float = setting(600, "how long a room must have been quiet", least=1)
+    stay_s: float = setting(5, "how long someone must have stayed")
+    per_hour: float = setting(12, "notices an hour, for all rooms", least=0.01)
+
+    def __post_init__(self) -> None:
+        for name, text in (("url", self.url), ("page", self.page)):
+            try:
+                url = urlsplit(text.strip())
+                is_valid = url.scheme in ("http", "https") and url.hostname and url.port != 0
+            except ValueError:  # Its message might repeat the secret.
+                is_valid = False
+            if text and not is_valid:
+                raise ValueError(f"{name}: expected an https:// or http:// URL")
+
+
+class Arrival(NamedTuple):
+    callsign: str
+    room: str
+
+
+class _Last:
+    """When something last happened."""
+
+    at_ns = -(2**62)
+
+
+class Arrivals:
+    def __init__(
+        self, bus: Bus, settings: NoticeSettings, tell: Callable[[Arrival], object]
+    ) -> None:
+        self._bus = bus
+        self._settings = settings
+        self._tell = tell
+        self._quiet_ns = settings.quiet_s * SECOND
+        self._allowance = Bucket(settings.per_hour / 3600, _AT_ONCE)
+        self._newcomers: dict[Member, None] = {}
+        self._told: LruTable[str, _Last] = LruTable(_REMEMBERED, _Last)
+        self._left: LruTable[Arrival, _Last] = LruTable(_REMEMBERED, _Last)
+        self._known: set[Member] = set()
+        bus.presence_watchers.append(self)
+
+    def deliver(self, event: Event) -> None:
+        member, rooms = event.member, self._settings.rooms
+        if member.remote or not _is_person(member) or (rooms and member.room.name not in rooms):
+            self._known.discard(member)
+        elif type(event) is Left:
+            self._known.discard(member)
+            if self._newcomers.pop(member, True):  # It had stayed.
+                self._left[_arrival(member)].at_ns = self._bus.clock.monotonic_ns()
+        elif member not in self._known:
+            self._known.add(member)
+            if self._is_quiet(member.room, member):
+                self._newcomers[member] = None
+
+    def tick(self) -> None:
+        now_ns = self._bus.clock.monotonic_ns()
+        while self._newcomers:
+            member = next(iter(self._newcomers))
+            if now_ns - member.joined_ns < self._settings.stay_s * SECOND:
+                return
+            del self._newcomers[member]
+            if member in self._known and member.room.public and not member.muted:
+                self._consider(_arrival(member), now_ns)
+
+    def _consider(self, arrival: Arrival, now_ns: int) -> None:
+        # A client that keeps losing its connection has not come.
+        if now_ns - max(self._told[arrival.room].at_ns, self._left[arrival].at_ns) < self._quiet_ns:
+            return
+        if self._allowance.take(now_ns):
+            self._told[arrival.room].at_ns = now_ns
+            self._tell(arrival)
+        else:
+            refusal = Refusal("rate", f"more than {self._settings.per_hour:g} notices an hour")
+            self._bus.journal.refused("notices", refusal, room=arrival.room)
+
+    def _is_quiet(self, room: Room, newcomer: Member) -> bool:
+        """A station that sits in a room all day, and does nothing, leaves it quiet."""
+        clock = self._bus.clock
+        since_ns = clock.monotonic_ns() - self._quiet_ns
+        others = (m for m in reversed(room.members.values()) if m is not newcomer and _is_person(m))
+        is_alone = True
+        for other in others:
+            is_alone = False
+            if max(other.joined_ns, other.keyed_ns or other.joined_ns) > since_ns:
+                return False
+        said_ns = room.history[-1].stamp_ns if room.history else 0
+        return is_alone or clock.now_ns() - said_ns >= self._quiet_ns
+
+
+def _is_person(member: Member) -> bool:
+    return member.link is None
+
+
+def _arrival(member: Member) -> Arrival:
+    return Arrival(member.callsign, member.room.name)

@@ -1,0 +1,119 @@
+"""Turns what an admin asks for into an order, or says what is wrong with it."""
+
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hub.admin.moderation import Moderation
+from hub.admin.seats import member_id
+from hub.bus import Bus, Member
+from hub.errors import ConfigError, HubError
+from hub.guard import Order, household, parse_networks
+from hub.rhythm import SECOND
+from hub.settings import build, setting
+
+_MOST_IN_FORCE = 2000
+_LONGEST_TEXT = 200
+# Long enough to reach every node, and no longer.
+_REMOVAL_NS = 10 * SECOND
+# Someone who is heard through a peer or a link would be back with the next news of them.
+_KEPT_AWAY_S = 600
+
+
+class NotFound(HubError):
+    """What a request names is not there, or has gone."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Whom:
+    """The body of a request to ban or mute."""
+
+    member: str = setting("", "a member's id")
+    by: str = setting("", "what of that member's to go by", choices=("address", "callsign"))
+    address: str = setting("", "an address or network")
+    callsign: str = setting("", "a callsign")
+    seconds: float | None = setting(None, "for how long", least=1, most=10**9)
+    note: str = setting("", "for other admins, and the log")
+
+    def __post_init__(self) -> None:
+        if sum(map(bool, (self.member, self.address, self.callsign.strip()))) != 1:
+            raise ValueError("give one of member, address and callsign")
+        if self.by and not self.member:
+            raise ValueError("by goes with member")
+        if max(len(self.note), len(self.callsign)) > _LONGEST_TEXT:
+            raise ValueError(f"a note or callsign has at most {_LONGEST_TEXT} characters")
+        parse_networks(filter(None, [self.address]))
+
+
+class Requests:
+    """Each method raises `NotFound`, or `ConfigError` for a request that is wrong."""
+
+    def __init__(self, bus: Bus, moderation: Moderation) -> None:
+        self._bus = bus
+        self._moderation = moderation
+
+    def restrain(self, kind: str, fields: dict[str, Any]) -> Order:
+        """`kind` is "ban" or "mute"."""
+        whom = build(_Whom, {k: v for k, v in fields.items() if v is not None}, "", Path())
+        if len(self._moderation.of_kind(kind)) >= _MOST_IN_FORCE:
+            raise ConfigError(f"there are {_MOST_IN_FORCE} {kind}s already; lift some")
+        if whom.member:
+            target = self._target(kind, self._member(whom.member), whom.by)
+        else:
+            target = {"address": whom.address.strip(), "callsign": whom.callsign.strip()}
+        return self._order(kind, whom.seconds and int(whom.seconds * SECOND), whom.note, **target)
+
+    def remove(self, identity: str) -> Order:
+        member = self._member(identity)
+        if member.link and member.link.dialled and member.link.places:
+            raise ConfigError("this is a link's own end; mute it, or take it out of the config")
+        address, callsign = self._address(member), member.callsign.strip()
+        if callsign and not address:
+            return self._order("ban", _KEPT_AWAY_S * SECOND, "removed", callsign=callsign)
+        return self._order(
+            "remove", _REMOVAL_NS, subject=identity, address=address, callsign=callsign
+        )
+
+    def lift(self, kind: str, identity: str) -> Order:
+        order = self._moderation.orders.get(identity)
+        if order is None or order.kind != kind:
+            raise NotFound(f"there is no such {kind}")
+        return self._order("lift", None, subject=identity)
+
+    def delete(self, identity: str) -> Order:
+        wanted = int(identity, 16)
+        for room in self._bus.rooms:
+            for line in room.history:
+                if line.id == wanted:
+                    return self._order("delete", None, subject=identity, callsign=line.callsign)
+        raise NotFound("there is no such line of chat")
+
+    def _target(self, kind: str, member: Member, by: str) -> dict[str, str]:
+        address, callsign = self._address(member), member.callsign.strip()
+        if kind == "mute" and not by:
+            subject = member_id(member.origin)
+            return {"subject": subject, "address": address, "callsign": member.callsign}
+        # This machine's address may be a proxy's, and so everyone's.
+        by = by or ("address" if address and household(address) else "callsign")
+        if by == "address" and address:
+            return {"address": household(address) or address}
+        if by == "callsign" and callsign:
+            return {"callsign": callsign}
+        raise ConfigError(f"this member has no {by} to go by; mute the member itself")
+
+    def _member(self, identity: str) -> Member:
+        for member in self._bus.members():
+            if member_id(member.origin) == identity:
+                return member
+        raise NotFound("there is no such member; they may have left")
+
+    def _address(self, member: Member) -> str:
+        cluster = self._moderation.cluster
+        seat = cluster.seats.get(member.origin) if cluster else None
+        return seat.address if seat else member.address or ""
+
+    def _order(self, kind: str, lasts_ns: float | None, note: str = "", **target: str) -> Order:
+        now_ns = self._bus.clock.now_ns()
+        until_ns = now_ns + int(lasts_ns) if lasts_ns else None
+        return Order(secrets.token_hex(8), kind, now_ns, until_ns, note=note, **target)

@@ -1,0 +1,5 @@
+"""What outlives a restart: rooms, their chat and the admin's orders, in SQLite."""
+
+from hub.store.store import Store
+
+__all__ = ["Store"]

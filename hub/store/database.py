@@ -1,0 +1,142 @@
+"""The files in the data folder: making them, checking them, and never harming them.
+
+Every call waits for the disk, so only `Store`'s thread makes any.
+"""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+
+from hub.errors import HubError, describe
+from hub.store import schema, tables
+from hub.store.tables import Changes, Contents
+
+_OWNER_ONLY = 0o600
+# For another program's lock, such as a backup's.
+_BUSY_S = 30
+_DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
+
+
+class Damaged(HubError):
+    """The file must not be written to again."""
+
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(
+            f"{path} is damaged ({cause}), and has been left as it is; "
+            "restore a backup, or move its folder away to start afresh"
+        )
+
+
+class Database:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._path = folder / "hub.db"
+        self._closing = ExitStack()
+        self._damage: Damaged | None = None
+
+    def open(self) -> Contents:
+        with self._plain_errors("cannot use"), ExitStack() as opened:
+            self._folder.mkdir(0o700, parents=True, exist_ok=True)
+            opened.enter_context(closing(self._lock()))
+            if not self._path.exists():
+                self._create()
+            self._check()
+            self._connection = opened.enter_context(closing(self._connect("rw")))
+            for suffix in ("", "-wal", "-shm"):  # A restored backup may be anyone's to read.
+                with suppress(OSError):
+                    os.chmod(f"{self._path}{suffix}", _OWNER_ONLY)
+            for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+                self._connection.execute(f"PRAGMA {pragma}")
+            self._connection.execute("PRAGMA journal_mode = WAL")
+            schema.migrate(self._connection)
+            contents = tables.read(self._connection)
+            self._closing = opened.pop_all()
+            return contents
+
+    def write(self, changes: Changes) -> None:
+        if self._damage:
+            raise self._damage.with_traceback(None)
+        try:
+            with self._plain_errors("cannot write"):
+                tables.write(self._connection, changes)
+        except Damaged as damage:
+            self._damage = damage
+            # The last connection to close copies the log into the file, unless it is read-only.
+            with suppress(sqlite3.Error):
+                schema.version_of(self._closing.enter_context(closing(self._connect("ro"))))
+            self._connection.close()
+            raise
+
+    def close(self) -> None:
+        self._closing.close()
+
+    def _connect(self, mode: str) -> sqlite3.Connection:
+        uri = f"{self._path.resolve().as_uri()}?mode={mode}"
+        return sqlite3.connect(uri, _BUSY_S, isolation_level=None, uri=True)
+
+    def _lock(self) -> sqlite3.Connection:
+        """SQLite's own lock works on every system, and ends with the process."""
+        (path := self._folder / "hub.lock").touch(_OWNER_ONLY)
+        lock = sqlite3.connect(path, timeout=1, isolation_level=None)
+        try:
+            lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            lock.close()
+            if error.sqlite_errorname == "SQLITE_BUSY":
+                raise HubError(f"another hub is using {self._folder}; give each its own") from None
+            raise
+        return lock
+
+    def _create(self) -> None:
+        """Whole or not at all, so that an empty file is always a damaged one."""
+        log = self._folder / "hub.db-wal"
+        if log.exists() and log.stat().st_size:
+            raise Damaged(self._path, f"it is missing, but {log.name} is there")
+        draft = self._folder / "hub.db.new"
+        draft.unlink(missing_ok=True)
+        draft.touch(_OWNER_ONLY)
+        with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
+            connection.execute("PRAGMA journal_mode = MEMORY")
+            schema.migrate(connection)
+            connection.execute("PRAGMA journal_mode = WAL")
+        draft.replace(self._path)
+
+    def _check(self) -> None:
+        """Read-only, as even closing a connection that may write can change the file."""
+        if not self._path.stat().st_size:
+            raise Damaged(self._path, "it is empty")
+        with closing(self._connect("ro")) as connection:
+            if connection.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
+                raise HubError(f"{self._path} is not a vailhub's, and has been left as it is")
+            if (version := schema.version_of(connection)) > len(schema.MIGRATIONS):
+                raise HubError(
+                    f"{self._path} is from a newer vailhub (format {version}; this one reads up to "
+                    f"{len(schema.MIGRATIONS)}), and has been left as it is; upgrade, or restore a "
+                    "backup from before the upgrade"
+                )
+            if connection.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
+                raise Damaged(self._path, "it fails SQLite's integrity check")
+            if version == len(schema.MIGRATIONS):
+                tables.read(connection)
+
+    @contextmanager
+    def _plain_errors(self, trouble: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            raise Damaged(self._path, error) from None
+        except sqlite3.Error as error:
+            name = getattr(error, "sqlite_errorname", None)
+            if name is None:  # Python's own, whose message would repeat the text.
+                raise Damaged(self._path, "it holds text that is not UTF-8") from None
+            if name.startswith(_DAMAGE) or name == "SQLITE_ERROR":  # Such as a missing table.
+                raise Damaged(self._path, error) from None
+            hint = "; the disk may be full" if name.startswith("SQLITE_IOERR") else ""
+            cause = "the disk is full" if name == "SQLITE_FULL" else f"{error}{hint}"
+            raise HubError(f"{trouble} {self._path}: {cause}") from None
+        except FileExistsError:
+            raise HubError(f"{trouble} {self._folder}: it is not a folder") from None
+        except OSError as error:
+            raise HubError(f"{trouble} {self._folder}: {describe(error)}") from None

@@ -1,0 +1,116 @@
+"""Keeps the database up with the hub, from a thread of its own, so that no tone waits for it."""
+
+import asyncio
+import queue
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from hub.bus import Bus
+from hub.errors import HubError
+from hub.guard import Order
+from hub.store.database import Database
+from hub.store.unwritten import Unwritten
+
+T = TypeVar("T")
+
+# Chat is gathered for this long, so that a busy room is not a write for each line.
+_GATHER_S = 0.2
+_RETRY_S = 2
+_AGES_EVERY_S = 30
+
+
+class Store:
+    def __init__(self, bus: Bus, folder: Path) -> None:
+        self.trouble = ""
+        """Why nothing is being saved, for as long as that is so."""
+        self._bus = bus
+        self._database = Database(folder)
+        self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
+        self._urgent, self._stopping = asyncio.Event(), False
+        self._waiting: list[asyncio.Future[None]] = []
+
+    async def open(self) -> list[Order]:
+        """Bring the rooms back, return the orders, and start to save."""
+        # An executor's threads are waited for at exit, and the disk may never answer.
+        threading.Thread(target=self._work, name="store", daemon=True).start()
+        contents = await self._in_thread(self._database.open)
+        self._unwritten = Unwritten(self._bus, contents, self._urgent.set)
+        self._saving = asyncio.create_task(self._keep_saving())
+        return contents.orders
+
+    def save_orders(self, orders: Iterable[Order]) -> None:
+        self._unwritten.note_orders(orders)
+
+    async def flush(self) -> None:
+        """Wait until all that has happened is on the disk. Raise `HubError` if it cannot be."""
+        if not self._saving.done():
+            self._waiting.append(written := asyncio.get_running_loop().create_future())
+            self._urgent.set()
+            await written
+        if self.trouble:
+            raise HubError(self.trouble)
+
+    async def close(self, patience_s: float) -> None:
+        self._stopping = True
+        self._urgent.set()
+        try:
+            async with asyncio.timeout(patience_s):
+                await self._saving
+                await self._in_thread(self._database.close)
+        except TimeoutError:
+            self._fail("the disk does not answer")
+
+    async def _keep_saving(self) -> None:
+        idle_s, is_last = 0.0, False
+        while not is_last:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_RETRY_S if self.trouble else _GATHER_S):
+                    await self._urgent.wait()
+            idle_s += _GATHER_S
+            ages_are_due = idle_s >= _AGES_EVERY_S and self._unwritten.rooms_are_ageing
+            idle_s %= _AGES_EVERY_S
+            if self._urgent.is_set() or self._unwritten or ages_are_due:
+                self._urgent.clear()
+                waiting, self._waiting, is_last = self._waiting, [], self._stopping
+                await self._write()
+                for written in waiting:
+                    if not written.done():
+                        written.set_result(None)
+
+    async def _write(self) -> None:
+        changes = self._unwritten.take()
+        try:
+            await self._in_thread(lambda: self._database.write(changes))
+        except Exception as error:
+            if not isinstance(error, HubError) and not self.trouble:
+                self._bus.journal.fault("store", error)
+            self._fail(str(error))
+            self._unwritten.failed()
+        else:
+            self._unwritten.written()
+            if self.trouble:
+                self._bus.journal.warn("data is being saved again")
+            self.trouble = ""
+
+    def _fail(self, why: str) -> None:
+        if not self.trouble:
+            self._bus.journal.warn("data is not being saved", why=why)
+        self.trouble = why
+
+    async def _in_thread(self, job: Callable[[], T]) -> T:
+        future: Future[T] = Future()
+        self._jobs.put((job, future))
+        return await asyncio.wrap_future(future)
+
+    def _work(self) -> None:
+        while True:
+            job, future = self._jobs.get()
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(job())
+                except Exception as error:
+                    future.set_exception(error)

@@ -1,0 +1,109 @@
+"""Rooms and orders, to and from rows. Every call waits for the disk."""
+
+import dataclasses
+import sqlite3
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from hub.bus import ChatLine, RoomSettings
+from hub.guard import Order
+
+_FURTHEST_NS = 2**63 - 1  # A peer's stamp can be further off than SQLite's integers reach.
+
+
+class StoredRoom(NamedTuple):
+    flags: RoomSettings
+    emptied_ns: int | None
+    """On the clock of `Contents.running_ns`. None while someone is there."""
+    lines: tuple[ChatLine, ...]
+
+
+class Contents(NamedTuple):
+    running_ns: int
+    """How long hubs have run on this file, in all. Rooms age by it."""
+    rooms: dict[str, StoredRoom]
+    orders: list[Order]
+
+
+class Changes(NamedTuple):
+    running_ns: int
+    rooms: Mapping[str, StoredRoom | None]
+    """None for a room that has gone."""
+    orders: tuple[Order, ...] | None
+    """All of them, if any has come or gone."""
+
+
+def read(connection: sqlite3.Connection) -> Contents:
+    """Raises `ValueError` for what no hub wrote."""
+    lines: dict[str, list[ChatLine]] = defaultdict(list)
+    for row in connection.execute(
+        "SELECT room, id, stamp_ns, callsign, text FROM chat ORDER BY position"
+    ):
+        room, line_id, stamp_ns, callsign, text = _typed(row, str, str, int, str, str)
+        lines[room].append(ChatLine(int(line_id, 16), stamp_ns, callsign, text))
+    rooms = {}
+    for row in connection.execute("SELECT name, private, decoder, emptied_ns FROM rooms"):
+        name, private, decoder, emptied_ns = _typed(row, str, int, int, int | None)
+        flags = RoomSettings(bool(private), bool(decoder))
+        rooms[name] = StoredRoom(flags, emptied_ns, tuple(lines[name]))
+    orders = connection.execute(
+        "SELECT id, kind, made_ns, until_ns, subject, address, callsign, note FROM orders"
+    )
+    (clock,) = connection.execute("SELECT running_ns FROM clock")
+    return Contents(_typed(clock, int)[0], rooms, [Order(*row) for row in orders])
+
+
+def write(connection: sqlite3.Connection, changes: Changes) -> None:
+    """All or nothing."""
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        connection.execute("UPDATE clock SET running_ns = ?", (changes.running_ns,))
+        for name, room in changes.rooms.items():
+            if room is None:
+                connection.execute("DELETE FROM rooms WHERE name = ?", (name,))
+            else:
+                _write_room(connection, name, room)
+        if changes.orders is not None:
+            _write_orders(connection, changes.orders)
+
+
+def _write_room(connection: sqlite3.Connection, name: str, room: StoredRoom) -> None:
+    connection.execute(
+        "INSERT INTO rooms VALUES (:name, :private, :decoder, :emptied_ns) ON CONFLICT (name) "
+        "DO UPDATE SET private = :private, decoder = :decoder, emptied_ns = :emptied_ns",
+        {"name": name, **dataclasses.asdict(room.flags), "emptied_ns": room.emptied_ns},
+    )
+    # Rows stay for as long as they are in the history's order. As a rule one goes, and one comes.
+    kept, stale = 0, []
+    for position, line_id in connection.execute(
+        "SELECT position, id FROM chat WHERE room = ? ORDER BY position", (name,)
+    ):
+        if kept < len(room.lines) and line_id == f"{room.lines[kept].id:x}":
+            kept += 1
+        else:
+            stale.append((position,))
+    connection.executemany("DELETE FROM chat WHERE position = ?", stale)
+    connection.executemany(
+        "INSERT INTO chat (room, id, stamp_ns, callsign, text) VALUES (?, ?, ?, ?, ?)",
+        [
+            (name, f"{line_id:x}", max(-_FURTHEST_NS, min(stamp_ns, _FURTHEST_NS)), callsign, text)
+            for line_id, stamp_ns, callsign, text in room.lines[kept:]
+        ],
+    )
+
+
+def _write_orders(connection: sqlite3.Connection, orders: tuple[Order, ...]) -> None:
+    stored = {row[0] for row in connection.execute("SELECT id FROM orders")}
+    gone = stored - {order.id for order in orders}
+    connection.executemany("DELETE FROM orders WHERE id = ?", [(each,) for each in gone])
+    connection.executemany(
+        "INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        [dataclasses.astuple(order) for order in orders if order.id not in stored],
+    )
+
+
+def _typed(row: tuple[Any, ...], *kinds: Any) -> tuple[Any, ...]:
+    if not all(map(isinstance, row, kinds)):
+        raise ValueError("a row holds a value of the wrong type")
+    return row

@@ -1,0 +1,79 @@
+"""Who may use the admin's API."""
+
+import hashlib
+import hmac
+from http import HTTPStatus
+from urllib.parse import urlsplit
+
+from aiohttp import web
+
+from hub.bus import Bus
+from hub.errors import Refusal
+from hub.guard import Bucket, LruTable, NetworkSet, client_address, household, plain_host
+
+# Five wrong tokens at once, then one each five seconds, however many connections try.
+_GUESS_EVERY_S, _GUESSES_AT_ONCE = 5, 5
+_REMEMBERED_ADDRESSES = 4096
+
+
+class Denied(Refusal):
+    def __init__(self, status: HTTPStatus, reason: str, message: str) -> None:
+        super().__init__(reason, message)
+        self.status = status
+        self.headers = {
+            HTTPStatus.UNAUTHORIZED: {"WWW-Authenticate": "Bearer"},
+            HTTPStatus.TOO_MANY_REQUESTS: {"Retry-After": str(_GUESS_EVERY_S)},
+        }.get(status, {})
+
+
+class Access:
+    """The token is in a header that no browser adds by itself, so no other site can borrow it."""
+
+    def __init__(self, bus: Bus, token: str, proxies: NetworkSet) -> None:
+        self._bus = bus
+        self._digest = _digest(token)
+        self._proxies = proxies
+        self._guesses: LruTable[str, Bucket] = LruTable(
+            _REMEMBERED_ADDRESSES, lambda: Bucket(1 / _GUESS_EVERY_S, _GUESSES_AT_ONCE)
+        )
+
+    def admit(self, request: web.Request) -> str:
+        """Return the admin's address, or raise `Denied`."""
+        hops = request.headers.getall("X-Forwarded-For", [])
+        address = client_address(plain_host(request.remote or ""), hops, self._proxies)
+        try:
+            self._check(request, self._guesses[household(address) or address])
+        except Denied as denied:
+            self._bus.journal.refused("admin", denied, address=address)
+            raise
+        return address
+
+    def _check(self, request: web.Request, guesses: Bucket) -> None:
+        if _is_from_another_site(request):
+            raise Denied(HTTPStatus.FORBIDDEN, "origin", "another site's page may not use this")
+        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            why = "this needs the admin token, as Authorization: Bearer TOKEN"
+            raise Denied(HTTPStatus.UNAUTHORIZED, "token", why)
+        # The right token waits too, or a guesser would know it when it came.
+        if guesses.is_empty(now_ns := self._bus.clock.monotonic_ns()):
+            why = f"too many wrong tokens from this address; wait {_GUESS_EVERY_S} s"
+            raise Denied(HTTPStatus.TOO_MANY_REQUESTS, "guesses", why)
+        if not hmac.compare_digest(_digest(token.strip()), self._digest):
+            guesses.take(now_ns)
+            raise Denied(HTTPStatus.UNAUTHORIZED, "token", "that is not the admin token")
+
+
+def _is_from_another_site(request: web.Request) -> bool:
+    """Browsers send the first header only over HTTPS. A proxy may spoil the other's comparison."""
+    if site := request.headers.get("Sec-Fetch-Site"):
+        return site not in ("same-origin", "none")
+    try:
+        origin = request.headers.get("Origin")
+        return origin is not None and urlsplit(origin).netloc.lower() != request.host.lower()
+    except ValueError:
+        return True
+
+
+def _digest(token: str) -> bytes:
+    return hashlib.sha256(token.encode(errors="replace")).digest()

@@ -1,0 +1,81 @@
+// What each view lists. `act` has `moderate(member, members)`, `show(view, room)` and `run(method, path, done)`.
+
+const time = (text) => new Date(text).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
+const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+const span = (seconds) => (seconds < 60 ? "just now" : seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`);
+
+export const nameOf = (member) => member.callsign || (member.link === "end" ? "A link" : "No callsign");
+
+async function members(api, act) {
+  const all = await api.list("members");
+  const rows = all.map((member) => ({
+    key: member.id,
+    title: nameOf(member),
+    lamp: member.keying ? "keying" : "idle",
+    tags: [member.protocol.replace(/\s/g, ""), member.link && "link", member.keying && "keying", member.muted && "muted", member.stuck && "stuck"],
+    details: [member.room, member.address, member.hub, span(member.stayed_s)],
+    action: ["Manage", () => act.moderate(member, all)],
+  }));
+  return { title: count(all.length, "member"), rows, none: "Nobody is here." };
+}
+
+async function rooms(api, act) {
+  const rows = (await api.list("rooms")).map((room) => ({
+    key: room.name,
+    title: room.name,
+    tags: [room.private && "private"],
+    details: [count(room.member_count, "member"), `${count(room.chat_count, "line")} of chat`],
+    action: ["Chat", () => act.show("chat", room.name)],
+  }));
+  return { title: count(rows.length, "room"), rows, none: "No room is in use." };
+}
+
+async function chat(api, act, room) {
+  const lines = await api.list("chat", `?room=${encodeURIComponent(room)}`).catch((error) => (error.status === 404 ? [] : Promise.reject(error)));
+  const rows = lines.map((line) => ({
+    key: line.id,
+    title: line.callsign || "No callsign",
+    text: line.text,
+    details: [time(line.time)],
+    action: ["Delete", () => confirm("Delete this line for everyone?") && act.run("DELETE", `chat/${line.id}`, "The line is deleted.")],
+  }));
+  return { title: `Chat in ${room}`, rows, none: "Nothing has been said." };
+}
+
+async function bans(api, act) {
+  const rowsOf = async (kind, tag) =>
+    (await api.list(`${kind}s`)).map((order) => ({
+      key: order.id ?? `${order.address} ${order.callsign}`,
+      title: [order.callsign, order.address].filter(Boolean).join(" at ") || "One connection",
+      tags: [tag],
+      text: order.note,
+      details: order.id ? [`since ${time(order.made)}`, order.until ? `until ${time(order.until)}` : "for good"] : ["in the config file"],
+      action: order.id && ["Lift", () => act.run("DELETE", `${kind}s/${order.id}`, `The ${kind} is lifted.`)],
+    }));
+  const rows = (await Promise.all([rowsOf("ban", "banned"), rowsOf("mute", "muted")])).flat();
+  return { title: "Bans and mutes", rows, none: "Nobody is banned or muted." };
+}
+
+async function peers(api) {
+  const rows = (await api.list("peers")).map((peer, index) => ({
+    key: `${index}`,
+    title: peer.name,
+    lamp: peer.state,
+    tags: [peer.protocol, peer.state],
+    details: [peer.room && `links ${peer.room}`, peer.dialled && "dialled from here", peer.round_trip_ms !== null && `${peer.round_trip_ms} ms`, peer.verification && `verified: ${peer.verification}`],
+  }));
+  return { title: "Peers, links and nodes", rows, none: "This hub is joined to no other." };
+}
+
+async function refusals(api) {
+  const rows = (await api.list("refusals")).map((each) => ({
+    key: JSON.stringify([each.protocol, each.reason, each.why, each.address, each.callsign]),
+    title: each.callsign || each.address || each.protocol,
+    tags: [each.protocol.replace(/\s/g, ""), each.reason],
+    text: each.why,
+    details: [time(each.time), each.count > 1 && `${each.count} times`, each.callsign && each.address],
+  }));
+  return { title: "Recent refusals", rows, none: "Nothing has been refused." };
+}
+
+export const VIEWS = { members, rooms, chat, bans, peers, refusals };

@@ -1,0 +1,77 @@
+"""The hub as its admin may see it, as JSON. docs/admin.md has the fields."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from hub.admin import Seat, member_id
+from hub.bus import Bus, ChatLine, Member, Room
+from hub.guard import Bans, Order
+from hub.rhythm import SECOND
+
+Json = dict[str, Any]
+
+_EPOCH = datetime.fromtimestamp(0, UTC)
+
+
+def member(bus: Bus, each: Member, seat: Seat) -> Json:
+    link = each.link and ("end" if each.link.places else "through")
+    return {
+        "id": member_id(each.origin),
+        "callsign": each.callsign,
+        "room": each.room.name,
+        "protocol": each.protocol,
+        "hub": each.home,
+        "address": seat.address or None,
+        "link": link,
+        "stayed_s": (bus.clock.monotonic_ns() - each.joined_ns) // SECOND,
+        "keying": seat.keying,
+        "muted": seat.muted,
+        "stuck": seat.stuck,
+    }
+
+
+def room(each: Room) -> Json:
+    return {
+        "name": each.name,
+        "private": not each.public,
+        "decoder": each.decoder,
+        "member_count": len(each.members),
+        "chat_count": len(each.history),
+    }
+
+
+def chat(line: ChatLine) -> Json:
+    time = _time(line.stamp_ns)
+    return {"id": f"{line.id:x}", "time": time, "callsign": line.callsign, "text": line.text}
+
+
+def refusals(bus: Bus) -> list[Json]:
+    return [
+        kind._asdict() | {"count": count, "time": _time(time_ns)}
+        for kind, (count, time_ns) in reversed(bus.journal.recent_refusals.items())
+    ]
+
+
+def order(each: Order) -> Json:
+    return {
+        "id": each.id,
+        "member": each.subject or None,
+        "address": each.address or None,
+        "callsign": each.callsign or None,
+        "made": _time(each.made_ns),
+        "until": each.until_ns and _time(each.until_ns),
+        "note": each.note,
+    }
+
+
+def configured(bans: Bans) -> list[Json]:
+    """They have no id, as only the config can lift them."""
+    blank = dict.fromkeys(("id", "member", "address", "callsign", "made", "until")) | {"note": ""}
+    return [
+        *(blank | {"address": address} for address in bans.addresses),
+        *(blank | {"callsign": callsign} for callsign in bans.callsigns),
+    ]
+
+
+def _time(time_ns: int) -> str:
+    return (_EPOCH + timedelta(seconds=time_ns // SECOND)).isoformat()

@@ -1,0 +1,71 @@
+"""Posts a notice to Discord, Slack or ntfy. The URL is a secret, so no error repeats it."""
+
+import re
+import unicodedata
+from typing import Any
+from urllib.parse import quote, urlsplit
+
+import aiohttp
+
+from hub.admin import Arrival, NoticeSettings
+from hub.bus import Bus
+from hub.errors import describe
+from hub.guard import printable
+from hub.net import is_this_machine
+
+_PATIENCE_S = 10
+_FORMATS = {"discord.com": "discord", "discordapp.com": "discord", "slack.com": "slack"}
+_SUPPRESS_EMBEDS = 1 << 2
+_TO_FULL_WIDTH = 0xFEE0
+# What any of the three would make a mention, a link, an emoji or a style of.
+_MARKUP = re.compile(r"[@#<>&`*_~|\\\[\]:]|\.(?=[^\s\d])|(?<=\d\.\d)\.|^-")
+
+
+class Webhook:
+    def __init__(self, bus: Bus, settings: NoticeSettings) -> None:
+        self._bus = bus
+        self._url, self._page = settings.url.strip(), settings.page.strip()
+        self._host = urlsplit(self._url).hostname or ""
+        self._format = settings.format or _FORMATS.get(".".join(self._host.split(".")[-2:]), "ntfy")
+
+    async def post(self, arrival: Arrival) -> None:
+        timeout = aiohttp.ClientTimeout(_PATIENCE_S)
+        try:
+            async with (
+                aiohttp.ClientSession(
+                    timeout=timeout, trust_env=not is_this_machine(self._host)
+                ) as session,
+                session.post(self._url, allow_redirects=False, **self.request(arrival)) as answer,
+            ):
+                why = "" if answer.status < 300 else f"the webhook answered {answer.status}"
+        except aiohttp.ClientConnectorCertificateError as error:
+            why = describe(error.certificate_error)
+        except aiohttp.ClientConnectorError as error:
+            why = describe(error.os_error)
+        except (aiohttp.ClientError, OSError, ValueError) as error:
+            why = "no answer" if isinstance(error, TimeoutError) else type(error).__name__
+        if why:
+            self._bus.journal.warn("notice not sent", room=arrival.room, why=why)
+        else:
+            self._bus.journal.info("notice sent", room=arrival.room, callsign=arrival.callsign)
+
+    def request(self, arrival: Arrival) -> dict[str, Any]:
+        who, where = _as_text(arrival.callsign) or "Someone", _as_text(arrival.room)
+        text = f"{who} has come to {where} on {_as_text(self._bus.name)}."
+        link = self._page and f"{self._page.rstrip('/')}/#room={quote(arrival.room, safe='')}"
+        if self._format == "ntfy":
+            return {
+                "data": text,
+                "headers": {"Title": "vailhub"} | ({"Click": link} if link else {}),
+            }
+        text = f"{text} {link}".strip()
+        if self._format == "slack":
+            return {"json": {"text": text, "mrkdwn": False, "unfurl_links": False}}
+        mentions: dict[str, list[str]] = {"parse": []}
+        return {"json": {"content": text, "allowed_mentions": mentions, "flags": _SUPPRESS_EMBEDS}}
+
+
+def _as_text(name: str) -> str:
+    """Full-width characters read the same, and mean nothing to any of the three."""
+    name = printable(unicodedata.normalize("NFKC", name.strip())[:128])
+    return _MARKUP.sub(lambda found: chr(ord(found[0]) + _TO_FULL_WIDTH), name)

@@ -11,7 +11,8 @@ FROM python:3.12-slim
 COPY --from=build /opt/vailhub /opt/vailhub
 ENV PATH=/opt/vailhub/bin:$PATH
 ENV VAILHUB_DEFAULT_HOST=0.0.0.0
-RUN useradd --system --uid 10001 vailhub
+# A new volume on /data takes this folder's owner and mode.
+RUN useradd --system --uid 10001 vailhub && install -d -o 10001 -m 700 /data
 USER 10001
 EXPOSE 8080 7388/udp 14582
 # If the Vail port is moved, move it with VAILHUB_VAIL_PORT, so that this check follows.

@@ -109,6 +109,9 @@ class Connection:
         # The library has no way to abort, and its close waits until all is written.
         if writer := getattr(self._client._transport, "_io_writer", None):
             writer.transport.abort()
+        # If that write fails, it leaves each subscription's task waiting for ever.
+        for subscription in self._client._subs.values():
+            subscription._stop_processing()
         for task in self._tasks:
             task.cancel()
         await asyncio.wait([*self._tasks, self._start(self._client.close())], timeout=_GOODBYE_S)

@@ -7,7 +7,7 @@ from hub.bus.room import Member
 from hub.errors import Refusal
 from hub.rhythm import OVER_GAP_NS, SECOND, Clock
 
-_LONGEST_WAIT_NS = 70 * SECOND
+_LONGEST_PIECE_NS = 66 * SECOND
 
 
 class StuckKeys:
@@ -29,7 +29,8 @@ class StuckKeys:
     def tick(self) -> None:
         for member in list(self._stuck):
             # A key that is down is heard of only as each piece of its tone ends.
-            wait_ns = OVER_GAP_NS + min(member.monotony.length_ns, _LONGEST_WAIT_NS)
+            length_ns = member.monotony.length_ns
+            wait_ns = OVER_GAP_NS + (length_ns if length_ns < OVER_GAP_NS else _LONGEST_PIECE_NS)
             if member.id not in member.room.members:
                 self._stuck.remove(member)
             elif self._clock.monotonic_ns() - (member.keyed_ns or 0) >= wait_ns:

@@ -23,7 +23,8 @@ async def run_services(world, names, addresses=None):
     hubs = []
     for name in names:
         service = SERVICES[name]
-        assert service["volumes"] == ["./lab:/lab:ro"]
+        mounts = {to: source for source, to, *_ in (v.split(":") for v in service["volumes"])}
+        assert mounts.get("/lab", "./lab") == "./lab"
         command = [
             world.file(localise((ROOT / word[1:]).read_text()))
             if word.startswith("/lab/")
@@ -35,5 +36,6 @@ async def run_services(world, names, addresses=None):
             f"VAILHUB_{key}_PORT": str(ports[f"{name}:{inner}"])
             for inner, key in INNER_PORTS.items()
         }
+        env["VAILHUB_DATA"] = str(world.folder / mounts[env["VAILHUB_DATA"]])
         hubs.append(await world.hub(*command, env=env))
     return hubs

@@ -46,13 +46,19 @@ class Visitor:
     def __init__(self, chromium):
         self.chromium, self.troubles = chromium, []
 
-    async def __call__(self, url, prefs=None, script="", ear=False, **options):
-        """`ear` is for ear.js, in place of watch.js. Its worklet needs the policy set aside."""
-        page = await (await self.chromium.new_context(bypass_csp=ear, **options)).new_page()
+    async def open(self, url=None, **options):
+        page = await (await self.chromium.new_context(**options)).new_page()
         note = self.troubles.append
         page.on("pageerror", lambda error: note(error))
         page.on("console", lambda line: "Policy" in line.text and note(line.text))
         page.on("request", lambda each: "//127.0.0.1:" in each.url or note(each.url))
+        if url:
+            await page.goto(url)
+        return page
+
+    async def __call__(self, url, prefs=None, script="", ear=False, **options):
+        """`ear` is for ear.js, in place of watch.js. Its worklet needs the policy set aside."""
+        page = await self.open(bypass_csp=ear, **options)
         for name in ("ear.js" if ear else "watch.js", "devices.js"):
             await page.add_init_script(path=Path(__file__).with_name(name))
         stored = json.dumps(json.dumps(prefs or {}))

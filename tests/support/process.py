@@ -21,6 +21,8 @@ ROOT = Path(__file__).parent.parent.parent
 COMMAND = [str(Path(sys.executable).parent / "vailhub")]
 FREE_PORTS = {f"VAILHUB_{name}_PORT": "0" for name in ("VAIL", "BITOIP", "IS2", "MOPP")}
 PATIENCE_S = 20
+TOKEN = "a-token-for-the-tests"
+ADMIN = {"VAILHUB_ADMIN_TOKEN": TOKEN}
 
 # Below the range that the system hands out, and apart for each pytest worker.
 _worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
@@ -57,13 +59,13 @@ async def until(condition, patience_s=PATIENCE_S):
         await asyncio.sleep(pause_s := min(2 * pause_s, 0.1))
 
 
-async def fetch(url, method="GET", context=None):
+async def fetch(url, method="GET", context=None, headers=None, body=None):
     """The status, headers and body."""
 
     def get():
         handlers = [urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=context)]
         try:
-            request = urllib.request.Request(url, method=method)
+            request = urllib.request.Request(url, body, headers or {}, method=method)
             response = urllib.request.build_opener(*handlers).open(request, timeout=PATIENCE_S)
         except urllib.error.HTTPError as error:
             response = error
@@ -150,6 +152,27 @@ class HubProcess(Process):
 
     async def status(self):
         return json.loads((await fetch(self.http("/api/status")))[2])
+
+    async def admin(self, route, expect=200, **fields):
+        """Call a route such as "GET members", on a hub that was started with `ADMIN`."""
+        method, path = route.split()
+        status, _, body = await fetch(
+            self.http(f"/api/admin/{path}"),
+            method,
+            headers={"Authorization": f"Bearer {TOKEN}"},
+            body=json.dumps(fields).encode() if method == "POST" else None,
+        )
+        assert status == expect, body
+        return json.loads(body)
+
+    async def member(self, **wanted):
+        """Wait for the admin's list to have such a member."""
+
+        async def found():
+            members = (await self.admin("GET members"))["members"]
+            return next((each for each in members if wanted.items() <= each.items()), None)
+
+        return await until(found)
 
     async def metrics(self):
         """The text, and each value by its name and labels."""

@@ -41,6 +41,17 @@ async def test_the_compose_files_hubs_form_a_triangle_and_pass_the_health_check(
         assert (await process.finish() == 0) == healthy
 
 
+async def test_each_of_the_compose_files_hubs_keeps_its_chat_in_a_volume_of_its_own(world):
+    hubs = await run_services(world, TRIANGLE)
+    await (speaker := await world.browser(hubs[0].ws())).send(Text="gm")
+    await until(speaker.chat)
+    for hub in hubs:
+        assert await hub.stop() == 0
+    again = await run_services(world, TRIANGLE[:1])
+    assert (await world.browser(again[0].ws())).chat() == [(None, "gm")]
+    assert re.search(r"install -d -o 10001 -m 700 /data\nUSER 10001", DOCKERFILE)
+
+
 async def test_the_cluster_profiles_nodes_are_one_hub(world):
     nats = await Nats.start(world)
     nodes = [

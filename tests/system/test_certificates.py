@@ -1,0 +1,80 @@
+"""A renewed certificate, and the manual's way from a bare server to HTTPS."""
+
+import asyncio
+import re
+import ssl
+
+from tests.support.peers import heard
+from tests.support.process import ROOT, TOKEN, until
+
+MANUAL = (ROOT / "docs/operating.md").read_text()
+
+
+async def name_shown(port, authority):
+    context = ssl.create_default_context(cafile=authority.pem)
+    _, writer = await asyncio.open_connection("127.0.0.1", port, ssl=context)
+    subject = writer.get_extra_info("peercert")["subject"]
+    writer.transport.abort()
+    return next(value for ((kind, value),) in subject if kind == "commonName")
+
+
+async def test_every_port_picks_up_a_renewal_and_keeps_the_old_through_a_bad_one(world, authority):
+    cert, key = world.folder / "cert", world.folder / "key"
+    old, new = authority.issue("old").read_text(), authority.issue("new").read_text()
+    cert.write_text(old), key.write_text(old)
+    files = {"CERT": str(cert), "KEY": str(key)}
+    hub = await world.hub(
+        env={f"VAILHUB_{to}_TLS_{k}": v for to in ("VAIL", "IS2") for k, v in files.items()}
+    )
+    options = {"ssl": ssl.create_default_context(cafile=authority.pem)}
+    browser = await world.browser(hub.ws().replace("ws:", "wss:"), options=options)
+
+    async def names():
+        return {await name_shown(hub.ports[each], authority) for each in ("vail", "is2")}
+
+    cert.write_text(new)
+    await hub.logged("certificate not renewed", 2)
+    assert await names() == {"old"}
+    key.write_text(new)
+    await hub.logged("certificate renewed", 2)
+    assert await names() == {"new"} and hub.log.count("not renewed") == 2
+    await browser.send(Duration=[60])
+    await heard(browser, 1)
+
+
+async def test_the_manuals_config_unit_and_renewal_hook_work_together(world, authority):
+    def here(text):
+        for path in ("/etc/vailhub", "/var/lib"):
+            text = text.replace(path, str(world.folder))
+        return text.replace("-g vailhub ", "")
+
+    def file(name):
+        return here(re.search(rf"`\S*{name}`.*?```\w+\n(.*?)```", MANUAL, re.DOTALL)[1])
+
+    async def renew(name):
+        for each in ("fullchain.pem", "privkey.pem"):
+            (lineage / each).write_text(issued.setdefault(name, authority.issue(name).read_text()))
+        hook = await world.start(
+            "sh", "-c", file("deploy/vailhub"), env={"RENEWED_LINEAGE": str(lineage)}
+        )
+        assert await hook.finish() == 0, hook.log
+
+    (lineage := world.folder / "lineage").mkdir()
+    issued = {}
+    await renew("first")
+    (world.folder / "hub.toml").write_text(file("hub.toml"))
+    unit = file("vailhub.service")
+    flags = re.search(r"^ExecStart=\S+(.*)", unit, re.MULTILINE)[1].split()
+    flags = [each.replace("%S", str(world.folder)) for each in flags]
+    hub = await world.hub(
+        *flags, "--host", "127.0.0.1", "--kob-port", "0", env={"VAILHUB_ADMIN_TOKEN": TOKEN}
+    )
+    state = re.search(r"^StateDirectory=(.*)", unit, re.MULTILINE)[1]
+    assert (world.folder / state / "hub.db").exists()
+    assert await name_shown(hub.ports["vail"], authority) == "first"
+    await renew("second")
+
+    async def is_renewed():
+        return await name_shown(hub.ports["vail"], authority) == "second"
+
+    await until(is_renewed)

@@ -284,7 +284,8 @@ async def test_a_hundred_kills_lose_no_ban_no_privacy_and_at_most_a_second_of_ch
             task.cancel()
         await asyncio.gather(*work, return_exceptions=True)
         if rng.random() < 0.2:  # And again, as it starts.
-            starting = await world.vailhub("--data", data, env=FREE_PORTS)
+            flags = ["--data", data, "--config", hub.config_file]
+            starting = await world.vailhub(*flags, env=FREE_PORTS)
             await asyncio.sleep(rng.uniform(0.1, 1))
             await starting.kill()
 

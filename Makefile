@@ -9,7 +9,7 @@ PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.prot
 .PHONY: run test test-slow test-asyncio wheels lab bench soak fuzz proto check format clean
 
 run: .venv/.run
-	$(BIN)/vailhub $(ARGS)
+	$(BIN)/vailhub --practice $(ARGS)
 
 # Many tests wait on real time, so there are more workers than cores. They start hundreds of hubs,
 # which should not each compile the source.

@@ -37,14 +37,14 @@ services:
     volumes: ["node-1:/data"]
     profiles: [cluster]
     depends_on: [nats]
-    command: ["--host", "0.0.0.0", "--name", "NODE-1", "--cluster", "nats://nats:4222"]
+    command: ["--host", "0.0.0.0", "--name", "NODE-1", "--cluster", "nats://nats:4222", "--practice"]
     ports: ["127.0.0.1:8091:8080", "127.0.0.1:7401:7388/udp"]
   node-2:
     <<: *hub
     volumes: ["node-2:/data"]
     profiles: [cluster]
     depends_on: [nats]
-    command: ["--host", "0.0.0.0", "--name", "NODE-2", "--cluster", "nats://nats:4222"]
+    command: ["--host", "0.0.0.0", "--name", "NODE-2", "--cluster", "nats://nats:4222", "--practice"]
     ports: ["127.0.0.1:8092:8080", "127.0.0.1:7402:7388/udp"]
 
 volumes:

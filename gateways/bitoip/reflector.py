@@ -144,7 +144,7 @@ class Reflector:
             station = self._stations[sender]
             station.subscriptions[number].former_key = key
         elif station is None:
-            room = self._bus.rooms.get(self._settings.room_of(number))
+            room = self._bus.rooms.get(self._room_of(number))
             channel = self._channels.get(room) if room else None
             held = channel.subscription_with(key) if channel else None
             if (
@@ -192,7 +192,7 @@ class Reflector:
             raise Refusal("members", f"too many bitoip stations: this hub allows {most}")
         member = self._bus.join(
             self,
-            self._settings.room_of(listen.channel),
+            self._room_of(listen.channel),
             protocol=PROTOCOL,
             callsign=listen.callsign.strip() or PROTOCOL,
             address=station.sender.host,
@@ -295,12 +295,15 @@ class Reflector:
         numbers = {settings.channel_named(room.name) or 0 for room in rooms.listed()}
         numbers.update(
             number
-            for number in (*settings.channels, *settings.tokens)
-            if not rooms.is_hidden(settings.room_of(number))
+            for number in (*settings.channels, *settings.tokens, *rooms.numbered)
+            if not rooms.is_hidden(self._room_of(number))
         )
         listed, size = tuple(sorted(numbers - {0})), codec.CHANNELS_PER_PACKET
         starts = range(0, len(listed) or 1, size)
         return [codec.encode(codec.Channels(listed[at : at + size])) for at in starts]
+
+    def _room_of(self, channel: int) -> str:
+        return self._settings.room_of(channel, self._bus.room_numbered(channel))
 
     def _retimer(self, member: Member) -> Retimer:
         return retimer_for(member.protocol == PROTOCOL, self._settings.lead_ms, self._count_late)

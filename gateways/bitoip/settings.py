@@ -35,8 +35,8 @@ class BitoipSettings:
         """For one carrier on its way in."""
         return Assembler(int(self.longest_tone_s * SECOND))
 
-    def room_of(self, channel: int) -> str:
-        return self.channels.get(channel) or (str(channel) if channel else DEFAULT_ROOM)
+    def room_of(self, channel: int, offered: str | None = None) -> str:
+        return self.channels.get(channel) or offered or (str(channel) if channel else DEFAULT_ROOM)
 
     def channel_named(self, room: str) -> int | None:
         """The channel that has a room's name as its number, unless it leads elsewhere."""

@@ -52,6 +52,7 @@ class Shared(NamedTuple):
 
 class Peering(ABC):
     dialled: bool
+    is_cluster = False
 
     def __init__(self, shared: Shared, wire: Wire) -> None:
         self.wire = wire

@@ -33,6 +33,6 @@ class KobSettings:
     def keepalive_ns(self) -> int:
         return int(self.keepalive_s * SECOND)
 
-    def room_of(self, wire: int) -> str | None:
+    def room_of(self, wire: int, offered: str | None = None) -> str | None:
         """To MorseKOB, wire 0 is no wire."""
-        return self.wires.get(wire, str(wire) if wire else None)
+        return self.wires.get(wire, offered or (str(wire) if wire else None))

@@ -113,7 +113,7 @@ class Switchboard:
         if sender not in self._connecting:
             raise Refusal("stranger", "this address has not connected to a wire")
         number = self._connecting[sender]
-        if (room := self._settings.room_of(number)) is None:
+        if (room := self._settings.room_of(number, self._bus.room_numbered(number))) is None:
             return
         try:
             self._pins.check_newcomer(number, packet.pin, sender.host)

@@ -155,7 +155,8 @@ class Chatroom:
         """Morse has no lower case, and a word has no spaces."""
         rooms = self._bus.public_rooms()
         alike = (name for name in rooms if "".join(name.split()).upper() == keyed)
-        room = keyed if keyed in rooms else next(alike, keyed)
+        offered = self._bus.room_numbered(int(keyed)) if keyed.isdecimal() else None
+        room = offered or (keyed if keyed in rooms else next(alike, keyed))
         if room != station.member.room.name:
             try:
                 if "*" in keyed:

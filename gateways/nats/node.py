@@ -57,6 +57,8 @@ class _Other:
 
 
 class Node:
+    is_cluster = True
+
     def __init__(
         self, bus: Bus, mesh: Mesh, moderation: Moderation, subjects: Subjects, wire: Wire
     ) -> None:
@@ -78,14 +80,14 @@ class Node:
         self._wire.subscribe(self._subjects.admins)
         self._probe(is_hello=True)
         self._moderation.cluster = self._admins
-        self._bus.presence_watchers.append(self)
+        self._bus.watch_presence(self.deliver)
         self._mesh.attach(self)
         self._share_histories()
         self.tick()
 
     def close(self) -> None:
         self._moderation.cluster = None
-        self._bus.presence_watchers.remove(self)
+        self._bus.unwatch_presence(self.deliver)
         self._mesh.detach(self)
 
     def wants(self, room: str, private: bool) -> bool:

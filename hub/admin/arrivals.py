@@ -62,11 +62,12 @@ class Arrivals:
         self._told: LruTable[str, _Last] = LruTable(_REMEMBERED, _Last)
         self._left: LruTable[Arrival, _Last] = LruTable(_REMEMBERED, _Last)
         self._known: set[Member] = set()
-        bus.presence_watchers.append(self)
+        bus.watch_presence(self.deliver)
 
     def deliver(self, event: Event) -> None:
-        member, rooms = event.member, self._settings.rooms
-        if member.remote or not _is_person(member) or (rooms and member.room.name not in rooms):
+        member, name, rooms = event.member, event.member.room.name, self._settings.rooms
+        is_of_interest = name in rooms if rooms else not self._bus.rooms.is_local(name)
+        if member.remote or not _is_person(member) or not is_of_interest:
             self._known.discard(member)
         elif type(event) is Left:
             self._known.discard(member)
@@ -113,7 +114,7 @@ class Arrivals:
 
 
 def _is_person(member: Member) -> bool:
-    return member.link is None
+    return member.link is None and not member.is_robot
 
 
 def _arrival(member: Member) -> Arrival:

@@ -46,7 +46,7 @@ class Moderation:
         self._bus = bus
         self._mutes = _Mutes([])
         self._next_end_ns: int | None = None
-        bus.presence_watchers.append(self)
+        bus.watch_presence(self.deliver)
 
     def give(self, order: Order, by: str) -> None:
         """Carry out an order of this node's admin, who is at the address `by`."""

@@ -91,13 +91,18 @@ def load_config(
     }
     hub: HubSettings = built[""]
     names = [*hub.gateways, *([parse_url(hub.cluster).scheme] if hub.cluster else [])]
+    names += [  # A switch with a gateway's own name turns it on.
+        each.table
+        for each in options(plugins)
+        if each.flag == f"--{each.table}" and getattr(built[each.table], each.name) is True
+    ]
     for name in names:
         plugins.gateway(name)
     off = plugins.gateways.keys() - names
     idle = {
         each.flag: each.table
         for each in options(plugins)
-        if each.table in off and flags.get(each.flag)
+        if each.table in off and flags.get(each.flag) and each.flag != f"--{each.table}"
     }
     running = {name: built[name] for name in names}
     return Config(hub, built["limits"], built["bans"], built["notices"], running, built, idle)

@@ -4,7 +4,7 @@ import itertools
 import random
 import secrets
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from hub.bus.journal import Journal
 from hub.bus.link_end import LinkEnd, place_id
@@ -58,11 +58,10 @@ class Bus:
         self.bans = Bans()
         self.watchers: list[Watcher] = []
         """They get the events of every room."""
-        self.presence_watchers: list[Watcher] = []
-        """They get only `Present` and `Left`, of every room, and before anyone else."""
         self.live_watchers: list[LiveWatcher] = []
         """They get the key-downs of every room. Nobody else gets any."""
         self._stuck_keys = StuckKeys(clock, self.journal, limits.stuck_s)
+        self._presence_watchers: list[Callable[[Event], None]] = []
         self._ids = itertools.count(1)
         self._count = {False: 0, True: 0}  # By `Member.remote`.
         self._households: Counter[str] = Counter()
@@ -89,6 +88,8 @@ class Bus:
         """
         remote = home is not None
         self._check_callsign(callsign, address)
+        if link and self.rooms.is_local(room):
+            raise _unlinkable()
         if self._count[remote] >= self.limits.members:
             raise Refusal("members", f"too many members: this hub allows {self.limits.members}")
         payer = household(address) if address else None
@@ -127,6 +128,9 @@ class Bus:
         link: LinkEnd | None = None,
     ) -> None:
         """Change what is given, and tell the room if anything differs."""
+        if link and self.rooms.is_local(member.room.name):
+            self.expel(member, _unlinkable())
+            raise _unlinkable()
         before = (member.callsign, member.pitch, member.link)
         if callsign is not None and callsign != member.callsign:
             self._check_callsign(callsign, member.address)
@@ -247,6 +251,26 @@ class Bus:
         fixed = (name for name, flags in self.rooms.fixed.items() if not flags.private)
         return [*fixed, *(room.name for room in self.rooms if room.public)]
 
+    def offer_room(self, name: str, number: int) -> None:
+        """Make a room public even while it is empty, and give it a number."""
+        self.rooms.fixed.setdefault(name, PUBLIC)
+        self.rooms.numbered[number] = name
+
+    def room_numbered(self, number: int) -> str | None:
+        """For a protocol that knows rooms only by number. Its own settings come first."""
+        return self.rooms.numbered.get(number)
+
+    def keep_local(self, matches: Callable[[str], bool]) -> None:
+        """Keep the rooms with such names from peers and links. They still span a cluster."""
+        self.rooms.local.append(matches)
+
+    def watch_presence(self, watcher: Callable[[Event], None]) -> None:
+        """Have it called with `Present` and `Left`, of every room, and before anyone else."""
+        self._presence_watchers.append(watcher)
+
+    def unwatch_presence(self, watcher: Callable[[Event], None]) -> None:
+        self._presence_watchers.remove(watcher)
+
     def members(self) -> Iterable[Member]:
         return (member for room in self.rooms for member in room.members.values())
 
@@ -271,10 +295,15 @@ class Bus:
         self._stuck_keys.tick()
 
     def _announce(self, event: Present | Left) -> None:
-        self._publish(event.member.room, event, self.presence_watchers)
+        for watcher in self._presence_watchers:
+            try:
+                watcher(event)
+            except Exception as error:
+                self.journal.fault("presence", error)
+        self._publish(event.member.room, event)
 
-    def _publish(self, room: Room, event: Event, first: Iterable[Watcher] = ()) -> None:
-        for receiver in (*first, *room.receivers, *self.watchers):
+    def _publish(self, room: Room, event: Event) -> None:
+        for receiver in (*room.receivers, *self.watchers):
             try:
                 receiver.deliver(event)
             except Exception as error:  # One gateway's bug must not silence the others.
@@ -314,3 +343,7 @@ class Bus:
             hub=member.home if member.remote else None,
             **more,
         )
+
+
+def _unlinkable() -> Refusal:
+    return Refusal("local", "this room is this hub's alone, and cannot be linked")

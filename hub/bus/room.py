@@ -62,6 +62,11 @@ class Member:
     muted: bool = False
     """Its keying and chat are dropped, by an admin's order."""
 
+    @property
+    def is_robot(self) -> bool:
+        """It goes by the protocol's name, which every list shows and every node is told."""
+        return self.protocol == "robot"
+
 
 class Keyed(NamedTuple):
     member: Member

@@ -20,6 +20,8 @@ class RoomTable:
         self._limits = limits
         # Whoever happens to be first must not be able to hide the room where everyone starts.
         self.fixed = {DEFAULT_ROOM: RoomSettings(), **fixed}
+        self.numbered: dict[int, str] = {}
+        self.local: list[Callable[[str], bool]] = []
         self._rooms: dict[str, Room] = {}
         self._emptied_ns: OrderedDict[Room, int] = OrderedDict()
         self._history_cost: OrderedDict[Room, int] = OrderedDict()
@@ -44,6 +46,10 @@ class RoomTable:
         if room := self.get(name):
             return not room.public
         return name in self.fixed and self.fixed[name].private
+
+    def is_local(self, name: str) -> bool:
+        """Whether a room is kept from peers and links."""
+        return bool(self.local) and any(matches(name) for matches in self.local)
 
     def listed(self) -> list[Room]:
         """The public rooms that have members."""

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from hub.app import Config, Plugins, load_config, options
 from hub.errors import ConfigError
@@ -42,11 +42,18 @@ def config_reader(parser: Parser, arguments: list[str], plugins: Plugins) -> Cal
     parser.add_argument("--config", type=Path, metavar="FILE", help="a TOML file of settings")
     for option in options(plugins):
         if option.flag:
-            metavar = option.rules.flag.partition(" ")[2] or "VALUE"
+            is_switch = option.kind is bool
+            metavar = option.rules.flag.partition(" ")[2] or ("yes|no" if is_switch else "VALUE")
+            alone: dict[str, Any] = {"nargs": "?", "const": "yes"} if is_switch else {}
             text = option.rules.help.replace("%", "%%")
             try:
                 parser.add_argument(
-                    option.flag, dest=option.flag, action="append", metavar=metavar, help=text
+                    option.flag,
+                    dest=option.flag,
+                    action="append",
+                    metavar=metavar,
+                    help=text,
+                    **alone,
                 )
             except argparse.ArgumentError:
                 raise ConfigError(

@@ -6,7 +6,7 @@ import socket
 from typing import Any
 
 from hub.bus import Bus, Event, Keyed, LinkEnd, Member, RoomSettings, Said, place_id
-from hub.errors import Disconnected, Refusal, describe
+from hub.errors import ConfigError, Disconnected, Refusal, describe
 from hub.guard import parse_address, plain_host
 from hub.links.far_operators import FarOperators
 from hub.links.loops import CopyScreen, LoopGuard, reason_to_rest
@@ -64,6 +64,8 @@ class Link:
         self._bus = bus
         self._loops = loops
         self._settings = settings
+        if bus.rooms.is_local(settings.room):
+            raise ConfigError(f"the room {settings.room} is this hub's alone, and cannot be linked")
         # Another server hears this room, so no member may be led to think that it is private.
         bus.rooms.fixed.setdefault(settings.room, RoomSettings())
         self._clock = _Unstepped(bus.clock)

@@ -37,7 +37,7 @@ class LoopGuard:
     def __init__(self, bus: Bus) -> None:
         self._journal, self._clock = bus.journal, bus.clock
         self._ends: dict[Room, dict[int, LinkEnd]] = {}
-        bus.presence_watchers.append(self)
+        bus.watch_presence(self.deliver)
 
     def ends(self, room: Room) -> Iterable[LinkEnd]:
         return self._ends.get(room, {}).values()

@@ -39,6 +39,8 @@ _LONGEST_NAME = 64
 class Trunk(Protocol):
     """A way to other hubs: one IS2 peering, or the whole of a cluster."""
 
+    is_cluster: bool
+
     def wants(self, room: str, private: bool) -> bool: ...
 
     def send(self, envelope: Envelope) -> None:
@@ -97,11 +99,19 @@ class Mesh:
             return
         hops_left = min(envelope.hops_left, HOP_LIMIT) - 1
         envelope = envelope._replace(hops_left=hops_left, offset_ns=offset_ns)
+        # A peer's room with the name of a local one is another room, and only passes through.
+        is_local = self._bus.rooms.is_local(envelope.room)
         if hops_left > 0:
             for other in self.trunks:
-                if other is not trunk and other.wants(envelope.room, envelope.private):
+                may_cross = not is_local or other.is_cluster == trunk.is_cluster
+                if (
+                    other is not trunk
+                    and may_cross
+                    and other.wants(envelope.room, envelope.private)
+                ):
                     other.send(envelope)
-        self._remotes.apply(envelope)
+        if not is_local or trunk.is_cluster:
+            self._remotes.apply(envelope)
 
     def deliver(self, event: Event) -> None:
         member = event.member
@@ -148,6 +158,8 @@ class Mesh:
 
     def _export(self, room: Room, news: News) -> None:
         trunks = [trunk for trunk in self.trunks if trunk.wants(room.name, room.private)]
+        if self._bus.rooms.is_local(room.name):
+            trunks = [trunk for trunk in trunks if trunk.is_cluster]
         if trunks and room.settled:
             origin = Origin(self._bus.name, self._bus.run, next(self._sequence))
             now_ns = self._bus.clock.now_ns()

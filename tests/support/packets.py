@@ -142,5 +142,5 @@ def mopp_word(text, wpm=20, serial=1):
 
 def mopp_text(datagram):
     marks = "".join(" .-|"[byte >> shift & 3] for byte in datagram for shift in (6, 4, 2, 0))
-    texts = {code: text for text, code in CODES.items()} | {"---...": ":"}
+    texts = {code: text for text, code in CODES.items()} | {"---...": ":", "...-.-": "<SK>"}
     return "".join(texts.get(code, "*") for code in marks[7:].partition("|")[0].split())

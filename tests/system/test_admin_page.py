@@ -127,7 +127,8 @@ async def test_another_sites_page_cannot_act_even_with_the_token(world, chromium
     await (page := await chromium.new_page()).goto(other.http())
     outcomes = await page.evaluate(
         """([url, token]) => Promise.allSettled(["cors", "no-cors"].map(mode => fetch(url, {
-          mode, method: "POST", headers: {Authorization: `Bearer ${token}`}, body: '{"callsign": "A"}',
+          mode, method: "POST", headers: {Authorization: `Bearer ${token}`},
+          body: '{"callsign": "A"}',
         }))).then(all => all.map(each => each.status))""",
         [hub.http("/api/admin/bans"), TOKEN],
     )

@@ -23,6 +23,7 @@ import { addChat, deleteChat, linkedRoom, roomHash, showMembers, showRooms } fro
 import { Mutes } from "./view/mutes.js";
 import { notify, notifyInPassing } from "./view/notices.js";
 import { bindPrefs } from "./view/prefs.js";
+import { Robots } from "./view/robots.js";
 import { showBindings, showStation } from "./view/station.js";
 import { showTab } from "./view/tab.js";
 import { OWN, Timeline } from "./view/timeline.js";
@@ -41,7 +42,8 @@ const sound = new Sound(prefs, (isOn) => {
   transmitter.wake(); // The press that woke the sound may still be down.
 });
 const mutes = new Mutes((carrier) => sound.silence(carrier));
-const timeline = new Timeline(byId("lanes"), mutes, () => new Fist(hands, alphabet), (keying) => showTab(room.name, keying, prefs.practice));
+const robots = new Robots(prefs);
+const timeline = new Timeline(byId("lanes"), mutes, robots, () => new Fist(hands, alphabet), (keying) => showTab(room.name, keying, prefs.practice));
 const receiver = new Receiver(prefs, sound, timeline, mutes);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
 
@@ -106,6 +108,7 @@ function showRoom(message) {
     member.callsign === prefs.callsign && member.txTone === prefs.pitch && member.hub === message.Hub;
   setText(byId("hub-name"), message.Hub);
   showMembers(message.Members, message.Clients, isOwn, mutes);
+  robots.enter(room.name, message.Members);
   if (!message.Rooms) return; // It comes only once the room's privacy is settled.
   showRooms(message.Rooms, room.name);
   if (room.isPrivate && !message.Private) notifyInPassing("This room is public already, so it cannot be made private.");
@@ -118,6 +121,7 @@ function showRoom(message) {
 function showPrefs() {
   showStation(prefs);
   typing.showMemories();
+  robots.show();
   pads.show();
   ownLane();
 }
@@ -142,6 +146,7 @@ function enterRoom() {
   byId("room-private").hidden = true;
   byId("chat").replaceChildren();
   timeline.clear();
+  robots.enter(room.name);
   ownLane();
   connection.join(room.name);
   pads.focus();
@@ -161,4 +166,4 @@ showChart(alphabet());
 showBindings(bindings);
 enterRoom();
 midi.follow();
-watchPeers();
+watchPeers(({ gateways }) => robots.offer(gateways.includes("practice")));

@@ -5,16 +5,18 @@ import { fill } from "../view/lists.js";
 
 const EVERY_MS = 3000;
 
-export async function watchPeers() {
+export async function watchPeers(onStatus) {
   if (!document.hidden) {
     try {
       const response = await fetch("api/status", { signal: AbortSignal.timeout(EVERY_MS) });
-      show(await response.json());
+      const status = await response.json();
+      show(status);
+      onStatus(status);
     } catch {
       fill(byId("peers"), ["The hub does not answer."], (text) => element("li", "detail", text));
     }
   }
-  setTimeout(watchPeers, EVERY_MS);
+  setTimeout(watchPeers, EVERY_MS, onStatus);
 }
 
 function show({ name, version, gateways, peers }) {

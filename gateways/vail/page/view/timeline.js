@@ -73,13 +73,14 @@ class Lane {
     this.#unread = this.#unread.filter((tone) => tone[0] <= now);
   }
 
-  read(now) {
+  read(now, isSecret) {
     while (this.#unread[0]?.[1] <= now) this.#fist.take(...this.#unread.shift());
     if (this.#foretold?.[1] <= now) this.#foretold = null;
     this.#fist.silentUntil(Math.min(now, this.#unread[0]?.[0] ?? now, this.#foretold?.[0] ?? now));
     this.tones = this.tones.filter((tone) => tone[1] > now - KEPT_MS);
     const { text } = this.#fist;
-    setText(this.#copy, text);
+    setText(this.#copy, isSecret ? "Copy it by ear" : text);
+    this.node.classList.toggle("secret", isSecret);
     const speed = text ? ` · ${Math.round(this.#fist.wpm)} WPM` : "";
     setText(this.#detail, `${Math.round(hertz(this.note))} Hz${speed}`);
   }
@@ -121,8 +122,8 @@ export class Timeline {
   #lanes = new Map();
 
   /** `newFist()` makes a decoder. `onKeying(callsigns)` is told often who else is in an over. */
-  constructor(list, mutes, newFist, onKeying) {
-    Object.assign(this, { list, mutes, newFist, onKeying });
+  constructor(list, mutes, robots, newFist, onKeying) {
+    Object.assign(this, { list, mutes, robots, newFist, onKeying });
     const draw = () => {
       for (const lane of this.#lanes.values()) lane.draw(performance.now());
       requestAnimationFrame(draw);
@@ -157,7 +158,7 @@ export class Timeline {
   #read(now) {
     for (const [id, lane] of this.#lanes) {
       if (id !== OWN && now - lane.heardAt > IDLE_MS) this.#remove(id);
-      else lane.read(now);
+      else lane.read(now, this.robots.isSecret(id));
     }
     const heard = [...this.#lanes].filter(([id, lane]) => id !== OWN && lane.isKeying(now) && !this.mutes.has(id, lane.callsign));
     this.onKeying(heard.map(([, lane]) => lane.callsign || "anonymous"));

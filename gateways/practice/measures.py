@@ -1,0 +1,114 @@
+"""How a fist measures, and what about it is most worth working on."""
+
+from collections import defaultdict
+from math import log
+from statistics import fmean, median, pstdev
+from typing import NamedTuple
+
+from gateways.practice.ear import Over
+from hub import MS, Letter
+
+# The decoder takes tones and gaps under one of these for bounce. Which, depends on the hand.
+_NOISE_NS = (10 * MS, 15 * MS, 20 * MS)
+_PAUSE = 2.5  # Times the usual word gap.
+
+
+class Measures(NamedTuple):
+    """None for what the over had no example of."""
+
+    wpm: float
+    dah: float | None = None
+    """In dits."""
+    weight: float | None = None
+    """The percentage of a dit and its gap that sounds."""
+    letter_gap: float | None = None
+    word_gap: float | None = None
+    """Both in units, and a unit is the mean of a dit and the gap after it."""
+    unevenness: float | None = None
+    """How much dits differ from each other, and dahs, as a share of their length."""
+
+
+class Advice(NamedTuple):
+    said: str
+    keyed: str
+
+
+def measure(over: Over) -> Measures:
+    lengths = {} if over.has_no_timing else _lengths(over)
+    if "/" in lengths:
+        lengths["/"] = [each for each in lengths["/"] if each < _PAUSE * median(lengths["/"])]
+    mean = {mark: fmean(each) for mark, each in lengths.items()}
+    if "." not in mean or "_" not in mean:
+        return Measures(over.wpm)
+    unit_ns = (mean["."] + mean["_"]) / 2
+    shares = [each / mean[mark] for mark in ".-" for each in lengths.get(mark, ())]
+    return Measures(
+        1200 * MS / unit_ns,
+        mean["-"] / mean["."] if "-" in mean else None,
+        50 * mean["."] / unit_ns,
+        mean[" "] / unit_ns if " " in mean else None,
+        mean["/"] / unit_ns if "/" in mean else None,
+        pstdev(shares),
+    )
+
+
+def advise(fist: Measures) -> Advice | None:
+    """Each fault is scored so that a listener would notice it at 1. None if too little is known."""
+    if fist.weight is None or fist.unevenness is None:
+        return None
+    # Weighting adds to every tone what it takes from every gap. That is one fault, and not four.
+    heavy = fist.weight / 50 - 1
+    faults = {
+        Advice("Your fist is good. Keep it so as you speed up.", "FB"): 1.0,
+        Advice("Work on weighting: lift sooner. A dit is as long as its gap.", "LIGHTER"): heavy
+        / 0.15,
+        Advice("Work on weighting: hold each dit for as long as its gap.", "HEAVIER"): -heavy
+        / 0.15,
+        Advice("Work on evenness: make all dits alike, and all dahs.", "EVEN"): fist.unevenness
+        / 0.16,
+    }
+    if fist.dah:
+        off = log(max(fist.dah * (1 + heavy) - heavy, 0.1) / 3) / 0.13
+        faults[Advice("Work on your dahs: shorten them to three dits.", "SHORTER DAHS")] = off
+        faults[Advice("Work on your dahs: hold them for three dits.", "LONGER DAHS")] = -off
+    # Too little space harms reading far more than too much.
+    if fist.letter_gap:
+        off = log(max(fist.letter_gap + heavy, 0.1) / 3)
+        said = "Work on letter spacing: "
+        faults[Advice(said + "leave three dits between letters.", "SPACE LTRS")] = -off / 0.13
+        faults[Advice(said + "close it up toward three dits.", "CLOSE UP LTRS")] = off / 0.3
+    if fist.word_gap:
+        off = log(max(fist.word_gap + heavy, 0.1) / 7)
+        said = "Work on word spacing: "
+        faults[Advice(said + "leave seven dits between words.", "SPACE WORDS")] = -off / 0.16
+        faults[Advice(said + "close it up toward seven dits.", "CLOSE UP WORDS")] = off / 0.45
+    return max(faults, key=faults.__getitem__)
+
+
+def _lengths(over: Over) -> dict[str, list[int]]:
+    """By mark: a dit, a dah, and the gaps in a letter, between letters and between words."""
+    marks = ""
+    for each in over.read:
+        if isinstance(each, Letter):
+            marks += " " * marks.endswith((".", "-")) + "_".join(each.code)
+        elif marks.endswith((".", "-")):
+            marks += "/"
+    marks = marks.rstrip("/")
+    tones = sorted(tone for keying in over.keyings for tone in keying.tones())
+    lengths = defaultdict(list)
+    for noise_ns in _NOISE_NS:
+        if len(edges := _without_bounce(tones, noise_ns)) == len(marks) + 1:
+            for at, mark in enumerate(marks):
+                lengths[mark].append(edges[at + 1] - edges[at])
+            break
+    return dict(lengths)
+
+
+def _without_bounce(tones: list[tuple[int, int]], noise_ns: int) -> list[int]:
+    joined: list[tuple[int, int]] = []
+    for down_ns, up_ns in tones:
+        if joined and down_ns - joined[-1][1] < noise_ns:
+            down_ns, before_ns = joined.pop()
+            up_ns = max(up_ns, before_ns)
+        joined.append((down_ns, up_ns))
+    return [edge for tone in joined if tone[1] - tone[0] >= noise_ns for edge in tone]

@@ -1,0 +1,16 @@
+"""The `[practice]` table."""
+
+from dataclasses import dataclass
+
+from hub import setting
+
+
+@dataclass(frozen=True, slots=True)
+class PracticeSettings:
+    enabled: bool = setting(False, "put robots in Echo, Copy and Contact", flag="--practice")
+    first_number: int = setting(901, "Echo's channel and wire", least=1, most=65_533)
+    robots: int = setting(32, "robots in rooms such as Echo/N0CALL")
+    cpu_percent: float = setting(5, "of one core, for all robots", least=0.1, most=50)
+    wait_s: float = setting(15, "how long a robot waits for someone to key", least=0.1)
+    copy_wpm: float = setting(20, "the speed of Copy's characters", least=5, most=50)
+    copy_overall_wpm: float = setting(10, "and of its text", least=2, most=50)

@@ -1,0 +1,50 @@
+// Offers the hub's practice rooms to someone who is alone, and says how the one that they are in works.
+
+import { byId, setText } from "./dom.js";
+import { roomHash } from "./lists.js";
+
+const HOW = {
+  Echo: () => "Key a few words, and stop. The robot plays them back, and says in chat how your fist measures.",
+  Copy: () => "Listen, and then key what you heard, or type it in chat. The answer comes in chat. ? repeats it.",
+  Contact: (call) => `Key CQ DE ${call} ${call} K, with Chart or Type to send if you like. The robot answers, and its chat says what comes next.`,
+};
+
+const kindOf = (room) => Object.keys(HOW).find((kind) => kind.toLowerCase() === room.split("/")[0].toLowerCase());
+
+export class Robots {
+  #areOffered = false;
+  #room = "";
+  #members = null; // Until the hub has said.
+
+  constructor(prefs) {
+    this.prefs = prefs;
+  }
+
+  offer(areOffered) {
+    this.#areOffered = areOffered;
+    this.show();
+  }
+
+  enter(room, members = null) {
+    this.#room = room;
+    this.#members = members;
+    this.show();
+  }
+
+  /** Whether a carrier's text is there to be copied by ear. Its lane then shows neither text nor tones. */
+  isSecret(carrier) {
+    return kindOf(this.#room) === "Copy" && Boolean(this.#members?.some((each) => each.carrier === carrier && each.protocol === "robot"));
+  }
+
+  show() {
+    const kind = this.#areOffered && kindOf(this.#room);
+    const people = this.#members?.filter((member) => member.protocol !== "robot").length;
+    const call = this.prefs.callsign.toUpperCase().replace(/[^A-Z\d/]/g, "") || "N0CALL";
+    byId("robots").hidden = !this.#areOffered || Boolean(kind) || people !== 1;
+    byId("robot").hidden = !kind;
+    if (!kind) return;
+    setText(byId("robot-how"), HOW[kind](call));
+    for (const link of byId("robot").querySelectorAll("[data-room]")) link.hidden = link.dataset.room === kind;
+    Object.assign(byId("own-robot"), { hidden: !(people > 1), href: roomHash(`${kind}/${call}`, false) });
+  }
+}

@@ -1,0 +1,129 @@
+"""Someone who practises with the robots, on the manual clock."""
+
+import random
+from itertools import pairwise
+
+from gateways.practice.rooms import Rooms, kind_of
+from gateways.practice.settings import PracticeSettings
+from hub import Keyed, Keying, Said
+from tests.support import fists
+from tests.support.bench import Bench, Recorder
+from tests.support.clock import MS, SECOND
+from tests.support.rhythm import CODES, tones_of
+
+SIGNS = {code: sign for sign, code in CODES.items()} | {"...-.-": "<SK>"}
+
+
+def text_of(tones):
+    """Read a machine's keying, without the decoder under test."""
+    gaps = [down - up for (_, up), (down, _) in pairwise(tones)]
+    dit = min([up - down for down, up in tones] + gaps)
+    between = min((gap for gap in gaps if gap > 2 * dit), default=0)
+    marks = ""
+    for (down, up), gap in zip(tones, [*gaps, 0], strict=True):
+        marks += ".-"[up - down > 2 * dit]
+        marks += "" if gap < 2 * dit else " " if gap < 1.6 * between else "/"
+    return " ".join("".join(SIGNS[code] for code in word.split()) for word in marks.split("/"))
+
+
+class Gym(Bench):
+    def __init__(self, seed=0, **settings):
+        super().__init__()
+        self.bus.keep_local(lambda room: kind_of(room) is not None)
+        self.rooms = Rooms(self.bus, PracticeSettings(**settings), seed)
+        self.ticks = [self.rooms.tick, lambda: list(iter(self.rooms.think, False))]
+
+    def person(self, room, callsign="N0CALL", **more):
+        return Person(self, room, callsign, **more)
+
+    def robots(self):
+        return sorted(each.room.name for each in self.bus.members() if each.is_robot)
+
+
+class Person(Recorder):
+    def __init__(self, gym, room, callsign, **more):
+        super().__init__(gym.bus)
+        self.gym, self.member = gym, self.join(room, callsign=callsign, **more)
+        gym.run(1)
+
+    def key(self, text, wpm=20, **more):
+        return self.key_tones(tones_of(text, wpm, self.gym.clock.now_ns(), **more))
+
+    def key_tones(self, tones):
+        """Each as it ends."""
+        self.events.clear()
+        for tone in tones:
+            while self.gym.clock.now_ns() < tone[1]:
+                self.gym.run(0.05)
+            self.bus.key(self.member, Keying(tone))
+        return tones
+
+    def type(self, text):
+        self.events.clear()
+        self.bus.say(self.member, text)
+
+    def keyings(self):
+        return [event.keying for event in self.of(Keyed) if event.member.is_robot]
+
+    def heard(self):
+        return [tone for keying in self.keyings() for tone in keying.tones()]
+
+    def told(self):
+        return [event.line.text for event in self.of(Said) if event.member.is_robot]
+
+    def until(self, condition, seconds=300):
+        for _ in range(seconds * 20):
+            if result := condition():
+                return result
+            self.gym.run(0.05)
+        raise AssertionError(f"gave up; the robot said {self.told()}")
+
+    def reply(self):
+        """Wait for the robot to key and then chat, and return what it keyed."""
+        self.until(lambda: self.events and isinstance(self.events[-1], Said) and self.heard())
+        return text_of(self.heard())
+
+    def over(self, text, **more):
+        self.key(text, **more)
+        return self.reply()
+
+
+def rough_fist(rng):
+    """Keys text in one hand: uneven, with its own dah, weighting and spacing."""
+    wpm, jitter, weight = rng.uniform(8, 30), rng.uniform(0.14, 0.22), rng.uniform(-0.25, 0.25)
+    style = {"dah": rng.uniform(2.5, 4.2), "stretch": rng.uniform(0.9, 1.8)}
+    more_ns = round(weight * 1200 / wpm) * MS
+
+    def tones(text, start_ns):
+        keyed = tones_of(text, wpm, start_ns + SECOND, wobble=fists.wobble(rng, jitter), **style)
+        return [(down, up + more_ns) for down, up in keyed]
+
+    return tones
+
+
+def seeded_contact(seed):
+    """Whether it reached 73 with the right callsign, and the robot's overs.
+
+    The operator repeats its callsign when asked, but does not notice if it comes back wrong.
+    """
+    rng, gym = random.Random(seed), Gym(seed)
+    prefix = rng.choice(["K", "W", "N", "G", "DL", "VE", "JA", "EI", "9A", "2E", "KB", "OE"])
+    suffix = "".join(rng.choices("ABCDEFGHIJKLMNOPQRSTUVWXYZ", k=rng.randint(2, 3)))
+    call, fist = f"{prefix}{rng.randint(0, 9)}{suffix}", rough_fist(rng)
+    person, overs = gym.person("Contact", "GUEST"), []
+    text = f"CQ CQ DE {call} {call} K"
+    if seed % 3 == 0:
+        person.reply()
+        text = f"Q0BOT DE {call} {call} K"
+    for _ in range(7):
+        person.key_tones(fist(text, gym.clock.now_ns()))
+        overs.append(words := person.reply().split())
+        if "73" in words:
+            return call in words, overs
+        if "QRZ?" in words:
+            text = f"DE {call} {call} K"
+        elif "RST" in words and seed % 3:
+            text = "R TNX FER QSO 73 K"
+        else:
+            text = "GM UR RST 579 579 NAME AL AL QTH YORK K"
+    return False, overs

@@ -1,0 +1,82 @@
+"""The page leads a newcomer to the robots."""
+
+import os
+import re
+
+import pytest
+from axe_playwright_python.async_playwright import Axe
+from playwright.async_api import expect
+
+from tests.support.process import until
+
+SCREENS = {
+    "desktop": {"viewport": {"width": 1280, "height": 720}},
+    "phone": {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True},
+}
+
+pytestmark = pytest.mark.slow
+
+
+async def look(page, name):
+    assert (await Axe().run(page)).response["violations"] == []
+    await expect(page.locator(".pad:visible")).to_be_in_viewport(ratio=1)
+    pad, air = [await page.locator(each).first.bounding_box() for each in ("#pads", "#air")]
+    assert pad["y"] + pad["height"] <= air["y"] + air["height"]
+    if folder := os.environ.get("SCREENSHOTS"):
+        await page.screenshot(path=f"{folder}/{name}.png")
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+async def test_the_rooms_are_offered_to_someone_alone_on_a_hub_that_has_them(world, visit, screen):
+    plain = await visit((await world.hub()).http())
+    hub = await world.hub("--practice")
+    page = await visit(hub.http(), **SCREENS[screen])
+    await expect(page.locator("#robots a")).to_contain_text(["Echo", "Copy", "Contact"])
+    await expect(page.locator("#robots")).to_be_in_viewport(ratio=1)
+    await look(page, f"offer-{screen}")
+    other = await world.browser(hub.ws(), Callsign="N0X")
+    await expect(page.locator("#robots")).to_be_hidden()
+    await other.close()
+    await page.get_by_role("link", name="Contact").click()
+    await expect(page.locator("#members li").last).to_contain_text("Contact robot")
+    await expect(page.locator("#own-robot")).to_be_hidden()
+    await look(page, f"contact-{screen}")
+    await world.browser(hub.ws("Contact"), Callsign="N0X")
+    await page.click("#own-robot")
+    await expect(page.locator("#room-name")).to_have_text(re.compile(r"Contact/GUEST\d+"))
+    await expect(plain.locator("#own-hub")).to_contain_text("this hub")
+    await expect(plain.locator("#robots")).to_be_hidden()
+
+
+async def test_copys_text_shows_nowhere_until_it_is_answered(world, visit):
+    hub = await world.hub("--practice", config="practice = {wait_s = 600, copy_overall_wpm = 20}")
+    page = await visit(hub.http("/#room=Copy"))
+    listener = await world.browser(hub.ws("Copy"))
+    await page.fill("#chat-text", "?")
+    await page.keyboard.press("Enter")
+    await until(listener.tones)
+    await expect(page).to_have_title(re.compile("Copy robot"))
+    await look(page, "copy")
+    await expect(page).not_to_have_title(re.compile("Copy robot"))
+    lane = page.locator(".lane", has_text="Copy robot")
+    await expect(lane.locator(".copy")).to_have_text("Copy it by ear")
+    await expect(lane.locator("canvas")).to_be_hidden()
+    assert not re.search("[KM]{3}", await page.locator("body").text_content())
+    await listener.close()
+    await page.fill("#chat-text", "kkkkk")
+    await page.keyboard.press("Enter")
+    await expect(page.locator("#chat")).to_contain_text(re.compile("That was [KM]{5}"))
+
+
+async def test_a_first_contact_needs_only_what_the_page_says(world, visit):
+    page = await visit((await world.hub("--practice")).http(), {"wpm": 45})
+    await page.get_by_role("link", name="Contact").click()
+    await page.get_by_role("button", name="Type to send").click()
+    hint = page.locator("#robot-how")
+    for count, pattern in enumerate(("Key (CQ .*? K),", ": (UR 599 .* K)", "key (TU 73 K)"), 1):
+        await page.fill("#queue", re.search(pattern, await hint.inner_text())[1].replace("…", "AL"))
+        overs = page.locator("#chat p", has_text="I copied")
+        await expect(overs).to_have_count(count, timeout=90_000)
+        hint = overs.last
+    await expect(hint).to_contain_text(re.compile(r"73 GUEST\d+ DE Q0BOT.*a whole contact"))
+    await look(page, "first-contact")

@@ -25,6 +25,8 @@ class VailClient(Client):
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
         super().__init__(dial, hear)
         self._socket_url, self.room, private = read_link(self.url)
+        if dial.hear_live:
+            self._socket_url = self._socket_url._replace(query=f"{self._socket_url.query}&live=1")
         self._state = ClientState(replace(dial, private=dial.private or private))
         self._socket: ClientConnection | None = None
         self._early: list[Heard] = []
@@ -76,6 +78,10 @@ class VailClient(Client):
     def key(self, operator: Operator, keying: Keying) -> Keying | None:
         self._queued.set()
         return self._state.key(operator, keying)
+
+    def key_down(self, operator: Operator, start_ns: int, held_ns: int) -> None:
+        self._queued.set()
+        self._state.key_down(operator, start_ns, held_ns)
 
     def say(self, operator: Operator, text: str) -> None:
         self._queued.set()

@@ -24,6 +24,7 @@ from hub import (
     Retimer,
 )
 from hub.guard import LruTable
+from hub.net import HeardKeyDown, HeardLateness, HeardTakeBack
 from hub.rhythm import HeldOffset, Sightings
 
 _APART_NS = 11 * MS
@@ -31,6 +32,7 @@ _APART_NS = 11 * MS
 _AHEAD_NS, _BEHIND_NS = 2 * SECOND, 7 * SECOND
 _TONES_PER_MESSAGE = 256
 _MOST_QUEUED = 2000
+_OLDEST_NS = 600 * SECOND
 _HISTORY_NS = 2 * SECOND
 # A difference this small is more likely the network's delay than the server's clock.
 _SAME_CLOCK_NS = 50 * MS
@@ -52,17 +54,20 @@ class ClientState:
         self._vail_retimers: LruTable[str | int, Retimer] = LruTable(
             256, lambda: Retimer(-4 * SECOND, -5 * SECOND)
         )
-        self._queue: list[tuple[int, int, Message]] = []
+        self._queue: list[tuple[int, int, Message, int | None]] = []
         self._order = itertools.count()
         self._next_send_ns = self._next_keepalive_ns = dial.clock.now_ns()
         self._unechoed: deque[tuple[int, list[int], str]] = deque(maxlen=1024)
         self._aliases = deque([self._callsign], maxlen=64)
         self._roster: tuple[Operator, ...] = ()
+        self._carrier: object = None  # Our own. A server that does not name it knows no key-downs.
 
     def key(self, operator: Operator, keying: Keying) -> Keying | None:
         is_vails = operator.protocol == PROTOCOL
         retimers = self._vail_retimers if is_vails else self._retimers
-        retimed = retimers[operator.id].retime(keying, self._clock.now_ns())
+        # A live station's tones must keep the stamps of their key-downs.
+        is_live, now_ns = self._dial.hear_live is not None, self._clock.now_ns()
+        retimed = keying if is_live else retimers[operator.id].retime(keying, now_ns)
         if retimed:
             offset_ns = self._outward.for_keying(retimed, -self._offset_ns())
             # Tones quicker than any operator's would hold up the others' messages.
@@ -81,6 +86,13 @@ class ClientState:
                 self._enqueue(run.start_ns - _AHEAD_NS, message)
         return retimed
 
+    def key_down(self, operator: Operator, start_ns: int, held_ns: int) -> None:
+        if self._carrier is not None:
+            so_far = Keying((start_ns, start_ns + held_ns + 1))
+            stamp_ns = start_ns + self._outward.for_keying(so_far, -self._offset_ns())
+            message = Message((stamp_ns + MS // 2) // MS, (), self._name(operator), operator.pitch)
+            self._enqueue((start_ns + MS // 2) // MS * MS - _AHEAD_NS, message, held_ns // MS)
+
     def say(self, operator: Operator, text: str) -> None:
         self._enqueue(self._clock.now_ns(), Message(0, (), self._name(operator), 0, text))
 
@@ -93,20 +105,22 @@ class ClientState:
         now_ns = self._clock.now_ns()
         server_ms = (now_ns - self._offset_ns()) // MS
         while now_ns >= self.next_due_ns():
+            held_ms = None
             if now_ns >= self._next_keepalive_ns:
                 self._next_keepalive_ns = now_ns + int(self.keepalive_s * SECOND)
                 message = Message(server_ms, (), self._callsign, private=self._dial.private)
             else:
-                message = heapq.heappop(self._queue)[2]
+                _, _, message, held_ms = heapq.heappop(self._queue)
                 if message.text:
                     message = message._replace(timestamp_ms=server_ms)
                 elif (server_ms - message.timestamp_ms) * MS > _BEHIND_NS:
                     continue
-                self._unechoed.append(_identity(message))
+                if held_ms is None:
+                    self._unechoed.append(_identity(message))
                 if message.callsign and message.callsign not in self._aliases:
                     self._aliases.append(message.callsign)
             self._next_send_ns = now_ns + _APART_NS
-            return codec.encode_request(message)
+            return codec.encode_request(message, held_ms)
         return None
 
     def receive(self, data: str | bytes) -> Iterator[Heard]:
@@ -115,7 +129,12 @@ class ClientState:
             codec.read_fields(fields) if isinstance(data, str) else codec.decode_binary(data, False)
         )
         now_ns, stamp_ns = self._clock.now_ns(), message.timestamp_ms * MS
+        if self._carrier is not None and (held_ms := codec.read_held_ms(fields)) is not None:
+            self._take_key_down(self._sender(fields, message), stamp_ns, held_ms * MS)
+            return
         if not message.durations and not message.text and stamp_ns > 0:
+            if self.synced_ns is None and self._dial.hear_live:
+                self._carrier = fields.get("Carrier")
             self._server_clock.add(stamp_ns, now_ns)
             self.synced_ns = self.synced_ns or now_ns
         if self.synced_ns is None:  # History, with the users of its day.
@@ -127,14 +146,25 @@ class ClientState:
             self._unechoed.remove(_identity(message))
             return
         operator, age_ns = self._sender(fields, message), now_ns - stamp_ns - self._offset_ns()
-        if (keying := Keying.from_durations(stamp_ns, message.durations, MS)) and abs(
-            age_ns
-        ) < 600 * SECOND:
+        keying = Keying.from_durations(stamp_ns, message.durations, MS)
+        if self._dial.hear_live and message.durations:
+            if keying is None:
+                self._dial.hear_live(HeardTakeBack(operator))
+            elif type(late_ms := fields.get("Late")) is int and 0 < late_ms <= codec.LONGEST_MS:
+                self._dial.hear_live(HeardLateness(operator, late_ms * MS))
+        if keying and abs(age_ns) < _OLDEST_NS:
             yield HeardKeying(operator, self._inward.apply(keying, self._offset_ns()))
         connected_ns = now_ns - self.synced_ns
         is_history = connected_ns < _HISTORY_NS and age_ns > connected_ns + _SAME_CLOCK_NS
         if message.text and not is_history and age_ns < 15 * SECOND:
             yield HeardChat(operator, message.text)
+
+    def _take_key_down(self, operator: Operator, stamp_ns: int, held_ns: int) -> None:
+        is_timely = abs(self._clock.now_ns() - stamp_ns - self._offset_ns()) < _OLDEST_NS
+        if self._dial.hear_live and operator.id != self._carrier and is_timely:
+            so_far = Keying((stamp_ns, stamp_ns + held_ns + 1))
+            start_ns = stamp_ns + self._inward.for_keying(so_far, self._offset_ns())
+            self._dial.hear_live(HeardKeyDown(operator, start_ns, held_ns))
 
     def _offset_ns(self) -> int:
         """What to add to the server's times, in whole milliseconds."""
@@ -145,9 +175,9 @@ class ClientState:
         """With none, the server would credit whoever we last sent for."""
         return without_markup(operator.callsign) or self._callsign
 
-    def _enqueue(self, due_ns: int, message: Message) -> None:
+    def _enqueue(self, due_ns: int, message: Message, held_ms: int | None = None) -> None:
         if len(self._queue) < _MOST_QUEUED:
-            heapq.heappush(self._queue, (due_ns, next(self._order), message))
+            heapq.heappush(self._queue, (due_ns, next(self._order), message, held_ms))
 
     def _read_roster(self, fields: dict[str, Any]) -> tuple[Operator, ...]:
         """A server lists us under the last callsign that we sent, so those are left out."""

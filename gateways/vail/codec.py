@@ -153,12 +153,14 @@ def encode_tail(**fields: object) -> bytes:
     return b"," + orjson.dumps(fields)[1:-1]
 
 
-def encode_request(message: Message) -> str:
-    """A message from a client."""
+def encode_request(message: Message, held_ms: int | None = None) -> str:
+    """A message from a client. With `held_ms`, it is a key-down."""
     fields: dict[str, object] = {"Timestamp": message.timestamp_ms, "Duration": message.durations}
     _add_sender(fields, message)
     if message.private:
         fields["Private"] = True
+    if held_ms is not None:
+        fields["Down"] = held_ms
     return orjson.dumps(fields).decode()
 
 

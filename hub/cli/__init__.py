@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable
 
-from hub.cli import check, listen, send, serve, status
+from hub.cli import check, listen, play, send, serve, station, status
 from hub.errors import ConfigError, HubError, describe
 from hub.guard import printable
 from hub.settings import suggest
@@ -14,6 +14,8 @@ _COMMANDS: dict[str, Callable[[list[str]], None]] = {
     "check": check.main,
     "send": send.main,
     "listen": listen.main,
+    "play": play.main,
+    "station": station.main,
     "status": status.main,
 }
 

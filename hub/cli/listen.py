@@ -1,23 +1,23 @@
 """`vailhub listen`: print what is keyed in a room."""
 
+import argparse
 import asyncio
 import json
 import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-from hub.bus import PITCHES
-from hub.cli import dialling, process
+from hub.cli import dialling, process, sound
 from hub.cli.arguments import Parser, number
 from hub.cli.transcript import Transcript
-from hub.errors import HubError, describe
+from hub.errors import ConfigError, HubError, describe
 from hub.guard import printable
 from hub.morse import ALPHABETS, Recording
-from hub.net import Heard, HeardChat, HeardKeying, Operator
+from hub.net import Heard, HeardChat, HeardKeying, HeardLive, Operator
 from hub.rhythm import MS, SECOND
+from hub.station import Pitches, Speaker
 
 _POLL_S = 0.05
-_REMEMBERED_PITCHES = 256
 
 
 def main(arguments: list[str]) -> None:
@@ -26,32 +26,52 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--wav", type=Path, metavar="FILE", help="write what is heard as sound")
     parser.add_argument("--json", action="store_true", help="print timed events, not text")
     parser.add_argument("--seconds", type=number(0, 1e9), metavar="N", help="stop after so long")
+    parser.add_argument("--play", action="store_true", help="sound it too")
+    sound.add_arguments(parser)
     given = parser.read(arguments)
     transcript = None if given.json else Transcript(sys.stdout, ALPHABETS[given.alphabet])
-    process.run(_Listener(given.url, given.callsign, transcript).run(given.wav, given.seconds))
+    if given.sound and not given.play:
+        raise ConfigError("--sound goes with --play")
+    given.sound = given.sound if given.play else "none"
+    process.run(_Listener(dialling.Dialler(given.url, given.callsign), transcript).run(given))
 
 
 class _Listener:
-    def __init__(self, url: str, callsign: str, transcript: Transcript | None) -> None:
-        self._heard: list[Heard] = []
-        self._client = dialling.make_client(url, callsign, self._heard.append)
-        self._clock = self._client.dial.clock
-        self._transcript = transcript
+    def __init__(self, dialler: dialling.Dialler, transcript: Transcript | None) -> None:
+        self._dialler, self._clock, self._transcript = dialler, dialler.clock, transcript
+        self._heard: list[Heard | HeardLive] = []
         self._recording: Recording | None = None
-        self._pitches: dict[str | int, int] = {}
+        self._speaker: Speaker | None = None
+        self._pitches = Pitches()
 
-    async def run(self, wav: Path | None, seconds: float | None) -> None:
+    async def run(self, given: argparse.Namespace) -> None:
+        stop, troubles = process.stop_event(), list[HubError]()
+
+        def lost(error: HubError) -> None:
+            troubles.append(error)
+            stop.set()
+
+        self._client = self._dialler.client(self._hear, self._hear if given.play else None)
         try:
             with ExitStack() as closing:
+                if card := closing.enter_context(sound.opened(given, self._clock, lost)):
+                    self._speaker = Speaker(self._clock, card)
                 await dialling.while_connected(
-                    self._client, lambda: self._listen(closing, wav, seconds)
+                    [self._client], lambda: self._listen(closing, given.wav, given.seconds), stop
                 )
         except BrokenPipeError:
             raise
         except OSError as error:
-            if not wav:
+            if not given.wav:
                 raise
-            raise HubError(f"cannot write {wav}: {describe(error)}") from None
+            raise HubError(f"cannot write {given.wav}: {describe(error)}") from None
+        if troubles:
+            raise troubles[0]
+
+    def _hear(self, heard: Heard | HeardLive) -> None:
+        self._heard.append(heard)
+        if self._speaker:
+            self._speaker.hear(heard, self._client.round_trip_ns or 0)
 
     async def _listen(self, closing: ExitStack, wav: Path | None, seconds: float | None) -> None:
         if wav:  # Only now, so that a server that is down costs no earlier recording.
@@ -73,7 +93,7 @@ class _Listener:
             match heard:
                 case HeardKeying(operator, keying):
                     if self._recording:
-                        self._recording.add(keying, self._pitch(operator))
+                        self._recording.add(keying, self._pitches.of(operator))
                     if self._transcript:
                         self._transcript.hear(operator, keying, now_ns)
                     else:
@@ -90,15 +110,6 @@ class _Listener:
             self._transcript.advance(now_ns)
         if self._recording:
             self._recording.advance(now_ns)
-
-    def _pitch(self, operator: Operator) -> int:
-        """The carrier's own, unless it has none or another has taken it."""
-        if operator.id not in self._pitches:
-            if len(self._pitches) >= _REMEMBERED_PITCHES:
-                del self._pitches[next(iter(self._pitches))]
-            choices = [*filter(None, [operator.pitch]), *PITCHES]
-            self._pitches[operator.id] = min(choices, key=list(self._pitches.values()).count)
-        return self._pitches[operator.id]
 
 
 def _print_json(event: str, operator: Operator, **more: object) -> None:

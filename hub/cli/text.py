@@ -1,10 +1,9 @@
 """The text that `send` is to key: however it was saved, and what is wrong with it."""
 
 import re
-import sys
 
+from hub.cli.dialling import warn
 from hub.errors import ConfigError
-from hub.guard import printable
 from hub.morse import ALPHABETS, Alphabet, Unknown, spell
 from hub.settings import decode_text
 
@@ -28,7 +27,7 @@ def decode(data: bytes, encoding: str | None, alphabet: Alphabet) -> str:
         return text
     text = data.decode(alphabet.code_page, "surrogateescape")
     example = next((word for word in text.split() if not word.isascii()), " ")[:40]
-    _warn(
+    warn(
         f"standard input is not UTF-8, so it is read as {alphabet.code_page} and has {example!r}; "
         "if that is wrong, set --encoding"
     )
@@ -42,7 +41,7 @@ def words_of(text: str, alphabet: Alphabet, skips_unknown: bool) -> list[list[tu
         hint = f"--alphabet {better[0]} has it" if better else "--skip-unknown sends the rest"
         raise ConfigError(f"{_describe(unknown)}; nothing was sent. {hint}")
     if unknown:
-        _warn(f"{_describe(unknown)}; leaving out {len(unknown)}")
+        warn(f"{_describe(unknown)}; leaving out {len(unknown)}")
     if not words:
         raise ConfigError("there is no text to send")
     return words
@@ -69,7 +68,3 @@ def _name(unknown: Unknown) -> str:
     if _BYTE.match(unknown.character):
         return f"the undecodable byte 0x{number & 0xFF:02X}"
     return f"{unknown.character!r} (U+{number:04X})"
-
-
-def _warn(text: str) -> None:
-    print(printable(f"vailhub: {text}"), file=sys.stderr)

@@ -1,4 +1,4 @@
-"""Dialling out: what `send`, `listen` and links need from a protocol."""
+"""Dialling out: what the commands and links need from a protocol."""
 
 import re
 from abc import ABC, abstractmethod
@@ -28,6 +28,8 @@ class Dial:
     """Ask that the remote room be private, if we turn out to be the one who makes it."""
     settings: Any = None
     """The table of the gateway that this client belongs to. None stands for its defaults."""
+    hear_live: "Callable[[HeardLive], None] | None" = None
+    """Asks for live keying, both ways, where the protocol has it."""
 
 
 class Operator(NamedTuple):
@@ -56,6 +58,30 @@ class HeardRoster(NamedTuple):
 
 
 Heard = HeardKeying | HeardChat | HeardRoster
+
+
+class HeardKeyDown(NamedTuple):
+    """A tone has begun, and has lasted so long. The whole tone follows."""
+
+    operator: Operator
+    start_ns: int
+    held_ns: int
+
+
+class HeardTakeBack(NamedTuple):
+    """The tone that had begun was never meant."""
+
+    operator: Operator
+
+
+class HeardLateness(NamedTuple):
+    """How late the tones of an over may be. It comes just before each."""
+
+    operator: Operator
+    late_ns: int
+
+
+HeardLive = HeardKeyDown | HeardTakeBack | HeardLateness
 
 
 class Client(ABC):
@@ -88,6 +114,9 @@ class Client(ABC):
     @abstractmethod
     def key(self, operator: Operator, keying: Keying) -> Keying | None:
         """Send keying, without waiting. Return it as retimed, if the protocol has timestamps."""
+
+    def key_down(self, operator: Operator, start_ns: int, held_ns: int) -> None:  # noqa: B027
+        """Announce a tone that has yet to end, if the server takes that."""
 
     def say(self, operator: Operator, text: str) -> None:  # noqa: B027
         """Send chat, if the protocol has it."""

@@ -4,7 +4,7 @@ from hub.rhythm.assembler import Assembler
 from hub.rhythm.clock import MS, SECOND, Clock, SteadyClock
 from hub.rhythm.clock_offset import STEP_NS, HeldOffset, RoundTrips, Sightings
 from hub.rhythm.keying import OVER_GAP_NS, Keying
-from hub.rhythm.lateness import LONGEST_DAH_NS, REMEMBERED_OVERS
+from hub.rhythm.lateness import LONGEST_DAH_NS, REMEMBERED_OVERS, Lateness
 from hub.rhythm.monotony import Monotony
 from hub.rhythm.retimer import Retimer
 
@@ -19,6 +19,7 @@ __all__ = [
     "Clock",
     "HeldOffset",
     "Keying",
+    "Lateness",
     "Monotony",
     "Retimer",
     "RoundTrips",

@@ -4,7 +4,6 @@ from collections import deque
 from dataclasses import dataclass
 
 from hub.rhythm.clock import MS, SECOND
-from hub.rhythm.keying import Keying
 
 # A longer tone is someone tuning, or a stuck key, and says nothing of the next dah.
 LONGEST_DAH_NS = 1200 * MS
@@ -22,8 +21,8 @@ _HALF_LIFE_NS = 30 * SECOND
 
 @dataclass(slots=True)
 class _Over:
-    heard_ns: int
-    transit_ns: int
+    heard_ns: int = 0
+    transit_ns: int = -(2**62)
     """The most that keying was late, apart from the wait for its own end."""
     shortest_ns: int = LONGEST_DAH_NS
     longest_ns: int = 0
@@ -37,19 +36,20 @@ class Lateness:
     def __init__(self) -> None:
         self._overs: deque[_Over] = deque(maxlen=REMEMBERED_OVERS)
 
-    def begin_over(self, first: Keying, now_ns: int) -> int:
-        """The most that any keying in the over is likely to be late."""
-        length_ns = first.end_ns - first.start_ns
-        held_ns = length_ns if now_ns >= first.end_ns - _CLOCK_ERROR_NS else 0
-        transit_ns = now_ns - first.start_ns - held_ns
+    def expect(self, start_ns: int, end_ns: int, now_ns: int) -> int:
+        """The most that any keying is likely to be late, in an over that goes on as this does."""
+        held_ns = end_ns - start_ns if now_ns >= end_ns - _CLOCK_ERROR_NS else 0
+        transit_ns = now_ns - start_ns - held_ns
         stalls_ns = [
             min(over.transit_ns - transit_ns, _LONGEST_STALL_NS)
             * 0.5 ** (abs(now_ns - over.heard_ns) / _HALF_LIFE_NS)
             for over in self._overs
         ]
         wait_ns = max(held_ns, self._dah_ns(held_ns)) if held_ns else 0
-        self._overs.append(_Over(now_ns, transit_ns))
         return int(transit_ns + max([0, *stalls_ns]) + wait_ns)
+
+    def begin_over(self) -> None:
+        self._overs.append(_Over())
 
     def note(self, start_ns: int, end_ns: int, now_ns: int) -> None:
         """Take each keying of the over, its first too."""
@@ -61,7 +61,7 @@ class Lateness:
             transit_ns = now_ns - end_ns
             if over.longest_ns < length_ns <= LONGEST_DAH_NS:
                 over.longest_ns = length_ns
-            if length_ns < over.shortest_ns:
+            if 0 < length_ns < over.shortest_ns:
                 over.shortest_ns = length_ns
         if transit_ns > over.transit_ns:
             over.transit_ns = transit_ns

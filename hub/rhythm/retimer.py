@@ -119,7 +119,9 @@ class Retimer:
         return shift_ns if shift_ns > least_ns else least_ns
 
     def _shift_for_over(self, first: Keying) -> int:
-        late_ns, lead_ns = self._lateness.begin_over(first, self._now_ns), self._lead_for(first)
+        late_ns = self._lateness.expect(first.start_ns, first.end_ns, self._now_ns)
+        lead_ns = self._lead_for(first)
+        self._lateness.begin_over()
         soonest_ns = min(self._floor_ns + _MARGIN_NS, max(lead_ns, self._floor_ns))
         shift_ns = max(0, self._now_ns + lead_ns - first.start_ns, late_ns + soonest_ns)
         self.late_by_ns = max(0, late_ns - shift_ns)

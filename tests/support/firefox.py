@@ -1,6 +1,5 @@
 """A stock Firefox, over WebDriver BiDi. Playwright drives only its own build."""
 
-import array
 import itertools
 import json
 import re
@@ -9,11 +8,12 @@ from pathlib import Path
 
 from websockets.asyncio.client import connect
 
+from tests.support import sound_card
 from tests.support.process import until
+from tests.support.sound_card import SoundCard
 
 FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
-IS_AT_HAND = bool(FIREFOX and shutil.which("pulseaudio") and shutil.which("parec"))
-_RATE = 8000
+IS_AT_HAND = bool(FIREFOX and sound_card.IS_AT_HAND)
 _PREFS = {
     "network.dns.disabled": True,  # So that it reaches nothing but the hub.
     "media.autoplay.default": 0,
@@ -26,12 +26,12 @@ class Firefox:
     async def start(cls, world):
         """With watch.js in every page."""
         self, profile = cls(), world.folder / "firefox"
-        env = await self._give_sound_card(world)
+        self.card = await SoundCard.start(world)  # Without one, it never starts an audio clock.
         profile.mkdir()
         lines = (f"user_pref({json.dumps(k)}, {json.dumps(v)});\n" for k, v in _PREFS.items())
         (profile / "user.js").write_text("".join(lines))
         flags = ["--headless", "--no-remote", "--profile", profile, "--remote-debugging-port", "0"]
-        self.process = await world.start(FIREFOX, *flags, env=env)
+        self.process = await world.start(FIREFOX, *flags, env=self.card.env)
         found = await until(lambda: re.search(r"ws://\S+", self.process.log), 60)
         self.socket = await connect(f"{found[0]}/session", proxy=None)
         self.errors, self._ids = [], itertools.count()
@@ -41,25 +41,6 @@ class Firefox:
         await self._ask("script.addPreloadScript", functionDeclaration=f"() => {{ {watch} }}")
         self.context = (await self._ask("browsingContext.create", type="tab"))["context"]
         return world.keep(self)
-
-    async def _give_sound_card(self, world):
-        """Without one, Firefox never starts an audio clock."""
-        socket, self._recording = world.folder / "socket", world.folder / "sound.raw"
-        env = {"HOME": str(world.folder), "XDG_RUNTIME_DIR": str(world.folder)}
-        flags = ["-n", "--exit-idle-time=-1", "--use-pid-file=no", "-L", "module-null-sink"]
-        flags += ["-L", f"module-native-protocol-unix socket={socket} auth-anonymous=1"]
-        await world.start("pulseaudio", *flags, env=env)
-        await until(socket.exists)
-        env["PULSE_SERVER"] = f"unix:{socket}"
-        flags = ["--device=null.monitor", "--channels=1", f"--rate={_RATE}", "--latency-msec=50"]
-        await world.start("parec", *flags, "--format=s16ne", self._recording, env=env)
-        return env
-
-    def sounded_ms(self):
-        """How much of what has reached the sound card was loud."""
-        data = self._recording.read_bytes()
-        samples, step = array.array("h", data[: len(data) // 2 * 2]), _RATE // 200
-        return 5 * sum(max(samples[at : at + step]) > 3000 for at in range(0, len(samples), step))
 
     async def goto(self, url):
         await self._ask("browsingContext.navigate", context=self.context, url=url, wait="complete")

@@ -33,7 +33,7 @@ async def test_firefox_hears_keys_and_reconnects(world):
     await shows(".lane:not(.own) .copy", "CQ DE N0CALL")
     voices = await page.evaluate("voices")
     assert_same_rhythm([(v["start"] * 1e9, (v["stop"] - 0.005) * 1e9) for v in voices], keyed)
-    await until(lambda: page.sounded_ms() > 0.8 * sum(lengths_of(keyed)[::2]) / MS)
+    await until(lambda: page.card.sounded_ms() > 0.8 * sum(lengths_of(keyed)[::2]) / MS)
 
     for key in (" ", LEFT_CTRL):
         await page.press(key, 100)

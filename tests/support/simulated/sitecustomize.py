@@ -4,6 +4,8 @@ SIMULATE=asyncio     There is no uvloop.
 SIMULATE=windows     Nor has the loop `add_reader`, and it reports errors as Windows' does.
 SIMULATE_NAMES       JSON: the addresses of some host names, in order.
 SIMULATE_SKIPPED     A file of seconds, which the hub's timeouts take to have passed.
+SIMULATE_WIRES       A folder, through which a test works a key and watches a line: see wires.py.
+SIMULATE_MISSING     Modules that are not installed, with commas.
 """
 
 import json
@@ -81,3 +83,9 @@ if os.path.basename(sys.orig_argv[1] if len(sys.orig_argv) > 1 else "") in ("vai
         resolve(json.loads(names))
     if path := os.environ.get("SIMULATE_SKIPPED"):
         skip_time(path)
+    if folder := os.environ.get("SIMULATE_WIRES"):
+        import wires
+
+        wires.connect(folder)
+    for name in filter(None, os.environ.get("SIMULATE_MISSING", "").split(",")):
+        sys.modules[name] = None

@@ -1,0 +1,162 @@
+"""`vailhub station`: its flags, and the devices that they name."""
+
+import argparse
+import asyncio
+import math
+import signal
+import sys
+import threading
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+
+from hub.cli import dialling, process, sound
+from hub.cli.arguments import Parser, number
+from hub.cli.on_air import OnAir
+from hub.errors import HubError
+from hub.guard import printable
+from hub.morse import ALPHABETS
+from hub.rhythm import SECOND
+from hub.station import (
+    MODES,
+    Devices,
+    HandKey,
+    Keyer,
+    Output,
+    Speaker,
+    Wiring,
+    serial_ports,
+    sound_cards,
+)
+
+_EXAMPLES = """devices:
+  --key /dev/ttyUSB0:dsr --key-power dtr   a straight key between DTR and DSR
+  --key COM3:dsr,cts --key-power dtr       paddles: dit, then dah
+  --key gpio:21    --key gpio:21,20        the same, from these pins to ground
+  --output /dev/ttyUSB0:rts    --output gpio:26
+
+Whoever connects a transmitter answers for what it sends.
+"""
+# How long a thread that watches a key may have to wait for another that is busy.
+_SWITCH_S = 0.0003
+_GOODBYE_S = 1
+
+
+def main(arguments: list[str]) -> None:
+    given = _parser().read(arguments)
+    has_paddles = given.keyer not in (None, "straight")
+    wiring = Wiring.parse(given.key, has_paddles, given.key_power, given.output)
+    dialler = given.url and dialling.Dialler(given.url, given.callsign)
+    if not (dialler and given.key):
+        _list_devices(is_all=not dialler)
+    if dialler:
+        sys.setswitchinterval(_SWITCH_S)
+        process.run(_operate(given, wiring, dialler))
+
+
+def _parser() -> Parser:
+    parser = Parser("vailhub station", "Key and listen with a real key and real sound.", _EXAMPLES)
+    dialling.add_arguments(parser, nargs="?")
+    add = parser.add_argument
+    add("--key", metavar="DEVICE", help="the key's port and lines; without it, they are listed")
+    add("--key-power", choices=("dtr", "rts"), type=str.lower, help="hold this on, to feed the key")
+    add(
+        "--keyer",
+        choices=MODES,
+        metavar="MODE",
+        type=lambda name: name.lower().removeprefix("iambic-"),
+        help=f"{', '.join(MODES)}; straight for one line, and b for two, unless set",
+    )
+    add("--wpm", type=number(5, 60), default=20, help="for paddles and typed text; 20 unless set")
+    add("--weight", type=number(25, 75), default=50, metavar="PERCENT", help="of the paddles' dits")
+    add("--pitch", type=number(200, 2000), default=660, metavar="HZ", help="yours; 660 unless set")
+    add("--no-sidetone", action="store_true", help="for a key that makes its own sound")
+    sound.add_arguments(parser)
+    add("--output", metavar="DEVICE", help="a port and line to key from the room")
+    add(
+        "--longest-down",
+        type=number(0.1, 60),
+        default=5,
+        metavar="S",
+        help="let the output go after so long; 5 unless set",
+    )
+    return parser
+
+
+def _list_devices(is_all: bool) -> None:
+    """A station that only types and listens goes on without what it does not need."""
+    for title, find in (
+        ("Serial ports, for --key", serial_ports),
+        ("Sound, for --sound", sound_cards),
+    ):
+        try:
+            lines = find() or ["none"]
+        except HubError as error:
+            if is_all:
+                raise
+            lines = [str(error)]
+        print("\n  ".join([f"{title}:", *map(printable, lines)]), flush=True)
+
+
+async def _operate(given: argparse.Namespace, wiring: Wiring, dialler: dialling.Dialler) -> None:
+    loop, clock = asyncio.get_running_loop(), dialler.clock
+    pitch = round(69 + 12 * math.log2(given.pitch / 440))
+    air = OnAir(dialler, pitch, given.wpm, ALPHABETS[given.alphabet])
+    for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP", "SIGQUIT"):
+        if name != "SIGHUP" or signal.getsignal(getattr(signal, name, 2)) != signal.SIG_IGN:
+            process.on_signal(name, air.end)
+    # Reading a terminal from the background, or Ctrl-Z, would stop the process with its line on.
+    for name in ("SIGTTIN", "SIGTTOU", *(["SIGTSTP"] if wiring.output else [])):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+
+    def warn(text: str) -> None:
+        loop.call_soon_threadsafe(dialling.warn, text)
+
+    async with AsyncExitStack() as closing:
+        devices = closing.enter_context(Devices())
+        contacts = {name: devices.reader(line) for name, line in wiring.contacts.items()}
+        drive = wiring.output and devices.driver(wiring.output)
+        if speaker := closing.enter_context(sound.opened(given, clock, air.end)):
+            air.speaker = Speaker(clock, speaker)
+            air.sidetone = None if given.no_sidetone else speaker
+        if wiring.power:
+            devices.driver(wiring.power)(True)
+        elif wiring.needs_power:
+            warn("no line feeds the key; if it is wired to DTR, add --key-power dtr")
+        threads = []
+        if drive:
+            air.output = Output(clock, drive, int(given.longest_down * SECOND), warn)
+            threads.append(air.output.run)
+        if contacts:
+            mode = given.keyer or ("b" if len(contacts) == 2 else "straight")
+            key = HandKey(
+                clock,
+                contacts,
+                Keyer(mode, given.wpm, given.weight),
+                air.sidetone and (air.sidetone, pitch),
+                lambda stroke: loop.call_soon_threadsafe(air.send, stroke),
+                warn,
+            )
+            threads.append(key.run)
+        for work in threads:
+            await closing.enter_async_context(_thread(work, air))
+        await air.run()
+
+
+@asynccontextmanager
+async def _thread(work: Callable[[threading.Event], None], air: OnAir) -> AsyncIterator[None]:
+    """It ends with the station, and its failure ends the station."""
+    loop = asyncio.get_running_loop()
+
+    def run() -> None:
+        try:
+            work(air.ending)
+        except Exception as error:
+            loop.call_soon_threadsafe(air.end, error)
+
+    (thread := threading.Thread(target=run, daemon=True)).start()
+    try:
+        yield
+    finally:
+        air.end()
+        await asyncio.to_thread(thread.join, _GOODBYE_S)

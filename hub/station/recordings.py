@@ -1,0 +1,193 @@
+"""Reads what `listen --json` and PyKOB have recorded. Both are a JSON object a line."""
+
+import json
+import re
+from dataclasses import dataclass
+from math import inf
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hub.errors import ConfigError, describe
+from hub.net import Operator
+from hub.rhythm import MS, SECOND, Keying
+from hub.settings import decode_text
+
+_LONGEST_TONE_MS, _LONGEST_GAP_MS = 600_000, 2**31
+# KOB's code: docs/kob.md has its meaning.
+_LATCH, _UNLATCH, _LONG_AGO = 1, 2, -32767
+_DASH_MS, _CHAINED_MS, _LEAST_BREAK_MS = range(200, 3001), 3000, 500
+
+
+class Cue(NamedTuple):
+    """Keying, or a line of chat. Its time counts from the start of the recording."""
+
+    at_ns: int
+    operator: Operator
+    what: Keying | str
+
+    def shifted(self, by_ns: int) -> "Cue":
+        what = self.what if isinstance(self.what, str) else self.what.shifted(by_ns)
+        return Cue(self.at_ns + by_ns, self.operator, what)
+
+    @property
+    def end_ns(self) -> int:
+        return self.at_ns if isinstance(self.what, str) else self.what.end_ns
+
+
+def read_recording(path: Path, longest_pause_s: float | None = None) -> list[Cue]:
+    """In order. Raises `ConfigError` that names the first line that is wrong."""
+    cues, wire = [], _Wire()
+    try:
+        text = decode_text(path.read_bytes(), "surrogateescape")
+    except OSError as error:
+        raise ConfigError(f"cannot read {path}: {describe(error)}") from None
+    except UnicodeError:
+        raise ConfigError(f"{path} is not a recording: it is not text") from None
+    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
+        line = line.strip().strip("\x1a\ufeff")
+        try:
+            if line and not line.startswith(("#", "//")):
+                fields = _parse(line)
+                cues += (
+                    wire.take(fields) if "c" in fields and "event" not in fields else _event(fields)
+                )
+        except ValueError as error:
+            raise ConfigError(f"{path}, line {number}: {error}; nothing was sent") from None
+    if not cues:
+        raise ConfigError(f"{path} holds no keying or chat")
+    return _closed_up(sorted(cues, key=lambda cue: cue.at_ns), longest_pause_s or inf)
+
+
+def _closed_up(cues: list[Cue], longest_s: float) -> list[Cue]:
+    """In whole milliseconds, so that a protocol which rounds to them does as it did before."""
+    moved, by_ns, busy_ns = [], -cues[0].at_ns // MS * MS, cues[0].at_ns
+    for cue in cues:
+        by_ns -= int(max(0, cue.at_ns - busy_ns - longest_s * SECOND)) // MS * MS
+        busy_ns = max(busy_ns, cue.end_ns)
+        moved.append(cue.shifted(by_ns))
+    return moved
+
+
+def _parse(line: str) -> dict[str, Any]:
+    try:
+        line.encode()
+        fields = json.loads(line)
+    except UnicodeError:
+        raise ValueError("it is not UTF-8") from None
+    except (ValueError, RecursionError):
+        fields = None
+    if not isinstance(fields, dict):
+        raise ValueError("expected a JSON object, as `vailhub listen --json` and PyKOB write")
+    return fields
+
+
+def _event(fields: dict[str, Any]) -> list[Cue]:
+    if fields.get("event") not in ("keying", "chat"):
+        raise ValueError('expected an "event" of "keying" or "chat", or PyKOB\'s "c"')
+    callsign, pitch = _text(fields, "callsign"), _number(fields.get("pitch") or 0, "pitch", 0, 127)
+    carrier = fields.get("carrier", callsign)
+    operator = Operator(carrier if type(carrier) in (int, str) else callsign, callsign, int(pitch))
+    if fields["event"] == "chat":
+        at_ns, text = _time_ns(fields, "time_ns"), _text(fields, "text")
+        return [Cue(at_ns, operator, text)] if text else []
+    lengths_ns = [
+        round(
+            MS * _number(each, "durations_ms", 0, _LONGEST_GAP_MS if at % 2 else _LONGEST_TONE_MS)
+        )
+        for at, each in enumerate(_list(fields, "durations_ms"))
+    ]
+    return _cues(operator, Keying.from_durations(_time_ns(fields, "start_ns"), lengths_ns))
+
+
+@dataclass(slots=True)
+class _Station:
+    end_ms: int = 0
+    space_ms: float = inf
+    """Since its last mark."""
+    latched_after_ms: float | None = None
+
+
+class _Wire:
+    """Code has no times, so it is chained. A line's own time is rough, and only spaces overs."""
+
+    def __init__(self) -> None:
+        self._stations: dict[str, _Station] = {}
+        self._last: tuple[_Station, int] | None = (
+            None  # Who sent, and from its line's time to ours.
+        )
+
+    def take(self, fields: dict[str, Any]) -> list[Cue]:
+        name, time_ms = _text(fields, "s"), int(_number(fields.get("ts"), "ts", 0, 2**53))
+        station = self._stations.setdefault(name, _Station())
+        code = [
+            int(_number(v, "c", -_LONGEST_GAP_MS, _LONGEST_TONE_MS)) for v in _list(fields, "c")
+        ]
+        cues = []
+        for gap_ms, length_ms in _marks(station, code):
+            is_going_on = self._last is not None and self._last[0] is station
+            if gap_ms <= _CHAINED_MS or (is_going_on and gap_ms < inf):
+                start_ms = station.end_ms + int(gap_ms)
+            elif self._last:
+                start_ms = max(time_ms + self._last[1], self._last[0].end_ms + _LEAST_BREAK_MS)
+            else:
+                start_ms = time_ms
+            station.end_ms, self._last = start_ms + length_ms, (station, start_ms - time_ms)
+            cues += _cues(
+                Operator(name, name.strip()), Keying((start_ms * MS, station.end_ms * MS))
+            )
+        return cues
+
+
+def _marks(station: _Station, code: list[int]) -> list[tuple[float, int]]:
+    """Each with the gap before it. A latch is a tone only if it is let go as soon as a dash is."""
+    marks: list[tuple[float, int]] = []
+    for value in code:
+        before_ms, space_ms = station.latched_after_ms, station.space_ms
+        if value <= 0:
+            station.space_ms += inf if value == _LONG_AGO else -value
+        elif value == _LATCH:
+            station.latched_after_ms, station.space_ms = space_ms, inf if _LONG_AGO in code else 0
+        elif (
+            value == _UNLATCH and before_ms is not None and _DASH_MS[0] <= space_ms <= _DASH_MS[-1]
+        ):
+            marks.append((before_ms, int(space_ms)))
+            station.latched_after_ms, station.space_ms = None, 0
+        elif value == _UNLATCH:
+            station.latched_after_ms, station.space_ms = (
+                None,
+                space_ms if before_ms is None else inf,
+            )
+        else:
+            if marks and not space_ms and before_ms is None:  # Marks in a row add up.
+                marks[-1] = (marks[-1][0], marks[-1][1] + value)
+            else:
+                marks.append((space_ms if before_ms is None else inf, value))
+            station.latched_after_ms, station.space_ms = None, 0
+    return marks
+
+
+def _cues(operator: Operator, keying: Keying | None) -> list[Cue]:
+    """A tone each, so that none is sent long before its time."""
+    return [Cue(tone[0], operator, Keying(tone)) for tone in keying.tones()] if keying else []
+
+
+def _number(value: Any, name: str, least: float, most: float) -> float:
+    if type(value) not in (int, float) or not least <= value <= most:
+        raise ValueError(f'"{name}" takes numbers from {least} to {most}')
+    return value  # type: ignore[no-any-return]
+
+
+def _time_ns(fields: dict[str, Any], name: str) -> int:
+    return int(_number(fields.get(name), name, 0, 2**63))
+
+
+def _text(fields: dict[str, Any], name: str) -> str:
+    if not isinstance(text := fields.get(name) or "", str) or re.search("[\ud800-\udfff]", text):
+        raise ValueError(f'"{name}" must be text')
+    return text
+
+
+def _list(fields: dict[str, Any], name: str) -> list[Any]:
+    if not isinstance(values := fields.get(name), list):
+        raise ValueError(f'"{name}" must be a list of numbers')
+    return values

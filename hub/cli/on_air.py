@@ -6,6 +6,7 @@ import queue
 import sys
 import threading
 from contextlib import suppress
+from functools import partial
 
 from hub.cli import dialling
 from hub.cli.transcript import Transcript
@@ -76,7 +77,7 @@ class OnAir:
         while not self._stop.is_set():
             client, began_ns = self._dialler.client(self._hear, self._hear), self._clock.now_ns()
             try:
-                await dialling.while_connected([client], lambda c=client: self._use(c), self._stop)
+                await dialling.while_connected([client], partial(self._use, client), self._stop)
             except Disconnected as error:
                 if str(error) != told or self._client:
                     dialling.warn(f"{error}; trying again")

@@ -133,7 +133,7 @@ async def _operate(given: argparse.Namespace, wiring: Wiring, dialler: dialling.
                 clock,
                 contacts,
                 Keyer(mode, given.wpm, given.weight),
-                air.sidetone and (air.sidetone, pitch),
+                (air.sidetone, pitch) if air.sidetone else None,
                 lambda stroke: loop.call_soon_threadsafe(air.send, stroke),
                 warn,
             )

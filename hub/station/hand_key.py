@@ -8,7 +8,7 @@ from hub.rhythm import MS, SECOND, Clock
 from hub.station.keyer import BOUNCE_NS, Keyer, Stroke
 from hub.station.sound import Sound
 
-_POLL_S = 0.0005
+_POLL_S = 0.00025
 # A key with a closer rests closed, and a mono plug holds a paddle down.
 _LONGEST_BY_HAND_NS, _LONGEST_PADDLE_NS = 3 * SECOND, 15 * SECOND
 # Listeners end a live tone if they hear nothing of it for half a second.

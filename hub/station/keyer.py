@@ -55,7 +55,7 @@ class Keyer:
     @property
     def by_hand(self) -> tuple[int, int] | None:
         """The tone that is being made by hand, as far as is known. The sidetone cannot wait."""
-        return self._hand and (self._hand.start_ns, self._hand.end_ns)
+        return (self._hand.start_ns, self._hand.end_ns) if self._hand else None
 
     def is_by_hand(self, contact: str) -> bool:
         return contact in self._by_hand

@@ -33,7 +33,7 @@ async def test_a_recorded_room_of_three_plays_back_within_1_ms_each_as_itself(wo
     await asyncio.gather(one.key("cq", 31), two.key("de", 17), three.key_text("k", 23))
     await one.send(Text="73")
     await until(lambda: recorder.out.count("\n") == 16)
-    ear = await world.browser(hub.ws("2"))
+    ear = await world.browser(hub.ws("2"), TxTone=60)
     url = hub.ws("2") if protocol == "vail" else hub.url("bitoip", "/2")
     player = await world.vailhub("play", url, world.file(recorder.out, ".jsonl"))
     await hub.lists("2", "A", "B", "C")

@@ -26,3 +26,6 @@ class BitoipGateway(Gateway[BitoipSettings]):
 
     def clock_stepped(self, step_ns: int) -> None:
         self._reflector.clock_stepped(step_ns)
+
+    async def stop(self) -> None:
+        self._reflector.close()

@@ -74,9 +74,6 @@ class Reflector:
                 channel.forget(event.member)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
-        self._bus.journal.refused(
-            PROTOCOL, refusal, callsign=member.callsign, address=member.address
-        )
         self._unsubscribe(self._channels[member.room].subscriptions[member.id], refusal.reason)
 
     def tick(self) -> None:
@@ -97,6 +94,11 @@ class Reflector:
             timebase.step(step_ns)
         for channel in self._channels.values():
             channel.clock_stepped()
+
+    def close(self) -> None:
+        for station in list(self._stations.values()):
+            for subscription in list(station.subscriptions.values()):
+                self._unsubscribe(subscription, "stopping")
 
     def _answer(
         self, station: Station | None, sender: Sender, packet: codec.Packet, size: int

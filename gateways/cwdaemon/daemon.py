@@ -66,9 +66,6 @@ class Daemon:
         """A logger cannot listen."""
 
     def expel(self, member: Member, refusal: Refusal) -> None:
-        self._bus.journal.refused(
-            PROTOCOL, refusal, callsign=member.callsign, address=member.address
-        )
         self._leave(member.address or "", refusal.reason)
 
     def tick(self) -> None:

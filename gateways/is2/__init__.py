@@ -2,10 +2,10 @@
 
 import asyncio
 
+from gateways.is2.codec import PROTOCOL
 from gateways.is2.connection import Connection
 from gateways.is2.dialler import Dialler
 from gateways.is2.exchange import Exchange
-from gateways.is2.peering import PROTOCOL
 from gateways.is2.roles import Answering
 from gateways.is2.settings import Is2Settings
 from gateways.is2.tls import Tls

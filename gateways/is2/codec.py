@@ -8,6 +8,7 @@ from google.protobuf.unknown_fields import UnknownFieldSet
 from gateways.is2 import is2_pb2 as pb
 from hub import Refusal
 
+PROTOCOL = "is2"
 KEYING, PRESENCE, CHAT, CLOCK = "cw-keying-1", "cw-presence-1", "cw-chat-1", "cw-clock-1"
 LIVE = "cw-live-1"
 FEATURES = (KEYING, PRESENCE, CHAT, CLOCK, LIVE)

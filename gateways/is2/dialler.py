@@ -2,9 +2,10 @@
 
 import asyncio
 
+from gateways.is2.codec import PROTOCOL
 from gateways.is2.connection import Connection
 from gateways.is2.exchange import Exchange
-from gateways.is2.peering import PROTOCOL, Peering
+from gateways.is2.peering import Peering
 from gateways.is2.roles import Dialling
 from gateways.is2.settings import DEFAULT_PORT, Peer
 from gateways.is2.tls import Tls

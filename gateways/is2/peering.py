@@ -9,6 +9,7 @@ from google.protobuf.message import Message
 from gateways.is2 import codec, extensions
 from gateways.is2 import is2_pb2 as pb
 from gateways.is2.aprs import AprsLines
+from gateways.is2.codec import PROTOCOL
 from gateways.is2.login import Rights
 from gateways.is2.settings import LEVELS, Is2Settings
 from hub import MS, SECOND, Bucket, Bus, PeerStatus, Refusal
@@ -16,7 +17,6 @@ from hub.guard import is_loopback
 from hub.mesh import Envelope, Mesh
 from hub.rhythm import RoundTrips
 
-PROTOCOL = "is2"
 APP_NAME, APP_VERSION = "vailhub", version("vailhub")
 # The aprsc that has this schema never sends a login reply, and hangs up if it gets one.
 APRSC = "aprsc"

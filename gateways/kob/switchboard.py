@@ -61,9 +61,6 @@ class Switchboard:
                     wire.forget(member)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
-        self._bus.journal.refused(
-            PROTOCOL, refusal, callsign=member.callsign, address=member.address
-        )
         for wire in list(self._wires.get(member.room, {}).values()):
             if member in wire.carriers:
                 station, carrier = wire.carriers[member]

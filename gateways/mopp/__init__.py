@@ -2,8 +2,9 @@
 
 from functools import partial
 
-from gateways.mopp.chatroom import PROTOCOL, Chatroom
+from gateways.mopp.chatroom import Chatroom
 from gateways.mopp.client import MoppClient
+from gateways.mopp.codec import PROTOCOL
 from gateways.mopp.settings import MoppSettings
 from hub import Gateway, Hub
 

@@ -5,12 +5,10 @@ from collections import OrderedDict
 
 from gateways.mopp import codec
 from gateways.mopp.audience import Audience, Station
-from gateways.mopp.codec import Word
+from gateways.mopp.codec import PROTOCOL, Word
 from gateways.mopp.settings import MoppSettings
 from gateways.mopp.words import READING_NS_PER_TICK
 from hub import SECOND, Bucket, Bus, Event, Keyed, LinkEnd, Member, Refusal, Room, Sender
-
-PROTOCOL = "mopp"
 
 _KEEPALIVES_PER_TICK = 50
 # A client that has had no answer sends the very same `hi` again.
@@ -58,9 +56,6 @@ class Chatroom:
             audience.scribe.hear(event.member, event.keying)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
-        self._bus.journal.refused(
-            PROTOCOL, refusal, callsign=member.callsign, address=member.address
-        )
         self._dismiss(self._audiences[member.room].stations[member], refusal.reason)
 
     def tick(self) -> None:

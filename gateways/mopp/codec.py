@@ -6,6 +6,7 @@ from typing import Self
 
 from hub import Letter, Refusal, code_of
 
+PROTOCOL = "mopp"
 DEFAULT_PORT = 7373
 SLOWEST_WPM, FASTEST_WPM = 5, 60
 SERIALS = 64

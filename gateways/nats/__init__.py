@@ -3,8 +3,8 @@
 import asyncio
 from contextlib import suppress
 
-from gateways.nats.codec import Subjects
-from gateways.nats.node import PROTOCOL, Node
+from gateways.nats.codec import PROTOCOL, Subjects
+from gateways.nats.node import Node
 from gateways.nats.settings import NatsSettings
 from hub import SECOND, ConfigError, Disconnected, Gateway, Hub, PeerStatus
 from hub.errors import describe

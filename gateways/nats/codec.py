@@ -12,6 +12,8 @@ from hub.bus import ChatLine, RoomSettings
 from hub.guard import Order, parse_networks
 from hub.mesh import Card, ChatNews, Envelope, KeyDownNews, KeyingNews, News, Origin, PresenceNews
 
+PROTOCOL = "nats"
+
 
 @dataclass(frozen=True, slots=True)
 class Probe:

@@ -19,7 +19,7 @@ from nats.aio.msg import Msg
 from nats.aio.subscription import Subscription
 from nats.errors import Error, SlowConsumerError
 
-from gateways.nats.node import PROTOCOL
+from gateways.nats.codec import PROTOCOL
 from gateways.nats.settings import NatsSettings
 from hub import SECOND, Bus, Disconnected, Refusal
 from hub.errors import describe

@@ -6,6 +6,7 @@ from typing import Protocol
 from gateways.nats import codec
 from gateways.nats.admins import Admins
 from gateways.nats.codec import (
+    PROTOCOL,
     Answer,
     Body,
     History,
@@ -21,8 +22,6 @@ from hub.admin import Moderation
 from hub.bus import RoomSettings
 from hub.mesh import Envelope, KeyDownNews, KeyingNews, Mesh, Trunk
 from hub.rhythm import RoundTrips
-
-PROTOCOL = "nats"
 
 _PROBE_EVERY_NS = 3 * SECOND
 _LATE_AFTER_NS = 5 * SECOND

@@ -16,7 +16,7 @@ _NOT_A_CALL = (
 )
 _AFTER_CALL = re.compile(rf" ?(=|,|<)| ({_NOT_A_CALL})( |$)| R (?=[A-Z]{{2}})")
 _SIGN_OFF = re.compile(r"( AR| ?\+)?( (K|KN|BK|AR)| ?[(+])$")
-_LONGEST = 45
+_LONGEST, _MOST_PARTS, _MOST_COPIES = 45, 3, 30
 _ALIKE = 0.55
 
 
@@ -30,6 +30,8 @@ class Copies:
     def add(self, text: str) -> None:
         for copy in self._find(text):
             self._votes[copy] = self._votes.pop(copy, 0) + 1  # The latest is last, and wins a tie.
+        while len(self._votes) > _MOST_COPIES:
+            del self._votes[next(iter(self._votes))]
 
     def best(self) -> str:
         """Two copies that agree, or a callsign with no rival. Anyone may use a name for one."""
@@ -43,7 +45,7 @@ class Copies:
         parts = next((found[1:] for each in _FROM if len(found := each.split(text)) > 1), None)
         if parts is None:
             parts = [" ".join(w for w in text.split() if w != "CQ" and not self._is_own(w))]
-        parts = [_AFTER_CALL.split(f" {part}")[0].replace(" ", "") for part in parts]
+        parts = [_AFTER_CALL.split(f" {part}")[0].replace(" ", "") for part in parts[-_MOST_PARTS:]]
         copies = [copy for part in parts if len(part) <= _LONGEST for copy in _repeats(part)]
         if not any(map(_CALLSIGN.fullmatch, copies)):
             copies = [word for word in text.split() if _CALLSIGN.fullmatch(word)] or copies

@@ -90,12 +90,10 @@ class Repeater:
         self._bus.journal.refused(
             PROTOCOL, refusal, callsign=member.callsign, address=member.address
         )
-        session.audience.flush()
-        self.disconnect(session, refusal.reason)
-        session.wire.close(refusal)
+        self._close(session, refusal)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
-        self.refuse(self._sessions[member.id], refusal)
+        self._close(self._sessions[member.id], refusal)
 
     def charge(self, session: Session, size: int = 0) -> int:
         """Count a frame against its sender's rate, and return the monotonic time."""
@@ -170,6 +168,11 @@ class Repeater:
             session.stepped_ns += step_ns
         for audience in self._audiences.values():
             audience.send(self._status())
+
+    def _close(self, session: Session, refusal: Refusal) -> None:
+        session.audience.flush()
+        self.disconnect(session, refusal.reason)
+        session.wire.close(refusal)
 
     def _register(self, session: Session, message: Message) -> None:
         if session.wish is None:

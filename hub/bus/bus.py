@@ -3,9 +3,9 @@
 import itertools
 import random
 import secrets
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 
+from hub.bus.census import Census
 from hub.bus.journal import Journal
 from hub.bus.link_end import LinkEnd, place_id
 from hub.bus.room import (
@@ -26,7 +26,7 @@ from hub.bus.room import (
 from hub.bus.room_table import RoomTable
 from hub.bus.stuck_keys import StuckKeys
 from hub.errors import Refusal
-from hub.guard import Bans, Limits, household
+from hub.guard import Bans, Limits
 from hub.rhythm import SECOND, Clock, Keying
 
 PUBLIC = RoomSettings()
@@ -63,8 +63,7 @@ class Bus:
         self._stuck_keys = StuckKeys(clock, self.journal, limits.stuck_s)
         self._presence_watchers: list[Callable[[Event], None]] = []
         self._ids = itertools.count(1)
-        self._count = {False: 0, True: 0}  # By `Member.remote`.
-        self._households: Counter[str] = Counter()
+        self._census = Census(limits)
 
     def join(
         self,
@@ -90,12 +89,7 @@ class Bus:
         self._check_callsign(callsign, address)
         if link and self.rooms.is_local(room):
             raise _unlinkable()
-        if self._count[remote] >= self.limits.members:
-            raise Refusal("members", f"too many members: this hub allows {self.limits.members}")
-        payer = household(address) if address else None
-        most = self.limits.members_per_address
-        if payer and self._households[payer] >= most:
-            raise Refusal("address", f"too many members from one address: the limit is {most}")
+        self._census.check_newcomer(remote, address)
 
         entered = self.rooms.enter(room, flags)
         pitch = entered.free_pitch(callsign) if pitch is None else pitch
@@ -112,7 +106,7 @@ class Bus:
         member.remote, member.link, member.origin = remote, link, origin or (self.run, member.id)
         member.joined_ns = self.clock.monotonic_ns()
         entered.members[member.id] = member
-        self._tally(member, +1)
+        self._census.tally(member, +1)
         self.journal.events["join"] += 1
         if flags is not None:
             self._log_join(member)
@@ -153,7 +147,7 @@ class Bus:
         self._log("leave", member, why=why)
         del room.members[member.id]
         self.journal.events["leave"] += 1
-        self._tally(member, -1)
+        self._census.tally(member, -1)
         self.rooms.vacate(room)
         self._announce(Left(member))
 
@@ -284,9 +278,16 @@ class Bus:
                 self.expel(member, refusal)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
+        if member.id not in member.room.members:  # Another has taken it along.
+            return
+        self.journal.refused(
+            "mesh" if member.remote else member.protocol,
+            refusal,
+            callsign=member.callsign,
+            address=member.address,
+        )
         try:
-            if member.id in member.room.members:  # One may take others with it.
-                member.receiver.expel(member, refusal)
+            member.receiver.expel(member, refusal)
         except Exception as error:
             self.journal.fault(type(member.receiver).__name__, error)
 
@@ -314,19 +315,6 @@ class Bus:
         if len(callsign) > most:
             raise Refusal("callsign", f"invalid message: a callsign has at most {most} characters")
         self.bans.check(address, callsign)
-
-    def _tally(self, member: Member, change: int) -> None:
-        room = member.room
-        self._count[member.remote] += change
-        room.pitches[member.pitch] += change
-        if not member.remote:
-            room.receivers[member.receiver] = room.receivers.get(member.receiver, 0) + change
-            if not room.receivers[member.receiver]:
-                del room.receivers[member.receiver]
-        if member.address and (payer := household(member.address)):
-            self._households[payer] += change
-            if not self._households[payer]:
-                del self._households[payer]
 
     def _log_join(self, member: Member) -> None:
         if not member.logged:

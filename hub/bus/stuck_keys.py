@@ -42,7 +42,9 @@ class StuckKeys:
         if stuck:
             self._stuck.add(member)
             why = f"stuck key: muted after {self._longest_ns / SECOND:g} s of the same element"
-            self._journal.refused(member.protocol, Refusal("stuck", why), **who)
+            self._journal.refused(
+                "mesh" if member.remote else member.protocol, Refusal("stuck", why), **who
+            )
         else:
             self._stuck.remove(member)
             self._journal.info("key freed", protocol=member.protocol, **who)

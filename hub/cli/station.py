@@ -101,13 +101,7 @@ async def _operate(given: argparse.Namespace, wiring: Wiring, dialler: dialling.
     loop, clock = asyncio.get_running_loop(), dialler.clock
     pitch = round(69 + 12 * math.log2(given.pitch / 440))
     air = OnAir(dialler, pitch, given.wpm, ALPHABETS[given.alphabet])
-    for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP", "SIGQUIT"):
-        if name != "SIGHUP" or signal.getsignal(getattr(signal, name, 2)) != signal.SIG_IGN:
-            process.on_signal(name, air.end)
-    # Reading a terminal from the background, or Ctrl-Z, would stop the process with its line on.
-    for name in ("SIGTTIN", "SIGTTOU", *(["SIGTSTP"] if wiring.output else [])):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    _take_signals(air.end, has_output=wiring.output is not None)
 
     def warn(text: str) -> None:
         loop.call_soon_threadsafe(dialling.warn, text)
@@ -141,6 +135,17 @@ async def _operate(given: argparse.Namespace, wiring: Wiring, dialler: dialling.
         for work in threads:
             await closing.enter_async_context(_thread(work, air))
         await air.run()
+
+
+def _take_signals(end: Callable[[], None], has_output: bool) -> None:
+    for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGQUIT"):
+        process.on_signal(name, end)
+    if sys.platform != "win32":
+        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
+            process.on_signal("SIGHUP", end)
+        # Each of these would stop the process, with its line on.
+        for each in (signal.SIGTTIN, signal.SIGTTOU, *[signal.SIGTSTP] * has_output):
+            signal.signal(each, signal.SIG_IGN)
 
 
 @asynccontextmanager

@@ -1,6 +1,7 @@
 """`station`, and `listen --play`, as the real command. benchmarks/station.py times them."""
 
 import os
+import re
 import signal
 import sys
 import time
@@ -10,7 +11,7 @@ import pytest
 from tests.support import sound_card
 from tests.support.clock import MS, SECOND
 from tests.support.peers import heard
-from tests.support.process import spare_port, until
+from tests.support.process import ROOT, spare_port, until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 from tests.support.sound_card import SoundCard
 from tests.support.station import WiredStation, hertz_of, with_bounce
@@ -123,6 +124,14 @@ async def test_unplugging_the_key_in_mid_tone_ends_its_tone_and_releases_the_out
         "lost loop://: input/output error; plug it in, and start again\n"
     )
     assert len(await heard(ear, 2)) == 2 and len(station.changes()) == 2
+
+
+async def test_the_manuals_unit_runs_with_no_terminal(world):
+    hub, manual = await world.hub(), (ROOT / "docs/station.md").read_text()
+    flags = re.search(r"^ExecStart=\S+ station \S+ (.*)", manual, re.MULTILINE)[1].split()
+    station = await WiredStation.start(world, hub.http(), *flags, start_new_session=True)
+    await (await world.browser(hub.ws())).send(Duration=[2000])
+    await until(station.tones)
 
 
 async def test_only_a_line_that_is_named_is_driven(world):

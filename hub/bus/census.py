@@ -1,0 +1,34 @@
+"""Counts members, and turns away one too many."""
+
+from collections import Counter
+
+from hub.bus.room import Member
+from hub.errors import Refusal
+from hub.guard import Limits, household
+
+
+class Census:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._count = {False: 0, True: 0}  # By `Member.remote`.
+        self._households: Counter[str] = Counter()
+
+    def check_newcomer(self, remote: bool, address: str | None) -> None:
+        if self._count[remote] >= self._limits.members:
+            raise Refusal("members", f"too many members: this hub allows {self._limits.members}")
+        payer, most = household(address) if address else None, self._limits.members_per_address
+        if payer and self._households[payer] >= most:
+            raise Refusal("address", f"too many members from one address: the limit is {most}")
+
+    def tally(self, member: Member, change: int) -> None:
+        room = member.room
+        self._count[member.remote] += change
+        room.pitches[member.pitch] += change
+        if not member.remote:
+            room.receivers[member.receiver] = room.receivers.get(member.receiver, 0) + change
+            if not room.receivers[member.receiver]:
+                del room.receivers[member.receiver]
+        if member.address and (payer := household(member.address)):
+            self._households[payer] += change
+            if not self._households[payer]:
+                del self._households[payer]

@@ -141,6 +141,7 @@ HARMS = {
 
 
 @pytest.mark.parametrize("kind", HARMS)
+@pytest.mark.slow
 async def test_a_file_that_cannot_be_used_gives_one_line_and_is_left_as_it_is(world, data, kind):
     data.mkdir(parents=True)
     shutil.copy(FIXTURE, path := data / "hub.db")

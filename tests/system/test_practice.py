@@ -147,6 +147,7 @@ async def test_its_rooms_cross_to_no_peer_and_no_link(world):
     assert status == 2 and "cannot be linked" in log
 
 
+@pytest.mark.slow
 async def test_a_cluster_has_one_robot_in_a_room_even_after_it_was_split(world):
     nats = await Nats.start(world)
     await nats.process.kill()

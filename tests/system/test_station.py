@@ -60,6 +60,7 @@ async def test_paddles_send_exact_elements(world):
 
 
 @pytest.mark.parametrize("protocol", ["vail", "bitoip", "mopp", "kob"])
+@pytest.mark.slow
 async def test_typed_text_is_keyed_on_every_protocol(world, protocol):
     hub = await world.hub(
         "--gateways", "vail,bitoip,mopp,kob", "--kob-port", "0", "--wire", "1=General"
@@ -90,6 +91,7 @@ async def test_it_waits_for_its_server_and_comes_back_after_a_restart_with_the_l
 
 
 @pytest.mark.parametrize("way", ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "longest", "pipe"])
+@pytest.mark.slow
 async def test_the_output_is_released_on_every_way_out(world, way):
     hub, longest = await world.hub(), "0.5" if way == "longest" else "60"
     station = await WiredStation.start(
@@ -167,6 +169,7 @@ NO_CARD = pytest.param(
         ("station URL --output loop://", {}, "must name the one line"),
     ],
 )
+@pytest.mark.slow
 async def test_what_is_missing_gives_one_line_that_says_what_to_do(world, line, env, message):
     status, _, log = await world.run(*line.replace("URL", "ws://127.0.0.1:1").split(), env=env)
     assert status in (1, 2) and message in log and log.count("\n") == 1

@@ -45,7 +45,7 @@ class Connection:
         self._tasks: list[asyncio.Task[None]] = []
         self._wake = asyncio.Event()
         self._error: BaseException | None = None
-        self._is_forbidden = False
+        self._is_forbidden = self._is_closing = False
         self._ponged_ns = 0
         self._received = 0
 
@@ -106,6 +106,8 @@ class Connection:
     async def close(self) -> None:
         await asyncio.wait([self._start(self._say_goodbye())], timeout=_GOODBYE_S)
         self._queue.clear()
+        self._is_closing = True  # For a task whose cancellation is swallowed.
+        self._wake.set()
         # The library has no way to abort, and its close waits until all is written.
         if writer := getattr(self._client._transport, "_io_writer", None):
             writer.transport.abort()
@@ -149,13 +151,13 @@ class Connection:
         )
 
     async def _keep_sending(self) -> None:
-        while self._client.is_connected:
+        while self._client.is_connected and not self._is_closing:
             self._wake.clear()
             await self._send_queued()
             await self._wake.wait()
 
     async def _keep_pinging(self) -> None:
-        while self._client.is_connected:
+        while self._client.is_connected and not self._is_closing:
             await self._client.flush(math.ceil(_MISSED_PINGS * self._settings.ping_s) + 1)
             self._ponged_ns = self._bus.clock.monotonic_ns()
             await asyncio.sleep(self._settings.ping_s)

@@ -43,7 +43,9 @@ async def _serve(runner: Runner, config: Config, read_config: Callable[[], Confi
     hub = runner.hub
 
     def survive(_loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-        error = context.get("exception") or RuntimeError(context["message"])
+        error = context.get("exception") or RuntimeError(
+            f"{context['message']} {context.get('task', '')}".strip()
+        )
         if isinstance(error, OSError):  # The network's doing, which Windows' loop reports here.
             hub.bus.journal.warn("socket error", why=describe(error))
         else:

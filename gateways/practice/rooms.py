@@ -1,7 +1,7 @@
 """Which rooms have a robot, and whose turn it is for the CPU. No sockets."""
 
 import random
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 from contextlib import suppress
 
 from gateways.practice.contact import Contact
@@ -30,6 +30,7 @@ class Rooms:
         self._settings = settings
         self._random = random.Random(seed)
         self._robots: OrderedDict[Room, Robot] = OrderedDict()  # The longest without a turn first.
+        self._holders: dict[Room, str | None] = {}  # The household of each that is not shared.
         self._changed: dict[Room, None] = {}
         self._waiting: dict[Room, None] = {}  # For a robot to come free, in turn.
         self._retry_ns = self._turns = 0
@@ -84,32 +85,49 @@ class Rooms:
         room = event.member.room
         if kind_of(room.name):
             self._changed[room] = None
-            if isinstance(event, Left) and room in self._robots and not _has_host(room):
+            if isinstance(event, Left) and room in self._robots and not _host(room):
                 self._robots[room].voice.stop()
 
     def _staff(self, room: Room) -> None:
         """In a cluster, a robot lives on a node that has a person there. Of two, one gives way."""
-        robot = self._robots.get(room)
+        robot, host = self._robots.get(room), _host(room)
         rivals = [each.origin for each in room.members.values() if each.is_robot and each.remote]
-        if not _has_host(room) or (rivals and (not robot or min(rivals) < robot.member.origin)):
+        if not host or (rivals and (not robot or min(rivals) < robot.member.origin)):
             self._waiting.pop(room, None)
             self._dismiss(room, "")
         elif robot is None:
             try:
-                self._hire(room)
+                self._hire(room, host)
                 self._waiting.pop(room, None)
             except Refusal as refusal:
                 if room not in self._waiting:
                     self._waiting[room] = None
                     self._bus.journal.refused("practice", refusal)
                     self._apologise(room, refusal)
+        elif room in self._holders:
+            self._holders[room] = host.household
 
-    def _hire(self, room: Room) -> None:
-        kind, most = kind_of(room.name) or "", self._settings.robots
-        if room.name not in KINDS and sum(each.name not in KINDS for each in self._robots) >= most:
+    def _hire(self, room: Room, host: Member) -> None:
+        kind, most, is_shared = kind_of(room.name) or "", self._settings.robots, room.name in KINDS
+        spare = None
+        if not is_shared and len(self._holders) >= most and not (spare := self._spare_for(host)):
             raise Refusal("robots", f"all {most} robots are busy; wait here, or go to {kind}")
         member = self._join(room)
+        if spare:
+            self._dismiss(spare, "robots")
+        if not is_shared:
+            self._holders[room] = host.household
         self._robots[room] = KINDS[kind](self._bus, member, self._settings, self._random)
+
+    def _spare_for(self, host: Member) -> Room | None:
+        """The newest of whoever holds the most, if they would still hold as many as the host."""
+        counts = Counter(self._holders.values())
+        for holder, count in counts.most_common(1):
+            if count > counts[host.household] + 1:
+                return next(
+                    room for room, each in reversed(self._holders.items()) if each == holder
+                )
+        return None
 
     def _apologise(self, room: Room, refusal: Refusal) -> None:
         with suppress(Refusal):
@@ -122,9 +140,13 @@ class Rooms:
         return self._bus.join(self, room.name, protocol="robot", callsign=callsign)
 
     def _dismiss(self, room: Room, why: str) -> None:
+        self._holders.pop(room, None)
         if robot := self._robots.pop(room, None):
             self._bus.leave(robot.member, why)
 
 
-def _has_host(room: Room) -> bool:
-    return any(not (each.remote or each.is_robot) for each in room.members.values())
+def _host(room: Room) -> Member | None:
+    """The person on this hub who has been there longest."""
+    return next(
+        (each for each in room.members.values() if not (each.remote or each.is_robot)), None
+    )

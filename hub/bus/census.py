@@ -28,7 +28,7 @@ class Census:
             room.receivers[member.receiver] = room.receivers.get(member.receiver, 0) + change
             if not room.receivers[member.receiver]:
                 del room.receivers[member.receiver]
-        if member.address and (payer := household(member.address)):
+        if payer := member.household:
             self._households[payer] += change
             if not self._households[payer]:
                 del self._households[payer]

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from hub.bus.link_end import LinkEnd
 from hub.errors import Refusal
+from hub.guard import household
 from hub.rhythm import Keying, Monotony
 from hub.settings import setting
 
@@ -61,6 +62,11 @@ class Member:
     """Its keying is dropped, for as long as its key is stuck."""
     muted: bool = False
     """Its keying and chat are dropped, by an admin's order."""
+
+    @property
+    def household(self) -> str | None:
+        """Who a limit per address is charged to. None for this machine, and with no address."""
+        return household(self.address) if self.address else None
 
     @property
     def is_robot(self) -> bool:

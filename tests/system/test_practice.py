@@ -115,6 +115,17 @@ async def test_each_room_has_a_number_and_a_name_that_a_morserino_can_key(world)
     await hub.lists("Echo")
 
 
+async def test_one_address_cannot_keep_every_robot_from_another(world):
+    hub = await world.hub("--practice", config="practice.robots = 2")
+    for name in "AB":
+        last = await world.browser(hub.ws(f"Echo/{name}"), Callsign=name)
+        await hub.lists(f"Echo/{name}", name, "Echo robot")
+    await world.browser(hub.ws("Echo/C"), options={"local_addr": ("127.0.0.2", 0)}, Callsign="C")
+    await hub.lists("Echo/C", "C", "Echo robot")
+    await until(lambda: "all 2 robots are busy" in last.chat()[-1][1])
+    await hub.lists("Echo/B", "B"), await hub.lists("Echo/A", "A", "Echo robot")
+
+
 async def test_it_is_off_unless_asked_for_and_make_run_and_the_lab_ask(world):
     assert "practice" not in (await (await world.hub()).status())["gateways"]
     for flags, env in ((["--practice"], {}), ([], {"VAILHUB_PRACTICE": "1"})):

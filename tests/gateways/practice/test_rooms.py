@@ -67,6 +67,31 @@ def test_past_the_limit_people_are_told_once_and_wait_their_turn():
     assert gym.robots() == ["Echo", "Echo/B", "Echo/C"]
 
 
+@pytest.mark.parametrize("addresses", [["192.0.2.1"] * 4, [f"2001:db8::{n}" for n in range(1, 5)]])
+def test_one_household_may_have_every_robot_until_others_want_a_share(addresses):
+    gym = Gym(robots=4)
+    many = [gym.person(f"Echo/{number}", address=each) for number, each in enumerate(addresses)]
+    assert gym.robots() == ["Echo/0", "Echo/1", "Echo/2", "Echo/3"]
+    many[3].events.clear()
+    others = [gym.person(f"Echo/{name}", address="192.0.2.2") for name in "ABC"]
+    gym.run(5)
+    assert gym.robots() == ["Echo/0", "Echo/1", "Echo/A", "Echo/B"]
+    sorry = ["Sorry, all 4 robots are busy; wait here, or go to Echo."]
+    assert many[3].told() == others[2].told() == sorry
+    for person in others:
+        gym.bus.leave(person.member)
+    gym.run(2)
+    assert gym.robots() == ["Echo/0", "Echo/1", "Echo/2", "Echo/3"]
+
+
+def test_nobody_loses_their_only_robot():
+    gym = Gym(robots=2)
+    for number in range(1, 4):
+        gym.person(f"Echo/{number}", address=f"192.0.2.{number}")
+    gym.run(5)
+    assert gym.robots() == ["Echo/1", "Echo/2"]
+
+
 def test_all_robots_together_keep_to_their_share_of_the_cpu_and_each_gets_some(monkeypatch):
     gym, reads, real_read = Gym(), [], Ear.read
 

@@ -80,3 +80,19 @@ async def test_a_first_contact_needs_only_what_the_page_says(world, visit):
         hint = overs.last
     await expect(hint).to_contain_text(re.compile(r"73 GUEST\d+ DE Q0BOT.*a whole contact"))
     await look(page, "first-contact")
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+async def test_the_robots_answer_is_on_the_screen_with_the_key(world, visit, screen):
+    hub = await world.hub("--practice")
+    page = await visit(hub.http("/#room=Echo"), **SCREENS[screen])
+    await expect(page.locator("#chat")).to_contain_text("Key a few words")
+    await expect(page.locator("#robot-how")).to_be_in_viewport(ratio=1)
+    await (await world.browser(hub.ws("Echo"), Callsign="N0X")).key("cq cq de n0x k", 40)
+    report = page.get_by_text("Your fist is good").locator("visible=true")
+    await expect(report.first).to_be_in_viewport(ratio=1, timeout=30_000)
+    await expect(report).to_have_count(2 if screen == "phone" else 1)
+    await look(page, f"report-{screen}")
+    await page.locator("#robot").get_by_role("link", name="Contact").click()
+    await expect(page.locator("#robot-how")).to_be_in_viewport(ratio=1)
+    await expect(report).to_have_count(0)

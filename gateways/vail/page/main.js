@@ -53,10 +53,16 @@ const connection = new Connection(
     state: showState,
     opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
     room: showRoom,
-    chat: addChat,
+    chat: (message) => {
+      addChat(message);
+      robots.chat(message);
+    },
     deleted: deleteChat,
     keyDown: (message, now) => receiver.keyDown(message, connection, now),
-    keying: (message, now) => receiver.keying(message, connection, now),
+    keying: (message, now) => {
+      receiver.keying(message, connection, now);
+      robots.keying(message);
+    },
     lag: (ms) => setText(byId("lag"), `${Math.round(ms)} ms`),
   },
 );
@@ -108,7 +114,7 @@ function showRoom(message) {
     member.callsign === prefs.callsign && member.txTone === prefs.pitch && member.hub === message.Hub;
   setText(byId("hub-name"), message.Hub);
   showMembers(message.Members, message.Clients, isOwn, mutes);
-  robots.enter(room.name, message.Members);
+  robots.list(message.Members);
   if (!message.Rooms) return; // It comes only once the room's privacy is settled.
   showRooms(message.Rooms, room.name);
   if (room.isPrivate && !message.Private) notifyInPassing("This room is public already, so it cannot be made private.");

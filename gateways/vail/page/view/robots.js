@@ -15,6 +15,7 @@ export class Robots {
   #areOffered = false;
   #room = "";
   #members = null; // Until the hub has said.
+  #hasKeyed = false; // Until then, the robot says only what `HOW` does.
 
   constructor(prefs) {
     this.prefs = prefs;
@@ -25,15 +26,30 @@ export class Robots {
     this.show();
   }
 
-  enter(room, members = null) {
+  enter(room) {
     this.#room = room;
+    this.#hasKeyed = false;
+    setText(byId("robot-said"), "");
+    this.list(null);
+  }
+
+  list(members) {
     this.#members = members;
     this.show();
   }
 
+  keying(message) {
+    this.#hasKeyed ||= this.#isRobot(message.Carrier);
+  }
+
+  /** Where chat is off the screen, the robot's latest line stands above the key. */
+  chat(message) {
+    if (this.#hasKeyed && this.#isRobot(message.Carrier)) setText(byId("robot-said"), message.Text);
+  }
+
   /** Whether a carrier's text is there to be copied by ear. Its lane then shows neither text nor tones. */
   isSecret(carrier) {
-    return kindOf(this.#room) === "Copy" && Boolean(this.#members?.some((each) => each.carrier === carrier && each.protocol === "robot"));
+    return kindOf(this.#room) === "Copy" && this.#isRobot(carrier);
   }
 
   show() {
@@ -46,5 +62,9 @@ export class Robots {
     setText(byId("robot-how"), HOW[kind](call));
     for (const link of byId("robot").querySelectorAll("[data-room]")) link.hidden = link.dataset.room === kind;
     Object.assign(byId("own-robot"), { hidden: !(people > 1), href: roomHash(`${kind}/${call}`, false) });
+  }
+
+  #isRobot(carrier) {
+    return Boolean(this.#members?.some((each) => each.carrier === carrier && each.protocol === "robot"));
   }
 }

@@ -15,13 +15,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tests.support import packets
+from tests.support.nats import NATS_SERVER
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, fetch, spare_port
 
 ALL_CORES = os.sched_getaffinity(0)
 SERVER_CORE, LOAD_CORE = min(ALL_CORES), max(ALL_CORES)
 HUB = shlex.join(COMMAND) + " --vail-port {port} --bitoip-port {port}"
 FLOOR = shlex.quote(str(ROOT / "build/send_floor")) + " {port}"
-NATS = shlex.quote(str(Path(sys.executable).parent / "nats-server")) + " -a 127.0.0.1 -p {port}"
+NATS = shlex.quote(NATS_SERVER or "nats-server") + " -a 127.0.0.1 -p {port}"
 ORIGINAL, CURRENT, BINARY = "json.vail.woozle.org", "json.vailmorse.com", "binary.vail.woozle.org"
 TONE_MS = 5
 

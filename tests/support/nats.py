@@ -1,8 +1,12 @@
 import json
-import sys
-from pathlib import Path
+import shutil
+
+import pytest
 
 from tests.support.process import fetch, spare_port
+
+# Debian puts it where only root's PATH looks.
+NATS_SERVER = shutil.which("nats-server") or shutil.which("/usr/sbin/nats-server")
 
 
 class Nats:
@@ -10,6 +14,8 @@ class Nats:
 
     @classmethod
     async def start(cls, world, *flags):
+        if not NATS_SERVER:
+            pytest.skip("no nats-server on PATH, so clusters are not tested")
         self = cls()
         self._world, self._flags, self.port, self._monitor = (
             world,
@@ -22,7 +28,7 @@ class Nats:
         return self
 
     async def run(self):
-        command = [Path(sys.executable).parent / "nats-server", "-a", "127.0.0.1", "-p", self.port]
+        command = [NATS_SERVER, "-a", "127.0.0.1", "-p", self.port]
         self.process = await self._world.start(*command, "-m", self._monitor, *self._flags)
         await self.process.logged("Server is ready")
 

@@ -22,7 +22,7 @@ test-slow: .venv/.test
 
 # The tests that start the command, again, as it runs where there is no uvloop.
 test-asyncio: .venv/.test
-	SIMULATE=asyncio $(BIN)/python -m pytest -n 5 --dist worksteal -m 'real_command and not slow' $(ARGS)
+	SIMULATE=asyncio $(BIN)/python -m pytest -n 4 --dist worksteal -m real_command $(ARGS)
 
 wheels: .venv/.test
 	$(BIN)/python .ci/wheels.py

@@ -11,6 +11,8 @@ from tests.support.process import spare_port, until
 from tests.support.rhythm import assert_same_rhythm
 from tests.support.servers import PlainVail
 
+pytestmark = pytest.mark.slow
+
 SECRET = {"VAILHUB_IS2_SECRET": "s3"}
 
 

@@ -15,7 +15,10 @@ from tests.support.peers import heard, now_ms
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs all of 127.0.0.0/8")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="needs all of 127.0.0.0/8"),
+]
 
 # The lead is long because the machine may be busy with other tests. The soak uses the default.
 CONFIG = "[bitoip]\nlead_ms = 3000\n[limits]\n"

@@ -12,6 +12,8 @@ from tests.support.process import spare_port, until
 from tests.support.scenes import WOOZLE, assert_each_is_heard_once, browsers, settled
 from tests.support.servers import PlainReflector, PlainVail
 
+pytestmark = pytest.mark.slow
+
 SECRET = {"VAILHUB_IS2_SECRET": "s3"}
 SCHEMES = ["ws", "bitoip", "mopp", "kob"]
 
@@ -48,12 +50,7 @@ async def test_two_rooms_of_one_hub_linked_both_ways(world):
 
 
 @pytest.mark.parametrize(
-    "schemes",
-    [
-        pytest.param(pair, marks=() if pair[0] == "ws" and pair[1] != "mopp" else pytest.mark.slow)
-        for pair in itertools.combinations_with_replacement(SCHEMES, 2)
-    ],
-    ids="-".join,
+    "schemes", list(itertools.combinations_with_replacement(SCHEMES, 2)), ids="-".join
 )
 async def test_two_hubs_that_link_to_each_other(world, schemes):
     a, b = Address(), Address()

@@ -19,6 +19,7 @@ async def listener(world, *arguments, **more):
     return process
 
 
+@pytest.mark.slow
 async def test_text_sent_on_one_hub_is_printed_from_the_linked_room_of_another(world, tmp_path):
     far = await world.hub()
     near = await world.hub("--link", f"5={far.ws('Far')}")

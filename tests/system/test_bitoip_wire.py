@@ -4,6 +4,8 @@ import re
 import struct
 import time
 
+import pytest
+
 from tests.support import packets
 from tests.support.clock import MS, SECOND
 from tests.support.peers import Station, heard
@@ -82,6 +84,7 @@ async def test_a_station_whose_clock_is_wrong_is_translated_both_ways(world):
     assert abs((await heard(station, 1))[0][0] - keyed[0][0]) < 3 * SECOND
 
 
+@pytest.mark.slow
 async def test_stations_that_key_just_after_a_restart_are_heard_at_once(world):
     hub = await world.hub(config='[bitoip.tokens]\n5 = "sesame"', skips=True)
     browser = await world.browser(hub.ws("1"))

@@ -43,6 +43,7 @@ async def test_keyboard_mouse_and_touch_reach_a_station(world, visit):
     assert_same_rhythm(station.tones()[5:8], tones_of("o", 20))
 
 
+@pytest.mark.slow
 async def test_a_stations_keying_is_scheduled_drawn_and_decoded(world, visit):
     hub = await world.hub()
     page, station = await visit(hub.http("/#room=1")), await world.station(hub, 1, "N0UDP")
@@ -60,6 +61,7 @@ async def test_a_stations_keying_is_scheduled_drawn_and_decoded(world, visit):
     await expect(lane.locator(".copy")).to_be_hidden()
 
 
+@pytest.mark.slow
 async def test_a_late_tone_is_played_whole_and_the_delay_adapts_unless_set_by_hand(world, visit):
     hub = await world.hub()
     page, browser = await visit(hub.http()), await world.browser(hub.ws(), TxTone=69)
@@ -76,6 +78,7 @@ async def test_a_late_tone_is_played_whole_and_the_delay_adapts_unless_set_by_ha
     await expect(page.locator("#automatic")).not_to_be_checked()
 
 
+@pytest.mark.slow
 async def test_no_tone_is_left_on_and_the_page_comes_back_after_a_restart(world, visit):
     port = spare_port()
     hub = await world.hub("--vail-port", port)
@@ -153,6 +156,7 @@ async def test_markup_stays_text_and_fits_a_phone(world, visit):
     )
 
 
+@pytest.mark.slow
 async def test_cyrillic_is_a_setting_for_reading_typing_and_the_chart(world, visit):
     hub = await world.hub()
     page = await visit(hub.http(), {"typing": True, "wpm": 40})

@@ -74,6 +74,7 @@ async def test_typed_text_is_keyed_on_every_protocol(world, protocol):
     assert await station.process.stop() == 0 and "no Morse for '#'" in station.process.log
 
 
+@pytest.mark.slow
 async def test_it_waits_for_its_server_and_comes_back_after_a_restart_with_the_line_off(world):
     port = str(spare_port())
     station = await WiredStation.start(

@@ -150,6 +150,7 @@ async def test_a_client_that_answered_pings_and_has_stopped_is_closed(world):
 
 
 @linux_only
+@pytest.mark.slow
 async def test_a_link_registers_again_and_again_and_notices_a_dead_server_by_its_pings(world):
     server = world.keep(await PlainVail.start())
     hub = await world.hub(f"--link=General={server.url}", config="[vail]\nkeepalive_s = 1")

@@ -4,7 +4,6 @@ from hub.bus.bus import PUBLIC, Bus
 from hub.bus.journal import Journal
 from hub.bus.link_end import LinkEnd, place_id
 from hub.bus.room import (
-    PITCHES,
     ChatLine,
     Event,
     KeyDown,
@@ -21,7 +20,6 @@ from hub.bus.room_table import DEFAULT_ROOM
 
 __all__ = [
     "DEFAULT_ROOM",
-    "PITCHES",
     "PUBLIC",
     "Bus",
     "ChatLine",

@@ -8,11 +8,9 @@ from typing import NamedTuple, Protocol
 from hub.bus.link_end import LinkEnd
 from hub.errors import Refusal
 from hub.guard import household
+from hub.morse import PITCHES
 from hub.rhythm import Keying, Monotony
 from hub.settings import setting
-
-# MIDI notes from 392 to 988 Hz, without 69 and 72, which Vail's pages use by default.
-PITCHES = (67, 74, 79, 70, 76, 81, 68, 73, 78, 83, 71, 75, 80, 77, 82)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,14 +1,15 @@
-"""The `vailhub` command. It offers `main`; each subcommand is a module."""
+"""The `vailhub` command. It has the server's subcommands, and starts the terminal's too."""
 
 import io
 import os
 import sys
 from collections.abc import Callable
 
-from hub.cli import check, listen, play, send, serve, station, status
+from hub.cli import check, serve, status
 from hub.errors import ConfigError, HubError, describe
 from hub.guard import printable
 from hub.settings import suggest
+from hub.terminal.commands import listen, play, send, station
 
 _COMMANDS: dict[str, Callable[[list[str]], None]] = {
     "check": check.main,

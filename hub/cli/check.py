@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from hub.app import Plugins, Runner
-from hub.cli.arguments import Parser, config_reader
+from hub.cli.config_flags import config_reader
+from hub.command import Parser
 from hub.guard import printable
 from hub.rhythm import SteadyClock
 from hub.settings import fields

@@ -8,9 +8,9 @@ from contextlib import suppress
 from typing import Any
 
 from hub.app import Config, Hub, Plugins, Runner
-from hub.cli import process
-from hub.cli.arguments import Parser, config_reader
+from hub.cli.config_flags import config_reader
 from hub.cli.logs import logging_to_stderr
+from hub.command import Parser, event_loop
 from hub.errors import HubError, describe
 from hub.guard import is_loopback
 from hub.rhythm import SteadyClock
@@ -36,7 +36,7 @@ def main(arguments: list[str]) -> None:
     gc.freeze()
     gc.set_threshold(10_000, 20, 100)
     with logging_to_stderr(config.hub.log_format == "json", config.hub.log_level):
-        process.run(_serve(runner, config, read_config))
+        event_loop.run(_serve(runner, config, read_config))
 
 
 async def _serve(runner: Runner, config: Config, read_config: Callable[[], Config]) -> None:
@@ -52,8 +52,8 @@ async def _serve(runner: Runner, config: Config, read_config: Callable[[], Confi
             hub.bus.journal.fault("loop", error)
 
     asyncio.get_running_loop().set_exception_handler(survive)
-    stop = process.stop_event()
-    process.on_signal("SIGHUP", lambda: _reload_bans(hub, read_config))
+    stop = event_loop.stop_event()
+    event_loop.on_signal("SIGHUP", lambda: _reload_bans(hub, read_config))
     async with runner.running() as urls:
         lines = [f"vailhub {hub.bus.name} is running."]
         width = max(7, *map(len, urls))

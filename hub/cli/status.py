@@ -8,7 +8,7 @@ from datetime import timedelta
 from http.client import HTTPException
 from typing import Any
 
-from hub.cli.arguments import Parser
+from hub.command import Parser
 from hub.errors import ConfigError, Disconnected, HubError, describe
 from hub.guard import printable
 from hub.net import dialable, is_this_machine, parse_url

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from hub import MS, SECOND, Fist, Gap, Keying, Operator, morse
-from hub.cli.transcript import Transcript
+from hub.terminal.transcript import Transcript
 from tests.support import fists, packets
 from tests.support.clock import START_NS
 from tests.support.process import ROOT

@@ -1,0 +1,69 @@
+"""Puts tones on a sound card's count of samples. No device, and any thread may call it."""
+
+import threading
+from collections import deque
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from hub.guard import LruTable
+from hub.rhythm import MS, OVER_GAP_NS, SECOND, Clock
+from hub.sound.mixer import Mixer, Voice
+
+_MOST_CARRIERS = 257
+# For a thread to notice an edge, and pass it on.
+_MARGIN_NS = 2 * MS
+_MOST_DRIFT_NS = 250 * MS
+
+
+@dataclass(slots=True)
+class _Carrier:
+    offset: int = 0
+    """From the clock to the count of samples. It holds for an over, as the two drift apart."""
+    start_ns: int | None = None
+    end_ns: int = -(2**62)
+    voice: Voice | None = None
+
+
+class Sound:
+    def __init__(self, clock: Clock, rate: int, volume: float = 1) -> None:
+        self._clock, self._rate = clock, rate
+        self._mixer = Mixer(rate, volume)
+        self._lock = threading.Lock()
+        self._carriers: LruTable[Hashable, _Carrier] = LruTable(_MOST_CARRIERS, _Carrier)
+        # A card asks in bursts. These are the furthest that it was ahead, in each recent second.
+        self._ahead = deque([-self._samples(clock.now_ns())], maxlen=2)
+        self._second = 0
+
+    def play(self, who: Hashable, pitch: int, start_ns: int, end_ns: int) -> None:
+        """A tone with the same start as that carrier's last moves its end."""
+        with self._lock:
+            carrier = self._carriers[who]
+            if carrier.voice is None or start_ns != carrier.start_ns:
+                self._choose_offset(carrier, start_ns)
+                carrier.voice = Voice(pitch, self._samples(start_ns) + carrier.offset, 0)
+            carrier.voice.last = self._samples(end_ns) + carrier.offset
+            carrier.start_ns, carrier.end_ns = start_ns, end_ns
+            self._mixer.add(carrier.voice)
+
+    def render(self, count: int) -> bytes:
+        """The next samples, as 16 bits each. It is for the sound card to call."""
+        with self._lock:
+            samples, now_ns = self._mixer.render(count), self._clock.now_ns()
+            ahead = self._mixer.position - self._samples(now_ns)
+            if now_ns // SECOND != self._second:
+                self._second = now_ns // SECOND
+                self._ahead.append(ahead)
+            self._ahead[-1] = max(self._ahead[-1], ahead)
+        return samples.tobytes()
+
+    def _choose_offset(self, carrier: _Carrier, start_ns: int) -> None:
+        offset = max(self._ahead) + self._samples(_MARGIN_NS)
+        if start_ns - carrier.end_ns >= OVER_GAP_NS or carrier.offset - offset > self._samples(
+            _MOST_DRIFT_NS
+        ):
+            carrier.offset = offset
+        # A tone that is late keeps its length, and the gap before it stretches.
+        carrier.offset = max(carrier.offset, self._mixer.position - self._samples(start_ns))
+
+    def _samples(self, time_ns: int) -> int:
+        return time_ns * self._rate // SECOND

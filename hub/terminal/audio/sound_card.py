@@ -1,0 +1,97 @@
+"""The sound card, through PortAudio."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from hub.errors import HubError
+from hub.rhythm import Clock
+from hub.sound import Sound
+from hub.terminal.optional_libraries import library
+
+_LATENCY_S = 0.02
+
+
+def sound_cards() -> list[str]:
+    """A line for each that can play."""
+    portaudio = _portaudio()
+    return [
+        f"{card['index']}  {card['name']}"
+        + "  (default)" * (card["index"] == portaudio.default.device[1])
+        for card in portaudio.query_devices()
+        if card["max_output_channels"]
+    ]
+
+
+@contextmanager
+def playing(
+    clock: Clock, card: str | None, volume: float, lost: Callable[[HubError], object]
+) -> Iterator[Sound]:
+    """`card` is its number, or part of its name. `lost` is called from another thread."""
+    portaudio, is_wanted = _portaudio(), True
+    if not sound_cards():
+        raise HubError(
+            "there is no sound card; plug one in, or join the audio group if it is hidden from "
+            "this user, or go without by --sound none"
+        )
+
+    def fill(buffer: Any, count: int, *_more: object) -> None:
+        buffer[:] = sound.render(count)
+
+    def finished() -> None:
+        if is_wanted:
+            lost(HubError("the sound card has gone; plug it in, and start again"))
+
+    device = int(card) if card and card.isdecimal() else card
+    try:
+        with _without_chatter():
+            rate = int(portaudio.query_devices(device, "output")["default_samplerate"])
+            sound = Sound(clock, rate, volume)
+            stream = portaudio.RawOutputStream(
+                rate,
+                device=device,
+                channels=1,
+                dtype="int16",
+                latency=_LATENCY_S,
+                callback=fill,
+                finished_callback=finished,
+            )
+            stream.start()
+    except (portaudio.PortAudioError, ValueError) as error:
+        raise HubError(
+            f"cannot use the sound card {card or 'that is the default'}: "
+            f"{str(error).splitlines()[0].rstrip(':')}; `vailhub station` lists those for --sound"
+        ) from None
+    try:
+        yield sound
+    finally:
+        is_wanted = False
+        with _without_chatter():
+            stream.close()
+
+
+def _portaudio() -> Any:
+    try:
+        return library("sounddevice", "sound")
+    except OSError:
+        raise HubError("sound needs PortAudio; on Debian: apt-get install libportaudio2") from None
+    except HubError:
+        raise
+    except Exception as error:  # Its own kind, which cannot be named until it has been imported.
+        raise HubError(f"cannot start sound: {error}; go without by --sound none") from None
+
+
+@contextmanager
+def _without_chatter() -> Iterator[None]:
+    """ALSA and PortAudio print their own troubles, at length."""
+    sys.stderr.flush()
+    kept = os.dup(2)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)

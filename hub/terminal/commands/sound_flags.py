@@ -1,0 +1,33 @@
+"""What `listen --play` and `station` share: the flags for sound, and the card that they name."""
+
+import argparse
+import asyncio
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+
+from hub.command import Parser, number
+from hub.errors import HubError
+from hub.rhythm import Clock
+from hub.sound import Sound
+from hub.terminal.audio.sound_card import playing
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.add_argument(
+        "--sound", metavar="CARD", help="a sound card's number, part of its name, or none"
+    )
+    parser.add_argument(
+        "--volume", type=number(0, 100), default=70, metavar="PERCENT", help="70 unless set"
+    )
+
+
+def opened(
+    given: argparse.Namespace, clock: Clock, lost: Callable[[HubError], object]
+) -> AbstractContextManager[Sound | None]:
+    """`lost` is called on the event loop."""
+    if given.sound == "none":
+        return nullcontext()
+    loop = asyncio.get_running_loop()
+    return playing(
+        clock, given.sound, given.volume / 100, lambda error: loop.call_soon_threadsafe(lost, error)
+    )

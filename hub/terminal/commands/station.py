@@ -1,0 +1,164 @@
+"""`vailhub station`: its flags, and the devices that they name."""
+
+import argparse
+import asyncio
+import math
+import signal
+import sys
+import threading
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+
+from hub.command import Parser, event_loop, number
+from hub.errors import HubError
+from hub.guard import printable
+from hub.morse import ALPHABETS
+from hub.rhythm import SECOND
+from hub.terminal import connecting
+from hub.terminal.audio.sound_card import sound_cards
+from hub.terminal.audio.speaker import Speaker
+from hub.terminal.commands import sound_flags
+from hub.terminal.key.key_reader import HandKey
+from hub.terminal.key.keyer import MODES, Keyer
+from hub.terminal.lines.devices import Devices, serial_ports
+from hub.terminal.lines.keyed_output import Output
+from hub.terminal.lines.wiring import Wiring
+from hub.terminal.station_session import OnAir
+
+_EXAMPLES = """devices:
+  --key /dev/ttyUSB0:dsr --key-power dtr   a straight key between DTR and DSR
+  --key COM3:dsr,cts --key-power dtr       paddles: dit, then dah
+  --key gpio:21    --key gpio:21,20        the same, from these pins to ground
+  --output /dev/ttyUSB0:rts    --output gpio:26
+
+Whoever connects a transmitter answers for what it sends.
+"""
+# How long a thread that watches a key may have to wait for another that is busy.
+_SWITCH_S = 0.0003
+_GOODBYE_S = 1
+
+
+def main(arguments: list[str]) -> None:
+    given = _parser().read(arguments)
+    has_paddles = given.keyer not in (None, "straight")
+    wiring = Wiring.parse(given.key, has_paddles, given.key_power, given.output)
+    dialler = given.url and connecting.Dialler(given.url, given.callsign)
+    if not (dialler and given.key):
+        _list_devices(is_all=not dialler)
+    if dialler:
+        sys.setswitchinterval(_SWITCH_S)
+        event_loop.run(_operate(given, wiring, dialler))
+
+
+def _parser() -> Parser:
+    parser = Parser("vailhub station", "Key and listen with a real key and real sound.", _EXAMPLES)
+    connecting.add_arguments(parser, nargs="?")
+    add = parser.add_argument
+    add("--key", metavar="DEVICE", help="the key's port and lines; without it, they are listed")
+    add("--key-power", choices=("dtr", "rts"), type=str.lower, help="hold this on, to feed the key")
+    add(
+        "--keyer",
+        choices=MODES,
+        metavar="MODE",
+        type=lambda name: name.lower().removeprefix("iambic-"),
+        help=f"{', '.join(MODES)}; straight for one line, and b for two, unless set",
+    )
+    add("--wpm", type=number(5, 60), default=20, help="for paddles and typed text; 20 unless set")
+    add("--weight", type=number(25, 75), default=50, metavar="PERCENT", help="of the paddles' dits")
+    add("--pitch", type=number(200, 2000), default=660, metavar="HZ", help="yours; 660 unless set")
+    add("--no-sidetone", action="store_true", help="for a key that makes its own sound")
+    sound_flags.add_arguments(parser)
+    add("--output", metavar="DEVICE", help="a port and line to key from the room")
+    add(
+        "--longest-down",
+        type=number(0.1, 60),
+        default=5,
+        metavar="S",
+        help="let the output go after so long; 5 unless set",
+    )
+    return parser
+
+
+def _list_devices(is_all: bool) -> None:
+    """A station that only types and listens goes on without what it does not need."""
+    for title, find in (
+        ("Serial ports, for --key", serial_ports),
+        ("Sound, for --sound", sound_cards),
+    ):
+        try:
+            lines = find() or ["none"]
+        except HubError as error:
+            if is_all:
+                raise
+            lines = [str(error)]
+        print("\n  ".join([f"{title}:", *map(printable, lines)]), flush=True)
+
+
+async def _operate(given: argparse.Namespace, wiring: Wiring, dialler: connecting.Dialler) -> None:
+    loop, clock = asyncio.get_running_loop(), dialler.clock
+    pitch = round(69 + 12 * math.log2(given.pitch / 440))
+    air = OnAir(dialler, pitch, given.wpm, ALPHABETS[given.alphabet])
+    _take_signals(air.end, has_output=wiring.output is not None)
+
+    def warn(text: str) -> None:
+        loop.call_soon_threadsafe(connecting.warn, text)
+
+    async with AsyncExitStack() as closing:
+        devices = closing.enter_context(Devices())
+        contacts = {name: devices.reader(line) for name, line in wiring.contacts.items()}
+        drive = wiring.output and devices.driver(wiring.output)
+        if speaker := closing.enter_context(sound_flags.opened(given, clock, air.end)):
+            air.speaker = Speaker(clock, speaker)
+            air.sidetone = None if given.no_sidetone else speaker
+        if wiring.power:
+            devices.driver(wiring.power)(True)
+        elif wiring.needs_power:
+            warn("no line feeds the key; if it is wired to DTR, add --key-power dtr")
+        threads = []
+        if drive:
+            air.output = Output(clock, drive, int(given.longest_down * SECOND), warn)
+            threads.append(air.output.run)
+        if contacts:
+            mode = given.keyer or ("b" if len(contacts) == 2 else "straight")
+            key = HandKey(
+                clock,
+                contacts,
+                Keyer(mode, given.wpm, given.weight),
+                (air.sidetone, pitch) if air.sidetone else None,
+                lambda stroke: loop.call_soon_threadsafe(air.send, stroke),
+                warn,
+            )
+            threads.append(key.run)
+        for work in threads:
+            await closing.enter_async_context(_thread(work, air))
+        await air.run()
+
+
+def _take_signals(end: Callable[[], None], has_output: bool) -> None:
+    for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGQUIT"):
+        event_loop.on_signal(name, end)
+    if sys.platform != "win32":
+        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
+            event_loop.on_signal("SIGHUP", end)
+        # Each of these would stop the process, with its line on.
+        for each in (signal.SIGTTIN, signal.SIGTTOU, *[signal.SIGTSTP] * has_output):
+            signal.signal(each, signal.SIG_IGN)
+
+
+@asynccontextmanager
+async def _thread(work: Callable[[threading.Event], None], air: OnAir) -> AsyncIterator[None]:
+    """It ends with the station, and its failure ends the station."""
+    loop = asyncio.get_running_loop()
+
+    def run() -> None:
+        try:
+            work(air.ending)
+        except Exception as error:
+            loop.call_soon_threadsafe(air.end, error)
+
+    (thread := threading.Thread(target=run, daemon=True)).start()
+    try:
+        yield
+    finally:
+        air.end()
+        await asyncio.to_thread(thread.join, _GOODBYE_S)

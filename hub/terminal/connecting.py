@@ -1,0 +1,126 @@
+"""What the commands that dial share: their connections, and plain words when one fails."""
+
+import asyncio
+import os
+import sys
+from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from hub.app import TOKEN_VARIABLE, Plugins, load_table
+from hub.command import Parser
+from hub.errors import ConfigError, Disconnected, describe
+from hub.guard import printable
+from hub.morse import ALPHABETS
+from hub.net import Client, Dial, Heard, HeardLive
+from hub.rhythm import SECOND, SteadyClock
+
+_PATIENCE_S = 10
+_GOODBYE_S = 2
+
+
+def add_arguments(parser: Parser, has_text: bool = True, **url_options: Any) -> None:
+    parser.add_argument(
+        "url",
+        metavar="URL",
+        help="a link to a room's page, ws[s]://HOST/chat?repeater=ROOM, "
+        "bitoip://HOST[:PORT]/CHANNEL, mopp://HOST[:PORT] or kob://HOST[:PORT]/WIRE",
+        **url_options,
+    )
+    parser.add_argument("--callsign", default="GUEST", metavar="CALL", help="who to appear as")
+    if has_text:
+        parser.add_argument(
+            "--alphabet",
+            choices=ALPHABETS,
+            default="latin",
+            type=str.lower,
+            help="latin unless set",
+        )
+
+
+def warn(text: str) -> None:
+    print(printable(f"vailhub: {text}"), file=sys.stderr, flush=True)
+
+
+class Dialler:
+    """Makes clients for one URL. A wrong one raises `ConfigError` at once."""
+
+    def __init__(self, url: str, callsign: str) -> None:
+        self.url, self.callsign, self.clock = url, callsign, SteadyClock()
+        self._token = os.environ.get(TOKEN_VARIABLE, "")
+        try:
+            (callsign + self._token).encode()
+        except UnicodeEncodeError:
+            raise ConfigError(f"--callsign or {TOKEN_VARIABLE} is not valid text") from None
+        plugins = Plugins()
+        protocol, self._client_type = plugins.client(url)
+        try:
+            self._settings = load_table(plugins, protocol, os.environ)
+        except ConfigError as error:  # The variables may be a hub's, which has its file as well.
+            warn(f"using the defaults: {error}")
+            self._settings = None
+        self.client()
+
+    def client(
+        self,
+        hear: Callable[[Heard], None] = lambda _heard: None,
+        hear_live: Callable[[HeardLive], None] | None = None,
+        callsign: str = "",
+    ) -> Client:
+        name = callsign or self.callsign
+        dial = Dial(
+            self.url, name, self.clock, self._token, settings=self._settings, hear_live=hear_live
+        )
+        return self._client_type(dial, hear)
+
+    async def sleep_until(self, time_ns: int) -> None:
+        await asyncio.sleep(max(0, time_ns - self.clock.now_ns()) / SECOND)
+
+
+async def while_connected(
+    clients: Sequence[Client], work: Callable[[], Coroutine[Any, Any, None]], stop: asyncio.Event
+) -> bool:
+    """Do the work until it ends, a connection does, or `stop` is set. True if it was done."""
+
+    async def open_all() -> None:
+        for client in clients:
+            await asyncio.wait_for(client.open(), _PATIENCE_S)
+
+    async with _closing(clients) as start:
+        stopped, working, trouble = start(stop.wait()), None, "cannot reach"
+        try:
+            await _first(stopped, start(open_all()))
+            if not stop.is_set():
+                trouble, working = "lost", start(work())
+                await _first(stopped, working, *(start(client.run()) for client in clients))
+            return bool(working and working.done())
+        except (Disconnected, OSError) as error:
+            if working and working.done():  # Not the network's, but the work's.
+                raise
+            raise Disconnected(f"{trouble} {clients[0].dial.url}: {describe(error)}") from None
+
+
+@asynccontextmanager
+async def _closing(
+    clients: Sequence[Client],
+) -> AsyncIterator[Callable[[Coroutine[Any, Any, Any]], asyncio.Task[Any]]]:
+    tasks: list[asyncio.Task[Any]] = []
+
+    def start(work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
+        tasks.append(asyncio.create_task(work))
+        return tasks[-1]
+
+    try:
+        yield start
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+        for client in clients:
+            with suppress(OSError):
+                await asyncio.wait_for(client.close(), _GOODBYE_S)
+
+
+async def _first(*tasks: asyncio.Task[Any]) -> None:
+    for task in (await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED))[0]:
+        task.result()

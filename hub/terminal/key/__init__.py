@@ -1,0 +1,1 @@
+"""The operator's own keying: from a key's contacts, or from typed text, to tones."""

@@ -1,0 +1,105 @@
+import json
+
+import pytest
+
+from hub import ConfigError
+from hub.terminal.recordings import read_recording
+from tests.support.clock import MS
+from tests.support.packets import DATA
+
+RELEASED = DATA / "release-0.1.0/recording.jsonl"
+
+
+def read(tmp_path, data, **more):
+    (path := tmp_path / "file").write_bytes(data if isinstance(data, bytes) else data.encode())
+    return [
+        (who.callsign, what if isinstance(what, str) else [edge / MS for edge in what.edges])
+        for _, who, what in read_recording(path, **more)
+    ]
+
+
+def pkrec(*packets):
+    lines = ({"ts": 10**12 + at, "w": 1, "s": s, "o": 1, "t": "", "c": c} for at, s, c in packets)
+    return "# A comment\n\n  // and another\n" + "\n".join(map(json.dumps, lines))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_the_releases_recording_opens_whole_however_a_shell_saved_it(tmp_path, encoding):
+    data = RELEASED.read_text(encoding="utf-8").replace("\n", "\r\n").encode(encoding)
+    assert [each for each in read(tmp_path, data) if each[0] == "N0A"] == [
+        ("N0A", [0, 60]),
+        ("N0A", [120, 300]),
+        ("N0A", "grüße"),
+    ]
+    assert len(read(tmp_path, data)) == 4
+
+
+def test_kob_code_is_chained_and_overs_are_spaced_by_their_times(tmp_path):
+    text = pkrec(
+        (0, "A", [-32767, 2]),
+        (900, "A", [-500, 60, -60, 100, 80]),
+        (950, "", []),
+        (1700, "A", [-100, -80, 60]),
+        (9000, "A", [-7000, 60]),
+        (9100, "A", [-32767, 1]),
+        (14_000, "B", [-32767, 2]),
+        (15_000, "B", [-32767, 60]),
+    )
+    assert read(tmp_path, text) == [
+        ("A", [0, 60]),
+        ("A", [120, 300]),
+        ("A", [480, 540]),
+        ("A", [7540, 7600]),
+        ("B", [13_540, 13_600]),
+    ]
+    assert read(tmp_path, text, longest_pause_s=2)[-2:] == [
+        ("A", [2540, 2600]),
+        ("B", [4600, 4660]),
+    ]
+
+
+def test_a_latch_is_a_long_dash_only_if_it_is_soon_let_go(tmp_path):
+    text = pkrec(
+        (0, "A", [-32767, 60]),
+        (1000, "A", [-360, 1]),
+        (1500, "A", [-1199, 2]),
+        (2000, "A", [-200, 60, -300, 1]),
+        (60_000, "A", [-58_000, 2]),
+        (61_000, "A", [-400, 60]),
+    )
+    assert [edges for _, edges in read(tmp_path, text)] == [
+        [0, 60],
+        [420, 1619],
+        [1819, 1879],
+        [60_819, 60_879],
+    ]
+
+
+KEYING = '{"event": "keying", "start_ns": 1, "durations_ms": %s}'
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ('{"event": "keying", "start', "expected a JSON object"),
+        ("N0CALL: CQ  [20 WPM]", "expected a JSON object"),
+        ("[" * 100_000, "expected a JSON object"),
+        ('{"event": "other"}', 'expected an "event"'),
+        ('{"event": "chat", "text": "hi"}', '"time_ns" takes numbers'),
+        ('{"event": "chat", "time_ns": 1, "text": "\\ud800"}', '"text" must be text'),
+        (KEYING % "[60, -1]", '"durations_ms" takes numbers'),
+        (KEYING % "[NaN]", '"durations_ms" takes numbers'),
+        (KEYING % "[1e9]", '"durations_ms" takes numbers'),
+        (KEYING % "60", '"durations_ms" must be a list'),
+        ('{"ts": 1, "c": ["60"]}', '"c" takes numbers'),
+        ('{"c": [60]}', '"ts" takes numbers'),
+        (b'{"event": "chat", "time_ns": 1, "text": "\xfc"}', "it is not UTF-8"),
+    ],
+    ids=lambda value: str(value)[:40],
+)
+def test_a_bad_line_is_named(tmp_path, line, message):
+    data = (KEYING % "[60]" + "\n\n").encode() + (
+        line if isinstance(line, bytes) else line.encode()
+    )
+    with pytest.raises(ConfigError, match=f"line 3: {message}"):
+        read(tmp_path, data)

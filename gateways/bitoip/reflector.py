@@ -281,7 +281,7 @@ class Reflector:
         elif packet.name != codec.PLACE:
             if packet.name == codec.CALLSIGN:
                 self._rename(subscription, packet.value)
-            if not member.muted:
+            if self._bus.may_be_heard(member):
                 self._channels[member.room].pass_on(subscription, packet.name, packet.value)
 
     def _rename(self, subscription: Subscription, callsign: str) -> None:

@@ -168,7 +168,8 @@ class Switchboard:
         self._bus.limits.check_durations(len(packet.code))
         if not carrier.chain.is_copy(packet, now_ns):
             keying = carrier.chain.take(packet.code, now_ns)
-            if self._bus.key(carrier.member, keying) if keying else not carrier.member.muted:
+            member = carrier.member
+            if self._bus.key(member, keying) if keying else self._bus.may_be_heard(member):
                 station.wire.relay(carrier, packet)
 
     def _take_identity(self, station: Station, carrier: Carrier, packet: Long) -> None:

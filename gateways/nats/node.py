@@ -125,7 +125,7 @@ class Node:
                 other.clock.add(asked_ns, note.sent_ns, now_ns)
             case Orders() | RollCall() | Seats() as body:
                 self._admins.receive(note.node, other.name, body, other.clock.offset_ns)
-            case History(room, flags, lines) if self._bus.admits(room, flags):
+            case History(room, flags, lines) if self._bus.rooms.matches_privacy(room, flags):
                 # Pieces of one history must move alike, or their lines would change places.
                 if other.history_sent_ns != note.sent_ns:
                     other.history_sent_ns = note.sent_ns

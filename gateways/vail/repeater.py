@@ -187,14 +187,16 @@ class Repeater:
         start_ms, durations = message.timestamp_ms, message.durations
         correction_ms = self._correction_ms(session, message)
         start_ns, length_ns = (start_ms + correction_ms) * MS, durations[0] * MS
-        is_one_tone = length_ns and len(durations) == 1
-        if not (is_one_tone and self._bus.tone_stays_home(member, start_ns, start_ns + length_ns)):
-            keying = Keying.from_durations(start_ns, durations, MS)
-            if keying is None:
-                self._bus.take_back(member)
-            if (keying and not self._bus.key(member, keying)) or member.muted:
-                self._explain_silence(session)
-                return
+        if length_ns and len(durations) == 1:  # Nearly every message.
+            is_heard = self._bus.key(member, Keying((start_ns, start_ns + length_ns)))
+        elif keying := Keying.from_durations(start_ns, durations, MS):
+            is_heard = self._bus.key(member, keying)
+        else:
+            self._bus.cancel_key_down(member)
+            is_heard = self._bus.may_be_heard(member)
+        if not is_heard:
+            self._explain_silence(session)
+            return
         echo = Message(start_ms, durations, member.callsign, member.pitch)
         if not correction_ms:
             audience.send(echo, member.id)

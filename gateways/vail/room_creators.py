@@ -24,7 +24,7 @@ class RoomCreators:
         if session.wish and room in self._waiting and self._waiting[room][0] is session:
             del self._waiting[room]
             if not room.settled:
-                self._bus.settle(room, session.wish)
+                self._bus.rooms.set_flags(room, session.wish)
 
     def left(self, session: Session) -> None:
         room = session.member.room
@@ -45,8 +45,8 @@ class RoomCreators:
         wishes = [other.wish for other in others if other.wish]
         heirs = [other for other in others if other.arrival.dialect.has_chat]
         if wishes:
-            self._bus.settle(room, max(wishes, key=lambda wish: wish.private))
+            self._bus.rooms.set_flags(room, max(wishes, key=lambda wish: wish.private))
         elif heirs and creator not in others:
             self.arrived(heirs[0])
         else:
-            self._bus.settle(room, PUBLIC)
+            self._bus.rooms.set_flags(room, PUBLIC)

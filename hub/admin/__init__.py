@@ -1,9 +1,10 @@
-"""Looking after a hub: mutes, removals and bans, and word that someone has come. No sockets."""
+"""Looking after a hub: mutes, removals, bans, stuck keys, and notices of arrivals. No sockets."""
 
 from hub.admin.arrivals import Arrival, Arrivals, NoticeSettings
 from hub.admin.moderation import Cluster, Moderation
 from hub.admin.requests import NotFound, Requests
 from hub.admin.seats import Seat, member_id, seat_of
+from hub.admin.stuck_keys import StuckKeys
 
 __all__ = [
     "Arrival",
@@ -14,6 +15,7 @@ __all__ = [
     "NoticeSettings",
     "Requests",
     "Seat",
+    "StuckKeys",
     "member_id",
     "seat_of",
 ]

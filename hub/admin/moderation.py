@@ -47,6 +47,7 @@ class Moderation:
         self._mutes = _Mutes([])
         self._next_end_ns: int | None = None
         bus.watch_presence(self.deliver)
+        bus.hearing_rules.append(lambda member, _sent: not member.muted)
 
     def give(self, order: Order, by: str) -> None:
         """Carry out an order of this node's admin, who is at the address `by`."""
@@ -102,7 +103,7 @@ class Moderation:
         bus, bans = self._bus, _named_by(self.of_kind("ban"), self.configured)
         bus.rooms.keep_out(frozenset(int(order.subject, 16) for order in self.of_kind("delete")))
         if bans != bus.bans:
-            bus.enforce(bans)
+            bus.set_bans(bans)
         if (mutes := self.of_kind("mute")) != self._mutes.orders:
             self._mutes = _Mutes(mutes)
             for member in bus.members():

@@ -18,7 +18,7 @@ class Seat(NamedTuple):
 def seat_of(member: Member, clock: Clock) -> Seat:
     keying = member.keyed_ns is not None and (
         clock.monotonic_ns() - member.keyed_ns < OVER_GAP_NS
-        or clock.now_ns() < member.monotony.end_ns
+        or clock.now_ns() < member.keying_ends_ns
     )
     return Seat(member.address or "", keying, member.muted, member.stuck)
 

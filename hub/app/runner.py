@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
 
-from hub.admin import Arrivals, NoticeSettings
+from hub.admin import Arrivals, NoticeSettings, StuckKeys
 from hub.app.config import Config
 from hub.app.gateway import Gateway
 from hub.app.hub import Hub
@@ -34,6 +34,7 @@ class Runner:
         self._last_keying = (0, hub.started_ns - _QUIET_NS)  # The count, and when it last rose.
         self._timer: asyncio.TimerHandle | None = None
         self._arrivals = self._watch_arrivals(config.notices) if config.notices.url else None
+        self._stuck_keys = StuckKeys(bus)
         loops = LoopGuard(bus)
         self._gateways: dict[str, Gateway[Any]] = {
             name: plugins.gateway(name)(hub, settings) for name, settings in config.gateways.items()
@@ -105,7 +106,8 @@ class Runner:
         return [f"http://{address}/metrics" for address in addresses]
 
     def _tick(self) -> None:
-        self._bus.tick()
+        self._bus.rooms.expire()
+        self._stuck_keys.tick()
         self.hub.mesh.tick()
         self.hub.moderation.tick()
         if self._arrivals:

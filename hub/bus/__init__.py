@@ -1,6 +1,6 @@
 """Rooms, their members, the events that pass between them, and the journal."""
 
-from hub.bus.bus import PUBLIC, Bus
+from hub.bus.bus import Bus
 from hub.bus.journal import Journal
 from hub.bus.link_end import LinkEnd, place_id
 from hub.bus.room import (
@@ -16,7 +16,8 @@ from hub.bus.room import (
     RoomSettings,
     Said,
 )
-from hub.bus.room_table import DEFAULT_ROOM
+from hub.bus.room_table import DEFAULT_ROOM, PUBLIC
+from hub.bus.rules import Sent
 
 __all__ = [
     "DEFAULT_ROOM",
@@ -35,5 +36,6 @@ __all__ = [
     "Room",
     "RoomSettings",
     "Said",
+    "Sent",
     "place_id",
 ]

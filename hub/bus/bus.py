@@ -5,9 +5,9 @@ import random
 import secrets
 from collections.abc import Callable, Iterable, Mapping
 
-from hub.bus.census import Census
 from hub.bus.journal import Journal
 from hub.bus.link_end import LinkEnd, place_id
+from hub.bus.member_counts import MemberCounts
 from hub.bus.room import (
     ChatLine,
     Event,
@@ -23,13 +23,11 @@ from hub.bus.room import (
     Said,
     Watcher,
 )
-from hub.bus.room_table import RoomTable
-from hub.bus.stuck_keys import StuckKeys
+from hub.bus.room_table import PUBLIC, RoomTable
+from hub.bus.rules import EntryRule, HearingRule, Newcomer, Sent
 from hub.errors import Refusal
 from hub.guard import Bans, Limits
 from hub.rhythm import SECOND, Clock, Keying
-
-PUBLIC = RoomSettings()
 
 _LONGEST_LIVE_NS = 20 * SECOND
 
@@ -54,16 +52,17 @@ class Bus:
         self.clock = clock
         self.limits = limits
         self.journal = Journal(clock)
-        self.rooms = RoomTable(clock, limits, rooms or {})
+        self.rooms = RoomTable(clock, limits, rooms or {}, self._announce_members)
         self.bans = Bans()
         self.watchers: list[Watcher] = []
         """They get the events of every room."""
         self.live_watchers: list[LiveWatcher] = []
         """They get the key-downs of every room. Nobody else gets any."""
-        self._stuck_keys = StuckKeys(clock, self.journal, limits.stuck_s)
         self._presence_watchers: list[Callable[[Event], None]] = []
         self._ids = itertools.count(1)
-        self._census = Census(limits)
+        self._counts = MemberCounts(limits)
+        self.entry_rules: list[EntryRule] = [self.rooms.check_newcomer, self._counts.check_newcomer]
+        self.hearing_rules: list[HearingRule] = []
 
     def join(
         self,
@@ -82,14 +81,13 @@ class Bus:
         """Put a member in a room. Without a `pitch`, it gets one that nobody there has.
 
         A new room is made with `flags`. None means that the member has yet to introduce itself:
-        a room that it makes stays hidden until `settle`, and the log waits for `update`.
+        a room that it makes stays hidden until its flags are set, and the log waits for `update`.
         `home` and `origin` are for a member who is connected elsewhere.
         """
         remote = home is not None
         self._check_callsign(callsign, address)
-        if link and self.rooms.is_local(room):
-            raise _unlinkable()
-        self._census.check_newcomer(remote, address)
+        for rule in self.entry_rules:
+            rule(Newcomer(room, callsign, address, remote, link))
 
         entered = self.rooms.enter(room, flags)
         pitch = entered.free_pitch(callsign) if pitch is None else pitch
@@ -106,7 +104,7 @@ class Bus:
         member.remote, member.link, member.origin = remote, link, origin or (self.run, member.id)
         member.joined_ns = self.clock.monotonic_ns()
         entered.members[member.id] = member
-        self._census.tally(member, +1)
+        self._counts.tally(member, +1)
         self.journal.events["join"] += 1
         if flags is not None:
             self._log_join(member)
@@ -122,9 +120,9 @@ class Bus:
         link: LinkEnd | None = None,
     ) -> None:
         """Change what is given, and tell the room if anything differs."""
-        if link and self.rooms.is_local(member.room.name):
-            self.expel(member, _unlinkable())
-            raise _unlinkable()
+        if link and (refusal := self.rooms.link_refusal(member.room.name)):
+            self.expel(member, refusal)
+            raise refusal
         before = (member.callsign, member.pitch, member.link)
         if callsign is not None and callsign != member.callsign:
             self._check_callsign(callsign, member.address)
@@ -147,20 +145,25 @@ class Bus:
         self._log("leave", member, why=why)
         del room.members[member.id]
         self.journal.events["leave"] += 1
-        self._census.tally(member, -1)
+        self._counts.tally(member, -1)
         self.rooms.vacate(room)
         self._announce(Left(member))
 
+    def may_be_heard(self, member: Member, sent: Sent = None) -> bool:
+        """Asked before anything of a member's is passed on. A rule may learn from what it sees."""
+        for rule in self.hearing_rules:  # noqa: SIM110  A generator would cost more, for every tone.
+            if not rule(member, sent):
+                return False
+        return True
+
     def key(self, member: Member, keying: Keying) -> bool:
-        """Publish keying, timed on the hub's clock. False if it was stopped: a copy, or muted."""
-        room, member.down_ns = member.room, None
-        self._stuck_keys.note(member, keying.tones())
-        if member.muted or member.stuck:
-            return False
-        if room.screen and not room.screen.passes_keying(member, keying):
+        """Publish keying, timed on the hub's clock. False if the member may not be heard now."""
+        member.down_ns, member.keying_ends_ns = None, keying.edges[-1]
+        member.keyed_ns = self.clock.monotonic_ns()
+        if not self.may_be_heard(member, keying):
             return False
         self.journal.events["keying"] += 1
-        self._publish(room, Keyed(member, keying))
+        self._publish(member.room, Keyed(member, keying))
         return True
 
     def key_down(self, member: Member, start_ns: int, held_ns: int) -> None:
@@ -172,32 +175,18 @@ class Bus:
         if member.down_ns not in (None, start_ns) or not 0 <= held_ns <= _LONGEST_LIVE_NS:
             return
         member.keyed_ns = self.clock.monotonic_ns()
-        if member.muted or member.stuck:
+        if not self.may_be_heard(member, event := KeyDown(member, start_ns, held_ns)):
             return
-        member.down_ns, event = start_ns, KeyDown(member, start_ns, held_ns)
+        member.down_ns = start_ns
         for watcher in self.live_watchers:
             try:
                 watcher.deliver_key_down(event)
             except Exception as error:
                 self.journal.fault(type(watcher).__name__, error)
 
-    def take_back(self, member: Member) -> None:
+    def cancel_key_down(self, member: Member) -> None:
         """The tone that a member announced has turned out to have no length."""
         member.down_ns = None
-
-    def tone_stays_home(self, member: Member, down_ns: int, up_ns: int) -> bool:
-        """If only the sender's own receiver would get this tone, count it, and return True.
-
-        A receiver that relays its own members' messages can then spare building the `Keying`.
-        """
-        room, member.down_ns = member.room, None
-        if len(room.receivers) > 1 or self.watchers or room.screen:
-            return False
-        self._stuck_keys.note(member, ((down_ns, up_ns),))
-        if member.muted or member.stuck:
-            return False
-        self.journal.events["keying"] += 1
-        return True
 
     def say(
         self, member: Member, text: str, stamp_ns: int | None = None, line_id: int | None = None
@@ -206,7 +195,7 @@ class Bus:
         room, most = member.room, self.limits.chat_chars
         if len(text) > most:
             raise Refusal("chat", f"invalid message: chat has at most {most} characters")
-        if member.muted or (room.screen and not room.screen.passes_chat(member, text)):
+        if not self.may_be_heard(member, text):
             return
         stamp_ns = self.clock.now_ns() if stamp_ns is None else stamp_ns
         line = ChatLine(line_id or random.getrandbits(63), stamp_ns, member.callsign, text)
@@ -214,41 +203,17 @@ class Bus:
         self.journal.events["chat"] += 1
         self._publish(room, Said(member, line))
 
-    def settle(self, room: Room, flags: RoomSettings) -> None:
-        """Fix a room's flags. Members from other hubs have no place in a room that goes private."""
-        if flags.private and not room.private:
-            room.private = room.settled = True
-            refusal = Refusal("private", "the room is private here")
-            for member in [member for member in room.members.values() if member.remote]:
-                member.receiver.expel(member, refusal)
-        room.decoder, room.settled = flags.decoder, True
-        self.rooms.on_change(room)
-        for member in list(room.members.values()):
-            self._announce(Present(member))
-
-    def admits(self, name: str, flags: RoomSettings) -> bool:
-        """Whether news of a room belongs here: a private room is not its public namesake."""
-        room, fixed = self.rooms.get(name), self.rooms.fixed.get(name)
-        if fixed:
-            return fixed.private == flags.private
-        if room and flags.private and not room.private:
-            # Two nodes made the room at once. Hiding a public room does less harm than the reverse.
-            self.settle(room, flags)
-        return flags.private or not (room and room.private)
-
     def place(self, room: str) -> str:
         """What this hub answers a link that asks where it has arrived."""
         return place_id(self.run, room)
 
     def public_rooms(self) -> list[str]:
         """The rooms that anyone may know of: those in use, and those that the config names."""
-        fixed = (name for name, flags in self.rooms.fixed.items() if not flags.private)
-        return [*fixed, *(room.name for room in self.rooms if room.public)]
+        return self.rooms.public_names()
 
     def offer_room(self, name: str, number: int) -> None:
         """Make a room public even while it is empty, and give it a number."""
-        self.rooms.fixed.setdefault(name, PUBLIC)
-        self.rooms.numbered[number] = name
+        self.rooms.offer(name, number)
 
     def room_numbered(self, number: int) -> str | None:
         """For a protocol that knows rooms only by number. Its own settings come first."""
@@ -268,7 +233,7 @@ class Bus:
     def members(self) -> Iterable[Member]:
         return (member for room in self.rooms for member in room.members.values())
 
-    def enforce(self, bans: Bans) -> None:
+    def set_bans(self, bans: Bans) -> None:
         """Replace the bans, and expel whoever they name."""
         self.bans = bans
         for member in list(self.members()):
@@ -291,9 +256,9 @@ class Bus:
         except Exception as error:
             self.journal.fault(type(member.receiver).__name__, error)
 
-    def tick(self) -> None:
-        self.rooms.expire()
-        self._stuck_keys.tick()
+    def _announce_members(self, room: Room) -> None:
+        for member in list(room.members.values()):
+            self._announce(Present(member))
 
     def _announce(self, event: Present | Left) -> None:
         for watcher in self._presence_watchers:
@@ -331,7 +296,3 @@ class Bus:
             hub=member.home if member.remote else None,
             **more,
         )
-
-
-def _unlinkable() -> Refusal:
-    return Refusal("local", "this room is this hub's alone, and cannot be linked")

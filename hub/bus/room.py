@@ -9,7 +9,7 @@ from hub.bus.link_end import LinkEnd
 from hub.errors import Refusal
 from hub.guard import household
 from hub.morse import PITCHES
-from hub.rhythm import Keying, Monotony
+from hub.rhythm import Keying
 from hub.settings import setting
 
 
@@ -55,7 +55,8 @@ class Member:
     joined_ns: int = 0
     keyed_ns: int | None = None
     """When keying last came from it. Both are monotonic."""
-    monotony: Monotony = field(default_factory=Monotony)
+    keying_ends_ns: int = 0
+    """When the last tone that came from it ends, on the hub's clock."""
     stuck: bool = False
     """Its keying is dropped, for as long as its key is stuck."""
     muted: bool = False
@@ -118,14 +119,6 @@ class LiveWatcher(Protocol):
         """Pass it on to whoever has asked for live keying. Must not wait."""
 
 
-class Screen(Protocol):
-    """Sees what a room's members send before it is published, and may stop it."""
-
-    def passes_keying(self, member: Member, keying: Keying) -> bool: ...
-
-    def passes_chat(self, member: Member, text: str) -> bool: ...
-
-
 @dataclass(eq=False, slots=True)
 class Room:
     """Only the bus changes it."""
@@ -140,8 +133,6 @@ class Room:
     receivers: dict[Receiver, int] = field(default_factory=dict)
     """How many local members each receiver has here."""
     pitches: Counter[int] = field(default_factory=Counter)
-    screen: Screen | None = None
-    """Whoever needs one sets it. Most rooms have none."""
     unsaved: bool = False
     """It is private, but a restart would not know that yet, so nobody is to be told so."""
 

@@ -1,25 +1,34 @@
-"""The table of rooms: making them, keeping their chat, and letting them go."""
+"""The table of rooms: making and removing them, who may know of them, and their chat."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 
 from hub.bus.room import ChatLine, Room, RoomSettings
+from hub.bus.rules import Newcomer
 from hub.errors import Refusal
 from hub.guard import Limits
 from hub.rhythm import SECOND, Clock
 
 DEFAULT_ROOM = "General"
+PUBLIC = RoomSettings()
 
 # What a line of history costs beyond its text, in the units of `Limits.history_chars`.
 _LINE_OVERHEAD = 100
 
 
 class RoomTable:
-    def __init__(self, clock: Clock, limits: Limits, fixed: Mapping[str, RoomSettings]) -> None:
+    def __init__(
+        self,
+        clock: Clock,
+        limits: Limits,
+        fixed: Mapping[str, RoomSettings],
+        on_flags_set: Callable[[Room], None],
+    ) -> None:
+        self._on_flags_set = on_flags_set
         self._clock = clock
         self._limits = limits
         # Whoever happens to be first must not be able to hide the room where everyone starts.
-        self.fixed = {DEFAULT_ROOM: RoomSettings(), **fixed}
+        self.fixed = {DEFAULT_ROOM: PUBLIC, **fixed}
         self.numbered: dict[int, str] = {}
         self.local: list[Callable[[str], bool]] = []
         self._rooms: dict[str, Room] = {}
@@ -39,7 +48,32 @@ class RoomTable:
 
     def make_private(self, name: str) -> None:
         """For a room that some other setting treats as private."""
-        self.fixed[name] = RoomSettings(True, self.fixed.get(name, RoomSettings()).decoder)
+        self.fixed[name] = RoomSettings(True, self.fixed.get(name, PUBLIC).decoder)
+
+    def offer(self, name: str, number: int) -> None:
+        self.fixed.setdefault(name, PUBLIC)
+        self.numbered[number] = name
+
+    def set_flags(self, room: Room, flags: RoomSettings) -> None:
+        """Members from other hubs have no place in a room that becomes private."""
+        if flags.private and not room.private:
+            room.private = room.settled = True
+            refusal = Refusal("private", "the room is private here")
+            for member in [member for member in room.members.values() if member.remote]:
+                member.receiver.expel(member, refusal)
+        room.decoder, room.settled = flags.decoder, True
+        self.on_change(room)
+        self._on_flags_set(room)
+
+    def matches_privacy(self, name: str, flags: RoomSettings) -> bool:
+        """Whether another hub's room is ours too. A private room never mixes with a public one."""
+        room, fixed = self.get(name), self.fixed.get(name)
+        if fixed:
+            return fixed.private == flags.private
+        if room and flags.private and not room.private:
+            # Two nodes made the room at once. Hiding a public room does less harm than the reverse.
+            self.set_flags(room, flags)
+        return flags.private or not (room and room.private)
 
     def is_hidden(self, name: str) -> bool:
         """Whether a name must stay out of public view, even while its room is not in use."""
@@ -51,12 +85,24 @@ class RoomTable:
         """Whether a room is kept from peers and links."""
         return bool(self.local) and any(matches(name) for matches in self.local)
 
+    def link_refusal(self, name: str) -> Refusal | None:
+        why = "this room is this hub's alone, and cannot be linked"
+        return Refusal("local", why) if self.is_local(name) else None
+
+    def check_newcomer(self, newcomer: Newcomer) -> None:
+        if newcomer.link and (refusal := self.link_refusal(newcomer.room)):
+            raise refusal
+
+    def public_names(self) -> list[str]:
+        fixed = (name for name, flags in self.fixed.items() if not flags.private)
+        return [*fixed, *(room.name for room in self if room.public)]
+
     def listed(self) -> list[Room]:
         """The public rooms that have members."""
         return [room for room in self if room.members and room.public]
 
     def enter(self, name: str, flags: RoomSettings | None) -> Room:
-        """Find a room, or make it with `flags`. With none, a new room is not yet settled."""
+        """Find a room, or make it with `flags`. With none, a new room stays hidden."""
         room = self._rooms.get(name) or self._make(name, self.fixed.get(name, flags))
         self._emptied_ns.pop(room, None)
         if not room.members:

@@ -9,7 +9,7 @@ from hub.bus import Bus, Event, Keyed, LinkEnd, Member, RoomSettings, Said, plac
 from hub.errors import ConfigError, Disconnected, Refusal, describe
 from hub.guard import parse_address, plain_host
 from hub.links.far_operators import FarOperators
-from hub.links.loops import CopyScreen, LoopGuard, reason_to_rest
+from hub.links.loops import LoopGuard, reason_to_rest
 from hub.links.settings import LinkSettings
 from hub.net import (
     Backoff,
@@ -222,9 +222,8 @@ class Link:
             self._client.say(operator, event.line.text)
         else:
             sent = self._client.key(operator, event.keying.shifted(-behind_ns))
-            # Retimed, it would not be known if it came back.
-            if sent and isinstance(screen := member.room.screen, CopyScreen):
-                screen.note(far.own, sent.shifted(behind_ns))
+            if sent:
+                self._loops.note_sent(far.own, sent.shifted(behind_ns))
 
     def _hear(self, heard: Heard) -> None:
         if isinstance(heard, HeardRoster):
@@ -242,7 +241,9 @@ class Link:
                     self._bus.limits.check_durations(len(keying.edges) - 1)
                     keying = keying.shifted(self._clock.behind_ns)
                     passed = self._bus.key(member := far.member_for(operator), keying)
-                    self._count_copies(not (passed or member.muted or member.stuck))
+                    self._count_copies(
+                        not passed and not member.stuck and self._bus.may_be_heard(member)
+                    )
         except Refusal as refusal:
             self._bus.journal.refused("link", refusal, **self._names())
 

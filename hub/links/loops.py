@@ -7,7 +7,7 @@ the same place. The second, for loops that no hub can see whole, is to drop copi
 from collections import deque
 from collections.abc import Iterable
 
-from hub.bus import Bus, Event, Journal, Left, LinkEnd, Member, Room
+from hub.bus import Bus, Event, Journal, Left, LinkEnd, Member, Room, Sent
 from hub.errors import Refusal
 from hub.rhythm import MS, SECOND, Clock, Keying
 
@@ -32,15 +32,22 @@ def reason_to_rest(own: LinkEnd, others: Iterable[LinkEnd]) -> str | None:
 
 
 class LoopGuard:
-    """Follows the link ends in every room, and screens the rooms where a loop could close."""
+    """Follows the link ends in every room, and drops copies where a loop could close."""
 
     def __init__(self, bus: Bus) -> None:
         self._journal, self._clock = bus.journal, bus.clock
         self._ends: dict[Room, dict[int, LinkEnd]] = {}
+        self._filters: dict[Room, CopyScreen] = {}
         bus.watch_presence(self.deliver)
+        bus.hearing_rules.append(self._allows)
 
     def ends(self, room: Room) -> Iterable[LinkEnd]:
         return self._ends.get(room, {}).values()
+
+    def note_sent(self, link: Member, keying: Keying) -> None:
+        """A link has sent keying with other times, by which it would be known if it came back."""
+        if duplicates := self._filters.get(link.room):
+            duplicates.note(link, keying)
 
     def deliver(self, event: Event) -> None:
         member, room = event.member, event.member.room
@@ -49,11 +56,18 @@ class LoopGuard:
         elif not self._ends.get(room, {}).pop(member.id, None):
             return
         if len(self._ends[room]) > 1:  # A loop needs a way out and another way in.
-            room.screen = room.screen or CopyScreen(self._journal, self._clock)
+            self._filters.setdefault(room, CopyScreen(self._journal, self._clock))
         else:
-            room.screen = None
+            self._filters.pop(room, None)
             if not self._ends[room]:
                 del self._ends[room]
+
+    def _allows(self, member: Member, sent: Sent) -> bool:
+        if not self._filters or (duplicates := self._filters.get(member.room)) is None:
+            return True
+        if isinstance(sent, Keying):
+            return duplicates.passes_keying(member, sent)
+        return not isinstance(sent, str) or duplicates.passes_chat(member, sent)
 
 
 class CopyScreen:

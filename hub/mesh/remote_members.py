@@ -33,7 +33,9 @@ class RemoteMembers:
 
     def apply(self, envelope: Envelope) -> None:
         """Act on news whose `offset_ns` leads to this hub's clock."""
-        if not self._bus.admits(envelope.room, RoomSettings(envelope.private, envelope.decoder)):
+        if not self._bus.rooms.matches_privacy(
+            envelope.room, RoomSettings(envelope.private, envelope.decoder)
+        ):
             return
         match envelope.news:
             case KeyingNews(card, keying):

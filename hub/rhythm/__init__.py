@@ -5,7 +5,6 @@ from hub.rhythm.clock import MS, SECOND, Clock, SteadyClock
 from hub.rhythm.clock_offset import STEP_NS, HeldOffset, RoundTrips, Sightings
 from hub.rhythm.keying import OVER_GAP_NS, Keying
 from hub.rhythm.lateness import LONGEST_DAH_NS, REMEMBERED_OVERS, Lateness
-from hub.rhythm.monotony import Monotony
 from hub.rhythm.retimer import Retimer
 
 __all__ = [
@@ -20,7 +19,6 @@ __all__ = [
     "HeldOffset",
     "Keying",
     "Lateness",
-    "Monotony",
     "Retimer",
     "RoundTrips",
     "Sightings",

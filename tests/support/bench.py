@@ -10,6 +10,7 @@ from gateways.vail.repeater import Repeater
 from gateways.vail.session import Arrival
 from gateways.vail.settings import VailSettings
 from hub import Bus, Keyed, Refusal
+from hub.admin import StuckKeys
 from hub.guard.limits import Limits
 from hub.links.loops import LoopGuard
 from tests.support import packets
@@ -43,11 +44,18 @@ class Bench:
     def __init__(self, fixed_rooms=None, bitoip=None, **limits):
         self.clock = ManualClock()
         self.bus = Bus("N0HUB", self.clock, Limits(**limits), fixed_rooms)
+        self.stuck_keys = StuckKeys(self.bus)
         LoopGuard(self.bus)
         self._deferred = []
         self.vail = Repeater(self.bus, VailSettings(), self._deferred.append)
         self.bitoip = Reflector(self.bus, BitoipSettings(**bitoip or {}))
-        self.ticks = [self.bus.tick, self.vail.tick, self.bitoip.tick, self.turn]
+        self.ticks = [
+            self.bus.rooms.expire,
+            self.stuck_keys.tick,
+            self.vail.tick,
+            self.bitoip.tick,
+            self.turn,
+        ]
 
     def turn(self):
         while self._deferred:

@@ -51,7 +51,7 @@ class Playout:
         self._end_ns = max(self._end_ns, stamp_ns + held_ns)
         return tone.start_ns, tone.end_ns
 
-    def take_back(self, now_ns: int) -> list[Tone]:
+    def cancel_key_down(self, now_ns: int) -> list[Tone]:
         """The live tone, ended now."""
         tone, self._open = self._open, None
         return [(tone.start_ns, max(tone.start_ns, min(tone.end_ns, now_ns)))] if tone else []
@@ -63,7 +63,7 @@ class Playout:
             tones, start_ns, self._open = [], self._open.start_ns, None
             self._close(keying, start_ns, now_ns)
         else:
-            tones = self.take_back(now_ns)
+            tones = self.cancel_key_down(now_ns)
             start_ns = self._place(keying.start_ns, keying.end_ns, late_ns, lag_ns, now_ns)
         for down_ns, up_ns in keying.tones():
             if (at_ns := start_ns + down_ns - keying.start_ns) < now_ns + _FURTHEST_AHEAD_NS:

@@ -25,7 +25,7 @@ class Speaker:
                 tone = self._playouts[operator.id].key_down(start_ns, held_ns, lag_ns, now_ns)
                 tones = [tone] if tone else []
             case HeardTakeBack(operator):
-                tones = self._playouts[operator.id].take_back(now_ns)
+                tones = self._playouts[operator.id].cancel_key_down(now_ns)
             case HeardLateness(operator, late_ns):
                 self._playouts[operator.id].late_ns, tones = late_ns, []
             case _:

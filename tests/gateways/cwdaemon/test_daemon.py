@@ -184,7 +184,7 @@ def test_each_host_is_a_carrier_and_a_ban_stops_its_text():
     other = FakeSender(shack.daemon.receive, "192.0.2.1")
     other.transmit(b"tttt^"), shack.send("eeee")
     assert shack.callsigns() == ["N0BAD", "LOGGER"]
-    shack.bus.enforce(Bans(callsigns=("N0BAD",)))
+    shack.bus.set_bans(Bans(callsigns=("N0BAD",)))
     shack.run(5)
     assert len(shack.tones()) == 5 and other.inbox == [b"break\r\n"]
     with pytest.raises(Refusal, match="banned"):

@@ -240,7 +240,7 @@ def test_a_secret_that_leaves_the_machine_in_the_clear_is_warned_of(network, cap
 def test_a_ban_ends_a_link(network):
     hub = network.node()
     banned, other = network.stranger(hub, "N0BAD-1"), network.stranger(hub)
-    hub.bus.enforce(Bans(callsigns=("N0BAD",)))
+    hub.bus.set_bans(Bans(callsigns=("N0BAD",)))
     network.run(0.1)
     assert banned.closed and not other.closed
 

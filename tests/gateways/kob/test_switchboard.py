@@ -117,7 +117,7 @@ def test_a_ban_finds_a_callsign_among_the_words_of_a_name(office):
     office.kob("BB, N0BAD Bob, Boston")
     carrier = office.kob("GOOD")
     carrier.code([60], name="N0BAD")
-    office.bus.enforce(Bans(callsigns=("n0bad",)))
+    office.bus.set_bans(Bans(callsigns=("n0bad",)))
     for attempt in (lambda: office.kob("N0BAD"), lambda: carrier.keep_alive(name="N0BAD")):
         with pytest.raises(Refusal, match="banned"):
             attempt()

@@ -185,5 +185,5 @@ def test_bans_and_limits_apply(bench, morserino):
     keyers = [morserino("192.0.2.1") for _ in range(64)]
     with pytest.raises(Refusal, match="from one address"):
         morserino("192.0.2.1")
-    bench.bus.enforce(Bans(("192.0.2.1",)))
+    bench.bus.set_bans(Bans(("192.0.2.1",)))
     assert list(bench.bus.members()) == [] and words(keyers[0]) == [":BYE"]

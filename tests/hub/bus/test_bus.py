@@ -1,5 +1,6 @@
 import pytest
 
+from gateways.vail.codec import Dialect
 from hub import Keyed, Keying, Left, Present, Refusal
 from hub.bus.room import RoomSettings
 from hub.guard.bans import Bans
@@ -109,7 +110,35 @@ def test_new_bans_expel_whom_they_name_and_nobody_else(bench):
     recorder.join(address="192.0.2.9")
     for callsign in ("n0bad", "N0BAD-7", "DL/N0BAD/P", "N0BADGE"):
         recorder.join(callsign=callsign, address="198.51.100.1")
-    bench.bus.enforce(Bans(("192.0.2.0/24",), ("N0BAD",)))
+    bench.bus.set_bans(Bans(("192.0.2.0/24",), ("N0BAD",)))
     assert [member.callsign for member in bench.bus.members()] == ["N0BADGE"]
     with pytest.raises(Refusal, match="banned"):
         recorder.join(callsign="N0BAD")
+
+
+def test_a_new_rule_decides_who_is_heard_whatever_they_send(bench):
+    listener, talker = (bench.browser(dialect=Dialect.LIVE, Callsign=name) for name in "AB")
+    has_turn = set()
+    bench.bus.hearing_rules.append(lambda member, _sent: member.callsign in has_turn)
+
+    def passed():
+        for fields in ({"Down": 0}, {"Duration": [60]}, {"Duration": [0]}, {"Text": "hello"}):
+            talker.send(**fields)
+        return sum(each.get("Callsign") == "B" for each in listener.take())
+
+    assert passed() == 0
+    has_turn.add("B")
+    assert passed() == 4
+
+
+def test_a_new_rule_decides_who_comes_in(bench):
+    def door(newcomer):
+        if newcomer.room == "Class" and newcomer.callsign != "PUPIL":
+            raise Refusal("door", "the door is closed")
+
+    bench.bus.entry_rules.append(door)
+    recorder = Recorder(bench.bus)
+    with pytest.raises(Refusal, match="door"):
+        recorder.join("Class")
+    assert bench.bus.rooms.get("Class") is None
+    assert recorder.join("Class", callsign="PUPIL").room.name == "Class"

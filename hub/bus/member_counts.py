@@ -3,17 +3,19 @@
 from collections import Counter
 
 from hub.bus.room import Member
+from hub.bus.rules import Newcomer
 from hub.errors import Refusal
 from hub.guard import Limits, household
 
 
-class Census:
+class MemberCounts:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._count = {False: 0, True: 0}  # By `Member.remote`.
         self._households: Counter[str] = Counter()
 
-    def check_newcomer(self, remote: bool, address: str | None) -> None:
+    def check_newcomer(self, newcomer: Newcomer) -> None:
+        remote, address = newcomer.remote, newcomer.address
         if self._count[remote] >= self._limits.members:
             raise Refusal("members", f"too many members: this hub allows {self._limits.members}")
         payer, most = household(address) if address else None, self._limits.members_per_address

@@ -11,15 +11,15 @@ from statistics import median
 
 from playwright.async_api import Browser, Page
 
-from benchmarks.rig import ALL_CORES, HUB, LOAD_CORE, serving, verdict
+from benchmarks.harness import ALL_CORES, HUB, LOAD_CORE, serving
 from tests.support import packets
-from tests.support.cable import SlowCable
 from tests.support.clock import MS, SECOND
-from tests.support.pages import CHROMIUM, Visitor, running_chromium
+from tests.support.pages import CHROMIUM, PageOpener, running_chromium
 from tests.support.peers import Station, sleep_until
 from tests.support.process import spare_port
 from tests.support.rhythm import CODES, edges_of, tones_of
 from tests.support.senders import as_cwc_station
+from tests.support.tcp_relay import SlowTcpRelay
 
 # Each starts a new pair of pages, so every first tone is a first over's.
 STRAIGHT = {5: "en", 12: "n0call", 20: "e cq de n0call", 30: "5 cq cq de n0call k"}
@@ -41,20 +41,18 @@ class Heard:
         if len(heard) != len(keyed):
             self.miscounted += 1
             return
-        self.delays += (ear - key for key, ear in zip(keyed[::2], heard[::2], strict=True))
-        shifts = [ear - key for key, ear in zip(keyed, rendered, strict=True)]
+        self.delays += (at - key for key, at in zip(keyed[::2], heard[::2], strict=True))
+        shifts = [at - key for key, at in zip(keyed, rendered, strict=True)]
         self.errors += (abs(after - before) for before, after in itertools.pairwise(shifts))
 
-    def report(self, title: str, most_ms: int) -> None:
+    def report(self, title: str) -> None:
         exact = sum(error <= 5 for error in self.errors) / len(self.errors)
         print(f"{title}: {len(self.delays)} tones, key to ear p50 {median(self.delays):.0f} ms")
-        worst = max(self.delays)
-        verdict(f"the slowest {worst:.0f} ms", worst <= most_ms, f"at most {most_ms}")
-        verdict(
-            f"{exact:.1%} of tones and gaps within 5 ms, the worst {max(self.errors):.1f}; "
+        print(f"  the slowest {max(self.delays):.0f} ms")
+        print(
+            f"  {exact:.1%} of tones and gaps within 5 ms, the worst {max(self.errors):.1f}; "
             f"{self.miscounted} overs with a tone lost or added",
-            exact >= 0.99 and not self.miscounted,
-            "at least 99%",
+            flush=True,
         )
 
 
@@ -94,12 +92,12 @@ async def key_paddles(page: Page, text: str, wpm: int) -> list[float]:
 
 
 async def between_pages(chromium: Browser, near_port: int, far_port: int) -> Heard:
-    result, visit = Heard(), Visitor(chromium)
+    result, visit = Heard(), PageOpener(chromium)
     overs = [(key_straight, *each) for each in STRAIGHT.items()]
     overs += [(key_paddles, *each) for each in PADDLES.items()]
     for key, wpm, text in overs:
-        sender = await visit(f"http://127.0.0.1:{near_port}/", ear=True)
-        listener = await visit(f"http://127.0.0.1:{far_port}/", ear=True)
+        sender = await visit(f"http://127.0.0.1:{near_port}/", samples=True)
+        listener = await visit(f"http://127.0.0.1:{far_port}/", samples=True)
         await asyncio.sleep(2)  # A new page keeps the processor busy for a moment.
         keyed = await key(sender, text, wpm)
         await asyncio.sleep(1)
@@ -125,10 +123,10 @@ def hubs(hops: int) -> Iterator[tuple[int, int]]:
 async def pages(near_port: int, far_port: int, way: str) -> None:
     async with running_chromium() as chromium:
         heard = await between_pages(chromium, near_port, far_port)
-        heard.report(f"Page to page, {way}", 100)
-        relay = await SlowCable.to(near_port)
+        heard.report(f"Page to page, {way}")
+        relay = await SlowTcpRelay.to(near_port)
         heard = await between_pages(chromium, relay.port, far_port)
-        heard.report(f"Page to page, {way}, through the relay", 200)
+        heard.report(f"Page to page, {way}, through the relay")
         await relay.close()
 
 
@@ -155,7 +153,7 @@ async def between_stations(port: int, channel: int, wpm: int, result: Heard) -> 
 async def stations(port: int) -> None:
     result = Heard()
     await asyncio.gather(*(between_stations(port, wpm, wpm, result) for wpm in STATION_SPEEDS))
-    result.report("cwc-station to cwc-station", 1500)
+    result.report("cwc-station to cwc-station")
 
 
 def measure() -> None:

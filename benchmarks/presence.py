@@ -7,7 +7,7 @@ import time
 from gateways.nats import codec
 from hub import Bus
 from hub.guard.limits import Limits
-from hub.mesh.envelope import Card, Envelope, Origin, PresenceNews
+from hub.mesh.envelope import Envelope, MeshPresence, Origin, RemoteMemberInfo
 from hub.mesh.mesh import Mesh
 from hub.rhythm.clock import SteadyClock
 
@@ -21,9 +21,11 @@ def main() -> None:
     for turn, name in enumerate(("join", "refresh")):
         spent_s = 0.0
         for room in range(ROOMS):
-            cards = tuple(Card(room * SIZE + n, f"N{room}X{n}", 70, "vail") for n in range(SIZE))
+            infos = tuple(
+                RemoteMemberInfo(room * SIZE + n, f"N{room}X{n}", 70, "vail") for n in range(SIZE)
+            )
             origin = Origin("B", 1, turn * ROOMS + room + 1)
-            envelope = Envelope(origin, f"room{room}", PresenceNews(cards, (), 60_000), 0, 64)
+            envelope = Envelope(origin, f"room{room}", MeshPresence(infos, (), 60_000), 0, 64)
             data, began_s = codec.encode(codec.Note(1, 0, envelope)), time.process_time()
             mesh.receive(None, codec.decode(data).body, 0)
             spent_s += time.process_time() - began_s

@@ -69,16 +69,16 @@ async def visit(rng, hubs):
     """Join some hub, key and chat a little, and leave politely or not."""
     hub, channel, callsign = rng.choice(hubs), rng.randint(10, 40), f"N{rng.randrange(10**6)}"
     if rng.random() < 0.7:
-        visitor = await Browser.open(hub.ws(str(channel)), Callsign=callsign)
-        await visitor.key("cq")
-        await visitor.send(Text=callsign)
-        visitor.socket.transport.abort() if rng.random() < 0.3 else await visitor.close()
+        opener = await Browser.open(hub.ws(str(channel)), Callsign=callsign)
+        await opener.key("cq")
+        await opener.send(Text=callsign)
+        opener.socket.transport.abort() if rng.random() < 0.3 else await opener.close()
     else:
-        visitor = await (await Station.open(hub.ports["bitoip"])).join(channel, callsign)
-        await visitor.key_text("cq")
+        opener = await (await Station.open(hub.ports["bitoip"])).join(channel, callsign)
+        await opener.key_text("cq")
         if rng.random() < 0.7:
-            visitor.send(b"\x96\0\0" + visitor.key.to_bytes(2))
-        await visitor.close()
+            opener.send(b"\x96\0\0" + opener.key.to_bytes(2))
+        await opener.close()
 
 
 async def test_the_lab_with_members_coming_and_going(world):

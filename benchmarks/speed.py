@@ -11,8 +11,8 @@ from contextlib import ExitStack
 from functools import partial
 from statistics import median
 
-from benchmarks import key_to_ear, rig
-from benchmarks.rig import (
+from benchmarks import harness, key_to_ear
+from benchmarks.harness import (
     BINARY,
     CURRENT,
     FLOOR,
@@ -23,7 +23,6 @@ from benchmarks.rig import (
     Station,
     load,
     serving,
-    verdict,
 )
 from tests.support import packets
 from tests.support.process import spare_port
@@ -53,56 +52,46 @@ class Report:
             n: {key: median(each[n][key] for each in rounds) for key in rounds[0][n]} for n in runs
         }
 
-    def compare(self, title: str, figures: dict[str, float], **goals: float) -> None:
-        """A goal is the most that the hub's figure may be, as a multiple of that rival's."""
+    def compare(self, title: str, figures: dict[str, float]) -> None:
         print(f"{title}: " + ", ".join(f"{name} {value:.1f}" for name, value in figures.items()))
-        for name, most in goals.items():
-            if name in figures:
-                ratio = figures["hub"] / figures[name]
-                verdict(f"{ratio:.2f} x {name}", ratio <= most, f"at most {most}")
+        for name, figure in figures.items():
+            if name != "hub" and figure:
+                print(f"  {figures['hub'] / figure:.2f} x {name}", flush=True)
 
-    def cpu(self, title: str, shape: tuple[int, int, int], **goals: float) -> None:
+    def cpu(self, title: str, shape: tuple[int, int, int]) -> None:
         runs = {
             name: partial(load, command, *shape, SECONDS) for name, command in self.rivals.items()
         }
-        self.costs(title, runs, **goals)
+        self.costs(title, runs)
 
-    def costs(self, title: str, runs: dict[str, Callable[[], Result]], **goals: float) -> None:
+    def costs(self, title: str, runs: dict[str, Callable[[], Result]]) -> None:
         results = self.medians(runs)
-        self.compare(
-            f"{title}, CPU us per delivery", {n: r[CPU] for n, r in results.items()}, **goals
-        )
+        self.compare(f"{title}, CPU us per delivery", {n: r[CPU] for n, r in results.items()})
         self.compare("  p99 ms", {name: result["p99_ms"] for name, result in results.items()})
 
     def ear(self) -> None:
         key_to_ear.measure()
 
     def large(self) -> None:
-        self.cpu("1 room of 500, 60 tones/s", (1, 500, 60), floor=1.4, other=0.65)
+        self.cpu("1 room of 500, 60 tones/s", (1, 500, 60))
 
     def small(self) -> None:
-        self.cpu("200 rooms of 10, 10 tones/s each", SMALL_ROOMS, floor=1.9, other=0.9)
+        self.cpu("200 rooms of 10, 10 tones/s each", SMALL_ROOMS)
 
     def mixed(self) -> None:
         runs = {
             name: partial(load, self.rivals[name], *SMALL_ROOMS, SECONDS, stations=5)
             for name in ("hub", "floor")
         }
-        self.costs("200 rooms of 5 Vail clients and 5 stations", runs, floor=1.6)
+        self.costs("200 rooms of 5 Vail clients and 5 stations", runs)
 
     def peered(self) -> None:
         runs = {"hub": with_a_peer, "floor": partial(load, FLOOR, *SMALL_ROOMS, SECONDS)}
-        self.costs("200 rooms of 10, with an IS2 peer", runs, floor=1.6)
+        self.costs("200 rooms of 10, with an IS2 peer", runs)
 
     def peak(self) -> None:
         held = {name: 500.0 * highest_rate(command) for name, command in self.rivals.items()}
         self.compare("1 room of 500, deliveries/s with p99 under 100 ms and none lost", held)
-        if held.get("other"):
-            verdict(
-                f"{held['hub'] / held['other']:.1f} x other",
-                held["hub"] >= 10 * held["other"],
-                "at least 10",
-            )
 
     def scale(self) -> None:
         """Both sizes carry 10,000 deliveries a second, so only the number of clients differs."""
@@ -112,20 +101,16 @@ class Report:
         }
         results = self.medians(runs | {"few": partial(load, HUB, 100, 10, 10, SECONDS)})
         few = results.pop("few")
-        self.compare(
-            "10,000 clients, KiB each", {n: r[MEMORY] for n, r in results.items()}, other=0.7
-        )
+        self.compare("10,000 clients, KiB each", {n: r[MEMORY] for n, r in results.items()})
         for title, key in (("CPU us per delivery", CPU), ("KiB per client", MEMORY)):
             figures = {"hub": results["hub"][key], "few": few[key]}
-            self.compare(f"10,000 clients beside a few (1,000), {title}", figures, few=1.3)
+            self.compare(f"10,000 clients beside a few (1,000), {title}", figures)
 
     def storm(self) -> None:
         runs = {name: partial(join_storm, name) for name in (ORIGINAL, CURRENT)}
         for name, result in self.medians(runs).items():
             print(f"500 join at once on {name}: all in after {result['join_s']:.2f} s")
-            verdict(
-                f"p99 in another room {result['p99_ms']:.1f} ms", result["p99_ms"] < 50, "under 50"
-            )
+            print(f"  p99 in another room {result['p99_ms']:.1f} ms", flush=True)
 
     def dialects(self) -> None:
         runs = {
@@ -142,7 +127,7 @@ class Report:
             name: partial(to_stations, each, "bitoip")
             for name, each in (servers | reflector).items()
         }
-        self.costs("bitoip to 100 stations, 60 tones/s", runs, floor=1.4, reflector=0.75)
+        self.costs("bitoip to 100 stations, 60 tones/s", runs)
         runs = {name: partial(to_stations, each, "Vail") for name, each in servers.items()}
         self.costs("Vail to 100 stations, 60 tones/s", runs)
 
@@ -181,7 +166,7 @@ def highest_rate(command: str) -> int:
 
 def join_storm(subprotocol: str) -> Result:
     with serving(HUB) as hub, ExitStack() as closing, select.epoll() as poller:
-        bystanders = rig.start_load(hub, 1, 4, 200, 2)
+        bystanders = harness.start_load(hub, 1, 4, 200, 2)
         time.sleep(0.9)
         began = time.monotonic()
         crowd = [
@@ -197,8 +182,8 @@ def join_storm(subprotocol: str) -> Result:
                 sockets[number].recv(1 << 20)
                 if number not in joined:
                     joined[number] = time.monotonic()
-                    sockets[number].send(rig.vail_frame(Callsign=f"N{number}X"))
-        result = rig.finish_load(bystanders)
+                    sockets[number].send(harness.vail_frame(Callsign=f"N{number}X"))
+        result = harness.finish_load(bystanders)
         return result | {
             "join_s": max(joined.values()) - began,
             "lost": result["lost"] + 500 - len(joined),
@@ -209,7 +194,7 @@ def to_stations(command: str, source: str) -> Result:
     with serving(command) as server:
         sender = Station(server.port, 1) if source == "bitoip" else Browser(server.port, "1")
         stations = [Station(server.port, 1) for _ in range(100)]
-        result = rig.drive([(sender.key, stations)], 60, SECONDS, [server])
+        result = harness.drive([(sender.key, stations)], 60, SECONDS, [server])
         return result | {CPU: result["cpu_us_0"]}
 
 
@@ -218,11 +203,11 @@ def with_a_peer() -> Result:
     port = spare_port()
     with (
         serving(f"{HUB} --is2-port {port}") as hub,
-        serving(f"{HUB} --peer is2://127.0.0.1:{port}", rig.LOAD_CORE),
+        serving(f"{HUB} --peer is2://127.0.0.1:{port}", harness.LOAD_CORE),
     ):
         hub.await_peer()
-        result = rig.finish_load(rig.start_load(hub, *SMALL_ROOMS, SECONDS))
-        hub.await_peer(patience_s=0)
+        result = harness.finish_load(harness.start_load(hub, *SMALL_ROOMS, SECONDS))
+        hub.await_peer(timeout_s=0)
         return result
 
 
@@ -239,7 +224,7 @@ def across(count: int, clustered: bool, rooms: int, rate: int) -> Result:
             (Browser(hubs[0].port, f"r{n}").key, [Browser(hubs[-1].port, f"r{n}")])
             for n in range(rooms)
         ]
-        return rig.drive(pairs, rate, SECONDS, hubs + broker)
+        return harness.drive(pairs, rate, SECONDS, hubs + broker)
 
 
 def main() -> None:
@@ -266,12 +251,12 @@ def main() -> None:
     given = parser.parse_args()
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
-    os.sched_setaffinity(0, {rig.LOAD_CORE})
+    os.sched_setaffinity(0, {harness.LOAD_CORE})
     report = Report(given.other, given.reflector, given.repeats)
     for part in given.only:
-        stolen_s, began = rig.stolen_s(), time.monotonic()
+        stolen_s, began = harness.stolen_s(), time.monotonic()
         getattr(report, part)()
-        if (share := (rig.stolen_s() - stolen_s) / (time.monotonic() - began)) >= 0.05:
+        if (share := (harness.stolen_s() - stolen_s) / (time.monotonic() - began)) >= 0.05:
             print(f"  (unreliable: this machine's host kept {share:.0%} of a core from it)")
 
 

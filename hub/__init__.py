@@ -1,6 +1,6 @@
 """The core of vailhub. It knows no wire format.
 
-The names in `__all__` are the public interface, for gateways: docs/writing-a-gateway.md describes
+The names in `__all__` are the public interface, for gateways: docs/developers/writing-a-gateway.md describes
 them. The modules that they come from, and all else in those, are private and may change.
 """
 

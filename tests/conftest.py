@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, settings
 from tests.support.bench import Bench
 from tests.support.kob import KobStation
 from tests.support.network import Network
-from tests.support.pages import CHROMIUM, Visitor, running_chromium
+from tests.support.pages import CHROMIUM, PageOpener, running_chromium
 from tests.support.peers import Browser, Morserino, Station, Udp
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, HubProcess, Process
 
@@ -142,10 +142,10 @@ async def chromium():
 
 @pytest.fixture
 async def visit(chromium):
-    yield (visitor := Visitor(chromium))
+    yield (opener := PageOpener(chromium))
     for context in chromium.contexts:
         await context.close()
-    assert visitor.troubles == []
+    assert opener.troubles == []
 
 
 @pytest.fixture

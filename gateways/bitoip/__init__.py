@@ -2,7 +2,7 @@
 
 from gateways.bitoip.client import BitoipClient
 from gateways.bitoip.codec import PROTOCOL
-from gateways.bitoip.reflector import Reflector
+from gateways.bitoip.server import BitoipServer
 from gateways.bitoip.settings import BitoipSettings
 from hub import Gateway, Hub
 
@@ -15,17 +15,17 @@ class BitoipGateway(Gateway[BitoipSettings]):
         super().__init__(hub, settings)
         for room in settings.channels.values():
             hub.check_room_name(room)
-        self._reflector = Reflector(hub.bus, settings)
+        self._server = BitoipServer(hub.bus, settings)
 
     async def start(self) -> list[str]:
-        addresses = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._reflector.receive)
+        addresses = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._server.receive)
         return [f"bitoip://{address}" for address in addresses]
 
     def tick(self) -> None:
-        self._reflector.tick()
+        self._server.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
-        self._reflector.clock_stepped(step_ns)
+        self._server.clock_stepped(step_ns)
 
     async def stop(self) -> None:
-        self._reflector.close()
+        self._server.close()

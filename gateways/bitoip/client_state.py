@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from gateways.bitoip import codec
-from gateways.bitoip.batching import Batching
 from gateways.bitoip.codec import PROTOCOL, Form, KeyEvents, KeyValue
-from gateways.bitoip.lead import retimer_for
+from gateways.bitoip.incoming import IncomingKeying
+from gateways.bitoip.outgoing import retimer_for
 from gateways.bitoip.settings import BitoipSettings
-from gateways.bitoip.timebase import Timebase
+from gateways.bitoip.station_clock import StationClock
 from hub import SECOND, Assembler, Dial, Heard, HeardKeying, Keying, Operator, Retimer
 from hub.guard import LruTable
-from hub.rhythm import HeldOffset, RoundTrips
+from hub.rhythm import OffsetPerOver, RoundTripOffset
 
 _CARRIERS = 256
 
@@ -24,8 +24,10 @@ class _Carrier:
     key: int = 0
     callsign: str = ""
     offset_ns: int = 0
-    timebase: Timebase = field(default_factory=Timebase)  # cwc-reflector corrects nobody's clock.
-    batching: Batching = field(default_factory=Batching)
+    clock: StationClock = field(
+        default_factory=StationClock
+    )  # cwc-reflector corrects nobody's clock.
+    incoming: IncomingKeying = field(default_factory=IncomingKeying)
     gathers: bool = False
 
 
@@ -42,10 +44,10 @@ class ClientState:
         self.keepalive_ns = int(settings.keepalive_s * SECOND)
         self.joined = False
         self.place = ""
-        self.server_clock = RoundTrips()
+        self.server_clock = RoundTripOffset()
         self._key: int | None = None
         self._syncs: OrderedDict[int, tuple[int, bool]] = OrderedDict()
-        self._inward, self._outward = HeldOffset(), HeldOffset()
+        self._inward, self._outward = OffsetPerOver(), OffsetPerOver()
         self._carriers: LruTable[int, _Carrier] = LruTable(
             _CARRIERS, lambda: _Carrier(settings.assembler())
         )
@@ -88,7 +90,7 @@ class ClientState:
     def receive(self, datagram: bytes) -> None:
         match codec.decode(datagram):
             case KeyEvents(_, (self._channel, key)) as packet if key != self._key and self.joined:
-                self._take_keying(key, packet)
+                self._handle_keying(key, packet)
             case codec.Confirm(self._channel, key):
                 self._key = key
                 # A vailhub answers this, and from then on names the carriers. Others ignore it.
@@ -118,7 +120,7 @@ class ClientState:
             self._syncs.popitem(last=False)
         self._emit(codec.TimeSync(given_ns))
 
-    def _take_keying(self, key: int, packet: KeyEvents) -> None:
+    def _handle_keying(self, key: int, packet: KeyEvents) -> None:
         carrier, (start_ns, _), (end_ns, _) = (
             self._carriers[key],
             packet.events[0],
@@ -130,7 +132,7 @@ class ClientState:
         held_ns = self._inward.for_keying(
             Keying((start_ns, end_ns + 1)), self.server_clock.offset_ns
         )
-        carrier.offset_ns = held_ns + carrier.timebase.inward_ns(
+        carrier.offset_ns = held_ns + carrier.clock.inward_ns(
             packet.form,
             start_ns + held_ns,
             end_ns + held_ns,
@@ -143,7 +145,7 @@ class ClientState:
         if keying:
             operator = Operator(f"key {carrier.key}", carrier.callsign)
             now_ns = self._clock.now_ns()
-            moved = carrier.batching.moved(keying, carrier.offset_ns, now_ns, carrier.gathers)
+            moved = carrier.incoming.moved(keying, carrier.offset_ns, now_ns, carrier.gathers)
             self._hear(HeardKeying(operator, moved))
 
     def _emit(self, packet: codec.Packet) -> None:

@@ -1,4 +1,4 @@
-"""bitoip packets, to and from bytes, in both forms. docs/bitoip.md has the layouts."""
+"""bitoip packets, to and from bytes, in both forms. docs/reference/bitoip.md has the layouts."""
 
 import struct
 from dataclasses import dataclass
@@ -184,7 +184,9 @@ def encode(packet: Packet) -> bytes:
         case Listen(Form.FIXED, channel, callsign):
             return struct.pack(">BH", LISTEN, channel) + _padded(callsign, _VALUE_BYTES)
         case Listen(_, channel, callsign, token):
-            return struct.pack(">BH", LISTEN, channel) + _ended(callsign, *filter(None, [token]))
+            return struct.pack(">BH", LISTEN, channel) + _join_with_nuls(
+                callsign, *filter(None, [token])
+            )
         case Confirm(channel, key):
             return _PAIR.pack(CONFIRM, channel, key)
         case Unlisten(channel, key):
@@ -193,7 +195,7 @@ def encode(packet: Packet) -> bytes:
             fields = _padded(name, _NAME_BYTES) + _padded(value, _VALUE_BYTES)
             return _PAIR.pack(KEY_VALUE, channel, key) + fields
         case KeyValue(_, channel, key, name, value):
-            return _PAIR.pack(KEY_VALUE, channel, key) + _ended(name, value)
+            return _PAIR.pack(KEY_VALUE, channel, key) + _join_with_nuls(name, value)
         case Channels(channels):
             return struct.pack(f">B{len(channels) + 1}H", CHANNELS, *channels, 0)
         case Version(protocol, program, latest_station):
@@ -286,7 +288,7 @@ def _decode_listen(data: bytes) -> Listen | None:
     channel, body = int.from_bytes(data[1:3]), data[3:]
     if len(body) == _VALUE_BYTES and (callsign := _unpadded(body)) is not None:
         return Listen(Form.FIXED, channel, callsign)
-    texts = _unended(body)
+    texts = _split_at_nuls(body)
     return Listen(Form.DRAFT, channel, *texts) if len(texts) in (1, 2) else None
 
 
@@ -294,7 +296,7 @@ def _decode_key_value(data: bytes) -> KeyValue | None:
     _, channel, key = _PAIR.unpack_from(data)
     body = data[_PAIR.size :]
     # Two strings that each end in one NUL read differently as padded fields, so they come first.
-    if len(texts := _unended(body)) == 2 and texts[0]:
+    if len(texts := _split_at_nuls(body)) == 2 and texts[0]:
         return KeyValue(Form.DRAFT, channel, key, *texts)
     name, value = _unpadded(body[:_NAME_BYTES]), _unpadded(body[_NAME_BYTES:])
     if len(body) == _NAME_BYTES + _VALUE_BYTES and name and value is not None:
@@ -312,9 +314,9 @@ def _unpadded(field: bytes) -> str | None:
     return None if b"\0" in text else text.decode(errors="replace")
 
 
-def _ended(*texts: str) -> bytes:
+def _join_with_nuls(*texts: str) -> bytes:
     return b"".join(text.replace("\0", "").encode() + b"\0" for text in texts)
 
 
-def _unended(body: bytes) -> list[str]:
+def _split_at_nuls(body: bytes) -> list[str]:
     return body.decode(errors="replace").split("\0")[:-1] if body.endswith(b"\0") else []

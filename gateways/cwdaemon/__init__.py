@@ -1,7 +1,7 @@
 """cwdaemon: what logging programs key through. It uses only the hub's public interface."""
 
 from gateways.cwdaemon.codec import PROTOCOL
-from gateways.cwdaemon.daemon import Daemon
+from gateways.cwdaemon.server import CwdaemonServer
 from gateways.cwdaemon.settings import CwdaemonSettings
 from hub import ConfigError, Gateway, Hub
 
@@ -15,19 +15,19 @@ class CwdaemonGateway(Gateway[CwdaemonSettings]):
         most = hub.bus.limits.callsign_chars
         if max(map(len, [settings.callsign, *settings.callsigns.values()])) > most:
             raise ConfigError(f"cwdaemon: a callsign has at most {most} characters")
-        self._daemon = Daemon(hub.bus, settings)
+        self._server = CwdaemonServer(hub.bus, settings)
 
     async def start(self) -> list[str]:
         found = await self.hub.listen_udp(
-            self.settings.port, PROTOCOL, self._daemon.receive, hosts=self.settings.host
+            self.settings.port, PROTOCOL, self._server.receive, hosts=self.settings.host
         )
         return [f"cwdaemon://{address}" for address in found]
 
     def tick(self) -> None:
-        self._daemon.tick()
+        self._server.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
-        self._daemon.clock_stepped(step_ns)
+        self._server.clock_stepped(step_ns)
 
     async def stop(self) -> None:
-        self._daemon.close()
+        self._server.close()

@@ -1,4 +1,4 @@
-"""A logger's requests, and the replies. docs/cwdaemon.md lists them."""
+"""A logger's requests, and the replies. docs/reference/cwdaemon.md lists them."""
 
 import re
 from enum import Enum
@@ -42,7 +42,7 @@ class Text(NamedTuple):
     reply: bytes | None = None
 
 
-class Order(NamedTuple):
+class CommandRequest(NamedTuple):
     command: Command
     value: int = 0
 
@@ -53,7 +53,7 @@ class ReplyWanted(NamedTuple):
     reply: bytes
 
 
-Request = Text | Order | ReplyWanted | None
+Request = Text | CommandRequest | ReplyWanted | None
 """None asks for nothing that a hub can do."""
 
 
@@ -69,13 +69,13 @@ def decode(data: bytes) -> Request:
     if (command := _COMMANDS.get(letter)) is None:
         raise Refusal("invalid", "invalid request: cwdaemon has no such command")
     if command not in _RANGES:
-        return Order(command)
+        return CommandRequest(command)
     least, most = _RANGES[command]
     if not _NUMBER.fullmatch(value) or not least <= int(value) <= most:
         raise Refusal(
             "invalid", f"invalid request: {command.name.lower()} is from {least} to {most}"
         )
-    return Order(command, int(value))
+    return CommandRequest(command, int(value))
 
 
 def encode_reply(reply: bytes) -> bytes:

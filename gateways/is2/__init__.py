@@ -2,11 +2,11 @@
 
 import asyncio
 
+from gateways.is2.client import Is2Client
 from gateways.is2.codec import PROTOCOL
 from gateways.is2.connection import Connection
-from gateways.is2.dialler import Dialler
-from gateways.is2.exchange import Exchange
-from gateways.is2.roles import Answering
+from gateways.is2.login_roles import ServerPeering
+from gateways.is2.peering_table import PeeringTable
 from gateways.is2.settings import Is2Settings
 from gateways.is2.tls import Tls
 from hub import Gateway, Hub, PeerStatus
@@ -26,42 +26,42 @@ class Is2Gateway(Gateway[Is2Settings]):
             for room in terms.private_rooms:
                 hub.check_room_name(room)
                 hub.bus.rooms.make_private(room)
-        self._exchange = Exchange(hub.bus, hub.mesh, settings)
+        self._peering_table = PeeringTable(hub.bus, hub.mesh, settings)
         self._handshakes = Handshakes(hub.bus, PROTOCOL)
-        self._diallers = [
-            Dialler(self._exchange, hub.certificates, peer, n)
+        self._clients = [
+            Is2Client(self._peering_table, hub.certificates, peer, n)
             for n, peer in enumerate(settings.peers, 1)
         ]
         self._dialling: list[asyncio.Task[None]] = []
 
     async def start(self) -> list[str]:
         addresses = await self.hub.listen_tcp(self.settings.port, self._accept)
-        self._dialling = [self.hub.spawn(dialler.run()) for dialler in self._diallers]
+        self._dialling = [self.hub.spawn(client.run()) for client in self._clients]
         return [f"{'is2s' if self._tls else 'is2'}://{address}" for address in addresses]
 
     def tick(self) -> None:
         self._handshakes.tick()
-        self._exchange.tick()
+        self._peering_table.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
-        for peering in self._exchange.up():
+        for peering in self._peering_table.up():
             peering.clock_stepped(step_ns)
 
     def peers(self) -> list[PeerStatus]:
-        answered = [peering.status() for peering in self._exchange.up() if not peering.dialled]
-        return [dialler.status() for dialler in self._diallers] + answered
+        answered = [peering.status() for peering in self._peering_table.up() if not peering.dialled]
+        return [client.status() for client in self._clients] + answered
 
     async def stop(self) -> None:
         self._handshakes.close()
         for task in self._dialling:
             task.cancel()
-        self.hub.mesh.farewell()
-        for peering in list(self._exchange.peerings):
+        self.hub.mesh.announce_shutdown()
+        for peering in list(self._peering_table.peerings):
             peering.close("the hub is shutting down")
 
     def _accept(self) -> Connection:
         return Connection(
-            lambda connection: Answering(self._exchange, connection),
+            lambda connection: ServerPeering(self._peering_table, connection),
             Tls(self._tls, None) if self._tls else None,
             self.hub.bus.limits.backlog_bytes,
             self._handshakes,

@@ -25,10 +25,10 @@ class Rights:
     sends: tuple[RoomFilter, ...]
     private_rooms: tuple[str, ...]
 
-    def gives(self, room: str, private: bool) -> bool:
+    def sends_room(self, room: str, private: bool) -> bool:
         return room in self.private_rooms if private else _all_allow(self.sends, room)
 
-    def takes(self, room: str, private: bool) -> bool:
+    def accepts_room(self, room: str, private: bool) -> bool:
         return room in self.private_rooms if private else _all_allow(self.receives, room)
 
 

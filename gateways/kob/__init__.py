@@ -2,8 +2,8 @@
 
 from gateways.kob.client import KobClient
 from gateways.kob.codec import PROTOCOL
+from gateways.kob.server import KobServer
 from gateways.kob.settings import KobSettings
-from gateways.kob.switchboard import Switchboard
 from hub import Gateway, Hub
 
 
@@ -15,14 +15,14 @@ class KobGateway(Gateway[KobSettings]):
         super().__init__(hub, settings)
         for room in settings.wires.values():
             hub.check_room_name(room)
-        self._switchboard = Switchboard(hub.bus, settings)
+        self._server = KobServer(hub.bus, settings)
 
     async def start(self) -> list[str]:
-        found = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._switchboard.receive)
+        found = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._server.receive)
         return [f"kob://{address}" for address in found]
 
     def tick(self) -> None:
-        self._switchboard.tick()
+        self._server.tick()
 
     async def stop(self) -> None:
-        self._switchboard.close()
+        self._server.close()

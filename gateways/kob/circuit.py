@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from gateways.kob import codec
-from gateways.kob.codec import LATCH, LONG_AGO, MOST_VALUES, UNLATCH, Code, Long
+from gateways.kob.codec import LATCH, LONG_AGO, MOST_VALUES, UNLATCH, Code, DataPacket
 
 _MOST_NUMBER = 2**31 - 1
 
@@ -22,7 +22,7 @@ class Circuit:
         self._opened_by: str | None = None
 
     def identity(self, name: str, text: str) -> bytes:
-        return codec.encode(Long(name, self._number, (), text, self._pin))
+        return codec.encode(DataPacket(name, self._number, (), text, self._pin))
 
     def play(self, name: str, code: Code, text: str = "") -> None:
         first = next((value for value in code if value > 0), 0)
@@ -38,7 +38,7 @@ class Circuit:
 
     def _send_code(self, name: str, code: Code, text: str = "") -> None:
         self._number = self._number % _MOST_NUMBER + 1
-        self._send(codec.encode(Long(name, self._number, code, text, self._pin)))
+        self._send(codec.encode(DataPacket(name, self._number, code, text, self._pin)))
         self._opened_by = None if code[-1] == LATCH else name
         if last := next((value for value in reversed(code) if value > 0), 0):
             self._is_latched = last == LATCH

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import partial
 
 from gateways.kob import codec
-from gateways.kob.chain import Chain
 from gateways.kob.circuit import Circuit
-from gateways.kob.codec import OWN_TEXT, Ack, Connect, Disconnect, Long, TurnedAway
+from gateways.kob.codec import OWN_TEXT, Ack, Connect, DataPacket, Disconnect, Rejection
+from gateways.kob.incoming import IncomingCode
+from gateways.kob.outgoing import OutgoingCode
+from gateways.kob.sender_queue import OutgoingPacket, SenderQueue
 from gateways.kob.settings import KobSettings
-from gateways.kob.turns import Piece, Turns
-from gateways.kob.writer import Writer
 from hub import (
     SECOND,
     Dial,
@@ -48,9 +48,11 @@ class ClientState:
         self.joined = False
         self.round_trip_ns: int | None = None
         self._circuit = Circuit(send, dial.token or pin)
-        self._turns = Turns(dial.clock, self._play, self._close, lambda _: None)
-        self._writers: LruTable[str | int, Writer] = LruTable(_MOST_NAMES, partial(Writer, latches))
-        self._chains: LruTable[str, Chain] = LruTable(_MOST_NAMES, Chain)
+        self._queue = SenderQueue(dial.clock, self._play, self._close, lambda _: None)
+        self._outgoing: LruTable[str | int, OutgoingCode] = LruTable(
+            _MOST_NAMES, partial(OutgoingCode, latches)
+        )
+        self._incoming: LruTable[str, IncomingCode] = LruTable(_MOST_NAMES, IncomingCode)
         self._names: dict[str, int] = {}  # When each was last heard.
         self._links: dict[str, int] = {}
         self._answered_place = ""
@@ -75,7 +77,7 @@ class ClientState:
 
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
-        self._turns.tick()
+        self._queue.tick()
         if now_ns - self._asked_ns >= self.keepalive_ns:
             self.greet()
             _forget_silent(self._links, now_ns)
@@ -84,8 +86,8 @@ class ClientState:
 
     def key(self, operator: Operator, keying: Keying) -> None:
         name = codec.split_pin(operator.callsign)[0] or self._name
-        for code in self._writers[operator.id].write(keying, self._clock.now_ns()):
-            self._turns.offer(Piece(operator.id, name, code))
+        for code in self._outgoing[operator.id].write(keying, self._clock.now_ns()):
+            self._queue.offer(OutgoingPacket(operator.id, name, code))
 
     def receive(self, datagram: bytes) -> None:
         match packet := codec.decode(datagram):
@@ -95,27 +97,27 @@ class ClientState:
                 self.joined |= self._acks > 1
                 if self._acks == 1:
                     self.round_trip_ns = self._clock.monotonic_ns() - self._asked_ns
-            case TurnedAway(why):
+            case Rejection(why):
                 self._acks = -1
                 raise Disconnected(f"the server refused: {why}")
-            case Long(name):
+            case DataPacket(name):
                 if _note(self._names, name, self._clock.monotonic_ns()):
                     self._list()
-                self._take_code(packet) if packet.code else self._take_identity(packet)
+                self._handle_code(packet) if packet.code else self._handle_identity(packet)
 
-    def _take_identity(self, packet: Long) -> None:
-        self._chains[packet.name].note_identity(packet.number)
+    def _handle_identity(self, packet: DataPacket) -> None:
+        self._incoming[packet.name].note_identity(packet.number)
         link = _LINK_TEXT.fullmatch(packet.text) if self._link_id else None
         if link and _note(self._links, link[1], self._clock.monotonic_ns()):
             self._identify()  # So that the other link need not wait to learn of this one.
 
-    def _take_code(self, packet: Long) -> None:
-        chain, now_ns = self._chains[packet.name], self._clock.now_ns()
-        if chain.is_copy(packet, now_ns):
+    def _handle_code(self, packet: DataPacket) -> None:
+        incoming, now_ns = self._incoming[packet.name], self._clock.now_ns()
+        if incoming.is_copy(packet, now_ns):
             return
-        keying = chain.take(packet.code, now_ns)
+        keying = incoming.take(packet.code, now_ns)
         if self._link_id:  # Whoever runs `send` has chosen the moment.
-            self._turns.overhear(Piece(None, packet.name, packet.code, by_station=True))
+            self._queue.note_remote(OutgoingPacket(None, packet.name, packet.code, by_station=True))
         if keying:
             self._hear(HeardKeying(_operator(packet.name), keying))
 
@@ -125,8 +127,8 @@ class ClientState:
     def _list(self) -> None:
         self._hear(HeardRoster(tuple(map(_operator, self._names))))
 
-    def _play(self, piece: Piece) -> None:
-        self._circuit.play(piece.name, piece.code)
+    def _play(self, packet: OutgoingPacket) -> None:
+        self._circuit.play(packet.name, packet.code)
 
     def _close(self) -> None:
         if self._latches:

@@ -1,4 +1,4 @@
-"""The packets of MorseKOB and CWCom. docs/kob.md has the layout."""
+"""The packets of MorseKOB and CWCom. docs/reference/kob.md has the layout."""
 
 import re
 import struct
@@ -19,7 +19,7 @@ MOST_VALUES = 50
 OWN_TEXT = "vailhub"
 """Starts the text of our IDs, where a program names itself."""
 
-_DISCONNECT, _LONG, _CONNECT, _ACK, _TURNED_AWAY = 2, 3, 4, 5, 6
+_DISCONNECT, _DATA, _CONNECT, _ACK, _REJECTION = 2, 3, 4, 5, 6
 _SHORT = struct.Struct("<HH")
 _LAYOUT = struct.Struct("<HH128s4xiiii51ii128s8x")
 _SLOTS, _TEXT_BYTES = 51, 127
@@ -46,11 +46,11 @@ class Ack(NamedTuple):
     """Only from a vailhub, and only to a link."""
 
 
-class TurnedAway(NamedTuple):
+class Rejection(NamedTuple):
     why: str
 
 
-class Long(NamedTuple):
+class DataPacket(NamedTuple):
     """An ID if it has no code."""
 
     name: str
@@ -60,7 +60,7 @@ class Long(NamedTuple):
     pin: str = ""
 
 
-Packet = Connect | Disconnect | Ack | TurnedAway | Long
+Packet = Connect | Disconnect | Ack | Rejection | DataPacket
 
 
 def split_pin(name: str) -> tuple[str, str]:
@@ -83,25 +83,25 @@ def played_ms(value: int) -> int:
 
 def decode(data: bytes) -> Packet:
     command, size = int.from_bytes(data[:2], "little"), len(data)
-    if command == _LONG and size == _LAYOUT.size:
-        return _decode_long(data)
+    if command == _DATA and size == _LAYOUT.size:
+        return _decode_data(data)
     if command == _CONNECT and size == _SHORT.size:
         return Connect(_SHORT.unpack(data)[1])
     if command == _DISCONNECT and size in (2, _SHORT.size):
         return Disconnect()
     if command == _ACK and size >= 2:
         return Ack(_read(data[2:]))
-    if command == _TURNED_AWAY and size >= _SHORT.size:
-        return TurnedAway(_read(data[_SHORT.size :]))
+    if command == _REJECTION and size >= _SHORT.size:
+        return Rejection(_read(data[_SHORT.size :]))
     raise Refusal("invalid", "invalid packet: not one of MorseKOB's")
 
 
 def encode(packet: Packet) -> bytes:
     match packet:
-        case Long(name, number, code, text, pin):
+        case DataPacket(name, number, code, text, pin):
             suffix = f"#{pin}" if pin else ""
             return _LAYOUT.pack(
-                _LONG,
+                _DATA,
                 _LAYOUT.size - _SHORT.size,
                 _write(name[: _TEXT_BYTES - len(suffix)] + suffix),
                 number,
@@ -117,11 +117,11 @@ def encode(packet: Packet) -> bytes:
             return _SHORT.pack(_DISCONNECT, 0)
         case Ack(place):
             return _ACK.to_bytes(2, "little") + _write(place)
-        case TurnedAway(why):
-            return _SHORT.pack(_TURNED_AWAY, len(_write(why))) + _write(why)
+        case Rejection(why):
+            return _SHORT.pack(_REJECTION, len(_write(why))) + _write(why)
 
 
-def _decode_long(data: bytes) -> Long:
+def _decode_data(data: bytes) -> DataPacket:
     _, _, name, number, _, _, _, *slots, count, text = _LAYOUT.unpack(data)
     if not 0 <= count <= _SLOTS:
         raise Refusal("invalid", f"invalid packet: the count must be from 0 to {_SLOTS}")
@@ -129,7 +129,7 @@ def _decode_long(data: bytes) -> Long:
     if sum(map(played_ms, code)) > _LONGEST_PACKET_MS:
         raise Refusal("invalid", "invalid packet: it lasts for over a minute")
     name, pin = split_pin(_read(name))
-    return Long(name, number, code, _read(text), pin)
+    return DataPacket(name, number, code, _read(text), pin)
 
 
 def _read(field: bytes) -> str:

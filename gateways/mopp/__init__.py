@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from gateways.mopp.chatroom import Chatroom
 from gateways.mopp.client import MoppClient
 from gateways.mopp.codec import PROTOCOL
+from gateways.mopp.server import MoppServer
 from gateways.mopp.settings import MoppSettings
 from hub import Gateway, Hub
 
@@ -18,18 +18,18 @@ class MoppGateway(Gateway[MoppSettings]):
         self._rooms = {settings.port: settings.room, **settings.ports}
         for room in self._rooms.values():
             hub.check_room_name(room)
-        self._chatroom = Chatroom(hub.bus, settings)
+        self._server = MoppServer(hub.bus, settings)
 
     async def start(self) -> list[str]:
         addresses = []
         for port, room in self._rooms.items():
             addresses += await self.hub.listen_udp(
-                port, PROTOCOL, partial(self._chatroom.receive, room)
+                port, PROTOCOL, partial(self._server.receive, room)
             )
         return [f"mopp://{address}" for address in addresses]
 
     def tick(self) -> None:
-        self._chatroom.tick()
+        self._server.tick()
 
     async def stop(self) -> None:
-        self._chatroom.close()
+        self._server.close()

@@ -12,9 +12,10 @@ from enum import Enum, auto
 
 from gateways.mopp import codec
 from gateways.mopp.codec import Word
-from gateways.mopp.serials import Serials
+from gateways.mopp.incoming import IncomingWords
+from gateways.mopp.outgoing import READING_NS_PER_TICK, OutgoingWords
+from gateways.mopp.serial_numbers import SerialNumbers
 from gateways.mopp.settings import MoppSettings
-from gateways.mopp.words import READING_NS_PER_TICK, Player, Scribe
 from hub import SECOND, Dial, Disconnected, Heard, HeardKeying, Keying, Operator, Refusal
 
 _OWN_WPM = 20
@@ -28,10 +29,10 @@ _KEEPALIVES_PER_HEARTBEAT = 6
 _SOMEONE = Operator(0)  # A server does not say whose word it is.
 
 
-class _Server(Enum):
+class _ServerKind(Enum):
     PLAIN = auto()
     """m32_chat_server, or one unknown. An empty datagram may crash it. Leaves on `:bye`."""
-    WELCOMING = auto()
+    CHATSERVER_MOPP_UDP = auto()
     """chatserver-mopp-udp. Forgets a client that sends no empty datagram. Leaves on `:qrt`."""
     VAILHUB = auto()
 
@@ -52,9 +53,9 @@ class ClientState:
         self.joined = False
         self.place = ""
         self.ending: Disconnected | None = None
-        self._server: _Server | None = None
-        self._player, self._serials = Player(), Serials()
-        self._scribe: Scribe[str | int] = Scribe(dial.clock, self._send_word)
+        self._server: _ServerKind | None = None
+        self._incoming, self._serials = IncomingWords(), SerialNumbers()
+        self._outgoing: OutgoingWords[str | int] = OutgoingWords(dial.clock, self._send_word)
         self._has_greeted = False
         self._serial = self._welcome_serial = _HI_SERIAL
         self._sent_words: deque[bytes] = deque(maxlen=16)
@@ -62,7 +63,7 @@ class ClientState:
         self._heard_ns = self._sent_ns = self._welcome_ends_ns = self._hi_ends_ns = 0
 
     def greet(self) -> None:
-        if self._server is _Server.VAILHUB:
+        if self._server is _ServerKind.VAILHUB:
             self._send_mark()
         elif (
             not self._has_greeted
@@ -72,64 +73,64 @@ class ClientState:
 
     def farewell(self) -> None:
         if self._server:
-            text = codec.QRT if self._server is _Server.WELCOMING else codec.BYE
+            text = codec.QRT if self._server is _ServerKind.CHATSERVER_MOPP_UDP else codec.BYE
             self._send_next(Word.of(text, _OWN_WPM))
 
     def key(self, operator: Operator, keying: Keying) -> None:
-        self._scribe.hear(operator.id, keying)
+        self._outgoing.hear(operator.id, keying)
 
     def receive(self, datagram: bytes) -> None:
         self._heard_ns = self._clock.monotonic_ns()
         if datagram == codec.KEEPALIVE:
             if self._server is None:
-                self._meet(_Server.PLAIN)  # Its greeting was lost.
-            elif self._server is _Server.WELCOMING:
+                self._set_server_kind(_ServerKind.PLAIN)  # Its greeting was lost.
+            elif self._server is _ServerKind.CHATSERVER_MOPP_UDP:
                 self._send(codec.KEEPALIVE)
         elif datagram.startswith(codec.LINK_MARK):
             self.place = datagram.removeprefix(codec.LINK_MARK).decode(errors="replace")
             self.joined = True
-        elif self._server is _Server.WELCOMING and datagram in self._sent_words:
+        elif self._server is _ServerKind.CHATSERVER_MOPP_UDP and datagram in self._sent_words:
             self._sent_words.remove(datagram)  # Any of its users can switch echo on for all.
         else:
             with suppress(Refusal):
                 word = codec.decode(datagram)
-                self._take_word(word) if self._server else self._take_greeting(word)
+                self._handle_word(word) if self._server else self._handle_greeting(word)
 
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
         unsent_ns, heard_ns = now_ns - self._sent_ns, self._heard_ns
-        if self._server is not _Server.VAILHUB:
+        if self._server is not _ServerKind.VAILHUB:
             # These send keepalives only while nobody is sending, ourselves included.
             heard_ns = max(heard_ns, self._sent_ns)
         if now_ns - heard_ns > _MISSED_KEEPALIVES * self._keepalive_ns:
             self.ending = self.ending or Forgotten("the server has stopped answering")
-        elif self._server is _Server.VAILHUB:
+        elif self._server is _ServerKind.VAILHUB:
             if now_ns >= self._next_mark_ns:
                 self._send_mark()
-        elif self._server is _Server.WELCOMING and (
+        elif self._server is _ServerKind.CHATSERVER_MOPP_UDP and (
             unsent_ns >= _KEEPALIVES_PER_HEARTBEAT * self._keepalive_ns
         ):
             self._send(codec.KEEPALIVE)
-        self._scribe.tick(now_ns + READING_NS_PER_TICK)
+        self._outgoing.tick(now_ns + READING_NS_PER_TICK)
 
-    def _take_greeting(self, word: Word) -> None:
+    def _handle_greeting(self, word: Word) -> None:
         if word.text == codec.FULL:
             self.ending = Disconnected("the server is full")
         elif word.text == codec.QRV and word.serial == 0:
-            self._server = _Server.VAILHUB
+            self._server = _ServerKind.VAILHUB
             self._send_mark()
         elif word.serial == _HI_SERIAL and _WELCOME.fullmatch(word.text):
             self._welcome_ends_ns = self._heard_ns + _WELCOME_NS
-            self._meet(_Server.WELCOMING)
+            self._set_server_kind(_ServerKind.CHATSERVER_MOPP_UDP)
         else:
-            self._meet(_Server.PLAIN)
+            self._set_server_kind(_ServerKind.PLAIN)
 
-    def _meet(self, server: _Server) -> None:
+    def _set_server_kind(self, server: _ServerKind) -> None:
         self._server, self.joined = server, True
 
-    def _take_word(self, word: Word) -> None:
+    def _handle_word(self, word: Word) -> None:
         text, now_ns = word.text, self._heard_ns
-        if self._server is _Server.WELCOMING:
+        if self._server is _ServerKind.CHATSERVER_MOPP_UDP:
             if text == "WELCOME" and now_ns < self._hi_ends_ns:  # It took laughter for a newcomer.
                 self._welcome_ends_ns, self._welcome_serial = now_ns + _WELCOME_NS, word.serial
             is_welcoming = now_ns < self._welcome_ends_ns and word.serial == self._welcome_serial
@@ -138,13 +139,13 @@ class ClientState:
         elif text == codec.BYE:
             was_idle = now_ns - self._sent_ns > _MISSED_KEEPALIVES * self._keepalive_ns
             self.ending = (Forgotten if was_idle else Disconnected)("the server said goodbye")
-        elif self._server is _Server.VAILHUB and word.serial == 0:
+        elif self._server is _ServerKind.VAILHUB and word.serial == 0:
             if text == codec.KEY_HI:
                 self.ending = Forgotten("the server has forgotten us")
             if text == codec.QRV:
                 return
         if not word.is_command and self._serials.is_new(word, now_ns):
-            self._hear(HeardKeying(_SOMEONE, self._player.play(word, self._clock.now_ns())))
+            self._hear(HeardKeying(_SOMEONE, self._incoming.to_keying(word, self._clock.now_ns())))
 
     def _send_word(self, _source: str | int, word: Word) -> None:
         if self.joined and not word.is_command:

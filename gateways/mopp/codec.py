@@ -1,4 +1,4 @@
-"""MOPP datagrams, to and from bytes. docs/mopp.md has the layout."""
+"""MOPP datagrams, to and from bytes. docs/reference/mopp.md has the layout."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ KEEPALIVE = b""
 HI, BYE, QRT, QRV, QSY, USR = "HI", ":BYE", ":QRT", "QRV", ":QSY", ":USR"
 FULL, KEY_HI = ":QRL", ":KEYHI"
 # Not MOPP: its version bits are 00. A client sends it, with its tag if it is a link, only to a
-# vailhub, which answers with it and its place.
+# vailhub, which answers with it and a digest of the room.
 LINK_MARK = b"\0vailhub "
 
 _VERSION = "01"

@@ -10,7 +10,7 @@ from hub import SECOND, ConfigError, Disconnected, Gateway, Hub, PeerStatus
 from hub.errors import describe
 from hub.net import Backoff, parse_url
 
-# The server is the operator's own, so there is no need to be as polite as with a stranger's.
+# The hub's owner runs this server too, so it is tried more often than other people's.
 _REDIAL_S, _MOST_TIMES = 0.5, 8
 _FIRST_TRY_S = 2
 
@@ -56,7 +56,7 @@ class NatsGateway(Gateway[NatsSettings]):
         return [server, *(self._node.others() if self._node and is_up else [])]
 
     async def stop(self) -> None:
-        self.hub.mesh.farewell()
+        self.hub.mesh.announce_shutdown()
         self._task.cancel()
         await asyncio.wait([self._task])
 

@@ -7,10 +7,19 @@ from typing import Any
 import orjson
 
 from hub import Keying, LinkEnd, Refusal
-from hub.admin import Seat
+from hub.admin import MemberDetails
 from hub.bus import ChatLine, RoomSettings
-from hub.guard import Order, parse_networks
-from hub.mesh import Card, ChatNews, Envelope, KeyDownNews, KeyingNews, News, Origin, PresenceNews
+from hub.guard import AdminAction, parse_networks
+from hub.mesh import (
+    Envelope,
+    MeshChat,
+    MeshEvent,
+    MeshKeyDown,
+    MeshKeying,
+    MeshPresence,
+    Origin,
+    RemoteMemberInfo,
+)
 
 PROTOCOL = "nats"
 
@@ -37,28 +46,28 @@ class History:
 
 
 @dataclass(frozen=True, slots=True)
-class Orders:
-    orders: tuple[Order, ...]
+class AdminActions:
+    actions: tuple[AdminAction, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class RollCall:
+class DetailsRequest:
     """An admin wants to know of every node's members."""
 
 
 @dataclass(frozen=True, slots=True)
-class Seats:
-    """Some of the answer to a roll call: each member's id, with its seat."""
+class DetailsReply:
+    """Part of the answer to a `DetailsRequest`: each member's id, with its details."""
 
-    seats: tuple[tuple[int, Seat], ...]
+    member_details: tuple[tuple[int, MemberDetails], ...]
     is_last: bool
 
 
-Body = Envelope | Probe | Answer | History | Orders | RollCall | Seats
+Body = Envelope | Probe | Answer | History | AdminActions | DetailsRequest | DetailsReply
 
 
 @dataclass(frozen=True, slots=True)
-class Note:
+class NodeMessage:
     node: int
     sent_ns: int
     body: Body
@@ -83,15 +92,15 @@ class Subjects:
         return f"{self.keying(room)}-live"
 
 
-def encode(note: Note) -> bytes:
+def encode(message: NodeMessage) -> bytes:
     fields: list[Any]
-    match note.body:
-        case Envelope(origin, room, news, sent_ns, hops_left, offset_ns, private, decoder):
+    match message.body:
+        case Envelope(origin, room, payload, sent_ns, hops_left, offset_ns, private, decoder):
             fields = [
                 "news",
                 [*origin],
                 room,
-                _pack(news),
+                _pack(payload),
                 sent_ns,
                 hops_left,
                 offset_ns,
@@ -104,19 +113,19 @@ def encode(note: Note) -> bytes:
             fields = ["answer", name, asked_ns]
         case History(room, flags, lines):
             fields = ["history", room, flags.private, flags.decoder, [[*line] for line in lines]]
-        case Orders(orders):
-            fields = ["orders", [astuple(order) for order in orders]]
-        case RollCall():
+        case AdminActions(actions):
+            fields = ["orders", [astuple(action) for action in actions]]
+        case DetailsRequest():
             fields = ["roll"]
-        case Seats(seats, is_last):
-            fields = ["seats", [[number, *seat] for number, seat in seats], is_last]
-    return orjson.dumps([note.node, note.sent_ns, *fields])
+        case DetailsReply(member_details, is_last):
+            fields = ["seats", [[number, *details] for number, details in member_details], is_last]
+    return orjson.dumps([message.node, message.sent_ns, *fields])
 
 
-def decode(data: bytes) -> Note:
+def decode(data: bytes) -> NodeMessage:
     try:
         node, sent_ns, *fields = orjson.loads(data)
-        return Note(_natural(node), _time(sent_ns), _body(fields))
+        return NodeMessage(_unsigned(node), _time(sent_ns), _body(fields))
     except (ValueError, TypeError):
         raise Refusal("invalid", "not a message from a vailhub node") from None
 
@@ -127,20 +136,20 @@ def _body(fields: list[Any]) -> Body:
             "news",
             [str(hub), run, sequence],
             str(room),
-            news,
+            payload,
             sent_ns,
             hops,
             offset_ns,
             bool(private),
             bool(decoder),
         ]:
-            origin = Origin(hub, _natural(run), _natural(sequence))
+            origin = Origin(hub, _unsigned(run), _unsigned(sequence))
             return Envelope(
                 origin,
                 room,
-                _unpack(news),
+                _unpack(payload),
                 _time(sent_ns),
-                _natural(hops),
+                _unsigned(hops),
                 _time(offset_ns),
                 private,
                 decoder,
@@ -151,68 +160,72 @@ def _body(fields: list[Any]) -> Body:
             return Answer(name, _time(asked_ns))
         case ["history", str(room), bool(private), bool(decoder), list(lines)]:
             read = (
-                ChatLine(_natural(i), _time(at), _text(who), _text(text))
+                ChatLine(_unsigned(i), _time(at), _text(who), _text(text))
                 for i, at, who, text in lines
             )
             return History(room, RoomSettings(private, decoder), tuple(read))
-        case ["orders", list(orders)]:
-            return Orders(tuple(Order(*order) for order in orders))
+        case ["orders", list(actions)]:
+            return AdminActions(tuple(AdminAction(*action) for action in actions))
         case ["roll"]:
-            return RollCall()
-        case ["seats", list(seats), bool(is_last)]:
-            return Seats(tuple(map(_seat, seats)), is_last)
+            return DetailsRequest()
+        case ["seats", list(member_details), bool(is_last)]:
+            return DetailsReply(tuple(map(_details, member_details)), is_last)
     raise ValueError
 
 
-def _seat(fields: Any) -> tuple[int, Seat]:
+def _details(fields: Any) -> tuple[int, MemberDetails]:
     match fields:
         case [number, str(address), bool(keying), bool(muted), bool(stuck)]:
             parse_networks(filter(None, [address]))
-            return _natural(number), Seat(address, keying, muted, stuck)
+            return _unsigned(number), MemberDetails(address, keying, muted, stuck)
     raise ValueError
 
 
-def _pack(news: News) -> list[Any]:
-    match news:
-        case KeyingNews(card, keying):
-            return ["keying", _pack_card(card), keying.edges, keying.wpm]
-        case KeyDownNews(card, start_ns, held_ns):
-            return ["down", _pack_card(card), start_ns, held_ns]
-        case ChatNews(card, line_id, stamp_ns, text):
-            return ["chat", _pack_card(card), line_id, stamp_ns, text]
-        case PresenceNews(here, gone, valid_ms):
-            return ["presence", [_pack_card(card) for card in here], gone, valid_ms]
+def _pack(payload: MeshEvent) -> list[Any]:
+    match payload:
+        case MeshKeying(info, keying):
+            return ["keying", _pack_member_info(info), keying.edges, keying.wpm]
+        case MeshKeyDown(info, start_ns, held_ns):
+            return ["down", _pack_member_info(info), start_ns, held_ns]
+        case MeshChat(info, line_id, stamp_ns, text):
+            return ["chat", _pack_member_info(info), line_id, stamp_ns, text]
+        case MeshPresence(here, gone, valid_ms):
+            return ["presence", [_pack_member_info(info) for info in here], gone, valid_ms]
 
 
-def _unpack(fields: Any) -> News:
+def _unpack(fields: Any) -> MeshEvent:
     match fields:
-        case ["keying", card, list(edges), int(wpm) | float(wpm)]:
-            return KeyingNews(_card(card), Keying(tuple(map(_time, edges)), wpm))
-        case ["down", card, start_ns, held_ns]:
-            return KeyDownNews(_card(card), _time(start_ns), _natural(held_ns))
-        case ["chat", card, line_id, stamp_ns, str(text)]:
-            return ChatNews(_card(card), _natural(line_id), _time(stamp_ns), text)
+        case ["keying", info, list(edges), int(wpm) | float(wpm)]:
+            return MeshKeying(_member_info(info), Keying(tuple(map(_time, edges)), wpm))
+        case ["down", info, start_ns, held_ns]:
+            return MeshKeyDown(_member_info(info), _time(start_ns), _unsigned(held_ns))
+        case ["chat", info, line_id, stamp_ns, str(text)]:
+            return MeshChat(_member_info(info), _unsigned(line_id), _time(stamp_ns), text)
         case ["presence", list(here), list(gone), int(valid_ms)] if 0 <= valid_ms < 2**32:
-            return PresenceNews(tuple(map(_card, here)), tuple(map(_natural, gone)), valid_ms)
+            return MeshPresence(
+                tuple(map(_member_info, here)), tuple(map(_unsigned, gone)), valid_ms
+            )
     raise ValueError
 
 
-def _pack_card(card: Card) -> list[Any]:
-    link = card.link
+def _pack_member_info(info: RemoteMemberInfo) -> list[Any]:
+    link = info.link
     end = link and [link.id, link.dialled, sorted(link.places), link.resting]
-    return [card.id, card.callsign, card.pitch, card.protocol, end]
+    return [info.id, info.callsign, info.pitch, info.protocol, end]
 
 
-def _card(fields: Any) -> Card:
+def _member_info(fields: Any) -> RemoteMemberInfo:
     member_id, callsign, pitch, protocol, end = fields
     link = None
     if end is not None:
         link_id, dialled, places, resting = end
         link = LinkEnd(_text(link_id), bool(dialled), frozenset(map(_text, places)), bool(resting))
-    return Card(_natural(member_id), _text(callsign), _natural(pitch), _text(protocol), link)
+    return RemoteMemberInfo(
+        _unsigned(member_id), _text(callsign), _unsigned(pitch), _text(protocol), link
+    )
 
 
-def _natural(value: Any) -> int:
+def _unsigned(value: Any) -> int:
     if type(value) is not int or value < 0:
         raise ValueError
     return value

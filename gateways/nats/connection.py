@@ -29,7 +29,7 @@ from hub.net import connect_tcp, parse_url, resolve
 _DEFAULT_PORT = 4222
 # The status says "down" after the first of these, and the connection is dropped after the second.
 _LATE_PINGS, _MISSED_PINGS = 2.5, 5
-_GOODBYE_S = 1
+_CLOSE_TIMEOUT_S = 1
 _MESSAGES_PER_TURN = 64
 
 
@@ -104,7 +104,7 @@ class Connection:
         raise Disconnected(describe(error) if error else "the connection was closed")
 
     async def close(self) -> None:
-        await asyncio.wait([self._start(self._say_goodbye())], timeout=_GOODBYE_S)
+        await asyncio.wait([self._start(self._say_goodbye())], timeout=_CLOSE_TIMEOUT_S)
         self._queue.clear()
         self._is_closing = True  # For a task whose cancellation is swallowed.
         self._wake.set()
@@ -116,7 +116,9 @@ class Connection:
             subscription._stop_processing()
         for task in self._tasks:
             task.cancel()
-        await asyncio.wait([*self._tasks, self._start(self._client.close())], timeout=_GOODBYE_S)
+        await asyncio.wait(
+            [*self._tasks, self._start(self._client.close())], timeout=_CLOSE_TIMEOUT_S
+        )
 
     def _start(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
         self._tasks.append(task := asyncio.create_task(work))
@@ -179,12 +181,12 @@ class Connection:
                 await self._client.publish(subject, what)
             elif what:
                 self._subscriptions[subject] = await self._client.subscribe(
-                    subject, cb=self._take, pending_bytes_limit=4 * self._bus.limits.backlog_bytes
+                    subject, cb=self._handle, pending_bytes_limit=4 * self._bus.limits.backlog_bytes
                 )
             else:
                 await self._subscriptions.pop(subject).unsubscribe()
 
-    async def _take(self, message: Msg) -> None:
+    async def _handle(self, message: Msg) -> None:
         try:
             self._receive(message.data)
         except Refusal as refusal:

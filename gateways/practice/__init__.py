@@ -2,7 +2,7 @@
 
 import asyncio
 
-from gateways.practice.rooms import KINDS, Rooms, kind_of
+from gateways.practice.server import KINDS, PracticeServer, kind_of
 from gateways.practice.settings import PracticeSettings
 from hub import Gateway, Hub
 
@@ -16,19 +16,19 @@ class PracticeGateway(Gateway[PracticeSettings]):
             hub.check_room_name(room)
             hub.bus.offer_room(room, number)
         hub.bus.keep_local(lambda room: kind_of(room) is not None)
-        self._rooms = Rooms(hub.bus, settings)
+        self._server = PracticeServer(hub.bus, settings)
 
     def tick(self) -> None:
-        self._rooms.tick()
-        self._think()
+        self._server.tick()
+        self._step()
 
     def clock_stepped(self, step_ns: int) -> None:
-        self._rooms.clock_stepped(step_ns)
+        self._server.clock_stepped(step_ns)
 
     async def stop(self) -> None:
-        self._rooms.close()
+        self._server.close()
 
-    def _think(self) -> None:
+    def _step(self) -> None:
         """One robot in each turn of the loop, so that keying passes between them."""
-        if self._rooms.think():
-            asyncio.get_running_loop().call_soon(self._think)
+        if self._server.step():
+            asyncio.get_running_loop().call_soon(self._step)

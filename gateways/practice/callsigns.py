@@ -20,7 +20,7 @@ _LONGEST, _MOST_PARTS, _MOST_COPIES = 45, 3, 30
 _ALIKE = 0.55
 
 
-class Copies:
+class CallsignCopies:
     """Every copy of one station's callsign so far. A later one can put an earlier one right."""
 
     def __init__(self, own: str) -> None:

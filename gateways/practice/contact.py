@@ -3,12 +3,12 @@
 import re
 from enum import Enum, auto
 
-from gateways.practice import material
-from gateways.practice.callsigns import Copies
-from gateways.practice.ear import Over
+from gateways.practice import texts
+from gateways.practice.callsigns import CallsignCopies
 from gateways.practice.measures import measure
+from gateways.practice.receiving import Over
 from gateways.practice.robot import Robot
-from gateways.practice.voice import Speed
+from gateways.practice.sending import Speed
 from hub import Member
 
 # No country has a prefix that starts with Q, so this is nobody's.
@@ -61,7 +61,7 @@ class Contact(Robot):
     def answer(self, person: Member, over: Over) -> None:
         text = over.text
         if self._partner not in (None, person) and self._stage is not _Stage.SAID_GOODBYE:
-            self.voice.say(
+            self.transmitter.say(
                 f"I am in a contact. Contact/{person.callsign or 'ME'} has a robot for you."
             )
             return
@@ -79,14 +79,14 @@ class Contact(Robot):
         elif (asks_again or is_slower or is_faster) and not has_news:
             self._send(self._last, heard=text) if self._last else self._call_cq()
         elif text:
-            self._go_on(person, text, items)
+            self._continue_contact(person, text, items)
 
-    def meet(self, person: Member) -> None:
+    def person_joined(self, person: Member) -> None:
         self._calls = 0 if self._partner is None else self._calls
 
-    def forget(self, person: Member) -> None:
+    def person_left(self, person: Member) -> None:
         if person is self._partner:
-            self.voice.stop()
+            self.transmitter.stop()
             self.begin()
 
     def idle(self, seconds: float) -> None:
@@ -97,17 +97,17 @@ class Contact(Robot):
         elif seconds >= _WAITS_IN_CONTACT * wait_s:
             if self._stage in (_Stage.ANSWERED_CQ, _Stage.REPORTED) and not self._calls:
                 self._calls = 1
-                self._send(f"{self._call}? DE {CALLSIGN} K", is_aside=True, gives_way=True)
+                self._send(f"{self._call}? DE {CALLSIGN} K", is_aside=True, stops_for_key=True)
             else:
                 self._reset()
 
     def _reset(self) -> None:
         self._stage, self._calls = _Stage.NOTHING, 0
         self._partner: Member | None = None
-        self._copies, self._call, self._their_name = Copies(CALLSIGN), "", ""
+        self._copies, self._call, self._their_name = CallsignCopies(CALLSIGN), "", ""
         self._is_answering_cq = False
-        name, place = self.chance.choice(material.NAMES), self.chance.choice(material.PLACES)
-        report = self.chance.choice(("599", "589", "579", "559"))
+        name, place = self.rng.choice(texts.NAMES), self.rng.choice(texts.PLACES)
+        report = self.rng.choice(("599", "589", "579", "559"))
         self._facts = {
             "RST": f"UR RST {report} {report}",
             "NAME": f"NAME {name} {name}",
@@ -118,9 +118,9 @@ class Contact(Robot):
     def _call_cq(self) -> None:
         self._calls += 1
         hint = f"To answer, key {CALLSIGN} DE, your callsign twice, and K."
-        self._send(f"CQ CQ DE {CALLSIGN} {CALLSIGN} K", hint, gives_way=True)
+        self._send(f"CQ CQ DE {CALLSIGN} {CALLSIGN} K", hint, stops_for_key=True)
 
-    def _go_on(self, person: Member, text: str, items: list[str]) -> None:
+    def _continue_contact(self, person: Member, text: str, items: list[str]) -> None:
         is_cq, is_goodbye = bool(_CQ.search(text)), bool(_GOODBYE.search(text))
         if self._stage is _Stage.SAID_GOODBYE and not is_cq and person is self._partner:
             self._reset()
@@ -175,16 +175,16 @@ class Contact(Robot):
         hint: str = "",
         heard: str = "",
         is_aside: bool = False,
-        gives_way: bool = False,
+        stops_for_key: bool = False,
     ) -> None:
         """An aside is not what AGN asks for."""
         text, (wpm, overall) = " ".join(text.split()), self._speed
         self._last = self._last if is_aside else text
-        self.voice.key(
-            text, Speed.within_range(wpm * self._factor, overall * self._factor), gives_way
+        self.transmitter.key(
+            text, Speed.within_range(wpm * self._factor, overall * self._factor), stops_for_key
         )
         copied = f"I copied “{heard[:200]}”. " if heard else ""
-        self.voice.say(f"{copied}I sent “{text}”. {hint}".strip())
+        self.transmitter.say(f"{copied}I sent “{text}”. {hint}".strip())
 
 
 def _speed_of(over: Over) -> Speed:

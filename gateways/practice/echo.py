@@ -1,9 +1,9 @@
 """Echo: plays an over back, and says how it measures."""
 
-from gateways.practice.ear import Over
 from gateways.practice.measures import advise, measure
+from gateways.practice.receiving import Over
 from gateways.practice.robot import Robot
-from gateways.practice.voice import Speed
+from gateways.practice.sending import Speed
 from hub import Member
 
 _ASKS_FOR_REPORT = "HW?"
@@ -32,11 +32,11 @@ class Echo(Robot):
 
     def answer(self, person: Member, over: Over) -> None:
         if over.text.replace(" ", "") == _ASKS_FOR_REPORT and person in self._reports:
-            self.voice.key(self._reports[person], Speed.within_range(over.wpm, over.wpm))
+            self.transmitter.key(self._reports[person], Speed.within_range(over.wpm, over.wpm))
             return
-        self.voice.replay(over.keyings)
+        self.transmitter.replay(over.keyings)
         if not over.text:
-            self.voice.say("I could read nothing in that.")
+            self.transmitter.say("I could read nothing in that.")
             return
         fist = measure(over)
         known = [(forms, value) for name, forms in _FORMS.items() if (value := getattr(fist, name))]
@@ -51,8 +51,8 @@ class Echo(Robot):
             more = "Key a few words, with dits and dahs in them, and I can measure more."
         cut = " That was more than I can hold, so I played only its start." * over.is_cut
         text = over.text[:_SHOWN_SIGNS] + "…" * (len(over.text) > _SHOWN_SIGNS)
-        self.voice.say(f"{person.callsign or 'You'} sent “{text}”: {said}. {more}{cut}")
+        self.transmitter.say(f"{person.callsign or 'You'} sent “{text}”: {said}. {more}{cut}")
         self._reports[person] = " ".join(keyed)
 
-    def forget(self, person: Member) -> None:
+    def person_left(self, person: Member) -> None:
         self._reports.pop(person, None)

@@ -5,7 +5,7 @@ from math import log
 from statistics import fmean, median, pstdev
 from typing import NamedTuple
 
-from gateways.practice.ear import Over
+from gateways.practice.receiving import Over
 from hub import MS, Letter
 
 # The decoder takes tones and gaps under one of these for bounce. Which, depends on the hand.

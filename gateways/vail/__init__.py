@@ -3,13 +3,13 @@
 import asyncio
 
 from gateways.vail.client import VailClient
-from gateways.vail.repeater import Repeater
-from gateways.vail.server import Server
+from gateways.vail.server import VailServer
 from gateways.vail.settings import VailSettings
+from gateways.vail.tcp_port import TcpPort
 from hub import ConfigError, Gateway, Hub, Refusal
 from hub.errors import describe
 
-_GOODBYE_POLLS = 100
+_CLOSE_POLLS = 100
 
 
 class VailGateway(Gateway[VailSettings]):
@@ -28,30 +28,30 @@ class VailGateway(Gateway[VailSettings]):
 
     async def start(self) -> list[str]:
         defer = asyncio.get_running_loop().call_soon
-        self._repeater = Repeater(self.hub.bus, self.settings, defer)
-        self._server = Server(self.hub, self.settings, self._repeater)
-        await self._server.open()
+        self._server = VailServer(self.hub.bus, self.settings, defer)
+        self._port = TcpPort(self.hub, self.settings, self._server)
+        await self._port.open()
         share = self.settings.share_port
         addresses = await self.hub.listen_tcp(
             self.settings.port,
-            self._server.accept,
+            self._port.accept,
             tls=self._tls,
             share=bool(self.hub.settings.cluster) if share is None else share,
         )
         return [f"{'https' if self._tls else 'http'}://{address}/" for address in addresses]
 
     def tick(self) -> None:
-        self._repeater.tick()
+        self._server.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
-        self._repeater.clock_stepped(step_ns)
+        self._server.clock_stepped(step_ns)
 
     async def stop(self) -> None:
-        self._server.handshakes.close()
-        for websocket in list(self._server.websockets):
+        self._port.handshakes.close()
+        for websocket in list(self._port.websockets):
             websocket.close(Refusal("stopping", "the hub is shutting down"))
-        for _ in range(_GOODBYE_POLLS):
-            if self._server.websockets:
+        for _ in range(_CLOSE_POLLS):
+            if self._port.websockets:
                 await asyncio.sleep(0.01)
-        for websocket in list(self._server.websockets):
+        for websocket in list(self._port.websockets):
             websocket.abort()

@@ -10,8 +10,8 @@ from websockets.exceptions import ConnectionClosed, WebSocketException
 from websockets.typing import Subprotocol
 
 from gateways.vail import codec
+from gateways.vail.client_socket import SCHEMES, open_socket, read_link
 from gateways.vail.client_state import ClientState
-from gateways.vail.dial import SCHEMES, open_socket, read_link
 from hub import SECOND, Client, Dial, Disconnected, Heard, Keying, Operator, Refusal
 
 # A larger line in a server's chat history would end every connection, as it is replayed to each.

@@ -8,7 +8,7 @@ from typing import Any
 
 from gateways.vail import codec
 from gateways.vail.codec import PROTOCOL, Message
-from gateways.vail.keying import LATEST_NS, keying_message, one_tone_each
+from gateways.vail.keying_messages import LATEST_NS, keying_message, one_tone_each
 from gateways.vail.markup import without_markup
 from gateways.vail.settings import VailSettings
 from hub import (
@@ -24,8 +24,8 @@ from hub import (
     Retimer,
 )
 from hub.guard import LruTable
-from hub.net import HeardKeyDown, HeardLateness, HeardTakeBack
-from hub.rhythm import HeldOffset, Sightings
+from hub.net import HeardCancel, HeardKeyDown, HeardLateness
+from hub.rhythm import OffsetPerOver, OneWayOffset
 
 _APART_NS = 11 * MS
 # Servers hang up on a stamp that is 10 s off. Ours stay between these.
@@ -47,8 +47,8 @@ class ClientState:
         self.round_trip_ns = 0
         self.synced_ns: int | None = None
         """When the first status came, on the local clock."""
-        self._server_clock = Sightings()
-        self._inward, self._outward = HeldOffset(), HeldOffset()
+        self._server_clock = OneWayOffset()
+        self._inward, self._outward = OffsetPerOver(), OffsetPerOver()
         self._retimers: LruTable[str | int, Retimer] = LruTable(256, lambda: Retimer(0, LATEST_NS))
         # From Vail to Vail nothing moves, unless it is so old that the server might hang up.
         self._vail_retimers: LruTable[str | int, Retimer] = LruTable(
@@ -130,14 +130,14 @@ class ClientState:
         )
         now_ns, stamp_ns = self._clock.now_ns(), message.timestamp_ms * MS
         if self._carrier is not None and (held_ms := codec.read_held_ms(fields)) is not None:
-            self._take_key_down(self._sender(fields, message), stamp_ns, held_ms * MS)
+            self._handle_key_down(self._sender(fields, message), stamp_ns, held_ms * MS)
             return
         if not message.durations and not message.text and stamp_ns > 0:
             if self.synced_ns is None and self._dial.hear_live:
                 self._carrier = fields.get("Carrier")
             self._server_clock.add(stamp_ns, now_ns)
             self.synced_ns = self.synced_ns or now_ns
-        if self.synced_ns is None:  # History, with the users of its day.
+        if self.synced_ns is None:  # Old chat, with an old list of users.
             return
         if (roster := self._read_roster(fields)) != self._roster:
             self._roster = roster
@@ -149,7 +149,7 @@ class ClientState:
         keying = Keying.from_durations(stamp_ns, message.durations, MS)
         if self._dial.hear_live and message.durations:
             if keying is None:
-                self._dial.hear_live(HeardTakeBack(operator))
+                self._dial.hear_live(HeardCancel(operator))
             elif type(late_ms := fields.get("Late")) is int and 0 < late_ms <= codec.LONGEST_MS:
                 self._dial.hear_live(HeardLateness(operator, late_ms * MS))
         if keying and abs(age_ns) < _OLDEST_NS:
@@ -159,7 +159,7 @@ class ClientState:
         if message.text and not is_history and age_ns < 15 * SECOND:
             yield HeardChat(operator, message.text)
 
-    def _take_key_down(self, operator: Operator, stamp_ns: int, held_ns: int) -> None:
+    def _handle_key_down(self, operator: Operator, stamp_ns: int, held_ns: int) -> None:
         is_timely = abs(self._clock.now_ns() - stamp_ns - self._offset_ns()) < _OLDEST_NS
         if self._dial.hear_live and operator.id != self._carrier and is_timely:
             so_far = Keying((stamp_ns, stamp_ns + held_ns + 1))

@@ -1,4 +1,4 @@
-"""Vail messages, to and from bytes. docs/vail.md describes the dialects."""
+"""Vail messages, to and from bytes. docs/reference/vail.md describes the dialects."""
 
 import struct
 from collections.abc import Iterable, Sequence

@@ -12,7 +12,7 @@ from array import array
 from typing import Self
 
 
-class Outlet:
+class ClientSocket:
     """One client's socket. Everything that is sent to the client must pass through here."""
 
     __slots__ = ("_transport", "fanout", "fd")
@@ -36,43 +36,43 @@ class Outlet:
         if not self._transport.is_closing():
             self._transport.write(data)
         if self.fanout and self.fd is not None:
-            self.fanout.reconsider(self)
+            self.fanout.stop_direct_writes(self)
 
 
 class Fanout:
     __slots__ = ("_direct", "_fds", "_indirect")
 
     def __init__(self) -> None:
-        self._direct: dict[int, Outlet] = {}
+        self._direct: dict[int, ClientSocket] = {}
         self._fds: array[int] | None = None  # The keys of `_direct`, side by side in memory.
-        self._indirect: dict[Outlet, None] = {}
+        self._indirect: dict[ClientSocket, None] = {}
 
     def __bool__(self) -> bool:
         return bool(self._direct or self._indirect)
 
-    def add(self, outlet: Outlet) -> None:
-        outlet.fanout = self
-        self._indirect[outlet] = None
+    def add(self, client_socket: ClientSocket) -> None:
+        client_socket.fanout = self
+        self._indirect[client_socket] = None
 
-    def remove(self, outlet: Outlet) -> None:
-        self.reconsider(outlet)
-        del self._indirect[outlet]
-        outlet.fanout = None
+    def remove(self, client_socket: ClientSocket) -> None:
+        self.stop_direct_writes(client_socket)
+        del self._indirect[client_socket]
+        client_socket.fanout = None
 
-    def reconsider(self, outlet: Outlet) -> None:
+    def stop_direct_writes(self, client_socket: ClientSocket) -> None:
         """Its transport may hold bytes, which nothing may overtake."""
-        if outlet.fd in self._direct:
-            self._indirect[self._direct.pop(outlet.fd)] = None
+        if client_socket.fd in self._direct:
+            self._indirect[self._direct.pop(client_socket.fd)] = None
             self._fds = None
 
     def write(self, data: bytes) -> None:
         if self._indirect:
-            for outlet in list(self._indirect):
-                if outlet.fd is not None and outlet.is_direct:
-                    del self._indirect[outlet]
-                    self._direct[outlet.fd], self._fds = outlet, None
+            for client_socket in list(self._indirect):
+                if client_socket.fd is not None and client_socket.is_direct:
+                    del self._indirect[client_socket]
+                    self._direct[client_socket.fd], self._fds = client_socket, None
                 else:
-                    outlet.write(data)
+                    client_socket.write(data)
         if self._fds is None:
             self._fds = array("i", self._direct)
         size, write = len(data), os.write

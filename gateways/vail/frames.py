@@ -1,6 +1,6 @@
 """The two WebSocket framing jobs that run for every tone. websockets does all the others.
 
-docs/performance.md has the measurement that earns them their place.
+docs/developers/performance.md has the measurement that earns them their place.
 """
 
 import struct

@@ -6,7 +6,7 @@ from websockets.http11 import Request
 
 from gateways.vail import codec
 from gateways.vail.codec import Dialect
-from gateways.vail.session import Arrival
+from gateways.vail.session import JoinRequest
 from hub import LinkEnd
 from hub.bus import DEFAULT_ROOM
 
@@ -15,7 +15,7 @@ def parse_query(query: str) -> dict[str, str]:
     return {name: values[0] for name, values in parse_qs(query).items()}
 
 
-def read_arrival(request: Request, subprotocol: str, address: str) -> Arrival:
+def read_join_request(request: Request, subprotocol: str, address: str) -> JoinRequest:
     query = parse_query(request.path.partition("?")[2])
     short = query.get("layout") == "short"
     detailed = query.get("detail") == "1" or codec.LINK_HEADER in request.headers
@@ -27,7 +27,7 @@ def read_arrival(request: Request, subprotocol: str, address: str) -> Arrival:
         dialect = Dialect.ORIGINAL
     else:
         dialect = Dialect.SHORT if short else Dialect.BINARY
-    return Arrival(
+    return JoinRequest(
         query.get("repeater", DEFAULT_ROOM),
         dialect,
         address,

@@ -15,38 +15,40 @@ class RoomCreators:
 
     def arrived(self, session: Session) -> None:
         room = session.member.room
-        if not room.settled and room not in self._waiting:
-            patience_ns = int(self._bus.limits.handshake_s * SECOND)
-            self._waiting[room] = (session, self._bus.clock.monotonic_ns() + patience_ns)
+        if not room.flags_are_set and room not in self._waiting:
+            timeout_ns = int(self._bus.limits.handshake_s * SECOND)
+            self._waiting[room] = (session, self._bus.clock.monotonic_ns() + timeout_ns)
 
-    def spoke(self, session: Session) -> None:
+    def first_message(self, session: Session) -> None:
         room = session.member.room
-        if session.wish and room in self._waiting and self._waiting[room][0] is session:
+        if session.wanted_flags and room in self._waiting and self._waiting[room][0] is session:
             del self._waiting[room]
-            if not room.settled:
-                self._bus.rooms.set_flags(room, session.wish)
+            if not room.flags_are_set:
+                self._bus.rooms.set_flags(room, session.wanted_flags)
 
     def left(self, session: Session) -> None:
         room = session.member.room
         if room in self._waiting and self._waiting[room][0] is session:
-            self._pass_on(room, session)
+            self._choose_successor(room, session)
 
     def tick(self, now_ns: int) -> None:
         """A silent creator may stay hidden for ever, but may not keep others hidden."""
         for room, (creator, deadline_ns) in list(self._waiting.items()):
             if now_ns >= deadline_ns and len(room.members) > 1:
-                self._pass_on(room, creator)
+                self._choose_successor(room, creator)
 
-    def _pass_on(self, room: Room, creator: Session) -> None:
+    def _choose_successor(self, room: Room, creator: Session) -> None:
         del self._waiting[room]
-        if room.settled or not room.members:
+        if room.flags_are_set or not room.members:
             return
         others = [self._sessions[i] for i in room.members if i in self._sessions]
-        wishes = [other.wish for other in others if other.wish]
-        heirs = [other for other in others if other.arrival.dialect.has_chat]
-        if wishes:
-            self._bus.rooms.set_flags(room, max(wishes, key=lambda wish: wish.private))
-        elif heirs and creator not in others:
-            self.arrived(heirs[0])
+        wanted = [other.wanted_flags for other in others if other.wanted_flags]
+        successors = [other for other in others if other.join_request.dialect.has_chat]
+        if wanted:
+            self._bus.rooms.set_flags(
+                room, max(wanted, key=lambda wanted_flags: wanted_flags.private)
+            )
+        elif successors and creator not in others:
+            self.arrived(successors[0])
         else:
             self._bus.rooms.set_flags(room, PUBLIC)

@@ -1,185 +1,309 @@
-"""The Vail port: opens a WebSocket for `/chat`, and hands every other connection to the site."""
+"""The Vail protocol's state: what each message means, and who hears of it. No sockets."""
 
-import asyncio
-import re
-import socket
-from collections import deque
-from collections.abc import Sequence
-from contextlib import suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, cast
-
-from websockets.exceptions import NegotiationError
-from websockets.http11 import Request
-from websockets.server import ServerProtocol
-from websockets.typing import Origin, Subprotocol
+from collections.abc import Callable
 
 from gateways.vail import codec
-from gateways.vail.codec import PROTOCOL
-from gateways.vail.handshake import read_arrival
-from gateways.vail.repeater import Repeater
+from gateways.vail.codec import PROTOCOL, Dialect, Message
+from gateways.vail.outgoing import OutgoingKeying
+from gateways.vail.room import VailRoom
+from gateways.vail.room_creators import RoomCreators
+from gateways.vail.room_list import RoomList
+from gateways.vail.session import Connection, JoinRequest, Session
 from gateways.vail.settings import VailSettings
-from gateways.vail.websocket import WebSocket
-from hub import Hub, Refusal
-from hub.guard import NetworkSet, client_address, parse_networks
-from hub.morse import TABLES
-from hub.net import Handshakes, peer_host
+from hub import MS, SECOND, Bus, Event, Keyed, Keying, Member, Refusal, Room, Said
+from hub.bus import PUBLIC, ChatLine, KeyDown, RoomSettings
 
-if TYPE_CHECKING:
-    from hub.web import Site
-
-_FOR_CHAT = re.compile(rb"GET /chat[? ]")
-_PAGE = Path(__file__).parent / "page"
-# The page's policy allows no app manifest. So a page of its own has one, and may run no script.
-_INSTALL_POLICY = (
-    "default-src 'none'; manifest-src 'self'; style-src 'self'; img-src 'self'; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-)
-# A handshake costs as much as dozens of tones, so a crowd is let in a few at a time.
-_REQUESTS_PER_TURN = 4
+_ROOMS_EVERY_NS = 2 * SECOND
+# A large message counts as several, so that a flood of them cannot fill others' backlogs.
+_BYTES_PER_MESSAGE = 2048
+# Statuses go out this far apart, and further in a large room, so n joins cost about n frames.
+_STATUS_EVERY_NS = 100 * MS
+_STATUS_PER_MEMBER_NS = 2 * MS
+_STATUSES_PER_TICK = 500
+_TICKS_PER_ROUND = 40
+_EXPLAINS_EVERY_NS = 60 * SECOND
+_MUTED = "An admin has muted you. Nobody hears your keying or sees your chat."
+_STUCK = "Your key seems to be stuck, so nobody hears it until it stops."
 
 
-class Server:
-    site: "Site"
-    longest_request_bytes: int
+class VailServer:
+    def __init__(
+        self, bus: Bus, settings: VailSettings, defer: Callable[[Callable[[], None]], object]
+    ) -> None:
+        """`defer` runs a function once the loop has read all that is waiting."""
+        self._bus = bus
+        self._clock = bus.clock
+        self._defer = defer
+        self._outgoing = OutgoingKeying(bus)
+        bus.live_watchers.append(self)
+        bus.rooms.delete_watchers.append(self._delete_chat)
+        self._skew_ms = settings.clock_skew_s * 1000
+        self._ping_ns, self._dead_ns = settings.ping_s * SECOND, settings.dead_s * SECOND
+        self._inactivity_s = settings.inactivity_s
+        self._sessions: dict[int, Session] = {}
+        self._vail_rooms: dict[Room, VailRoom] = {}
+        self._changed: dict[VailRoom, None] = {}
+        self._unchecked: list[Session] = []
+        self._room_list = RoomList(bus)
+        self._creators = RoomCreators(bus, self._sessions)
 
-    def __init__(self, hub: Hub, settings: VailSettings, repeater: Repeater) -> None:
-        self.hub = hub
-        self.repeater = repeater
-        self.dead_ms = int(settings.dead_s * 1000)
-        self._static = settings.static
-        self.handshakes = Handshakes(hub.bus, PROTOCOL)
-        self.websockets: set[WebSocket] = set()
-        self.proxies = NetworkSet(parse_networks(settings.trusted_proxies))
-        # Only browsers send an Origin. A keyer that sends none is not some other site's page.
-        origins = [Origin(origin.rstrip("/").lower()) for origin in settings.origins]
-        self.origins = [*origins, None] if origins else None
-        self._queue: deque[Visitor] = deque()
-
-    async def open(self) -> None:
-        # Slow to import, and the commands that only dial have no use for it.
-        from hub.web import LONGEST_REQUEST_BYTES, PAGE_HEADERS, Folder, public_site
-
-        def headers(file: Path) -> dict[str, str]:
-            own = (
-                {"Content-Security-Policy": _INSTALL_POLICY} if file.name == "install.html" else {}
-            )
-            return PAGE_HEADERS | own
-
-        # Someone else's page has its own needs, so it gets no policy of ours.
-        folder = Folder(self._static) if self._static else Folder(_PAGE, headers, TABLES)
-        self.site = await public_site(
-            self.hub, self.handshakes, folder, {"/chat": self._take_back}, self.proxies
+    def connect(self, connection: Connection, join_request: JoinRequest) -> Session:
+        bus, dialect = self._bus, join_request.dialect
+        member = bus.join(
+            self,
+            self._room_list.real_name(join_request.room)
+            if dialect is Dialect.CURRENT
+            else join_request.room,
+            protocol=PROTOCOL,
+            pitch=0,
+            address=join_request.address,
+            flags=None if dialect.has_chat else PUBLIC,
+            link=join_request.link,
         )
-        self.longest_request_bytes = LONGEST_REQUEST_BYTES
-        self.hub.spawn(self.site.run())
+        room = member.room
+        if room not in self._vail_rooms:
+            self._vail_rooms[room] = VailRoom(room, bus.name, bus.limits.listed_users, self._defer)
+        vail_room = self._vail_rooms[room]
+        allowance = bus.limits.allowance()
+        session = Session(
+            connection, join_request, member, vail_room, allowance, self._clock.monotonic_ns()
+        )
+        self._sessions[member.id] = session
+        self._creators.arrived(session)
+        vail_room.add(connection.client_socket, dialect)
+        # Each empty message sets the page's clock, so history must come before the status.
+        history = [_chat(line, 0) for line in room.history] if dialect.has_chat else []
+        frames = [vail_room.frame(dialect, each) for each in history]
+        own = member.id if dialect is Dialect.LIVE else 0  # So that it knows its own key-downs.
+        connection.client_socket.write(
+            b"".join([*frames, vail_room.frame(dialect, self._status(), own)])
+        )
+        return session
 
-    def accept(self) -> "Visitor":
-        return Visitor(self)
+    def disconnect(self, session: Session, why: str = "") -> None:
+        if self._sessions.pop(session.member.id, None):
+            session.vail_room.remove(session.connection.client_socket, session.join_request.dialect)
+            if not session.vail_room:
+                del self._vail_rooms[session.member.room]
+                self._changed.pop(session.vail_room, None)
+            self._bus.leave(session.member, why)
+            self._creators.left(session)
 
-    def enqueue(self, visitor: "Visitor") -> None:
-        if not self._queue:
-            asyncio.get_running_loop().call_soon(self._serve_some)
-        self._queue.append(visitor)
+    def refuse(self, session: Session, refusal: Refusal) -> None:
+        member = session.member
+        self._bus.journal.refused(
+            PROTOCOL, refusal, callsign=member.callsign, address=member.address
+        )
+        self._close(session, refusal)
 
-    def _take_back(self, transport: asyncio.Transport, head: bytes) -> None:
-        visitor = Visitor(self, may_leave=False)
-        transport.set_protocol(visitor)
-        visitor.connection_made(transport)
-        visitor.data_received(head)
+    def expel(self, member: Member, refusal: Refusal) -> None:
+        self._close(self._sessions[member.id], refusal)
 
-    def _serve_some(self) -> None:
-        for _ in range(min(_REQUESTS_PER_TURN, len(self._queue))):
-            self._queue.popleft().serve()
-        if self._queue:
-            asyncio.get_running_loop().call_soon(self._serve_some)
+    def count_message(self, session: Session, size: int = 0) -> int:
+        """Count a frame against its sender's rate, and return the monotonic time."""
+        now_ns = self._clock.monotonic_ns()
+        if not session.allowance.take(now_ns, 1 + size // _BYTES_PER_MESSAGE):
+            most = self._bus.limits.messages_per_s
+            raise Refusal("rate", f"too many messages: the limit is {most:g} a second")
+        return now_ns
 
+    def receive(self, session: Session, data: bytes, is_text: bool) -> None:
+        session.last_message_ns = self.count_message(session, len(data))
+        held_ms = None
+        if is_text:
+            message = codec.read_fields(fields := codec.parse_json(data))
+            if session.join_request.dialect is Dialect.LIVE:
+                held_ms = codec.read_held_ms(fields)
+        else:
+            message = codec.decode_binary(data, session.join_request.short_binary)
+        self._bus.limits.check_durations(len(message.durations))
+        if message.callsign or message.tx_tone or session.wanted_flags is None:
+            self._register(session, message)
+        if message.durations:
+            self._key(session, message)
+        elif held_ms is not None:
+            self._key_down(session, message.timestamp_ms, held_ms)
+        if message.text:
+            stamp_ms = message.timestamp_ms + self._correction_ms(session, message)
+            self._bus.say(session.member, message.text, stamp_ms * MS)
+            if session.member.muted:
+                self._explain_silence(session)
+        elif not message.durations and held_ms is None:
+            self._answer_keepalive(session)
 
-class Visitor(asyncio.Protocol):
-    """A connection whose first request has yet to be read."""
-
-    def __init__(self, server: Server, may_leave: bool = True) -> None:
-        self._server = server
-        self._may_leave = may_leave  # Or the site and we could pass a bad request to and fro.
-        self._data = bytearray()
-        self._complete = False
-
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = cast(asyncio.Transport, transport)
-        self._server.handshakes.enter(self._transport)
-
-    def data_received(self, data: bytes) -> None:
-        if self._complete:
+    def deliver(self, event: Event) -> None:
+        member = event.member
+        if member.receiver is self and type(event) is Keyed:
+            return  # `_key` relays the message itself, with the zeros that keying leaves out.
+        vail_room = self._vail_rooms.get(member.room)
+        if vail_room is None:
             return
-        self._data += data
-        end = self._data.find(b"\r\n\r\n", max(0, len(self._data) - len(data) - 3))
-        if end >= 0 or len(self._data) > self._server.longest_request_bytes:
-            self._complete = True
-            self._transport.pause_reading()
-            self._server.enqueue(self)
+        if type(event) is Keyed:
+            self._outgoing.keying(vail_room, member, event.keying)
+        elif type(event) is Said:
+            vail_room.send(_chat(event.line, member.pitch), member.id, chat_only=True)
+            vail_room.send(self._status(), chat_only=True)
+        else:
+            vail_room.note(member)
+            self._changed[vail_room] = None
+            if member.id not in member.room.members:
+                vail_room.carriers.pop(member.id, None)
 
-    def connection_lost(self, exc: Exception | None) -> None:
-        self._server.handshakes.leave(self._transport)
+    def deliver_key_down(self, event: KeyDown) -> None:
+        if vail_room := self._vail_rooms.get(event.member.room):
+            self._outgoing.key_down(vail_room, event)
 
-    def serve(self) -> None:
-        if self._transport.is_closing():
+    def tick(self) -> None:
+        if not self._sessions and not self._unchecked:
             return
-        try:
-            self._transport.resume_reading()
-            data = bytes(self._data)
-            self._data.clear()
-            head, blank, early = data.partition(b"\r\n\r\n")
-            protocol = _Handshake(origins=self._server.origins)
-            if _FOR_CHAT.match(head) and len(head) <= self._server.longest_request_bytes:
-                protocol.receive_data(head + blank)
-            match protocol.events_received():
-                case [Request() as request]:
-                    self._upgrade(protocol, request, early)
-                case _ if self._may_leave:  # For some other path, or not valid.
-                    self._server.site.adopt(self._transport, data)
-                case _:
-                    self._server.handshakes.refuse(self._transport, "not a valid handshake")
-                    self._transport.write(
-                        protocol.reject(400, "not a valid handshake\n").serialize()
-                    )
-                    self._transport.close()
-        except Exception as error:
-            self._server.hub.bus.journal.fault(PROTOCOL, error)
-            self._transport.abort()
+        now_ns = self._clock.monotonic_ns()
+        self._creators.tick(now_ns)
+        self._send_statuses(now_ns)
+        # A slice of the clients each tick, so that ten thousand do not hold up a tone.
+        self._unchecked = self._unchecked or list(self._sessions.values())
+        count = max(16, -(-len(self._sessions) // _TICKS_PER_ROUND))
+        for session in self._unchecked[-count:]:
+            if session.member.id in self._sessions:
+                self._check_session(session, now_ns)
+        del self._unchecked[-count:]
 
-    def _upgrade(self, protocol: ServerProtocol, request: Request, early: bytes) -> None:
-        server, bus = self._server, self._server.hub.bus
-        hops = request.headers.get_all("X-Forwarded-For")
-        address = client_address(peer_host(self._transport), hops, server.proxies)
-        response = protocol.accept(request)
-        if protocol.handshake_exc:
-            refusal = Refusal("handshake", str(protocol.handshake_exc)[:200])
-            bus.journal.refused(PROTOCOL, refusal, address=address)
-            self._transport.write(response.serialize())
-            self._transport.close()
+    def clock_stepped(self, step_ns: int) -> None:
+        for session in self._sessions.values():
+            session.stepped_ns += step_ns
+        for vail_room in self._vail_rooms.values():
+            vail_room.send(self._status())
+
+    def _close(self, session: Session, refusal: Refusal) -> None:
+        session.vail_room.flush()
+        self.disconnect(session, refusal.reason)
+        session.connection.close(refusal)
+
+    def _register(self, session: Session, message: Message) -> None:
+        if session.wanted_flags is None:
+            session.wanted_flags = RoomSettings(message.private, message.decoder)
+            self._creators.first_message(session)
+        self._bus.update(
+            session.member, callsign=message.callsign or None, pitch=message.tx_tone or None
+        )
+
+    def _key(self, session: Session, message: Message) -> None:
+        member, vail_room = session.member, session.vail_room
+        start_ms, durations = message.timestamp_ms, message.durations
+        correction_ms = self._correction_ms(session, message)
+        start_ns, length_ns = (start_ms + correction_ms) * MS, durations[0] * MS
+        if length_ns and len(durations) == 1:  # Nearly every message.
+            is_heard = self._bus.key(member, Keying((start_ns, start_ns + length_ns)))
+        elif keying := Keying.from_durations(start_ns, durations, MS):
+            is_heard = self._bus.key(member, keying)
+        else:
+            self._bus.cancel_key_down(member)
+            is_heard = self._bus.may_be_heard(member)
+        if not is_heard:
+            self._explain_silence(session)
             return
-        arrival = read_arrival(request, protocol.subprotocol or codec.JSON_ORIGINAL, address)
-        if arrival.link:
-            response.headers[codec.PLACE_HEADER] = bus.place(arrival.room)
-        protocol.send_response(response)
-        self._transport.write(b"".join(protocol.data_to_send()))
-        server.handshakes.leave(self._transport)
-        # TCP gives up on an unacknowledged ping by itself, but only after some 15 minutes.
-        if option := getattr(socket, "TCP_USER_TIMEOUT", None):
-            with suppress(OSError):
-                sock = self._transport.get_extra_info("socket")
-                sock.setsockopt(socket.IPPROTO_TCP, option, server.dead_ms)
-        websocket = WebSocket(bus, server.repeater, self._transport, protocol, server.websockets)
-        websocket.open(arrival)
-        if early:
-            websocket.data_received(early)
+        echo = Message(start_ms, durations, member.callsign, member.pitch)
+        if not correction_ms:
+            vail_room.send(echo, member.id)
+            return
+        vail_room.flush()
+        vail_room.remove(session.connection.client_socket, session.join_request.dialect)
+        vail_room.send(echo._replace(timestamp_ms=start_ms + correction_ms), member.id)
+        vail_room.add(session.connection.client_socket, session.join_request.dialect)
+        session.connection.client_socket.write(
+            vail_room.frame(session.join_request.dialect, echo, member.id)
+        )
+
+    def _explain_silence(self, session: Session) -> None:
+        """In a line of chat that only this client gets."""
+        member, dialect = session.member, session.join_request.dialect
+        why = _MUTED if member.muted else _STUCK if member.stuck else ""
+        if why and dialect.has_chat and session.last_message_ns >= session.explain_ns:
+            session.explain_ns = session.last_message_ns + _EXPLAINS_EVERY_NS
+            line = ChatLine(0, self._clock.now_ns(), self._bus.name, why)
+            session.connection.client_socket.write(session.vail_room.frame(dialect, _chat(line, 0)))
+            self._send_status(session, b"")
+
+    def _delete_chat(self, room: Room, line: ChatLine) -> None:
+        if vail_room := self._vail_rooms.get(room):
+            vail_room.send_deletion(self._status(), _chat(line, 0))
+
+    def _key_down(self, session: Session, start_ms: int, held_ms: int) -> None:
+        start_ms += self._correction_ms(session, Message(start_ms, (held_ms,)))
+        self._bus.key_down(session.member, start_ms * MS, held_ms * MS)
+
+    def _correction_ms(self, session: Session, message: Message) -> int:
+        """Judge a stamp. It is not the client's fault if it keeps the hub's time before a step."""
+        ahead_ms = message.timestamp_ms - self._clock.now_ns() // MS
+        if -self._skew_ms <= ahead_ms <= self._skew_ms:
+            return 0
+        for correction_ms in (0, session.stepped_ns // MS):
+            for length_ms in (0, sum(message.durations)):
+                if abs(ahead_ms + correction_ms + length_ms) <= self._skew_ms:
+                    return correction_ms
+        way = "ahead of" if ahead_ms > 0 else "behind"
+        raise Refusal(
+            "clock", f"clock skew: your clock is {abs(ahead_ms) / 1000:.0f} s {way} the hub's"
+        )
+
+    def _status(self) -> Message:
+        return Message(self._clock.now_ns() // MS)
+
+    def _answer_keepalive(self, session: Session) -> None:
+        self._send_status(
+            session, self._rooms_field(session, session.last_message_ns, only_if_changed=False)
+        )
+
+    def _send_status(self, session: Session, more: bytes) -> None:
+        session.connection.client_socket.write(
+            session.vail_room.frame(session.join_request.dialect, self._status(), 0, more)
+        )
+
+    def _rooms_field(self, session: Session, now_ns: int, only_if_changed: bool) -> bytes:
+        room = session.member.room
+        # Whether the list has its room is how a client learns that the room is private.
+        is_certain = room.flags_are_set and not room.unsaved
+        if (
+            not (session.join_request.dialect.has_chat and is_certain)
+            or now_ns < session.rooms_due_ns
+        ):
+            return b""
+        listing = self._room_list.listing()
+        if only_if_changed and listing is session.rooms_seen:
+            return b""
+        session.rooms_seen, session.rooms_due_ns = listing, now_ns + _ROOMS_EVERY_NS
+        return self._room_list.tail(listing, room, session.join_request.dialect)
+
+    def _send_statuses(self, now_ns: int) -> None:
+        budget = _STATUSES_PER_TICK
+        for vail_room in list(self._changed):
+            if budget > 0 and now_ns >= vail_room.status_due_ns:
+                size = len(vail_room.room.members)
+                budget -= size
+                vail_room.status_due_ns = now_ns + _STATUS_EVERY_NS + size * _STATUS_PER_MEMBER_NS
+                del self._changed[vail_room]
+                vail_room.send(self._status())
+
+    def _check_session(self, session: Session, now_ns: int) -> None:
+        idle_ns = now_ns - session.last_message_ns
+        is_registering = session.wanted_flags is None and idle_ns < _ROOMS_EVERY_NS
+        silent_ns = min(idle_ns, now_ns - session.ponged_ns)
+        # A small binary client may listen all day, whichever subprotocol it names.
+        may_idle = not session.join_request.sends_keepalives or (
+            session.wanted_flags is None and not session.join_request.dialect.has_chat
+        )
+        if not may_idle and idle_ns >= self._inactivity_s * SECOND:
+            why = f"inactivity: no message for {self._inactivity_s:g} s"
+            self.refuse(session, Refusal("inactivity", why))
+        elif session.ponged_ns and silent_ns >= self._dead_ns:  # For the others, TCP decides.
+            self.refuse(session, Refusal("inactivity", "inactivity: no answer to pings"))
+        elif silent_ns >= self._ping_ns and now_ns - session.pinged_ns >= self._ping_ns:
+            session.pinged_ns = now_ns
+            session.connection.ping()
+        elif not is_registering and (
+            rooms := self._rooms_field(session, now_ns, only_if_changed=True)
+        ):
+            self._send_status(session, rooms)
 
 
-class _Handshake(ServerProtocol):
-    def select_subprotocol(self, subprotocols: Sequence[Subprotocol]) -> Subprotocol | None:
-        if not subprotocols:  # A public logger connects so, and retries for ever if refused.
-            return None
-        for subprotocol in codec.SUBPROTOCOLS:
-            if subprotocol in subprotocols:
-                return Subprotocol(subprotocol)
-        raise NegotiationError("offer one of these subprotocols: " + ", ".join(codec.SUBPROTOCOLS))
+def _chat(line: ChatLine, pitch: int) -> Message:
+    return Message((line.stamp_ns + MS // 2) // MS, (), line.callsign, pitch, line.text)

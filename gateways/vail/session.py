@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from gateways.vail.audience import Audience
 from gateways.vail.codec import Dialect
-from gateways.vail.directory import Listing
-from gateways.vail.fanout import Outlet
+from gateways.vail.fanout import ClientSocket
+from gateways.vail.room import VailRoom
+from gateways.vail.room_list import Listing
 from hub import Bucket, LinkEnd, Member, Refusal
 from hub.bus import RoomSettings
 
 
-class Wire(Protocol):
+class Connection(Protocol):
     """All that the protocol state asks of a WebSocket."""
 
-    outlet: Outlet
+    client_socket: ClientSocket
 
     def ping(self) -> None: ...
 
@@ -22,7 +22,7 @@ class Wire(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
-class Arrival:
+class JoinRequest:
     """What a handshake asked for."""
 
     room: str
@@ -35,17 +35,17 @@ class Arrival:
 
 @dataclass(eq=False, slots=True)
 class Session:
-    wire: Wire
-    arrival: Arrival
+    connection: Connection
+    join_request: JoinRequest
     member: Member
-    audience: Audience
+    vail_room: VailRoom
     allowance: Bucket
-    spoke_ns: int
+    last_message_ns: int
     """When it last sent a message."""
     ponged_ns: int = 0
     """Zero if it never has. Small clients ignore pings."""
     pinged_ns: int = 0
-    wish: RoomSettings | None = None
+    wanted_flags: RoomSettings | None = None
     """The flags in its first message."""
     rooms_due_ns: int = 0
     rooms_seen: Listing | None = None

@@ -1,21 +1,21 @@
 """Looking after a hub: mutes, removals, bans, stuck keys, and notices of arrivals. No sockets."""
 
 from hub.admin.arrivals import Arrival, Arrivals, NoticeSettings
+from hub.admin.member_details import MemberDetails, details_of, member_id
 from hub.admin.moderation import Cluster, Moderation
-from hub.admin.requests import NotFound, Requests
-from hub.admin.seats import Seat, member_id, seat_of
+from hub.admin.requests import AdminRequests, NotFound
 from hub.admin.stuck_keys import StuckKeys
 
 __all__ = [
+    "AdminRequests",
     "Arrival",
     "Arrivals",
     "Cluster",
+    "MemberDetails",
     "Moderation",
     "NotFound",
     "NoticeSettings",
-    "Requests",
-    "Seat",
     "StuckKeys",
+    "details_of",
     "member_id",
-    "seat_of",
 ]

@@ -43,7 +43,7 @@ class Arrival(NamedTuple):
     room: str
 
 
-class _Last:
+class _LastTime:
     """When something last happened."""
 
     at_ns = -(2**62)
@@ -59,8 +59,8 @@ class Arrivals:
         self._quiet_ns = settings.quiet_s * SECOND
         self._allowance = Bucket(settings.per_hour / 3600, _AT_ONCE)
         self._newcomers: dict[Member, None] = {}
-        self._told: LruTable[str, _Last] = LruTable(_REMEMBERED, _Last)
-        self._left: LruTable[Arrival, _Last] = LruTable(_REMEMBERED, _Last)
+        self._told: LruTable[str, _LastTime] = LruTable(_REMEMBERED, _LastTime)
+        self._left: LruTable[Arrival, _LastTime] = LruTable(_REMEMBERED, _LastTime)
         self._known: set[Member] = set()
         bus.watch_presence(self.deliver)
 

@@ -1,16 +1,16 @@
-"""The admin's orders that are in force, and what they do to the bus."""
+"""The admin's actions that are in force, and what they do to the bus."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Protocol
 
-from hub.admin.seats import Seat, member_id
+from hub.admin.member_details import MemberDetails, member_id
 from hub.bus import Bus, Event, Member, Present
 from hub.errors import Refusal
-from hub.guard import Bans, Order
+from hub.guard import AdminAction, Bans
 
 # Lifts and deletions are kept, so that a node that was away cannot bring back what they undid.
-_MOST_UNDOINGS = 5000
-_UNDOING = ("lift", "delete")
+_MOST_UNDO_ACTIONS = 5000
+_UNDO_KINDS = ("lift", "delete")
 _LOGGED_AS = {
     "ban": "admin banned",
     "mute": "admin muted",
@@ -23,24 +23,24 @@ _LOGGED_AS = {
 class Cluster(Protocol):
     """The other nodes of this hub."""
 
-    def spread(self, order: Order) -> None: ...
+    def share(self, action: AdminAction) -> None: ...
 
-    def call_roll(self) -> None:
-        """Ask each node for its members' seats."""
-
-    @property
-    def roll_is_complete(self) -> bool: ...
+    def request_details(self) -> None:
+        """Ask each node for its members' details."""
 
     @property
-    def seats(self) -> Mapping[tuple[int, int], Seat]:
+    def has_all_details(self) -> bool: ...
+
+    @property
+    def member_details(self) -> Mapping[tuple[int, int], MemberDetails]:
         """By `Member.origin`."""
 
 
 class Moderation:
     def __init__(self, bus: Bus) -> None:
-        self.orders: dict[str, Order] = {}
+        self.actions: dict[str, AdminAction] = {}
         self.cluster: Cluster | None = None
-        self.on_change: Callable[[Iterable[Order]], None] = lambda _orders: None
+        self.on_change: Callable[[Iterable[AdminAction]], None] = lambda _actions: None
         self.configured = bus.bans
         """The bans of the config, which no admin can lift."""
         self._bus = bus
@@ -49,22 +49,24 @@ class Moderation:
         bus.watch_presence(self.deliver)
         bus.hearing_rules.append(lambda member, _sent: not member.muted)
 
-    def give(self, order: Order, by: str) -> None:
-        """Carry out an order of this node's admin, who is at the address `by`."""
-        self.take([order], {"by": by})
+    def apply(self, action: AdminAction, by: str) -> None:
+        """Carry out an action of this node's admin, who is at the address `by`."""
+        self.merge([action], {"by": by})
         if self.cluster:
-            self.cluster.spread(order)
+            self.cluster.share(action)
 
-    def take(self, orders: Iterable[Order], source: Mapping[str, str] | None = None) -> None:
-        """Merge orders from anywhere. New ones are logged, if they have a `source`."""
-        if fresh := {order.id: order for order in orders if order.id not in self.orders}:
-            before, self.orders = self.orders, self.orders | fresh
+    def merge(
+        self, actions: Iterable[AdminAction], source: Mapping[str, str] | None = None
+    ) -> None:
+        """Merge actions from anywhere. New ones are logged, if they have a `source`."""
+        if fresh := {action.id: action for action in actions if action.id not in self.actions}:
+            before, self.actions = self.actions, self.actions | fresh
             self._prune()
-            for order in fresh.values():
-                if source and order.id in self.orders:
-                    self._log(order, before.get(order.subject, order), source)
-            if self.orders.keys() != before.keys():
-                self._enforce([order for order in fresh.values() if order.id in self.orders])
+            for action in fresh.values():
+                if source and action.id in self.actions:
+                    self._log(action, before.get(action.subject, action), source)
+            if self.actions.keys() != before.keys():
+                self._enforce([action for action in fresh.values() if action.id in self.actions])
 
     def configure(self, bans: Bans) -> None:
         self.configured = bans
@@ -77,51 +79,53 @@ class Moderation:
 
     def deliver(self, event: Event) -> None:
         if type(event) is Present:
-            event.member.muted = self._mutes.cover(event.member)
+            event.member.muted = self._mutes.applies_to(event.member)
 
-    def of_kind(self, kind: str) -> list[Order]:
-        return [order for order in self.orders.values() if order.kind == kind]
+    def of_kind(self, kind: str) -> list[AdminAction]:
+        return [action for action in self.actions.values() if action.kind == kind]
 
     def _prune(self) -> None:
         now_ns, lifted = self._bus.clock.now_ns(), {each.subject for each in self.of_kind("lift")}
-        orders = sorted(self.orders.values(), key=lambda order: order.made_ns)
+        actions = sorted(self.actions.values(), key=lambda action: action.made_ns)
         forgotten = {
-            each.id for each in [o for o in orders if o.kind in _UNDOING][:-_MOST_UNDOINGS]
+            each.id for each in [o for o in actions if o.kind in _UNDO_KINDS][:-_MOST_UNDO_ACTIONS]
         }
-        self.orders = {
-            order.id: order
-            for order in orders
-            if order.id not in lifted
-            and order.id not in forgotten
-            and (order.until_ns is None or order.until_ns > now_ns)
+        self.actions = {
+            action.id: action
+            for action in actions
+            if action.id not in lifted
+            and action.id not in forgotten
+            and (action.until_ns is None or action.until_ns > now_ns)
         }
-        ends = (order.until_ns for order in self.orders.values() if order.until_ns is not None)
+        ends = (action.until_ns for action in self.actions.values() if action.until_ns is not None)
         self._next_end_ns = min(ends, default=None)
 
-    def _enforce(self, fresh: list[Order]) -> None:
-        self.on_change(self.orders.values())
+    def _enforce(self, fresh: list[AdminAction]) -> None:
+        self.on_change(self.actions.values())
         bus, bans = self._bus, _named_by(self.of_kind("ban"), self.configured)
-        bus.rooms.keep_out(frozenset(int(order.subject, 16) for order in self.of_kind("delete")))
+        bus.rooms.set_deleted(
+            frozenset(int(action.subject, 16) for action in self.of_kind("delete"))
+        )
         if bans != bus.bans:
             bus.set_bans(bans)
-        if (mutes := self.of_kind("mute")) != self._mutes.orders:
+        if (mutes := self.of_kind("mute")) != self._mutes.actions:
             self._mutes = _Mutes(mutes)
             for member in bus.members():
-                member.muted = self._mutes.cover(member)
-        if removed := {order.subject for order in fresh if order.kind == "remove"}:
+                member.muted = self._mutes.applies_to(member)
+        if removed := {action.subject for action in fresh if action.kind == "remove"}:
             for member in [each for each in bus.members() if member_id(each.origin) in removed]:
                 bus.expel(member, Refusal("removed", "removed: an admin has disconnected you"))
 
-    def _log(self, order: Order, about: Order, source: Mapping[str, str]) -> None:
-        lasts = order.kind in ("ban", "mute") and order.until_ns
+    def _log(self, action: AdminAction, about: AdminAction, source: Mapping[str, str]) -> None:
+        lasts = action.kind in ("ban", "mute") and action.until_ns
         self._bus.journal.action(
-            _LOGGED_AS[order.kind],
+            _LOGGED_AS[action.kind],
             id=about.id,
-            what=about.kind if about is not order else None,
+            what=about.kind if about is not action else None,
             address=about.address,
             callsign=about.callsign,
-            seconds=round((lasts - order.made_ns) / 1e9) if lasts else None,
-            note=order.note,
+            seconds=round((lasts - action.made_ns) / 1e9) if lasts else None,
+            note=action.note,
             **source,
         )
 
@@ -129,26 +133,26 @@ class Moderation:
 class _Mutes:
     """A mute on a member also holds on whoever comes back from its address with its callsign."""
 
-    def __init__(self, orders: list[Order]) -> None:
-        self.orders = orders
-        self._anyone = _named_by([order for order in orders if not order.subject], Bans())
-        self._ids = {order.subject for order in orders}
+    def __init__(self, actions: list[AdminAction]) -> None:
+        self.actions = actions
+        self._anyone = _named_by([action for action in actions if not action.subject], Bans())
+        self._ids = {action.subject for action in actions}
         self._returning = {
-            (order.address, order.callsign.upper())
-            for order in orders
-            if order.subject and (order.address or order.callsign)
+            (action.address, action.callsign.upper())
+            for action in actions
+            if action.subject and (action.address or action.callsign)
         }
 
-    def cover(self, member: Member) -> bool:
-        return bool(self.orders) and bool(
+    def applies_to(self, member: Member) -> bool:
+        return bool(self.actions) and bool(
             member_id(member.origin) in self._ids
             or (member.address or "", member.callsign.upper()) in self._returning
             or self._anyone.covers(member.address, member.callsign)
         )
 
 
-def _named_by(orders: list[Order], others: Bans) -> Bans:
+def _named_by(actions: list[AdminAction], others: Bans) -> Bans:
     return Bans(
-        (*others.addresses, *(order.address for order in orders if order.address)),
-        (*others.callsigns, *(order.callsign for order in orders if order.callsign)),
+        (*others.addresses, *(action.address for action in actions if action.address)),
+        (*others.callsigns, *(action.callsign for action in actions if action.callsign)),
     )

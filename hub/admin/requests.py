@@ -1,15 +1,15 @@
-"""Turns what an admin asks for into an order, or says what is wrong with it."""
+"""Turns what an admin asks for into an action, or says what is wrong with it."""
 
 import secrets
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hub.admin.member_details import member_id
 from hub.admin.moderation import Moderation
-from hub.admin.seats import member_id
 from hub.bus import Bus, Member
 from hub.errors import ConfigError, HubError
-from hub.guard import Order, household, parse_networks
+from hub.guard import AdminAction, address_group, parse_networks
 from hub.rhythm import SECOND
 from hub.settings import build, setting
 
@@ -17,7 +17,7 @@ _MOST_IN_FORCE = 2000
 _LONGEST_TEXT = 200
 # Long enough to reach every node, and no longer.
 _REMOVAL_NS = 10 * SECOND
-# Someone who is heard through a peer or a link would be back with the next news of them.
+# Someone who is heard through a peer or a link would be back with the next message about them.
 _KEPT_AWAY_S = 600
 
 
@@ -26,7 +26,7 @@ class NotFound(HubError):
 
 
 @dataclass(frozen=True, slots=True)
-class _Whom:
+class _BanOrMuteBody:
     """The body of a request to ban or mute."""
 
     member: str = setting("", "a member's id")
@@ -46,47 +46,47 @@ class _Whom:
         parse_networks(filter(None, [self.address]))
 
 
-class Requests:
+class AdminRequests:
     """Each method raises `NotFound`, or `ConfigError` for a request that is wrong."""
 
     def __init__(self, bus: Bus, moderation: Moderation) -> None:
         self._bus = bus
         self._moderation = moderation
 
-    def restrain(self, kind: str, fields: dict[str, Any]) -> Order:
+    def ban_or_mute(self, kind: str, fields: dict[str, Any]) -> AdminAction:
         """`kind` is "ban" or "mute"."""
-        whom = build(_Whom, {k: v for k, v in fields.items() if v is not None}, "", Path())
+        body = build(_BanOrMuteBody, {k: v for k, v in fields.items() if v is not None}, "", Path())
         if len(self._moderation.of_kind(kind)) >= _MOST_IN_FORCE:
             raise ConfigError(f"there are {_MOST_IN_FORCE} {kind}s already; lift some")
-        if whom.member:
-            target = self._target(kind, self._member(whom.member), whom.by)
+        if body.member:
+            target = self._target(kind, self._member(body.member), body.by)
         else:
-            target = {"address": whom.address.strip(), "callsign": whom.callsign.strip()}
-        return self._order(kind, whom.seconds and int(whom.seconds * SECOND), whom.note, **target)
+            target = {"address": body.address.strip(), "callsign": body.callsign.strip()}
+        return self._action(kind, body.seconds and int(body.seconds * SECOND), body.note, **target)
 
-    def remove(self, identity: str) -> Order:
+    def remove(self, identity: str) -> AdminAction:
         member = self._member(identity)
         if member.link and member.link.dialled and member.link.places:
             raise ConfigError("this is a link's own end; mute it, or take it out of the config")
         address, callsign = self._address(member), member.callsign.strip()
         if callsign and not address:
-            return self._order("ban", _KEPT_AWAY_S * SECOND, "removed", callsign=callsign)
-        return self._order(
+            return self._action("ban", _KEPT_AWAY_S * SECOND, "removed", callsign=callsign)
+        return self._action(
             "remove", _REMOVAL_NS, subject=identity, address=address, callsign=callsign
         )
 
-    def lift(self, kind: str, identity: str) -> Order:
-        order = self._moderation.orders.get(identity)
-        if order is None or order.kind != kind:
+    def lift(self, kind: str, identity: str) -> AdminAction:
+        action = self._moderation.actions.get(identity)
+        if action is None or action.kind != kind:
             raise NotFound(f"there is no such {kind}")
-        return self._order("lift", None, subject=identity)
+        return self._action("lift", None, subject=identity)
 
-    def delete(self, identity: str) -> Order:
+    def delete(self, identity: str) -> AdminAction:
         wanted = int(identity, 16)
         for room in self._bus.rooms:
             for line in room.history:
                 if line.id == wanted:
-                    return self._order("delete", None, subject=identity, callsign=line.callsign)
+                    return self._action("delete", None, subject=identity, callsign=line.callsign)
         raise NotFound("there is no such line of chat")
 
     def _target(self, kind: str, member: Member, by: str) -> dict[str, str]:
@@ -95,9 +95,9 @@ class Requests:
             subject = member_id(member.origin)
             return {"subject": subject, "address": address, "callsign": member.callsign}
         # This machine's address may be a proxy's, and so everyone's.
-        by = by or ("address" if address and household(address) else "callsign")
+        by = by or ("address" if address and address_group(address) else "callsign")
         if by == "address" and address:
-            return {"address": household(address) or address}
+            return {"address": address_group(address) or address}
         if by == "callsign" and callsign:
             return {"callsign": callsign}
         raise ConfigError(f"this member has no {by} to go by; mute the member itself")
@@ -110,10 +110,12 @@ class Requests:
 
     def _address(self, member: Member) -> str:
         cluster = self._moderation.cluster
-        seat = cluster.seats.get(member.origin) if cluster else None
-        return seat.address if seat else member.address or ""
+        details = cluster.member_details.get(member.origin) if cluster else None
+        return details.address if details else member.address or ""
 
-    def _order(self, kind: str, lasts_ns: float | None, note: str = "", **target: str) -> Order:
+    def _action(
+        self, kind: str, lasts_ns: float | None, note: str = "", **target: str
+    ) -> AdminAction:
         now_ns = self._bus.clock.now_ns()
         until_ns = now_ns + int(lasts_ns) if lasts_ns else None
-        return Order(secrets.token_hex(8), kind, now_ns, until_ns, note=note, **target)
+        return AdminAction(secrets.token_hex(8), kind, now_ns, until_ns, note=note, **target)

@@ -12,7 +12,7 @@ from hub.app.settings import HubSettings
 from hub.errors import ConfigError
 from hub.guard import Bans, Limits
 from hub.net import parse_url
-from hub.settings import Rules, Typed, build, fields, read_toml, suggest
+from hub.settings import RawText, SettingRules, build, fields, read_toml, suggest
 
 CONFIG_VARIABLE = "VAILHUB_CONFIG"
 TOKEN_VARIABLE = "VAILHUB_TOKEN"
@@ -45,7 +45,7 @@ class Option(NamedTuple):
     table: str
     name: str
     kind: Any
-    rules: Rules
+    rules: SettingRules
 
     @property
     def flag(self) -> str:
@@ -73,7 +73,7 @@ def load_config(
         path = Path(environ[CONFIG_VARIABLE])
     tables = _split(read_toml(path) if path else {}, plugins)
     if host := environ.get(DEFAULT_HOST_VARIABLE):
-        tables[""].setdefault("host", Typed(host, DEFAULT_HOST_VARIABLE))
+        tables[""].setdefault("host", RawText(host, DEFAULT_HOST_VARIABLE))
     known = {CONFIG_VARIABLE, TOKEN_VARIABLE, DEFAULT_HOST_VARIABLE}
     for option in options(plugins):
         known.update(option.variables)
@@ -111,7 +111,7 @@ def load_config(
 def load_table(plugins: Plugins, table: str, environ: Mapping[str, str]) -> Any:
     """One gateway's settings, from variables alone: for the commands that only dial."""
     environ = _own_variables(environ)
-    values: dict[str, Typed] = {}
+    values: dict[str, RawText] = {}
     for option in options(plugins):
         if option.table == table:
             values |= _from_variables(option, environ)
@@ -126,9 +126,9 @@ def _own_variables(environ: Mapping[str, str]) -> dict[str, str]:
     }
 
 
-def _from_variables(option: Option, environ: Mapping[str, str]) -> dict[str, Typed]:
+def _from_variables(option: Option, environ: Mapping[str, str]) -> dict[str, RawText]:
     given = [name for name in option.variables if environ.get(name)]
-    return {option.name: Typed(environ[given[-1]], given[-1])} if given else {}
+    return {option.name: RawText(environ[given[-1]], given[-1])} if given else {}
 
 
 def _tables(plugins: Plugins) -> dict[str, type]:
@@ -137,12 +137,12 @@ def _tables(plugins: Plugins) -> dict[str, type]:
     return own | {name: kind for name, kind in gateways.items() if name not in own}
 
 
-def _from_flag(option: Option, uses: list[str]) -> Typed | list[Typed]:
+def _from_flag(option: Option, uses: list[str]) -> RawText | list[RawText]:
     if option.kind == tuple[str, ...]:
-        return Typed(",".join(uses), option.flag)
+        return RawText(",".join(uses), option.flag)
     if getattr(option.kind, "__origin__", None) in (tuple, Mapping):
-        return [Typed(use, option.flag) for use in uses]
-    return Typed(uses[-1], option.flag)
+        return [RawText(use, option.flag) for use in uses]
+    return RawText(uses[-1], option.flag)
 
 
 def _split(document: dict[str, Any], plugins: Plugins) -> dict[str, dict[str, Any]]:

@@ -27,7 +27,7 @@ class Gateway(Generic[S]):
         self.settings = settings
 
     async def start(self) -> list[str]:
-        """Begin to listen, and return the URLs to show the operator."""
+        """Begin to listen, and return the URLs to show the hub's owner."""
         return []
 
     def tick(self) -> None:

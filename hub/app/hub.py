@@ -83,7 +83,7 @@ class Hub:
         """Run a task until it ends or the hub stops. Its failure is logged, and harms no other."""
         task = asyncio.create_task(work)
         self._tasks.add(task)
-        task.add_done_callback(self._reap)
+        task.add_done_callback(self._task_done)
         return task
 
     def peers(self, private_too: bool = False) -> list[PeerStatus]:
@@ -92,15 +92,15 @@ class Hub:
         is_hidden = self.bus.rooms.is_hidden
         return [peer for peer in peers if private_too or not (peer.room and is_hidden(peer.room))]
 
-    async def close(self, patience_s: float) -> None:
+    async def close(self, timeout_s: float) -> None:
         """Cancel the tasks, and close the sockets."""
         if tasks := list(self._tasks):
             for task in tasks:
                 task.cancel()
-            await asyncio.wait(tasks, timeout=patience_s)
+            await asyncio.wait(tasks, timeout=timeout_s)
         self._closing.close()
 
-    def _reap(self, task: asyncio.Task[None]) -> None:
+    def _task_done(self, task: asyncio.Task[None]) -> None:
         self._tasks.discard(task)
         if not task.cancelled() and (error := task.exception()):
             self.bus.journal.fault("task", error)

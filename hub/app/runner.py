@@ -18,7 +18,7 @@ from hub.links import Link, LoopGuard
 from hub.rhythm import MS, SECOND, Clock
 
 _TICK_NS = 50 * MS
-_GOODBYE_S = 3
+_CLOSE_TIMEOUT_S = 3
 # The hub's clock follows a step of the system's only after this long with no keying.
 _QUIET_NS = 5 * SECOND
 
@@ -75,20 +75,20 @@ class Runner:
             hub.ready = False
             started = [gateway for name, gateway in self._gateways.items() if name in urls]
             if goodbyes := [hub.spawn(gateway.stop()) for gateway in started]:
-                await asyncio.wait(goodbyes, timeout=_GOODBYE_S)
+                await asyncio.wait(goodbyes, timeout=_CLOSE_TIMEOUT_S)
             if self._timer:
                 self._timer.cancel()
-            await hub.close(_GOODBYE_S)
+            await hub.close(_CLOSE_TIMEOUT_S)
             if hub.store:
-                await hub.store.close(_GOODBYE_S)
+                await hub.store.close(_CLOSE_TIMEOUT_S)
 
     async def _open_store(self, folder: Path) -> None:
         from hub.store import Store  # A Python that was built by hand may lack sqlite3.
 
         store = self.hub.store = Store(self._bus, folder)
-        orders = await store.open()
-        self.hub.moderation.on_change = store.save_orders
-        self.hub.moderation.take(orders)
+        actions = await store.open()
+        self.hub.moderation.on_change = store.save_actions
+        self.hub.moderation.merge(actions)
 
     def _watch_arrivals(self, settings: NoticeSettings) -> Arrivals:
         from hub.web import Webhook
@@ -132,7 +132,7 @@ class Runner:
             self._bus.journal.warn("the system clock stepped", seconds=round(step_ns / SECOND, 3))
         return step_ns
 
-    def _keep_time(self, due_ns: int) -> None:
+    def _on_timer(self, due_ns: int) -> None:
         """A timer, as a task that sleeps takes two turns of the loop, and an idle hub pays."""
         clock = self._bus.clock
         # A peak fades over some seconds, so that a scrape can see it.
@@ -147,4 +147,4 @@ class Runner:
     def _plan_tick(self) -> None:
         due_ns = self._bus.clock.monotonic_ns() + _TICK_NS
         loop = asyncio.get_running_loop()
-        self._timer = loop.call_later(_TICK_NS / SECOND, self._keep_time, due_ns)
+        self._timer = loop.call_later(_TICK_NS / SECOND, self._on_timer, due_ns)

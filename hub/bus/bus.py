@@ -104,7 +104,7 @@ class Bus:
         member.remote, member.link, member.origin = remote, link, origin or (self.run, member.id)
         member.joined_ns = self.clock.monotonic_ns()
         entered.members[member.id] = member
-        self._counts.tally(member, +1)
+        self._counts.add(member, +1)
         self.journal.events["join"] += 1
         if flags is not None:
             self._log_join(member)
@@ -145,8 +145,8 @@ class Bus:
         self._log("leave", member, why=why)
         del room.members[member.id]
         self.journal.events["leave"] += 1
-        self._counts.tally(member, -1)
-        self.rooms.vacate(room)
+        self._counts.add(member, -1)
+        self.rooms.note_if_empty(room)
         self._announce(Left(member))
 
     def may_be_heard(self, member: Member, sent: Sent = None) -> bool:
@@ -204,7 +204,7 @@ class Bus:
         self._publish(room, Said(member, line))
 
     def place(self, room: str) -> str:
-        """What this hub answers a link that asks where it has arrived."""
+        """A digest of this hub and room, by which a link can tell where it has arrived."""
         return place_id(self.run, room)
 
     def public_rooms(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""What the hub tells its operator: counters, and log lines at a bounded rate."""
+"""What the hub tells its owner: counters, and log lines at a bounded rate."""
 
 import logging
 from collections import Counter

@@ -18,12 +18,12 @@ class LinkEnd:
     """Marks a member as an end of a link, or as an operator heard through one."""
 
     id: str
-    """The same at both ends. Of two links to one place, the lower id works."""
+    """The same at both ends. Of two links to one remote room, the lower id carries the keying."""
     dialled: bool
     places: frozenset[str] = frozenset()
-    """Names of the place at the other end. Empty for an operator."""
+    """Digests that name the room at the other end. Empty for an operator."""
     resting: bool = False
-    """Known only at the end that dialled."""
+    """Connected, but carrying nothing, to avoid a loop. Known only at the end that dialled."""
 
     @classmethod
     def from_tag(cls, tag: str) -> Self | None:

@@ -5,24 +5,24 @@ from collections import Counter
 from hub.bus.room import Member
 from hub.bus.rules import Newcomer
 from hub.errors import Refusal
-from hub.guard import Limits, household
+from hub.guard import Limits, address_group
 
 
 class MemberCounts:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._count = {False: 0, True: 0}  # By `Member.remote`.
-        self._households: Counter[str] = Counter()
+        self._per_address: Counter[str] = Counter()
 
     def check_newcomer(self, newcomer: Newcomer) -> None:
         remote, address = newcomer.remote, newcomer.address
         if self._count[remote] >= self._limits.members:
             raise Refusal("members", f"too many members: this hub allows {self._limits.members}")
-        payer, most = household(address) if address else None, self._limits.members_per_address
-        if payer and self._households[payer] >= most:
+        group, most = address_group(address) if address else None, self._limits.members_per_address
+        if group and self._per_address[group] >= most:
             raise Refusal("address", f"too many members from one address: the limit is {most}")
 
-    def tally(self, member: Member, change: int) -> None:
+    def add(self, member: Member, change: int) -> None:
         room = member.room
         self._count[member.remote] += change
         room.pitches[member.pitch] += change
@@ -30,7 +30,7 @@ class MemberCounts:
             room.receivers[member.receiver] = room.receivers.get(member.receiver, 0) + change
             if not room.receivers[member.receiver]:
                 del room.receivers[member.receiver]
-        if payer := member.household:
-            self._households[payer] += change
-            if not self._households[payer]:
-                del self._households[payer]
+        if group := member.household:
+            self._per_address[group] += change
+            if not self._per_address[group]:
+                del self._per_address[group]

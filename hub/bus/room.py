@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from hub.bus.link_end import LinkEnd
 from hub.errors import Refusal
-from hub.guard import household
+from hub.guard import address_group
 from hub.morse import PITCHES
 from hub.rhythm import Keying
 from hub.settings import setting
@@ -33,7 +33,7 @@ class Receiver(Watcher, Protocol):
 
 @dataclass(eq=False, slots=True)
 class Member:
-    """Someone in a room, and the carrier of their keying. Only the bus changes it."""
+    """One connection's presence in a room. To gateways it is read-only."""
 
     id: int
     room: "Room"
@@ -51,7 +51,7 @@ class Member:
     down_ns: int | None = None
     """The key-down that it has announced, until a whole tone follows."""
     origin: tuple[int, int] = (0, 0)
-    """The run of the hub that it is connected to, and its id there."""
+    """The random id of the process that it is connected to (`Bus.run`), and its id there."""
     joined_ns: int = 0
     keyed_ns: int | None = None
     """When keying last came from it. Both are monotonic."""
@@ -60,12 +60,12 @@ class Member:
     stuck: bool = False
     """Its keying is dropped, for as long as its key is stuck."""
     muted: bool = False
-    """Its keying and chat are dropped, by an admin's order."""
+    """Its keying and chat are dropped, because an admin has muted it."""
 
     @property
     def household(self) -> str | None:
-        """Who a limit per address is charged to. None for this machine, and with no address."""
-        return household(self.address) if self.address else None
+        """What a limit per address counts by. None for this machine, and with no address."""
+        return address_group(self.address) if self.address else None
 
     @property
     def is_robot(self) -> bool:
@@ -104,7 +104,7 @@ Event = Keyed | Said | Present | Left
 
 
 class KeyDown(NamedTuple):
-    """Word that a tone has begun, and has lasted `held_ns` so far. The whole tone follows.
+    """Says that a tone has begun, and has lasted `held_ns` so far. The whole tone follows.
 
     It is no `Event`: only a `LiveWatcher` gets it, and only so that someone may hear it sooner.
     """
@@ -126,7 +126,7 @@ class Room:
     name: str
     private: bool = False
     decoder: bool = False
-    settled: bool = True
+    flags_are_set: bool = True
     """False until the room's creator has said whether it is private."""
     members: dict[int, Member] = field(default_factory=dict)
     history: list[ChatLine] = field(default_factory=list)
@@ -139,7 +139,7 @@ class Room:
     @property
     def public(self) -> bool:
         """Whether outsiders may learn that the room exists."""
-        return self.settled and not self.private
+        return self.flags_are_set and not self.private
 
     @property
     def label(self) -> str:

@@ -57,11 +57,11 @@ class RoomTable:
     def set_flags(self, room: Room, flags: RoomSettings) -> None:
         """Members from other hubs have no place in a room that becomes private."""
         if flags.private and not room.private:
-            room.private = room.settled = True
+            room.private = room.flags_are_set = True
             refusal = Refusal("private", "the room is private here")
             for member in [member for member in room.members.values() if member.remote]:
                 member.receiver.expel(member, refusal)
-        room.decoder, room.settled = flags.decoder, True
+        room.decoder, room.flags_are_set = flags.decoder, True
         self.on_change(room)
         self._on_flags_set(room)
 
@@ -114,7 +114,7 @@ class RoomTable:
         room = self.enter(name, flags)
         if room.private or not flags.private:  # The config may since have made it public.
             self.remember(room, lines)
-        self.vacate(room)
+        self.note_if_empty(room)
         if room in self._emptied_ns:
             self._emptied_ns[room] -= age_ns
 
@@ -122,12 +122,12 @@ class RoomTable:
         """When its last member left, unless someone is there."""
         return self._emptied_ns.get(room)
 
-    def vacate(self, room: Room) -> None:
+    def note_if_empty(self, room: Room) -> None:
         """Start an empty room's last minutes, if it has anything to keep."""
         if room.members:
             return
-        if room.history or (room.settled and (room.private or room.decoder)):
-            room.private, room.settled = not room.public, True
+        if room.history or (room.flags_are_set and (room.private or room.decoder)):
+            room.private, room.flags_are_set = not room.public, True
             self._emptied_ns[room] = self._clock.monotonic_ns()
             self.on_change(room)
         else:
@@ -150,7 +150,7 @@ class RoomTable:
             self.on_change(quietest)
         self.on_change(room)
 
-    def keep_out(self, line_ids: frozenset[int]) -> None:
+    def set_deleted(self, line_ids: frozenset[int]) -> None:
         """Set which lines of chat are deleted. Another node cannot bring them back."""
         fresh, self._deleted = line_ids - self._deleted, line_ids
         for room in list(self._history_cost) if fresh else ():
@@ -172,7 +172,7 @@ class RoomTable:
             room.history.clear()
             self.remember(room, sorted(by_id.values(), key=lambda line: line.stamp_ns))
         if not known:
-            self.vacate(room)
+            self.note_if_empty(room)
 
     def expire(self) -> None:
         oldest_ns = self._clock.monotonic_ns() - self._limits.empty_room_s * SECOND
@@ -187,7 +187,9 @@ class RoomTable:
             if not self._emptied_ns:
                 raise Refusal("rooms", f"too many rooms: this hub allows {self._limits.rooms}")
             self._remove(next(iter(self._emptied_ns)))
-        room = Room(name, flags.private, flags.decoder) if flags else Room(name, settled=False)
+        room = (
+            Room(name, flags.private, flags.decoder) if flags else Room(name, flags_are_set=False)
+        )
         self._rooms[name] = room
         return room
 

@@ -42,7 +42,7 @@ def main(arguments: list[str]) -> None:
 async def _serve(runner: Runner, config: Config, read_config: Callable[[], Config]) -> None:
     hub = runner.hub
 
-    def survive(_loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    def log_loop_error(_loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         error = context.get("exception") or RuntimeError(
             f"{context['message']} {context.get('task', '')}".strip()
         )
@@ -51,7 +51,7 @@ async def _serve(runner: Runner, config: Config, read_config: Callable[[], Confi
         else:
             hub.bus.journal.fault("loop", error)
 
-    asyncio.get_running_loop().set_exception_handler(survive)
+    asyncio.get_running_loop().set_exception_handler(log_loop_error)
     stop = event_loop.stop_event()
     event_loop.on_signal("SIGHUP", lambda: _reload_bans(hub, read_config))
     async with runner.running() as urls:

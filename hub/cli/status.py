@@ -11,7 +11,7 @@ from typing import Any
 from hub.command import Parser
 from hub.errors import ConfigError, Disconnected, HubError, describe
 from hub.guard import printable
-from hub.net import dialable, is_this_machine, parse_url
+from hub.net import is_this_machine, parse_url, reachable_host
 
 _SCHEMES = {"http": "http", "https": "https", "ws": "http", "wss": "https"}
 _LARGEST_BYTES = 16 * 1024 * 1024
@@ -26,7 +26,7 @@ def main(arguments: list[str]) -> None:
         raise ConfigError("expected the address of the hub's page, such as http://127.0.0.1:8080")
     path = re.sub(r"/+(chat|api/status|index\.html)?/*$", "", url.path)
     host = url.hostname or ""
-    server = url.netloc.replace(host, dialable(host))
+    server = url.netloc.replace(host, reachable_host(host))
     address = f"{_SCHEMES[url.scheme]}://{server}{path}/api/status"
     proxies = urllib.request.ProxyHandler({} if is_this_machine(host) else None)
     try:

@@ -2,32 +2,32 @@
 
 from hub.guard.addresses import (
     NetworkSet,
+    address_group,
     client_address,
     host_port,
-    household,
     is_loopback,
     parse_address,
     parse_networks,
     plain_host,
 )
+from hub.guard.admin_action import AdminAction
 from hub.guard.bans import Bans
-from hub.guard.caches import LruTable, ThrottledView
+from hub.guard.caches import CachedView, LruTable
 from hub.guard.limits import Limits
-from hub.guard.order import Order
 from hub.guard.rates import Bucket
 from hub.guard.text import printable
 
 __all__ = [
+    "AdminAction",
     "Bans",
     "Bucket",
+    "CachedView",
     "Limits",
     "LruTable",
     "NetworkSet",
-    "Order",
-    "ThrottledView",
+    "address_group",
     "client_address",
     "host_port",
-    "household",
     "is_loopback",
     "parse_address",
     "parse_networks",

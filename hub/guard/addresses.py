@@ -25,8 +25,8 @@ def is_loopback(host: str) -> bool:
     return address.is_loopback if address else host == "localhost"
 
 
-def household(host: str) -> str | None:
-    """Who a limit per address is charged to. None for this machine, which is exempt.
+def address_group(host: str) -> str | None:
+    """What a limit per address counts by. None for this machine, which is exempt.
 
     One IPv6 customer holds a whole /64, and can send from any address in it.
     """

@@ -31,7 +31,7 @@ class LruTable(Generic[K, V]):
         return list(self._entries.values())
 
 
-class ThrottledView(Generic[V]):
+class CachedView(Generic[V]):
     """A view of the whole hub that anyone may ask for. Building it takes at most 2% of the time."""
 
     def __init__(self, clock: Clock, build: Callable[[], V]) -> None:

@@ -34,7 +34,7 @@ class Limits:
     history_messages: int = setting(50, "chat messages that a room keeps")
     history_chars: int = setting(4_000_000, "characters of chat that all rooms keep together")
     empty_room_s: float = setting(900, "seconds that an empty room keeps its chat and flags")
-    stuck_s: float = setting(120, "seconds of one element that mute a carrier; 0 for never")
+    stuck_s: float = setting(120, "seconds of one element that mute a sender; 0 for never")
 
     def allowance(self) -> Bucket:
         """A new limit on the rate of one member's messages."""

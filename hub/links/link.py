@@ -8,8 +8,8 @@ from typing import Any
 from hub.bus import Bus, Event, Keyed, LinkEnd, Member, RoomSettings, Said, place_id
 from hub.errors import ConfigError, Disconnected, Refusal, describe
 from hub.guard import parse_address, plain_host
-from hub.links.far_operators import FarOperators
 from hub.links.loops import LoopGuard, reason_to_rest
+from hub.links.remote_operators import RemoteOperators
 from hub.links.settings import LinkSettings
 from hub.net import (
     Backoff,
@@ -26,7 +26,7 @@ from hub.net import (
 from hub.rhythm import MS, SECOND, Clock
 
 _STARTING = "it has not yet looked for other links"
-_GOODBYE_S = 2
+_CLOSE_TIMEOUT_S = 2
 _FLOOD_REST_NS = 30 * SECOND
 # Two links that keep hearing copies lead to one room, though its addresses say otherwise.
 _COPIES_IN_A_ROW = 3
@@ -34,7 +34,7 @@ _HEARS_COPIES = "copies"
 _HEARS_COPIES_NS = 600 * SECOND
 
 
-class _Unstepped:
+class _ClockWithoutSteps:
     """The hub's clock without its steps, which would spoil a client's measure of the server's."""
 
     def __init__(self, clock: Clock) -> None:
@@ -68,7 +68,7 @@ class Link:
             raise ConfigError(f"the room {settings.room} is this hub's alone, and cannot be linked")
         # Another server hears this room, so no member may be led to think that it is private.
         bus.rooms.fixed.setdefault(settings.room, RoomSettings())
-        self._clock = _Unstepped(bus.clock)
+        self._clock = _ClockWithoutSteps(bus.clock)
         self._protocol, self._client_type = protocol, client_type
         # The lower id works, so a two-way link beats a receive-only one.
         self._id = str(int(settings.receive_only)) + secrets.token_hex(4)[:7]
@@ -82,7 +82,7 @@ class Link:
             client_settings,
         )
         self._client = self._client_type(self._dial, self._hear)
-        self._far: FarOperators | None = None  # While connected.
+        self._remote: RemoteOperators | None = None  # While connected.
         self._roster: tuple[Operator, ...] = ()
         self._resting: str | None = None
         self._flooded_until_ns = self._copies_until_ns = self._copies = 0
@@ -106,32 +106,34 @@ class Link:
                 why = "internal error"
             finally:
                 self._leave()
-                await self._hang_up()
+                await self._close_client()
             lasted_ns = 0 if opened_ns is None else clock.monotonic_ns() - opened_ns
             wait_s = backoff.next_s(lasted_ns / SECOND)
-            self._bus.journal.warn("link down", **self._names(), why=why, wait_s=round(wait_s, 1))
+            self._bus.journal.warn(
+                "link down", **self._log_fields(), why=why, wait_s=round(wait_s, 1)
+            )
             await asyncio.sleep(wait_s)
             self._client = self._client_type(self._dial, self._hear)
 
     def deliver(self, event: Event) -> None:
         member = event.member
-        if self._far is None or member.receiver is self:
+        if self._remote is None or member.receiver is self:
             return
         if not isinstance(event, Keyed | Said):
             if member.link and member.link.places:
-                self._reconsider(self._far)
+                self._update_resting(self._remote)
         elif not self._resting and not self._settings.receive_only:
-            self._send(self._far, event)
+            self._send(self._remote, event)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
-        if self._far:
-            self._far.remove(member)
+        if self._remote:
+            self._remote.remove(member)
 
     def tick(self) -> None:
-        if self._far:
-            self._far.expire()
-            self._bus.update(self._far.own, link=self._end())
-            self._reconsider(self._far)
+        if self._remote:
+            self._remote.expire()
+            self._bus.update(self._remote.own, link=self._end())
+            self._update_resting(self._remote)
 
     def clock_stepped(self, step_ns: int) -> None:
         self._clock.behind_ns += step_ns
@@ -142,15 +144,15 @@ class Link:
         return PeerStatus(
             f"a {self._protocol} server" if parse_address(host) else host,
             self._protocol,
-            "down" if self._far is None else "resting" if self._resting else state,
+            "down" if self._remote is None else "resting" if self._resting else state,
             dialled=True,
-            round_trip_ms=round(trip_ns / MS, 2) if self._far and trip_ns is not None else None,
+            round_trip_ms=round(trip_ns / MS, 2) if self._remote and trip_ns is not None else None,
             room=self._settings.room,
         )
 
-    async def _hang_up(self) -> None:
+    async def _close_client(self) -> None:
         try:
-            async with asyncio.timeout(_GOODBYE_S):
+            async with asyncio.timeout(_CLOSE_TIMEOUT_S):
                 await self._client.close()
         except OSError:
             pass
@@ -160,16 +162,16 @@ class Link:
     def _join(self) -> None:
         self._resting = _STARTING
         own = self._bus.join(self, self._settings.room, protocol=self._protocol, link=self._end())
-        self._far = FarOperators(self._bus, own, LinkEnd(self._id, dialled=True))
-        self._bus.journal.info("link up", **self._names())
-        self._reconsider(self._far)
+        self._remote = RemoteOperators(self._bus, own, LinkEnd(self._id, dialled=True))
+        self._bus.journal.info("link up", **self._log_fields())
+        self._update_resting(self._remote)
 
     def _leave(self) -> None:
-        far, self._far = self._far, None
+        remote, self._remote = self._remote, None
         self._roster, self._resting, self._copies_until_ns = (), None, 0
-        if far:
-            far.clear()
-            self._bus.leave(far.own)
+        if remote:
+            remote.clear()
+            self._bus.leave(remote.own)
 
     def _end(self) -> LinkEnd:
         """Every name that we know for the remote room."""
@@ -186,9 +188,9 @@ class Link:
             places.add(_HEARS_COPIES)
         return LinkEnd(self._id, True, frozenset(places), resting=bool(self._resting))
 
-    def _reconsider(self, far: FarOperators) -> None:
-        own = far.own.link
-        why = reason_to_rest(own, self._loops.ends(far.own.room)) if own else None
+    def _update_resting(self, remote: RemoteOperators) -> None:
+        own = remote.own.link
+        why = reason_to_rest(own, self._loops.ends(remote.own.room)) if own else None
         if not why and self._bus.clock.monotonic_ns() < self._flooded_until_ns:
             why = "it carried more than operators can key, as a loop would"
         if why == self._resting:
@@ -196,63 +198,63 @@ class Link:
         was_starting, self._resting = self._resting == _STARTING, why
         if why:
             self._bus.journal.refused(
-                "link", Refusal("rest", f"stopped a loop: {why}"), **self._names()
+                "link", Refusal("rest", f"stopped a loop: {why}"), **self._log_fields()
             )
-            far.clear()
+            remote.clear()
         else:
             if not was_starting:
-                self._bus.journal.info("link working again", **self._names())
-            far.list_only(self._roster)
-        self._bus.update(far.own, link=self._end())
+                self._bus.journal.info("link working again", **self._log_fields())
+            remote.list_only(self._roster)
+        self._bus.update(remote.own, link=self._end())
 
-    def _within_rate(self, far: FarOperators) -> bool:
+    def _within_rate(self, remote: RemoteOperators) -> bool:
         now_ns = self._bus.clock.monotonic_ns()
         if not self._inward.take(now_ns):
             self._flooded_until_ns = now_ns + _FLOOD_REST_NS
-            self._reconsider(far)
+            self._update_resting(remote)
         return not self._resting
 
-    def _send(self, far: FarOperators, event: Keyed | Said) -> None:
+    def _send(self, remote: RemoteOperators, event: Keyed | Said) -> None:
         member, behind_ns = event.member, self._clock.behind_ns
         operator = Operator(member.id, member.callsign, member.pitch, member.protocol)
         if not self._outward.take(self._bus.clock.monotonic_ns()):
             refusal = Refusal("rate", "the room carries more than a link may send")
-            self._bus.journal.refused("link", refusal, **self._names())
+            self._bus.journal.refused("link", refusal, **self._log_fields())
         elif isinstance(event, Said):
             self._client.say(operator, event.line.text)
         else:
             sent = self._client.key(operator, event.keying.shifted(-behind_ns))
             if sent:
-                self._loops.note_sent(far.own, sent.shifted(behind_ns))
+                self._loops.note_sent(remote.own, sent.shifted(behind_ns))
 
     def _hear(self, heard: Heard) -> None:
         if isinstance(heard, HeardRoster):
             self._roster = heard.operators
-        far = self._far
-        if far is None or self._resting:
+        remote = self._remote
+        if remote is None or self._resting:
             return
         try:
             match heard:
                 case HeardRoster(operators):
-                    far.list_only(operators)
-                case HeardChat(operator, text) if self._within_rate(far):
-                    self._bus.say(far.member_for(operator), text)
-                case HeardKeying(operator, keying) if self._within_rate(far):
+                    remote.list_only(operators)
+                case HeardChat(operator, text) if self._within_rate(remote):
+                    self._bus.say(remote.member_for(operator), text)
+                case HeardKeying(operator, keying) if self._within_rate(remote):
                     self._bus.limits.check_durations(len(keying.edges) - 1)
                     keying = keying.shifted(self._clock.behind_ns)
-                    passed = self._bus.key(member := far.member_for(operator), keying)
+                    passed = self._bus.key(member := remote.member_for(operator), keying)
                     self._count_copies(
                         not passed and not member.stuck and self._bus.may_be_heard(member)
                     )
         except Refusal as refusal:
-            self._bus.journal.refused("link", refusal, **self._names())
+            self._bus.journal.refused("link", refusal, **self._log_fields())
 
     def _count_copies(self, was_copy: bool) -> None:
         self._copies = self._copies + 1 if was_copy else 0
         if self._copies >= _COPIES_IN_A_ROW:
             self._copies_until_ns = self._bus.clock.monotonic_ns() + _HEARS_COPIES_NS
 
-    def _names(self) -> dict[str, str]:
+    def _log_fields(self) -> dict[str, str]:
         """For the log. The remote room may be private, so only the server is named."""
         room, url = self._settings.room, self._client.url
         room = "(private)" if self._bus.rooms.is_hidden(room) else room

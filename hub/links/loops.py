@@ -1,4 +1,4 @@
-"""Keeps links from looping or doubling what they carry. docs/links.md tells the whole story.
+"""Keeps links from looping or doubling what they carry. docs/reference/links.md tells the whole story.
 
 The first defence is to know where each link leads, and to rest all but one of those that lead to
 the same place. The second, for loops that no hub can see whole, is to drop copies.
@@ -21,7 +21,7 @@ def reason_to_rest(own: LinkEnd, others: Iterable[LinkEnd]) -> str | None:
     for other in others:
         if other.id == own.id and not other.dialled:
             return "it leads back into its own room"
-        # If news travels only one way between two hubs, a link cannot see that it should rest.
+        # If events travel only one way between two hubs, a link cannot see that it should rest.
         # So the lower id, too, waits until the other has given way.
         is_working = other.dialled and not other.resting and other.id != own.id
         if other.places & own.places and (other.id < own.id or is_working):
@@ -37,7 +37,7 @@ class LoopGuard:
     def __init__(self, bus: Bus) -> None:
         self._journal, self._clock = bus.journal, bus.clock
         self._ends: dict[Room, dict[int, LinkEnd]] = {}
-        self._filters: dict[Room, CopyScreen] = {}
+        self._filters: dict[Room, DuplicateFilter] = {}
         bus.watch_presence(self.deliver)
         bus.hearing_rules.append(self._allows)
 
@@ -56,7 +56,7 @@ class LoopGuard:
         elif not self._ends.get(room, {}).pop(member.id, None):
             return
         if len(self._ends[room]) > 1:  # A loop needs a way out and another way in.
-            self._filters.setdefault(room, CopyScreen(self._journal, self._clock))
+            self._filters.setdefault(room, DuplicateFilter(self._journal, self._clock))
         else:
             self._filters.pop(room, None)
             if not self._ends[room]:
@@ -70,7 +70,7 @@ class LoopGuard:
         return not isinstance(sent, str) or duplicates.passes_chat(member, sent)
 
 
-class CopyScreen:
+class DuplicateFilter:
     """Remembers what a room has carried lately, and stops it from coming back through a link."""
 
     def __init__(self, journal: Journal, clock: Clock) -> None:

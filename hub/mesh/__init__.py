@@ -1,26 +1,26 @@
-"""Joins this hub's bus to other hubs and cluster nodes, whatever carries the news."""
+"""Joins this hub's bus to other hubs and cluster nodes, whatever carries the events."""
 
 from hub.mesh.envelope import (
-    Card,
-    ChatNews,
     Envelope,
-    KeyDownNews,
-    KeyingNews,
-    News,
+    MeshChat,
+    MeshEvent,
+    MeshKeyDown,
+    MeshKeying,
+    MeshPresence,
     Origin,
-    PresenceNews,
+    RemoteMemberInfo,
 )
-from hub.mesh.mesh import Mesh, Trunk
+from hub.mesh.mesh import Mesh, MeshConnection
 
 __all__ = [
-    "Card",
-    "ChatNews",
     "Envelope",
-    "KeyDownNews",
-    "KeyingNews",
     "Mesh",
-    "News",
+    "MeshChat",
+    "MeshConnection",
+    "MeshEvent",
+    "MeshKeyDown",
+    "MeshKeying",
+    "MeshPresence",
     "Origin",
-    "PresenceNews",
-    "Trunk",
+    "RemoteMemberInfo",
 ]

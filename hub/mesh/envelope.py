@@ -14,7 +14,7 @@ class Origin(NamedTuple):
     sequence: int
 
 
-class Card(NamedTuple):
+class RemoteMemberInfo(NamedTuple):
     """A member, as other hubs know it. `id` is unique within its hub's run."""
 
     id: int
@@ -28,31 +28,31 @@ class Card(NamedTuple):
         return cls(member.id, member.callsign, member.pitch, member.protocol, member.link)
 
 
-class KeyingNews(NamedTuple):
-    card: Card
+class MeshKeying(NamedTuple):
+    info: RemoteMemberInfo
     keying: Keying
 
 
-class KeyDownNews(NamedTuple):
-    card: Card
+class MeshKeyDown(NamedTuple):
+    info: RemoteMemberInfo
     start_ns: int
     held_ns: int
 
 
-class ChatNews(NamedTuple):
-    card: Card
+class MeshChat(NamedTuple):
+    info: RemoteMemberInfo
     line_id: int
     stamp_ns: int
     text: str
 
 
-class PresenceNews(NamedTuple):
-    here: tuple[Card, ...]
+class MeshPresence(NamedTuple):
+    here: tuple[RemoteMemberInfo, ...]
     gone: tuple[int, ...]
     valid_ms: int
 
 
-News = KeyingNews | KeyDownNews | ChatNews | PresenceNews
+MeshEvent = MeshKeying | MeshKeyDown | MeshChat | MeshPresence
 
 
 class Envelope(NamedTuple):
@@ -60,7 +60,7 @@ class Envelope(NamedTuple):
 
     origin: Origin
     room: str
-    news: News
+    payload: MeshEvent
     sent_ns: int
     hops_left: int
     offset_ns: int = 0

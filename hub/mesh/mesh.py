@@ -1,7 +1,7 @@
-"""Joins this hub's bus to other hubs', over any number of trunks in any topology.
+"""Joins this hub's bus to other hubs', over any number of connections in any topology.
 
-Each event is flooded: sent down every trunk but the one it came by, the first time that it is
-seen. That costs some copies, and in return a cut trunk loses nothing while another path stands.
+Each event is flooded: sent on every connection but the one it came by, the first time that it is
+seen. That costs some copies, but a cut connection loses nothing while another path stands.
 """
 
 import itertools
@@ -9,18 +9,18 @@ from typing import Protocol
 
 from hub.bus import Bus, Event, KeyDown, Keyed, Left, Member, Present, Room, Said
 from hub.errors import Refusal
-from hub.mesh.duplicates import Duplicates
 from hub.mesh.envelope import (
-    Card,
-    ChatNews,
     Envelope,
-    KeyDownNews,
-    KeyingNews,
-    News,
+    MeshChat,
+    MeshEvent,
+    MeshKeyDown,
+    MeshKeying,
+    MeshPresence,
     Origin,
-    PresenceNews,
+    RemoteMemberInfo,
 )
 from hub.mesh.remote_members import RemoteMembers
+from hub.mesh.seen_events import SeenEvents
 from hub.rhythm import MS, SECOND
 
 HOP_LIMIT = 64
@@ -36,7 +36,7 @@ _LONGEST_DURATION_NS = 65_535 * MS
 _LONGEST_NAME = 64
 
 
-class Trunk(Protocol):
+class MeshConnection(Protocol):
     """A way to other hubs: one IS2 peering, or the whole of a cluster."""
 
     is_cluster: bool
@@ -49,27 +49,27 @@ class Trunk(Protocol):
 
 class Mesh:
     def __init__(self, bus: Bus) -> None:
-        self.trunks: tuple[Trunk, ...] = ()
+        self.connections: tuple[MeshConnection, ...] = ()
         self._bus = bus
         self._sequence = itertools.count(1)
-        self._duplicates = Duplicates()
+        self._seen = SeenEvents()
         self._remotes = RemoteMembers(bus)
         self._unrefreshed: list[Member] = []
         self._next_round_ns = 0
         self._period_ms = _REFRESH_MS
 
-    def attach(self, trunk: Trunk) -> None:
-        if not self.trunks:
+    def attach(self, connection: MeshConnection) -> None:
+        if not self.connections:
             self._bus.watchers.append(self)
             self._bus.live_watchers.append(self)
-        self.trunks += (trunk,)
+        self.connections += (connection,)
         self.announce()
 
-    def detach(self, trunk: Trunk) -> None:
-        """Those behind the trunk may be behind another too, so they are left to expire."""
-        if trunk in self.trunks:
-            self.trunks = tuple(each for each in self.trunks if each is not trunk)
-            if not self.trunks:
+    def detach(self, connection: MeshConnection) -> None:
+        """Those behind the connection may be behind another too, so they are left to expire."""
+        if connection in self.connections:
+            self.connections = tuple(each for each in self.connections if each is not connection)
+            if not self.connections:
                 self._bus.watchers.remove(self)
                 self._bus.live_watchers.remove(self)
                 self._remotes.clear()
@@ -79,38 +79,38 @@ class Mesh:
         self._next_round_ns = 0
         self._refresh()
 
-    def farewell(self) -> None:
+    def announce_shutdown(self) -> None:
         """Say that everyone here has gone, so that no hub has to wait for them to expire."""
         for room in self._bus.rooms:
             gone = [member.id for member in room.members.values() if not member.remote]
             for at in range(0, len(gone), _REFRESHED_PER_TICK):
-                self._export(room, PresenceNews((), tuple(gone[at : at + _REFRESHED_PER_TICK]), 0))
+                self._export(room, MeshPresence((), tuple(gone[at : at + _REFRESHED_PER_TICK]), 0))
 
-    def receive(self, trunk: Trunk, envelope: Envelope, offset_ns: int) -> None:
-        """Take news from a trunk that may send it. `offset_ns` leads from its clock to ours."""
+    def receive(self, connection: MeshConnection, envelope: Envelope, offset_ns: int) -> None:
+        """Take an event from a peer that may send. `offset_ns` leads from its clock to ours."""
         if envelope.origin.run == self._bus.run:
             return
         offset_ns += envelope.offset_ns
         age_ns = self._bus.clock.now_ns() - envelope.sent_ns - offset_ns
-        if isinstance(envelope.news, KeyingNews | KeyDownNews) and abs(age_ns) > _STALE_NS:
+        if isinstance(envelope.payload, MeshKeying | MeshKeyDown) and abs(age_ns) > _STALE_NS:
             raise Refusal("stale", f"dropped keying that is {age_ns / SECOND:.0f} s old")
         self._check(envelope, offset_ns)
-        if not self._duplicates.is_new(envelope.origin):
+        if not self._seen.is_new(envelope.origin):
             return
         hops_left = min(envelope.hops_left, HOP_LIMIT) - 1
         envelope = envelope._replace(hops_left=hops_left, offset_ns=offset_ns)
         # A peer's room with the name of a local one is another room, and only passes through.
         is_local = self._bus.rooms.is_local(envelope.room)
         if hops_left > 0:
-            for other in self.trunks:
-                may_cross = not is_local or other.is_cluster == trunk.is_cluster
+            for other in self.connections:
+                may_cross = not is_local or other.is_cluster == connection.is_cluster
                 if (
-                    other is not trunk
+                    other is not connection
                     and may_cross
                     and other.wants(envelope.room, envelope.private)
                 ):
                     other.send(envelope)
-        if not is_local or trunk.is_cluster:
+        if not is_local or connection.is_cluster:
             self._remotes.apply(envelope)
 
     def deliver(self, event: Event) -> None:
@@ -118,25 +118,26 @@ class Mesh:
         if member.remote:
             return
         if type(event) is Keyed:  # A class pattern is slow, and this is nearly every event.
-            self._export(member.room, KeyingNews(Card.of(member), event.keying))
+            self._export(member.room, MeshKeying(RemoteMemberInfo.of(member), event.keying))
             return
         match event:
             case Said(_, line):
                 self._export(
-                    member.room, ChatNews(Card.of(member), line.id, line.stamp_ns, line.text)
+                    member.room,
+                    MeshChat(RemoteMemberInfo.of(member), line.id, line.stamp_ns, line.text),
                 )
             case Present():
                 self._export_presence(member.room, [member])
             case Left():
-                self._export(member.room, PresenceNews((), (member.id,), 0))
+                self._export(member.room, MeshPresence((), (member.id,), 0))
 
     def deliver_key_down(self, event: KeyDown) -> None:
         member, start_ns, held_ns = event
         if not member.remote:
-            self._export(member.room, KeyDownNews(Card.of(member), start_ns, held_ns))
+            self._export(member.room, MeshKeyDown(RemoteMemberInfo.of(member), start_ns, held_ns))
 
     def tick(self) -> None:
-        if self.trunks:
+        if self.connections:
             self._remotes.tick()
             self._refresh()
 
@@ -154,40 +155,44 @@ class Mesh:
     def _export_presence(self, room: Room, members: list[Member]) -> None:
         if members:
             valid_ms = 3 * self._period_ms + 1000
-            self._export(room, PresenceNews(tuple(map(Card.of, members)), (), valid_ms))
+            self._export(room, MeshPresence(tuple(map(RemoteMemberInfo.of, members)), (), valid_ms))
 
-    def _export(self, room: Room, news: News) -> None:
-        trunks = [trunk for trunk in self.trunks if trunk.wants(room.name, room.private)]
+    def _export(self, room: Room, payload: MeshEvent) -> None:
+        connections = [
+            connection
+            for connection in self.connections
+            if connection.wants(room.name, room.private)
+        ]
         if self._bus.rooms.is_local(room.name):
-            trunks = [trunk for trunk in trunks if trunk.is_cluster]
-        if trunks and room.settled:
+            connections = [connection for connection in connections if connection.is_cluster]
+        if connections and room.flags_are_set:
             origin = Origin(self._bus.name, self._bus.run, next(self._sequence))
             now_ns = self._bus.clock.now_ns()
             envelope = Envelope(
-                origin, room.name, news, now_ns, HOP_LIMIT, 0, room.private, room.decoder
+                origin, room.name, payload, now_ns, HOP_LIMIT, 0, room.private, room.decoder
             )
-            for trunk in trunks:
-                trunk.send(envelope)
+            for connection in connections:
+                connection.send(envelope)
 
     def _check(self, envelope: Envelope, offset_ns: int) -> None:
         """Refuse what no honest hub sends, before it can spread."""
-        news, most = envelope.news, self._bus.limits.durations
+        payload, most = envelope.payload, self._bus.limits.durations
         times = [offset_ns]
-        if isinstance(news, KeyingNews):
-            self._bus.limits.check_durations(len(news.keying.edges) - 1)
-            if news.keying.end_ns - news.keying.start_ns > most * _LONGEST_DURATION_NS:
+        if isinstance(payload, MeshKeying):
+            self._bus.limits.check_durations(len(payload.keying.edges) - 1)
+            if payload.keying.end_ns - payload.keying.start_ns > most * _LONGEST_DURATION_NS:
                 raise Refusal("invalid", "keying that lasts for days")
-            if news.keying.wpm and not 1 <= news.keying.wpm <= 200:
+            if payload.keying.wpm and not 1 <= payload.keying.wpm <= 200:
                 raise Refusal("invalid", "a speed out of range")
-            times.append(news.keying.start_ns - envelope.sent_ns)
-        elif isinstance(news, KeyDownNews):
-            times += (news.start_ns - envelope.sent_ns, news.held_ns)
-        elif isinstance(news, ChatNews):
-            times.append(news.stamp_ns - envelope.sent_ns)
-        cards = news.here if isinstance(news, PresenceNews) else (news.card,)
+            times.append(payload.keying.start_ns - envelope.sent_ns)
+        elif isinstance(payload, MeshKeyDown):
+            times += (payload.start_ns - envelope.sent_ns, payload.held_ns)
+        elif isinstance(payload, MeshChat):
+            times.append(payload.stamp_ns - envelope.sent_ns)
+        infos = payload.here if isinstance(payload, MeshPresence) else (payload.info,)
         if any(abs(time_ns) > _FURTHEST_NS for time_ns in times):
             raise Refusal("invalid", "a time out of range")
         if not 0 < len(envelope.origin.hub) <= _LONGEST_NAME or any(
-            not 0 <= card.pitch <= 127 or len(card.protocol) > _LONGEST_NAME for card in cards
+            not 0 <= info.pitch <= 127 or len(info.protocol) > _LONGEST_NAME for info in infos
         ):
             raise Refusal("invalid", "a name or pitch out of range")

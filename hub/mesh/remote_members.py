@@ -1,11 +1,18 @@
-"""Members of other hubs, kept in this hub's rooms for as long as news of them keeps coming."""
+"""Members of other hubs, kept in this hub's rooms for as long as their hubs keep reporting them."""
 
 from dataclasses import dataclass, field
 
 from hub.bus import Bus, Event, Member, RoomSettings
 from hub.errors import Refusal
-from hub.mesh.envelope import Card, ChatNews, Envelope, KeyDownNews, KeyingNews, PresenceNews
-from hub.rhythm import MS, SECOND, HeldOffset, Keying
+from hub.mesh.envelope import (
+    Envelope,
+    MeshChat,
+    MeshKeyDown,
+    MeshKeying,
+    MeshPresence,
+    RemoteMemberInfo,
+)
+from hub.rhythm import MS, SECOND, Keying, OffsetPerOver
 
 _USUAL_STAY_NS = 10 * SECOND
 _LONGEST_STAY_NS = 600 * SECOND
@@ -18,7 +25,7 @@ _Key = tuple[int, str, int]  # The hub's run, the room, and the member's id ther
 class _Remote:
     member: Member
     expires_ns: int = 0
-    offset: HeldOffset = field(default_factory=HeldOffset)
+    offset: OffsetPerOver = field(default_factory=OffsetPerOver)
     keyed_sequence: int = 0
 
 
@@ -32,32 +39,32 @@ class RemoteMembers:
         self._next_sweep_ns = 0
 
     def apply(self, envelope: Envelope) -> None:
-        """Act on news whose `offset_ns` leads to this hub's clock."""
+        """Act on an event whose `offset_ns` leads to this hub's clock."""
         if not self._bus.rooms.matches_privacy(
             envelope.room, RoomSettings(envelope.private, envelope.decoder)
         ):
             return
-        match envelope.news:
-            case KeyingNews(card, keying):
-                remote = self._refresh(envelope, card, _USUAL_STAY_NS)
+        match envelope.payload:
+            case MeshKeying(info, keying):
+                remote = self._refresh(envelope, info, _USUAL_STAY_NS)
                 remote.keyed_sequence = envelope.origin.sequence
                 self._bus.key(remote.member, remote.offset.apply(keying, envelope.offset_ns))
-            case KeyDownNews(card, start_ns, held_ns):
-                remote = self._refresh(envelope, card, _USUAL_STAY_NS)
+            case MeshKeyDown(info, start_ns, held_ns):
+                remote = self._refresh(envelope, info, _USUAL_STAY_NS)
                 # Its whole tone may have come first, by a way that carries no key-downs.
                 if envelope.origin.sequence > remote.keyed_sequence:
                     so_far = Keying((start_ns, start_ns + held_ns + 1))
                     offset_ns = remote.offset.for_keying(so_far, envelope.offset_ns)
                     self._bus.key_down(remote.member, start_ns + offset_ns, held_ns)
-            case ChatNews(card, line_id, stamp_ns, text):
-                remote = self._refresh(envelope, card, _USUAL_STAY_NS)
+            case MeshChat(info, line_id, stamp_ns, text):
+                remote = self._refresh(envelope, info, _USUAL_STAY_NS)
                 self._bus.say(remote.member, text, stamp_ns + envelope.offset_ns, line_id)
-            case PresenceNews(here, gone, valid_ms):
+            case MeshPresence(here, gone, valid_ms):
                 keys = ((envelope.origin.run, envelope.room, member_id) for member_id in gone)
                 self._leaving.update(key for key in keys if key in self._remotes)
-                for card in here:
+                for info in here:
                     try:
-                        self._refresh(envelope, card, min(valid_ms * MS, _LONGEST_STAY_NS))
+                        self._refresh(envelope, info, min(valid_ms * MS, _LONGEST_STAY_NS))
                     except Refusal as refusal:
                         self._bus.journal.refused("mesh", refusal, hub=envelope.origin.hub)
 
@@ -80,23 +87,23 @@ class RemoteMembers:
         for key in list(self._remotes):
             self._remove(key, "unreachable")
 
-    def _refresh(self, envelope: Envelope, card: Card, stay_ns: int) -> _Remote:
-        key = (envelope.origin.run, envelope.room, card.id)
+    def _refresh(self, envelope: Envelope, info: RemoteMemberInfo, stay_ns: int) -> _Remote:
+        key = (envelope.origin.run, envelope.room, info.id)
         if remote := self._remotes.get(key):
             self._bus.update(
-                remote.member, callsign=card.callsign, pitch=card.pitch, link=card.link
+                remote.member, callsign=info.callsign, pitch=info.pitch, link=info.link
             )
         else:
             member = self._bus.join(
                 self,
                 envelope.room,
-                protocol=card.protocol,
-                callsign=card.callsign,
-                pitch=card.pitch,
+                protocol=info.protocol,
+                callsign=info.callsign,
+                pitch=info.pitch,
                 flags=RoomSettings(envelope.private, envelope.decoder),
-                link=card.link,
+                link=info.link,
                 home=envelope.origin.hub,
-                origin=(envelope.origin.run, card.id),
+                origin=(envelope.origin.run, info.id),
             )
             remote = self._remotes[key] = _Remote(member)
             self._keys[member] = key

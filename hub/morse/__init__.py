@@ -2,12 +2,12 @@
 
 from hub.morse.alphabet import ALPHABETS, LATIN, SIGNS, Alphabet
 from hub.morse.code import dit_ns, key_word, key_words
-from hub.morse.fist import Fist, Gap, Letter
-from hub.morse.hand import HANDS
+from hub.morse.decoder import Fist, Gap, Letter
 from hub.morse.pitches import PITCHES
 from hub.morse.text import Unknown, code_of, spell
+from hub.morse.timing_model import TIMING_MODELS
 
-TABLES = (SIGNS, HANDS)
+TABLES = (SIGNS, TIMING_MODELS)
 """The files that the page's decoder shares with this one."""
 
 __all__ = [

@@ -42,7 +42,7 @@ class Alphabet:
             sign = unicodedata.normalize("NFKC", sign).upper()
         spelled = []
         for character in "".join(_table["shared"]["spelled"].get(each, each) for each in sign):
-            plain = character if character in self._codes else _bare(character)
+            plain = character if character in self._codes else _without_accent(character)
             if plain in self._codes:
                 spelled.append((plain, self._codes[plain]))
             elif not _is_silent(character):
@@ -54,7 +54,7 @@ def _entries(*parts: dict[str, list[str]]) -> list[list[str]]:
     return [entry.split() for part in parts for entry in part["common"] + part["rare"]]
 
 
-def _bare(character: str) -> str:
+def _without_accent(character: str) -> str:
     return unicodedata.normalize("NFD", character)[0] if character.isalpha() else character
 
 

@@ -6,17 +6,17 @@ from hub.net.client import (
     Client,
     Dial,
     Heard,
+    HeardCancel,
     HeardChat,
     HeardKeyDown,
     HeardKeying,
     HeardLateness,
     HeardLive,
     HeardRoster,
-    HeardTakeBack,
     Operator,
     parse_url,
 )
-from hub.net.connect import connect_tcp, dialable, is_this_machine, resolve
+from hub.net.connect import connect_tcp, is_this_machine, reachable_host, resolve
 from hub.net.handshakes import Handshakes, peer_host
 from hub.net.listen import bind
 from hub.net.peer_status import PeerStatus
@@ -30,13 +30,13 @@ __all__ = [
     "Dial",
     "Handshakes",
     "Heard",
+    "HeardCancel",
     "HeardChat",
     "HeardKeyDown",
     "HeardKeying",
     "HeardLateness",
     "HeardLive",
     "HeardRoster",
-    "HeardTakeBack",
     "Operator",
     "PeerStatus",
     "RenewableContext",
@@ -47,9 +47,9 @@ __all__ = [
     "accept_connections",
     "bind",
     "connect_tcp",
-    "dialable",
     "is_this_machine",
     "parse_url",
     "peer_host",
+    "reachable_host",
     "resolve",
 ]

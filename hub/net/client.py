@@ -68,7 +68,7 @@ class HeardKeyDown(NamedTuple):
     held_ns: int
 
 
-class HeardTakeBack(NamedTuple):
+class HeardCancel(NamedTuple):
     """The tone that had begun was never meant."""
 
     operator: Operator
@@ -81,7 +81,7 @@ class HeardLateness(NamedTuple):
     late_ns: int
 
 
-HeardLive = HeardKeyDown | HeardTakeBack | HeardLateness
+HeardLive = HeardKeyDown | HeardCancel | HeardLateness
 
 
 class Client(ABC):

@@ -17,12 +17,12 @@ def is_this_machine(host: str) -> bool:
     return host in _EVERYWHERE or is_loopback(host)
 
 
-def dialable(host: str) -> str:
+def reachable_host(host: str) -> str:
     return _EVERYWHERE.get(host, host)
 
 
 async def resolve(host: str, port: int, kind: socket.SocketKind) -> list[AddrInfoType]:
-    found = await asyncio.get_running_loop().getaddrinfo(dialable(host), port, type=kind)
+    found = await asyncio.get_running_loop().getaddrinfo(reachable_host(host), port, type=kind)
     return list(dict.fromkeys(found))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hub.bus import Bus
 from hub.errors import Refusal
-from hub.guard import household, plain_host
+from hub.guard import address_group, plain_host
 from hub.rhythm import SECOND
 
 # A browser opens several connections at once, and a proxy speaks for many browsers.
@@ -21,7 +21,7 @@ def peer_host(transport: asyncio.BaseTransport) -> str:
 
 class _Waiting(NamedTuple):
     deadline_ns: int
-    payer: str | None
+    group: str | None
     answered: bool
 
 
@@ -30,7 +30,7 @@ class Handshakes:
         self._bus = bus
         self._protocol = protocol
         self._waiting: OrderedDict[asyncio.Transport, _Waiting] = OrderedDict()
-        self._households: Counter[str | None] = Counter()
+        self._per_address: Counter[str | None] = Counter()
         self._closed = False
 
     def enter(self, transport: asyncio.Transport, answered: bool = False) -> None:
@@ -40,22 +40,24 @@ class Handshakes:
         """
         limits = self._bus.limits
         self.leave(transport)
-        payer = household(peer_host(transport))
+        group = address_group(peer_host(transport))
         deadline_ns = self._bus.clock.monotonic_ns() + int(limits.handshake_s * SECOND)
-        self._waiting[transport] = _Waiting(deadline_ns, payer, answered)
-        self._households[payer] += 1
+        self._waiting[transport] = _Waiting(deadline_ns, group, answered)
+        self._per_address[group] += 1
         if self._closed:
             self.close()
-        elif payer and self._households[payer] > max(1, limits.handshakes // _SHARE_OF_ONE_ADDRESS):
+        elif group and self._per_address[group] > max(
+            1, limits.handshakes // _SHARE_OF_ONE_ADDRESS
+        ):
             self._drop(transport, "too many unfinished handshakes from one address")
         elif len(self._waiting) > limits.handshakes:
             self._drop(next(iter(self._waiting)), "too many unfinished handshakes")
 
     def leave(self, transport: asyncio.Transport) -> None:
         if entry := self._waiting.pop(transport, None):
-            self._households[entry.payer] -= 1
-            if not self._households[entry.payer]:
-                del self._households[entry.payer]
+            self._per_address[entry.group] -= 1
+            if not self._per_address[entry.group]:
+                del self._per_address[entry.group]
 
     @property
     def are_waiting(self) -> bool:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from hub.bus import Bus
 from hub.errors import Refusal
-from hub.guard import Bucket, LruTable, household, plain_host
+from hub.guard import Bucket, LruTable, address_group, plain_host
 from hub.net import sendmmsg
 from hub.net.source_address import CONTROL_BYTES, Control, source_for, watch_destinations
 
@@ -122,8 +122,8 @@ class UdpPort:
         return 0 if self._backlog else to.send(self._socket.fileno(), datagram, first, count)
 
     def charge_reply(self, sender: Sender) -> None:
-        payer = household(sender.host) or sender.address
-        if not self._replies[payer].take(self._bus.clock.monotonic_ns()):
+        group = address_group(sender.host) or sender.address
+        if not self._replies[group].take(self._bus.clock.monotonic_ns()):
             raise Refusal("replies", "too many requests from one address")
 
     def _read_waiting(self, has_more: Callable[[int], object]) -> None:
@@ -138,7 +138,7 @@ class UdpPort:
                     sender = Sender(self, address)
             except OSError:
                 return
-            self._take(buffer[:size].tobytes(), sender)
+            self._handle(buffer[:size].tobytes(), sender)
             if not has_more(0):
                 return
 
@@ -147,10 +147,10 @@ class UdpPort:
             # An ICMP error: some station has gone. It will expire like any other.
             with suppress(OSError):
                 data, address = await self._loop.sock_recvfrom(self._socket, _LARGEST_BYTES)
-                self._take(data, Sender(self, address))
+                self._handle(data, Sender(self, address))
             await asyncio.sleep(0)
 
-    def _take(self, data: bytes, sender: Sender) -> None:
+    def _handle(self, data: bytes, sender: Sender) -> None:
         try:
             if self._bus.bans.addresses:
                 self._bus.bans.check(sender.host)

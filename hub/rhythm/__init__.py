@@ -2,7 +2,7 @@
 
 from hub.rhythm.assembler import Assembler
 from hub.rhythm.clock import MS, SECOND, Clock, SteadyClock
-from hub.rhythm.clock_offset import STEP_NS, HeldOffset, RoundTrips, Sightings
+from hub.rhythm.clock_offset import STEP_NS, OffsetPerOver, OneWayOffset, RoundTripOffset
 from hub.rhythm.keying import OVER_GAP_NS, Keying
 from hub.rhythm.lateness import LONGEST_DAH_NS, REMEMBERED_OVERS, Lateness
 from hub.rhythm.retimer import Retimer
@@ -16,11 +16,11 @@ __all__ = [
     "STEP_NS",
     "Assembler",
     "Clock",
-    "HeldOffset",
     "Keying",
     "Lateness",
+    "OffsetPerOver",
+    "OneWayOffset",
     "Retimer",
-    "RoundTrips",
-    "Sightings",
+    "RoundTripOffset",
     "SteadyClock",
 ]

@@ -11,7 +11,7 @@ _REMEMBERED_EDGES = 16
 
 
 class Assembler:
-    """One carrier's way in. Event times are on the sender's clock; `now_ns` is monotonic."""
+    """Each carrier needs its own. Event times are on the sender's clock; `now_ns` is monotonic."""
 
     def __init__(self, longest_tone_ns: int) -> None:
         self._longest_tone_ns = longest_tone_ns
@@ -36,9 +36,9 @@ class Assembler:
                 tones += self._new(down_ns, at_ns)
                 down_ns = None
             else:
-                tones += self._lone_up(at_ns)
+                tones += self._unpaired_up(at_ns)
         if down_ns is not None:
-            tones += self._lone_down(down_ns, now_ns)
+            tones += self._unpaired_down(down_ns, now_ns)
 
         if len(tones) == 1:
             return Keying(tones[0])
@@ -79,14 +79,14 @@ class Assembler:
     def _is_free(self, start_ns: int, end_ns: int) -> bool:
         return not any(down <= end_ns and start_ns <= up for down, up in self._tones)
 
-    def _lone_up(self, up_ns: int) -> list[tuple[int, int]]:
+    def _unpaired_up(self, up_ns: int) -> list[tuple[int, int]]:
         down_ns = max((at for at in self._downs if at < up_ns), default=None)
         if down_ns is not None and self._is_free(down_ns + 1, up_ns - 1):
             return self._new(down_ns, up_ns)
         self._ups.append(up_ns)
         return []
 
-    def _lone_down(self, down_ns: int, now_ns: int) -> list[tuple[int, int]]:
+    def _unpaired_down(self, down_ns: int, now_ns: int) -> list[tuple[int, int]]:
         if down_ns in self._downs:
             return []
         self._downs.append(down_ns)

@@ -10,7 +10,7 @@ STEP_NS = 1 * SECOND
 _SAMPLES = 8
 
 
-class RoundTrips:
+class RoundTripOffset:
     """Measures a remote clock with probes, and trusts the quickest of the last few."""
 
     def __init__(self) -> None:
@@ -39,7 +39,7 @@ class RoundTrips:
         self._samples.append((round_trip_ns, offset_ns))
         self.round_trip_ns = round_trip_ns
 
-    def glimpse(self, remote_ns: int, now_ns: int) -> bool:
+    def add_one_way(self, remote_ns: int, now_ns: int) -> bool:
         """Take a one-way sight of the remote clock. True if it calls for a probe."""
         if not self._samples and self._guess_ns is None:
             self._guess_ns = now_ns - remote_ns
@@ -52,7 +52,7 @@ class RoundTrips:
         self._samples.clear()
 
 
-class Sightings:
+class OneWayOffset:
     """Measures a remote clock from its stamps alone, and trusts the least delayed."""
 
     def __init__(self) -> None:
@@ -73,7 +73,7 @@ class Sightings:
         self._samples = deque((sample + step_ns for sample in self._samples), maxlen=_SAMPLES)
 
 
-class HeldOffset:
+class OffsetPerOver:
     """Holds a measured offset still for the length of an over."""
 
     def __init__(self) -> None:

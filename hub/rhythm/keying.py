@@ -25,7 +25,7 @@ class Keying:
     Timing alone cannot tell an E at 5 WPM from a T at 15, so a source that knows says so.
     """
     postponed_ns: int = field(default=0, compare=False, repr=False)
-    """How far its way in has moved it from its sender's stamps. A copy is known by those."""
+    """How far its gateway has moved it from its sender's stamps. A copy is known by those."""
 
     def __init__(self, edges: tuple[int, ...], wpm: float = 0, postponed_ns: int = 0) -> None:
         """Written out, as a frozen dataclass's own costs twice as much, for every tone."""

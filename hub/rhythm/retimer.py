@@ -1,6 +1,6 @@
 """Shifts one carrier's keying to suit a receiver, and keeps its rhythm.
 
-The five rules that it keeps are in docs/architecture.md.
+The five rules that it keeps are in docs/developers/architecture.md.
 """
 
 from collections.abc import Callable
@@ -35,7 +35,7 @@ class _Placed:
 
 
 class Retimer:
-    """One carrier's way out to one kind of receiver.
+    """Retimes one carrier's keying for one kind of receiver.
 
     An over starts at least `lead_ns` after now, and nothing starts sooner than `floor_ns` after
     now. Either may be negative. It starts later still if this carrier's keying is likely to come
@@ -80,8 +80,8 @@ class Retimer:
         elif any(p.source_start_ns == start_ns and p.source_end_ns == end_ns for p in self._placed):
             return None
         else:
-            shift_ns = self._shift_into_hole(keying)
-        in_hole = shift_ns is not None
+            shift_ns = self._shift_into_gap(keying)
+        in_gap = shift_ns is not None
         if shift_ns is None:
             shift_ns = self._shift_to_follow(keying, start_ns)
         self._lateness.note(start_ns, end_ns, now_ns)
@@ -90,7 +90,7 @@ class Retimer:
 
         retimed = self._moved(keying, shift_ns)
         placed = _Placed(start_ns, end_ns, shift_ns, retimed.edges[0], retimed.edges[-1])
-        if not in_hole:
+        if not in_gap:
             self._last = placed
         self._placed.append(placed)
         if len(self._placed) > _REMEMBERED:
@@ -131,7 +131,7 @@ class Retimer:
         """The lead of the over that starts so."""
         return self._lead_ns
 
-    def _shift_into_hole(self, keying: Keying) -> int | None:
+    def _shift_into_gap(self, keying: Keying) -> int | None:
         """The shift that puts overtaken keying back in its place, if there is still time."""
         if self._last is None or keying.start_ns >= self._last.source_end_ns:
             return None

@@ -1,7 +1,16 @@
 """Declaring a setting, and checking what a user wrote for it."""
 
-from hub.settings.check import Typed, build, suggest
-from hub.settings.declare import Rules, fields, setting
+from hub.settings.declare import SettingRules, fields, setting
 from hub.settings.files import decode_text, read_toml
+from hub.settings.validation import RawText, build, suggest
 
-__all__ = ["Rules", "Typed", "build", "decode_text", "fields", "read_toml", "setting", "suggest"]
+__all__ = [
+    "RawText",
+    "SettingRules",
+    "build",
+    "decode_text",
+    "fields",
+    "read_toml",
+    "setting",
+    "suggest",
+]

@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
-class Rules:
+class SettingRules:
     help: str = ""
     flag: str = ""
     secret: bool = False
@@ -35,16 +35,16 @@ def setting(
     """
     if flag and secret:
         raise ValueError("a secret cannot have a flag: other users can read a command line")
-    rules = Rules(help, flag, secret, least, most, choices)
+    rules = SettingRules(help, flag, secret, least, most, choices)
     return dataclasses.field(
         default_factory=lambda: default, repr=not secret, metadata={"rules": rules}
     )
 
 
-def fields(settings_type: type) -> dict[str, tuple[Any, Rules]]:
+def fields(settings_type: type) -> dict[str, tuple[Any, SettingRules]]:
     """Each setting's type and rules, by name."""
     hints = typing.get_type_hints(settings_type)
     return {
-        field.name: (hints[field.name], field.metadata.get("rules", Rules()))
+        field.name: (hints[field.name], field.metadata.get("rules", SettingRules()))
         for field in dataclasses.fields(settings_type)
     }

@@ -24,7 +24,7 @@ class _Carrier:
     voice: Voice | None = None
 
 
-class Sound:
+class ToneScheduler:
     def __init__(self, clock: Clock, rate: int, volume: float = 1) -> None:
         self._clock, self._rate = clock, rate
         self._mixer = Mixer(rate, volume)

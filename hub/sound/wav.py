@@ -15,7 +15,7 @@ _BLOCK = RATE // 10
 _WAIT_NS = 11 * SECOND
 
 
-class Recording:
+class WavWriter:
     def __init__(self, file: BinaryIO) -> None:
         self._wave = wave.Wave_write(file)
         self._wave.setparams((1, 2, RATE, 0, "NONE", ""))

@@ -1,4 +1,4 @@
-"""The database's format. docs/data.md describes it."""
+"""The database's format. docs/reference/database.md describes it."""
 
 import sqlite3
 from collections.abc import Sequence

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 
 from hub.bus import Bus
 from hub.errors import HubError
-from hub.guard import Order
+from hub.guard import AdminAction
 from hub.store.database import Database
-from hub.store.unwritten import Unwritten
+from hub.store.pending_writes import PendingWrites
 
 T = TypeVar("T")
 
@@ -33,17 +33,17 @@ class Store:
         self._urgent, self._stopping = asyncio.Event(), False
         self._waiting: list[asyncio.Future[None]] = []
 
-    async def open(self) -> list[Order]:
-        """Bring the rooms back, return the orders, and start to save."""
+    async def open(self) -> list[AdminAction]:
+        """Bring the rooms back, return the admin's actions, and start to save."""
         # An executor's threads are waited for at exit, and the disk may never answer.
         threading.Thread(target=self._work, name="store", daemon=True).start()
         contents = await self._in_thread(self._database.open)
-        self._unwritten = Unwritten(self._bus, contents, self._urgent.set)
+        self._pending = PendingWrites(self._bus, contents, self._urgent.set)
         self._saving = asyncio.create_task(self._keep_saving())
-        return contents.orders
+        return contents.actions
 
-    def save_orders(self, orders: Iterable[Order]) -> None:
-        self._unwritten.note_orders(orders)
+    def save_actions(self, actions: Iterable[AdminAction]) -> None:
+        self._pending.note_actions(actions)
 
     async def flush(self) -> None:
         """Wait until all that has happened is on the disk. Raise `HubError` if it cannot be."""
@@ -54,11 +54,11 @@ class Store:
         if self.trouble:
             raise HubError(self.trouble)
 
-    async def close(self, patience_s: float) -> None:
+    async def close(self, timeout_s: float) -> None:
         self._stopping = True
         self._urgent.set()
         try:
-            async with asyncio.timeout(patience_s):
+            async with asyncio.timeout(timeout_s):
                 await self._saving
                 await self._in_thread(self._database.close)
         except TimeoutError:
@@ -71,9 +71,9 @@ class Store:
                 async with asyncio.timeout(_RETRY_S if self.trouble else _GATHER_S):
                     await self._urgent.wait()
             idle_s += _GATHER_S
-            ages_are_due = idle_s >= _AGES_EVERY_S and self._unwritten.rooms_are_ageing
+            ages_are_due = idle_s >= _AGES_EVERY_S and self._pending.rooms_are_ageing
             idle_s %= _AGES_EVERY_S
-            if self._urgent.is_set() or self._unwritten or ages_are_due:
+            if self._urgent.is_set() or self._pending or ages_are_due:
                 self._urgent.clear()
                 waiting, self._waiting, is_last = self._waiting, [], self._stopping
                 await self._write()
@@ -82,16 +82,16 @@ class Store:
                         written.set_result(None)
 
     async def _write(self) -> None:
-        changes = self._unwritten.take()
+        changes = self._pending.take()
         try:
             await self._in_thread(lambda: self._database.write(changes))
         except Exception as error:
             if not isinstance(error, HubError) and not self.trouble:
                 self._bus.journal.fault("store", error)
             self._fail(str(error))
-            self._unwritten.failed()
+            self._pending.failed()
         else:
-            self._unwritten.written()
+            self._pending.written()
             if self.trouble:
                 self._bus.journal.warn("data is being saved again")
             self.trouble = ""

@@ -1,4 +1,4 @@
-"""Rooms and orders, to and from rows. Every call waits for the disk."""
+"""Rooms and admin's actions, to and from rows. Every call waits for the disk."""
 
 import dataclasses
 import sqlite3
@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from hub.bus import ChatLine, RoomSettings
-from hub.guard import Order
+from hub.guard import AdminAction
 
 _FURTHEST_NS = 2**63 - 1  # A peer's stamp can be further off than SQLite's integers reach.
 
@@ -23,14 +23,14 @@ class Contents(NamedTuple):
     running_ns: int
     """How long hubs have run on this file, in all. Rooms age by it."""
     rooms: dict[str, StoredRoom]
-    orders: list[Order]
+    actions: list[AdminAction]
 
 
 class Changes(NamedTuple):
     running_ns: int
     rooms: Mapping[str, StoredRoom | None]
     """None for a room that has gone."""
-    orders: tuple[Order, ...] | None
+    actions: tuple[AdminAction, ...] | None
     """All of them, if any has come or gone."""
 
 
@@ -47,11 +47,11 @@ def read(connection: sqlite3.Connection) -> Contents:
         name, private, decoder, emptied_ns = _typed(row, str, int, int, int | None)
         flags = RoomSettings(bool(private), bool(decoder))
         rooms[name] = StoredRoom(flags, emptied_ns, tuple(lines[name]))
-    orders = connection.execute(
+    actions = connection.execute(
         "SELECT id, kind, made_ns, until_ns, subject, address, callsign, note FROM orders"
     )
     (clock,) = connection.execute("SELECT running_ns FROM clock")
-    return Contents(_typed(clock, int)[0], rooms, [Order(*row) for row in orders])
+    return Contents(_typed(clock, int)[0], rooms, [AdminAction(*row) for row in actions])
 
 
 def write(connection: sqlite3.Connection, changes: Changes) -> None:
@@ -64,8 +64,8 @@ def write(connection: sqlite3.Connection, changes: Changes) -> None:
                 connection.execute("DELETE FROM rooms WHERE name = ?", (name,))
             else:
                 _write_room(connection, name, room)
-        if changes.orders is not None:
-            _write_orders(connection, changes.orders)
+        if changes.actions is not None:
+            _write_actions(connection, changes.actions)
 
 
 def _write_room(connection: sqlite3.Connection, name: str, room: StoredRoom) -> None:
@@ -93,13 +93,13 @@ def _write_room(connection: sqlite3.Connection, name: str, room: StoredRoom) -> 
     )
 
 
-def _write_orders(connection: sqlite3.Connection, orders: tuple[Order, ...]) -> None:
+def _write_actions(connection: sqlite3.Connection, actions: tuple[AdminAction, ...]) -> None:
     stored = {row[0] for row in connection.execute("SELECT id FROM orders")}
-    gone = stored - {order.id for order in orders}
+    gone = stored - {action.id for action in actions}
     connection.executemany("DELETE FROM orders WHERE id = ?", [(each,) for each in gone])
     connection.executemany(
         "INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        [dataclasses.astuple(order) for order in orders if order.id not in stored],
+        [dataclasses.astuple(action) for action in actions if action.id not in stored],
     )
 
 

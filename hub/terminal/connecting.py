@@ -1,4 +1,4 @@
-"""What the commands that dial share: their connections, and plain words when one fails."""
+"""What the client's commands share: their connections, and plain words when one fails."""
 
 import asyncio
 import os
@@ -15,8 +15,8 @@ from hub.morse import ALPHABETS
 from hub.net import Client, Dial, Heard, HeardLive
 from hub.rhythm import SECOND, SteadyClock
 
-_PATIENCE_S = 10
-_GOODBYE_S = 2
+_TIMEOUT_S = 10
+_CLOSE_TIMEOUT_S = 2
 
 
 def add_arguments(parser: Parser, has_text: bool = True, **url_options: Any) -> None:
@@ -42,7 +42,7 @@ def warn(text: str) -> None:
     print(printable(f"vailhub: {text}"), file=sys.stderr, flush=True)
 
 
-class Dialler:
+class ClientFactory:
     """Makes clients for one URL. A wrong one raises `ConfigError` at once."""
 
     def __init__(self, url: str, callsign: str) -> None:
@@ -84,7 +84,7 @@ async def while_connected(
 
     async def open_all() -> None:
         for client in clients:
-            await asyncio.wait_for(client.open(), _PATIENCE_S)
+            await asyncio.wait_for(client.open(), _TIMEOUT_S)
 
     async with _closing(clients) as start:
         stopped, working, trouble = start(stop.wait()), None, "cannot reach"
@@ -118,7 +118,7 @@ async def _closing(
         await asyncio.gather(*tasks, return_exceptions=True)
         for client in clients:
             with suppress(OSError):
-                await asyncio.wait_for(client.close(), _GOODBYE_S)
+                await asyncio.wait_for(client.close(), _CLOSE_TIMEOUT_S)
 
 
 async def _first(*tasks: asyncio.Task[Any]) -> None:

@@ -13,30 +13,30 @@ from hub.rhythm import MS, SECOND, Keying
 from hub.settings import decode_text
 
 _LONGEST_TONE_MS, _LONGEST_GAP_MS = 600_000, 2**31
-# KOB's code: docs/kob.md has its meaning.
+# KOB's code: docs/reference/kob.md has its meaning.
 _LATCH, _UNLATCH, _LONG_AGO = 1, 2, -32767
 _DASH_MS, _CHAINED_MS, _LEAST_BREAK_MS = range(200, 3001), 3000, 500
 
 
-class Cue(NamedTuple):
+class RecordedEvent(NamedTuple):
     """Keying, or a line of chat. Its time counts from the start of the recording."""
 
     at_ns: int
     operator: Operator
     what: Keying | str
 
-    def shifted(self, by_ns: int) -> "Cue":
+    def shifted(self, by_ns: int) -> "RecordedEvent":
         what = self.what if isinstance(self.what, str) else self.what.shifted(by_ns)
-        return Cue(self.at_ns + by_ns, self.operator, what)
+        return RecordedEvent(self.at_ns + by_ns, self.operator, what)
 
     @property
     def end_ns(self) -> int:
         return self.at_ns if isinstance(self.what, str) else self.what.end_ns
 
 
-def read_recording(path: Path, longest_pause_s: float | None = None) -> list[Cue]:
+def read_recording(path: Path, longest_pause_s: float | None = None) -> list[RecordedEvent]:
     """In order. Raises `ConfigError` that names the first line that is wrong."""
-    cues, wire = [], _Wire()
+    events, wire = [], _PyKobReader()
     try:
         text = decode_text(path.read_bytes(), "surrogateescape")
     except OSError as error:
@@ -48,23 +48,25 @@ def read_recording(path: Path, longest_pause_s: float | None = None) -> list[Cue
         try:
             if line and not line.startswith(("#", "//")):
                 fields = _parse(line)
-                cues += (
-                    wire.take(fields) if "c" in fields and "event" not in fields else _event(fields)
+                events += (
+                    wire.take(fields)
+                    if "c" in fields and "event" not in fields
+                    else _listen_events(fields)
                 )
         except ValueError as error:
             raise ConfigError(f"{path}, line {number}: {error}; nothing was sent") from None
-    if not cues:
+    if not events:
         raise ConfigError(f"{path} holds no keying or chat")
-    return _closed_up(sorted(cues, key=lambda cue: cue.at_ns), longest_pause_s or inf)
+    return _with_pauses_cut(sorted(events, key=lambda event: event.at_ns), longest_pause_s or inf)
 
 
-def _closed_up(cues: list[Cue], longest_s: float) -> list[Cue]:
+def _with_pauses_cut(events: list[RecordedEvent], longest_s: float) -> list[RecordedEvent]:
     """In whole milliseconds, so that a protocol which rounds to them does as it did before."""
-    moved, by_ns, busy_ns = [], -cues[0].at_ns // MS * MS, cues[0].at_ns
-    for cue in cues:
-        by_ns -= int(max(0, cue.at_ns - busy_ns - longest_s * SECOND)) // MS * MS
-        busy_ns = max(busy_ns, cue.end_ns)
-        moved.append(cue.shifted(by_ns))
+    moved, by_ns, busy_ns = [], -events[0].at_ns // MS * MS, events[0].at_ns
+    for event in events:
+        by_ns -= int(max(0, event.at_ns - busy_ns - longest_s * SECOND)) // MS * MS
+        busy_ns = max(busy_ns, event.end_ns)
+        moved.append(event.shifted(by_ns))
     return moved
 
 
@@ -81,7 +83,7 @@ def _parse(line: str) -> dict[str, Any]:
     return fields
 
 
-def _event(fields: dict[str, Any]) -> list[Cue]:
+def _listen_events(fields: dict[str, Any]) -> list[RecordedEvent]:
     if fields.get("event") not in ("keying", "chat"):
         raise ValueError('expected an "event" of "keying" or "chat", or PyKOB\'s "c"')
     callsign, pitch = _text(fields, "callsign"), _number(fields.get("pitch") or 0, "pitch", 0, 127)
@@ -89,14 +91,14 @@ def _event(fields: dict[str, Any]) -> list[Cue]:
     operator = Operator(carrier if type(carrier) in (int, str) else callsign, callsign, int(pitch))
     if fields["event"] == "chat":
         at_ns, text = _time_ns(fields, "time_ns"), _text(fields, "text")
-        return [Cue(at_ns, operator, text)] if text else []
+        return [RecordedEvent(at_ns, operator, text)] if text else []
     lengths_ns = [
         round(
             MS * _number(each, "durations_ms", 0, _LONGEST_GAP_MS if at % 2 else _LONGEST_TONE_MS)
         )
         for at, each in enumerate(_list(fields, "durations_ms"))
     ]
-    return _cues(operator, Keying.from_durations(_time_ns(fields, "start_ns"), lengths_ns))
+    return _tone_events(operator, Keying.from_durations(_time_ns(fields, "start_ns"), lengths_ns))
 
 
 @dataclass(slots=True)
@@ -107,8 +109,8 @@ class _Station:
     latched_after_ms: float | None = None
 
 
-class _Wire:
-    """Code has no times, so it is chained. A line's own time is rough, and only spaces overs."""
+class _PyKobReader:
+    """Code has no times, so packets follow on. A line's own time is rough, and spaces overs."""
 
     def __init__(self) -> None:
         self._stations: dict[str, _Station] = {}
@@ -116,13 +118,13 @@ class _Wire:
             None  # Who sent, and from its line's time to ours.
         )
 
-    def take(self, fields: dict[str, Any]) -> list[Cue]:
+    def take(self, fields: dict[str, Any]) -> list[RecordedEvent]:
         name, time_ms = _text(fields, "s"), int(_number(fields.get("ts"), "ts", 0, 2**53))
         station = self._stations.setdefault(name, _Station())
         code = [
             int(_number(v, "c", -_LONGEST_GAP_MS, _LONGEST_TONE_MS)) for v in _list(fields, "c")
         ]
-        cues = []
+        events = []
         for gap_ms, length_ms in _marks(station, code):
             is_going_on = self._last is not None and self._last[0] is station
             if gap_ms <= _CHAINED_MS or (is_going_on and gap_ms < inf):
@@ -132,10 +134,10 @@ class _Wire:
             else:
                 start_ms = time_ms
             station.end_ms, self._last = start_ms + length_ms, (station, start_ms - time_ms)
-            cues += _cues(
+            events += _tone_events(
                 Operator(name, name.strip()), Keying((start_ms * MS, station.end_ms * MS))
             )
-        return cues
+        return events
 
 
 def _marks(station: _Station, code: list[int]) -> list[tuple[float, int]]:
@@ -166,9 +168,13 @@ def _marks(station: _Station, code: list[int]) -> list[tuple[float, int]]:
     return marks
 
 
-def _cues(operator: Operator, keying: Keying | None) -> list[Cue]:
+def _tone_events(operator: Operator, keying: Keying | None) -> list[RecordedEvent]:
     """A tone each, so that none is sent long before its time."""
-    return [Cue(tone[0], operator, Keying(tone)) for tone in keying.tones()] if keying else []
+    return (
+        [RecordedEvent(tone[0], operator, Keying(tone)) for tone in keying.tones()]
+        if keying
+        else []
+    )
 
 
 def _number(value: Any, name: str, least: float, most: float) -> float:

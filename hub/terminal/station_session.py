@@ -1,4 +1,4 @@
-"""A station's time on the air: what it sends and hears, through one connection after another."""
+"""A running station: what it sends and hears, through one connection after another."""
 
 import asyncio
 import os
@@ -13,12 +13,12 @@ from hub.guard import printable
 from hub.morse import Alphabet, spell
 from hub.net import Backoff, Client, Heard, HeardChat, HeardKeying, HeardLive, Operator
 from hub.rhythm import SECOND, Keying
-from hub.sound import Sound
+from hub.sound import ToneScheduler
 from hub.terminal import connecting
 from hub.terminal.audio.speaker import Speaker
-from hub.terminal.key.keyer import Stroke
-from hub.terminal.key.text_keyer import Typist
-from hub.terminal.lines.keyed_output import Output
+from hub.terminal.key.keyer import KeyedTone
+from hub.terminal.key.text_keyer import TextKeyer
+from hub.terminal.lines.keyed_output import KeyedOutput
 from hub.terminal.transcript import Transcript
 
 _TICK_S = 0.02
@@ -27,18 +27,18 @@ _LAST_TONE_S = 0.1
 _REDIAL_S, _MOST_TIMES = 1, 15
 
 
-class OnAir:
+class StationSession:
     def __init__(
-        self, dialler: connecting.Dialler, pitch: int, wpm: float, alphabet: Alphabet
+        self, factory: connecting.ClientFactory, pitch: int, wpm: float, alphabet: Alphabet
     ) -> None:
         self.speaker: Speaker | None = None
-        self.sidetone: Sound | None = None
-        self.output: Output | None = None
+        self.sidetone: ToneScheduler | None = None
+        self.output: KeyedOutput | None = None
         self.ending = threading.Event()
-        self._dialler, self._clock, self._alphabet = dialler, dialler.clock, alphabet
-        self._own = Operator("this station", dialler.callsign, pitch)
+        self._factory, self._clock, self._alphabet = factory, factory.clock, alphabet
+        self._own = Operator("this station", factory.callsign, pitch)
         self._transcript = Transcript(sys.stdout, alphabet)
-        self._typist = Typist(wpm)
+        self._text_keyer = TextKeyer(wpm)
         self._typed: queue.Queue[bytes] = queue.Queue(1)
         self._client: Client | None = None  # While it is connected.
         self._announced_ns: int | None = None
@@ -50,7 +50,7 @@ class OnAir:
         self._error = self._error or error
         self.ending.set()
         if self.output:
-            self.output.hush()
+            self.output.turn_off()
         asyncio.get_running_loop().call_later(_LAST_TONE_S, self._stop.set)
 
     async def run(self) -> None:
@@ -64,10 +64,10 @@ class OnAir:
             raise self._error
         self._transcript.finish()
 
-    def send(self, stroke: Stroke) -> None:
-        (start_ns, end_ns), now_ns = stroke, self._clock.now_ns()
-        self._typist.give_way(end_ns or now_ns)
-        if start_ns < self._typist.end_ns:  # As on any memory keyer, that touch only breaks in.
+    def send(self, keyed: KeyedTone) -> None:
+        (start_ns, end_ns), now_ns = keyed, self._clock.now_ns()
+        self._text_keyer.stop_for_key(end_ns or now_ns)
+        if start_ns < self._text_keyer.end_ns:  # As on any memory keyer, that touch only breaks in.
             return
         is_new, self._announced_ns = start_ns != self._announced_ns, start_ns
         # A paddle's element is announced too, or over a slow network it would pass for a hand's.
@@ -79,7 +79,7 @@ class OnAir:
     async def _stay_connected(self) -> None:
         backoff, told = Backoff(_REDIAL_S, _MOST_TIMES), ""
         while not self._stop.is_set():
-            client, began_ns = self._dialler.client(self._hear, self._hear), self._clock.now_ns()
+            client, began_ns = self._factory.client(self._hear, self._hear), self._clock.now_ns()
             try:
                 await connecting.while_connected([client], partial(self._use, client), self._stop)
             except Disconnected as error:
@@ -88,14 +88,14 @@ class OnAir:
                 told = str(error)
             self._client = None
             if self.output:
-                self.output.hush()
+                self.output.turn_off()
             with suppress(TimeoutError):
                 wait_s = backoff.next_s((self._clock.now_ns() - began_ns) / SECOND)
                 await asyncio.wait_for(self._stop.wait(), wait_s)
 
     async def _use(self, client: Client) -> None:
         self._client = client
-        print(printable(f"On the air at {self._dialler.url}"), file=sys.stderr, flush=True)
+        print(printable(f"On the air at {self._factory.url}"), file=sys.stderr, flush=True)
         await asyncio.Event().wait()
 
     def _hear(self, heard: Heard | HeardLive) -> None:
@@ -124,12 +124,12 @@ class OnAir:
             self.end(error)
 
     def _key_typing(self) -> None:
-        if not self._typist and not self._typed.empty():
+        if not self._text_keyer and not self._typed.empty():
             words, unknown = spell(self._typed.get().decode(errors="replace"), self._alphabet)
-            self._typist.add([[code for _, code in word] for word in words])
+            self._text_keyer.add([[code for _, code in word] for word in words])
             if signs := "".join(dict.fromkeys(each.character for each in unknown)):
                 connecting.warn(f"there is no Morse for {signs!r}, so it was left out")
-        for keying in self._typist.due(self._clock.now_ns()):
+        for keying in self._text_keyer.due(self._clock.now_ns()):
             self._key(keying)
             for tone in keying.tones():
                 if self.sidetone:

@@ -1,4 +1,4 @@
-"""The routes of `/admin` and `/api/admin`. docs/admin.md describes them."""
+"""The routes of `/admin` and `/api/admin`. docs/reference/http-api.md describes them."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping
@@ -11,26 +11,26 @@ from typing import TypeVar
 import orjson
 from aiohttp import web
 
-from hub.admin import NotFound, Requests, Seat, seat_of
+from hub.admin import AdminRequests, MemberDetails, NotFound, details_of
 from hub.errors import ConfigError, HubError
-from hub.guard import NetworkSet, Order
+from hub.guard import AdminAction, NetworkSet
 from hub.web import admin_views as views
 from hub.web.admin_access import Access, Denied
 from hub.web.admin_views import Json
 from hub.web.files import PAGE_HEADERS, Folder
-from hub.web.vitals import Vitals
+from hub.web.running_hub import RunningHub
 
 T = TypeVar("T")
 
 _PAGE = Path(__file__).parent / "admin_page"
-_ROLL_S, _ROLL_POLL_S = 1, 0.005
+_DETAILS_WAIT_S, _DETAILS_POLL_S = 1, 0.005
 _SAVING_S = 5
 # A long list is made in slices, and keying passes between them.
 _ROWS_PER_TURN = 200
 _ADMIN = web.RequestKey("admin", str)
 
 
-def admin_routes(hub: Vitals, proxies: NetworkSet) -> list[web.RouteDef]:
+def admin_routes(hub: RunningHub, proxies: NetworkSet) -> list[web.RouteDef]:
     if not hub.admin_token:
         return []
     api, access = _Api(hub), Access(hub.bus, hub.admin_token, proxies)
@@ -43,8 +43,8 @@ def admin_routes(hub: Vitals, proxies: NetworkSet) -> list[web.RouteDef]:
         "DELETE chat/{id:[0-9a-f]{1,32}}": api.delete,
         "GET peers": api.peers,
         "GET refusals": api.refusals,
-        "GET {kind:ban|mute}s": api.restraints,
-        "POST {kind:ban|mute}s": api.restrain,
+        "GET {kind:ban|mute}s": api.bans_or_mutes,
+        "POST {kind:ban|mute}s": api.ban_or_mute,
         "DELETE {kind:ban|mute}s/{id}": api.lift,
         "* {other:.*}": api.unknown,
     }
@@ -84,9 +84,9 @@ async def _answer(
 
 
 class _Api:
-    def __init__(self, hub: Vitals) -> None:
+    def __init__(self, hub: RunningHub) -> None:
         self._hub, self._bus, self._moderation = hub, hub.bus, hub.moderation
-        self._requests = Requests(hub.bus, hub.moderation)
+        self._requests = AdminRequests(hub.bus, hub.moderation)
 
     async def hub(self, _request: web.Request) -> Json:
         store = self._hub.store
@@ -94,23 +94,25 @@ class _Api:
         return {"name": self._bus.name, "has_data": store is not None, "trouble": trouble}
 
     async def members(self, _request: web.Request) -> Json:
-        bus, seats = self._bus, await self._seats()
+        bus, member_details = self._bus, await self._member_details()
         return {
             "members": [
-                views.member(bus, each, seats.get(each.origin) or seat_of(each, bus.clock))
-                async for each in _in_turns(bus.members())
+                views.member(
+                    bus, each, member_details.get(each.origin) or details_of(each, bus.clock)
+                )
+                async for each in _in_slices(bus.members())
             ]
         }
 
     async def rooms(self, _request: web.Request) -> Json:
-        return {"rooms": [views.room(room) async for room in _in_turns(self._bus.rooms)]}
+        return {"rooms": [views.room(room) async for room in _in_slices(self._bus.rooms)]}
 
     async def chat(self, request: web.Request) -> Json:
         if "room" not in request.query:
             raise ConfigError("name a room: chat?room=NAME")
         if (room := self._bus.rooms.get(request.query["room"])) is None:
             raise NotFound("there is no such room")
-        return {"chat": [views.chat(line) async for line in _in_turns(room.history)]}
+        return {"chat": [views.chat(line) async for line in _in_slices(room.history)]}
 
     async def peers(self, _request: web.Request) -> Json:
         return {"peers": [asdict(peer) for peer in self._hub.peers(private_too=True)]}
@@ -118,41 +120,41 @@ class _Api:
     async def refusals(self, _request: web.Request) -> Json:
         return {"refusals": views.refusals(self._bus)}
 
-    async def restraints(self, request: web.Request) -> Json:
+    async def bans_or_mutes(self, request: web.Request) -> Json:
         kind = request.match_info["kind"]
-        rows = [views.order(each) async for each in _in_turns(self._moderation.of_kind(kind))]
+        rows = [views.action(each) async for each in _in_slices(self._moderation.of_kind(kind))]
         rows += views.configured(self._moderation.configured) if kind == "ban" else []
         return {f"{kind}s": rows}
 
-    async def restrain(self, request: web.Request) -> Json:
+    async def ban_or_mute(self, request: web.Request) -> Json:
         try:
             fields = orjson.loads(await request.read())
         except orjson.JSONDecodeError:
             fields = None
         if not isinstance(fields, dict):
             raise ConfigError('expected a JSON object, such as {"callsign": "N0BAD"}')
-        await self._seats()
-        order = self._requests.restrain(request.match_info["kind"], fields)
-        await self._give(order, request)
-        return views.order(order)
+        await self._member_details()
+        action = self._requests.ban_or_mute(request.match_info["kind"], fields)
+        await self._apply(action, request)
+        return views.action(action)
 
     async def remove(self, request: web.Request) -> Json:
-        await self._seats()
-        return await self._give(self._requests.remove(request.match_info["id"]), request)
+        await self._member_details()
+        return await self._apply(self._requests.remove(request.match_info["id"]), request)
 
     async def lift(self, request: web.Request) -> Json:
-        order = self._requests.lift(request.match_info["kind"], request.match_info["id"])
-        return await self._give(order, request)
+        action = self._requests.lift(request.match_info["kind"], request.match_info["id"])
+        return await self._apply(action, request)
 
     async def delete(self, request: web.Request) -> Json:
-        return await self._give(self._requests.delete(request.match_info["id"]), request)
+        return await self._apply(self._requests.delete(request.match_info["id"]), request)
 
     async def unknown(self, _request: web.Request) -> Json:
         raise NotFound("there is no such route, or it does not take this method")
 
-    async def _give(self, order: Order, request: web.Request) -> Json:
-        """An order is confirmed only when a restart would bring it back."""
-        self._moderation.give(order, request[_ADMIN])
+    async def _apply(self, action: AdminAction, request: web.Request) -> Json:
+        """An action is confirmed only when a restart would bring it back."""
+        self._moderation.apply(action, request[_ADMIN])
         try:
             if self._hub.store:
                 await asyncio.wait_for(self._hub.store.flush(), _SAVING_S)
@@ -161,18 +163,18 @@ class _Api:
             raise HubError(f"done, but a restart would undo it: {why}") from None
         return {}
 
-    async def _seats(self) -> Mapping[tuple[int, int], Seat]:
+    async def _member_details(self) -> Mapping[tuple[int, int], MemberDetails]:
         if (cluster := self._moderation.cluster) is None:
             return {}
-        cluster.call_roll()
-        for _ in range(int(_ROLL_S / _ROLL_POLL_S)):
-            if cluster.roll_is_complete:
+        cluster.request_details()
+        for _ in range(int(_DETAILS_WAIT_S / _DETAILS_POLL_S)):
+            if cluster.has_all_details:
                 break
-            await asyncio.sleep(_ROLL_POLL_S)
-        return cluster.seats
+            await asyncio.sleep(_DETAILS_POLL_S)
+        return cluster.member_details
 
 
-async def _in_turns(items: Iterable[T]) -> AsyncIterator[T]:
+async def _in_slices(items: Iterable[T]) -> AsyncIterator[T]:
     for count, item in enumerate(list(items), 1):
         yield item
         if count % _ROWS_PER_TURN == 0:

@@ -9,7 +9,7 @@ from aiohttp import web
 
 from hub.bus import Bus
 from hub.errors import Refusal
-from hub.guard import Bucket, LruTable, NetworkSet, client_address, household, plain_host
+from hub.guard import Bucket, LruTable, NetworkSet, address_group, client_address, plain_host
 
 # Five wrong tokens at once, then one each five seconds, however many connections try.
 _GUESS_EVERY_S, _GUESSES_AT_ONCE = 5, 5
@@ -42,7 +42,7 @@ class Access:
         hops = request.headers.getall("X-Forwarded-For", [])
         address = client_address(plain_host(request.remote or ""), hops, self._proxies)
         try:
-            self._check(request, self._guesses[household(address) or address])
+            self._check(request, self._guesses[address_group(address) or address])
         except Denied as denied:
             self._bus.journal.refused("admin", denied, address=address)
             raise

@@ -1,11 +1,11 @@
-"""The hub as its admin may see it, as JSON. docs/admin.md has the fields."""
+"""The hub as its admin may see it, as JSON. docs/reference/http-api.md has the fields."""
 
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from hub.admin import Seat, member_id
+from hub.admin import MemberDetails, member_id
 from hub.bus import Bus, ChatLine, Member, Room
-from hub.guard import Bans, Order
+from hub.guard import AdminAction, Bans
 from hub.rhythm import SECOND
 
 Json = dict[str, Any]
@@ -13,7 +13,7 @@ Json = dict[str, Any]
 _EPOCH = datetime.fromtimestamp(0, UTC)
 
 
-def member(bus: Bus, each: Member, seat: Seat) -> Json:
+def member(bus: Bus, each: Member, details: MemberDetails) -> Json:
     link = each.link and ("end" if each.link.places else "through")
     return {
         "id": member_id(each.origin),
@@ -21,12 +21,12 @@ def member(bus: Bus, each: Member, seat: Seat) -> Json:
         "room": each.room.name,
         "protocol": each.protocol,
         "hub": each.home,
-        "address": seat.address or None,
+        "address": details.address or None,
         "link": link,
         "stayed_s": (bus.clock.monotonic_ns() - each.joined_ns) // SECOND,
-        "keying": seat.keying,
-        "muted": seat.muted,
-        "stuck": seat.stuck,
+        "keying": details.keying,
+        "muted": details.muted,
+        "stuck": details.stuck,
     }
 
 
@@ -52,7 +52,7 @@ def refusals(bus: Bus) -> list[Json]:
     ]
 
 
-def order(each: Order) -> Json:
+def action(each: AdminAction) -> Json:
     return {
         "id": each.id,
         "member": each.subject or None,

@@ -10,7 +10,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from hub.guard import printable
-from hub.web.vitals import Vitals
+from hub.web.running_hub import RunningHub
 
 _Samples = Iterable[tuple[Iterable[str], float]]
 
@@ -18,21 +18,21 @@ _Samples = Iterable[tuple[Iterable[str], float]]
 class _HubCollector(Collector):
     """Counting is a plain addition where it happens. Only a scrape pays for more."""
 
-    def __init__(self, hub: Vitals) -> None:
+    def __init__(self, hub: RunningHub) -> None:
         self._hub = hub
 
     def collect(self) -> list[Metric]:
         return list(_measure(self._hub))
 
 
-def metrics_handler(hub: Vitals) -> Handler:
+def metrics_handler(hub: RunningHub) -> Handler:
     registry = CollectorRegistry()
     registry.register(_HubCollector(hub))
     ProcessCollector(registry=registry)
     return make_aiohttp_handler(registry)
 
 
-def _measure(hub: Vitals) -> Iterator[Metric]:
+def _measure(hub: RunningHub) -> Iterator[Metric]:
     journal = hub.bus.journal
     members = Counter((m.protocol, "remote" if m.remote else "local") for m in hub.bus.members())
     # By key, as doubled links would otherwise give two samples the same labels.

@@ -15,7 +15,7 @@ from hub.net import Handshakes
 
 LONGEST_REQUEST_BYTES = 16 * 1024
 
-Takeover = Callable[[asyncio.Transport, bytes], None]
+UpgradeHandler = Callable[[asyncio.Transport, bytes], None]
 """Takes a connection away from HTTP, with the head of the request that asked for that."""
 
 _SWEEP_S, _IDLE_SWEEP_S = 0.05, 0.5
@@ -37,10 +37,10 @@ class Site:
         journal: Journal,
         handshakes: Handshakes,
         routes: Iterable[web.RouteDef],
-        takeovers: Mapping[str, Takeover],
+        upgrades: Mapping[str, UpgradeHandler],
     ) -> Self:
         app = web.Application()
-        app.add_routes(web.get(path, partial(_hand_over, to)) for path, to in takeovers.items())
+        app.add_routes(web.get(path, partial(_hand_over, to)) for path, to in upgrades.items())
         app.add_routes(routes)
         app.on_response_prepare.append(_before_answer)
         runner = web.AppRunner(app, handler_cancellation=True)
@@ -149,9 +149,9 @@ async def _before_answer(request: web.Request, response: web.StreamResponse) -> 
     cast(_Connection, request.protocol).answering()
 
 
-async def _hand_over(takeover: Takeover, request: web.Request) -> web.StreamResponse:
+async def _hand_over(upgrade: UpgradeHandler, request: web.Request) -> web.StreamResponse:
     """A proxy may send a WebSocket handshake down a connection that it has kept alive."""
     lines = [f"{request.method} {request.raw_path} HTTP/1.1".encode(errors="surrogateescape")]
     lines += [b"%b: %b" % header for header in request.raw_headers]
-    takeover(cast(_Connection, request.protocol).release(), b"\r\n".join([*lines, b"", b""]))
+    upgrade(cast(_Connection, request.protocol).release(), b"\r\n".join([*lines, b"", b""]))
     raise asyncio.CancelledError  # As for any request whose connection has gone.

@@ -7,12 +7,12 @@ from typing import Any
 
 from hub.bus import Member
 from hub.rhythm import SECOND
-from hub.web.vitals import Vitals
+from hub.web.running_hub import RunningHub
 
 _VERSION = version("vailhub")
 
 
-def public_status(hub: Vitals) -> dict[str, Any]:
+def public_status(hub: RunningHub) -> dict[str, Any]:
     bus = hub.bus
     rooms = sorted(bus.rooms.listed(), key=lambda room: (-len(room.members), room.name))
     return {

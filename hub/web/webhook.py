@@ -13,7 +13,7 @@ from hub.errors import describe
 from hub.guard import printable
 from hub.net import is_this_machine
 
-_PATIENCE_S = 10
+_TIMEOUT_S = 10
 _FORMATS = {"discord.com": "discord", "discordapp.com": "discord", "slack.com": "slack"}
 _SUPPRESS_EMBEDS = 1 << 2
 _TO_FULL_WIDTH = 0xFEE0
@@ -29,7 +29,7 @@ class Webhook:
         self._format = settings.format or _FORMATS.get(".".join(self._host.split(".")[-2:]), "ntfy")
 
     async def post(self, arrival: Arrival) -> None:
-        timeout = aiohttp.ClientTimeout(_PATIENCE_S)
+        timeout = aiohttp.ClientTimeout(_TIMEOUT_S)
         try:
             async with (
                 aiohttp.ClientSession(

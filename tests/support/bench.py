@@ -2,12 +2,12 @@
 
 import json
 
-from gateways.bitoip.reflector import Reflector
+from gateways.bitoip.server import BitoipServer
 from gateways.bitoip.settings import BitoipSettings
 from gateways.vail.codec import Dialect
-from gateways.vail.fanout import Outlet
-from gateways.vail.repeater import Repeater
-from gateways.vail.session import Arrival
+from gateways.vail.fanout import ClientSocket
+from gateways.vail.server import VailServer
+from gateways.vail.session import JoinRequest
 from gateways.vail.settings import VailSettings
 from hub import Bus, Keyed, Refusal
 from hub.admin import StuckKeys
@@ -47,8 +47,8 @@ class Bench:
         self.stuck_keys = StuckKeys(self.bus)
         LoopGuard(self.bus)
         self._deferred = []
-        self.vail = Repeater(self.bus, VailSettings(), self._deferred.append)
-        self.bitoip = Reflector(self.bus, BitoipSettings(**bitoip or {}))
+        self.vail = VailServer(self.bus, VailSettings(), self._deferred.append)
+        self.bitoip = BitoipServer(self.bus, BitoipSettings(**bitoip or {}))
         self.ticks = [
             self.bus.rooms.expire,
             self.stuck_keys.tick,
@@ -80,9 +80,11 @@ class Bench:
 class FakeBrowser:
     def __init__(self, bench, room, dialect, address):
         self.bench, self.writes, self.pings, self.closed = bench, [], 0, None
-        self.write, self.outlet = self.writes.append, Outlet(self)
-        arrival = Arrival(room, dialect, address, dialect.has_chat, dialect is Dialect.SHORT)
-        self.session = bench.vail.connect(self, arrival)
+        self.write, self.client_socket = self.writes.append, ClientSocket(self)
+        join_request = JoinRequest(
+            room, dialect, address, dialect.has_chat, dialect is Dialect.SHORT
+        )
+        self.session = bench.vail.connect(self, join_request)
 
     def is_closing(self):
         return False

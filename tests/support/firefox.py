@@ -24,7 +24,7 @@ _PREFS = {
 class Firefox:
     @classmethod
     async def start(cls, world):
-        """With watch.js in every page."""
+        """With record_voices.js in every page."""
         self, profile = cls(), world.folder / "firefox"
         self.card = await SoundCard.start(world)  # Without one, it never starts an audio clock.
         profile.mkdir()
@@ -37,7 +37,7 @@ class Firefox:
         self.errors, self._ids = [], itertools.count()
         await self._ask("session.new", capabilities={})
         await self._ask("session.subscribe", events=["log.entryAdded"])
-        watch = Path(__file__).with_name("watch.js").read_text()
+        watch = Path(__file__).with_name("record_voices.js").read_text()
         await self._ask("script.addPreloadScript", functionDeclaration=f"() => {{ {watch} }}")
         self.context = (await self._ask("browsingContext.create", type="tab"))["context"]
         return world.keep(self)

@@ -14,25 +14,25 @@ from websockets.server import ServerProtocol
 from gateways.bitoip import codec as bitoip_codec
 from gateways.bitoip.client_state import ClientState as BitoipClientState
 from gateways.cwdaemon import codec as cwdaemon_codec
-from gateways.cwdaemon.daemon import Daemon
+from gateways.cwdaemon.server import CwdaemonServer
 from gateways.cwdaemon.settings import CwdaemonSettings
-from gateways.is2 import codec, extensions
+from gateways.is2 import codec, morse_messages
 from gateways.is2 import is2_pb2 as pb
-from gateways.is2.roles import Answering, Dialling
+from gateways.is2.login_roles import ClientPeering, ServerPeering
 from gateways.is2.settings import Peer
 from gateways.kob import codec as kob_codec
 from gateways.kob.client_state import ClientState as KobClientState
+from gateways.kob.server import KobServer
 from gateways.kob.settings import KobSettings
-from gateways.kob.switchboard import Switchboard
-from gateways.mopp.chatroom import Chatroom
+from gateways.mopp.server import MoppServer
 from gateways.mopp.settings import MoppSettings
 from gateways.vail import codec as vail_codec
 from gateways.vail import frames
 from gateways.vail.client_state import ClientState as VailClientState
 from gateways.vail.codec import Dialect
-from gateways.vail.handshake import read_arrival
-from gateways.vail.session import Arrival
-from gateways.vail.websocket import WebSocket
+from gateways.vail.connection import WebSocket
+from gateways.vail.handshake import read_join_request
+from gateways.vail.session import JoinRequest
 from hub import Dial, Disconnected, Refusal
 from hub.guard import NetworkSet, client_address
 from hub.guard.addresses import parse_networks
@@ -61,13 +61,13 @@ class Audience:
         self.bench = bench = Bench()
         self.browsers = [bench.browser(dialect=each) for each in (Dialect.LIVE, Dialect.BINARY)]
         self.station = bench.station()
-        chatroom = Chatroom(bench.bus, MoppSettings())
-        FakeSender(lambda *given: chatroom.receive("General", *given)).transmit(
+        server = MoppServer(bench.bus, MoppSettings())
+        FakeSender(lambda *given: server.receive("General", *given)).transmit(
             packets.mopp_word("hi")
         )
-        self.switchboard = Switchboard(bench.bus, KobSettings(wires={21: "General"}))
-        self.sounder = kob_packets.FakeStation(self.switchboard, bench.clock).keep_alive(21, "A")
-        bench.ticks += [chatroom.tick, self.switchboard.tick]
+        self.server = KobServer(bench.bus, KobSettings(wires={21: "General"}))
+        self.sounder = kob_packets.FakeStation(self.server, bench.clock).keep_alive(21, "A")
+        bench.ticks += [server.tick, self.server.tick]
 
     def check(self):
         self.bench.run(12, step_s=6)
@@ -75,7 +75,7 @@ class Audience:
         for browser in self.browsers:
             browser.take()
             assert browser.closed is None
-        self.switchboard.close()
+        self.server.close()
         assert not self.sounder.sounder.is_locked_out
         assert self.bench.bus.journal.faults == 0
         return tones
@@ -87,7 +87,7 @@ def vail(data):
         bus, repeater = audience.bench.bus, audience.bench.vail
         socket = WebSocket(bus, repeater, Transport(), ServerProtocol(state=State.OPEN), set())
         dialect = Dialect.LIVE if b"Down" in data else Dialect.CURRENT
-        socket.open(Arrival("General", dialect, "127.0.0.1", True, len(data) % 2 == 0))
+        socket.open(JoinRequest("General", dialect, "127.0.0.1", True, len(data) % 2 == 0))
         caller = VailClientState(Dial("ws://hub", "A", bus.clock))
         for chunk in data.split(CUT):
             kind, body = chunk[:1], chunk[1:]
@@ -97,7 +97,7 @@ def vail(data):
                 for request in handshake.events_received()[:1]:
                     hops = request.headers.get_all("X-Forwarded-For")
                     client_address("127.0.0.1", hops, NetworkSet(PROXIES))
-                    read_arrival(request, "json.vailmorse.com", "127.0.0.1")
+                    read_join_request(request, "json.vailmorse.com", "127.0.0.1")
             elif kind in (b"T", b"B"):
                 socket.data_received(packets.client_frame(body[:60_000], 0x81 + (kind == b"B")))
                 with suppress(Refusal):
@@ -138,8 +138,8 @@ def is2(data):
     network.stranger(hub, "OTHER", features_req=codec.FEATURES)
     links = [
         network.stranger(hub, password="s3", features_req=codec.FEATURES),
-        Answering(hub.exchange, Wire(network, 0)),
-        Dialling(hub.exchange, Wire(network, 0), Peer(url="is2://hub"), lambda: False),
+        ServerPeering(hub.peering_table, Wire(network, 0)),
+        ClientPeering(hub.peering_table, Wire(network, 0), Peer(url="is2://hub"), lambda: False),
     ]
     for chunk in data.split(CUT):
         kind, body = chunk[:1], chunk[1:]
@@ -155,7 +155,7 @@ def is2(data):
 def kob(data):
     audience = Audience()
     bench = audience.bench
-    senders = [kob_packets.FakeStation(audience.switchboard, bench.clock) for _ in range(2)]
+    senders = [kob_packets.FakeStation(audience.server, bench.clock) for _ in range(2)]
     senders[0].keep_alive(21, "B")
     dial = Dial("kob://hub/21", "A", bench.clock, link_tag="0" * 16)
     caller = KobClientState(dial, 21, True, lambda _: None, lambda _: None)
@@ -170,7 +170,7 @@ def kob(data):
 
 def cwdaemon(data):
     audience = Audience()
-    daemon = Daemon(audience.bench.bus, CwdaemonSettings())
+    daemon = CwdaemonServer(audience.bench.bus, CwdaemonSettings())
     audience.bench.ticks.append(daemon.tick)
     for datagram in data.split(CUT)[:64]:
         with suppress(Refusal):
@@ -209,10 +209,10 @@ def is2_parser(data):
             for message in (
                 codec.Deframer(65536).feed(chunk[1:]) if framed else [codec.decode(chunk[1:])]
             ):
-                if isinstance(message, extensions.Flooded):
-                    envelope = extensions.unpack(message)
-                    payload = extensions.pack(envelope).SerializeToString()
-                    again = extensions.unpack(codec.decode(payload))
+                if isinstance(message, morse_messages.MeshMessage):
+                    envelope = morse_messages.unpack(message)
+                    payload = morse_messages.pack(envelope).SerializeToString()
+                    again = morse_messages.unpack(codec.decode(payload))
                     assert (again.origin, again.room) == (envelope.origin, envelope.room)
 
 

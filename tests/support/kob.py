@@ -127,9 +127,9 @@ class Habits:
 class FakeStation(Habits):
     """For a switchboard on a manual clock."""
 
-    def __init__(self, switchboard, clock, host="127.0.0.1"):
+    def __init__(self, server, clock, host="127.0.0.1"):
         self.host, self.received = host, []
-        self.transmit = lambda data: switchboard.receive(data, self)
+        self.transmit = lambda data: server.receive(data, self)
         self.send = self.reply = lambda data: self.received.append((clock.now_ns(), data))
 
 

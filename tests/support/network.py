@@ -5,8 +5,8 @@ import itertools
 
 from gateways.is2 import codec
 from gateways.is2 import is2_pb2 as pb
-from gateways.is2.exchange import Exchange
-from gateways.is2.roles import Answering, Dialling
+from gateways.is2.login_roles import ClientPeering, ServerPeering
+from gateways.is2.peering_table import PeeringTable
 from gateways.is2.settings import Is2Settings, Peer
 from hub import Bus
 from hub.admin import Moderation
@@ -21,7 +21,9 @@ class Node:
         self.bus = bus or Bus(name, ManualClock(START_NS + int(skew_s * SECOND)), Limits())
         self.clock = self.bus.clock
         self.mesh, self.moderation = Mesh(self.bus), Moderation(self.bus)
-        self.exchange = Exchange(self.bus, self.mesh, Is2Settings(**{"secret": "s3", **settings}))
+        self.peering_table = PeeringTable(
+            self.bus, self.mesh, Is2Settings(**{"secret": "s3", **settings})
+        )
         self.local = Recorder(self.bus)
 
     def callsigns(self):
@@ -71,14 +73,16 @@ class Network:
 
     def connect(self, client, server, delay_ms=5, back_ms=None, host="127.0.0.1", **peer):
         out, back = Wire(self, delay_ms, host), Wire(self, back_ms or delay_ms, host)
-        back.far = Dialling(client.exchange, out, Peer(url="is2://hub", **peer), lambda: False)
-        out.far = Answering(server.exchange, back)
+        back.far = ClientPeering(
+            client.peering_table, out, Peer(url="is2://hub", **peer), lambda: False
+        )
+        out.far = ServerPeering(server.peering_table, back)
         out.far.begin()
         return out, back
 
     def stranger(self, server, username="N0CALL", host="127.0.0.1", app_name="probe", **request):
         """A link whose far end is the test."""
-        link = Answering(server.exchange, Wire(self, 0, host))
+        link = ServerPeering(server.peering_table, Wire(self, 0, host))
         link.begin()
         login = pb.LoginRequest(username=username, app_name=app_name, app_version="1", **request)
         link.receive(codec.encode(login))
@@ -102,7 +106,7 @@ class Network:
         for node in self.nodes:
             node.mesh.tick()
             node.moderation.tick()
-            node.exchange.tick()
+            node.peering_table.tick()
         self.at(self.now_ns + 100 * MS, self._tick)
 
 

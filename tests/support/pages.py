@@ -36,11 +36,11 @@ async def set_in_more(page, **values):
 
 
 async def is_silent(page):
-    """By watch.js."""
+    """By record_voices.js."""
     return await page.evaluate("voices.every(voice => voice.ended)")
 
 
-class Visitor:
+class PageOpener:
     """Opens pages, and notes if one throws, breaks its policy or loads from elsewhere."""
 
     def __init__(self, chromium):
@@ -56,22 +56,22 @@ class Visitor:
             await page.goto(url)
         return page
 
-    async def __call__(self, url, prefs=None, script="", ear=False, **options):
-        """`ear` is for ear.js, in place of watch.js. Its worklet needs the policy set aside."""
-        page = await self.open(bypass_csp=ear, **options)
-        for name in ("ear.js" if ear else "watch.js", "devices.js"):
+    async def __call__(self, url, prefs=None, script="", samples=False, **options):
+        """`samples` loads record_samples.js, whose worklet needs the policy set aside."""
+        page = await self.open(bypass_csp=samples, **options)
+        for name in ("record_samples.js" if samples else "record_voices.js", "devices.js"):
             await page.add_init_script(path=Path(__file__).with_name(name))
         stored = json.dumps(json.dumps(prefs or {}))
         await page.add_init_script(f"localStorage.vailhub ??= {stored}; {script}")
         await page.goto(url)
         await expect(page.locator("#state")).to_have_text("On the air")
-        if ear:
+        if samples:
             await until(lambda: page.evaluate("window.isListening?.()"))
         return page
 
 
 async def edges(page, count):
-    """By ear.js: on the audio clock, in milliseconds."""
+    """By record_samples.js: on the audio clock, in milliseconds."""
     await until(lambda: page.evaluate(f"edges.length >= {count}"))
     return await page.evaluate("edges.map(edge => edge.rendered)")
 

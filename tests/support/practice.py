@@ -3,7 +3,7 @@
 import random
 from itertools import pairwise
 
-from gateways.practice.rooms import Rooms, kind_of
+from gateways.practice.server import PracticeServer, kind_of
 from gateways.practice.settings import PracticeSettings
 from hub import Keyed, Keying, Said
 from tests.support import fists
@@ -26,12 +26,12 @@ def text_of(tones):
     return " ".join("".join(SIGNS[code] for code in word.split()) for word in marks.split("/"))
 
 
-class Gym(Bench):
+class PracticeBench(Bench):
     def __init__(self, seed=0, **settings):
         super().__init__()
         self.bus.keep_local(lambda room: kind_of(room) is not None)
-        self.rooms = Rooms(self.bus, PracticeSettings(**settings), seed)
-        self.ticks = [self.rooms.tick, lambda: list(iter(self.rooms.think, False))]
+        self.rooms = PracticeServer(self.bus, PracticeSettings(**settings), seed)
+        self.ticks = [self.rooms.tick, lambda: list(iter(self.rooms.step, False))]
 
     def person(self, room, callsign="N0CALL", **more):
         return Person(self, room, callsign, **more)
@@ -106,7 +106,7 @@ def seeded_contact(seed):
 
     The operator repeats its callsign when asked, but does not notice if it comes back wrong.
     """
-    rng, gym = random.Random(seed), Gym(seed)
+    rng, gym = random.Random(seed), PracticeBench(seed)
     prefix = rng.choice(["K", "W", "N", "G", "DL", "VE", "JA", "EI", "9A", "2E", "KB", "OE"])
     suffix = "".join(rng.choices("ABCDEFGHIJKLMNOPQRSTUVWXYZ", k=rng.randint(2, 3)))
     call, fist = f"{prefix}{rng.randint(0, 9)}{suffix}", rough_fist(rng)

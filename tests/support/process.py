@@ -20,7 +20,7 @@ from prometheus_client.parser import text_string_to_metric_families
 ROOT = Path(__file__).parent.parent.parent
 COMMAND = [str(Path(sys.executable).parent / "vailhub")]
 FREE_PORTS = {f"VAILHUB_{name}_PORT": "0" for name in ("VAIL", "BITOIP", "IS2", "MOPP")}
-PATIENCE_S = 20
+TIMEOUT_S = 20
 TOKEN = "a-token-for-the-tests"
 ADMIN = {"VAILHUB_ADMIN_TOKEN": TOKEN}
 
@@ -48,9 +48,9 @@ def environment(**more):
     return ours | more | {"PYTHONPATH": os.pathsep.join(paths)}
 
 
-async def until(condition, patience_s=PATIENCE_S):
+async def until(condition, timeout_s=TIMEOUT_S):
     """Wait for a function, which may be async, to return something true."""
-    deadline, pause_s = time.monotonic() + patience_s, 0.005
+    deadline, pause_s = time.monotonic() + timeout_s, 0.005
     while True:
         result = condition()
         if result := await result if inspect.isawaitable(result) else result:
@@ -66,7 +66,7 @@ async def fetch(url, method="GET", context=None, headers=None, body=None):
         handlers = [urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=context)]
         try:
             request = urllib.request.Request(url, body, headers or {}, method=method)
-            response = urllib.request.build_opener(*handlers).open(request, timeout=PATIENCE_S)
+            response = urllib.request.build_opener(*handlers).open(request, timeout=TIMEOUT_S)
         except urllib.error.HTTPError as error:
             response = error
         with response:
@@ -99,8 +99,8 @@ class Process:
         while data := await stream.read(65536):
             setattr(self, name, getattr(self, name) + data.decode(errors="replace"))
 
-    async def finish(self, patience_s=60):
-        async with asyncio.timeout(patience_s):
+    async def finish(self, timeout_s=60):
+        async with asyncio.timeout(timeout_s):
             await self._readers
             return await self.child.wait()
 
@@ -114,9 +114,9 @@ class Process:
             self.child.kill()
         await self.finish()
 
-    async def logged(self, text, times=1, patience_s=PATIENCE_S):
+    async def logged(self, text, times=1, timeout_s=TIMEOUT_S):
         try:
-            await until(lambda: self.log.count(text) >= times, patience_s)
+            await until(lambda: self.log.count(text) >= times, timeout_s)
         except AssertionError:
             raise AssertionError(f"{text!r} is not in the log:\n{self.log[-3000:]}") from None
 
@@ -186,13 +186,13 @@ class HubProcess(Process):
         rooms = {each["name"]: each["members"] for each in (await self.status())["rooms"]}
         return sorted(member["callsign"] for member in rooms.get(room, []) if member["callsign"])
 
-    async def lists(self, room, *callsigns, patience_s=PATIENCE_S):
+    async def lists(self, room, *callsigns, timeout_s=TIMEOUT_S):
         """Wait until exactly these are in the room."""
 
         async def matches():
             return await self.callsigns(room) == sorted(callsigns)
 
-        await until(matches, patience_s)
+        await until(matches, timeout_s)
 
     async def peers_are(self, *states):
         async def matches():

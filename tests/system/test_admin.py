@@ -10,9 +10,9 @@ from tests.support.nats import Nats
 from tests.support.peers import heard
 from tests.support.process import ADMIN, FREE_PORTS, ROOT, TOKEN, fetch, until
 from tests.support.protocols import CONFIG, KEYED, PROTOCOLS, SECRET
-from tests.support.scenes import WOOZLE
+from tests.support.scenarios import WOOZLE
 
-MANUAL = (ROOT / "docs/admin.md").read_text()
+MANUAL = (ROOT / "docs/reference/http-api.md").read_text()
 ROUTES = re.findall(r"`(GET|POST|DELETE) (/api/admin/[^`]+)`", MANUAL)
 RIGHT = {"Authorization": f"Bearer {TOKEN}"}
 PROXIED = "vail.trusted_proxies = ['127.0.0.1']"
@@ -120,7 +120,7 @@ async def test_it_shows_private_rooms_links_who_is_keying_and_why_someone_was_re
 @pytest.mark.slow
 async def test_a_member_of_any_protocol_can_be_muted_removed_and_banned(world, protocol):
     hub = await world.hub("--log-level", "info", config=CONFIG, env=ADMIN | SECRET)
-    ear = await world.browser(hub.ws("5"), Callsign="EAR")
+    listener = await world.browser(hub.ws("5"), Callsign="EAR")
     neighbour = await world.kob(hub.ports["kob"], 5, "NEXT")
     join, key, _ = PROTOCOLS[protocol]
     operator = await join(world, hub)
@@ -136,10 +136,10 @@ async def test_a_member_of_any_protocol_can_be_muted_removed_and_banned(world, p
     await key(operator)
     await hub.member(id=member["id"], muted=True, keying=True)
     await hub.member(id=member["id"], keying=False)
-    assert ear.tones() == neighbour.tones() == []
+    assert listener.tones() == neighbour.tones() == []
     await hub.admin(f"DELETE mutes/{mute['id']}")
     await (key(operator) if protocol != "kob" else again_on_kob(operator))
-    await heard(ear, len(KEYED) if protocol != "kob" else 1)
+    await heard(listener, len(KEYED) if protocol != "kob" else 1)
 
     await hub.admin(f"DELETE members/{member['id']}")
     assert await others() == []
@@ -166,11 +166,11 @@ async def test_someone_behind_our_link_can_be_muted_without_harm_to_the_link(wor
     far = await world.hub()
     hub = await world.hub("--link", f"5={far.ws('5')}", env=ADMIN)
     rude, nice = [await world.browser(far.ws("5"), Callsign=name) for name in ("RUDE", "NICE")]
-    ear = await world.browser(hub.ws("5"), WOOZLE)
+    listener = await world.browser(hub.ws("5"), WOOZLE)
     await hub.admin("POST mutes", member=(await hub.member(callsign="RUDE", link="through"))["id"])
     await rude.key("5")
     await nice.key("t")
-    assert [up - down for down, up in await heard(ear, 1)] == [120_000_000]
+    assert [up - down for down, up in await heard(listener, 1)] == [120_000_000]
     await hub.admin(f"DELETE members/{(await hub.member(callsign='NICE'))['id']}")
     assert "NICE" not in await hub.callsigns("5")
 

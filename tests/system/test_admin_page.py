@@ -113,7 +113,7 @@ async def test_a_wrong_token_shows_nothing_and_the_right_one_is_stored_nowhere(w
     hub = await world.hub(env=ADMIN)
     page = await sign_in(visit, hub, "wrong ✗")
     await expect(page.locator("#trouble")).to_have_text("That is not the admin token.")
-    await expect(page.locator("#desk")).to_be_hidden()
+    await expect(page.locator("#signed-in")).to_be_hidden()
     page = await sign_in(visit, hub)
     await expect(page.locator("#footnote")).to_have_text("Nobody is here.")
     assert TOKEN not in await page.evaluate(

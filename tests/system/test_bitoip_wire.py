@@ -1,4 +1,4 @@
-"""What docs/bitoip.md promises, through real sockets."""
+"""What docs/reference/bitoip.md promises, through real sockets."""
 
 import re
 import struct

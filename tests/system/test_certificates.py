@@ -7,7 +7,7 @@ import ssl
 from tests.support.peers import heard
 from tests.support.process import ROOT, TOKEN, until
 
-MANUAL = (ROOT / "docs/operating.md").read_text()
+MANUAL = (ROOT / "docs/owners/public-hub.md").read_text()
 
 
 async def name_shown(port, authority):

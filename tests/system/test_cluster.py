@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.support import faults, scenes
+from tests.support import faults, scenarios
 from tests.support.nats import Nats
 from tests.support.peers import heard
 from tests.support.process import spare_port, until
@@ -90,9 +90,9 @@ async def test_a_cluster_whose_nodes_all_have_the_same_peer_and_link_doubles_not
         world, nats, "--peer", peer.url("is2"), f"--link=General={server.url}", env=SECRET
     )
     await peer.peers_are("up", "up")
-    await scenes.settled(*nodes, up=1, resting=1)
-    await scenes.assert_each_is_heard_once(
-        *await scenes.browsers(world, *(h.ws() for h in (*nodes, peer)), server.url)
+    await scenarios.settled(*nodes, up=1, resting=1)
+    await scenarios.assert_each_is_heard_once(
+        *await scenarios.browsers(world, *(h.ws() for h in (*nodes, peer)), server.url)
     )
 
 
@@ -159,9 +159,9 @@ async def test_a_small_max_payload_costs_at_most_the_message_that_is_too_large(w
     b = await world.hub("--cluster", nats.url)
 
     async def has_it_all():
-        visitor = await world.browser(b.ws())
-        await visitor.close()
-        return visitor.chat() == talker.chat()
+        opener = await world.browser(b.ws())
+        await opener.close()
+        return opener.chat() == talker.chat()
 
     await until(has_it_all)
     await talker.send(Duration=[1] * 4000)

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import scenes
+from tests.support import scenarios
 from tests.support.peers import heard
 from tests.support.process import FREE_PORTS, fetch
 
 
 async def test_a_station_and_a_browser_hear_each_other_with_the_rhythm_intact(world):
-    await scenes.rhythm_crosses_both_ways(
-        world, await world.hub("--gateways", "vail,bitoip", env=scenes.LONG_LEAD)
+    await scenarios.rhythm_crosses_both_ways(
+        world, await world.hub("--gateways", "vail,bitoip", env=scenarios.LONG_LEAD)
     )
 
 

@@ -17,7 +17,7 @@ from tests.support.packets import DATA
 from tests.support.peers import heard
 from tests.support.process import ADMIN, FREE_PORTS, ROOT, until
 from tests.support.rhythm import assert_same_rhythm
-from tests.support.scenes import WOOZLE
+from tests.support.scenarios import WOOZLE
 
 FIXTURE = DATA / "database-1/hub.db"
 
@@ -105,8 +105,8 @@ async def test_a_database_of_the_first_format_opens_whole(world, data):
         ("UA0TEST", "привет 👋"),
     ]
     assert (await world.browser(hub.ws("Committee"))).chat() == [("N0CALL", "<b>minutes</b>")]
-    restraints = (await hub.admin("GET bans"))["bans"] + (await hub.admin("GET mutes"))["mutes"]
-    assert [(r["address"], r["callsign"], r["note"], bool(r["until"])) for r in restraints] == [
+    bans_or_mutes = (await hub.admin("GET bans"))["bans"] + (await hub.admin("GET mutes"))["mutes"]
+    assert [(r["address"], r["callsign"], r["note"], bool(r["until"])) for r in bans_or_mutes] == [
         ("192.0.2.0/24", None, "spam", False),
         (None, "N0BAD", "", True),
         (None, "N0LOUD", "", False),
@@ -221,7 +221,7 @@ async def test_the_manuals_backup_of_a_running_hub_can_be_restored(world, tmp_pa
     hub = await start(world, live := tmp_path / "live")
     await say(await world.browser(hub.ws(), Callsign="N0A"), "kept")
     await hub.admin("POST bans", callsign="N0BAD")
-    (line,) = re.findall(r"^\(umask.*", (ROOT / "docs/operating.md").read_text(), re.MULTILINE)
+    (line,) = re.findall(r"^\(umask.*", (ROOT / "docs/owners/data.md").read_text(), re.MULTILINE)
     line = line.replace("/var/lib/vailhub", str(live)).replace("/var/backups", str(tmp_path))
     assert await (await world.start("sh", "-c", line)).finish() == 0
     (backup,) = tmp_path.glob("vailhub-*.db")

@@ -5,12 +5,12 @@ import time
 import pytest
 import trustme
 
-from tests.support.cable import Cable
 from tests.support.clock import SECOND
 from tests.support.packets import capture
 from tests.support.peers import heard
 from tests.support.process import spare_port, until
 from tests.support.rhythm import assert_same_rhythm
+from tests.support.tcp_relay import TcpRelay
 
 SECRET = {"VAILHUB_IS2_SECRET": "correct horse"}
 
@@ -20,10 +20,10 @@ async def test_a_triangle_survives_a_cut_link_and_a_killed_hub(world, skew_s):
     port = spare_port()
     a = await world.hub("--name", "A", env=SECRET)
     c = await world.hub("--name", "C", "--peer", a.url("is2"), env=SECRET)
-    cable = world.keep(await Cable.to(a.ports["is2"]))
+    relay = world.keep(await TcpRelay.to(a.ports["is2"]))
     b_flags = ["--name", "B", "--is2-port", port, "--peer", c.url("is2")]
     b = await world.hub(
-        *b_flags, "--peer", f"is2://127.0.0.1:{cable.port}", env=SECRET, skew_s=skew_s
+        *b_flags, "--peer", f"is2://127.0.0.1:{relay.port}", env=SECRET, skew_s=skew_s
     )
     await b.peers_are("up", "up")
     browser, station = await world.browser(a.ws(), Callsign="WEB"), await world.station(b)
@@ -31,7 +31,7 @@ async def test_a_triangle_survives_a_cut_link_and_a_killed_hub(world, skew_s):
 
     keying = asyncio.create_task(browser.key("cq de n0call"))
     await heard(station, 8)
-    await cable.close()
+    await relay.close()
     keyed = await keying
     assert_same_rhythm(await heard(station, len(keyed)), keyed)
     assert abs(station.tones()[0][0] - keyed[0][0]) < 5 * SECOND

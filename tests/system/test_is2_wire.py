@@ -1,4 +1,4 @@
-"""What docs/federation.md promises, through real sockets."""
+"""What docs/reference/is2.md promises, through real sockets."""
 
 import asyncio
 import time

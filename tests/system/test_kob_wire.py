@@ -11,7 +11,7 @@ from tests.support.kob import CLOSE, OPEN, KobServer
 from tests.support.peers import heard, sleep_until
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
-from tests.support.scenes import settled
+from tests.support.scenarios import settled
 
 KOB = ["--gateways=vail,kob", "--kob-port=0"]
 

@@ -5,12 +5,12 @@ import itertools
 
 import pytest
 
-from tests.support.cable import Cable
 from tests.support.kob import CLOSE, KobServer
 from tests.support.peers import heard
 from tests.support.process import spare_port, until
-from tests.support.scenes import WOOZLE, assert_each_is_heard_once, browsers, settled
+from tests.support.scenarios import WOOZLE, assert_each_is_heard_once, browsers, settled
 from tests.support.servers import PlainReflector, PlainVail
+from tests.support.tcp_relay import TcpRelay
 
 pytestmark = pytest.mark.slow
 
@@ -113,8 +113,8 @@ async def test_two_federated_hubs_that_link_a_third_by_different_protocols(world
 
 async def test_two_links_to_a_server_whose_addresses_do_not_show_it_to_be_one(world):
     server = world.keep(await PlainVail.start())
-    cable = world.keep(await Cable.to(server.port))
-    alias = server.url.replace(str(server.port), str(cable.port))
+    relay = world.keep(await TcpRelay.to(server.port))
+    alias = server.url.replace(str(server.port), str(relay.port))
     hub = await world.hub(f"--link=General={server.url}", f"--link=General={alias}")
     await settled(hub, up=2, resting=0)
     near, far = await browsers(world, hub.ws(), server.url)

@@ -9,12 +9,12 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.support.cable import Cable, HttpProxy
 from tests.support.nats import Nats
 from tests.support.peers import go_deaf, heard
 from tests.support.process import fetch, spare_port
-from tests.support.scenes import settled
+from tests.support.scenarios import settled
 from tests.support.servers import PlainVail
+from tests.support.tcp_relay import HttpProxy, TcpRelay
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs all of 127.0.0.0/8")
 
@@ -132,7 +132,7 @@ async def test_behind_a_port_proxy_everyone_shares_one_limit_unless_it_is_raised
     world, most, admitted
 ):
     hub = await world.hub(env={"VAILHUB_LIMITS_MEMBERS_PER_ADDRESS": str(most)})
-    bridge = world.keep(await Cable.to(hub.ports["vail"], source="127.0.0.17"))
+    bridge = world.keep(await TcpRelay.to(hub.ports["vail"], source="127.0.0.17"))
     url = hub.ws().replace(str(hub.ports["vail"]), str(bridge.port))
     browsers = [
         await world.browser(url, options={"local_addr": (f"127.0.0.{n}", 0)}) for n in (2, 3, 4)

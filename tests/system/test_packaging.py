@@ -9,7 +9,7 @@ import sysconfig
 import pytest
 
 from hub import __all__ as public_names
-from tests.support import scenes
+from tests.support import scenarios
 from tests.support.clock import MS
 from tests.support.peers import heard
 from tests.support.process import ROOT, fetch, until
@@ -75,7 +75,7 @@ async def test_an_installed_hub_keeps_the_rhythm_and_has_its_page(world, tmp_pat
     )
     # -S leaves out the .pth file that leads to the checkout.
     python, more = [sys.executable, "-S"], {"cwd": tmp_path}
-    more["env"] = scenes.LONG_LEAD | {"PYTHONPATH": f"{target}:{sysconfig.get_path('purelib')}"}
+    more["env"] = scenarios.LONG_LEAD | {"PYTHONPATH": f"{target}:{sysconfig.get_path('purelib')}"}
     where = await succeed(
         world, *python, "-c", "import hub, gateways; print(hub, gateways)", **more
     )
@@ -84,10 +84,10 @@ async def test_an_installed_hub_keeps_the_rhythm_and_has_its_page(world, tmp_pat
         "--gateways", "vail,bitoip", command=[*python, target / "bin/vailhub"], **more
     )
     assert (await fetch(hub.http("/main.js")))[0] == 200
-    await scenes.rhythm_crosses_both_ways(world, hub)
+    await scenarios.rhythm_crosses_both_ways(world, hub)
 
 
-@pytest.mark.parametrize("manual", ["docs", "tests/data/release-0.1.0"])
+@pytest.mark.parametrize("manual", ["docs/developers", "tests/data/release-0.1.0"])
 async def test_the_guides_example_installs_and_runs_by_name(world, tmp_path, manual):
     source, target = tmp_path / "vailhub-beeps", tmp_path / "installed"
     source.mkdir()
@@ -117,5 +117,5 @@ async def test_the_guides_example_installs_and_runs_by_name(world, tmp_path, man
 
 
 def test_every_public_name_is_in_the_guide():
-    guide = (ROOT / "docs/writing-a-gateway.md").read_text()
+    guide = (ROOT / "docs/developers/writing-a-gateway.md").read_text()
     assert [name for name in public_names if f"`{name}" not in guide] == []

@@ -11,7 +11,7 @@ from tests.support.pages import is_silent, set_in_more
 from tests.support.peers import heard, now_ms
 from tests.support.process import fetch, spare_port, until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
-from tests.support.scenes import LONG_LEAD
+from tests.support.scenarios import LONG_LEAD
 
 PAINTED = """canvas => {
   const y = Math.floor(canvas.height * 0.3);

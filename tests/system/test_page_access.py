@@ -20,7 +20,13 @@ async def test_a_newcomer_sees_how_to_key_is_asked_for_a_callsign_and_finds_the_
     hub = await world.hub()
     other = await world.browser(hub.ws("Club"), Callsign="N0X")
     page = await visit(hub.http(), **DESKTOP)
-    for part in ("#guide h3", "#hello", ".pad:visible", "#rooms a:has-text('Club')", "#chat-form"):
+    for part in (
+        "#guide h3",
+        "#ask-callsign",
+        ".pad:visible",
+        "#rooms a:has-text('Club')",
+        "#chat-form",
+    ):
         await expect(page.locator(part)).to_be_in_viewport(ratio=1)
     await expect(page.locator("#guide h3")).to_have_text("Hold Space to key.", use_inner_text=True)
     assert await page.evaluate("document.documentElement.scrollHeight") == 720
@@ -30,7 +36,7 @@ async def test_a_newcomer_sees_how_to_key_is_asked_for_a_callsign_and_finds_the_
     await other.sees("N0X", "N0NEW")
     await page.reload()
     await expect(page.locator("#callsign")).to_have_value("N0NEW")
-    await expect(page.locator("#hello")).to_be_hidden()
+    await expect(page.locator("#ask-callsign")).to_be_hidden()
 
 
 async def test_the_releases_settings_carry_over_and_damaged_ones_do_no_harm(world, visit):

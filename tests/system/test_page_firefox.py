@@ -7,7 +7,7 @@ from tests.support.firefox import IS_AT_HAND, Firefox
 from tests.support.peers import heard
 from tests.support.process import spare_port, until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
-from tests.support.scenes import LONG_LEAD
+from tests.support.scenarios import LONG_LEAD
 
 LEFT_CTRL = "\ue009"  # As WebDriver spells it.
 

@@ -15,7 +15,7 @@ def listen(visit):
     async def listen(hub, delay_ms=None):
         """A long delay is so that a busy machine can make no edge late."""
         prefs = {"delay": delay_ms, "automatic": False} if delay_ms else {}
-        return await visit(hub.http(), prefs, ear=True)
+        return await visit(hub.http(), prefs, samples=True)
 
     return listen
 

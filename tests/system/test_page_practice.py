@@ -20,7 +20,7 @@ pytestmark = pytest.mark.slow
 async def look(page, name):
     assert (await Axe().run(page)).response["violations"] == []
     await expect(page.locator(".pad:visible")).to_be_in_viewport(ratio=1)
-    pad, air = [await page.locator(each).first.bounding_box() for each in ("#pads", "#air")]
+    pad, air = [await page.locator(each).first.bounding_box() for each in ("#pads", "#operating")]
     assert pad["y"] + pad["height"] <= air["y"] + air["height"]
     if folder := os.environ.get("SCREENSHOTS"):
         await page.screenshot(path=f"{folder}/{name}.png")

@@ -47,7 +47,7 @@ async def test_typed_text_is_keyed_and_shown_until_escape_or_the_key_stops_it(wo
 
 
 async def test_the_sidetone_keeps_its_rhythm_while_the_page_is_busy(world, visit):
-    page = await visit((await world.hub()).http(), {"typing": True, "wpm": 10}, ear=True)
+    page = await visit((await world.hub()).http(), {"typing": True, "wpm": 10}, samples=True)
     await page.evaluate("""void setInterval(() => {
       for (const until = performance.now() + 40; performance.now() < until; );
     }, 70)""")
@@ -76,7 +76,7 @@ async def test_practice_is_plain_to_see_and_sends_nothing(world, visit):
 
 async def test_volume_sidetone_and_mute_each_silence_only_their_own(world, visit):
     hub = await world.hub()
-    page = await visit(hub.http(), UNHURRIED | {"sidetone": False}, ear=True)
+    page = await visit(hub.http(), UNHURRIED | {"sidetone": False}, samples=True)
     loud, other = [await world.browser(hub.ws(), Callsign=name) for name in ("N0LOUD", "N0X")]
     await page.keyboard.press("Space", delay=50)
     await heard(other, 1)
@@ -102,7 +102,7 @@ async def test_volume_sidetone_and_mute_each_silence_only_their_own(world, visit
 
 async def test_a_sounder_clicks_at_the_start_of_a_tone_and_clacks_at_its_end(world, visit):
     hub = await world.hub()
-    page, sender = await visit(hub.http(), UNHURRIED, ear=True), await world.browser(hub.ws())
+    page, sender = await visit(hub.http(), UNHURRIED, samples=True), await world.browser(hub.ws())
     await set_in_more(page, sounder=True)
     await edges(page, 4)  # Its sample.
     await sender.send(Duration=[300, 100, 100])

@@ -33,12 +33,12 @@ async def test_a_recorded_room_of_three_plays_back_within_1_ms_each_as_itself(wo
     await asyncio.gather(one.key("cq", 31), two.key("de", 17), three.key_text("k", 23))
     await one.send(Text="73")
     await until(lambda: recorder.out.count("\n") == 16)
-    ear = await world.browser(hub.ws("2"), TxTone=60)
+    listener = await world.browser(hub.ws("2"), TxTone=60)
     url = hub.ws("2") if protocol == "vail" else hub.url("bitoip", "/2")
     player = await world.vailhub("play", url, world.file(recorder.out, ".jsonl"))
     await hub.lists("2", "A", "B", "C")
-    assert await player.finish() == 0 and "of 3 carriers" in player.log
-    recorded, played = by_callsign(one), by_callsign(ear)
+    assert await player.finish() == 0 and "of 3 operators" in player.log
+    recorded, played = by_callsign(one), by_callsign(listener)
     for name in "ABC":
         assert_same_rhythm(played[name], recorded[name])
     if protocol == "vail":  # The others have no chat or pitch, and each station has its own clock.
@@ -46,8 +46,8 @@ async def test_a_recorded_room_of_three_plays_back_within_1_ms_each_as_itself(wo
             zip(edges_of(played[name]), edges_of(recorded[name]), strict=True) for name in "ABC"
         )
         shifts = [late - early for each in pairs for late, early in each]
-        assert max(shifts) - min(shifts) <= MS and ear.chat() == [("A", "73")]
-        assert {m["TxTone"] for m in ear.messages if m.get("Callsign") == "B"} == {77}
+        assert max(shifts) - min(shifts) <= MS and listener.chat() == [("A", "73")]
+        assert {m["TxTone"] for m in listener.messages if m.get("Callsign") == "B"} == {77}
 
 
 @pytest.mark.slow
@@ -63,9 +63,9 @@ async def test_a_pkrec_plays_to_the_end_on_mopp_and_kob(world):
     lines = [json.dumps({"ts": n, "s": "N0KOB, " + "x" * 99, "c": c}) for n, c in enumerate(codes)]
     file = world.file("\n".join(lines), ".pkrec")
     for url in (hub.url("mopp"), hub.url("kob", "/1")):
-        ear = await world.browser(hub.ws("1"))
+        listener = await world.browser(hub.ws("1"))
         assert (await world.run("play", url, file))[0] == 0
-        assert_same_rhythm(await heard(ear, 8), tones_of("cq", 30))
+        assert_same_rhythm(await heard(listener, 8), tones_of("cq", 30))
 
 
 async def test_a_bad_file_is_named_by_its_line_before_anything_is_sent(world):

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from gateways.vail.dial import read_link
+from gateways.vail.client_socket import read_link
 from tests.support.peers import heard
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, fetch
 
@@ -104,7 +104,7 @@ async def test_a_file_in_a_folder_that_only_root_can_open_gives_one_line(world, 
 
 
 async def test_the_systemd_example_passes_its_certificate_as_a_credential(world, authority):
-    unit = (ROOT / "docs/operating.md").read_text()
+    unit = (ROOT / "docs/owners/public-hub.md").read_text()
     names = re.findall(r"^LoadCredential=([\w.]+):", unit, re.MULTILINE)
     certificate = authority.issue().read_text()
     for name in names:

@@ -27,17 +27,19 @@ KINDS = {
 @pytest.mark.parametrize("kind", KINDS)
 async def test_a_key_is_heard_live_and_the_output_follows_the_room(world, kind):
     (flags, contact), hub = KINDS[kind], await world.hub()
-    ear, plain = await world.browser(hub.ws() + "&live=1"), await world.browser(hub.ws())
+    listener, plain = await world.browser(hub.ws() + "&live=1"), await world.browser(hub.ws())
     station = await WiredStation.start(world, hub.http(), "--callsign", "N0KEY", *flags)
     down_ns = time.time_ns()
     moves = with_bounce([(down_ns, down_ns + SECOND)])
     station.move(contact, moves[:3])
-    await until(lambda: any(each.get("Down", 0) > 200 for each in ear.messages))
-    assert ear.tones() == []
+    await until(lambda: any(each.get("Down", 0) > 200 for each in listener.messages))
+    assert listener.tones() == []
     station.now(contact, False)
     down, _ = (await heard(plain, 1))[-1]
-    await heard(ear, len(plain.tones()))
-    downs = [each for each in ear.messages if "Down" in each and each["Timestamp"] * MS == down]
+    await heard(listener, len(plain.tones()))
+    downs = [
+        each for each in listener.messages if "Down" in each and each["Timestamp"] * MS == down
+    ]
     assert downs[0]["Down"] == 0 and downs[0]["Callsign"] == "N0KEY"
     assert not any("Down" in each for each in plain.messages) and station.tones() == []
 
@@ -116,21 +118,21 @@ async def test_unplugging_the_key_in_mid_tone_ends_its_tone_and_releases_the_out
     hub = await world.hub()
     flags = ["--key", "loop://:cts", "--output", "gpio:26", "--longest-down", "60"]
     station = await WiredStation.start(world, hub.ws(), *flags)
-    ear = await world.browser(hub.ws() + "&live=1")
-    await ear.send(Duration=[50_000])
+    listener = await world.browser(hub.ws() + "&live=1")
+    await listener.send(Duration=[50_000])
     await station.is_keyed()
     station.now("rts")
-    await until(lambda: any("Down" in each for each in ear.messages))
+    await until(lambda: any("Down" in each for each in listener.messages))
     station.now("unplug")
     assert await station.process.finish() == 1
     assert station.process.log.endswith(
         "lost loop://: input/output error; plug it in, and start again\n"
     )
-    assert len(await heard(ear, 2)) == 2 and len(station.changes()) == 2
+    assert len(await heard(listener, 2)) == 2 and len(station.changes()) == 2
 
 
 async def test_the_manuals_unit_runs_with_no_terminal(world):
-    hub, manual = await world.hub(), (ROOT / "docs/station.md").read_text()
+    hub, manual = await world.hub(), (ROOT / "docs/operators/station.md").read_text()
     flags = re.search(r"^ExecStart=\S+ station \S+ (.*)", manual, re.MULTILINE)[1].split()
     station = await WiredStation.start(world, hub.http(), *flags, start_new_session=True)
     await (await world.browser(hub.ws())).send(Duration=[2000])

@@ -1,4 +1,4 @@
-"""What docs/vail.md promises, through real sockets."""
+"""What docs/reference/vail.md promises, through real sockets."""
 
 import asyncio
 import json
@@ -84,10 +84,10 @@ async def test_history_comes_before_a_status_and_an_empty_room_keeps_it_for_15_m
         await hub.lists("Club")
         hub.skip(skipped_s)
         await asyncio.sleep(0.2)  # For a tick.
-        visitor = await world.browser(hub.ws("Club"), Callsign="B")
-        assert [each["Timestamp"] for each in visitor.messages if "Text" in each] == history
-        assert visitor.messages[len(history)]["Timestamp"] >= stamp + 4000
-        await visitor.close()
+        opener = await world.browser(hub.ws("Club"), Callsign="B")
+        assert [each["Timestamp"] for each in opener.messages if "Text" in each] == history
+        assert opener.messages[len(history)]["Timestamp"] >= stamp + 4000
+        await opener.close()
 
 
 async def test_a_keepalive_is_answered_whatever_its_stamp_and_new_rooms_are_announced(world):

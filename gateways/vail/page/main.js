@@ -4,14 +4,14 @@ import { Receiver } from "./audio/receiver.js";
 import { SIDETONE, Sidetone } from "./audio/sidetone.js";
 import { Sound } from "./audio/sound.js";
 import { Alphabet } from "./decoder/alphabet.js";
-import { Fist } from "./decoder/fist.js";
+import { Fist } from "./decoder/decoder.js";
 import { Bindings } from "./input/bindings.js";
 import { Gamepads } from "./input/gamepads.js";
 import { Keyboard } from "./input/keyboard.js";
 import { Midi } from "./input/midi.js";
 import { Pads } from "./input/pads.js";
 import { Contacts } from "./key/contacts.js";
-import { STUCK_MS } from "./key/stuck.js";
+import { STUCK_MS } from "./key/stuck_key.js";
 import { BOUNCE_MS } from "./key/timing.js";
 import { Transmitter } from "./key/transmitter.js";
 import { Connection } from "./network/connection.js";
@@ -21,17 +21,17 @@ import { bindControls } from "./view/controls.js";
 import { byId, setText } from "./view/dom.js";
 import { addChat, deleteChat, linkedRoom, roomHash, showMembers, showRooms } from "./view/lists.js";
 import { Mutes } from "./view/mutes.js";
-import { notify, notifyInPassing } from "./view/notices.js";
+import { notify, notifyBriefly } from "./view/notices.js";
 import { bindPrefs } from "./view/prefs.js";
 import { Robots } from "./view/robots.js";
-import { showBindings, showStation } from "./view/station.js";
+import { showBindings, showSettings } from "./view/show_settings.js";
 import { showTab } from "./view/tab.js";
 import { OWN, Timeline } from "./view/timeline.js";
 import { Typing } from "./view/typing.js";
 
 const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air" };
 
-const [table, hands] = await Promise.all(["alphabets.json", "hands.json"].map(async (name) => (await fetch(name)).json()));
+const [table, timingModels] = await Promise.all(["alphabets.json", "timing_models.json"].map(async (name) => (await fetch(name)).json()));
 
 let room = linkedRoom(location);
 const prefs = bindPrefs(prefChanged);
@@ -43,7 +43,7 @@ const sound = new Sound(prefs, (isOn) => {
 });
 const mutes = new Mutes((carrier) => sound.silence(carrier));
 const robots = new Robots(prefs);
-const timeline = new Timeline(byId("lanes"), mutes, robots, () => new Fist(hands, alphabet), (keying) => showTab(room.name, keying, prefs.practice));
+const timeline = new Timeline(byId("lanes"), mutes, robots, () => new Fist(timingModels, alphabet), (keying) => showTab(room.name, keying, prefs.practice));
 const receiver = new Receiver(prefs, sound, timeline, mutes);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
 
@@ -84,7 +84,7 @@ const midi = new Midi(prefs, contacts, bindings, (text) => setText(byId("midi-st
 new Keyboard(prefs, contacts, transmitter, bindings);
 new Gamepads(contacts, bindings);
 
-function hush() {
+function stopAllSound() {
   contacts.release();
   sound.silence();
   receiver.clear();
@@ -101,23 +101,23 @@ function showState(state, reason) {
   setText(byId("state-text"), STATES[state]);
   if (state === "up") notify("connection", "");
   if (state !== "down") return;
-  if (!prefs.practice) hush();
+  if (!prefs.practice) stopAllSound();
   showMembers([], 0);
   setText(byId("lag"), "–");
   notify("connection", `Disconnected${reason ? `: ${reason}` : ""}. Trying again.`);
 }
 
 function showRoom(message) {
-  // The address has changed, and word of that is still on its way. This is news of the old room.
+  // The address has changed, but its event has yet to fire. This message is about the old room.
   if (location.href !== room.href) return;
   const isOwn = (member) =>
     member.callsign === prefs.callsign && member.txTone === prefs.pitch && member.hub === message.Hub;
   setText(byId("hub-name"), message.Hub);
   showMembers(message.Members, message.Clients, isOwn, mutes);
   robots.list(message.Members);
-  if (!message.Rooms) return; // It comes only once the room's privacy is settled.
+  if (!message.Rooms) return; // It comes only once the room's privacy is decided.
   showRooms(message.Rooms, room.name);
-  if (room.isPrivate && !message.Private) notifyInPassing("This room is public already, so it cannot be made private.");
+  if (room.isPrivate && !message.Private) notifyBriefly("This room is public already, so it cannot be made private.");
   room.isPrivate = message.Private;
   byId("room-private").hidden = !room.isPrivate;
   history.replaceState(null, "", roomHash(room.name, room.isPrivate));
@@ -125,7 +125,7 @@ function showRoom(message) {
 }
 
 function showPrefs() {
-  showStation(prefs);
+  showSettings(prefs);
   typing.showMemories();
   robots.show();
   pads.show();
@@ -146,7 +146,7 @@ function prefChanged(name, isFinal) {
 }
 
 function enterRoom() {
-  hush(); // First, so that a tone in progress ends in the room where it began.
+  stopAllSound(); // First, so that a tone in progress ends in the room where it began.
   room = { ...linkedRoom(location), href: location.href };
   setText(byId("room-name"), room.name);
   byId("room-private").hidden = true;

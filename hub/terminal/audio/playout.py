@@ -20,7 +20,7 @@ Tone = tuple[int, int]
 
 
 @dataclass(slots=True)
-class _Open:
+class _LiveTone:
     stamp_ns: int
     start_ns: int
     end_ns: int
@@ -33,7 +33,7 @@ class Playout:
         self._lateness = Lateness()
         self._shift_ns = 0
         self._end_ns = self._whole_until_ns = _LONG_AGO
-        self._open: _Open | None = None
+        self._open: _LiveTone | None = None
         self._overruns_ns: list[int] = []
 
     def key_down(self, stamp_ns: int, held_ns: int, lag_ns: int, now_ns: int) -> Tone | None:
@@ -43,7 +43,7 @@ class Playout:
             if held_ns or now_ns < self._whole_until_ns or has_come_whole:
                 return None
             start_ns = self._place(stamp_ns, stamp_ns, _LONG_AGO, lag_ns, now_ns)
-            self._open = _Open(stamp_ns, start_ns, start_ns)
+            self._open = _LiveTone(stamp_ns, start_ns, start_ns)
         elif self._open.stamp_ns != stamp_ns:
             return None
         tone = self._open

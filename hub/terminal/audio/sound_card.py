@@ -8,7 +8,7 @@ from typing import Any
 
 from hub.errors import HubError
 from hub.rhythm import Clock
-from hub.sound import Sound
+from hub.sound import ToneScheduler
 from hub.terminal.optional_libraries import library
 
 _LATENCY_S = 0.02
@@ -28,7 +28,7 @@ def sound_cards() -> list[str]:
 @contextmanager
 def playing(
     clock: Clock, card: str | None, volume: float, lost: Callable[[HubError], object]
-) -> Iterator[Sound]:
+) -> Iterator[ToneScheduler]:
     """`card` is its number, or part of its name. `lost` is called from another thread."""
     portaudio, is_wanted = _portaudio(), True
     if not sound_cards():
@@ -46,9 +46,9 @@ def playing(
 
     device = int(card) if card and card.isdecimal() else card
     try:
-        with _without_chatter():
+        with _without_stderr():
             rate = int(portaudio.query_devices(device, "output")["default_samplerate"])
-            sound = Sound(clock, rate, volume)
+            sound = ToneScheduler(clock, rate, volume)
             stream = portaudio.RawOutputStream(
                 rate,
                 device=device,
@@ -68,7 +68,7 @@ def playing(
         yield sound
     finally:
         is_wanted = False
-        with _without_chatter():
+        with _without_stderr():
             stream.close()
 
 
@@ -84,7 +84,7 @@ def _portaudio() -> Any:
 
 
 @contextmanager
-def _without_chatter() -> Iterator[None]:
+def _without_stderr() -> Iterator[None]:
     """ALSA and PortAudio print their own troubles, at length."""
     sys.stderr.flush()
     kept = os.dup(2)

@@ -1,9 +1,9 @@
 """Sounds what others key, each carrier with a delay and a pitch of its own."""
 
 from hub.guard import LruTable
-from hub.net import Heard, HeardKeyDown, HeardKeying, HeardLateness, HeardLive, HeardTakeBack
+from hub.net import Heard, HeardCancel, HeardKeyDown, HeardKeying, HeardLateness, HeardLive
 from hub.rhythm import Clock
-from hub.sound import Sound
+from hub.sound import ToneScheduler
 from hub.terminal.audio.pitches import Pitches
 from hub.terminal.audio.playout import Playout
 
@@ -11,7 +11,7 @@ _MOST_CARRIERS = 256
 
 
 class Speaker:
-    def __init__(self, clock: Clock, sound: Sound) -> None:
+    def __init__(self, clock: Clock, sound: ToneScheduler) -> None:
         self._clock, self._sound = clock, sound
         self._pitches = Pitches()
         self._playouts: LruTable[str | int, Playout] = LruTable(_MOST_CARRIERS, Playout)
@@ -24,7 +24,7 @@ class Speaker:
             case HeardKeyDown(operator, start_ns, held_ns):
                 tone = self._playouts[operator.id].key_down(start_ns, held_ns, lag_ns, now_ns)
                 tones = [tone] if tone else []
-            case HeardTakeBack(operator):
+            case HeardCancel(operator):
                 tones = self._playouts[operator.id].cancel_key_down(now_ns)
             case HeardLateness(operator, late_ns):
                 self._playouts[operator.id].late_ns, tones = late_ns, []

@@ -13,7 +13,7 @@ from hub.guard import printable
 from hub.morse import ALPHABETS
 from hub.net import Heard, HeardChat, HeardKeying, HeardLive, Operator
 from hub.rhythm import MS, SECOND
-from hub.sound import Recording
+from hub.sound import WavWriter
 from hub.terminal import connecting
 from hub.terminal.audio.pitches import Pitches
 from hub.terminal.audio.speaker import Speaker
@@ -36,14 +36,16 @@ def main(arguments: list[str]) -> None:
     if given.sound and not given.play:
         raise ConfigError("--sound goes with --play")
     given.sound = given.sound if given.play else "none"
-    event_loop.run(_Listener(connecting.Dialler(given.url, given.callsign), transcript).run(given))
+    event_loop.run(
+        _Listener(connecting.ClientFactory(given.url, given.callsign), transcript).run(given)
+    )
 
 
 class _Listener:
-    def __init__(self, dialler: connecting.Dialler, transcript: Transcript | None) -> None:
-        self._dialler, self._clock, self._transcript = dialler, dialler.clock, transcript
+    def __init__(self, factory: connecting.ClientFactory, transcript: Transcript | None) -> None:
+        self._factory, self._clock, self._transcript = factory, factory.clock, transcript
         self._heard: list[Heard | HeardLive] = []
-        self._recording: Recording | None = None
+        self._recording: WavWriter | None = None
         self._speaker: Speaker | None = None
         self._pitches = Pitches()
 
@@ -54,7 +56,7 @@ class _Listener:
             troubles.append(error)
             stop.set()
 
-        self._client = self._dialler.client(self._hear, self._hear if given.play else None)
+        self._client = self._factory.client(self._hear, self._hear if given.play else None)
         try:
             with ExitStack() as closing:
                 if card := closing.enter_context(sound_flags.opened(given, self._clock, lost)):
@@ -78,18 +80,18 @@ class _Listener:
 
     async def _listen(self, closing: ExitStack, wav: Path | None, seconds: float | None) -> None:
         if wav:  # Only now, so that a server that is down costs no earlier recording.
-            self._recording = Recording(closing.enter_context(wav.open("wb")))
+            self._recording = WavWriter(closing.enter_context(wav.open("wb")))
             closing.callback(self._recording.close)
         if self._transcript:
             closing.callback(self._transcript.finish)
-        closing.callback(self._catch_up)
+        closing.callback(self._write_heard)
         print(printable(f"Listening to {self._client.dial.url}"), file=sys.stderr, flush=True)
         end_ns = None if seconds is None else self._clock.monotonic_ns() + seconds * SECOND
         while end_ns is None or self._clock.monotonic_ns() < end_ns:
             await asyncio.sleep(_POLL_S)
-            self._catch_up()
+            self._write_heard()
 
-    def _catch_up(self) -> None:
+    def _write_heard(self) -> None:
         now_ns = self._clock.now_ns()
         arrived, self._heard[:] = self._heard[:], []
         for heard in arrived:

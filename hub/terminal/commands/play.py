@@ -12,7 +12,7 @@ from hub.net import Client
 from hub.rhythm import MS, SECOND
 from hub.terminal import connecting
 from hub.terminal.progress import progress
-from hub.terminal.recordings import Cue, read_recording
+from hub.terminal.recordings import RecordedEvent, read_recording
 
 # Keying is handed over this long before it starts, so that a busy machine stretches no gap.
 _EARLY_NS = 1 * SECOND
@@ -29,64 +29,66 @@ def main(arguments: list[str]) -> None:
         "--longest-pause", type=number(1, 1e6), metavar="S", help="cut longer silences to this"
     )
     given = parser.read(arguments)
-    dialler = connecting.Dialler(given.url, given.callsign)
-    cues = [_within_limits(cue) for cue in read_recording(given.file, given.longest_pause)]
-    if not event_loop.run(_play(dialler, cues)):
+    factory = connecting.ClientFactory(given.url, given.callsign)
+    events = [_within_limits(event) for event in read_recording(given.file, given.longest_pause)]
+    if not event_loop.run(_play(factory, events)):
         raise KeyboardInterrupt
 
 
-def _within_limits(cue: Cue) -> Cue:
+def _within_limits(event: RecordedEvent) -> RecordedEvent:
     """A KOB station's name can be longer than a hub allows, and would be hung up on."""
-    limits, (at_ns, operator, what) = Limits(), cue
+    limits, (at_ns, operator, what) = Limits(), event
     operator = operator._replace(callsign=operator.callsign[: limits.callsign_chars])
-    return Cue(at_ns, operator, what[: limits.chat_chars] if isinstance(what, str) else what)
+    return RecordedEvent(
+        at_ns, operator, what[: limits.chat_chars] if isinstance(what, str) else what
+    )
 
 
-async def _play(dialler: connecting.Dialler, cues: list[Cue]) -> bool:
+async def _play(factory: connecting.ClientFactory, events: list[RecordedEvent]) -> bool:
     """Each carrier has a connection of its own. In a crowd, the quietest share one."""
-    names = {cue.operator.id: cue.operator.callsign for cue in reversed(cues)}
-    busiest = Counter(cue.operator.id for cue in cues).most_common(_MOST_CONNECTIONS)
-    clients = {carrier: dialler.client(callsign=names[carrier]) for carrier, _ in busiest}
+    names = {event.operator.id: event.operator.callsign for event in reversed(events)}
+    busiest = Counter(event.operator.id for event in events).most_common(_MOST_CONNECTIONS)
+    clients = {carrier: factory.client(callsign=names[carrier]) for carrier, _ in busiest}
     last = clients[busiest[-1][0]]
-    length_ns = max(cue.end_ns for cue in cues)
+    length_ns = max(event.end_ns for event in events)
 
     async def work() -> None:
-        count = f"{len(names)} carrier{'s' * (len(names) > 1)}"
+        count = f"{len(names)} operator{'s' * (len(names) > 1)}"
         print(f"Playing {_clock(length_ns)} of {count}", file=sys.stderr, flush=True)
-        start_ns = (dialler.clock.now_ns() + _BEFORE_NS) // MS * MS
-        showing = asyncio.create_task(_show(dialler, cues, start_ns, length_ns))
+        start_ns = (factory.clock.now_ns() + _BEFORE_NS) // MS * MS
+        showing = asyncio.create_task(_show(factory, events, start_ns, length_ns))
         try:
-            for cue in sorted(cues, key=_due_ns):
-                await dialler.sleep_until(start_ns + _due_ns(cue))
-                _send(clients.get(cue.operator.id, last), cue.shifted(start_ns))
-            await dialler.sleep_until(start_ns + length_ns + _AFTER_NS)
+            for event in sorted(events, key=_due_ns):
+                await factory.sleep_until(start_ns + _due_ns(event))
+                _send(clients.get(event.operator.id, last), event.shifted(start_ns))
+            await factory.sleep_until(start_ns + length_ns + _AFTER_NS)
         finally:
             showing.cancel()
 
     return await connecting.while_connected([*clients.values()], work, event_loop.stop_event())
 
 
-def _due_ns(cue: Cue) -> int:
-    return cue.at_ns if isinstance(cue.what, str) else cue.at_ns - _EARLY_NS
+def _due_ns(event: RecordedEvent) -> int:
+    return event.at_ns if isinstance(event.what, str) else event.at_ns - _EARLY_NS
 
 
-def _send(client: Client, cue: Cue) -> None:
-    if isinstance(cue.what, str):
-        client.say(cue.operator, cue.what)
+def _send(client: Client, event: RecordedEvent) -> None:
+    if isinstance(event.what, str):
+        client.say(event.operator, event.what)
     else:
-        client.key(cue.operator, cue.what)
+        client.key(event.operator, event.what)
 
 
 async def _show(
-    dialler: connecting.Dialler, cues: list[Cue], start_ns: int, length_ns: int
+    factory: connecting.ClientFactory, events: list[RecordedEvent], start_ns: int, length_ns: int
 ) -> None:
     at = 0
     with progress() as show:
         while True:
-            done_ns = min(max(dialler.clock.now_ns() - start_ns, 0), length_ns)
-            while at + 1 < len(cues) and cues[at + 1].at_ns <= done_ns:
+            done_ns = min(max(factory.clock.now_ns() - start_ns, 0), length_ns)
+            while at + 1 < len(events) and events[at + 1].at_ns <= done_ns:
                 at += 1
-            who = printable(cues[at].operator.callsign)[:30]
+            who = printable(events[at].operator.callsign)[:30]
             show(done_ns / (length_ns or 1), f"{_clock(done_ns)} of {_clock(length_ns)}  {who}")
             await asyncio.sleep(0.25)
 

@@ -37,37 +37,37 @@ def main(arguments: list[str]) -> None:
     given = parser.read(arguments)
     if given.farnsworth and given.farnsworth > given.wpm:
         raise ConfigError("--farnsworth cannot be faster than --wpm")
-    dialler = connecting.Dialler(given.url, given.callsign)
+    factory = connecting.ClientFactory(given.url, given.callsign)
     alphabet, written = ALPHABETS[given.alphabet], " ".join(given.text)
     if given.text == ["-"]:
         written = text_input.decode(sys.stdin.buffer.read(), given.encoding, alphabet)
     words = text_input.words_of(written, alphabet, given.skip_unknown)
-    if not event_loop.run(_send(dialler, words, given.wpm, given.farnsworth)):
+    if not event_loop.run(_send(factory, words, given.wpm, given.farnsworth)):
         raise KeyboardInterrupt
 
 
 async def _send(
-    dialler: connecting.Dialler,
+    factory: connecting.ClientFactory,
     words: list[list[tuple[str, str]]],
     wpm: float,
     overall_wpm: float | None,
 ) -> bool:
-    client, operator = dialler.client(), Operator(1, dialler.callsign)
+    client, operator = factory.client(), Operator(1, factory.callsign)
     codes = [[code for _, code in word] for word in words]
 
     async def work() -> None:
-        keyings = key_words(codes, wpm, dialler.clock.now_ns() + _EARLY_NS, overall_wpm)
+        keyings = key_words(codes, wpm, factory.clock.now_ns() + _EARLY_NS, overall_wpm)
         done, total, shown = 0, sum(map(len, words)), ""
         with progress() as show:
             for word, keying in zip(words, keyings, strict=True):
-                await dialler.sleep_until(keying.start_ns - _EARLY_NS)
+                await factory.sleep_until(keying.start_ns - _EARLY_NS)
                 client.key(operator, keying)
                 edges = 0
                 for sign, code in word:
                     edges, done = edges + 2 * len(code), done + 1
-                    await dialler.sleep_until(keying.edges[edges - 1] - _EARLY_NS)
+                    await factory.sleep_until(keying.edges[edges - 1] - _EARLY_NS)
                     shown = shown[-_SHOWN_CHARS:] + sign + " " * (edges == len(keying.edges))
                     show(done / total, shown)
-            await dialler.sleep_until(dialler.clock.now_ns() + _EARLY_NS)
+            await factory.sleep_until(factory.clock.now_ns() + _EARLY_NS)
 
     return await connecting.while_connected([client], work, event_loop.stop_event())

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, nullcontext
 from hub.command import Parser, number
 from hub.errors import HubError
 from hub.rhythm import Clock
-from hub.sound import Sound
+from hub.sound import ToneScheduler
 from hub.terminal.audio.sound_card import playing
 
 
@@ -23,7 +23,7 @@ def add_arguments(parser: Parser) -> None:
 
 def opened(
     given: argparse.Namespace, clock: Clock, lost: Callable[[HubError], object]
-) -> AbstractContextManager[Sound | None]:
+) -> AbstractContextManager[ToneScheduler | None]:
     """`lost` is called on the event loop."""
     if given.sound == "none":
         return nullcontext()

@@ -18,12 +18,12 @@ from hub.terminal import connecting
 from hub.terminal.audio.sound_card import sound_cards
 from hub.terminal.audio.speaker import Speaker
 from hub.terminal.commands import sound_flags
-from hub.terminal.key.key_reader import HandKey
+from hub.terminal.key.key_reader import KeyReader
 from hub.terminal.key.keyer import MODES, Keyer
 from hub.terminal.lines.devices import Devices, serial_ports
-from hub.terminal.lines.keyed_output import Output
+from hub.terminal.lines.keyed_output import KeyedOutput
 from hub.terminal.lines.wiring import Wiring
-from hub.terminal.station_session import OnAir
+from hub.terminal.station_session import StationSession
 
 _EXAMPLES = """devices:
   --key /dev/ttyUSB0:dsr --key-power dtr   a straight key between DTR and DSR
@@ -35,19 +35,19 @@ Whoever connects a transmitter answers for what it sends.
 """
 # How long a thread that watches a key may have to wait for another that is busy.
 _SWITCH_S = 0.0003
-_GOODBYE_S = 1
+_CLOSE_TIMEOUT_S = 1
 
 
 def main(arguments: list[str]) -> None:
     given = _parser().read(arguments)
     has_paddles = given.keyer not in (None, "straight")
     wiring = Wiring.parse(given.key, has_paddles, given.key_power, given.output)
-    dialler = given.url and connecting.Dialler(given.url, given.callsign)
-    if not (dialler and given.key):
-        _list_devices(is_all=not dialler)
-    if dialler:
+    factory = given.url and connecting.ClientFactory(given.url, given.callsign)
+    if not (factory and given.key):
+        _list_devices(is_all=not factory)
+    if factory:
         sys.setswitchinterval(_SWITCH_S)
-        event_loop.run(_operate(given, wiring, dialler))
+        event_loop.run(_operate(given, wiring, factory))
 
 
 def _parser() -> Parser:
@@ -94,11 +94,13 @@ def _list_devices(is_all: bool) -> None:
         print("\n  ".join([f"{title}:", *map(printable, lines)]), flush=True)
 
 
-async def _operate(given: argparse.Namespace, wiring: Wiring, dialler: connecting.Dialler) -> None:
-    loop, clock = asyncio.get_running_loop(), dialler.clock
+async def _operate(
+    given: argparse.Namespace, wiring: Wiring, factory: connecting.ClientFactory
+) -> None:
+    loop, clock = asyncio.get_running_loop(), factory.clock
     pitch = round(69 + 12 * math.log2(given.pitch / 440))
-    air = OnAir(dialler, pitch, given.wpm, ALPHABETS[given.alphabet])
-    _take_signals(air.end, has_output=wiring.output is not None)
+    session = StationSession(factory, pitch, given.wpm, ALPHABETS[given.alphabet])
+    _handle_signals(session.end, has_output=wiring.output is not None)
 
     def warn(text: str) -> None:
         loop.call_soon_threadsafe(connecting.warn, text)
@@ -107,34 +109,34 @@ async def _operate(given: argparse.Namespace, wiring: Wiring, dialler: connectin
         devices = closing.enter_context(Devices())
         contacts = {name: devices.reader(line) for name, line in wiring.contacts.items()}
         drive = wiring.output and devices.driver(wiring.output)
-        if speaker := closing.enter_context(sound_flags.opened(given, clock, air.end)):
-            air.speaker = Speaker(clock, speaker)
-            air.sidetone = None if given.no_sidetone else speaker
+        if speaker := closing.enter_context(sound_flags.opened(given, clock, session.end)):
+            session.speaker = Speaker(clock, speaker)
+            session.sidetone = None if given.no_sidetone else speaker
         if wiring.power:
             devices.driver(wiring.power)(True)
         elif wiring.needs_power:
             warn("no line feeds the key; if it is wired to DTR, add --key-power dtr")
         threads = []
         if drive:
-            air.output = Output(clock, drive, int(given.longest_down * SECOND), warn)
-            threads.append(air.output.run)
+            session.output = KeyedOutput(clock, drive, int(given.longest_down * SECOND), warn)
+            threads.append(session.output.run)
         if contacts:
             mode = given.keyer or ("b" if len(contacts) == 2 else "straight")
-            key = HandKey(
+            key = KeyReader(
                 clock,
                 contacts,
                 Keyer(mode, given.wpm, given.weight),
-                (air.sidetone, pitch) if air.sidetone else None,
-                lambda stroke: loop.call_soon_threadsafe(air.send, stroke),
+                (session.sidetone, pitch) if session.sidetone else None,
+                lambda keyed: loop.call_soon_threadsafe(session.send, keyed),
                 warn,
             )
             threads.append(key.run)
         for work in threads:
-            await closing.enter_async_context(_thread(work, air))
-        await air.run()
+            await closing.enter_async_context(_thread(work, session))
+        await session.run()
 
 
-def _take_signals(end: Callable[[], None], has_output: bool) -> None:
+def _handle_signals(end: Callable[[], None], has_output: bool) -> None:
     for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGQUIT"):
         event_loop.on_signal(name, end)
     if sys.platform != "win32":
@@ -146,19 +148,21 @@ def _take_signals(end: Callable[[], None], has_output: bool) -> None:
 
 
 @asynccontextmanager
-async def _thread(work: Callable[[threading.Event], None], air: OnAir) -> AsyncIterator[None]:
+async def _thread(
+    work: Callable[[threading.Event], None], session: StationSession
+) -> AsyncIterator[None]:
     """It ends with the station, and its failure ends the station."""
     loop = asyncio.get_running_loop()
 
     def run() -> None:
         try:
-            work(air.ending)
+            work(session.ending)
         except Exception as error:
-            loop.call_soon_threadsafe(air.end, error)
+            loop.call_soon_threadsafe(session.end, error)
 
     (thread := threading.Thread(target=run, daemon=True)).start()
     try:
         yield
     finally:
-        air.end()
-        await asyncio.to_thread(thread.join, _GOODBYE_S)
+        session.end()
+        await asyncio.to_thread(thread.join, _CLOSE_TIMEOUT_S)

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Mapping
 
 from hub.rhythm import MS, SECOND, Clock
-from hub.sound import Sound
-from hub.terminal.key.keyer import BOUNCE_NS, Keyer, Stroke
+from hub.sound import ToneScheduler
+from hub.terminal.key.keyer import BOUNCE_NS, KeyedTone, Keyer
 
 _POLL_S = 0.00025
 # A key with a closer rests closed, and a mono plug holds a paddle down.
@@ -16,14 +16,14 @@ _STILL_DOWN_NS = 150 * MS
 _OWN = "own"
 
 
-class HandKey:
+class KeyReader:
     def __init__(
         self,
         clock: Clock,
         contacts: Mapping[str, Callable[[], bool]],
         keyer: Keyer,
-        sidetone: tuple[Sound, int] | None,
-        send: Callable[[Stroke], object],
+        sidetone: tuple[ToneScheduler, int] | None,
+        send: Callable[[KeyedTone], object],
         warn: Callable[[str], object],
     ) -> None:
         """`sidetone` has its pitch. A tone with no end is sent again while it lasts."""
@@ -34,7 +34,7 @@ class HandKey:
         self._ignored = {name for name, is_closed in contacts.items() if is_closed()}
         for name in self._ignored:
             self._warn(f"the {name} contact is closed, so it is ignored until it opens")
-        self._open: tuple[Stroke, int] | None = None  # And when it was last sent.
+        self._open: tuple[KeyedTone, int] | None = None  # And when it was last sent.
         self._sounding: tuple[int, int] | None = None
 
     def run(self, stop: threading.Event) -> None:
@@ -47,10 +47,10 @@ class HandKey:
 
     def poll(self) -> None:
         states = {name: is_closed() for name, is_closed in self._contacts.items()}
-        now_ns, strokes = self._clock.now_ns(), []
+        now_ns, keyed_tones = self._clock.now_ns(), []
         for name, is_closed in states.items():
-            strokes += self._keyer.move(name, self._counts(name, is_closed, now_ns), now_ns)
-        self._pass_on(strokes, now_ns)
+            keyed_tones += self._keyer.move(name, self._counts(name, is_closed, now_ns), now_ns)
+        self._pass_on(keyed_tones, now_ns)
 
     def _counts(self, name: str, is_closed: bool, now_ns: int) -> bool:
         if not is_closed:
@@ -71,21 +71,23 @@ class HandKey:
             )
         return name not in self._ignored
 
-    def _pass_on(self, strokes: list[Stroke], now_ns: int) -> None:
+    def _pass_on(self, keyed_tones: list[KeyedTone], now_ns: int) -> None:
         if self._sidetone:
-            self._follow(*self._sidetone, strokes, now_ns)
-        if self._open and not strokes and now_ns - self._open[1] >= _STILL_DOWN_NS:
-            strokes = [self._open[0]]
-        for stroke in strokes:
-            self._open = (stroke, now_ns) if stroke.end_ns is None else None
-            self._send(stroke)
+            self._follow(*self._sidetone, keyed_tones, now_ns)
+        if self._open and not keyed_tones and now_ns - self._open[1] >= _STILL_DOWN_NS:
+            keyed_tones = [self._open[0]]
+        for keyed in keyed_tones:
+            self._open = (keyed, now_ns) if keyed.end_ns is None else None
+            self._send(keyed)
 
-    def _follow(self, sound: Sound, pitch: int, strokes: list[Stroke], now_ns: int) -> None:
+    def _follow(
+        self, sound: ToneScheduler, pitch: int, keyed_tones: list[KeyedTone], now_ns: int
+    ) -> None:
         before, self._sounding = self._sounding, self._keyer.by_hand
         if before and not self._sounding:
             sound.play(_OWN, pitch, before[0], min(before[1], now_ns))
         elif self._sounding and self._sounding != before:
             sound.play(_OWN, pitch, *self._sounding)
-        for start_ns, end_ns in strokes:
+        for start_ns, end_ns in keyed_tones:
             if end_ns is not None:
                 sound.play(_OWN, pitch, start_ns, end_ns)

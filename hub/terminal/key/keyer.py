@@ -1,7 +1,7 @@
 """Turns the contacts "dit", "dah" and "straight" into tones. It is told the time.
 
 The page has the same in `key/keyer.js` and `key/modes.js`, and tests hold the two together.
-docs/keys.md describes the modes.
+docs/reference/keyers.md describes the modes.
 """
 
 from collections.abc import Callable
@@ -22,7 +22,7 @@ _MOST_AHEAD = 32
 _OTHER = {"dit": "dah", "dah": "dit"}
 
 
-class Stroke(NamedTuple):
+class KeyedTone(NamedTuple):
     """A tone. One that is made by hand comes twice: first with no end."""
 
     start_ns: int
@@ -30,7 +30,7 @@ class Stroke(NamedTuple):
 
 
 @dataclass(slots=True)
-class _Hand:
+class _ManualTone:
     start_ns: int
     end_ns: int = NEVER
     is_announced: bool = False
@@ -50,7 +50,7 @@ class Keyer:
         self._is_bug = len(self._mode.by_hand) == 1
         self._opened_ns: dict[str, int] = {}
         self._tone_end_ns = self._gap_end_ns = -NEVER
-        self._hand: _Hand | None = None
+        self._hand: _ManualTone | None = None
 
     @property
     def by_hand(self) -> tuple[int, int] | None:
@@ -60,36 +60,38 @@ class Keyer:
     def is_by_hand(self, contact: str) -> bool:
         return contact in self._by_hand
 
-    def move(self, contact: str, is_closed: bool, now_ns: int) -> list[Stroke]:
-        strokes = self.advance(now_ns)
+    def move(self, contact: str, is_closed: bool, now_ns: int) -> list[KeyedTone]:
+        keyed_tones = self.advance(now_ns)
         if is_closed == (contact in self.closed):
-            return strokes
+            return keyed_tones
         self.closed ^= {contact}
         if not is_closed:
             self._opened_ns[contact] = now_ns
         if contact in self._by_hand:
             self._move_hand(now_ns)
         elif is_closed:
-            strokes += self._press(contact, now_ns)
-        return strokes + self.advance(now_ns)
+            keyed_tones += self._press(contact, now_ns)
+        return keyed_tones + self.advance(now_ns)
 
-    def advance(self, now_ns: int) -> list[Stroke]:
-        strokes: list[Stroke] = []
+    def advance(self, now_ns: int) -> list[KeyedTone]:
+        keyed_tones: list[KeyedTone] = []
         while True:
             hand_ns, element_ns = self._hand_due_ns(), self._gap_end_ns if self.element else NEVER
             if min(hand_ns, element_ns) > now_ns:
-                return strokes
+                return keyed_tones
             if self._hand and hand_ns <= element_ns:
-                strokes += self._settle(self._hand)
+                keyed_tones += self._advance_manual_tone(self._hand)
             else:
-                strokes += self._next(now_ns if now_ns - element_ns > _STALL_NS else element_ns)
+                keyed_tones += self._next(now_ns if now_ns - element_ns > _STALL_NS else element_ns)
 
-    def release(self, now_ns: int) -> list[Stroke]:
+    def release(self, now_ns: int) -> list[KeyedTone]:
         """Let go of everything, and forget what was to come."""
         hand, self._hand, self.element, self.memory = self._hand, None, None, []
         self.closed.clear()
         return (
-            [Stroke(hand.start_ns, min(hand.end_ns, now_ns))] if hand and hand.is_announced else []
+            [KeyedTone(hand.start_ns, min(hand.end_ns, now_ns))]
+            if hand and hand.is_announced
+            else []
         )
 
     def _move_hand(self, now_ns: int) -> None:
@@ -99,7 +101,7 @@ class Keyer:
         elif self._hand:
             self._hand.end_ns = NEVER
         elif now_ns >= self._tone_end_ns:
-            self._hand = _Hand(now_ns)
+            self._hand = _ManualTone(now_ns)
             if not self._is_bug:
                 self.element, self.memory = None, []
 
@@ -108,14 +110,14 @@ class Keyer:
             return NEVER
         return hand.start_ns + _GLITCH_NS if _is_to_announce(hand) else hand.end_ns + BOUNCE_NS
 
-    def _settle(self, hand: _Hand) -> list[Stroke]:
+    def _advance_manual_tone(self, hand: _ManualTone) -> list[KeyedTone]:
         if _is_to_announce(hand):
             hand.is_announced = True
-            return [Stroke(hand.start_ns)]
+            return [KeyedTone(hand.start_ns)]
         self._hand = None
-        return [Stroke(hand.start_ns, hand.end_ns)] if hand.is_announced else []
+        return [KeyedTone(hand.start_ns, hand.end_ns)] if hand.is_announced else []
 
-    def _press(self, paddle: str, now_ns: int) -> list[Stroke]:
+    def _press(self, paddle: str, now_ns: int) -> list[KeyedTone]:
         is_bounce = now_ns - self._opened_ns.get(paddle, -NEVER) < BOUNCE_NS
         if not is_bounce:
             self.pressed = paddle
@@ -127,13 +129,13 @@ class Keyer:
             self.memory.append(paddle)
         return []
 
-    def _next(self, start_ns: int) -> list[Stroke]:
+    def _next(self, start_ns: int) -> list[KeyedTone]:
         wanted = (paddle for paddle in self._mode.prefers(self) if paddle in self.closed)
         element = self.memory.pop(0) if self.memory else next(wanted, None)
         self.element = None
         return self._begin(element, start_ns) if element else []
 
-    def _begin(self, element: str, start_ns: int) -> list[Stroke]:
+    def _begin(self, element: str, start_ns: int) -> list[KeyedTone]:
         dits, self.element = 1 if element == "dit" else 3, element
         # Each start comes from the one before, so being told late does not change the rhythm.
         self._tone_end_ns = start_ns + round((dits + self._weight / 50 - 1) * self._dit_ns)
@@ -141,13 +143,13 @@ class Keyer:
         if self._mode.finishes_squeeze and _OTHER[element] in self.closed:
             self.memory = [_OTHER[element]]
         if not self._is_bug:
-            return [Stroke(start_ns, self._tone_end_ns)]
-        self._hand = self._hand or _Hand(start_ns, start_ns)
+            return [KeyedTone(start_ns, self._tone_end_ns)]
+        self._hand = self._hand or _ManualTone(start_ns, start_ns)
         self._hand.end_ns = max(self._hand.end_ns, self._tone_end_ns)
         return []
 
 
-def _is_to_announce(hand: _Hand) -> bool:
+def _is_to_announce(hand: _ManualTone) -> bool:
     return not hand.is_announced and hand.end_ns >= hand.start_ns + _GLITCH_NS
 
 

@@ -8,7 +8,7 @@ from hub.rhythm import MS, Keying
 _LEAD_NS = 200 * MS
 
 
-class Typist:
+class TextKeyer:
     def __init__(self, wpm: float) -> None:
         self._wpm = wpm
         self._codes: deque[str] = deque()  # An empty one ends a word.
@@ -23,7 +23,7 @@ class Typist:
         for word in words:
             self._codes += (*word, "")
 
-    def give_way(self, until_ns: int) -> None:
+    def stop_for_key(self, until_ns: int) -> None:
         self._codes.clear()
         self._next_ns = max(self._next_ns, until_ns + 7 * dit_ns(self._wpm))
 

@@ -19,7 +19,7 @@ _REST_NS = 15 * MS
 _IDLE_NS = 100 * MS
 
 
-class Output:
+class KeyedOutput:
     def __init__(
         self,
         clock: Clock,
@@ -45,7 +45,7 @@ class Output:
                         heapq.heappush(self._tones, tone)
                     self._changed.notify()
 
-    def hush(self) -> None:
+    def turn_off(self) -> None:
         """Let go now, and forget what was to come."""
         with self._changed:
             self._tones.clear()

@@ -1,6 +1,6 @@
 // The admin's API. The token is held in memory alone: a page that --static serves shares this origin's storage.
 
-const PATIENCE_MS = 9000;
+const TIMEOUT_MS = 9000;
 
 export class Api {
   #token;
@@ -17,7 +17,7 @@ export class Api {
         method,
         headers: { Authorization: `Bearer ${this.#token}`, "Content-Type": "application/json" },
         body: body && JSON.stringify(body),
-        signal: AbortSignal.timeout(PATIENCE_MS),
+        signal: AbortSignal.timeout(TIMEOUT_MS),
       });
       answer = await response.json();
     } catch {

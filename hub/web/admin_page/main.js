@@ -1,8 +1,8 @@
 // Signs in, and keeps the chosen view up to date.
 
 import { Api } from "./api.js";
-import { askAbout, askForAnyone, bindDialog } from "./orders.js";
-import { byId, say, showRows } from "./rows.js";
+import { openForMember, openForAnyone, bindDialog } from "./action_dialog.js";
+import { byId, setText, showRows } from "./rows.js";
 import { VIEWS } from "./views.js";
 
 const POLL_MS = 500;
@@ -16,22 +16,22 @@ let latest = 0; // An answer to an earlier question is not shown.
 let timer = null;
 
 const act = {
-  moderate: askAbout,
+  moderate: openForMember,
   show(name, room) {
     view = { name, room };
     for (const tab of tabs) tab.setAttribute("aria-current", tab.dataset.view === (room === undefined ? name : "rooms"));
     byId("add").hidden = name !== "bans";
     byId("filter").value = "";
     byId("rows").replaceChildren();
-    say(byId("result"), "");
+    setText(byId("result"), "");
     refresh();
   },
-  run: (method, path, done) => send(method, path, null, done).catch((error) => say(byId("result"), error.message)),
+  run: (method, path, done) => send(method, path, null, done).catch((error) => setText(byId("result"), error.message)),
 };
 
 async function send(method, path, body, done) {
   await api.call(method, path, body);
-  say(byId("result"), done);
+  setText(byId("result"), done);
   refresh();
 }
 
@@ -47,8 +47,8 @@ async function refresh() {
     }
   } catch (error) {
     if (asked !== latest) return;
-    if (error.status === 401 || byId("desk").hidden) signOut();
-    say(byId("trouble"), error.message);
+    if (error.status === 401 || byId("signed-in").hidden) signOut();
+    setText(byId("trouble"), error.message);
   }
   if (asked === latest) timer = setTimeout(refresh, POLL_MS);
 }
@@ -56,10 +56,10 @@ async function refresh() {
 function draw(hub, { title, rows, none }) {
   const wanted = byId("filter").value.trim().toLowerCase();
   const matching = rows.filter((row) => [row.title, row.text, ...(row.tags ?? []), ...row.details].some((each) => each && each.toLowerCase().includes(wanted)));
-  showDesk(true);
-  say(byId("hub-name"), hub.name);
-  say(byId("trouble"), hub.trouble ? `Nothing is being saved: ${hub.trouble}.` : "");
-  say(byId("title"), title);
+  showSignedIn(true);
+  setText(byId("hub-name"), hub.name);
+  setText(byId("trouble"), hub.trouble ? `Nothing is being saved: ${hub.trouble}.` : "");
+  setText(byId("title"), title);
   showRows(byId("rows"), matching.slice(0, MOST_ROWS));
   const notes = [
     !rows.length && none,
@@ -67,12 +67,12 @@ function draw(hub, { title, rows, none }) {
     matching.length > MOST_ROWS && `${matching.length - MOST_ROWS} more are not shown. Use the filter.`,
     view.name === "bans" && !hub.has_data && NO_DATA,
   ];
-  say(byId("footnote"), notes.filter(Boolean).join(" "));
+  setText(byId("footnote"), notes.filter(Boolean).join(" "));
 }
 
-function showDesk(isShown) {
-  byId("desk").hidden = byId("leave").hidden = !isShown;
-  byId("entry").hidden = isShown;
+function showSignedIn(isShown) {
+  byId("signed-in").hidden = byId("leave").hidden = !isShown;
+  byId("sign-in").hidden = isShown;
 }
 
 function signOut() {
@@ -80,11 +80,11 @@ function signOut() {
   latest++;
   byId("dialog").close();
   byId("rows").replaceChildren();
-  showDesk(false);
+  showSignedIn(false);
   byId("token").focus();
 }
 
-byId("entry").addEventListener("submit", (event) => {
+byId("sign-in").addEventListener("submit", (event) => {
   event.preventDefault();
   api = new Api(byId("token").value.trim().replace(/[^!-~]/g, "?")); // A header holds only ASCII.
   event.target.reset();
@@ -92,7 +92,7 @@ byId("entry").addEventListener("submit", (event) => {
 });
 for (const tab of tabs) tab.addEventListener("click", () => act.show(tab.dataset.view));
 byId("leave").addEventListener("click", signOut);
-byId("add").addEventListener("click", askForAnyone);
+byId("add").addEventListener("click", openForAnyone);
 byId("filter").addEventListener("input", refresh);
 byId("unencrypted").hidden = isSecureContext;
 bindDialog(send);

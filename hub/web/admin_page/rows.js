@@ -3,13 +3,13 @@
 export const byId = (id) => document.getElementById(id);
 
 /** Control characters, and those that would turn the text around, are spelled out. */
-export function say(node, text) {
+export function setText(node, text) {
   const shown = text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (each) => `<U+${each.codePointAt(0).toString(16).toUpperCase()}>`);
   if (node.textContent !== shown) node.textContent = shown;
   return node;
 }
 
-const part = (tag, className, text = "") => say(Object.assign(document.createElement(tag), { className }), text);
+const part = (tag, className, text = "") => setText(Object.assign(document.createElement(tag), { className }), text);
 
 /**
  * A row is {key, title, tags, lamp, text, details, action: [label, function]}.

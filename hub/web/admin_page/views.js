@@ -44,13 +44,13 @@ async function chat(api, act, room) {
 
 async function bans(api, act) {
   const rowsOf = async (kind, tag) =>
-    (await api.list(`${kind}s`)).map((order) => ({
-      key: order.id ?? `${order.address} ${order.callsign}`,
-      title: [order.callsign, order.address].filter(Boolean).join(" at ") || "One connection",
+    (await api.list(`${kind}s`)).map((action) => ({
+      key: action.id ?? `${action.address} ${action.callsign}`,
+      title: [action.callsign, action.address].filter(Boolean).join(" at ") || "One connection",
       tags: [tag],
-      text: order.note,
-      details: order.id ? [`since ${time(order.made)}`, order.until ? `until ${time(order.until)}` : "for good"] : ["in the config file"],
-      action: order.id && ["Lift", () => act.run("DELETE", `${kind}s/${order.id}`, `The ${kind} is lifted.`)],
+      text: action.note,
+      details: action.id ? [`since ${time(action.made)}`, action.until ? `until ${time(action.until)}` : "for good"] : ["in the config file"],
+      action: action.id && ["Lift", () => act.run("DELETE", `${kind}s/${action.id}`, `The ${kind} is lifted.`)],
     }));
   const rows = (await Promise.all([rowsOf("ban", "banned"), rowsOf("mute", "muted")])).flat();
   return { title: "Bans and mutes", rows, none: "Nobody is banned or muted." };

@@ -5,7 +5,7 @@ from google.protobuf import text_format
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateways.is2 import codec, extensions
+from gateways.is2 import codec, morse_messages
 from gateways.is2 import is2_pb2 as pb
 from gateways.is2.filters import RoomFilter
 from gateways.is2.login import passcode
@@ -59,8 +59,8 @@ def test_a_bad_frame_is_named_for_its_cause(data, cause):
 
 @given(envelopes)
 def test_envelopes_round_trip(envelope):
-    (message,) = read(codec.frame(extensions.pack(envelope)))
-    assert extensions.unpack(message) == envelope
+    (message,) = read(codec.frame(morse_messages.pack(envelope)))
+    assert morse_messages.unpack(message) == envelope
 
 
 def test_the_passcode():

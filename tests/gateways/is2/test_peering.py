@@ -2,7 +2,7 @@ import pytest
 
 from gateways.is2 import codec
 from gateways.is2 import is2_pb2 as pb
-from gateways.is2.roles import Dialling
+from gateways.is2.login_roles import ClientPeering
 from gateways.is2.settings import Login, Peer
 from hub import MS, Keyed, Keying, Said
 from hub.bus.room import RoomSettings
@@ -15,7 +15,7 @@ PRIVATE = RoomSettings(private=True)
 
 
 def reply(link):
-    return next((m for m in link.wire.messages() if isinstance(m, pb.LoginReply)), None)
+    return next((m for m in link.transport.messages() if isinstance(m, pb.LoginReply)), None)
 
 
 def do_everything(node, room="General", **more):
@@ -67,7 +67,7 @@ def test_a_peer_that_agreed_no_features_gets_and_gives_no_extension(network):
     do_everything(hub)
     network.run(12)
     link.receive(b"".join(map(codec.encode, traffic(hub))))
-    assert {type(m) for m in link.wire.messages()} == {
+    assert {type(m) for m in link.transport.messages()} == {
         pb.ServerSignature,
         pb.LoginReply,
         pb.KeepalivePing,
@@ -80,14 +80,17 @@ def test_each_extension_needs_its_own_feature(network):
     hub = network.node()
     link = network.stranger(hub, features_req=[codec.CHAT])
     do_everything(hub)
-    assert [type(m) for m in link.wire.messages() if type(m) in codec.FEATURE_OF] == [pb.CwChat]
+    assert [type(m) for m in link.transport.messages() if type(m) in codec.FEATURE_OF] == [
+        pb.CwChat
+    ]
 
 
 def test_wrong_passwords_fail_and_are_slowed_for_that_address_alone(network):
     hub = network.node()
     guesses = [network.stranger(hub, host="192.0.2.1", password=f"guess{n}") for n in range(6)]
     assert (
-        reply(guesses[0]).result_code == pb.LoginReply.INVALID_PASSWORD and guesses[0].wire.closed
+        reply(guesses[0]).result_code == pb.LoginReply.INVALID_PASSWORD
+        and guesses[0].transport.closed
     )
     assert reply(network.stranger(hub, password="s3")).verified == pb.MEDIUM
     answered = []
@@ -117,15 +120,17 @@ def test_strangers_cannot_use_up_the_links_of_real_peers(network):
 def test_a_peers_own_secret_replaces_the_shared_one_and_unlocks_its_rooms(network):
     hub = network.node(logins=(Login(name="N0CALL", secret="own", private_rooms=("Club",)),))
     assert not network.stranger(hub, password="s3").rights
-    assert not network.stranger(hub).rights.gives("Club", True)
-    assert network.stranger(hub, password="own").rights.gives("Club", True)
+    assert not network.stranger(hub).rights.sends_room("Club", True)
+    assert network.stranger(hub, password="own").rights.sends_room("Club", True)
 
 
 def test_a_ping_is_answered_even_before_the_login(network):
     request, answer = (bytes.fromhex(row["hex"]) for row in capture("aprsc.jsonl")[5:7])
-    link = Dialling(network.node().exchange, Wire(network, 0), Peer(url="is2://hub"), lambda: False)
+    link = ClientPeering(
+        network.node().peering_table, Wire(network, 0), Peer(url="is2://hub"), lambda: False
+    )
     link.receive(request)
-    assert link.wire.sent == [answer]
+    assert link.transport.sent == [answer]
     network.run(10)
     assert link.closed
 
@@ -134,7 +139,9 @@ def test_the_aprsc_of_2013_is_sent_no_login_reply_and_expected_to_send_none(netw
     hub = network.node()
     answered = network.stranger(hub, app_name="aprsc")
     assert answered.rights and reply(answered) is None
-    dialled = Dialling(hub.exchange, Wire(network, 0), Peer(url="is2://hub"), lambda: False)
+    dialled = ClientPeering(
+        hub.peering_table, Wire(network, 0), Peer(url="is2://hub"), lambda: False
+    )
     dialled.receive(bytes.fromhex(capture("aprsc.jsonl")[3]["hex"]))
     assert dialled.rights
 
@@ -153,18 +160,20 @@ def test_aprs_lines_are_relayed_once_in_30_s_from_links_that_may_send(network):
         network.run(seconds)
         other.receive(codec.encode(pb.KeepalivePing(ping_type=2, request_id=0)))
         sender.receive(line(b"N0X>APRS:\xff"))
-    assert [frame for frame in other.wire.sent if b"APRS" in frame] == [line(b"N0X>APRS:\xff")] * 2
-    assert not any(b"APRS" in frame for frame in sender.wire.sent)
+    assert [frame for frame in other.transport.sent if b"APRS" in frame] == [
+        line(b"N0X>APRS:\xff")
+    ] * 2
+    assert not any(b"APRS" in frame for frame in sender.transport.sent)
 
 
 def test_the_round_trip_is_measured_and_a_dead_link_noticed_within_30_s(network):
     a, b = network.node(), network.node()
     wires = network.connect(a, b, delay_ms=20)
     network.run(60)
-    assert a.exchange.up()[0].status().round_trip_ms == 40
+    assert a.peering_table.up()[0].status().round_trip_ms == 40
     cut(wires, noticed=False)
     network.run(30)
-    assert a.exchange.up() == b.exchange.up() == []
+    assert a.peering_table.up() == b.peering_table.up() == []
 
 
 def test_redialling_doubles_from_2_to_60_s_with_jitter_and_starts_again_after_a_good_link():

@@ -1,7 +1,7 @@
 import pytest
 
+from gateways.kob.server import KobServer
 from gateways.kob.settings import KobSettings
-from gateways.kob.switchboard import Switchboard
 from hub import Keying
 from tests.support.bench import Bench, Recorder
 from tests.support.kob import FakeStation
@@ -12,13 +12,13 @@ class Office(Bench):
 
     def __init__(self, limits=None, **settings):
         super().__init__(**limits or {})
-        self.switchboard = Switchboard(self.bus, KobSettings(**settings))
-        self.ticks.append(self.switchboard.tick)
+        self.server = KobServer(self.bus, KobSettings(**settings))
+        self.ticks.append(self.server.tick)
         self.recorder = Recorder(self.bus)
         self.other = self.recorder.join("21", callsign="N0BUS")
 
     def stranger(self, host="127.0.0.1"):
-        return FakeStation(self.switchboard, self.clock, host)
+        return FakeStation(self.server, self.clock, host)
 
     def kob(self, name="N0KOB", wire=21, **more):
         return self.stranger(**more).keep_alive(wire, name)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateways.nats import codec
-from gateways.nats.codec import Answer, History, Note, Probe, Subjects
+from gateways.nats.codec import Answer, History, NodeMessage, Probe, Subjects
 from hub import Refusal
 from hub.bus.room import ChatLine, RoomSettings
 from tests.support.strategies import envelopes, ids, times
@@ -20,9 +20,9 @@ bodies = (
 )
 
 
-@given(st.builds(Note, ids, times, bodies))
-def test_notes_round_trip(note):
-    assert codec.decode(codec.encode(note)) == note
+@given(st.builds(NodeMessage, ids, times, bodies))
+def test_notes_round_trip(message):
+    assert codec.decode(codec.encode(message)) == message
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 from gateways.nats.codec import Subjects
 from gateways.nats.node import Node
 from hub import MS, Keying
-from hub.admin import Requests, member_id
+from hub.admin import AdminRequests, member_id
 from hub.bus.room import RoomSettings
 
 
@@ -94,9 +94,9 @@ def test_if_two_nodes_made_a_room_apart_private_wins(network, broker):
     assert [(hub.bus.rooms.listed(), hub.callsigns()) for hub in (a, b)] == [([], ["A", "B"])] * 2
 
 
-def give(hub, make):
-    hub.moderation.give(order := make(Requests(hub.bus, hub.moderation)), "test")
-    return order
+def apply(hub, make):
+    hub.moderation.apply(action := make(AdminRequests(hub.bus, hub.moderation)), "test")
+    return action
 
 
 def test_a_node_that_was_away_takes_new_orders_and_brings_back_nothing_undone(network, broker):
@@ -104,18 +104,18 @@ def test_a_node_that_was_away_takes_new_orders_and_brings_back_nothing_undone(ne
     broker.join(a)
     away = broker.join(b)
     a.bus.say(a.local.join(), "rude")
-    old = give(a, lambda asks: asks.restrain("ban", {"callsign": "N0OLD"}))
+    old = apply(a, lambda asks: asks.ban_or_mute("ban", {"callsign": "N0OLD"}))
     broker.run(1)
     (line,) = b.bus.rooms.get("General").history
     assert b.bus.bans.callsigns == ("N0OLD",)
 
     broker.wires.remove(away)
     away.node.close()
-    give(a, lambda asks: asks.lift("ban", old.id))
-    give(a, lambda asks: asks.delete(f"{line.id:x}"))
+    apply(a, lambda asks: asks.lift("ban", old.id))
+    apply(a, lambda asks: asks.delete(f"{line.id:x}"))
     for number in range(50):
-        give(a, lambda asks, n=number: asks.restrain("ban", {"callsign": f"A{n}"}))
-    give(b, lambda asks: asks.restrain("ban", {"callsign": "B"}))
+        apply(a, lambda asks, n=number: asks.ban_or_mute("ban", {"callsign": f"A{n}"}))
+    apply(b, lambda asks: asks.ban_or_mute("ban", {"callsign": "B"}))
     broker.join(b)
     broker.run(2)
     for hub in (a, b):
@@ -127,7 +127,7 @@ def test_a_ban_lasts_as_long_on_a_node_whose_clock_is_wrong(network, broker):
     a, b = network.node(), network.node(skew_s=3600)
     broker.join(a), broker.join(b)
     broker.run(4)
-    give(a, lambda asks: asks.restrain("ban", {"callsign": "N0BAD", "seconds": 10}))
+    apply(a, lambda asks: asks.ban_or_mute("ban", {"callsign": "N0BAD", "seconds": 10}))
     broker.run(9)
     assert b.bus.bans.callsigns == ("N0BAD",)
     broker.run(2)
@@ -138,7 +138,7 @@ def test_an_order_that_was_lost_on_the_way_arrives_within_a_minute(network, brok
     a, b = network.node(), network.node()
     _, wire = broker.join(a), broker.join(b)
     broker.run(1)
-    give(a, lambda asks: asks.restrain("ban", {"callsign": "N0BAD"}))
+    apply(a, lambda asks: asks.ban_or_mute("ban", {"callsign": "N0BAD"}))
     wire.inbox.clear()
     broker.run(61)
     assert b.bus.bans.callsigns == ("N0BAD",)
@@ -149,9 +149,9 @@ def test_a_roll_call_brings_every_seat_of_a_large_node(network, broker):
     broker.join(a), broker.join(b)
     members = [b.local.join(address=f"10.0.{n // 250}.{n % 250}") for n in range(1000)]
     broker.run(2)
-    a.moderation.cluster.call_roll()
-    assert not a.moderation.cluster.roll_is_complete
+    a.moderation.cluster.request_details()
+    assert not a.moderation.cluster.has_all_details
     broker.run(0.5)
-    assert a.moderation.cluster.roll_is_complete and len(a.moderation.cluster.seats) == 1000
-    whom = {"member": member_id(members[-1].origin)}
-    assert give(a, lambda asks: asks.restrain("ban", whom)).address == "10.0.3.249"
+    assert a.moderation.cluster.has_all_details and len(a.moderation.cluster.member_details) == 1000
+    body = {"member": member_id(members[-1].origin)}
+    assert apply(a, lambda asks: asks.ban_or_mute("ban", body)).address == "10.0.3.249"

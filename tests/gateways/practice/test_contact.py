@@ -1,15 +1,15 @@
 import pytest
 
-from gateways.practice.callsigns import Copies
+from gateways.practice.callsigns import CallsignCopies
 from hub import key_word
 from tests.support.clock import MS, SECOND
-from tests.support.practice import Gym, seeded_contact
+from tests.support.practice import PracticeBench, seeded_contact
 from tests.support.rhythm import CODES, tones_of
 
 
 @pytest.fixture
 def person():
-    return Gym().person("Contact", "NOT-WHAT-IS-KEYED")
+    return PracticeBench().person("Contact", "NOT-WHAT-IS-KEYED")
 
 
 def wpm_of(person):
@@ -131,7 +131,7 @@ def test_it_stays_with_its_partner_until_they_go_or_fall_silent(person):
     ],
 )
 def test_what_it_copies_as_a_callsign(text, call):
-    (copies := Copies("Q0BOT")).add(text)
+    (copies := CallsignCopies("Q0BOT")).add(text)
     assert copies.best() == call
 
 

@@ -2,15 +2,15 @@ import re
 
 import pytest
 
-from gateways.practice import material
-from gateways.practice.copying import _COMMAND
+from gateways.practice import texts
+from gateways.practice.copy import _COMMAND
 from tests.support.clock import MS
-from tests.support.practice import Gym, text_of
+from tests.support.practice import PracticeBench, text_of
 
 
 @pytest.fixture
 def person():
-    return Gym().person("Copy")
+    return PracticeBench().person("Copy")
 
 
 def next_item(person):
@@ -75,7 +75,7 @@ def test_commands_choose_the_course_and_the_speed(person):
     person.gym.run(10)
     person.type("words")
     person.until(person.told)
-    assert next_item(person) in material.WORDS and person.keyings()[0].wpm == 25
+    assert next_item(person) in texts.WORDS and person.keyings()[0].wpm == 25
 
 
 def test_nine_signs_in_ten_bring_the_next_lesson(person):
@@ -112,4 +112,4 @@ def test_it_rests_when_nobody_has_answered_for_long(person):
 
 
 def test_no_word_is_a_command_and_the_lessons_have_each_sign_once():
-    assert not any(map(_COMMAND.fullmatch, material.WORDS)) and len(set(material.KOCH)) == 41
+    assert not any(map(_COMMAND.fullmatch, texts.WORDS)) and len(set(texts.KOCH)) == 41

@@ -7,7 +7,7 @@ import pytest
 from hub import Keying, key_word
 from tests.support import fists
 from tests.support.clock import MS, SECOND
-from tests.support.practice import Gym, text_of
+from tests.support.practice import PracticeBench, text_of
 from tests.support.rhythm import CODES, assert_same_rhythm
 
 TEXT = "CQ DE N0CALL THE QUICK BROWN FOX"
@@ -17,7 +17,7 @@ STANDARD = {".": 1, "-": 3, "_": 1, "|": 3, "/": 7}
 
 @pytest.fixture
 def person():
-    return Gym().person("Echo")
+    return PracticeBench().person("Echo")
 
 
 def key(person, lengths_ms):

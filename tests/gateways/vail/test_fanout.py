@@ -1,7 +1,7 @@
 import asyncio
 import socket
 
-from gateways.vail.fanout import Fanout, Outlet
+from gateways.vail.fanout import ClientSocket, Fanout
 from tests.support.process import until
 
 
@@ -14,8 +14,8 @@ async def test_bytes_stay_whole_and_in_order_as_readers_fall_behind_catch_up_and
         transport, _ = await asyncio.get_running_loop().create_connection(
             asyncio.Protocol, sock=ours
         )
-        fanout.add(outlet := Outlet.of(transport))
-        clients.append((transport, outlet, theirs))
+        fanout.add(client_socket := ClientSocket.of(transport))
+        clients.append((transport, client_socket, theirs))
     clients[0][2].close()
     wanted, got = [bytearray(), bytearray()], [bytearray(), bytearray()]
 
@@ -40,7 +40,7 @@ async def test_bytes_stay_whole_and_in_order_as_readers_fall_behind_catch_up_and
         if turn % 4 == 3:
             while not read():
                 await asyncio.sleep(0)
-            await until(lambda: all(outlet.is_direct for _, outlet, _ in clients[1:]))
+            await until(lambda: all(client_socket.is_direct for _, client_socket, _ in clients[1:]))
     assert got == wanted
     for transport, _, theirs in clients:
         transport.close(), theirs.close()

@@ -3,8 +3,8 @@ import itertools
 import pytest
 
 from hub import ConfigError, Keyed, Keying, Refusal, Said
-from hub.admin import Moderation, NotFound, Requests, member_id
-from hub.guard import Bans, Order
+from hub.admin import AdminRequests, Moderation, NotFound, member_id
+from hub.guard import AdminAction, Bans
 from tests.support.bench import Bench, Recorder
 from tests.support.clock import MS
 
@@ -13,16 +13,16 @@ class Desk(Bench):
     def __init__(self):
         super().__init__()
         self.moderation, self.people = Moderation(self.bus), Recorder(self.bus)
-        self.asks = Requests(self.bus, self.moderation)
+        self.asks = AdminRequests(self.bus, self.moderation)
         self.ticks.append(self.moderation.tick)
 
-    def give(self, order):
-        self.moderation.give(order, "test")
-        return order
+    def apply(self, action):
+        self.moderation.apply(action, "test")
+        return action
 
-    def restrain(self, kind, member=None, **fields):
-        whom = {"member": member_id(member.origin)} if member else {}
-        return self.give(self.asks.restrain(kind, whom | fields))
+    def ban_or_mute(self, kind, member=None, **fields):
+        body = {"member": member_id(member.origin)} if member else {}
+        return self.apply(self.asks.ban_or_mute(kind, body | fields))
 
     def is_heard(self, member):
         self.people.events.clear()
@@ -39,18 +39,18 @@ def desk():
 
 def test_a_mute_follows_a_new_name_and_a_return_but_spares_the_neighbour(desk):
     rude, neighbour = (desk.people.join(callsign=c, address="192.0.2.1") for c in ("RUDE", "NICE"))
-    desk.restrain("mute", rude, seconds=60)
+    desk.ban_or_mute("mute", rude, seconds=60)
     desk.bus.update(rude, callsign="OTHER")
     back = desk.people.join("Elsewhere", callsign="rude", address="192.0.2.1")
     assert [desk.is_heard(each) for each in (rude, back, neighbour)] == [False, False, True]
     desk.run(60.1)
-    assert desk.is_heard(rude) and desk.is_heard(back) and desk.moderation.orders == {}
+    assert desk.is_heard(rude) and desk.is_heard(back) and desk.moderation.actions == {}
 
 
 def test_a_mute_on_someone_nameless_and_far_away_holds_on_nobody_else(desk):
     one, other = (desk.people.join(home="FAR", origin=(7, n)) for n in (1, 2))
     desk.people.join()
-    desk.restrain("mute", one)
+    desk.ban_or_mute("mute", one)
     assert (desk.is_heard(one), desk.is_heard(other)) == (False, True)
 
 
@@ -64,34 +64,34 @@ def test_a_mute_on_someone_nameless_and_far_away_holds_on_nobody_else(desk):
     ],
 )
 def test_a_ban_goes_by_the_address_if_that_is_the_members_own(desk, address, banned):
-    order = desk.restrain("ban", desk.people.join(callsign="N0BAD", address=address))
-    assert (order.address, order.callsign) == banned and not list(desk.bus.members())
+    action = desk.ban_or_mute("ban", desk.people.join(callsign="N0BAD", address=address))
+    assert (action.address, action.callsign) == banned and not list(desk.bus.members())
     with pytest.raises(Refusal, match="banned"):
         desk.people.join(callsign="n0bad/p", address=address)
-    desk.give(desk.asks.lift("ban", order.id))
+    desk.apply(desk.asks.lift("ban", action.id))
     assert desk.is_heard(desk.people.join(callsign="N0BAD", address=address))
 
 
 def test_the_configs_bans_and_the_admins_do_not_undo_each_other(desk):
-    order = desk.restrain("ban", callsign="A")
+    action = desk.ban_or_mute("ban", callsign="A")
     desk.moderation.configure(Bans(callsigns=("B",)))
     assert desk.bus.bans.covers(None, "A") and desk.bus.bans.covers(None, "B")
-    desk.give(desk.asks.lift("ban", order.id))
+    desk.apply(desk.asks.lift("ban", action.id))
     assert desk.bus.bans == Bans(callsigns=("B",))
 
 
 def test_orders_merge_to_the_same_in_any_order():
-    orders = [
-        Order("1", "ban", 1, callsign="A"),
-        Order("2", "lift", 2, subject="1"),
-        Order("3", "ban", 3, callsign="A"),
-        Order("4", "ban", 4, until_ns=5, callsign="OVER"),
+    actions = [
+        AdminAction("1", "ban", 1, callsign="A"),
+        AdminAction("2", "lift", 2, subject="1"),
+        AdminAction("3", "ban", 3, callsign="A"),
+        AdminAction("4", "ban", 4, until_ns=5, callsign="OVER"),
     ]
-    for arrangement in itertools.permutations(orders):
+    for arrangement in itertools.permutations(actions):
         desk = Desk()
-        for order in arrangement * 2:
-            desk.moderation.take([order])
-        assert list(desk.moderation.orders) == ["2", "3"]
+        for action in arrangement * 2:
+            desk.moderation.merge([action])
+        assert list(desk.moderation.actions) == ["2", "3"]
 
 
 @pytest.mark.parametrize(
@@ -111,11 +111,11 @@ def test_orders_merge_to_the_same_in_any_order():
 )
 def test_a_wrong_request_says_what_is_wrong(desk, fields, error):
     with pytest.raises(ConfigError, match=error):
-        desk.asks.restrain("ban", fields)
+        desk.asks.ban_or_mute("ban", fields)
 
 
 def test_what_is_not_there_is_not_found(desk):
-    mute = desk.restrain("mute", callsign="A")
+    mute = desk.ban_or_mute("mute", callsign="A")
     for ask in (
         lambda: desk.asks.remove("0-1"),
         lambda: desk.asks.lift("ban", mute.id),

@@ -109,5 +109,5 @@ def test_a_path_counts_from_where_it_was_written(read, tmp_path):
 
 
 def test_the_manual_lists_every_setting():
-    manual = (Path(__file__).parents[3] / "docs/configuration.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs/reference/configuration.md").read_text()
     assert [option.name for option in options(PLUGINS) if f"`{option.name}`" not in manual] == []

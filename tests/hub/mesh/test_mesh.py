@@ -4,8 +4,8 @@ from collections import Counter
 import pytest
 
 from hub import MS, SECOND, Keyed, Keying, Left, Said
-from hub.mesh.duplicates import Duplicates
 from hub.mesh.envelope import Origin
+from hub.mesh.seen_events import SeenEvents
 from tests.support.network import cut
 from tests.support.rhythm import assert_same_rhythm, tones_of
 
@@ -23,7 +23,7 @@ def line(network, count, **more):
 
 
 def test_seen_tells_new_from_old_in_any_order():
-    seen = Duplicates()
+    seen = SeenEvents()
     order = [5, 3, 5, 9, 3, 4, 2**63, 9]
     assert [seen.is_new(Origin("A", 1, n)) for n in order] == [
         True,
@@ -72,7 +72,7 @@ def test_a_change_of_path_in_mid_over_changes_neither_rhythm_nor_list(network, s
 def test_a_step_of_one_hubs_clock_is_measured_at_once_on_both_sides(network, step_s):
     (a, b), _, members = line(network, 2)
     a.clock.system_step_ns = step_s * SECOND
-    a.exchange.up()[0].clock_stepped(a.clock.catch_up())
+    a.peering_table.up()[0].clock_stepped(a.clock.catch_up())
     network.run(0.1)
     dit(a, members[0]), dit(b, members[1])
     network.run(0.1)
@@ -97,7 +97,7 @@ def test_leaving_renaming_and_shutting_down_are_seen_at_once(network):
     b.bus.update(members[1], callsign="NEW"), c.bus.leave(members[2])
     network.run(0.15)
     assert a.callsigns() == ["NEW", "OP0"]
-    b.mesh.farewell()
+    b.mesh.announce_shutdown()
     network.run(0.15)
     assert a.callsigns() == ["OP0"]
 

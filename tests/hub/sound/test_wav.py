@@ -7,14 +7,14 @@ from itertools import pairwise
 import pytest
 
 from hub import SECOND, Keying
-from hub.sound import Recording
+from hub.sound import WavWriter
 from tests.support.clock import START_NS
 from tests.support.rhythm import edges_of, tones_of
 
 
 def record(path, *carriers):
     with path.open("wb") as file:
-        recording = Recording(file)
+        recording = WavWriter(file)
         for tones, pitch in carriers:
             recording.add(Keying(edges_of(tones)), pitch)
         recording.advance(START_NS + 12 * SECOND)

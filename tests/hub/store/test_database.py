@@ -10,8 +10,8 @@ from hub.bus import ChatLine, RoomSettings
 from hub.errors import HubError
 from hub.store import schema, tables
 from hub.store.database import Database
+from hub.store.pending_writes import PendingWrites
 from hub.store.tables import Changes, StoredRoom
-from hub.store.unwritten import Unwritten
 from tests.support.bench import Bench, Recorder
 from tests.support.packets import DATA
 
@@ -24,11 +24,11 @@ class Run(Bench):
     def __init__(self, connection, *fixed, **limits):
         super().__init__(*fixed, **limits)
         self.connection, self.join = connection, Recorder(self.bus).join
-        self.unwritten = Unwritten(self.bus, tables.read(connection), lambda: None)
+        self.pending = PendingWrites(self.bus, tables.read(connection), lambda: None)
 
     def save(self):
-        tables.write(self.connection, self.unwritten.take())
-        self.unwritten.written()
+        tables.write(self.connection, self.pending.take())
+        self.pending.written()
 
     def rooms(self):
         worth = (r for r in self.bus.rooms if r.history or r.private or r.decoder)
@@ -60,7 +60,9 @@ def test_a_restart_brings_back_just_what_was_there_whatever_came_before(steps):
         elif step == "say" and name in members:
             run.bus.say(members[name], f"line {number}")
         elif step == "delete" and name in members:
-            run.bus.rooms.keep_out(frozenset(line.id for line in members[name].room.history[1:2]))
+            run.bus.rooms.set_deleted(
+                frozenset(line.id for line in members[name].room.history[1:2])
+            )
         elif step == "merge":
             run.bus.rooms.merge(name, RoomSettings(), [ChatLine(2**64 - number, -number, "", "x")])
         elif step == "wait":
@@ -68,9 +70,9 @@ def test_a_restart_brings_back_just_what_was_there_whatever_came_before(steps):
         elif step == "save":
             run.save()
         elif step == "fail":
-            run.unwritten.take(), run.unwritten.failed()
+            run.pending.take(), run.pending.failed()
     run.save()
-    assert not run.unwritten and Run(connection, **limits).rooms() == run.rooms()
+    assert not run.pending and Run(connection, **limits).rooms() == run.rooms()
 
 
 def test_a_room_ages_only_while_a_hub_runs():

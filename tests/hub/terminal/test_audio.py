@@ -8,10 +8,10 @@ from itertools import pairwise
 import pytest
 
 from hub import HeardKeying, Keying, Operator
-from hub.net import HeardKeyDown, HeardTakeBack
-from hub.sound import Sound
+from hub.net import HeardCancel, HeardKeyDown
+from hub.sound import ToneScheduler
 from hub.terminal.audio.speaker import Speaker
-from hub.terminal.key.key_reader import HandKey
+from hub.terminal.key.key_reader import KeyReader
 from hub.terminal.key.keyer import Keyer
 from tests.support.clock import MS, SECOND, START_NS, ManualClock
 from tests.support.rhythm import assert_same_rhythm, tones_of
@@ -21,12 +21,12 @@ RATE = 44_100
 ONE = Operator(1, "N0CALL", 74)
 
 
-class Card:
+class RemoteMemberInfo:
     """It asks for uneven blocks at uneven times, and its clock runs a little fast."""
 
     def __init__(self):
         self.clock, self.samples, self._rng = ManualClock(), array("h"), random.Random(1)
-        self.sound = Sound(self.clock, RATE)
+        self.sound = ToneScheduler(self.clock, RATE)
         self.speaker = Speaker(self.clock, self.sound)
 
     def run(self, arrivals, seconds, each_ms=lambda: None):
@@ -66,7 +66,7 @@ def test_a_carrier_sounds_at_its_pitch_and_in_its_rhythm_with_no_click(
     tmp_path, how, least_ms, most_ms
 ):
     keyed = tones_of("cq de n0call k", 20, START_NS + SECOND)
-    samples = Card().run(how(keyed), 12)
+    samples = RemoteMemberInfo().run(how(keyed), 12)
     assert_same_rhythm(tones := tones_in(samples, RATE), keyed, within_ns=1.5 * MS)
     assert least_ms < (tones[0][0] - SECOND) / MS < most_ms
     assert hertz_of(samples, RATE) == pytest.approx(587.3, rel=0.01)
@@ -77,7 +77,7 @@ def test_a_carrier_sounds_at_its_pitch_and_in_its_rhythm_with_no_click(
 
 
 def test_carriers_that_ask_for_one_pitch_or_for_none_are_told_apart_and_a_crowd_does_not_clip():
-    card, pitches = Card(), set()
+    card, pitches = RemoteMemberInfo(), set()
     for who in (ONE, Operator(2, "", 74), Operator(3), Operator(4)):
         start_ns, first = card.clock.now_ns(), len(card.samples)
         card.run([(start_ns, HeardKeying(who, Keying((start_ns, start_ns + 500 * MS))))], 1)
@@ -87,10 +87,10 @@ def test_carriers_that_ask_for_one_pitch_or_for_none_are_told_apart_and_a_crowd_
     assert len(pitches) == 4 and 25_000 < max(card.run(crowd, 1)) <= 32_767
 
 
-@pytest.mark.parametrize(("then", "most_ms"), [(None, 500), (HeardTakeBack(ONE), 100)])
+@pytest.mark.parametrize(("then", "most_ms"), [(None, 500), (HeardCancel(ONE), 100)])
 def test_a_live_tone_whose_sender_vanishes_or_takes_it_back_ends_without_a_click(then, most_ms):
     arrivals = [(START_NS + SECOND, HeardKeyDown(ONE, START_NS + SECOND, 0))]
-    samples = Card().run(arrivals + [(START_NS + 1100 * MS, then)] * bool(then), 3)
+    samples = RemoteMemberInfo().run(arrivals + [(START_NS + 1100 * MS, then)] * bool(then), 3)
     ((down, up),) = tones_in(samples, RATE)
     assert up - down < most_ms * MS
     assert_no_click(samples, 588)
@@ -98,13 +98,13 @@ def test_a_live_tone_whose_sender_vanishes_or_takes_it_back_ends_without_a_click
 
 @pytest.mark.parametrize("mode", ["straight", "b"])
 def test_the_sidetone_follows_the_key_at_once(mode):
-    card, keyed = Card(), tones_of("s" if mode == "b" else "cq", 20, START_NS + SECOND)
+    card, keyed = RemoteMemberInfo(), tones_of("s" if mode == "b" else "cq", 20, START_NS + SECOND)
     moves = with_bounce([(keyed[0][0], keyed[-1][1])] if mode == "b" else keyed)
 
     def is_closed():
         return next((state for at, state in reversed(moves) if at <= card.clock.now_ns()), False)
 
-    key = HandKey(card.clock, {"dit": is_closed}, Keyer(mode, 20), (card.sound, 74), len, print)
+    key = KeyReader(card.clock, {"dit": is_closed}, Keyer(mode, 20), (card.sound, 74), len, print)
     tones = tones_in(samples := card.run([], 4, key.poll), RATE)
     assert_same_rhythm(tones, keyed, within_ns=5 * MS)
     assert tones[0][0] - SECOND < 30 * MS

@@ -14,10 +14,10 @@ from hub import ConfigError, Dial, HeardKeying, Keying, Operator
 from hub.errors import HubError
 from hub.net import HeardKeyDown
 from hub.rhythm import SteadyClock
-from hub.terminal.key.key_reader import HandKey
+from hub.terminal.key.key_reader import KeyReader
 from hub.terminal.key.keyer import Keyer
 from hub.terminal.lines.devices import Devices
-from hub.terminal.lines.keyed_output import Output
+from hub.terminal.lines.keyed_output import KeyedOutput
 from hub.terminal.lines.wiring import Line, Wiring
 from tests.support.clock import MS, SECOND, ManualClock
 from tests.support.peers import heard
@@ -29,13 +29,13 @@ class Bench:
     """`close` works the key's contact, and `is_on` reads the output."""
 
     def __init__(self, kind, devices):
-        self.clock, self.warnings, self.strokes = ManualClock(time.time_ns()), [], []
+        self.clock, self.warnings, self.keyed_tones = ManualClock(time.time_ns()), [], []
         if kind == "gpio":
             wiring = Wiring.parse("gpio", False, None, "gpio:26")
         else:
             wiring = Wiring.parse("loop://:cts", False, None, "loop://:dtr")
         self.contacts = {name: devices.reader(line) for name, line in wiring.contacts.items()}
-        self.output = Output(
+        self.output = KeyedOutput(
             self.clock, devices.driver(wiring.output), 5 * SECOND, self.warnings.append
         )
         if kind == "gpio":
@@ -51,15 +51,15 @@ class Bench:
     def key(self, moves, seconds):
         """Looked at each 0.7 ms."""
         keyer = Keyer("straight", 20)
-        key = HandKey(
-            self.clock, self.contacts, keyer, None, self.strokes.append, self.warnings.append
+        key = KeyReader(
+            self.clock, self.contacts, keyer, None, self.keyed_tones.append, self.warnings.append
         )
         for _ in range(int(seconds / 0.0007)):
             self.clock.advance(0.0007)
             while moves and moves[0][0] <= self.clock.now_ns():
                 self.close(moves.pop(0)[1])
             key.poll()
-        return [tuple(stroke) for stroke in self.strokes if stroke.end_ns]
+        return [tuple(stroke) for stroke in self.keyed_tones if stroke.end_ns]
 
     def follow(self, arrivals, seconds):
         """The tones on the output."""
@@ -106,7 +106,7 @@ def test_a_key_that_rests_closed_keys_nothing_and_one_that_stays_down_is_let_go(
     ]
     lengths = [round((up - down) / SECOND, 2) for down, up in bench.key(moves, 11)]
     assert lengths == [3, 1] and len(bench.warnings) == 2
-    assert 20 <= sum(stroke.end_ns is None for stroke in bench.strokes[:-8]) <= 21
+    assert 20 <= sum(stroke.end_ns is None for stroke in bench.keyed_tones[:-8]) <= 21
 
 
 def test_the_output_follows_whole_tones_exactly_and_takes_no_key_down(bench):

@@ -17,7 +17,7 @@ const MOST_LAG_MS = 120;
 const BROWSERS_MS = 46;
 const FURTHEST_AHEAD_MS = 120_000;
 const BETWEEN_OVERS_MS = 500;
-// A live tone ends so long after the last word of it. With its fade, that is under half a second.
+// A live tone ends so long after its last key-down message. With its fade, that is under half a second.
 const UNCONFIRMED_MS = 480;
 // So many live tones that ran long, within so long, and the carrier is heard as whole tones.
 const OVERRUNS = 3;

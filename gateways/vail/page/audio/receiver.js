@@ -19,7 +19,7 @@ export class Receiver {
     const tone = carrier.playout.keyDown(message, hub, now);
     if (!tone) return;
     this.#soundLive(carrier, tone);
-    this.#lane(carrier, message).foretell(tone);
+    this.#lane(carrier, message).showLiveTone(tone);
   }
 
   keying(message, hub, now) {
@@ -30,7 +30,7 @@ export class Receiver {
     carrier.voice = null;
     for (const tone of tones.slice(endsLive ? 1 : 0)) this.#play(carrier, tone);
     const lane = this.#lane(carrier, message);
-    lane.foretell(null);
+    lane.showLiveTone(null);
     for (const tone of tones) lane.add(tone);
   }
 

@@ -1,7 +1,5 @@
 // Which signs have which dits and dahs. This is hub/morse/alphabet.py, and reads the same table.
 
-import { Language } from "./language.js";
-
 const entries = (...parts) => parts.flatMap(({ common, rare }) => [...common, ...rare]).map((entry) => entry.split(" "));
 
 export class Alphabet {
@@ -15,7 +13,6 @@ export class Alphabet {
     this.#spelled = shared.spelled;
     this.common = new Set([...own.common, ...shared.common].map((entry) => entry.split(" ")[1]));
     [this.words, this.breaks, this.stops] = [own.words, shared.breaks, shared.stops].map((signs) => new Set(signs.map((sign) => this.#codes.get(sign))));
-    this.language = new Language(this);
   }
 
   textOf(code) {

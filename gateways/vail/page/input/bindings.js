@@ -20,7 +20,7 @@ export class Bindings {
   }
 
   /** Offer a press. True if it was taken as the answer, and so must not key. */
-  takes(name) {
+  learnFrom(name) {
     if (!this.learning) return false;
     this.prefs.set("learned", { ...this.prefs.learned, [name]: this.learning });
     this.learn(null);

@@ -32,7 +32,7 @@ export class Focus {
   }
 
   /** Whether there is text for a shortcut to act on. */
-  hasTextAtHand(target) {
+  hasTextToActOn(target) {
     return this.isBox(target) ? target.value !== "" : !getSelection().isCollapsed;
   }
 
@@ -40,7 +40,7 @@ export class Focus {
     if (!this.isBox(document.activeElement)) getSelection().removeAllRanges();
   }
 
-  claims(target, key, hasKeyed) {
+  usesKey(target, key, hasKeyed) {
     if (this.isBox(target)) {
       // No line starts with a space, and an adapter's brackets are known by their having keyed.
       const isFree = key === " " || (hasKeyed && /^[[\]]$/.test(key));

@@ -43,6 +43,6 @@ export class Gamepads {
   #move(button, isDown, now) {
     const name = `Gamepad button ${button}`;
     if (!isDown) this.contacts.open(name, now);
-    else if (!this.bindings.takes(name)) this.contacts.close(name, this.bindings.sideOf(name, usual(button)), now);
+    else if (!this.bindings.learnFrom(name)) this.contacts.close(name, this.bindings.sideOf(name, usual(button)), now);
   }
 }

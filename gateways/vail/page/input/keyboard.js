@@ -1,4 +1,4 @@
-// The keyboard, and the USB adapters that pretend to be one. docs/keys.md has the rules.
+// The keyboard, and the USB adapters that pretend to be one. docs/reference/page.md has the rules.
 
 import { Focus } from "./focus.js";
 
@@ -33,24 +33,24 @@ export class Keyboard {
     addEventListener("pointerdown", ({ target }) => {
       this.#trustedUntil = 0;
       // A slider may be moved while a paddle is held.
-      if (target.closest?.("a") || transmitter.isInDoubt) this.#wasShortcut();
+      if (target.closest?.("a") || transmitter.isHoldingBack) this.#wasShortcut();
     });
     // The browser keeps the rest of Ctrl+T or Ctrl+Tab to itself, and the page sees only this.
-    for (const type of ["blur", "pagehide"]) addEventListener(type, () => this.#letGo());
-    document.addEventListener("visibilitychange", () => this.#letGo());
+    for (const type of ["blur", "pagehide"]) addEventListener(type, () => this.#releaseAll());
+    document.addEventListener("visibilitychange", () => this.#releaseAll());
   }
 
   #down(event) {
     const { code = "", key, repeat } = event;
     if (this.#learns(event)) return;
     // While Cmd is down, a Mac sends no other key-up.
-    if (event.metaKey) return this.#letGo();
+    if (event.metaKey) return this.#releaseAll();
     const usual = Object.keys(USUAL).find((side) => USUAL[side].includes(code) || USUAL[side].includes(key));
     const side = this.bindings.sideOf(nameOf(code), usual);
     if (!side || !this.#isKeying(event)) return repeat || this.#wasShortcut();
     if (!MODIFIER.test(code) || code.startsWith("Alt")) event.preventDefault();
     if (repeat) return;
-    if (MODIFIER.test(code)) this.#judge(event);
+    if (MODIFIER.test(code)) this.#holdBackIfUnsure(event);
     this.#held.add(code);
     this.#haveKeyed.add(code);
     this.contacts.close(nameOf(code), side, event.timeStamp);
@@ -69,7 +69,7 @@ export class Keyboard {
     if (event.code !== "Tab") event.preventDefault();
     event.stopPropagation();
     if (NEVER_LEARNED.test(event.code)) this.bindings.learn(null);
-    else this.bindings.takes(nameOf(event.code));
+    else this.bindings.learnFrom(nameOf(event.code));
     addEventListener("keyup", (up) => up.preventDefault(), { once: true });
     return true;
   }
@@ -79,23 +79,23 @@ export class Keyboard {
       const others = Object.entries({ Control: ctrlKey, Shift: shiftKey, Alt: altKey }).filter(([kind, isOn]) => isOn && !code.startsWith(kind));
       return !this.#focus.isTyping() && others.every(([kind]) => this.#modifiers().some((each) => each.startsWith(kind)));
     }
-    return !ctrlKey && !altKey && !this.#focus.claims(target, key, this.#haveKeyed.has(code));
+    return !ctrlKey && !altKey && !this.#focus.usesKey(target, key, this.#haveKeyed.has(code));
   }
 
   /** A modifier going down may be a key, or the start of a shortcut. Only what follows can tell. */
-  #judge(event) {
+  #holdBackIfUnsure(event) {
     const { target, timeStamp } = event;
-    const hasText = this.#focus.hasTextAtHand(target);
+    const hasText = this.#focus.hasTextToActOn(target);
     const isTrusted = timeStamp < this.#trustedUntil;
     if (this.#modifiers().length) {
       this.#wasKeying(event); // A squeeze.
     } else if (this.#focus.isBox(target) ? !isTrusted : hasText || this.prefs.usesShortcuts) {
-      this.transmitter.doubt(hasText);
+      this.transmitter.holdBack(hasText);
     }
   }
 
   #wasKeying({ timeStamp }) {
-    if (this.transmitter.isInDoubt) this.#focus.unselect();
+    if (this.transmitter.isHoldingBack) this.#focus.unselect();
     this.transmitter.confirm();
     this.#trustedUntil = timeStamp + TRUSTED_MS;
     if (this.prefs.usesShortcuts) this.prefs.set("usesShortcuts", false);
@@ -105,13 +105,13 @@ export class Keyboard {
   #wasShortcut() {
     this.#trustedUntil = 0;
     const modifiers = this.#modifiers().filter((code) => !this.contacts.isStuck(nameOf(code)));
-    if (!modifiers.length && !this.transmitter.isInDoubt) return;
-    this.transmitter.takeBack();
+    if (!modifiers.length && !this.transmitter.isHoldingBack) return;
+    this.transmitter.cancelKeyDown();
     this.prefs.set("usesShortcuts", true);
     this.#open(modifiers);
   }
 
-  #letGo() {
+  #releaseAll() {
     this.#wasShortcut();
     this.#open([...this.#held]);
   }

@@ -85,7 +85,7 @@ export class Midi {
   }
 
   #recognise(port, isAdapter) {
-    this.#letGo(port);
+    this.#releaseAll(port);
     port.isAdapter = isAdapter;
     this.tell();
     this.#show();
@@ -98,20 +98,20 @@ export class Midi {
       port.held.delete(name);
       return this.contacts.open(name, now);
     }
-    if (!port.isAdapter && this.bindings.takes(name)) return;
+    if (!port.isAdapter && this.bindings.learnFrom(name)) return;
     const side = port.isAdapter ? "straight" : this.bindings.sideOf(name, USUAL[note]);
     if (!side) return;
     port.held.add(name);
     this.contacts.close(name, side, now);
   }
 
-  #letGo({ held }) {
+  #releaseAll({ held }) {
     for (const name of held) this.contacts.open(name, performance.now());
     held.clear();
   }
 
   #drop(id, port) {
-    this.#letGo(port);
+    this.#releaseAll(port);
     port.input.onmidimessage = null;
     this.#ports.delete(id);
   }

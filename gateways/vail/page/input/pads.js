@@ -28,8 +28,8 @@ export class Pads {
       // Or iOS takes quick taps for a zoom, and a long one for its magnifier.
       pad.addEventListener("touchstart", (event) => event.preventDefault(), { passive: false });
     }
-    addEventListener("blur", () => this.#letGo());
-    document.addEventListener("visibilitychange", () => this.#letGo());
+    addEventListener("blur", () => this.#releaseAll());
+    document.addEventListener("visibilitychange", () => this.#releaseAll());
   }
 
   focus() {
@@ -57,7 +57,7 @@ export class Pads {
     this.#report(timeStamp);
   }
 
-  #letGo() {
+  #releaseAll() {
     this.#pointers.clear();
     this.#report(performance.now());
   }

@@ -1,7 +1,7 @@
 // Every input, as the contacts of one key. An input has a name for people, such as "Left Ctrl", and
 // works a side: "left", "right" or "straight".
 
-import { LONGEST_PERIOD_MS, StuckWatch } from "./stuck.js";
+import { LONGEST_PERIOD_MS, StuckKeyDetector } from "./stuck_key.js";
 
 export class Contacts {
   #inputs = new Map();
@@ -26,12 +26,12 @@ export class Contacts {
   }
 
   close(name, side, now) {
-    const input = this.#inputs.get(name) ?? { watch: new StuckWatch() };
+    const input = this.#inputs.get(name) ?? { detector: new StuckKeyDetector() };
     this.#inputs.set(name, input);
     if (input.isDown) return;
     input.isDown = true;
     clearTimeout(input.timer);
-    const stuckAt = input.watch.close(now);
+    const stuckAt = input.detector.close(now);
     this.#mark(name, input, stuckAt <= now);
     if (input.isStuck) return;
     input.timer = setTimeout(() => {
@@ -45,7 +45,7 @@ export class Contacts {
     const input = this.#inputs.get(name);
     if (!input?.isDown) return;
     input.isDown = false;
-    input.watch.open(now);
+    input.detector.open(now);
     clearTimeout(input.timer);
     if (input.isStuck) input.timer = setTimeout(() => this.#mark(name, input, false), LONGEST_PERIOD_MS);
     this.#move(input, null, now);

@@ -1,4 +1,4 @@
-// What each kind of keyer makes of its paddles. docs/keys.md describes them.
+// What each kind of keyer makes of its paddles. docs/reference/keyers.md describes them.
 //
 // `byHand` lists the paddles that key the tone directly. `remembers(paddle, state)` says whether a
 // press is kept for later. With nothing kept, `next(state)` chooses among the paddles that are held.

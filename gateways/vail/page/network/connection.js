@@ -28,7 +28,7 @@ export class Connection {
   #stillDown = null;
   #over = { start: null, end: -Infinity, offset: 0 };
 
-  /** `identity()` gives the fields of a registration. `on` has a handler for each kind of news. */
+  /** `identity()` gives the fields of a registration. `on` has a handler for each kind of message. */
   constructor(identity, on) {
     this.identity = identity;
     this.on = on;
@@ -65,7 +65,7 @@ export class Connection {
   }
 
   /** End an announced tone that was never meant. A tone of no length is heard by nobody. */
-  takeBack(start) {
+  cancelKeyDown(start) {
     clearInterval(this.#stillDown);
     if (this.#carrier !== null) this.#sendTone(this.#stamp(start), 0);
   }

@@ -1,7 +1,7 @@
 // This hub, its peers and its links, from the public status.
 
 import { byId, element } from "../view/dom.js";
-import { fill } from "../view/lists.js";
+import { redrawList } from "../view/lists.js";
 
 const EVERY_MS = 3000;
 
@@ -13,7 +13,7 @@ export async function watchPeers(onStatus) {
       show(status);
       onStatus(status);
     } catch {
-      fill(byId("peers"), ["The hub does not answer."], (text) => element("li", "detail", text));
+      redrawList(byId("peers"), ["The hub does not answer."], (text) => element("li", "detail", text));
     }
   }
   setTimeout(watchPeers, EVERY_MS, onStatus);
@@ -24,8 +24,8 @@ function show({ name, version, gateways, peers }) {
     ["name", name],
     ["detail", `this hub · vailhub ${version} · ${gateways.join(", ")}`],
   ];
-  fill(byId("own-hub"), parts, ([kind, text]) => element("bdi", kind, text));
-  fill(byId("peers"), peers.length ? peers : [null], (peer) => {
+  redrawList(byId("own-hub"), parts, ([kind, text]) => element("bdi", kind, text));
+  redrawList(byId("peers"), peers.length ? peers : [null], (peer) => {
     if (!peer) return element("li", "detail", "No peers or links.");
     const facts = [
       peer.state,

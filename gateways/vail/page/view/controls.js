@@ -2,7 +2,7 @@
 
 import { byId, setText } from "./dom.js";
 import { roomHash } from "./lists.js";
-import { notifyInPassing } from "./notices.js";
+import { notifyBriefly } from "./notices.js";
 
 const onClick = (id, action) => byId(id).addEventListener("click", action);
 
@@ -20,8 +20,8 @@ export function bindControls(prefs, act) {
     act.toKey();
   });
   onSubmit("chat-form", () => byId("chat-text").value.trim() !== "" && act.say(byId("chat-text").value));
-  onSubmit("hello", () => {
-    prefs.set("callsign", byId("hello-callsign").value.toUpperCase());
+  onSubmit("ask-callsign", () => {
+    prefs.set("callsign", byId("first-callsign").value.toUpperCase());
     act.toKey();
   });
   onSubmit("callsign-form", () => {
@@ -71,6 +71,6 @@ async function share({ target }) {
     setText(target, "Copied");
     setTimeout(() => setText(target, "Copy link"), 1500);
   } catch {
-    notifyInPassing(`Share this link: ${location.href}`); // There is no clipboard without HTTPS.
+    notifyBriefly(`Share this link: ${location.href}`); // There is no clipboard without HTTPS.
   }
 }

@@ -25,14 +25,14 @@ export function setText(node, text) {
 const HUES = [240, 150, 335, 195, 290, 20, 120];
 const MOST_REMEMBERED = 1000;
 const hues = new Map();
-let tinted = 0;
+let huesGiven = 0;
 
 /** Give an element a carrier's colour. With no carrier, it is the operator's own. */
-export function tint(node, carrier) {
+export function colourByCarrier(node, carrier) {
   node.classList.add("carrier");
   node.classList.toggle("own", carrier === null);
   if (carrier === null) return node;
-  if (!hues.has(carrier)) hues.set(carrier, HUES[tinted++ % HUES.length]);
+  if (!hues.has(carrier)) hues.set(carrier, HUES[huesGiven++ % HUES.length]);
   if (hues.size > MOST_REMEMBERED) hues.delete(hues.keys().next().value);
   node.style.setProperty("--hue", hues.get(carrier));
   return node;

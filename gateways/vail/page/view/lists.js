@@ -1,12 +1,12 @@
 // Members, rooms and chat.
 
-import { byId, element, setText, tint } from "./dom.js";
+import { byId, element, setText, colourByCarrier } from "./dom.js";
 
 const MOST_CHAT_LINES = 300;
 const shown = new WeakMap();
 
 /** Redraw a list only if it has changed, so that focus and selection stay where they are. */
-export function fill(list, items, render) {
+export function redrawList(list, items, render) {
   const key = JSON.stringify(items);
   if (shown.get(list) === key) return;
   shown.set(list, key);
@@ -38,7 +38,7 @@ export function linkedRoom({ hash, search }) {
 export function showMembers(members, count, isOwn, mutes) {
   setText(byId("count"), count || "");
   const rows = members.map((member) => ({ ...member, own: isOwn(member) }));
-  fill(byId("members"), rows, (member) => {
+  redrawList(byId("members"), rows, (member) => {
     const row = element(
       "li",
       "",
@@ -48,7 +48,7 @@ export function showMembers(members, count, isOwn, mutes) {
       element("bdi", "detail", member.hub),
     );
     if (!member.own) row.append(mutes.button(member.carrier).describe(member.callsign).node);
-    return tint(row, member.own ? null : member.carrier);
+    return colourByCarrier(row, member.own ? null : member.carrier);
   });
 }
 
@@ -56,7 +56,7 @@ export function showRooms(rooms, current) {
   const others = rooms.some((room) => room.name === "General") ? [] : [{ name: "General", users: 0 }];
   const rows = [...others, ...rooms].map((room) => ({ ...room, current: room.name === current }));
   rows.sort((a, b) => a.name.localeCompare(b.name));
-  fill(byId("rooms"), rows, (room) => {
+  redrawList(byId("rooms"), rows, (room) => {
     const link = element("a", "", element("bdi", "", room.name), element("span", "detail", `(${room.users})`));
     link.href = roomHash(room.name, false);
     if (room.current) link.setAttribute("aria-current", "true");

@@ -2,7 +2,7 @@
 
 import { byId, element } from "./dom.js";
 
-const PASSING_MS = 12_000;
+const BRIEF_MS = 12_000;
 const lines = new Map();
 
 /** Empty text takes the subject's line away. */
@@ -15,7 +15,7 @@ export function notify(subject, text) {
   return lines.get(subject);
 }
 
-export function notifyInPassing(text) {
+export function notifyBriefly(text) {
   const line = notify("passing", text);
-  setTimeout(() => lines.get("passing") === line && notify("passing", ""), PASSING_MS);
+  setTimeout(() => lines.get("passing") === line && notify("passing", ""), BRIEF_MS);
 }

@@ -48,7 +48,7 @@ export class Robots {
   }
 
   /** Whether a carrier's text is there to be copied by ear. Its lane then shows neither text nor tones. */
-  isSecret(carrier) {
+  hidesText(carrier) {
     return kindOf(this.#room) === "Copy" && this.#isRobot(carrier);
   }
 

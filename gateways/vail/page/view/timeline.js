@@ -1,6 +1,6 @@
 // A lane for each carrier: its tones scrolling by as they sound, and its text beneath.
 
-import { element, setText, tint } from "./dom.js";
+import { element, setText, colourByCarrier } from "./dom.js";
 import { OVER_GAP_MS } from "../key/timing.js";
 import { hertz } from "../audio/voices.js";
 
@@ -15,7 +15,7 @@ const MOST_TONES = 2000;
 class Lane {
   tones = [];
   #unread = [];
-  #foretold = null;
+  #liveTone = null;
   #drawnAt = -Infinity;
   #fist;
   #name = element("bdi", "name");
@@ -29,7 +29,7 @@ class Lane {
     this.#fist = fist;
     const copy = element("p", "copy", this.#copy);
     const facts = element("p", "facts", this.#delay, this.#detail);
-    this.node = tint(element("li", "lane", this.#name, facts, this.#canvas, copy), id === OWN ? null : id);
+    this.node = colourByCarrier(element("li", "lane", this.#name, facts, this.#canvas, copy), id === OWN ? null : id);
     this.#mute = id === OWN ? null : mutes.button(id);
     if (this.#mute) this.node.append(this.#mute.node);
     this.#canvas.setAttribute("aria-hidden", "true");
@@ -43,7 +43,7 @@ class Lane {
   }
 
   isKeying(now) {
-    const tones = this.#foretold ? [...this.tones, this.#foretold] : this.tones;
+    const tones = this.#liveTone ? [...this.tones, this.#liveTone] : this.tones;
     return tones.some(([start, end]) => start <= now && now < end + OVER_GAP_MS);
   }
 
@@ -53,8 +53,8 @@ class Lane {
   }
 
   /** A live tone is drawn, and is no silence, but only whole tones are read. */
-  foretell(tone) {
-    this.#foretold = tone;
+  showLiveTone(tone) {
+    this.#liveTone = tone;
     if (tone) this.heardAt = tone[0];
   }
 
@@ -68,25 +68,25 @@ class Lane {
   }
 
   cut(now) {
-    this.#foretold = null;
+    this.#liveTone = null;
     this.tones = this.tones.filter((tone) => tone[0] <= now);
     this.#unread = this.#unread.filter((tone) => tone[0] <= now);
   }
 
-  read(now, isSecret) {
+  read(now, hidesText) {
     while (this.#unread[0]?.[1] <= now) this.#fist.take(...this.#unread.shift());
-    if (this.#foretold?.[1] <= now) this.#foretold = null;
-    this.#fist.silentUntil(Math.min(now, this.#unread[0]?.[0] ?? now, this.#foretold?.[0] ?? now));
+    if (this.#liveTone?.[1] <= now) this.#liveTone = null;
+    this.#fist.silentUntil(Math.min(now, this.#unread[0]?.[0] ?? now, this.#liveTone?.[0] ?? now));
     this.tones = this.tones.filter((tone) => tone[1] > now - KEPT_MS);
     const { text } = this.#fist;
-    setText(this.#copy, isSecret ? "Copy it by ear" : text);
-    this.node.classList.toggle("secret", isSecret);
+    setText(this.#copy, hidesText ? "Copy it by ear" : text);
+    this.node.classList.toggle("secret", hidesText);
     const speed = text ? ` · ${Math.round(this.#fist.wpm)} WPM` : "";
     setText(this.#detail, `${Math.round(hertz(this.note))} Hz${speed}`);
   }
 
   draw(time) {
-    const tones = this.#foretold ? [...this.tones, this.#foretold] : this.tones;
+    const tones = this.#liveTone ? [...this.tones, this.#liveTone] : this.tones;
     // An empty lane stands still, and is redrawn only in case its size or colour has changed.
     if (!tones.length && time - this.#drawnAt < 500) return;
     this.#drawnAt = time;
@@ -158,7 +158,7 @@ export class Timeline {
   #read(now) {
     for (const [id, lane] of this.#lanes) {
       if (id !== OWN && now - lane.heardAt > IDLE_MS) this.#remove(id);
-      else lane.read(now, this.robots.isSecret(id));
+      else lane.read(now, this.robots.hidesText(id));
     }
     const heard = [...this.#lanes].filter(([id, lane]) => id !== OWN && lane.isKeying(now) && !this.mutes.has(id, lane.callsign));
     this.onKeying(heard.map(([, lane]) => lane.callsign || "anonymous"));

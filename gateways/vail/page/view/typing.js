@@ -1,8 +1,8 @@
 // The box that text is keyed from. What is in the box is the queue: each sign leaves it as its turn comes.
 
 import { byId, element, setText } from "./dom.js";
-import { fill } from "./lists.js";
-import { notifyInPassing } from "./notices.js";
+import { redrawList } from "./lists.js";
+import { notifyBriefly } from "./notices.js";
 
 const MEMORIES = ["memory1", "memory2", "memory3", "memory4"];
 const SIGN = /^(\s|<[a-z]+>|\P{M}\p{M}*|\p{M})/iu;
@@ -32,7 +32,7 @@ export class Typing {
     });
   }
 
-  /** For the typist: the next sign's code, " " for a word gap, or null. */
+  /** For the text keyer: the next sign's code, " " for a word gap, or null. */
   take() {
     while (!this.#isComposing && this.#box.value && !UNFINISHED_PROSIGN.test(this.#box.value)) {
       const [sign] = this.#box.value.match(SIGN);
@@ -40,7 +40,7 @@ export class Typing {
       const [first, ...rest] = spelled ?? [];
       this.#box.setRangeText(rest.map(([each]) => each).join(""), 0, sign.length, "preserve");
       if (first) return this.#show(...first);
-      if (!spelled) notifyInPassing(`There is no Morse for “${sign}” in the alphabet chosen under More, so it was left out.`);
+      if (!spelled) notifyBriefly(`There is no Morse for “${sign}” in the alphabet chosen under More, so it was left out.`);
     }
     return this.#show("", null);
   }
@@ -52,7 +52,7 @@ export class Typing {
 
   showMemories() {
     const texts = MEMORIES.map((name) => this.prefs[name].replaceAll(/\{call\}/gi, () => this.prefs.callsign));
-    fill(byId("memories"), texts.filter(Boolean), (text) => {
+    redrawList(byId("memories"), texts.filter(Boolean), (text) => {
       const button = Object.assign(element("button", "", text), { type: "button", title: text });
       button.addEventListener("click", () => this.#add(` ${text} `));
       return button;

@@ -13,7 +13,7 @@ from tests.support.rhythm import edges_of
 TABLES = [json.loads(path.read_bytes()) for path in morse.TABLES]
 READ = """async ([[table, hands], overs, isLive]) => {
   const { Alphabet } = await import("./decoder/alphabet.js");
-  const { Fist } = await import("./decoder/fist.js");
+  const { Fist } = await import("./decoder/decoder.js");
   const latin = new Alphabet(table, "latin");
   return overs.map(tones => {
     const fist = new Fist(hands, () => latin);

@@ -31,8 +31,8 @@ KEY = """async runs => {
   });
 }"""
 TYPE = """async ([prefs, codes, stopAt]) => {
-  const { Typist } = await import("./key/typist.js");
-  const typist = new Typist({ overall: 50, weight: 50, ...prefs }, () => codes.shift() ?? null);
+  const { TextKeyer } = await import("./key/text_keyer.js");
+  const typist = new TextKeyer({ overall: 50, weight: 50, ...prefs }, () => codes.shift() ?? null);
   const events = typist.advance(0);
   while (typist.due < stopAt) events.push(...typist.advance(typist.due));
   typist.stop();
@@ -41,9 +41,9 @@ TYPE = """async ([prefs, codes, stopAt]) => {
   return events.map(({ start, end }) => [start, end]);
 }"""
 WATCH = """async inputs => {
-  const { StuckWatch } = await import("./key/stuck.js");
+  const { StuckKeyDetector } = await import("./key/stuck_key.js");
   return inputs.map(closures => {
-    const watch = new StuckWatch();
+    const watch = new StuckKeyDetector();
     return closures.map(([down, up]) => [watch.close(down) < up, watch.open(up)][0]);
   });
 }"""

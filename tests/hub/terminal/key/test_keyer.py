@@ -7,7 +7,7 @@ import pytest
 from hub import Keying
 from hub.terminal.audio.playout import Playout
 from hub.terminal.key.keyer import MODES, Keyer
-from hub.terminal.key.text_keyer import Typist
+from hub.terminal.key.text_keyer import TextKeyer
 from tests.gateways.vail.page import test_playout as page_playout
 from tests.gateways.vail.page.test_keyer import CASES, KEY, perfect, run
 from tests.support.clock import MS
@@ -17,12 +17,12 @@ from tests.support.rhythm import CODES, tones_of
 
 def tones(prefs, moves, _late):
     keyer = Keyer(prefs["mode"], 12, prefs["weight"])
-    strokes, now_ms = [], 0
+    keyed_tones, now_ms = [], 0
     for at_ms, contact, is_closed in [*moves, (moves[-1][0] + 20_000, "straight", False)]:
         while (now_ms := now_ms + 100) < at_ms:
-            strokes += keyer.advance(now_ms * MS)
-        strokes += keyer.move(contact, is_closed, (now_ms := at_ms) * MS)
-    return [[start / MS, end / MS] for start, end in strokes if end is not None]
+            keyed_tones += keyer.advance(now_ms * MS)
+        keyed_tones += keyer.move(contact, is_closed, (now_ms := at_ms) * MS)
+    return [[start / MS, end / MS] for start, end in keyed_tones if end is not None]
 
 
 @pytest.mark.parametrize("mode", CASES[0]["sends"])
@@ -80,11 +80,11 @@ def test_each_tone_is_given_the_same_delay_as_on_the_page(seed):
 
 
 def test_typed_text_has_perfect_spacing_across_lines_and_gives_way_to_the_key():
-    typist, keyed = Typist(20), []
+    text_keyer, keyed = TextKeyer(20), []
     for now_ms in range(0, 9000, 20):
         if now_ms in (0, 500):
-            typist.add([[CODES[letter] for letter in ("CQ" if now_ms == 0 else "DE0000")]])
+            text_keyer.add([[CODES[letter] for letter in ("CQ" if now_ms == 0 else "DE0000")]])
         if now_ms == 3500:
-            typist.give_way(now_ms * MS)
-        keyed += [tone for keying in typist.due(now_ms * MS) for tone in keying.tones()]
+            text_keyer.stop_for_key(now_ms * MS)
+        keyed += [tone for keying in text_keyer.due(now_ms * MS) for tone in keying.tones()]
     assert keyed == tones_of("cq de0", 20, 200 * MS)

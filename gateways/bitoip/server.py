@@ -1,0 +1,326 @@
+"""The bitoip protocol's state: what each packet means, and who hears of it. No sockets."""
+
+import hmac
+from collections import OrderedDict
+from dataclasses import replace
+
+from gateways.bitoip import codec
+from gateways.bitoip.codec import PROTOCOL, Form, KeyEvents, KeyValue, Listen
+from gateways.bitoip.outgoing import retimer_for
+from gateways.bitoip.room import Channel, Station, Subscription
+from gateways.bitoip.settings import BitoipSettings
+from gateways.bitoip.station_clock import StationClock
+from hub import (
+    SECOND,
+    Bus,
+    Event,
+    Keyed,
+    Keying,
+    Left,
+    LinkEnd,
+    Member,
+    Refusal,
+    Retimer,
+    Room,
+    Sender,
+)
+from hub.guard import CachedView, LruTable
+
+# Protocol 2.1.0 and cwc-station 3.2.0 are both alphas, which is release type 1.
+_VERSION = codec.Version(bytes([2, 1, 0, 1]), bytes([0, 1, 0, 1]), bytes([3, 2, 0, 1]))
+_MOST_UNKNOWN_CLOCKS = 4096
+# Others are sent what comes in, so it has to fit in a datagram that no network will split.
+_LONGEST_KEY_VALUE_BYTES = 508
+_LONGEST_PACKET_NS = 300 * SECOND
+# cwc-station goes on keying when its server restarts, and may not listen again for 40 s.
+_AFTER_START_NS = 60 * SECOND
+# NAT forgets a port only when it has been idle, and this keeps a neighbour from taking a busy one.
+_MOVED_AFTER_NS = 5 * SECOND
+
+
+class BitoipServer:
+    def __init__(self, bus: Bus, settings: BitoipSettings) -> None:
+        self._bus = bus
+        self._clock = bus.clock
+        self._settings = settings
+        bus.journal.late[PROTOCOL] = 0
+        self._stations: OrderedDict[Sender, Station] = OrderedDict()  # The longest silent first.
+        self._channels: dict[Room, Channel] = {}
+        self._count = 0
+        self._started_ns = bus.clock.monotonic_ns()
+        self._keys_down: set[Subscription] = set()
+        # A station's time syncs may arrive before its listen.
+        self._station_clocks: LruTable[Sender, StationClock] = LruTable(
+            _MOST_UNKNOWN_CLOCKS, StationClock
+        )
+        self._channel_list = CachedView(bus.clock, self._list_channels)
+
+    def receive(self, data: bytes, sender: Sender) -> None:
+        packet = codec.decode(data)
+        if station := self._stations.get(sender):
+            station.heard_ns = self._clock.monotonic_ns()
+            self._stations.move_to_end(sender)
+            if not station.allowance.take(station.heard_ns):
+                most = self._bus.limits.messages_per_s
+                raise Refusal("rate", f"too many packets: the limit is {most:g} a second")
+        if type(packet) is KeyEvents:
+            self._key(self._recover_station(station, sender, packet), data, packet)
+        else:
+            self._answer(station, sender, packet, len(data))
+
+    def deliver(self, event: Event) -> None:
+        if channel := self._channels.get(event.member.room):
+            if type(event) is Keyed:
+                channel.send_keying(event.member, event.keying, self._clock.now_ns())
+            elif type(event) is Left:
+                channel.forget(event.member)
+
+    def expel(self, member: Member, refusal: Refusal) -> None:
+        self._unsubscribe(self._channels[member.room].subscriptions[member.id], refusal.reason)
+
+    def tick(self) -> None:
+        now_ns = self._clock.monotonic_ns()
+        for subscription in list(self._keys_down):
+            self._publish(subscription, subscription.assembler.expire(now_ns))
+        silent_since_ns = now_ns - self._settings.expiry_s * SECOND
+        for _ in range(100):
+            station = next(iter(self._stations.values()), None)
+            if station is None or station.heard_ns > silent_since_ns:
+                break
+            for subscription in list(station.subscriptions.values()):
+                self._unsubscribe(subscription, "expired")
+
+    def clock_stepped(self, step_ns: int) -> None:
+        clocks = {*self._station_clocks.values(), *(s.clock for s in self._stations.values())}
+        for clock in clocks:
+            clock.step(step_ns)
+        for channel in self._channels.values():
+            channel.clock_stepped()
+
+    def close(self) -> None:
+        for station in list(self._stations.values()):
+            for subscription in list(station.subscriptions.values()):
+                self._unsubscribe(subscription, "stopping")
+
+    def _answer(
+        self, station: Station | None, sender: Sender, packet: codec.Packet, size: int
+    ) -> None:
+        match packet:
+            case Listen():
+                self._listen(sender, packet)
+            case codec.TimeSync(given_ns):
+                now_ns = self._clock.now_ns()
+                (station.clock if station else self._station_clocks[sender]).saw_sync(
+                    given_ns, now_ns
+                )
+                if station:
+                    self._regroup(station)
+                sent_ns = None if station and station.form is Form.DRAFT else now_ns
+                sender.reply(codec.encode(codec.TimeReply(given_ns, now_ns, sent_ns)))
+            case KeyValue(_, channel, key):
+                self._key_value(_subscription_of(station, (channel, key)), packet, size)
+            case codec.Unlisten(channel, key) if station:
+                held = [each for each in station.subscriptions.values() if each.key == key]
+                for subscription in held:
+                    if channel in (subscription.channel, 0):
+                        self._unsubscribe(subscription, "unlisten")
+            case codec.EndOfStream() if station:
+                for subscription in station.subscriptions.values():
+                    self._publish(subscription, subscription.assembler.release(station.heard_ns))
+                    subscription.assembler = self._settings.assembler()
+                    subscription.recent_packets.clear()
+                station.clock.end_stream()
+            case codec.Enumerate():
+                for datagram in self._channel_list.get():
+                    sender.reply(datagram)
+            case codec.Version() if packet != _VERSION:  # Or two hubs could be set arguing.
+                sender.reply(codec.encode(_VERSION))
+
+    def _recover_station(
+        self, station: Station | None, sender: Sender, packet: KeyEvents
+    ) -> Station | None:
+        """Keying from an address that has not listened may be a station that we have lost."""
+        if packet.carrier is None or (station and packet.carrier[0] in station.subscriptions):
+            return station
+        (number, key), now_ns = packet.carrier, self._clock.monotonic_ns()
+        if now_ns - self._started_ns < _AFTER_START_NS and number not in self._settings.tokens:
+            self._listen(sender, Listen(packet.form, number, ""), key)
+            station = self._stations[sender]
+            station.subscriptions[number].former_key = key
+        elif station is None:
+            room = self._bus.rooms.get(self._room_of(number))
+            channel = self._channels.get(room) if room else None
+            held = channel.subscription_with(key) if channel else None
+            if (
+                held
+                and held.channel == number
+                and held.station.sender.host == sender.host
+                and now_ns - held.station.heard_ns >= _MOVED_AFTER_NS
+            ):
+                station = self._stations[sender] = self._stations.pop(held.station.sender)
+                station.sender, station.heard_ns = sender, now_ns
+                self._regroup(station)
+        return station
+
+    def _listen(self, sender: Sender, listen: Listen, key: int = 0) -> None:
+        token = self._settings.tokens.get(listen.channel)
+        if token and not hmac.compare_digest(token.encode(), listen.token.encode()):
+            raise Refusal(
+                "token", f"channel {listen.channel} needs its token, in a draft-form listen"
+            )
+        now_ns, limits = self._clock.monotonic_ns(), self._bus.limits
+        station = self._stations.get(sender) or Station(
+            sender,
+            self._station_clocks[sender],
+            limits.allowance(),
+            now_ns,
+            listen.form,
+        )
+        subscription = station.subscriptions.get(listen.channel) or self._subscribe(
+            station, listen, key
+        )
+        # The keepalive repeats the first listen, and must not undo a later DE.
+        if listen.callsign != subscription.listened_as:
+            self._rename(subscription, listen.callsign)
+            subscription.listened_as = listen.callsign
+        station.subscriptions.pop(listen.channel, None)
+        station.subscriptions[listen.channel] = subscription
+        self._stations[sender] = station
+        if not station.has_keyed and station.form is not listen.form:
+            station.form = listen.form
+            self._regroup(station)
+        sender.reply(codec.encode(codec.Confirm(listen.channel, subscription.key)))
+
+    def _subscribe(self, station: Station, listen: Listen, wanted: int) -> Subscription:
+        if self._count >= (most := self._bus.limits.udp_stations):
+            raise Refusal("members", f"too many bitoip stations: this hub allows {most}")
+        member = self._bus.join(
+            self,
+            self._room_of(listen.channel),
+            protocol=PROTOCOL,
+            callsign=listen.callsign.strip() or PROTOCOL,
+            address=station.sender.host,
+        )
+        channel = self._channels.setdefault(member.room, Channel(self._retimer))
+        # The draft's unlisten names only a key, so one address never holds the same one twice.
+        key = channel.key_of(
+            member, frozenset(each.key for each in station.subscriptions.values()), wanted
+        )
+        if key is None:
+            self._bus.leave(member)
+            raise Refusal("members", "the channel has no carrier key left")
+        subscription = Subscription(
+            station, listen.channel, key, member, self._settings.assembler(), listen.callsign
+        )
+        channel.subscriptions[member.id] = subscription
+        channel.regroup()
+        self._count += 1
+        return subscription
+
+    def _unsubscribe(self, subscription: Subscription, why: str) -> None:
+        station, member = subscription.station, subscription.member
+        self._publish(subscription, subscription.assembler.release(self._clock.monotonic_ns()))
+        self._count -= 1
+        del station.subscriptions[subscription.channel]
+        if not station.subscriptions:
+            del self._stations[station.sender]
+        channel = self._channels[member.room]
+        del channel.subscriptions[member.id]
+        channel.regroup()
+        if not channel.subscriptions:
+            del self._channels[member.room]
+        self._bus.leave(member, why)
+
+    def _key(self, station: Station | None, data: bytes, packet: KeyEvents) -> None:
+        subscription = _subscription_of(station, packet.carrier)
+        station, events = subscription.station, packet.events
+        self._bus.limits.check_durations(len(events) - 1)
+        if events[-1][0] - events[0][0] > _LONGEST_PACKET_NS:
+            raise Refusal("invalid", "a packet spans more than five minutes")
+        if (fingerprint := hash(events)) in subscription.recent_packets:
+            return
+        subscription.recent_packets.append(fingerprint)
+        form_before, version_before = station.form, station.clock.version
+        station.form, station.has_keyed = packet.form, True
+        carrier = (subscription.channel, subscription.key)
+        if packet.carrier != carrier or (
+            len(data) < codec.FIXED_BYTES and packet.form is Form.FIXED
+        ):
+            data = codec.encode(packet._replace(carrier=carrier))
+        subscription.offset_ns = station.clock.inward_ns(
+            packet.form, events[0][0], events[-1][0], packet.sent_ns, self._clock.now_ns()
+        )
+        if form_before is not station.form or version_before != station.clock.version:
+            self._regroup(station)
+        self._publish(subscription, subscription.assembler.feed(events, station.heard_ns))
+        station.sender.send(data)
+
+    def _publish(self, subscription: Subscription, keying: Keying | None) -> None:
+        if subscription.assembler.key_is_down:
+            self._keys_down.add(subscription)
+        else:
+            self._keys_down.discard(subscription)
+        if keying:
+            station, now_ns = subscription.station, self._clock.now_ns()
+            # cwc-station knows only the fixed form, and sends no key/value. Our own client does.
+            gathers = station.form is Form.FIXED and not station.knows_key_values
+            moved = subscription.incoming.moved(keying, subscription.offset_ns, now_ns, gathers)
+            self._bus.key(subscription.member, moved)
+
+    def _regroup(self, station: Station) -> None:
+        for subscription in station.subscriptions.values():
+            self._channels[subscription.member.room].regroup()
+
+    def _key_value(self, subscription: Subscription, packet: KeyValue, size: int) -> None:
+        if size > _LONGEST_KEY_VALUE_BYTES:
+            raise Refusal("size", f"a key/value has at most {_LONGEST_KEY_VALUE_BYTES} bytes")
+        station, member = subscription.station, subscription.member
+        station.knows_key_values = True
+        if packet.name == codec.LINK_TAG:
+            self._bus.update(member, link=LinkEnd.from_tag(packet.value))
+            place = self._bus.place(member.room.name)
+            station.sender.reply(codec.encode(replace(packet, name=codec.PLACE, value=place)))
+        elif packet.name != codec.PLACE:
+            if packet.name == codec.CALLSIGN:
+                self._rename(subscription, packet.value)
+            if self._bus.may_be_heard(member):
+                self._channels[member.room].pass_on(subscription, packet.name, packet.value)
+
+    def _rename(self, subscription: Subscription, callsign: str) -> None:
+        try:
+            self._bus.update(subscription.member, callsign=callsign.strip() or None)
+        except Refusal as refusal:
+            if refusal.reason == "banned":
+                self._unsubscribe(subscription, refusal.reason)
+            raise
+
+    def _list_channels(self) -> list[bytes]:
+        settings, rooms = self._settings, self._bus.rooms
+        numbers = {settings.channel_named(room.name) or 0 for room in rooms.listed()}
+        numbers.update(
+            number
+            for number in (*settings.channels, *settings.tokens, *rooms.numbered)
+            if not rooms.is_hidden(self._room_of(number))
+        )
+        listed, size = tuple(sorted(numbers - {0})), codec.CHANNELS_PER_PACKET
+        starts = range(0, len(listed) or 1, size)
+        return [codec.encode(codec.Channels(listed[at : at + size])) for at in starts]
+
+    def _room_of(self, channel: int) -> str:
+        return self._settings.room_of(channel, self._bus.room_numbered(channel))
+
+    def _retimer(self, member: Member) -> Retimer:
+        return retimer_for(member.protocol == PROTOCOL, self._settings.lead_ms, self._count_late)
+
+    def _count_late(self) -> None:
+        self._bus.journal.late[PROTOCOL] += 1
+
+
+def _subscription_of(station: Station | None, carrier: tuple[int, int] | None) -> Subscription:
+    """The sender's subscription with this channel and key, or with none given, its latest."""
+    if station:
+        channel, key = carrier or (next(reversed(station.subscriptions)), None)
+        subscription = station.subscriptions.get(channel)
+        if subscription and key in (subscription.key, subscription.former_key, None):
+            return subscription
+    raise Refusal("key", "this address does not hold that carrier key; it must listen first")

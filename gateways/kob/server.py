@@ -1,0 +1,225 @@
+"""The server's state: which station is on which wire, and what each packet means. No sockets."""
+
+import itertools
+from collections import OrderedDict
+
+from gateways.kob import codec
+from gateways.kob.circuit import Circuit
+from gateways.kob.codec import OWN_TEXT, PROTOCOL, Ack, Connect, DataPacket, Disconnect, Rejection
+from gateways.kob.pins import Pins
+from gateways.kob.room import Carrier, Station, Wire
+from gateways.kob.settings import KobSettings
+from hub import SECOND, Bus, Event, Keyed, Left, LinkEnd, Member, Present, Refusal, Room, Sender
+
+_MOST_CONNECTING = 20_000
+_MOST_EXTRA_CARRIERS = 16
+_EXTRA_CARRIERS_STAY_NS = 60 * SECOND
+_ROSTERS_PER_TICK = 15
+
+
+class KobServer:
+    def __init__(self, bus: Bus, settings: KobSettings) -> None:
+        self._bus = bus
+        self._clock = bus.clock
+        self._settings = settings
+        self._pins = Pins(bus.clock, settings.pins)
+        self._connecting: OrderedDict[Sender, int] = OrderedDict()  # Wires, until an ID comes.
+        self._stations: dict[Sender, Station] = {}
+        self._wires: dict[Room, dict[int, Wire]] = {}
+        self._rosters: OrderedDict[Station, int] = OrderedDict()  # The soonest due first.
+        bus.journal.late[PROTOCOL] = 0
+
+    def receive(self, data: bytes, sender: Sender) -> None:
+        packet, station = codec.decode(data), self._stations.get(sender)
+        if station and not station.allowance.take(self._clock.monotonic_ns()):
+            most = self._bus.limits.messages_per_s
+            raise Refusal("rate", f"too many datagrams: the limit is {most:g} a second")
+        match packet:
+            case Connect(wire):
+                self._connect(sender, station, wire)
+            case Disconnect():
+                self._connecting.pop(sender, None)
+                if station:
+                    self._leave(station, "bye")
+            case DataPacket() if station:
+                self._pins.check(station.wire.number, packet.pin)
+                self._handle(station, packet)
+            case DataPacket():
+                self._handle_unknown_sender(sender, packet)
+            case _:
+                raise Refusal("invalid", "invalid packet: only a server sends this")
+
+    def deliver(self, event: Event) -> None:
+        for wire in self._wires.get(event.member.room, {}).values():
+            match event:
+                case Keyed(member, keying):
+                    wire.key(member, keying)
+                # A station is introduced by its ID. Someone nameless may be about to give a name.
+                case Present(member) if member.callsign and member.receiver is not self:
+                    wire.introduce(member)
+                case Left(member):
+                    wire.forget(member)
+
+    def expel(self, member: Member, refusal: Refusal) -> None:
+        for wire in list(self._wires.get(member.room, {}).values()):
+            if member in wire.carriers:
+                station, carrier = wire.carriers[member]
+                if carrier is station.own:
+                    self._leave(station, refusal.reason)
+                else:
+                    self._bus.leave(station.extra_carriers.pop(carrier.name).member, refusal.reason)
+
+    def tick(self) -> None:
+        now_ns = self._clock.monotonic_ns()
+        for wires in self._wires.values():
+            for wire in wires.values():
+                wire.tick()
+        for station, due_ns in list(itertools.islice(self._rosters.items(), _ROSTERS_PER_TICK)):
+            if due_ns > now_ns:
+                break
+            if now_ns - station.heard_ns >= self._settings.expiry_s * SECOND:
+                self._leave(station, "expired")
+                continue
+            for extra in list(station.extra_carriers.values()):
+                if now_ns - extra.heard_ns >= _EXTRA_CARRIERS_STAY_NS:
+                    self._bus.leave(station.extra_carriers.pop(extra.name).member, "expired")
+            for identity in station.wire.roster(station):
+                station.sender.send(identity)
+            self._plan_roster(station)
+
+    def close(self) -> None:
+        for wires in self._wires.values():
+            for wire in wires.values():
+                wire.close()
+        for station in list(self._stations.values()):
+            self._leave(station, "stopping")
+
+    def _connect(self, sender: Sender, station: Station | None, wire: int) -> None:
+        if station and station.wire.number == wire:
+            station.heard_ns, station.has_connected = self._clock.monotonic_ns(), True
+        else:
+            if station:
+                self._leave(station, "qsy")
+            self._connecting.pop(sender, None)
+            if len(self._connecting) >= _MOST_CONNECTING:
+                self._connecting.popitem(last=False)
+            self._connecting[sender] = wire
+        sender.reply(codec.encode(Ack()))
+
+    def _handle_unknown_sender(self, sender: Sender, packet: DataPacket) -> None:
+        if sender not in self._connecting:
+            raise Refusal("stranger", "this address has not connected to a wire")
+        number = self._connecting[sender]
+        if (room := self._settings.room_of(number, self._bus.room_numbered(number))) is None:
+            return
+        try:
+            self._pins.check_newcomer(number, packet.pin, sender.host)
+            station = self._join(sender, number, room, packet.name)
+        except Refusal as refusal:
+            if packet.text.startswith(OWN_TEXT):  # No other client would understand.
+                sender.reply(codec.encode(Rejection(str(refusal))))
+            raise
+        del self._connecting[sender]
+        self._handle(station, packet)
+        self._introduce(station.own)
+        for identity in station.wire.roster(station):
+            sender.reply(identity)
+
+    def _join(self, sender: Sender, number: int, room: str, name: str) -> Station:
+        limits, now_ns = self._bus.limits, self._clock.monotonic_ns()
+        if len(self._stations) >= limits.udp_stations:
+            raise Refusal(
+                "members", f"too many KOB stations: this hub allows {limits.udp_stations}"
+            )
+        own = self._new_carrier(sender, room, name)
+        wires = self._wires.setdefault(own.member.room, {})
+        if number not in wires:
+            latches = number not in self._settings.tone_wires
+            wires[number] = Wire(self._bus, number, own.member.room, latches)
+        wire = wires[number]
+        station = Station(sender, wire, own, Circuit(sender.send), limits.allowance(), now_ns)
+        wire.stations.append(station)
+        wire.carriers[own.member] = station, own
+        self._stations[sender] = station
+        self._plan_roster(station)
+        return station
+
+    def _handle(self, station: Station, packet: DataPacket) -> None:
+        is_own, station.has_connected = station.has_connected and not packet.code, False
+        if is_own and packet.name != station.own.name:
+            self._rename(station, packet.name)
+        carrier = self._carrier(station, packet.name)
+        station.heard_ns = carrier.heard_ns = self._clock.monotonic_ns()
+        if packet.code:
+            self._handle_code(station, carrier, packet)
+        else:
+            self._handle_identity(station, carrier, packet)
+
+    def _rename(self, station: Station, name: str) -> None:
+        self._bus.update(station.own.member, callsign=self._callsign(name))
+        station.own.name = name
+        if extra := station.extra_carriers.pop(
+            name, None
+        ):  # It has sent code under that name already.
+            station.own.incoming = extra.incoming
+            self._bus.leave(extra.member)
+        self._introduce(station.own)
+
+    def _handle_code(self, station: Station, carrier: Carrier, packet: DataPacket) -> None:
+        now_ns = self._clock.now_ns()
+        self._bus.limits.check_durations(len(packet.code))
+        if not carrier.incoming.is_copy(packet, now_ns):
+            keying = carrier.incoming.take(packet.code, now_ns)
+            member = carrier.member
+            if self._bus.key(member, keying) if keying else self._bus.may_be_heard(member):
+                station.wire.relay(carrier, packet)
+
+    def _handle_identity(self, station: Station, carrier: Carrier, packet: DataPacket) -> None:
+        carrier.incoming.note_identity(packet.number)
+        carrier.text = text = packet.text
+        if text.startswith(OWN_TEXT):
+            self._bus.update(carrier.member, link=LinkEnd.from_tag(text.rpartition(" ")[2]))
+            place = self._bus.place(carrier.member.room.name)
+            station.sender.reply(codec.encode(Ack(place)))
+
+    def _carrier(self, station: Station, name: str) -> Carrier:
+        """One socket may carry many operators, as a link from another hub does."""
+        if name == station.own.name:
+            return station.own
+        if name not in station.extra_carriers:
+            if len(station.extra_carriers) >= _MOST_EXTRA_CARRIERS:
+                oldest = min(station.extra_carriers.values(), key=lambda extra: extra.heard_ns)
+                self._bus.leave(station.extra_carriers.pop(oldest.name).member)
+            extra = self._new_carrier(station.sender, station.wire.room.name, name)
+            station.extra_carriers[name] = extra
+            station.wire.carriers[extra.member] = station, extra
+            self._introduce(extra)
+        return station.extra_carriers[name]
+
+    def _new_carrier(self, sender: Sender, room: str, name: str) -> Carrier:
+        member = self._bus.join(
+            self, room, protocol=PROTOCOL, callsign=self._callsign(name), address=sender.host
+        )
+        return Carrier(member, name, self._clock.monotonic_ns())
+
+    def _callsign(self, name: str) -> str:
+        return name.strip()[: self._bus.limits.callsign_chars]
+
+    def _introduce(self, carrier: Carrier) -> None:
+        for wire in self._wires[carrier.member.room].values():
+            wire.introduce(carrier.member)
+
+    def _plan_roster(self, station: Station) -> None:
+        self._rosters[station] = self._clock.monotonic_ns() + self._settings.keepalive_ns
+        self._rosters.move_to_end(station)
+
+    def _leave(self, station: Station, why: str) -> None:
+        wire = station.wire
+        del self._stations[station.sender], self._rosters[station]
+        wire.stations.remove(station)
+        if not wire.stations:
+            del self._wires[wire.room][wire.number]
+            if not self._wires[wire.room]:
+                del self._wires[wire.room]
+        for carrier in (*station.extra_carriers.values(), station.own):
+            self._bus.leave(carrier.member, why)

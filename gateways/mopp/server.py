@@ -1,0 +1,201 @@
+"""The MOPP protocol's state: what each datagram means, and who hears of it. No sockets."""
+
+import itertools
+from collections import OrderedDict
+
+from gateways.mopp import codec
+from gateways.mopp.codec import PROTOCOL, Word
+from gateways.mopp.outgoing import READING_NS_PER_TICK
+from gateways.mopp.room import MoppRoom, Station
+from gateways.mopp.settings import MoppSettings
+from hub import SECOND, Bucket, Bus, Event, Keyed, LinkEnd, Member, Refusal, Room, Sender
+
+_KEEPALIVES_PER_TICK = 50
+# A client that has had no answer sends the very same `hi` again.
+_GREETS_AGAIN_NS = 6 * SECOND
+# After this long, whoever keys `hi` may well have switched off and on, and is waiting for `qrv`.
+_COMES_BACK_NS = 600 * SECOND
+# Strangers are told to key `hi` this seldom: a Morserino with no server set broadcasts every word.
+_HINTS = (1 / 30, 1)
+_MOST_HINTED = 1024
+_QSY_COST = 50  # In messages, as it looks through every room.
+
+
+class MoppServer:
+    def __init__(self, bus: Bus, settings: MoppSettings) -> None:
+        self._bus = bus
+        self._clock = bus.clock
+        self._expiry_ns = settings.expiry_s * SECOND
+        self._keepalive_ns = int(settings.keepalive_s * SECOND)
+        self._callsigns = settings.callsigns_by_host()
+        self._numbers = itertools.count(1)
+        self._stations: dict[Sender, Station] = {}
+        self._by_host: dict[str, list[Station]] = {}
+        self._mopp_rooms: dict[Room, MoppRoom] = {}
+        self._keepalives: OrderedDict[Station, int] = OrderedDict()  # The soonest due first.
+        self._hints: dict[Sender, Bucket] = {}
+
+    def receive(self, room: str, data: bytes, sender: Sender) -> None:
+        """`room` is where the port that it came to leads."""
+        station = self._stations.get(sender)
+        if station is None:
+            if data != codec.KEEPALIVE:
+                self._handle_unknown_sender(room, data, sender)
+            return
+        self._count_messages(station, 1)
+        if data.startswith(codec.LINK_MARK):
+            tag = data.removeprefix(codec.LINK_MARK).decode(errors="replace")
+            self._bus.update(station.member, link=LinkEnd.from_tag(tag))
+            sender.reply(codec.LINK_MARK + self._bus.place(station.member.room.name).encode())
+        elif data != codec.KEEPALIVE:
+            self._handle_word(room, data, station)
+        station.heard_ns = self._clock.monotonic_ns()
+
+    def deliver(self, event: Event) -> None:
+        if isinstance(event, Keyed) and (mopp_room := self._mopp_rooms.get(event.member.room)):
+            mopp_room.outgoing.hear(event.member, event.keying)
+
+    def expel(self, member: Member, refusal: Refusal) -> None:
+        self._disconnect(self._mopp_rooms[member.room].stations[member], refusal.reason)
+
+    def tick(self) -> None:
+        now_ns = self._clock.monotonic_ns()
+        for mopp_room in self._mopp_rooms.values():
+            mopp_room.outgoing.tick(now_ns + READING_NS_PER_TICK)
+        if self._mopp_rooms:  # So that one busy room does not always have the first turn.
+            first = next(iter(self._mopp_rooms))
+            self._mopp_rooms[first] = self._mopp_rooms.pop(first)
+        for station, due_ns in list(
+            itertools.islice(self._keepalives.items(), _KEEPALIVES_PER_TICK)
+        ):
+            if due_ns > now_ns:
+                break
+            if now_ns - station.heard_ns >= self._expiry_ns:
+                self._disconnect(station, "expired")
+            else:
+                station.sender.send(codec.KEEPALIVE)
+                self._plan_keepalive(station)
+
+    def close(self) -> None:
+        for station in list(self._stations.values()):
+            self._disconnect(station, "stopping")
+
+    def _count_messages(self, station: Station, count: int) -> None:
+        limits = self._bus.limits
+        if not station.allowance.take(
+            self._clock.monotonic_ns(), min(count, limits.message_burst // 2 or 1)
+        ):
+            raise Refusal(
+                "rate", f"too many datagrams: the limit is {limits.messages_per_s:g} a second"
+            )
+
+    def _handle_unknown_sender(self, room: str, data: bytes, sender: Sender) -> None:
+        word = codec.decode(data)
+        if word.text == codec.HI:
+            self._join(room, data, sender)
+            return
+        for station in self._by_host.get(sender.host, ()):
+            if station.serials.is_next(word):  # NAT has given it a new port.
+                self._stations[sender] = self._stations.pop(station.sender)
+                station.sender = sender
+                self.receive(room, data, sender)
+                return
+        if not word.is_command:  # The hint is one, so two hubs cannot be set arguing.
+            if sender not in self._hints and len(self._hints) >= _MOST_HINTED:
+                del self._hints[next(iter(self._hints))]
+            if self._hints.setdefault(sender, Bucket(*_HINTS)).take(self._clock.monotonic_ns()):
+                _answer(sender, codec.KEY_HI, word.wpm)
+        raise Refusal("stranger", "this address has not joined; it must key hi first")
+
+    def _handle_word(self, room: str, data: bytes, station: Station) -> None:
+        word, now_ns = codec.decode(data), self._clock.monotonic_ns()
+        text, silent_ns = word.text, now_ns - station.heard_ns
+        if data == station.greeting and silent_ns < _GREETS_AGAIN_NS:
+            _answer(station.sender, codec.QRV, word.wpm)
+            return
+        if not station.serials.is_new(word, now_ns):
+            return
+        station.greeting, station.wpm = b"", word.wpm
+        if text in (codec.BYE, codec.QRT):
+            self._leave(station, "bye")
+        elif text == codec.USR:
+            _answer(station.sender, f"{codec.USR}{len(station.member.room.members)}", word.wpm)
+        elif text.startswith(codec.QSY):
+            self._count_messages(station, _QSY_COST)
+            self._change_room(station, text.removeprefix(codec.QSY) or room)
+        else:
+            self._bus.limits.check_durations(2 * sum(map(len, word.codes)) - 1)
+            self._bus.key(station.member, station.incoming.to_keying(word, self._clock.now_ns()))
+            if text == codec.HI and silent_ns >= _COMES_BACK_NS:
+                _answer(station.sender, codec.QRV, word.wpm)
+
+    def _join(self, room: str, data: bytes, sender: Sender) -> None:
+        limits, word, now_ns = self._bus.limits, codec.decode(data), self._clock.monotonic_ns()
+        if len(self._stations) >= limits.udp_stations:
+            raise Refusal(
+                "members", f"too many MOPP stations: this hub allows {limits.udp_stations}"
+            )
+        # MOPP has no callsigns, and an address is not for the public.
+        callsign = self._callsigns.get(sender.host) or f"MOPP-{next(self._numbers)}"
+        member = self._new_member(room, callsign, sender)
+        station = Station(sender, member, limits.allowance(), now_ns, word.wpm, data)
+        station.serials.is_new(word, now_ns)
+        self._stations[sender] = station
+        self._by_host.setdefault(sender.host, []).append(station)
+        self._add_to_room(station)
+        self._plan_keepalive(station)
+        _answer(sender, codec.QRV, word.wpm)
+
+    def _change_room(self, station: Station, keyed: str) -> None:
+        """Morse has no lower case, and a word has no spaces."""
+        rooms = self._bus.public_rooms()
+        alike = (name for name in rooms if "".join(name.split()).upper() == keyed)
+        offered = self._bus.room_numbered(int(keyed)) if keyed.isdecimal() else None
+        room = offered or (keyed if keyed in rooms else next(alike, keyed))
+        if room != station.member.room.name:
+            try:
+                if "*" in keyed:
+                    raise Refusal("room_name", "a sign in the room's name is not in the code")
+                member = self._new_member(room, station.member.callsign, station.sender)
+            except Refusal:
+                _answer(station.sender, codec.FULL, station.wpm)
+                raise
+            self._remove_from_room(station, "qsy")
+            station.member = member
+            self._add_to_room(station)
+        _answer(station.sender, codec.QRV, station.wpm)
+
+    def _new_member(self, room: str, callsign: str, sender: Sender) -> Member:
+        return self._bus.join(self, room, protocol=PROTOCOL, callsign=callsign, address=sender.host)
+
+    def _add_to_room(self, station: Station) -> None:
+        mopp_room = self._mopp_rooms.setdefault(station.member.room, MoppRoom(self._clock))
+        mopp_room.stations[station.member] = station
+
+    def _remove_from_room(self, station: Station, why: str) -> None:
+        member = station.member
+        del self._mopp_rooms[member.room].stations[member]
+        if not self._mopp_rooms[member.room].stations:
+            del self._mopp_rooms[member.room]
+        self._bus.leave(member, why)
+
+    def _plan_keepalive(self, station: Station) -> None:
+        self._keepalives[station] = self._clock.monotonic_ns() + self._keepalive_ns
+        self._keepalives.move_to_end(station)
+
+    def _disconnect(self, station: Station, why: str) -> None:
+        """Tell the operator, who would otherwise key on to nobody."""
+        station.sender.send(codec.encode(Word.of(codec.BYE, station.wpm), 0))
+        self._leave(station, why)
+
+    def _leave(self, station: Station, why: str) -> None:
+        host = station.sender.host
+        del self._stations[station.sender], self._keepalives[station]
+        self._by_host[host].remove(station)
+        if not self._by_host[host]:
+            del self._by_host[host]
+        self._remove_from_room(station, why)
+
+
+def _answer(sender: Sender, text: str, wpm: int) -> None:
+    sender.reply(codec.encode(Word.of(text, wpm), 0))

@@ -1,0 +1,63 @@
+// Keys text. Like the keyer it has no clock, and gives the same `element` events.
+
+import { STALL_MS, ditMs, elementMs, spaceMs } from "./timing.js";
+
+export class TextKeyer {
+  #planned = []; // What is left of one sign.
+  #end = -Infinity; // Of the last sign, as if it had no weighting.
+  #soundsUntil = -Infinity;
+  #spaces = 3;
+  #isBusy = false;
+
+  /** `take()` gives the next sign's dits and dahs, " " for a word gap, or null if there is none yet. */
+  constructor(prefs, take) {
+    this.prefs = prefs;
+    this.take = take;
+  }
+
+  get isBusy() {
+    return this.#isBusy;
+  }
+
+  get due() {
+    return this.#planned[0]?.start ?? (this.#isBusy ? this.#end : Infinity);
+  }
+
+  /** Call this when it is due, and when there is more to take. */
+  advance(now) {
+    if (!this.#planned.length && now >= this.#end) this.#plan(now);
+    const late = now - this.#planned[0]?.start;
+    if (late > STALL_MS) {
+      this.#planned = this.#planned.map((tone) => ({ ...tone, start: tone.start + late, end: tone.end + late }));
+      this.#end += late;
+    }
+    const begun = this.#planned.splice(0, this.#planned.findLastIndex(({ start }) => start <= now) + 1);
+    this.#soundsUntil = begun.at(-1)?.end ?? this.#soundsUntil;
+    return begun;
+  }
+
+  forecast() {
+    return this.#planned;
+  }
+
+  /** The element that is sounding is the last. */
+  stop() {
+    this.#end = this.#soundsUntil;
+    this.#planned = [];
+  }
+
+  #plan(now) {
+    let code;
+    while ((code = this.take()) === " ") this.#spaces = 7;
+    this.#isBusy = code !== null;
+    if (code === null) return;
+    let start = Math.max(now, this.#end + this.#spaces * spaceMs(this.prefs));
+    for (const mark of code) {
+      const { tone, period } = elementMs(mark === "." ? "dit" : "dah", this.prefs);
+      this.#planned.push({ type: "element", start, end: start + tone });
+      start += period;
+    }
+    this.#end = start - ditMs(this.prefs);
+    this.#spaces = 3;
+  }
+}

@@ -1,0 +1,75 @@
+// The dialog in which someone is muted, removed or banned.
+
+import { byId, setText } from "./rows.js";
+import { nameOf } from "./views.js";
+
+const ADDRESS = /^(\d+(\.\d+){3}|[\da-f]*:[\da-f:.]+)(\/\d+)?$/i;
+const MUTE = "They still hear the room, and nobody hears them.";
+let choices = [];
+
+/** `send(method, path, body, done)` throws if the hub refuses. */
+export function bindDialog(send) {
+  byId("what").addEventListener("change", showChoice);
+  byId("cancel").addEventListener("click", () => byId("dialog").close());
+  byId("action-form").addEventListener("submit", async (event) => {
+    event.preventDefault();
+    const { path, whom, done } = choices[byId("what").selectedIndex];
+    const body = whom && { ...whom(), seconds: Number(byId("seconds").value) || null, note: byId("note").value };
+    byId("confirm").disabled = true;
+    try {
+      await send(whom ? "POST" : "DELETE", path, body, done);
+      byId("dialog").close();
+    } catch (error) {
+      setText(byId("refusal"), error.message);
+    }
+    byId("confirm").disabled = false;
+  });
+}
+
+export function openForMember(member, members) {
+  const sharing = members.filter((other) => other !== member && other.address === member.address).length;
+  const others = sharing ? ` That address has ${sharing} more ${sharing > 1 ? "members" : "member"} here now, who share it.` : "";
+  const [name, by] = [nameOf(member), (field) => () => ({ member: member.id, by: field })];
+  open(name, false, [
+    { label: "Mute", path: "mutes", whom: by(null), done: `${name} is muted.`, effect: MUTE },
+    member.address && { label: "Mute their address", path: "mutes", whom: by("address"), done: `${member.address} is muted.`, effect: MUTE + others },
+    {
+      label: "Remove",
+      path: `members/${member.id}`,
+      done: `${name} is removed.`,
+      effect: member.address ? "They may come straight back, and most clients do." : "They are heard through another server, so their callsign is banned for 10 minutes.",
+    },
+    member.address && { label: "Ban their address", path: "bans", whom: by("address"), done: `${member.address} is banned.`, effect: `Nobody can join from ${member.address}.${others}` },
+    member.callsign && { label: "Ban their callsign", path: "bans", whom: by("callsign"), done: `${name} is banned.`, effect: "Anyone can choose another callsign." },
+  ]);
+}
+
+export function openForAnyone() {
+  const whom = () => {
+    const target = byId("target").value.trim();
+    return { [ADDRESS.test(target) ? "address" : "callsign"]: target };
+  };
+  open("Ban or mute", true, [
+    { label: "Ban", path: "bans", whom, done: "The ban is in force.", effect: "A callsign matches in any case, and with any prefix or suffix." },
+    { label: "Mute", path: "mutes", whom, done: "The mute is in force.", effect: MUTE },
+  ]);
+}
+
+function open(title, needsTarget, offered) {
+  choices = offered.filter(Boolean);
+  byId("action-form").reset();
+  byId("what").replaceChildren(...choices.map((choice) => new Option(choice.label)));
+  byId("target-field").hidden = !needsTarget;
+  byId("target").required = needsTarget;
+  setText(byId("dialog-title"), title);
+  showChoice();
+  byId("dialog").showModal();
+}
+
+function showChoice() {
+  const choice = choices[byId("what").selectedIndex];
+  byId("seconds-field").hidden = byId("note-field").hidden = !choice.whom;
+  setText(byId("effect"), choice.effect);
+  setText(byId("confirm"), choice.label.split(" ")[0]);
+  setText(byId("refusal"), "");
+}

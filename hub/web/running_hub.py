@@ -1,0 +1,24 @@
+"""All that the web package may know of the running hub."""
+
+from typing import TYPE_CHECKING, Protocol
+
+from hub.admin import Moderation
+from hub.bus import Bus
+from hub.net import PeerStatus
+
+if TYPE_CHECKING:
+    from hub.store import Store
+
+
+class RunningHub(Protocol):
+    bus: Bus
+    moderation: Moderation
+    admin_token: str
+    store: "Store | None"
+    ready: bool
+    """True while every gateway is listening."""
+    started_ns: int
+    loop_lag_s: float
+    gateway_names: list[str]
+
+    def peers(self, private_too: bool = False) -> list[PeerStatus]: ...

@@ -1,0 +1,189 @@
+import random
+from functools import partial
+
+import pytest
+
+from gateways.mopp.outgoing import OutgoingWords
+from gateways.mopp.server import MoppServer
+from gateways.mopp.settings import MoppSettings
+from hub import MS, SECOND, Keying, Refusal
+from hub.guard.bans import Bans
+from tests.support import fists
+from tests.support.bench import FakeSender
+from tests.support.packets import PARIS, mopp_text, mopp_word
+from tests.support.rhythm import assert_same_rhythm, edges_of, tones_of
+
+
+@pytest.fixture
+def morserino(bench):
+    server = MoppServer(bench.bus, MoppSettings(callsigns={"2001:DB8:0::7": "N0CALL"}))
+    bench.ticks.append(server.tick)
+
+    def make(host="127.0.0.1", joined=True):
+        sender = FakeSender(partial(server.receive, "General"), host)
+        if joined:
+            sender.transmit(mopp_word("hi"))
+            assert words(sender) == ["QRV"]
+        return sender
+
+    return make
+
+
+def words(sender):
+    return [mopp_text(datagram) for datagram in sender.take() if datagram]
+
+
+def to_keying(bench, sends):
+    """Do each thing at its time, with the hub ticking in between."""
+    for at_ns, action in sorted(sends, key=lambda send: send[0]):
+        while bench.clock.now_ns() + 50 * MS <= at_ns:
+            bench.run(0.05)
+        bench.clock.advance_to(at_ns)
+        action()
+
+
+def from_page(browser, tones):
+    return [
+        (up, partial(browser.send, Timestamp=down // MS, Duration=[(up - down) // MS]))
+        for down, up in tones
+    ]
+
+
+def from_station(station, tones):
+    """As cwc-station: sent after 100 ms of silence or 1 s of keying, and stamped 1 s on."""
+    sends, run = [], []
+    for tone, following in zip(tones, [*tones[1:], (2**63,)], strict=True):
+        run.append((tone[0] + SECOND, tone[1] + SECOND))
+        is_long = run[-1][1] - run[0][0] >= SECOND or len(run) == 17
+        if is_long or following[0] - tone[1] > 100 * MS:
+            sends.append((tone[1] + (0 if is_long else 100 * MS), partial(station.key_tones, run)))
+            run = []
+    return sends
+
+
+def test_paris_reaches_vail_as_75_ms_dits_and_the_next_word_a_word_gap_later(bench, morserino):
+    browser, keyer = bench.browser(), morserino()
+    keyer.transmit(PARIS), keyer.transmit(PARIS)
+    assert browser.tones() == tones_of("paris paris", 16, bench.clock.now_ns())
+    assert keyer.take() == []
+
+
+@pytest.mark.parametrize("wpm", [5, 16, 30, 60])
+def test_that_rhythm_keyed_in_vail_comes_out_as_the_same_bytes_soon_after_it_ends(
+    bench, morserino, wpm
+):
+    browser, keyer = bench.browser(), morserino()
+    to_keying(bench, from_page(browser, tones_of("paris", wpm, bench.clock.now_ns())))
+    assert words(keyer) == []
+    bench.run(10 * 1.2 / wpm + 0.25)
+    (datagram,) = filter(None, keyer.take())
+    assert (datagram[0] >> 6, datagram[1:]) == (1, bytes([wpm << 2 | 1]) + PARIS[2:])
+
+
+@pytest.mark.parametrize(
+    "datagram",
+    [
+        PARIS,
+        b"\x41\x15",
+        b"\x41\x3e",
+        b"\x41\xf2\x99\x99\x9c",
+        b"\x41\x51" + b"\x15" * 61 + b"\x70",
+    ],
+)
+def test_between_morserinos_elements_and_speed_pass_unchanged_and_at_once(morserino, datagram):
+    sender, other = morserino(), morserino()
+    sender.transmit(datagram)
+    assert [each[1:] for each in other.take()] == [datagram[1:]]
+
+
+@pytest.mark.parametrize("source", ["vail", "bitoip"])
+def test_text_keyed_with_15_percent_jitter_arrives_97_percent_right(bench, morserino, source):
+    keyer, wrong, total = morserino(), 0, 0
+    for seed, wpm in enumerate(range(5, 51, 3)):
+        rng = random.Random(seed)
+        text = fists.text(rng)
+        tones = tones_of(text, wpm, bench.clock.now_ms() * MS, wobble=fists.wobble(rng, 0.15))
+        to_keying(
+            bench,
+            from_page(bench.browser(), tones)
+            if source == "vail"
+            else from_station(bench.station(), tones),
+        )
+        bench.run(6)
+        wrong += fists.mistakes(" ".join(words(keyer)), text)
+        total += len(text)
+        keyer.transmit(b"")
+    assert wrong <= 0.03 * total
+
+
+def test_two_carriers_never_mix_within_a_word(bench, morserino):
+    keyer, now_ns = morserino(), bench.clock.now_ns()
+    first = from_page(bench.browser(), tones_of("paris", 20, now_ns))
+    to_keying(bench, first + from_page(bench.browser(), tones_of("codex", 14, now_ns + 30 * MS)))
+    bench.run(2)
+    assert words(keyer) == ["PARIS", "CODEX"]
+
+
+def test_a_word_is_sent_if_its_sender_leaves_straight_after_it(bench, morserino):
+    keyer, browser = morserino(), bench.browser()
+    to_keying(bench, from_page(browser, tones_of("73", 20, bench.clock.now_ns())))
+    browser.leave()
+    bench.run(1)
+    assert words(keyer) == ["73"]
+
+
+@pytest.mark.parametrize("farewell", [":bye", ":qrt"])
+def test_joining_and_leaving_words_are_not_relayed(bench, morserino, farewell):
+    browser, keyer = bench.browser(Callsign="WEB"), morserino("2001:db8::7")
+    keyer.transmit(mopp_word("hi")), morserino()
+    assert [member.callsign for member in bench.bus.members()] == ["WEB", "N0CALL", "MOPP-1"]
+    keyer.transmit(mopp_word(farewell))
+    with pytest.raises(Refusal, match="must key hi first"):
+        keyer.transmit(PARIS)
+    assert browser.tones() == [] and len(list(bench.bus.members())) == 2
+
+
+def test_keepalives_go_out_every_10_s_and_only_an_answer_keeps_a_station(bench, morserino):
+    silent, lively = morserino(), morserino()
+    bench.run(7195, step_s=5)
+    assert silent.take() == [b""] * 719
+    lively.transmit(b"")
+    bench.run(10, step_s=1)
+    assert words(silent) == [":BYE"] and [m.callsign for m in bench.bus.members()] == ["MOPP-2"]
+
+
+def test_bad_datagrams_and_floods_harm_nothing(bench, morserino):
+    browser, keyer, stranger = bench.browser(), morserino(), morserino(joined=False)
+    stranger.transmit(b"")
+    for sender in (keyer, stranger):
+        for datagram in (PARIS[:1], b"\xdb" + PARIS[1:], b"\x5b\xfd\xa4"):
+            with pytest.raises(Refusal, match="not a MOPP word"):
+                sender.transmit(datagram)
+    assert stranger.take() == keyer.take() == []
+    for _ in range(17):
+        keyer.transmit(PARIS)
+    with pytest.raises(Refusal, match="faster than they can be played"):
+        keyer.transmit(PARIS)
+    assert_same_rhythm(browser.tones(), tones_of("paris " * 17, 16))
+
+
+def test_reading_stops_at_a_deadline_and_every_carrier_gets_its_turn(bench):
+    def slow_send(source, datagram):
+        sent.append(source)
+        bench.clock.advance(0.006)
+
+    outgoing, sent = OutgoingWords(bench.clock, slow_send), []
+    for source in range(5):
+        outgoing.hear(source, Keying(edges_of(tones_of("a", 20, bench.clock.now_ns()))))
+    bench.clock.advance(5)
+    for count in (2, 4, 5):
+        outgoing.tick(bench.clock.monotonic_ns() + 10 * MS)
+        assert sent == list(range(count))
+
+
+def test_bans_and_limits_apply(bench, morserino):
+    keyers = [morserino("192.0.2.1") for _ in range(64)]
+    with pytest.raises(Refusal, match="from one address"):
+        morserino("192.0.2.1")
+    bench.bus.set_bans(Bans(("192.0.2.1",)))
+    assert list(bench.bus.members()) == [] and words(keyers[0]) == [":BYE"]

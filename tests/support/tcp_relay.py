@@ -1,0 +1,72 @@
+import asyncio
+import random
+import time
+from contextlib import suppress
+
+
+class TcpRelay:
+    """A TCP relay on loopback that a test can cut."""
+
+    @classmethod
+    async def to(cls, port, source="127.0.0.1"):
+        self = cls()
+        self._target, self._source, self._writers = port, source, []
+        self._server = await asyncio.start_server(self._serve, "127.0.0.1", 0)
+        self.port = self._server.sockets[0].getsockname()[1]
+        return self
+
+    async def _serve(self, reader, writer):
+        self._writers.append(writer)
+        with suppress(OSError, asyncio.CancelledError):
+            port = await self._choose(reader, writer)
+            far_reader, far_writer = await asyncio.open_connection(
+                "127.0.0.1", port, local_addr=(self._source, 0)
+            )
+            self._writers.append(far_writer)
+            await asyncio.gather(self._pump(reader, far_writer), self._pump(far_reader, writer))
+        writer.close()
+
+    async def _choose(self, reader, writer):
+        return self._target
+
+    async def _pump(self, reader, writer):
+        while data := await reader.read(65536):
+            writer.write(data)
+        writer.close()
+
+    async def close(self):
+        self._server.close()
+        for writer in self._writers:
+            writer.transport.abort()
+
+
+class SlowTcpRelay(TcpRelay):
+    """Holds all that passes, either way, for 40 ms and up to 20 more. The order is kept."""
+
+    def __init__(self):
+        self._random = random.Random(1)
+
+    async def _pump(self, reader, writer):
+        queue = asyncio.Queue()
+
+        async def deliver():
+            while (item := await queue.get())[1]:
+                await asyncio.sleep(item[0] - time.monotonic())
+                writer.write(item[1])
+            writer.close()
+
+        async def gather():
+            while data := await reader.read(65536):
+                queue.put_nowait((time.monotonic() + self._random.uniform(0.04, 0.06), data))
+            queue.put_nowait((0, b""))
+
+        await asyncio.gather(deliver(), gather())
+
+
+class HttpProxy(TcpRelay):
+    """`to` takes the port on loopback that each host name stands for."""
+
+    async def _choose(self, reader, writer):
+        host = (await reader.readuntil(b"\r\n\r\n")).split()[1].decode().rpartition(":")[0]
+        writer.write(b"HTTP/1.1 200 OK\r\n\r\n")
+        return self._target[host]

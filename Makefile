@@ -8,8 +8,11 @@ PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.prot
 
 .PHONY: run test test-slow test-asyncio wheels lab bench soak fuzz proto check format clean
 
+# Every gateway, unless ARGS names some, or a config file that may.
+VAILHUB_GATEWAYS ?= $(if $(findstring --config,$(ARGS))$(VAILHUB_CONFIG),,vail,bitoip,mopp,kob,cwdaemon,is2)
+
 run: .venv/.run
-	$(BIN)/vailhub --practice $(ARGS)
+	VAILHUB_GATEWAYS="$(VAILHUB_GATEWAYS)" $(BIN)/vailhub --practice $(ARGS)
 
 # Many tests wait on real time, so there are more workers than cores. They start hundreds of hubs,
 # which should not each compile the source.

@@ -1,7 +1,7 @@
 """The core of vailhub. It knows no wire format.
 
-The names in `__all__` are the public interface, for gateways: docs/developers/writing-a-gateway.md describes
-them. The modules that they come from, and all else in those, are private and may change.
+The names in `__all__` are the public interface, which docs/developers/writing-a-gateway.md
+describes. The modules that they come from, and all else in those, are private and may change.
 """
 
 from hub.app import Gateway, Hub

@@ -4,6 +4,12 @@ import os
 import socket
 import ssl
 
+# OpenSSL's numbers for extensions that are missing, which Python insists on from 3.13.
+_STRICT_CODES = (79, 85, 86, 89, 92)
+_STRICT_ADVICE = (
+    "; make a private authority with openssl req -x509 -addext keyUsage=critical,keyCertSign, "
+    "and issue its certificates as the manual's page on peers shows"
+)
 _CONNECTION_ERRORS = {
     ConnectionRefusedError: "connection refused",
     ConnectionResetError: "connection reset by peer",
@@ -37,7 +43,8 @@ class Refusal(Exception):
 def describe(error: BaseException) -> str:
     """Name the cause of a system or network error in plain words."""
     if isinstance(error, ssl.SSLCertVerificationError):
-        return f"its certificate is not trusted: {error.verify_message}"
+        advice = _STRICT_ADVICE if error.verify_code in _STRICT_CODES else ""
+        return f"its certificate is not trusted: {error.verify_message}{advice}"
     if isinstance(error, ssl.SSLError):
         cause = getattr(error, "reason", None) or "not a valid certificate or key"
         return "TLS: " + cause.lower().replace("_", " ")

@@ -1,5 +1,6 @@
 """The state of a station on someone else's reflector. No sockets."""
 
+import itertools
 from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,11 +12,13 @@ from gateways.bitoip.incoming import IncomingKeying
 from gateways.bitoip.outgoing import retimer_for
 from gateways.bitoip.settings import BitoipSettings
 from gateways.bitoip.station_clock import StationClock
-from hub import SECOND, Assembler, Dial, Heard, HeardKeying, Keying, Operator, Retimer
+from hub import MS, SECOND, Assembler, Dial, Heard, HeardKeying, Keying, Operator, Retimer
 from hub.guard import LruTable
 from hub.rhythm import OffsetPerOver, RoundTripOffset
 
 _CARRIERS = 256
+# A slower round trip leaves more doubt of the time than a hub tolerates.
+_SLOWEST_TRIP_NS = 200 * MS
 
 
 @dataclass(slots=True)
@@ -47,6 +50,7 @@ class ClientState:
         self.server_clock = RoundTripOffset()
         self._key: int | None = None
         self._syncs: OrderedDict[int, tuple[int, bool]] = OrderedDict()
+        self._placeholders = itertools.count(0, -1)
         self._inward, self._outward = OffsetPerOver(), OffsetPerOver()
         self._carriers: LruTable[int, _Carrier] = LruTable(
             _CARRIERS, lambda: _Carrier(settings.assembler())
@@ -99,22 +103,27 @@ class ClientState:
                 )
                 self._sync(confirmed=True)
             case codec.TimeReply(given_ns, received_ns, sent_ns) if given_ns in self._syncs:
-                asked_ns, confirmed = self._syncs[given_ns]
+                asked_ns, confirmed = self._syncs.pop(given_ns)
                 answered_ns = (received_ns + (sent_ns or received_ns)) // 2
                 if 0 < answered_ns < codec.LATEST_NS:
-                    self.server_clock.add(asked_ns, answered_ns, self._clock.now_ns())
                     self.joined |= confirmed
+                    if self.server_clock.add(asked_ns, answered_ns, self._clock.now_ns()):
+                        self._sync(confirmed)
             case KeyValue(_, self._channel, self._key, codec.PLACE, place):
                 self.place = place
             case KeyValue(_, self._channel, key, codec.CALLSIGN, callsign):
                 self._carriers[key].callsign = callsign
 
     def _sync(self, confirmed: bool) -> None:
-        """Give the server's time, as a hub corrects a station that gives any other. Else zero."""
-        now_ns, trip_ns = self._clock.now_ns(), self.server_clock.round_trip_ns
-        given_ns = 0 if trip_ns is None else now_ns - self.server_clock.offset_ns + trip_ns // 2
-        if trip_ns is None and confirmed:
-            given_ns = -1  # Tells its reply from the first one's.
+        """Give the server's time, as a hub corrects a station that gives any other.
+
+        Until that is known well, give a number that is no time, but tells the replies apart.
+        """
+        now_ns, trip_ns = self._clock.now_ns(), self.server_clock.quickest_ns
+        if trip_ns is None or trip_ns > _SLOWEST_TRIP_NS:
+            given_ns = next(self._placeholders)
+        else:
+            given_ns = now_ns - self.server_clock.offset_ns + trip_ns // 2
         self._syncs[given_ns] = (now_ns, confirmed)
         if len(self._syncs) > 8:
             self._syncs.popitem(last=False)

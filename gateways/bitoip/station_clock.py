@@ -9,6 +9,7 @@ _TOLERATED_NS = 100 * MS
 # and sends up to 1.5 s after it.
 _MOST_BEHIND_NS, _MOST_AHEAD_NS = 1500 * MS, 1200 * MS
 _ABSURD_NS = 10 * SECOND
+_OVERS_TO_BELIEVE = 3
 
 
 class StationClock:
@@ -19,6 +20,7 @@ class StationClock:
         """Rises when keying has changed what is believed of the station's clock."""
         self._measured = OneWayOffset()
         self._corrects_itself = False
+        self._doubtful_overs = 0
         self._inward_ns: int | None = None
         self._over_ends_ns = 0  # On the hub's clock.
         self._zero_ns: int | None = None
@@ -69,13 +71,22 @@ class StationClock:
 
         as_it_is, translated = implausible_ns(0), implausible_ns(self._measured.offset_ns)
         if as_it_is != translated and self._corrects_itself != (as_it_is < translated):
-            self._corrects_itself = as_it_is < translated
-            self.version += 1
+            # Keying that seems too new is proof. Keying that seems too old may only be late.
+            believed_start_ns = start_ns + (
+                0 if self._corrects_itself else self._measured.offset_ns
+            )
+            self._doubtful_overs += 1
+            is_proof = believed_start_ns - now_ns > _MOST_AHEAD_NS
+            if is_proof or self._doubtful_overs >= _OVERS_TO_BELIEVE:
+                self._corrects_itself, self._doubtful_overs = as_it_is < translated, 0
+                self.version += 1
+        else:
+            self._doubtful_overs = 0
         if implausible_ns(self._believed_ns(form)) <= _ABSURD_NS:
             return self._believed_ns(form)
         # Its clock has stepped since its last time sync, or it has never sent one.
         if form is Form.FIXED and implausible_ns(now_ns - sent_ns) <= _ABSURD_NS:
-            self._measured.add(sent_ns, now_ns)
+            self._measured.set(sent_ns, now_ns)
             self._corrects_itself = False
             self.version += 1
             return now_ns - sent_ns

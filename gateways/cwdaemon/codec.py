@@ -14,7 +14,7 @@ BREAK = b"break"
 
 _ESCAPE = b"\x1b"
 _READ_BYTES = 256
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1f\x7f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
 _NUMBER = re.compile(rb"\s*[+-]?[0-9]{1,9}\s*")
 
 
@@ -48,7 +48,7 @@ class CommandRequest(NamedTuple):
 
 
 class ReplyWanted(NamedTuple):
-    """After the next text."""
+    """When the queue has next played out."""
 
     reply: bytes
 
@@ -84,10 +84,8 @@ def encode_reply(reply: bytes) -> bytes:
 
 def _decode_text(data: bytes) -> Text:
     keyed, wants_reply, _ = data.partition(b"^")
-    if _CONTROL.search(keyed):
-        raise Refusal("invalid", "invalid request: neither text nor a command")
     try:
         text = keyed.decode()
     except UnicodeDecodeError:
         text = keyed.decode("latin-1")
-    return Text(text, keyed if wants_reply else None)
+    return Text(_CONTROL.sub("", text), keyed if wants_reply else None)

@@ -66,6 +66,7 @@ class IncomingText:
         match request:
             case CommandRequest(Command.RESET):
                 self._wpm, self._weight, self._is_in_word_mode = _USUAL_WPM, 0, False
+                self.stop()
             case CommandRequest(Command.SPEED, wpm):
                 self._wpm = wpm
             case CommandRequest(Command.WEIGHT, weight):

@@ -14,7 +14,7 @@ class _Reply:
     sender: Sender
     text: bytes
     has_text: bool
-    """Whether the text that it is to follow has come."""
+    """Whether the text or tune that it is to follow has come."""
 
 
 @dataclass(eq=False, slots=True)
@@ -55,11 +55,15 @@ class CwdaemonServer:
                 elif logger.reply:
                     logger.reply.has_text = True
             case ReplyWanted(reply):
-                logger.reply = _Reply(sender, reply, has_text=False)
-            case CommandRequest(command):
+                logger.reply = _Reply(sender, reply, has_text=not logger.keyer.is_idle(now_ns))
+            case CommandRequest(command, value):
                 logger.keyer.apply(request, now_ns)
                 if command is Command.ABORT and logger.keyer.can_abort:
                     self._answer(logger, codec.BREAK)
+                elif command is Command.RESET:
+                    logger.reply = None
+                elif command is Command.TUNE and value and logger.reply:
+                    logger.reply.has_text = True
         self._key(logger, now_ns)
 
     def deliver(self, event: Event) -> None:

@@ -235,12 +235,11 @@ class Peering(ABC):
     def _handle_probe(self, probe: pb.CwClock) -> None:
         now_ns = self._clock.now_ns()
         if probe.HasField("answered_ns"):
-            self._peer_clock.add(probe.asked_ns, probe.answered_ns, now_ns)
-            return
-        self._send(pb.CwClock(asked_ns=probe.asked_ns, answered_ns=now_ns))
-        if self._peer_clock.add_one_way(probe.asked_ns, now_ns) and self._extra_probes.take(
-            self._heard_ns
-        ):
+            is_unsure = self._peer_clock.add(probe.asked_ns, probe.answered_ns, now_ns)
+        else:
+            self._send(pb.CwClock(asked_ns=probe.asked_ns, answered_ns=now_ns))
+            is_unsure = self._peer_clock.add_one_way(probe.asked_ns, now_ns)
+        if is_unsure and self._extra_probes.take(self._heard_ns):
             self._probe()
 
     def _log_refusal(self, refusal: Refusal) -> None:

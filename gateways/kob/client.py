@@ -20,7 +20,7 @@ class KobClient(UdpClient):
         if "#" in dial.url or (dial.link_tag and codec.split_pin(dial.callsign)[1]):
             raise ConfigError("give a wire's PIN as the link's token, or in VAILHUB_TOKEN")
         is_wire = re.fullmatch(r"[0-9]{1,5}", wire) and int(wire) <= codec.HIGHEST_WIRE
-        if not is_wire or self.url.query not in ("", "tones"):
+        if not is_wire or self.url.query.lower() not in ("", "tones"):
             raise ConfigError(
                 f"expected kob://HOST[:PORT]/WIRE, with a wire up to {codec.HIGHEST_WIRE}, "
                 "and ?tones after it if that wire wants no latch"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from gateways.kob import codec
@@ -9,6 +10,7 @@ from gateways.kob.circuit import Circuit
 from gateways.kob.codec import OWN_TEXT, Ack, Connect, DataPacket, Disconnect, Rejection
 from gateways.kob.incoming import IncomingCode
 from gateways.kob.outgoing import OutgoingCode
+from gateways.kob.packet_order import PacketOrder
 from gateways.kob.sender_queue import OutgoingPacket, SenderQueue
 from gateways.kob.settings import KobSettings
 from hub import (
@@ -21,6 +23,7 @@ from hub import (
     Keying,
     LruTable,
     Operator,
+    Refusal,
 )
 
 _MOST_NAMES = 256
@@ -53,6 +56,8 @@ class ClientState:
             _MOST_NAMES, partial(OutgoingCode, latches)
         )
         self._incoming: LruTable[str, IncomingCode] = LruTable(_MOST_NAMES, IncomingCode)
+        self._orders: LruTable[str, PacketOrder] = LruTable(_MOST_NAMES, PacketOrder)
+        self._unsent: dict[str | int, str] = {}  # The name of each operator whose code is waiting.
         self._names: dict[str, int] = {}  # When each was last heard.
         self._links: dict[str, int] = {}
         self._answered_place = ""
@@ -72,12 +77,17 @@ class ClientState:
             self._send(codec.encode(Connect(self._wire)))
 
     def farewell(self) -> None:
+        self._send_due(everything=True)
         self._close()
         self._send(codec.encode(Disconnect()))
 
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
+        self._send_due()
         self._queue.tick()
+        with suppress(Refusal):
+            for order in self._orders.values():
+                self._hear_due(order)
         if now_ns - self._asked_ns >= self.keepalive_ns:
             self.greet()
             _forget_silent(self._links, now_ns)
@@ -85,9 +95,9 @@ class ClientState:
                 self._list()
 
     def key(self, operator: Operator, keying: Keying) -> None:
-        name = codec.split_pin(operator.callsign)[0] or self._name
-        for code in self._outgoing[operator.id].write(keying, self._clock.now_ns()):
-            self._queue.offer(OutgoingPacket(operator.id, name, code))
+        self._outgoing[operator.id].add(keying, self._clock.now_ns())
+        self._unsent[operator.id] = codec.split_pin(operator.callsign)[0] or self._name
+        self._send_due()
 
     def receive(self, datagram: bytes) -> None:
         match packet := codec.decode(datagram):
@@ -106,20 +116,32 @@ class ClientState:
                 self._handle_code(packet) if packet.code else self._handle_identity(packet)
 
     def _handle_identity(self, packet: DataPacket) -> None:
-        self._incoming[packet.name].note_identity(packet.number)
+        (order := self._orders[packet.name]).note_identity(packet.number)
+        self._hear_due(order)
         link = _LINK_TEXT.fullmatch(packet.text) if self._link_id else None
         if link and _note(self._links, link[1], self._clock.monotonic_ns()):
             self._identify()  # So that the other link need not wait to learn of this one.
 
     def _handle_code(self, packet: DataPacket) -> None:
-        incoming, now_ns = self._incoming[packet.name], self._clock.now_ns()
-        if incoming.is_copy(packet, now_ns):
-            return
-        keying = incoming.take(packet.code, now_ns)
-        if self._link_id:  # Whoever runs `send` has chosen the moment.
-            self._queue.note_remote(OutgoingPacket(None, packet.name, packet.code, by_station=True))
-        if keying:
-            self._hear(HeardKeying(_operator(packet.name), keying))
+        spare_ns = self._incoming[packet.name].spare_ns(self._clock.now_ns())
+        (order := self._orders[packet.name]).add(packet, self._clock.monotonic_ns(), spare_ns)
+        self._hear_due(order)
+
+    def _hear_due(self, order: PacketOrder) -> None:
+        for packet in order.due(self._clock.monotonic_ns()):
+            keying = self._incoming[packet.name].take(packet.code, self._clock.now_ns())
+            if self._link_id:  # Whoever runs `send` has chosen the moment.
+                remote = OutgoingPacket(None, packet.name, packet.code, by_station=True)
+                self._queue.note_remote(remote)
+            if keying:
+                self._hear(HeardKeying(_operator(packet.name), keying))
+
+    def _send_due(self, everything: bool = False) -> None:
+        for carrier, name in list(self._unsent.items()):
+            for code in (outgoing := self._outgoing[carrier]).due(self._clock.now_ns(), everything):
+                self._queue.offer(OutgoingPacket(carrier, name, code))
+            if not outgoing.is_waiting:
+                del self._unsent[carrier]
 
     def _identify(self) -> None:
         self._send(self._circuit.identity(self._name, self._text))

@@ -4,6 +4,8 @@ import re
 import struct
 from typing import NamedTuple
 
+from anyascii import anyascii
+
 from hub import Refusal
 
 PROTOCOL = "kob"
@@ -103,7 +105,7 @@ def encode(packet: Packet) -> bytes:
             return _LAYOUT.pack(
                 _DATA,
                 _LAYOUT.size - _SHORT.size,
-                _write(name[: _TEXT_BYTES - len(suffix)] + suffix),
+                _write(anyascii(name)[: _TEXT_BYTES - len(suffix)] + suffix),
                 number,
                 *(_AS_CODE if code else _AS_ID),
                 *code,
@@ -138,4 +140,5 @@ def _read(field: bytes) -> str:
 
 
 def _write(text: str) -> bytes:
-    return text[:_TEXT_BYTES].replace("\0", " ").encode("latin-1", "replace")
+    """Older clients stop receiving for good at a byte that is not ASCII."""
+    return anyascii(text)[:_TEXT_BYTES].replace("\0", " ").encode()

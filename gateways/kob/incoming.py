@@ -1,9 +1,9 @@
 """One sender's code on its way in. It has no times, so each packet follows on from the last."""
 
-from collections import deque
+from itertools import takewhile
 from math import inf
 
-from gateways.kob.codec import LATCH, LONG_AGO, LONGEST_SPACE_MS, UNLATCH, Code, DataPacket
+from gateways.kob.codec import LATCH, LONG_AGO, LONGEST_SPACE_MS, UNLATCH, Code
 from hub import MS, SECOND, Keying, Refusal
 
 # A hand-keyed packet leaves when its character ends, and the longest is a zero with heavy dahs.
@@ -14,7 +14,6 @@ _MOST_RESERVE_MS, _FADING, _MARGIN_MS = 4000, 0.9, 100
 _SHORTEST_DASH_MS, _DASH_SLACK_NS = 200, 1 * SECOND
 _LEAST_BREAK_NS = 500 * MS
 _FURTHEST_AHEAD_NS = 60 * SECOND
-_COPIES_COME_NS = 10 * SECOND
 
 _Tone = tuple[float, int]
 """In milliseconds: the gap before it, which is infinite if unknown, and its length."""
@@ -26,25 +25,14 @@ class IncomingCode:
     def __init__(self) -> None:
         self.is_open = False
         """Whether the sender has opened its circuit, and has yet to close it."""
-        self._recent: deque[tuple[int, Code, int]] = deque(maxlen=16)
         self._space_ms = inf
         self._latch: tuple[float, int] | None = None  # The gap before it, and when it came.
         self._end_ns = self._now_ns = 0
         self._longest_ms = 0.0
 
-    def is_copy(self, packet: DataPacket, now_ns: int) -> bool:
-        """A number alone says little: IDs use some, and a restart may go unseen."""
-        if any(
-            (number, code) == (packet.number, packet.code) and abs(now_ns - at_ns) < _COPIES_COME_NS
-            for number, code, at_ns in self._recent
-        ):
-            return True
-        self._recent.append((packet.number, packet.code, now_ns))
-        return False
-
-    def note_identity(self, number: int) -> None:
-        if self._recent and number < self._recent[-1][0]:  # The sender has restarted.
-            self._recent.clear()
+    def spare_ns(self, now_ns: int) -> int:
+        """How long its code so far has left to play."""
+        return self._end_ns - now_ns
 
     def take(self, code: Code, now_ns: int) -> Keying | None:
         if now_ns < self._now_ns:  # The hub's clock stepped back, which it does only in silence.
@@ -113,5 +101,6 @@ def _dit_ms(durations_ms: list[int]) -> float:
 
 def _lead_ms(code: Code) -> int:
     """The wait that a sender asks for, by restarting the listener's clock before a space."""
-    first = next((value for value in code[1:] if value != UNLATCH), 0)
-    return -first if code[0] == LONG_AGO and -LONGEST_SPACE_MS <= first < 0 else 0
+    spaces = takewhile(lambda value: value < 0, (each for each in code[1:] if each != UNLATCH))
+    wait_ms = -sum(spaces)
+    return wait_ms if code[0] == LONG_AGO and wait_ms <= LONGEST_SPACE_MS else 0

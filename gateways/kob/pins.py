@@ -1,11 +1,12 @@
 """Wires that require a PIN."""
 
 import hmac
+from collections import deque
 from collections.abc import Mapping
 
 from hub import Bucket, Clock, LruTable, Refusal
 
-# Four characters are soon guessed. A station with a wrong PIN repeats it every 10 s.
+# Four characters are soon guessed.
 _GUESSES = (1 / 5, 20)
 _MOST_GUESSERS = 4096
 
@@ -15,6 +16,9 @@ class Pins:
         self._clock = clock
         self._pins = pins
         self._guesses: LruTable[str, Bucket] = LruTable(_MOST_GUESSERS, lambda: Bucket(*_GUESSES))
+        self._tried: LruTable[str, deque[tuple[int, str]]] = LruTable(
+            _MOST_GUESSERS, lambda: deque(maxlen=_GUESSES[1])
+        )
 
     def check(self, wire: int, pin: str) -> None:
         if wire in self._pins and not hmac.compare_digest(pin.encode(), self._pins[wire].encode()):
@@ -29,5 +33,8 @@ class Pins:
         try:
             self.check(wire, pin)
         except Refusal:
-            guesses.take(now_ns)
+            # A repeat is no new guess, and must not lock out the others behind that router.
+            if (wire, pin) not in (tried := self._tried[host]):
+                tried.append((wire, pin))
+                guesses.take(now_ns)
             raise

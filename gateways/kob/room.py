@@ -7,6 +7,7 @@ from gateways.kob.circuit import Circuit
 from gateways.kob.codec import OWN_TEXT, PROTOCOL, DataPacket
 from gateways.kob.incoming import IncomingCode
 from gateways.kob.outgoing import OutgoingCode
+from gateways.kob.packet_order import PacketOrder
 from gateways.kob.sender_queue import OutgoingPacket, SenderQueue
 from hub import Bucket, Bus, Keying, Member, Room, Sender
 
@@ -19,6 +20,7 @@ class Carrier:
     name: str
     heard_ns: int
     text: str = ""
+    order: PacketOrder = field(default_factory=PacketOrder)
     incoming: IncomingCode = field(default_factory=IncomingCode)
 
 
@@ -46,7 +48,12 @@ class Wire:
         self._queue = SenderQueue(
             bus.clock, self._play, self.close, lambda why: bus.journal.refused(PROTOCOL, why)
         )
-        self.tick = self._queue.tick
+
+    def tick(self) -> None:
+        for member, outgoing in self._outgoing.items():
+            if outgoing.is_waiting:
+                self._send_due(member)
+        self._queue.tick()
 
     def relay(self, carrier: Carrier, packet: DataPacket) -> None:
         """From station to station, code goes as it came, latches and all."""
@@ -60,12 +67,14 @@ class Wire:
             return
         if member not in self._outgoing:
             self._outgoing[member] = OutgoingCode(self._latches, self._count_late)
-        for code in self._outgoing[member].write(keying, self._bus.clock.now_ns()):
-            self._queue.offer(OutgoingPacket(member, _name_of(member), code))
+        self._outgoing[member].add(keying, self._bus.clock.now_ns())
+        self._send_due(member)
 
     def forget(self, member: Member) -> None:
         self.carriers.pop(member, None)
-        self._outgoing.pop(member, None)
+        if member in self._outgoing:
+            self._send_due(member, everything=True)
+            del self._outgoing[member]
         self._queue.release(member)
 
     def introduce(self, member: Member) -> None:
@@ -85,6 +94,10 @@ class Wire:
     def close(self) -> None:
         for station in self.stations if self._latches else ():
             station.circuit.close()
+
+    def _send_due(self, member: Member, everything: bool = False) -> None:
+        for code in self._outgoing[member].due(self._bus.clock.now_ns(), everything):
+            self._queue.offer(OutgoingPacket(member, _name_of(member), code))
 
     def _identity(self, station: Station, member: Member) -> bytes:
         if member in self.carriers:

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
-from gateways.kob.codec import LATCH, UNLATCH, Code, has_marks, played_ms
+from gateways.kob.codec import LATCH, LONG_AGO, UNLATCH, Code, has_marks, played_ms
 from gateways.kob.outgoing import OVER_GAP_NS
 from hub import MS, SECOND, Clock, Refusal
 
@@ -42,10 +42,18 @@ class SenderQueue:
         self._last: OutgoingPacket | None = None  # Until its over is closed.
         self._played_ns = 0  # When listeners will have played all that they were sent.
         self._free_ns = self._closes_ns = 0
+        self._broken: Hashable = None  # The station that another has taken the wire from.
         self._waiting: deque[tuple[OutgoingPacket, int]] = deque()
 
     def offer(self, packet: OutgoingPacket) -> None:
         self.tick()
+        if self._is_giving_way(packet):
+            # MKOB cannot send until it has this latch, and the wire stays with whoever broke in.
+            self._play(packet._replace(code=(LONG_AGO, LATCH), text=""))
+            self._broken = None
+            has_more = any(each.carrier == packet.carrier for each, _ in self._waiting)
+            if not has_more and not has_marks(packet.code):
+                return
         self._offer(packet, self._clock.monotonic_ns())
 
     def note_remote(self, packet: OutgoingPacket) -> None:
@@ -65,9 +73,14 @@ class SenderQueue:
             self._drop_oldest()
         if now_ns >= (self._free_ns if self._waiting else self._closes_ns):
             self._close()
+            self._broken = None
             waiting, self._waiting, self._last = self._waiting, deque(), None
             for packet, came_ns in waiting:
                 self._offer(packet, came_ns)
+
+    def _is_giving_way(self, packet: OutgoingPacket) -> bool:
+        is_elsewhere = self._last is not None and self._last.carrier != packet.carrier
+        return is_elsewhere and packet.carrier == self._broken and packet.code[-1] == LATCH
 
     def _offer(self, packet: OutgoingPacket, came_ns: int) -> None:
         now_ns, last = self._clock.monotonic_ns(), self._last
@@ -80,6 +93,8 @@ class SenderQueue:
         elif self._played_ns > now_ns + _FURTHEST_AHEAD_NS:
             self._drop(Refusal("rate", "code is coming faster than it can be played"))
         else:
+            if last and is_taken:
+                self._broken = last.carrier
             self._play(packet)
             self._note_played(packet)
 

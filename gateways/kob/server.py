@@ -9,7 +9,21 @@ from gateways.kob.codec import OWN_TEXT, PROTOCOL, Ack, Connect, DataPacket, Dis
 from gateways.kob.pins import Pins
 from gateways.kob.room import Carrier, Station, Wire
 from gateways.kob.settings import KobSettings
-from hub import SECOND, Bus, Event, Keyed, Left, LinkEnd, Member, Present, Refusal, Room, Sender
+from hub import (
+    SECOND,
+    Bucket,
+    Bus,
+    Event,
+    Keyed,
+    Left,
+    LinkEnd,
+    LruTable,
+    Member,
+    Present,
+    Refusal,
+    Room,
+    Sender,
+)
 
 _MOST_CONNECTING = 20_000
 _MOST_EXTRA_CARRIERS = 16
@@ -27,6 +41,11 @@ class KobServer:
         self._stations: dict[Sender, Station] = {}
         self._wires: dict[Room, dict[int, Wire]] = {}
         self._rosters: OrderedDict[Station, int] = OrderedDict()  # The soonest due first.
+        self._out_of_order: dict[Carrier, Station] = {}
+        # A roster is far larger than the packets that earn it, whose address may be forged.
+        self._first_rosters: LruTable[str, Bucket] = LruTable(
+            _MOST_CONNECTING, lambda: Bucket(1, bus.limits.members_per_address)
+        )
         bus.journal.late[PROTOCOL] = 0
 
     def receive(self, data: bytes, sender: Sender) -> None:
@@ -40,6 +59,7 @@ class KobServer:
             case Disconnect():
                 self._connecting.pop(sender, None)
                 if station:
+                    self._publish_late(station, station.own, everything=True)
                     self._leave(station, "bye")
             case DataPacket() if station:
                 self._pins.check(station.wire.number, packet.pin)
@@ -71,6 +91,11 @@ class KobServer:
 
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
+        for carrier, station in list(self._out_of_order.items()):
+            if carrier.member in station.wire.carriers:
+                self._publish_late(station, carrier)
+            else:
+                del self._out_of_order[carrier]
         for wires in self._wires.values():
             for wire in wires.values():
                 wire.tick()
@@ -122,8 +147,10 @@ class KobServer:
         del self._connecting[sender]
         self._handle(station, packet)
         self._introduce(station.own)
-        for identity in station.wire.roster(station):
-            sender.reply(identity)
+        group = station.own.member.household or sender.host
+        if self._first_rosters[group].take(self._clock.monotonic_ns()):
+            for identity in station.wire.roster(station):
+                sender.send(identity)
 
     def _join(self, sender: Sender, number: int, room: str, name: str) -> Station:
         limits, now_ns = self._bus.limits, self._clock.monotonic_ns()
@@ -161,21 +188,37 @@ class KobServer:
         if extra := station.extra_carriers.pop(
             name, None
         ):  # It has sent code under that name already.
-            station.own.incoming = extra.incoming
+            station.own.order, station.own.incoming = extra.order, extra.incoming
             self._bus.leave(extra.member)
         self._introduce(station.own)
 
     def _handle_code(self, station: Station, carrier: Carrier, packet: DataPacket) -> None:
-        now_ns = self._clock.now_ns()
         self._bus.limits.check_durations(len(packet.code))
-        if not carrier.incoming.is_copy(packet, now_ns):
-            keying = carrier.incoming.take(packet.code, now_ns)
-            member = carrier.member
+        spare_ns = carrier.incoming.spare_ns(self._clock.now_ns())
+        carrier.order.add(packet, self._clock.monotonic_ns(), spare_ns)
+        self._publish_due(station, carrier)
+
+    def _publish_due(self, station: Station, carrier: Carrier, everything: bool = False) -> None:
+        member, packets = carrier.member, carrier.order.due(self._clock.monotonic_ns(), everything)
+        if carrier.order.is_waiting:
+            self._out_of_order[carrier] = station
+        else:
+            self._out_of_order.pop(carrier, None)
+        for packet in packets:
+            keying = carrier.incoming.take(packet.code, self._clock.now_ns())
             if self._bus.key(member, keying) if keying else self._bus.may_be_heard(member):
                 station.wire.relay(carrier, packet)
 
+    def _publish_late(self, station: Station, carrier: Carrier, everything: bool = False) -> None:
+        """With no datagram in hand, nothing else would log a refusal."""
+        try:
+            self._publish_due(station, carrier, everything)
+        except Refusal as refusal:
+            self._bus.journal.refused(PROTOCOL, refusal, address=station.sender.host)
+
     def _handle_identity(self, station: Station, carrier: Carrier, packet: DataPacket) -> None:
-        carrier.incoming.note_identity(packet.number)
+        carrier.order.note_identity(packet.number)
+        self._publish_due(station, carrier)
         carrier.text = text = packet.text
         if text.startswith(OWN_TEXT):
             self._bus.update(carrier.member, link=LinkEnd.from_tag(text.rpartition(" ")[2]))

@@ -21,6 +21,15 @@ class Station:
     """The datagram that it joined with, until it sends another word."""
     incoming: IncomingWords = field(default_factory=IncomingWords)
     serials: SerialNumbers = field(default_factory=SerialNumbers)
+    may_be_new: bool = False
+    """It was let in without a `hi`, so its first one is answered."""
+    former_sender: Sender | None = None
+    """Where it was before its router seemed to move it. Someone may still be listening there."""
+
+    def send(self, datagram: bytes) -> None:
+        self.sender.send(datagram)
+        if self.former_sender:
+            self.former_sender.send(datagram)
 
 
 class MoppRoom:
@@ -36,4 +45,6 @@ class MoppRoom:
         datagram = codec.encode(word, self._serial)
         for member, station in self.stations.items():
             if member is not source:
-                station.sender.send(datagram)
+                station.send(datagram)
+            elif station.former_sender:
+                station.former_sender.send(datagram)

@@ -3,9 +3,11 @@
 from collections import deque
 
 from gateways.mopp.codec import SERIALS, Word
-from hub import SECOND
+from hub import MS, SECOND
 
 _REPEAT_NS = 3 * SECOND
+# Nobody keys a word this soon after the same one, whether or not they count.
+_AT_ONCE_NS = 100 * MS
 _MOST_LOST = 1
 
 
@@ -22,11 +24,12 @@ class SerialNumbers:
 
     def is_new(self, word: Word, now_ns: int) -> bool:
         """Note a word. False if the network has delivered it before."""
-        if self._counts and any(
-            (seen, seen.serial) == (word, word.serial) and now_ns - at_ns < _REPEAT_NS
-            for seen, at_ns in self._recent
-        ):
-            return False
+        within_ns = _REPEAT_NS if self._counts else _AT_ONCE_NS
+        for at, (seen, seen_ns) in enumerate(self._recent):
+            if (seen, seen.serial) == (word, word.serial) and now_ns - seen_ns < within_ns:
+                if not self._counts:  # A run of copies can last longer than that.
+                    self._recent[at] = (seen, now_ns)
+                return False
         self._counts |= self.is_next(word)
         self._recent.append((word, now_ns))
         return True

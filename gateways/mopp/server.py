@@ -7,6 +7,7 @@ from gateways.mopp import codec
 from gateways.mopp.codec import PROTOCOL, Word
 from gateways.mopp.outgoing import READING_NS_PER_TICK
 from gateways.mopp.room import MoppRoom, Station
+from gateways.mopp.serial_numbers import SerialNumbers
 from gateways.mopp.settings import MoppSettings
 from hub import SECOND, Bucket, Bus, Event, Keyed, LinkEnd, Member, Refusal, Room, Sender
 
@@ -18,7 +19,7 @@ _COMES_BACK_NS = 600 * SECOND
 # Strangers are told to key `hi` this seldom: a Morserino with no server set broadcasts every word.
 _HINTS = (1 / 30, 1)
 _MOST_HINTED = 1024
-_QSY_COST = 50  # In messages, as it looks through every room.
+_QSY_COST = 50  # In messages, so that nobody can try names quickly.
 
 
 class MoppServer:
@@ -43,6 +44,10 @@ class MoppServer:
                 self._handle_unknown_sender(room, data, sender)
             return
         self._count_messages(station, 1)
+        if station.former_sender and _shows_two_stations(station, data, sender):
+            self._split(station)
+            self.receive(room, data, sender)
+            return
         if data.startswith(codec.LINK_MARK):
             tag = data.removeprefix(codec.LINK_MARK).decode(errors="replace")
             self._bus.update(station.member, link=LinkEnd.from_tag(tag))
@@ -73,7 +78,7 @@ class MoppServer:
             if now_ns - station.heard_ns >= self._expiry_ns:
                 self._disconnect(station, "expired")
             else:
-                station.sender.send(codec.KEEPALIVE)
+                station.send(codec.KEEPALIVE)
                 self._plan_keepalive(station)
 
     def close(self) -> None:
@@ -92,12 +97,16 @@ class MoppServer:
     def _handle_unknown_sender(self, room: str, data: bytes, sender: Sender) -> None:
         word = codec.decode(data)
         if word.text == codec.HI:
-            self._join(room, data, sender)
+            self._join(room, sender, word.wpm, data).serials.is_new(
+                word, self._clock.monotonic_ns()
+            )
+            _answer(sender, codec.QRV, word.wpm)
             return
+        # Either NAT has given a member a new port, or this is a neighbour whose count is alike.
         for station in self._by_host.get(sender.host, ()):
-            if station.serials.is_next(word):  # NAT has given it a new port.
-                self._stations[sender] = self._stations.pop(station.sender)
-                station.sender = sender
+            if station.serials.is_next(word) and not station.former_sender:
+                self._stations[sender] = station
+                station.former_sender, station.sender = station.sender, sender
                 self.receive(room, data, sender)
                 return
         if not word.is_command:  # The hint is one, so two hubs cannot be set arguing.
@@ -126,11 +135,24 @@ class MoppServer:
         else:
             self._bus.limits.check_durations(2 * sum(map(len, word.codes)) - 1)
             self._bus.key(station.member, station.incoming.to_keying(word, self._clock.now_ns()))
-            if text == codec.HI and silent_ns >= _COMES_BACK_NS:
+            if text == codec.HI and (silent_ns >= _COMES_BACK_NS or station.may_be_new):
+                station.may_be_new = False
                 _answer(station.sender, codec.QRV, word.wpm)
 
-    def _join(self, room: str, data: bytes, sender: Sender) -> None:
-        limits, word, now_ns = self._bus.limits, codec.decode(data), self._clock.monotonic_ns()
+    def _split(self, station: Station) -> None:
+        """Give a member its place back, and whoever had seemed to be it a place beside it."""
+        assert station.former_sender
+        newcomer, station.sender, station.former_sender = (
+            station.sender,
+            station.former_sender,
+            None,
+        )
+        station.serials = SerialNumbers()
+        del self._stations[newcomer]
+        self._join(station.member.room.name, newcomer, station.wpm).may_be_new = True
+
+    def _join(self, room: str, sender: Sender, wpm: int, greeting: bytes = b"") -> Station:
+        limits, now_ns = self._bus.limits, self._clock.monotonic_ns()
         if len(self._stations) >= limits.udp_stations:
             raise Refusal(
                 "members", f"too many MOPP stations: this hub allows {limits.udp_stations}"
@@ -138,21 +160,18 @@ class MoppServer:
         # MOPP has no callsigns, and an address is not for the public.
         callsign = self._callsigns.get(sender.host) or f"MOPP-{next(self._numbers)}"
         member = self._new_member(room, callsign, sender)
-        station = Station(sender, member, limits.allowance(), now_ns, word.wpm, data)
-        station.serials.is_new(word, now_ns)
+        station = Station(sender, member, limits.allowance(), now_ns, wpm, greeting)
         self._stations[sender] = station
         self._by_host.setdefault(sender.host, []).append(station)
         self._add_to_room(station)
         self._plan_keepalive(station)
-        _answer(sender, codec.QRV, word.wpm)
+        return station
 
     def _change_room(self, station: Station, keyed: str) -> None:
         """Morse has no lower case, and a word has no spaces."""
-        rooms = self._bus.public_rooms()
-        alike = (name for name in rooms if "".join(name.split()).upper() == keyed)
         offered = self._bus.room_numbered(int(keyed)) if keyed.isdecimal() else None
-        room = offered or (keyed if keyed in rooms else next(alike, keyed))
-        if room != station.member.room.name:
+        room = offered or self._bus.room_like(keyed) or keyed
+        if room != station.member.room.name or "*" in keyed:
             try:
                 if "*" in keyed:
                     raise Refusal("room_name", "a sign in the room's name is not in the code")
@@ -185,16 +204,28 @@ class MoppServer:
 
     def _disconnect(self, station: Station, why: str) -> None:
         """Tell the operator, who would otherwise key on to nobody."""
-        station.sender.send(codec.encode(Word.of(codec.BYE, station.wpm), 0))
+        station.send(codec.encode(Word.of(codec.BYE, station.wpm), 0))
         self._leave(station, why)
 
     def _leave(self, station: Station, why: str) -> None:
         host = station.sender.host
         del self._stations[station.sender], self._keepalives[station]
+        if station.former_sender:
+            del self._stations[station.former_sender]
         self._by_host[host].remove(station)
         if not self._by_host[host]:
             del self._by_host[host]
         self._remove_from_room(station, why)
+
+
+def _shows_two_stations(station: Station, data: bytes, sender: Sender) -> bool:
+    """Its old port has spoken. Or the new one has a request that must not act on the old."""
+    if sender == station.former_sender:
+        return True
+    if data == codec.KEEPALIVE or data.startswith(codec.LINK_MARK):
+        return False
+    text = codec.decode(data).text
+    return text in (codec.HI, codec.BYE, codec.QRT) or text.startswith(codec.QSY)
 
 
 def _answer(sender: Sender, text: str, wpm: int) -> None:

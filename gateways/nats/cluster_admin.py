@@ -1,7 +1,6 @@
 """What lets one node's admin look after the whole cluster. No sockets."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 from gateways.nats.codec import AdminActions, Body, DetailsReply, DetailsRequest, Subjects
 from hub import SECOND, Bus, Member
@@ -66,7 +65,7 @@ class ClusterAdmin:
         self._nodes.add(node)
         match body:
             case AdminActions(actions):
-                moved = (_moved(action, offset_ns) for action in actions)
+                moved = (action.shifted(offset_ns) for action in actions)
                 self._moderation.merge(moved, {"node": name or f"{node:x}"})
             case DetailsRequest() if len(self._unreported) < _MOST_ASKERS:
                 members = [member for member in self._bus.members() if not member.remote]
@@ -104,9 +103,3 @@ class ClusterAdmin:
         self._publish(self._subjects.node(node), DetailsReply(member_details, is_last=not rest))
         if rest:
             self._unreported[node] = rest
-
-
-def _moved(action: AdminAction, offset_ns: int) -> AdminAction:
-    """Onto this node's clock."""
-    until_ns = action.until_ns and action.until_ns + offset_ns
-    return replace(action, made_ns=action.made_ns + offset_ns, until_ns=until_ns)

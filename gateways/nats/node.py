@@ -124,7 +124,8 @@ class Node:
                     self._share_histories()
             case Answer(name, asked_ns):
                 other.name = name
-                other.clock.add(asked_ns, message.sent_ns, now_ns)
+                if other.clock.add(asked_ns, message.sent_ns, now_ns):
+                    self._next_probe_ns = 0
             case AdminActions() | DetailsRequest() | DetailsReply() as body:
                 self._cluster_admin.receive(message.node, other.name, body, other.clock.offset_ns)
             case History(room, flags, lines) if self._bus.rooms.matches_privacy(room, flags):

@@ -4,9 +4,10 @@ import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from http import HTTPStatus
 
 from websockets.asyncio.client import ClientConnection
-from websockets.exceptions import ConnectionClosed, WebSocketException
+from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 from websockets.typing import Subprotocol
 
 from gateways.vail import codec
@@ -16,6 +17,8 @@ from hub import SECOND, Client, Dial, Disconnected, Heard, Keying, Operator, Ref
 
 # A larger line in a server's chat history would end every connection, as it is replayed to each.
 _LARGEST_MESSAGE_BYTES = 4 * 1024 * 1024
+# What servers answer to a WebSocket request that has become a plain one.
+_NO_UPGRADE = (HTTPStatus.BAD_REQUEST, HTTPStatus.UPGRADE_REQUIRED)
 
 
 class VailClient(Client):
@@ -93,13 +96,18 @@ class VailClient(Client):
 
     def _note_latency(self, _pong: object = None) -> None:
         if self._socket and self._socket.latency:
-            self._state.round_trip_ns = self.round_trip_ns = int(self._socket.latency * SECOND)
+            self.round_trip_ns = int(self._socket.latency * SECOND)
+            self._state.note_round_trip(self.round_trip_ns)
 
     def _read(self, data: str | bytes) -> list[Heard]:
+        due_ns = self._state.next_due_ns()
         try:
-            return list(self._state.receive(data))
+            heard = list(self._state.receive(data))
         except Refusal:  # The Go servers pass on values that are out of range.
             return []
+        if self._state.next_due_ns() < due_ns:
+            self._queued.set()
+        return heard
 
     async def _send_when_due(self, socket: ClientConnection) -> None:
         with suppress(ConnectionClosed):
@@ -118,5 +126,10 @@ def _disconnected(error: WebSocketException) -> Disconnected:
         reason = error.rcvd.reason if error.rcvd else ""
         return Disconnected(
             f"the server hung up: {reason}" if reason else "the connection was lost"
+        )
+    if isinstance(error, InvalidStatus) and error.response.status_code in _NO_UPGRADE:
+        return Disconnected(
+            f"the server answered {error.response.status_code}; if there is a proxy in front of "
+            "it, that must pass on the Upgrade and Connection headers"
         )
     return Disconnected(f"not a Vail server: {error}")

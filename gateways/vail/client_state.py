@@ -36,6 +36,9 @@ _OLDEST_NS = 600 * SECOND
 _HISTORY_NS = 2 * SECOND
 # A difference this small is more likely the network's delay than the server's clock.
 _SAME_CLOCK_NS = 50 * MS
+# A slower ping was held up, and says nothing of the usual delay.
+_SLOWEST_TRIP_NS = 1 * SECOND
+_ASKS_AGAIN_NS = 1 * SECOND
 
 
 class ClientState:
@@ -44,7 +47,8 @@ class ClientState:
         self._clock = dial.clock
         self._callsign = without_markup(dial.callsign)
         self.keepalive_s: float = (dial.settings or VailSettings()).keepalive_s
-        self.round_trip_ns = 0
+        self._round_trips_ns: deque[int] = deque(maxlen=8)
+        self._asked: tuple[int, int] | None = None  # The last keepalive's stamp, and when it left.
         self.synced_ns: int | None = None
         """When the first status came, on the local clock."""
         self._server_clock = OneWayOffset()
@@ -109,6 +113,7 @@ class ClientState:
             if now_ns >= self._next_keepalive_ns:
                 self._next_keepalive_ns = now_ns + int(self.keepalive_s * SECOND)
                 message = Message(server_ms, (), self._callsign, private=self._dial.private)
+                self._asked = (server_ms, now_ns)
             else:
                 _, _, message, held_ms = heapq.heappop(self._queue)
                 if message.text:
@@ -135,7 +140,7 @@ class ClientState:
         if not message.durations and not message.text and stamp_ns > 0:
             if self.synced_ns is None and self._dial.hear_live:
                 self._carrier = fields.get("Carrier")
-            self._server_clock.add(stamp_ns, now_ns)
+            self._measure_clock(stamp_ns, fields.get("Asked"), now_ns)
             self.synced_ns = self.synced_ns or now_ns
         if self.synced_ns is None:  # Old chat, with an old list of users.
             return
@@ -159,6 +164,17 @@ class ClientState:
         if message.text and not is_history and age_ns < 15 * SECOND:
             yield HeardChat(operator, message.text)
 
+    def note_round_trip(self, round_trip_ns: int) -> None:
+        if round_trip_ns < _SLOWEST_TRIP_NS and round_trip_ns not in self._round_trips_ns:
+            self._round_trips_ns.append(round_trip_ns)
+
+    def _measure_clock(self, stamp_ns: int, answers_ms: object, now_ns: int) -> None:
+        """If the status is in doubt, ask again soon. Only a vailhub says which one it answers."""
+        asked_ms, asked_ns = self._asked or (None, now_ns)
+        is_answer = answers_ms is not None and answers_ms == asked_ms
+        if self._server_clock.add(stamp_ns, now_ns, asked_ns if is_answer else None):
+            self._next_keepalive_ns = min(self._next_keepalive_ns, asked_ns + _ASKS_AGAIN_NS)
+
     def _handle_key_down(self, operator: Operator, stamp_ns: int, held_ns: int) -> None:
         is_timely = abs(self._clock.now_ns() - stamp_ns - self._offset_ns()) < _OLDEST_NS
         if self._dial.hear_live and operator.id != self._carrier and is_timely:
@@ -168,7 +184,7 @@ class ClientState:
 
     def _offset_ns(self) -> int:
         """What to add to the server's times, in whole milliseconds."""
-        offset_ns = self._server_clock.offset_ns - self.round_trip_ns // 2
+        offset_ns = self._server_clock.offset_ns - min(self._round_trips_ns, default=0) // 2
         return 0 if abs(offset_ns) <= _SAME_CLOCK_NS else offset_ns // MS * MS
 
     def _name(self, operator: Operator) -> str:

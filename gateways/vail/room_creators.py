@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from gateways.vail.session import Session
 from hub import SECOND, Bus, Room
-from hub.bus import PUBLIC
+from hub.bus import PUBLIC, RoomSettings
 
 
 class RoomCreators:
@@ -24,7 +24,7 @@ class RoomCreators:
         if session.wanted_flags and room in self._waiting and self._waiting[room][0] is session:
             del self._waiting[room]
             if not room.flags_are_set:
-                self._bus.rooms.set_flags(room, session.wanted_flags)
+                self._set_flags(room, session.wanted_flags)
 
     def left(self, session: Session) -> None:
         room = session.member.room
@@ -45,10 +45,11 @@ class RoomCreators:
         wanted = [other.wanted_flags for other in others if other.wanted_flags]
         successors = [other for other in others if other.join_request.dialect.has_chat]
         if wanted:
-            self._bus.rooms.set_flags(
-                room, max(wanted, key=lambda wanted_flags: wanted_flags.private)
-            )
+            self._set_flags(room, max(wanted, key=lambda wanted_flags: wanted_flags.private))
         elif successors and creator not in others:
             self.arrived(successors[0])
         else:
-            self._bus.rooms.set_flags(room, PUBLIC)
+            self._set_flags(room, PUBLIC)
+
+    def _set_flags(self, room: Room, wanted: RoomSettings) -> None:
+        self._bus.rooms.set_flags(room, self._bus.rooms.flags_for_new(room.name, wanted))

@@ -129,7 +129,7 @@ class VailServer:
             if session.member.muted:
                 self._explain_silence(session)
         elif not message.durations and held_ms is None:
-            self._answer_keepalive(session)
+            self._answer_keepalive(session, message)
 
     def deliver(self, event: Event) -> None:
         member = event.member
@@ -248,10 +248,11 @@ class VailServer:
     def _status(self) -> Message:
         return Message(self._clock.now_ns() // MS)
 
-    def _answer_keepalive(self, session: Session) -> None:
-        self._send_status(
-            session, self._rooms_field(session, session.last_message_ns, only_if_changed=False)
-        )
+    def _answer_keepalive(self, session: Session, keepalive: Message) -> None:
+        more = self._rooms_field(session, session.last_message_ns, only_if_changed=False)
+        if session.join_request.dialect.has_detail:  # So that it can time the round trip.
+            more += codec.encode_tail(Asked=keepalive.timestamp_ms)
+        self._send_status(session, more)
 
     def _send_status(self, session: Session, more: bytes) -> None:
         session.connection.client_socket.write(

@@ -101,16 +101,14 @@ class Arrivals:
 
     def _is_quiet(self, room: Room, newcomer: Member) -> bool:
         """A station that sits in a room all day, and does nothing, leaves it quiet."""
-        clock = self._bus.clock
-        since_ns = clock.monotonic_ns() - self._quiet_ns
+        since_ns = self._bus.clock.monotonic_ns() - self._quiet_ns
         others = (m for m in reversed(room.members.values()) if m is not newcomer and _is_person(m))
         is_alone = True
         for other in others:
             is_alone = False
             if max(other.joined_ns, other.keyed_ns or other.joined_ns) > since_ns:
                 return False
-        said_ns = room.history[-1].stamp_ns if room.history else 0
-        return is_alone or clock.now_ns() - said_ns >= self._quiet_ns
+        return is_alone or room.said_ns is None or room.said_ns <= since_ns
 
 
 def _is_person(member: Member) -> bool:

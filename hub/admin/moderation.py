@@ -46,6 +46,7 @@ class Moderation:
         self._bus = bus
         self._mutes = _Mutes([])
         self._next_end_ns: int | None = None
+        self._restored: set[str] = set()
         bus.watch_presence(self.deliver)
         bus.hearing_rules.append(lambda member, _sent: not member.muted)
 
@@ -67,6 +68,21 @@ class Moderation:
                     self._log(action, before.get(action.subject, action), source)
             if self.actions.keys() != before.keys():
                 self._enforce([action for action in fresh.values() if action.id in self.actions])
+
+    def restore(self, actions: list[AdminAction]) -> None:
+        """Take the actions that were saved before this hub started."""
+        self._restored = {action.id for action in actions}
+        self.merge(actions)
+
+    def clock_stepped(self, step_ns: int) -> None:
+        """What was timed by the wrong clock keeps its length. What was saved earlier was not."""
+        if self.actions.keys() - self._restored:
+            self.actions = {
+                key: action if key in self._restored else action.shifted(step_ns)
+                for key, action in self.actions.items()
+            }
+            self._prune()
+            self._enforce([])
 
     def configure(self, bans: Bans) -> None:
         self.configured = bans

@@ -12,7 +12,7 @@ from hub.app.settings import HubSettings
 from hub.errors import ConfigError
 from hub.guard import Bans, Limits
 from hub.net import parse_url
-from hub.settings import RawText, SettingRules, build, fields, read_toml, suggest
+from hub.settings import RawText, SettingRules, build, fields, in_known_case, read_toml, suggest
 
 CONFIG_VARIABLE = "VAILHUB_CONFIG"
 TOKEN_VARIABLE = "VAILHUB_TOKEN"
@@ -90,7 +90,8 @@ def load_config(
         for table, settings_type in _tables(plugins).items()
     }
     hub: HubSettings = built[""]
-    names = [*hub.gateways, *([parse_url(hub.cluster).scheme] if hub.cluster else [])]
+    names = [in_known_case(name, [*plugins.gateways, *plugins.broken]) for name in hub.gateways]
+    names += [parse_url(hub.cluster).scheme] if hub.cluster else []
     names += [  # A switch with a gateway's own name turns it on.
         each.table
         for each in options(plugins)
@@ -149,11 +150,12 @@ def _split(document: dict[str, Any], plugins: Plugins) -> dict[str, dict[str, An
     """Sort the file's keys into its tables, with the top level under the empty name."""
     tables: dict[str, dict[str, Any]] = {table: {} for table in _tables(plugins)}
     top = fields(HubSettings)
-    for key, value in document.items():
+    for written, value in document.items():
+        key = written if written in top else in_known_case(written, plugins.gateways)
         if key in top:
             tables[""][key] = value
         elif key and key in tables and isinstance(value, dict):
-            tables[key] = value
+            tables[key] |= value
         elif key and key in tables:
             raise ConfigError(f"{key} must be a table: write [{key}] above its settings")
         elif key not in plugins.broken:

@@ -88,7 +88,7 @@ class Runner:
         store = self.hub.store = Store(self._bus, folder)
         actions = await store.open()
         self.hub.moderation.on_change = store.save_actions
-        self.hub.moderation.merge(actions)
+        self.hub.moderation.restore(actions)
 
     def _watch_arrivals(self, settings: NoticeSettings) -> Arrivals:
         from hub.web import Webhook
@@ -130,6 +130,9 @@ class Runner:
             return 0
         if step_ns := self._bus.clock.catch_up():
             self._bus.journal.warn("the system clock stepped", seconds=round(step_ns / SECOND, 3))
+            self.hub.moderation.clock_stepped(step_ns)
+            for member in self._bus.members():
+                member.keying_ends_ns += step_ns
         return step_ns
 
     def _on_timer(self, due_ns: int) -> None:

@@ -89,6 +89,8 @@ class Bus:
         for rule in self.entry_rules:
             rule(Newcomer(room, callsign, address, remote, link))
 
+        if flags and not remote and self.rooms.get(room) is None:
+            flags = self.rooms.flags_for_new(room, flags)
         entered = self.rooms.enter(room, flags)
         pitch = entered.free_pitch(callsign) if pitch is None else pitch
         member = Member(
@@ -199,6 +201,7 @@ class Bus:
             return
         stamp_ns = self.clock.now_ns() if stamp_ns is None else stamp_ns
         line = ChatLine(line_id or random.getrandbits(63), stamp_ns, member.callsign, text)
+        room.said_ns = self.clock.monotonic_ns()
         self.rooms.remember(room, [line])
         self.journal.events["chat"] += 1
         self._publish(room, Said(member, line))
@@ -210,6 +213,10 @@ class Bus:
     def public_rooms(self) -> list[str]:
         """The rooms that anyone may know of: those in use, and those that the config names."""
         return self.rooms.public_names()
+
+    def room_like(self, name: str) -> str | None:
+        """For a protocol that has no case, spaces or punctuation. A public room comes first."""
+        return self.rooms.name_like(name)
 
     def offer_room(self, name: str, number: int) -> None:
         """Make a room public even while it is empty, and give it a number."""

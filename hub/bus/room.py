@@ -133,6 +133,8 @@ class Room:
     receivers: dict[Receiver, int] = field(default_factory=dict)
     """How many local members each receiver has here."""
     pitches: Counter[int] = field(default_factory=Counter)
+    said_ns: int | None = None
+    """When someone last chatted here. It is monotonic."""
     unsaved: bool = False
     """It is private, but a restart would not know that yet, so nobody is to be told so."""
 

@@ -1,7 +1,9 @@
 """The table of rooms: making and removing them, who may know of them, and their chat."""
 
+import unicodedata
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 
 from hub.bus.room import ChatLine, Room, RoomSettings
 from hub.bus.rules import Newcomer
@@ -32,6 +34,7 @@ class RoomTable:
         self.numbered: dict[int, str] = {}
         self.local: list[Callable[[str], bool]] = []
         self._rooms: dict[str, Room] = {}
+        self._by_plain_name: dict[str, dict[Room, None]] = {}
         self._emptied_ns: OrderedDict[Room, int] = OrderedDict()
         self._history_cost: OrderedDict[Room, int] = OrderedDict()
         self._history_total = 0
@@ -53,6 +56,19 @@ class RoomTable:
     def offer(self, name: str, number: int) -> None:
         self.fixed.setdefault(name, PUBLIC)
         self.numbered[number] = name
+
+    def flags_for_new(self, name: str, wanted: RoomSettings) -> RoomSettings:
+        """A slip in typing a private room's name must not put that name in a public list."""
+        if wanted.private or not any(self._names_like(name, private=True)):
+            return wanted
+        return RoomSettings(True, wanted.decoder)
+
+    def name_like(self, name: str) -> str | None:
+        """The room that is meant, ignoring case, spaces and punctuation. Public ones come first."""
+        for private in (False, True):
+            if names := list(self._names_like(name, private)):
+                return name if name in names and not private else names[0]
+        return None
 
     def set_flags(self, room: Room, flags: RoomSettings) -> None:
         """Members from other hubs have no place in a room that becomes private."""
@@ -179,6 +195,16 @@ class RoomTable:
         while self._emptied_ns and next(iter(self._emptied_ns.values())) <= oldest_ns:
             self._remove(next(iter(self._emptied_ns)))
 
+    def _names_like(self, name: str, private: bool) -> Iterator[str]:
+        """Those in the config first, and then the fullest and oldest."""
+        if plain := _plain(name):
+            for other, flags in self.fixed.items():
+                if flags.private == private and _plain(other) == plain:
+                    yield other
+            rooms = self._by_plain_name.get(plain, ())
+            alike = (room for room in rooms if room.flags_are_set and room.private == private)
+            yield from (room.name for room in sorted(alike, key=lambda room: -len(room.members)))
+
     def _make(self, name: str, flags: RoomSettings | None) -> Room:
         most_chars = self._limits.room_chars
         if not 0 < len(name) <= most_chars:
@@ -191,10 +217,19 @@ class RoomTable:
             Room(name, flags.private, flags.decoder) if flags else Room(name, flags_are_set=False)
         )
         self._rooms[name] = room
+        self._by_plain_name.setdefault(_plain(name), {})[room] = None
         return room
 
     def _remove(self, room: Room) -> None:
         del self._rooms[room.name]
+        del (alike := self._by_plain_name[_plain(room.name)])[room]
+        if not alike:
+            del self._by_plain_name[_plain(room.name)]
         self._emptied_ns.pop(room, None)
         self._history_total -= self._history_cost.pop(room, 0)
         self.on_change(room)
+
+
+@lru_cache(maxsize=1024)
+def _plain(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))

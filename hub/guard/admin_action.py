@@ -1,6 +1,7 @@
 """One thing that an admin has done. It is what a cluster shares, and what a restart brings back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from hub.guard.addresses import parse_networks
 
@@ -9,7 +10,7 @@ KINDS = ("ban", "mute", "remove", "lift", "delete")
 
 @dataclass(frozen=True, slots=True)
 class AdminAction:
-    """An action never changes. A later one undoes it, so two sets of them merge in any order."""
+    """Only a later action undoes one, so two sets of them merge in any order."""
 
     id: str
     kind: str
@@ -36,3 +37,8 @@ class AdminAction:
         parse_networks(filter(None, [self.address]))
         if self.kind == "delete":
             int(self.subject, 16)
+
+    def shifted(self, by_ns: int) -> Self:
+        """The same action, on another clock."""
+        until_ns = self.until_ns and self.until_ns + by_ns
+        return replace(self, made_ns=self.made_ns + by_ns, until_ns=until_ns)

@@ -1,4 +1,4 @@
-"""Keeps links from looping or doubling what they carry. docs/reference/links.md tells the whole story.
+"""Keeps links from looping or doubling what they carry. docs/reference/links.md has the cases.
 
 The first defence is to know where each link leads, and to rest all but one of those that lead to
 the same place. The second, for loops that no hub can see whole, is to drop copies.

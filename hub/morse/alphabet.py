@@ -10,6 +10,19 @@ PROSIGN = re.compile(r"<[A-Za-z]+>")
 UNKNOWN = "*"
 
 _table = json.loads(SIGNS.read_bytes())
+_SLASHED_ZEROS = re.compile(_table["shared"]["slashed_zeros"])
+_WORD = re.compile(r"[^\W_]+")
+
+
+def with_plain_zeros(text: str) -> str:
+    """Amateurs write a zero as Ø. In a name such as Bjørn, it is a letter."""
+
+    def plain(found: re.Match[str]) -> str:
+        word = found[0]
+        is_zero = "ø" in word.lower() and (not word.istitle() or "Ø" in word[1:])
+        return re.sub("[Øø]", "0", word) if is_zero and _SLASHED_ZEROS.match(word.upper()) else word
+
+    return _WORD.sub(plain, text)
 
 
 class Alphabet:

@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 from typing import NamedTuple
 
-from hub.morse.alphabet import LATIN, PROSIGN, Alphabet
+from hub.morse.alphabet import LATIN, PROSIGN, Alphabet, with_plain_zeros
 
 _LINE_END = re.compile(r"\r\n?|\n")
 _PIECE = re.compile(f"{PROSIGN.pattern}|.")
@@ -28,7 +28,8 @@ def spell(text: str, alphabet: Alphabet = LATIN) -> Spelling:
     """Letters in angle brackets run together, as <AR>."""
     words: list[list[tuple[str, str]]] = []
     unknown, spell_sign = [], cache(alphabet.spell)
-    for number, line in enumerate(_LINE_END.split(unicodedata.normalize("NFC", text)), 1):
+    text = with_plain_zeros(unicodedata.normalize("NFC", text))
+    for number, line in enumerate(_LINE_END.split(text), 1):
         words.append([])
         for piece in _PIECE.finditer(line):
             if (sign := piece[0]).isspace():

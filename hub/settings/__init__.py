@@ -2,7 +2,7 @@
 
 from hub.settings.declare import SettingRules, fields, setting
 from hub.settings.files import decode_text, read_toml
-from hub.settings.validation import RawText, build, suggest
+from hub.settings.validation import RawText, build, in_known_case, suggest
 
 __all__ = [
     "RawText",
@@ -10,6 +10,7 @@ __all__ = [
     "build",
     "decode_text",
     "fields",
+    "in_known_case",
     "read_toml",
     "setting",
     "suggest",

@@ -5,7 +5,7 @@ import difflib
 import os
 import types
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import MISSING, dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -41,6 +41,13 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if nearest:
         return f"; did you mean {by_lower[nearest[0]]}?"
     return "; the choices are " + ", ".join(sorted(by_lower.values())) if by_lower else ""
+
+
+def in_known_case(name: Any, known: Collection[str]) -> Any:
+    """The known name that differs from this only in case, if there is one."""
+    if not isinstance(name, str) or name in known:
+        return name
+    return next((each for each in known if each.lower() == name.strip().lower()), name)
 
 
 def build(settings_type: type[T], table: Mapping[str, Any], where: str, folder: Path) -> T:
@@ -124,7 +131,7 @@ def _scalar(kind: Any, rules: SettingRules, value: Any, where: str, folder: Path
         raise ConfigError(f"{where}: expected {_KINDS[kind]}{got}")
     if kind in (int, float) and not rules.least <= value <= rules.most:
         raise ConfigError(f"{where}: expected a number from {rules.least} to {rules.most}{got}")
-    if rules.choices and value not in rules.choices:
+    if rules.choices and (value := in_known_case(value, rules.choices)) not in rules.choices:
         raise ConfigError(f"{where}: expected {' or '.join(rules.choices)}{got}")
     if isinstance(value, str) and any("\ud800" <= c <= "\udfff" or c == "\0" for c in value):
         raise ConfigError(f"{where}: not valid text")

@@ -1,6 +1,8 @@
 """Puts tones on a sound card's count of samples. No device, and any thread may call it."""
 
+import random
 import threading
+from array import array
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -13,6 +15,7 @@ _MOST_CARRIERS = 257
 # For a thread to notice an edge, and pass it on.
 _MARGIN_NS = 2 * MS
 _MOST_DRIFT_NS = 250 * MS
+_HISS_PEAK = 20  # About 50 dB under a tone.
 
 
 @dataclass(slots=True)
@@ -25,7 +28,9 @@ class _Carrier:
 
 
 class ToneScheduler:
-    def __init__(self, clock: Clock, rate: int, volume: float = 1) -> None:
+    def __init__(self, clock: Clock, rate: int, volume: float = 1, hiss: bool = False) -> None:
+        """`hiss` fills the silence, in which Bluetooth headphones would go to sleep."""
+        self._hiss = array("h", random.choices(range(-_HISS_PEAK, _HISS_PEAK + 1), k=rate * hiss))
         self._clock, self._rate = clock, rate
         self._mixer = Mixer(rate, volume)
         self._lock = threading.Lock()
@@ -54,6 +59,9 @@ class ToneScheduler:
                 self._second = now_ns // SECOND
                 self._ahead.append(ahead)
             self._ahead[-1] = max(self._ahead[-1], ahead)
+        if self._hiss and count < len(self._hiss) and not any(samples):
+            start = random.randrange(len(self._hiss) - count)
+            samples = self._hiss[start : start + count]
         return samples.tobytes()
 
     def _choose_offset(self, carrier: _Carrier, start_ns: int) -> None:

@@ -4,6 +4,7 @@ Every call waits for the disk, so only `Store`'s thread makes any.
 """
 
 import os
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -16,7 +17,10 @@ from hub.store.tables import Changes, Contents
 _OWNER_ONLY = 0o600
 # For another program's lock, such as a backup's.
 _BUSY_S = 30
+# On macOS, an ordinary sync leaves the data in the drive's own cache.
+_SYNCED = ("synchronous = FULL", "fullfsync = ON", "checkpoint_fullfsync = ON")
 _DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
+_WRONG_TABLES = re.compile(r"\b(table|column)s?\b|file format")
 
 
 class Damaged(HubError):
@@ -38,6 +42,11 @@ class Database:
 
     def open(self) -> Contents:
         with self._plain_errors("cannot use"), ExitStack() as opened:
+            if self._folder.resolve().drive.startswith("\\\\"):
+                raise HubError(
+                    f"cannot use {self._folder}: it is on a network drive, where a database is "
+                    "not safe; choose a folder on this computer"
+                )
             self._folder.mkdir(0o700, parents=True, exist_ok=True)
             opened.enter_context(closing(self._lock()))
             if not self._path.exists():
@@ -47,11 +56,12 @@ class Database:
             for suffix in ("", "-wal", "-shm"):  # A restored backup may be anyone's to read.
                 with suppress(OSError):
                     os.chmod(f"{self._path}{suffix}", _OWNER_ONLY)
-            for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+            for pragma in (*_SYNCED, "foreign_keys = ON", "secure_delete = ON"):
                 self._connection.execute(f"PRAGMA {pragma}")
             self._connection.execute("PRAGMA journal_mode = WAL")
             schema.migrate(self._connection)
             contents = tables.read(self._connection)
+            self._opened_files = self._file_ids()
             self._closing = opened.pop_all()
             return contents
 
@@ -61,6 +71,11 @@ class Database:
         try:
             with self._plain_errors("cannot write"):
                 tables.write(self._connection, changes)
+                # An open file can still be written when a restart would no longer find it.
+                if self._file_ids() != self._opened_files:
+                    raise HubError(
+                        f"{self._path} has been moved, removed or replaced; put it back, or restart"
+                    )
         except Damaged as damage:
             self._damage = damage
             # The last connection to close copies the log into the file, unless it is read-only.
@@ -72,9 +87,20 @@ class Database:
     def close(self) -> None:
         self._closing.close()
 
+    def _file_ids(self) -> list[tuple[int, int] | None]:
+        """Which files the database's name, and its log's, lead to now."""
+
+        def file_id(path: str) -> tuple[int, int] | None:
+            try:
+                return (status := os.stat(path)).st_dev, status.st_ino
+            except (FileNotFoundError, NotADirectoryError):
+                return None
+
+        return [file_id(f"{self._path}{suffix}") for suffix in ("", "-wal")]
+
     def _connect(self, mode: str) -> sqlite3.Connection:
         uri = f"{self._path.resolve().as_uri()}?mode={mode}"
-        return sqlite3.connect(uri, _BUSY_S, isolation_level=None, uri=True)
+        return sqlite3.connect(uri, timeout=_BUSY_S, isolation_level=None, uri=True)
 
     def _lock(self) -> sqlite3.Connection:
         """SQLite's own lock works on every system, and ends with the process."""
@@ -98,7 +124,8 @@ class Database:
         draft.unlink(missing_ok=True)
         draft.touch(_OWNER_ONLY)
         with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
-            connection.execute("PRAGMA journal_mode = MEMORY")
+            for pragma in (*_SYNCED, "journal_mode = MEMORY"):
+                connection.execute(f"PRAGMA {pragma}")
             schema.migrate(connection)
             connection.execute("PRAGMA journal_mode = WAL")
         draft.replace(self._path)
@@ -131,7 +158,7 @@ class Database:
             name = getattr(error, "sqlite_errorname", None)
             if name is None:  # Python's own, whose message would repeat the text.
                 raise Damaged(self._path, "it holds text that is not UTF-8") from None
-            if name.startswith(_DAMAGE) or name == "SQLITE_ERROR":  # Such as a missing table.
+            if name.startswith(_DAMAGE) or _WRONG_TABLES.search(str(error)):
                 raise Damaged(self._path, error) from None
             hint = "; the disk may be full" if name.startswith("SQLITE_IOERR") else ""
             cause = "the disk is full" if name == "SQLITE_FULL" else f"{error}{hint}"

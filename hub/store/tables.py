@@ -94,12 +94,13 @@ def _write_room(connection: sqlite3.Connection, name: str, room: StoredRoom) -> 
 
 
 def _write_actions(connection: sqlite3.Connection, actions: tuple[AdminAction, ...]) -> None:
-    stored = {row[0] for row in connection.execute("SELECT id FROM orders")}
-    gone = stored - {action.id for action in actions}
-    connection.executemany("DELETE FROM orders WHERE id = ?", [(each,) for each in gone])
+    stored = set(connection.execute("SELECT * FROM orders"))
+    rows = [dataclasses.astuple(action) for action in actions]
+    gone = stored.difference(rows)
+    connection.executemany("DELETE FROM orders WHERE id = ?", [row[:1] for row in gone])
     connection.executemany(
         "INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        [dataclasses.astuple(action) for action in actions if action.id not in stored],
+        [row for row in rows if row not in stored],
     )
 
 

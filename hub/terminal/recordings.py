@@ -16,6 +16,7 @@ _LONGEST_TONE_MS, _LONGEST_GAP_MS = 600_000, 2**31
 # KOB's code: docs/reference/kob.md has its meaning.
 _LATCH, _UNLATCH, _LONG_AGO = 1, 2, -32767
 _DASH_MS, _CHAINED_MS, _LEAST_BREAK_MS = range(200, 3001), 3000, 500
+_DASH_SLACK_MS = 1000
 
 
 class RecordedEvent(NamedTuple):
@@ -107,6 +108,8 @@ class _Station:
     space_ms: float = inf
     """Since its last mark."""
     latched_after_ms: float | None = None
+    heard_ms: int = 0
+    """The time on its last line."""
 
 
 class _PyKobReader:
@@ -125,9 +128,12 @@ class _PyKobReader:
             int(_number(v, "c", -_LONGEST_GAP_MS, _LONGEST_TONE_MS)) for v in _list(fields, "c")
         ]
         events = []
-        for gap_ms, length_ms in _marks(station, code):
+        silent_ms, station.heard_ms = time_ms - station.heard_ms, time_ms
+        for gap_ms, length_ms in _marks(station, code, silent_ms):
             is_going_on = self._last is not None and self._last[0] is station
-            if gap_ms <= _CHAINED_MS or (is_going_on and gap_ms < inf):
+            # After another's over, a short gap is only how this program starts its own.
+            is_interleaved = gap_ms <= _CHAINED_MS and silent_ms <= gap_ms + _CHAINED_MS
+            if is_interleaved or (is_going_on and gap_ms < inf):
                 start_ms = station.end_ms + int(gap_ms)
             elif self._last:
                 start_ms = max(time_ms + self._last[1], self._last[0].end_ms + _LEAST_BREAK_MS)
@@ -140,7 +146,7 @@ class _PyKobReader:
         return events
 
 
-def _marks(station: _Station, code: list[int]) -> list[tuple[float, int]]:
+def _marks(station: _Station, code: list[int], silent_ms: int) -> list[tuple[float, int]]:
     """Each with the gap before it. A latch is a tone only if it is let go as soon as a dash is."""
     marks: list[tuple[float, int]] = []
     for value in code:
@@ -150,7 +156,10 @@ def _marks(station: _Station, code: list[int]) -> list[tuple[float, int]]:
         elif value == _LATCH:
             station.latched_after_ms, station.space_ms = space_ms, inf if _LONG_AGO in code else 0
         elif (
-            value == _UNLATCH and before_ms is not None and _DASH_MS[0] <= space_ms <= _DASH_MS[-1]
+            value == _UNLATCH
+            and before_ms is not None
+            and _DASH_MS[0] <= space_ms <= _DASH_MS[-1]
+            and (_LATCH in code or silent_ms <= space_ms + _DASH_SLACK_MS)
         ):
             marks.append((before_ms, int(space_ms)))
             station.latched_after_ms, station.space_ms = None, 0

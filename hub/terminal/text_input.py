@@ -34,6 +34,11 @@ def decode(data: bytes, encoding: str | None, alphabet: Alphabet) -> str:
     return text
 
 
+def without_comments(text: str) -> str:
+    """Lines that start with # become empty, so that the others keep their numbers."""
+    return re.sub(r"(?:^|(?<=[\r\n]))[ \t]*#[^\r\n]*", " ", text)
+
+
 def words_of(text: str, alphabet: Alphabet, skips_unknown: bool) -> list[list[tuple[str, str]]]:
     words, unknown = spell(text, alphabet)
     if unknown and not skips_unknown:

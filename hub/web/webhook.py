@@ -1,9 +1,10 @@
 """Posts a notice to Discord, Slack or ntfy. The URL is a secret, so no error repeats it."""
 
+import base64
 import re
 import unicodedata
 from typing import Any
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote, unquote_to_bytes, urlsplit
 
 import aiohttp
 
@@ -24,8 +25,14 @@ _MARKUP = re.compile(r"[@#<>&`*_~|\\\[\]:]|\.(?=[^\s\d])|(?<=\d\.\d)\.|^-")
 class Webhook:
     def __init__(self, bus: Bus, settings: NoticeSettings) -> None:
         self._bus = bus
-        self._url, self._page = settings.url.strip(), settings.page.strip()
-        self._host = urlsplit(self._url).hostname or ""
+        url, self._page = urlsplit(settings.url.strip()), settings.page.strip()
+        login, _, server = url.netloc.rpartition("@")
+        self._url, self._host = url._replace(netloc=server).geturl(), url.hostname or ""
+        self._headers: dict[str, str] = {}
+        if login:  # aiohttp would send it in Latin-1, and ntfy reads UTF-8.
+            user, _, password = login.partition(":")
+            encoded = base64.b64encode(unquote_to_bytes(f"{user}:{password}")).decode()
+            self._headers["Authorization"] = f"Basic {encoded}"
         self._format = settings.format or _FORMATS.get(".".join(self._host.split(".")[-2:]), "ntfy")
 
     async def post(self, arrival: Arrival) -> None:
@@ -33,7 +40,9 @@ class Webhook:
         try:
             async with (
                 aiohttp.ClientSession(
-                    timeout=timeout, trust_env=not is_this_machine(self._host)
+                    timeout=timeout,
+                    headers=self._headers,
+                    trust_env=not is_this_machine(self._host),
                 ) as session,
                 session.post(self._url, allow_redirects=False, **self.request(arrival)) as answer,
             ):

@@ -1,6 +1,7 @@
 """MorseKOB's packets, written out from the layout, and the habits of its programs."""
 
 import asyncio
+import re
 import struct
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from tests.support import packets
 from tests.support.clock import MS
 from tests.support.peers import Udp
 from tests.support.process import until
+from tests.support.rhythm import CODES
 
 ACK, DISCONNECT = b"\5\0", b"\2\0\0\0"
 OPEN, CLOSE = [-32767, 2], [-32767, 1]
@@ -179,3 +181,41 @@ class KobServer(asyncio.DatagramProtocol):
 
     async def close(self):
         self.transport.close()
+
+
+def with_spaces_joined(code):
+    joined = []
+    for value in code:
+        if joined and -32767 < min(value, joined[-1]) <= max(value, joined[-1]) < 0:
+            value += joined.pop()
+        joined.append(value)
+    return joined
+
+
+def read_as_text(codes, wpm):
+    """Read as a KOB program does that follows the sender's speed, and is first set to `wpm`.
+
+    A model of its habits: it goes by the lengths alone, takes a closed circuit for a mark, and
+    measures only a dit, its gap and a short value after that, at odd places in one packet.
+    """
+    signs, dit_ms, misses = {code: sign for sign, code in CODES.items()}, 1200 / wpm, 0
+    marks, space_ms = "_", 0
+    for code in codes:
+        for mark, gap, after in zip(code[1::2], code[2::2], code[3::2], strict=False):
+            if dit_ms / 2 < mark < 1.5 * dit_ms > after and mark - gap < 3 * dit_ms:
+                dit_ms, misses = (dit_ms + (mark - gap) / 2) / 2, 0
+            elif (misses := misses + 1) > 8 and abs(mark + gap) < 5:
+                dit_ms, misses = (mark - gap) / 2, 0
+                assert dit_ms > 0, "its reader would crash"
+        for value in code:
+            if value == 1:
+                marks += "/_"
+            elif value == 2:
+                space_ms = 0 if marks.endswith("_") else space_ms
+            elif value <= 0:
+                space_ms -= value
+            else:
+                marks += "/" if space_ms > 5 * dit_ms else " " * (space_ms >= 2.7 * dit_ms)
+                marks, space_ms = marks + ".-"[value > 1.5 * dit_ms], 0
+    words = [word.split() for word in re.sub("_([ /]|$)", "", marks).split("/") if word]
+    return " ".join("".join(signs.get(code, "*") for code in word) for word in words)

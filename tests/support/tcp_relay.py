@@ -1,5 +1,6 @@
 import asyncio
 import random
+import re
 import time
 from contextlib import suppress
 
@@ -70,3 +71,30 @@ class HttpProxy(TcpRelay):
         host = (await reader.readuntil(b"\r\n\r\n")).split()[1].decode().rpartition(":")[0]
         writer.write(b"HTTP/1.1 200 OK\r\n\r\n")
         return self._target[host]
+
+
+class StallingTcpRelay(TcpRelay):
+    """While `flowing` is clear, it holds what the server sends. `waiting` is how much."""
+
+    def __init__(self):
+        self.flowing, self.waiting = asyncio.Event(), 0
+        self.flowing.set()
+
+    async def _pump(self, reader, writer):
+        is_to_client = writer.get_extra_info("sockname")[1] == self.port
+        while data := await reader.read(65536):
+            if is_to_client:
+                self.waiting += len(data)
+                await self.flowing.wait()
+                self.waiting -= len(data)
+            writer.write(data)
+        writer.close()
+
+
+class PlainHttpProxy(TcpRelay):
+    """Drops the headers that ask for a WebSocket, as nginx does unless told otherwise."""
+
+    async def _pump(self, reader, writer):
+        while data := await reader.read(65536):
+            writer.write(re.sub(rb"(?im)^(Upgrade|Connection): .*\n", b"", data))
+        writer.close()

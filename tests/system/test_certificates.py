@@ -2,8 +2,12 @@
 
 import asyncio
 import re
+import shutil
 import ssl
 
+import pytest
+
+from hub.errors import describe
 from tests.support.peers import heard
 from tests.support.process import ROOT, TOKEN, until
 
@@ -51,7 +55,8 @@ async def test_the_manuals_config_unit_and_renewal_hook_work_together(world, aut
     def file(name):
         return here(re.search(rf"`\S*{name}`.*?```\w+\n(.*?)```", MANUAL, re.DOTALL)[1])
 
-    async def renew(name):
+    async def renew(name, site="hub.example"):
+        (lineage := world.folder / site).mkdir(exist_ok=True)
         for each in ("fullchain.pem", "privkey.pem"):
             (lineage / each).write_text(issued.setdefault(name, authority.issue(name).read_text()))
         hook = await world.start(
@@ -59,7 +64,6 @@ async def test_the_manuals_config_unit_and_renewal_hook_work_together(world, aut
         )
         assert await hook.finish() == 0, hook.log
 
-    (lineage := world.folder / "lineage").mkdir()
     issued = {}
     await renew("first")
     (world.folder / "hub.toml").write_text(file("hub.toml"))
@@ -73,8 +77,36 @@ async def test_the_manuals_config_unit_and_renewal_hook_work_together(world, aut
     assert (world.folder / state / "hub.db").exists()
     assert await name_shown(hub.ports["vail"], authority) == "first"
     await renew("second")
+    await renew("another site's", "shop.example")
+    assert (world.folder / "fullchain.pem").read_text() == issued["second"]
 
     async def is_renewed():
         return await name_shown(hub.ports["vail"], authority) == "second"
 
     await until(is_renewed)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="no openssl")
+@pytest.mark.parametrize("is_by_the_manual", [True, False])
+async def test_a_private_authority_passes_as_strict_a_check_as_python_3_13s(
+    world, is_by_the_manual
+):
+    manual = (ROOT / "docs/owners/peers.md").read_text()
+    commands = re.search(r"```sh\n(openssl.*?)```", manual, re.DOTALL)[1]
+    if not is_by_the_manual:
+        commands = commands.replace("-addext keyUsage=critical,keyCertSign", "")
+    maker = await world.start("sh", "-ec", commands, cwd=world.folder)
+    assert await maker.finish() == 0, maker.log
+    files = {"CERT": world.folder / "hub.pem", "KEY": world.folder / "hub.key"}
+    hub = await world.hub(env={f"VAILHUB_VAIL_TLS_{k}": str(v) for k, v in files.items()})
+    context = ssl.create_default_context(cafile=world.folder / "ca.pem")
+    context.verify_flags |= ssl.VERIFY_X509_STRICT
+    connecting = asyncio.open_connection(
+        "127.0.0.1", hub.ports["vail"], ssl=context, server_hostname="hub.example"
+    )
+    if is_by_the_manual:
+        (await connecting)[1].transport.abort()
+    else:
+        with pytest.raises(ssl.SSLError) as raised:
+            await connecting
+        assert "-addext keyUsage=critical,keyCertSign" in describe(raised.value)

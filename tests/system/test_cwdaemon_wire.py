@@ -15,14 +15,14 @@ async def test_a_logger_keys_a_room_is_answered_and_cannot_stop_the_hub(world):
     hub = await world.hub(*CWDAEMON, "--metrics", "127.0.0.1:0", env=AHEAD)
     browser = await world.browser(hub.ws(), Callsign="WEB")
     logger = await world.udp(hub.ports["cwdaemon"])
-    for request in (*TLF_START, b"\x1b5", b"\x1b8ttyS0", b"\x1b2999", b"\1^", b"\x1bh7", b"TU K\n"):
+    for request in (*TLF_START, b"\x1b5", b"\x1b8ttyS0", b"\x1b2999", b"\1", b"\x1bh7", b"TU K\n"):
         logger.send(request)
     assert_same_rhythm(await heard(browser, 7), tones_of("tu k", 30))
     ((at_ns, reply),) = await until(lambda: logger.received)
     assert reply == b"h7\r\n" and at_ns >= browser.tones()[-1][1] - 5 * MS
     await hub.lists("General", "WEB", "LOGGER")
     values = (await hub.metrics())[1]
-    assert values["vailhub_refusals_total", "cwdaemon", "invalid"] == 2
+    assert values["vailhub_refusals_total", "cwdaemon", "invalid"] == 1
 
 
 async def test_an_abort_stops_text_and_tuning(world):
@@ -53,3 +53,12 @@ async def test_it_listens_on_loopback_unless_its_own_table_says_otherwise(world)
     hub = await world.hub(*CWDAEMON, config='[cwdaemon]\nhost = "127.0.0.3"\ncallsign = "N0LOG"')
     (await world.udp(hub.ports["cwdaemon"], host="127.0.0.3")).send(b"\x1b0")
     await hub.lists("General", "N0LOG")
+
+
+async def test_a_reset_stops_a_message_and_a_late_request_for_a_reply_is_met(world):
+    hub = await world.hub(*CWDAEMON, env=AHEAD)
+    browser, logger = await world.browser(hub.ws()), await world.udp(hub.ports["cwdaemon"])
+    for request in (b"00000^", b"\x1b0", b"E\1E", b"\x1bhX"):
+        logger.send(request)
+    assert [reply for _, reply in await until(lambda: logger.received)] == [b"hX\r\n"]
+    assert_same_rhythm(await heard(browser, 7), tones_of("0ee", 24))

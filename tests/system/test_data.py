@@ -9,6 +9,7 @@ import sqlite3
 import sys
 import time
 from contextlib import closing, suppress
+from datetime import datetime
 
 import pytest
 from websockets.exceptions import ConnectionClosed
@@ -297,3 +298,31 @@ async def test_a_hundred_kills_lose_no_ban_no_privacy_and_at_most_a_second_of_ch
         assert [t for t, at in promises.chat.items() if at < killed_at - 1 and t not in kept] == []
         promises.chat = {text: at for text, at in promises.chat.items() if text in kept}
     assert min(map(len, (promises.chat, promises.bans, promises.private))) >= 10
+
+
+@pytest.mark.parametrize("gone", ["", "hub.db", "hub.db-wal"])
+async def test_a_ban_is_not_confirmed_once_a_restart_would_not_find_the_file(world, data, gone):
+    hub = await world.hub("--data", data, env=ADMIN)
+    (data / gone).rename(away := world.folder / "away")
+    answer = await hub.admin("POST bans", 503, callsign="N0BAD")
+    assert "moved, removed or replaced" in answer["error"]
+    await hub.logged("data is not being saved")
+    assert (await hub.admin("GET hub"))["trouble"]
+    away.rename(data / gone)
+    await hub.logged("data is being saved again")
+    await hub.kill()
+    hub = await world.hub("--data", data, env=ADMIN)
+    assert len((await hub.admin("GET bans"))["bans"]) == 1
+
+
+async def test_a_ban_that_was_made_before_the_clock_was_set_lasts_its_day(world, data):
+    hub = await world.hub("--data", data, env=ADMIN, skew_s=-2 * 86_400)
+    await hub.admin("POST bans", callsign="N0BAD", seconds=86_400)
+    hub.skew_file.with_suffix(".new").write_text("0")
+    hub.skew_file.with_suffix(".new").replace(hub.skew_file)
+    await hub.logged("the system clock stepped")
+    for _ in range(2):
+        (ban,) = (await hub.admin("GET bans"))["bans"]
+        assert abs(datetime.fromisoformat(ban["until"]).timestamp() - time.time() - 86_400) < 120
+        await hub.stop()
+        hub = await world.hub("--data", data, env=ADMIN)

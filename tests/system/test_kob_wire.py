@@ -1,5 +1,6 @@
 """MorseKOB stations and servers, through real sockets and the real command."""
 
+import itertools
 import json
 import time
 
@@ -102,11 +103,20 @@ async def test_send_and_listen(world, is_vailhub):
     await listener.logged("Listening to")
     sent = await world.run("send", url, "paris", "--wpm", "40", "--callsign", "N0CALL", env=pin)
     assert sent == (0, "", "")
-    await until(lambda: CLOSE in station.sounder.codes and listener.out.endswith("\n"))
-    keyed, line = tones_of("paris", 40), json.loads(listener.out)
+    await until(lambda: CLOSE in station.sounder.codes)
+    await listener.stop()
+    keyed, lines = tones_of("paris", 40), [json.loads(line) for line in listener.out.splitlines()]
     assert_same_rhythm(station.tones(), keyed)
-    assert [ms * MS for ms in line["durations_ms"]] == lengths_of(keyed)
-    assert line["callsign"] == "N0CALL" and station.sounder.listed == {"GUEST", "N0CALL"}
+    edges = [
+        line["start_ns"] + ms * MS
+        for line in lines
+        for ms in itertools.accumulate(map(int, line["durations_ms"]), initial=0)
+    ]
+    assert [after - before for before, after in itertools.pairwise(edges)] == lengths_of(keyed)
+    assert {line["callsign"] for line in lines} == {"N0CALL"} and station.sounder.listed == {
+        "GUEST",
+        "N0CALL",
+    }
 
 
 async def test_a_link_carries_keying_and_names_both_ways(world):

@@ -78,17 +78,14 @@ async def test_from_a_member_hi_is_laughter_and_a_repeated_datagram_is_one_word(
 
 
 async def test_qsy_changes_room_and_usr_counts_who_is_there(world):
-    hub = await world.hub(
-        ALL, config="[rooms.Hideout]\nprivate = true\n[limits]\nmessage_burst = 999"
-    )
+    hub = await world.hub(ALL, config="[limits]\nmessage_burst = 999")
     await world.browser(hub.ws("Slow Club"), Callsign="WEB")
-    await world.browser(hub.ws("Hideout"), Callsign="HIDDEN")
     await world.station(hub, 5)
     keyer = await world.morserino(hub.ports["mopp"])
     for keyed, room, others in [
         ("5", "5", ["N0UDP"]),
         ("slowclub", "Slow Club", ["WEB"]),
-        ("hideout", "HIDEOUT", []),
+        ("nowhere", "NOWHERE", []),
         ("", "General", []),
     ]:
         keyer.received.clear()
@@ -110,4 +107,5 @@ async def test_when_nat_moves_its_port_its_words_go_on_or_it_is_told_to_key_hi(w
     stranger.key("anyone there")
     other.key("yes")
     assert (await moved.hears(1), await stranger.hears(1)) == (["YES"], [":KEYHI"])
-    assert before.words() == [] and await hub.callsigns("General") == ["MOPP-1", "MOPP-2"]
+    assert await before.hears(3) == ["STILL", "HERE", "YES"]  # In case it is someone else.
+    assert await hub.callsigns("General") == ["MOPP-1", "MOPP-2"]

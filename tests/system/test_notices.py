@@ -1,5 +1,6 @@
 """The webhook, against a server on loopback that stands in for Discord, Slack and ntfy."""
 
+import base64
 import json
 import re
 
@@ -78,3 +79,15 @@ async def test_a_webhook_that_fails_is_logged_without_its_url(world):
     ):
         status, out, log = await world.run("check", env=FREE_PORTS | {"VAILHUB_NOTICES_URL": url})
         assert status == expected and "sesame" not in out + log
+
+
+@pytest.mark.parametrize("written", ["jörg:пароль€@", "j%C3%B6rg:пароль%E2%82%AC@"])
+async def test_a_password_is_sent_in_utf_8(world, written):
+    hook = world.keep(await Hook().start())
+    url = hook.url.replace("//", f"//{written}")
+    hub = await world.hub(env={"VAILHUB_NOTICES_URL": url}, skips=True)
+    await world.browser(hub.ws(), Callsign="N0CALL")
+    hub.skip(6)
+    await hub.logged("notice sent")
+    scheme, login = hook.posts[0][0]["Authorization"].split()
+    assert (scheme, base64.b64decode(login).decode()) == ("Basic", "jörg:пароль€")

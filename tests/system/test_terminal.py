@@ -11,6 +11,7 @@ from tests.support.clock import MS
 from tests.support.peers import heard
 from tests.support.process import COMMAND, environment, spare_port, until
 from tests.support.rhythm import assert_same_rhythm, tones_of
+from tests.support.tcp_relay import PlainHttpProxy
 
 
 async def listener(world, *arguments, **more):
@@ -115,3 +116,18 @@ async def test_send_shows_its_progress_on_a_terminal(world):
 async def test_trouble_is_told_in_one_plain_line(world, arguments, message):
     status, out, log = await world.run(*(each.format(spare_port()) for each in arguments))
     assert status != 0 and out == "" and message in log and log.count("\n") == 1
+
+
+async def test_send_skips_comment_lines_and_keys_a_slashed_zero_as_a_zero(world):
+    hub = await world.hub(env={"VAILHUB_GATEWAYS": "Vail, BitOIP", "VAILHUB_LOG_FORMAT": "JSON"})
+    browser = await world.browser(hub.ws())
+    words = "# Lesson 1 {new}\r\nNØA\r\n  # the end".encode()
+    assert (await world.run("send", hub.ws(), "-", "--wpm", "60", stdin=words))[0] == 0
+    assert_same_rhythm(await heard(browser, 9), tones_of("n0a", 60))
+    assert hub.ports.keys() == {"vail", "bitoip"} and hub.log.startswith("{")
+
+
+async def test_a_proxy_that_drops_the_upgrade_is_named_as_the_likely_cause(world):
+    proxy = world.keep(await PlainHttpProxy.to((await world.hub()).ports["vail"]))
+    status, _, log = await world.run("send", f"ws://127.0.0.1:{proxy.port}/chat", "e")
+    assert status == 1 and "proxy" in log and "Upgrade and Connection headers" in log

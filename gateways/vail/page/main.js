@@ -28,6 +28,7 @@ import { showBindings, showSettings } from "./view/show_settings.js";
 import { showTab } from "./view/tab.js";
 import { OWN, Timeline } from "./view/timeline.js";
 import { Typing } from "./view/typing.js";
+import { keepScreenOn } from "./view/wake_lock.js";
 
 const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air" };
 
@@ -136,6 +137,7 @@ function prefChanged(name, isFinal) {
   if (name === "delay" && prefs.automatic) prefs.set("automatic", false);
   if (["mode", "swapped", "practice", "typing"].includes(name)) contacts.release();
   if (name === "volume") sound.followVolume();
+  if (name === "hiss") sound.followHiss();
   if (name === "midi") midi.follow();
   if (name === "alphabet") showChart(alphabet());
   showPrefs();
@@ -172,4 +174,5 @@ showChart(alphabet());
 showBindings(bindings);
 enterRoom();
 midi.follow();
+keepScreenOn();
 watchPeers(({ gateways }) => robots.offer(gateways.includes("practice")));

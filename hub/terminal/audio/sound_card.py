@@ -27,7 +27,7 @@ def sound_cards() -> list[str]:
 
 @contextmanager
 def playing(
-    clock: Clock, card: str | None, volume: float, lost: Callable[[HubError], object]
+    clock: Clock, card: str | None, volume: float, hiss: bool, lost: Callable[[HubError], object]
 ) -> Iterator[ToneScheduler]:
     """`card` is its number, or part of its name. `lost` is called from another thread."""
     portaudio, is_wanted = _portaudio(), True
@@ -44,11 +44,11 @@ def playing(
         if is_wanted:
             lost(HubError("the sound card has gone; plug it in, and start again"))
 
-    device = int(card) if card and card.isdecimal() else card
+    device = int(card) if card and card.isdecimal() else card and _card_named(portaudio, card)
     try:
         with _without_stderr():
             rate = int(portaudio.query_devices(device, "output")["default_samplerate"])
-            sound = ToneScheduler(clock, rate, volume)
+            sound = ToneScheduler(clock, rate, volume, hiss)
             stream = portaudio.RawOutputStream(
                 rate,
                 device=device,
@@ -70,6 +70,16 @@ def playing(
         is_wanted = False
         with _without_stderr():
             stream.close()
+
+
+def _card_named(portaudio: Any, name: str) -> int | str:
+    """Windows lists each card once for each host API. If in doubt, PortAudio says what is wrong."""
+    cards = [card for card in portaudio.query_devices() if card["max_output_channels"]]
+    named = [card for card in cards if name.lower() in card["name"].lower()]
+    by_api = sorted(named, key=lambda card: card["hostapi"] != portaudio.default.hostapi)
+    same_api = [card for card in by_api if card["hostapi"] == by_api[0]["hostapi"]]
+    exact = [card for card in same_api if card["name"].lower() == name.lower()]
+    return int((exact or same_api)[0]["index"]) if exact or len(same_api) == 1 else name
 
 
 def _portaudio() -> Any:

@@ -41,6 +41,7 @@ def main(arguments: list[str]) -> None:
     alphabet, written = ALPHABETS[given.alphabet], " ".join(given.text)
     if given.text == ["-"]:
         written = text_input.decode(sys.stdin.buffer.read(), given.encoding, alphabet)
+        written = text_input.without_comments(written)
     words = text_input.words_of(written, alphabet, given.skip_unknown)
     if not event_loop.run(_send(factory, words, given.wpm, given.farnsworth)):
         raise KeyboardInterrupt

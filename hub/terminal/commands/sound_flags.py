@@ -19,15 +19,22 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--volume", type=number(0, 100), default=70, metavar="PERCENT", help="70 unless set"
     )
+    parser.add_argument(
+        "--hiss", action="store_true", help="keep Bluetooth headphones awake with a faint hiss"
+    )
 
 
 def opened(
     given: argparse.Namespace, clock: Clock, lost: Callable[[HubError], object]
 ) -> AbstractContextManager[ToneScheduler | None]:
     """`lost` is called on the event loop."""
-    if given.sound == "none":
+    if (given.sound or "").lower() == "none":
         return nullcontext()
     loop = asyncio.get_running_loop()
     return playing(
-        clock, given.sound, given.volume / 100, lambda error: loop.call_soon_threadsafe(lost, error)
+        clock,
+        given.sound,
+        given.volume / 100,
+        given.hiss,
+        lambda error: loop.call_soon_threadsafe(lost, error),
     )

@@ -116,7 +116,7 @@ async def _operate(
             devices.driver(wiring.power)(True)
         elif wiring.needs_power:
             warn("no line feeds the key; if it is wired to DTR, add --key-power dtr")
-        threads = []
+        threads = [devices.keep_outputs_right]
         if drive:
             session.output = KeyedOutput(clock, drive, int(given.longest_down * SECOND), warn)
             threads.append(session.output.run)

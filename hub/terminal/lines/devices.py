@@ -3,6 +3,7 @@
 import errno
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -12,6 +13,7 @@ from hub.errors import HubError, describe
 from hub.terminal.lines.wiring import GPIO, SERIAL_OUTPUTS, Line
 from hub.terminal.optional_libraries import library
 
+_REWRITE_S = 0.04
 _ADVICE = {
     errno.ENOENT: "plug it in, or see `vailhub station` for the ports that there are",
     errno.EACCES: "join the group that owns it, as a rule dialout, and log in again",
@@ -31,6 +33,8 @@ class Devices(ExitStack):
     def __init__(self) -> None:
         super().__init__()
         self._ports: dict[str, Any] = {}
+        self._outputs: dict[tuple[Any, str], tuple[Line, bool]] = {}  # By device and attribute.
+        self._lock = threading.Lock()
 
     def reader(self, line: Line) -> Callable[[], bool]:
         if line.port == GPIO:
@@ -53,17 +57,24 @@ class Devices(ExitStack):
             device, name = self._port(line.port), line.name
 
         def drive(is_on: bool) -> None:
-            try:
-                setattr(device, name, is_on)
-            except Exception as error:
-                raise _lost(line, error) from None
+            with self._lock:
+                self._outputs[device, name] = line, is_on
+                _set(device, name, line, is_on)
 
         def release() -> None:
             with suppress(HubError):  # It has been unplugged, and has no power left.
                 drive(False)
 
+        self._outputs.setdefault((device, name), (line, False))
         self.callback(release)
         return drive
+
+    def keep_outputs_right(self, stop: threading.Event) -> None:
+        """Linux turns DTR and RTS on whenever anything opens a port, and leaves them so."""
+        while not stop.wait(_REWRITE_S):
+            with self._lock:
+                for (device, name), (line, is_on) in self._outputs.items():
+                    _set(device, name, line, is_on)
 
     def _port(self, name: str) -> Any:
         key = os.path.realpath(name)  # A key and an output may have two names for one port.
@@ -79,14 +90,29 @@ class Devices(ExitStack):
             except (OSError, ValueError) as error:
                 number = getattr(error, "errno", None)
                 cause = describe(error) if number in _ADVICE else "it is not a serial port"
-                cause = "it is in use" if number == errno.EAGAIN else cause
+                cause = "it is in use" if number in (errno.EAGAIN, errno.EBUSY) else cause
                 advice = _ADVICE.get(number or 0, _ADVICE[errno.ENOENT])
                 if "PermissionError" in str(error):  # How pyserial passes on Windows' error.
                     cause, advice = "access is denied", _ADVICE[errno.EBUSY]
                 raise HubError(f"cannot open {name}: {cause}; {advice}") from None
             _hang_up_on_close(port)
+            self._keep_others_out(port)
+            self._outputs |= {(port, each): (Line(name, each), False) for each in SERIAL_OUTPUTS}
             self._ports[key] = port
         return self._ports[key]
+
+    def _keep_others_out(self, port: Any) -> None:
+        """pyserial's lock is taken only after the open. Root gets past this one too."""
+        if sys.platform != "win32" and (fd := getattr(port, "fd", None)) is not None:
+            import fcntl
+            import termios
+
+            def request(number: int) -> None:
+                with suppress(OSError):
+                    fcntl.ioctl(fd, number)
+
+            request(termios.TIOCEXCL)
+            self.callback(request, termios.TIOCNXCL)
 
     def _pin(self, line: Line, kind: str, **options: object) -> Any:
         gpiozero = library("gpiozero", "GPIO")
@@ -94,12 +120,24 @@ class Devices(ExitStack):
             with warnings.catch_warnings(action="ignore"):  # Of each library that it tries.
                 return self.enter_context(getattr(gpiozero, kind)(int(line.name), **options))
         except gpiozero.BadPinFactory:
-            why = "no GPIO was found; on a Raspberry Pi, pip install lgpio, and join the gpio group"
+            why = (
+                "no GPIO was found; on a Raspberry Pi, apt-get install python3-lgpio, install "
+                "vailhub in a venv made with --system-site-packages, and join the gpio group"
+            )
         except gpiozero.PinInvalidPin:
             why = "there is no such pin; give its GPIO number, not its place on the header"
         except Exception as error:
             why = f"{describe(error)}; see that no other program has it, and join the gpio group"
         raise HubError(f"cannot use GPIO {line.name}: {why}")
+
+
+def _set(device: Any, name: str, line: Line, is_on: bool) -> None:
+    try:
+        setattr(device, name, is_on)
+        if line.port != GPIO:
+            device.in_waiting  # noqa: B018  On Windows, only this tells pyserial of an unplugging.
+    except Exception as error:
+        raise _lost(line, error) from None
 
 
 def _hang_up_on_close(port: Any) -> None:

@@ -6,6 +6,7 @@ and nothing that the network or the terminal does can leave the line on.
 
 import heapq
 import threading
+import time
 from collections.abc import Callable
 
 from hub.guard import LruTable
@@ -17,6 +18,8 @@ _MOST_CARRIERS, _MOST_TONES = 256, 20_000
 # A shorter gap is no rest for a transmitter.
 _REST_NS = 15 * MS
 _IDLE_NS = 100 * MS
+# On Windows, a lock's timeout can be this late. Only `time.sleep` has the fine timer.
+_COARSE_NS, _FINE_NS = 16 * MS, 1 * MS
 
 
 class KeyedOutput:
@@ -54,9 +57,13 @@ class KeyedOutput:
 
     def run(self, stop: threading.Event) -> None:
         try:
-            with self._changed:
-                while not stop.is_set():
-                    self._changed.wait((self.advance() - self._clock.now_ns()) / SECOND)
+            while not stop.is_set():
+                with self._changed:
+                    wait_ns = self.advance() - self._clock.now_ns()
+                    if wait_ns > 2 * _COARSE_NS:
+                        self._changed.wait((wait_ns - _COARSE_NS) / SECOND)
+                        continue
+                time.sleep(min(max(wait_ns, 0), _FINE_NS) / SECOND)
         finally:
             self._drive(False)
 

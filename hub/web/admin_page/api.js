@@ -11,13 +11,15 @@ export class Api {
 
   /** Throws an error with the hub's own words, and its `status` if it answered. */
   async call(method, path, body) {
+    const request = new AbortController(); // Safari 15 has no AbortSignal.timeout.
+    setTimeout(() => request.abort(), TIMEOUT_MS);
     let response, answer;
     try {
       response = await fetch(`api/admin/${path}`, {
         method,
         headers: { Authorization: `Bearer ${this.#token}`, "Content-Type": "application/json" },
         body: body && JSON.stringify(body),
-        signal: AbortSignal.timeout(TIMEOUT_MS),
+        signal: request.signal,
       });
       answer = await response.json();
     } catch {

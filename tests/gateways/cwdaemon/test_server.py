@@ -152,7 +152,16 @@ def test_requests_for_a_radio_or_the_process_do_nothing(shack):
 
 @pytest.mark.parametrize(
     "request_",
-    ["\x1b", "\x1bz", "\x1b2", "\x1b23", "\x1b261", "\x1b2x", "\x1b751", "\x1bc11", "\x01e^"],
+    [
+        "\x1b",
+        "\x1bz",
+        "\x1b2",
+        "\x1b23",
+        "\x1b261",
+        "\x1b2x",
+        "\x1b751",
+        "\x1bc11",
+    ],
 )
 def test_a_bad_request_changes_nothing_and_gets_no_answer(shack, request_):
     with pytest.raises(Refusal, match="invalid request"):
@@ -199,3 +208,23 @@ def test_the_limits_hold():
         shack.send("e")
     with pytest.raises(Refusal, match="too many loggers"):
         FakeSender(shack.daemon.receive, "192.0.2.1").transmit(b"e")
+
+
+def test_a_reset_stops_what_is_queued_and_drops_its_reply_even_in_word_mode(shack):
+    shack.send("\x1b6", "00000^", wait_s=0.3)
+    shack.send("\x1b0", wait_s=10)
+    assert len(shack.tones()) == 5 and shack.logger.take() == []
+
+
+@pytest.mark.parametrize("requests", [["TEST", "\x1bhX"], ["\x1bhX", "\x1bc1"]])
+def test_a_reply_comes_when_the_queue_has_next_played_out(shack, requests):
+    shack.send(*requests, wait_s=0.9)
+    assert shack.logger.take() == []
+    shack.run(1)
+    assert shack.logger.take() == [b"hX\r\n"]
+
+
+@pytest.mark.parametrize("control", [b"\1", b"\x1f", b"\x7f", b"\x85"])
+def test_a_control_character_is_skipped(shack, control):
+    shack.send(b"E" + control + b"E", wait_s=1)
+    assert_same_rhythm(shack.tones(), tones_of("ee", 24))

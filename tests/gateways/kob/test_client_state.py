@@ -20,12 +20,13 @@ class Caller:
     def dit(self, callsign="N0WEB"):
         now_ns = self.clock.now_ns()
         self.state.key(Operator(1, callsign), Keying((now_ns, now_ns + 60 * MS)))
+        self.run(0.3)
 
     def longs(self):
         return [kob.read(data) for data in self.sent if len(data) == 496]
 
     def codes(self):
-        return [each.code for each in self.longs() if each.code]
+        return [kob.with_spaces_joined(each.code) for each in self.longs() if each.code]
 
 
 def test_it_connects_and_names_itself_every_10_s_and_leaves_with_a_latch():
@@ -37,14 +38,14 @@ def test_it_connects_and_names_itself_every_10_s_and_leaves_with_a_latch():
     assert [(each.name, each.text) for each in caller.longs()] == [("N0HUB", "vailhub")] * 3
     caller.dit()
     caller.state.farewell()
-    assert caller.codes() == [[*kob.OPEN, -100, 60], kob.CLOSE]
+    assert caller.codes() == [[*kob.OPEN, -234, 60], kob.CLOSE]
     assert caller.sent[-1] == kob.DISCONNECT
 
 
 def test_toward_tone_users_it_sends_no_latch():
     caller = Caller(latches=False)
     caller.dit(), caller.run(5), caller.state.farewell()
-    assert caller.codes() == [[-32767, -100, 60]]
+    assert caller.codes() == [[-32767, -234, 60]]
 
 
 @pytest.mark.parametrize("given", [{"token": "4711"}, {"callsign": "N0HUB#4711"}])
@@ -81,7 +82,7 @@ def test_a_link_waits_for_a_far_station_to_finish():
     assert caller.codes() == []
     caller.state.receive(kob.long("FAR", 4, kob.CLOSE))
     caller.run(0.1)
-    assert caller.codes() == [[*kob.OPEN, -100, 60]]
+    assert caller.codes() == [[*kob.OPEN, -234, 60]]
 
 
 def test_links_on_one_wire_agree_on_a_name_for_it():
@@ -106,3 +107,12 @@ def test_a_wrong_url_or_pin_is_explained(url, token, message):
     with pytest.raises(ConfigError) as raised:
         KobClient(Dial(url, "A", ManualClock(), token), print)
     assert message in str(raised.value) and "4711" not in str(raised.value)
+
+
+def test_a_far_stations_packets_are_put_back_in_order():
+    caller = Caller()
+    for number, mark_ms in ((3, 60), (5, 80), (4, 70), (7, 90)):
+        caller.state.receive(kob.long("FAR", number, [-180, mark_ms]))
+    caller.run(0.4)
+    heard = [each.keying.durations() for each in caller.heard if isinstance(each, HeardKeying)]
+    assert heard == [[ms * MS] for ms in (60, 70, 80, 90)]

@@ -17,14 +17,14 @@ def test_pykobs_packets_are_read():
     [((), "01000000 f3020000 ffff0000"), ((-420, 180), "00000000 f3020000 ffffff00")],
 )
 def test_ours_are_pykobs_but_for_the_numbers_that_cwcom_sends(code, middle):
-    theirs = kob.long("José", 7, code, "K")
+    theirs = kob.long("Jose", 7, code, "K")
     expected = theirs[:140] + bytes.fromhex(middle) + theirs[152:]
     assert codec.encode(codec.DataPacket("José", 7, code, "K")) == expected
 
 
 def test_a_name_is_cut_to_leave_room_for_its_pin_and_a_nul():
     data = codec.encode(codec.DataPacket("Я\0" + "x" * 200, 1, pin="1234"))
-    assert data[4:132] == b"? " + b"x" * 120 + b"#1234\0"
+    assert data[4:132] == b"Ya " + b"x" * 119 + b"#1234\0"
 
 
 def test_what_is_left_from_an_earlier_packet_is_not_read():

@@ -100,3 +100,17 @@ def test_no_more_than_a_minute_is_queued(office):
         for _ in range(20):
             station.code([-3000, 3000])
     assert len(office.recorder.tones()) == 11
+
+
+@pytest.mark.parametrize(("late_ms", "text"), [(20, "AETS"), (250, "AETS"), (None, "ATS")])
+def test_a_packet_that_was_overtaken_takes_its_place(office, late_ms, text):
+    station, listener = office.kob(), office.kob("B")
+    a, e, t, s = (
+        kob.long("N0KOB", number, code)
+        for number, (_, code) in enumerate(kob.by_hand(tones_of("aets", 20, START_NS), 100 * MS), 3)
+    )
+    sends = [(0, a), (600, t), (1200, s), *([(600 + late_ms, e)] if late_ms else [])]
+    office.play(*((START_NS + at_ms * MS, station.transmit, data) for at_ms, data in sends))
+    office.run(1)
+    assert_same_rhythm(office.recorder.tones(), tones_of(text, 20), 0)
+    assert kob.read_as_text(listener.sounder.codes[:4], 20) == text

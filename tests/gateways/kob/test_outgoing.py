@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from hub import Keying
+from hub import Keying, key_word
 from tests.support import kob
 from tests.support.clock import MS, SECOND, START_NS
 from tests.support.kob import CLOSE, OPEN
@@ -27,9 +27,9 @@ def test_each_over_of_a_straight_key_has_its_rhythm_and_ends_with_a_latch(office
         keyed = tones_of(text, wpm, office.clock.now_ns() + 333_333, unit_ns=1)
         office.play(*office.straight_key(office.other, keyed))
         assert station.sounder.is_locked_out
-        office.run(3.2)
+        office.run(3.2 + 4 * 1.2 / wpm)
         assert_same_rhythm(station.tones()[-len(keyed) :], keyed)
-        assert station.tones()[-1][0] - keyed[-1][0] < SECOND
+        assert station.tones()[-1][0] - keyed[-1][0] < SECOND + (wpm == 5) * 4 * 240 * MS
         assert station.sounder.codes[-1] == CLOSE
     first, *middle = (code for code in station.sounder.codes if code != CLOSE)
     assert first[:2] == OPEN and all(code[0] < 0 < code[-1] for code in middle)
@@ -52,6 +52,7 @@ def test_a_long_message_is_split_and_no_tone_is_taken_for_a_latch(office):
     office.bus.key(
         office.other, Keying(tuple(end_ns + ms * MS for ms in (60, 61, 120, 122, 180, 240)))
     )
+    office.run(21)
     assert_same_rhythm(station.tones()[:-3], keyed, 0)
     assert lengths_of(station.tones()[-3:]) == [ms * MS for ms in (3, 57, 3, 57, 60)]
 
@@ -60,14 +61,16 @@ def test_a_late_tone_stretches_a_gap_and_is_counted(office):
     station, keyed = office.kob(), tones_of("s", 20, START_NS)
     *early, (at_ns, *last) = office.straight_key(office.other, keyed)
     office.play(*early, (at_ns + SECOND, *last))
+    office.run(1)
     assert [up - down for down, up in station.tones()] == [60 * MS] * 3
     assert office.bus.journal.late["kob"] == 1
 
 
 def test_an_overtaken_tone_is_played_whole(office):
     station = office.kob()
-    for down_ms, up_ms in [(500, 560), (900, 960), (620, 800), (1020, 1080)]:
+    for down_ms, up_ms in [(1500, 1560), (1900, 1960), (1620, 1800), (2020, 2080)]:
         office.bus.key(office.other, Keying((START_NS + down_ms * MS, START_NS + up_ms * MS)))
+        office.run(0.3 * (down_ms != 1620))
     assert lengths_of(station.tones()) == [ms * MS for ms in (60, 340, 60, 50, 180, 60, 60)]
 
 
@@ -109,7 +112,7 @@ def test_a_station_that_goes_with_its_circuit_open_locks_nobody_out(office, leav
 
 def test_nor_does_a_hub_that_stops(office):
     listener = office.kob()
-    office.bus.key(office.other, Keying((START_NS, START_NS + 60 * MS)))
+    office.bus.key(office.other, Keying((START_NS, START_NS + 180 * MS)))
     office.server.close()
     assert listener.sounder.codes[-1] == CLOSE and office.callsigns() == ["N0BUS"]
 
@@ -159,3 +162,55 @@ def test_two_wires_into_one_room_hear_each_other(make_office):
     office.play(*hand(sender, keyed))
     assert_same_rhythm(listener.tones(), keyed)
     assert listener.sounder.listed == {"N0BUS", "A"}
+
+
+@pytest.mark.parametrize("wpm", [12, 15, 20, 25, 35])
+@pytest.mark.parametrize("sent_at", ["key-down", "key-up"])
+@pytest.mark.parametrize("first", ["THE SUN IS AT 4", "DE W1AW", "CQ CQ DE N0CALL"])
+def test_a_reader_has_the_speed_by_the_second_word_and_keeps_it_through_pauses(
+    office, wpm, sent_at, first
+):
+    station, keyed = office.kob(), tones_of(first, wpm, START_NS)
+    for pause_s in (1, 2.05, 2.8, 10):
+        keyed += tones_of("NAME TEST", wpm, keyed[-1][1] + int(pause_s * SECOND))
+    rest = first.partition(" ")[2] + " NAME TEST" * 4
+    edge = sent_at == "key-up"
+    office.play(*((tone[edge], office.bus.key, office.other, Keying(tone)) for tone in keyed))
+    office.run(5)
+    for readers_wpm in (12, 20):
+        text = kob.read_as_text(station.sounder.codes, readers_wpm)
+        assert text[-len(rest) :] == rest
+    # Tones alone need a lead of 100 ms, and time for a dah if they are sent at key-up.
+    dit_ns = 1200 * MS / wpm
+    needed_ns = max(60 * MS + 3.9 * dit_ns, 100 * MS + 3 * dit_ns) if edge else 100 * MS
+    assert station.tones()[-1][0] - keyed[-1][0] <= needed_ns + 4 * dit_ns
+
+
+def test_whole_words_go_out_with_no_letter_gap_inside_a_packet(office):
+    station = office.kob()
+    office.bus.key(office.other, key_word(["--", "---", "-", ".."], 20, START_NS))
+    office.run(5)
+    inner = [value for code in station.sounder.codes[1:] for value in code[1:] if value < 0]
+    assert inner == [-60] and kob.read_as_text(station.sounder.codes, 20) == "MOTI"
+
+
+def test_a_station_that_is_broken_frees_the_breaker_as_soon_as_it_closes(office):
+    first, second, third = (office.kob(name) for name in "ABC")
+    first.code([*OPEN, -420, 180])
+    second.code(OPEN)
+    first.code(CLOSE)
+    assert not second.sounder.is_locked_out
+    second.code([-420, 60])
+    second.code(CLOSE)
+    office.run(20)
+    assert second.sounder.senders == ["A", "A"]
+    assert [up - down for down, up in third.tones()] == [180 * MS, 60 * MS]
+    assert not first.sounder.is_locked_out
+
+
+@pytest.mark.parametrize(("name", "sent"), [("Jörg", "Jorg"), ("Иван", "Ivan"), ("Weiß", "Weiss")])
+def test_names_go_out_in_ascii(office, name, sent):
+    station = office.kob()
+    office.bus.key(office.recorder.join("21", callsign=name), Keying((START_NS, START_NS + SECOND)))
+    assert sent in station.sounder.listed and station.sounder.senders == [sent]
+    assert all(data[4:132].isascii() for _, data in station.received)

@@ -133,3 +133,12 @@ def test_the_limits_hold(make_office):
         station.code([-60, 60] * 2)
     with pytest.raises(Refusal, match="too many datagrams"):
         station.code([-60, 60], copies=5)
+
+
+def test_a_wrong_pin_that_is_only_repeated_locks_out_nobody_behind_that_router(make_office):
+    office = make_office(pins={21: "4711"})
+    for _ in range(30):
+        with pytest.raises(Refusal, match="needs the right PIN"):
+            office.kob("CARELESS#4712", host="192.0.2.1")
+    office.kob("CAREFUL#4711", host="192.0.2.1")
+    assert office.callsigns() == ["N0BUS", "CAREFUL"]

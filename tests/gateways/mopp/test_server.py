@@ -33,7 +33,7 @@ def words(sender):
     return [mopp_text(datagram) for datagram in sender.take() if datagram]
 
 
-def to_keying(bench, sends):
+def play(bench, sends):
     """Do each thing at its time, with the hub ticking in between."""
     for at_ns, action in sorted(sends, key=lambda send: send[0]):
         while bench.clock.now_ns() + 50 * MS <= at_ns:
@@ -63,8 +63,9 @@ def from_station(station, tones):
 
 def test_paris_reaches_vail_as_75_ms_dits_and_the_next_word_a_word_gap_later(bench, morserino):
     browser, keyer = bench.browser(), morserino()
-    keyer.transmit(PARIS), keyer.transmit(PARIS)
-    assert browser.tones() == tones_of("paris paris", 16, bench.clock.now_ns())
+    start_ns = bench.clock.now_ns()
+    keyer.transmit(PARIS), bench.run(0.1), keyer.transmit(PARIS)
+    assert browser.tones() == tones_of("paris paris", 16, start_ns)
     assert keyer.take() == []
 
 
@@ -73,7 +74,7 @@ def test_that_rhythm_keyed_in_vail_comes_out_as_the_same_bytes_soon_after_it_end
     bench, morserino, wpm
 ):
     browser, keyer = bench.browser(), morserino()
-    to_keying(bench, from_page(browser, tones_of("paris", wpm, bench.clock.now_ns())))
+    play(bench, from_page(browser, tones_of("paris", wpm, bench.clock.now_ns())))
     assert words(keyer) == []
     bench.run(10 * 1.2 / wpm + 0.25)
     (datagram,) = filter(None, keyer.take())
@@ -103,7 +104,7 @@ def test_text_keyed_with_15_percent_jitter_arrives_97_percent_right(bench, morse
         rng = random.Random(seed)
         text = fists.text(rng)
         tones = tones_of(text, wpm, bench.clock.now_ms() * MS, wobble=fists.wobble(rng, 0.15))
-        to_keying(
+        play(
             bench,
             from_page(bench.browser(), tones)
             if source == "vail"
@@ -119,14 +120,14 @@ def test_text_keyed_with_15_percent_jitter_arrives_97_percent_right(bench, morse
 def test_two_carriers_never_mix_within_a_word(bench, morserino):
     keyer, now_ns = morserino(), bench.clock.now_ns()
     first = from_page(bench.browser(), tones_of("paris", 20, now_ns))
-    to_keying(bench, first + from_page(bench.browser(), tones_of("codex", 14, now_ns + 30 * MS)))
+    play(bench, first + from_page(bench.browser(), tones_of("codex", 14, now_ns + 30 * MS)))
     bench.run(2)
     assert words(keyer) == ["PARIS", "CODEX"]
 
 
 def test_a_word_is_sent_if_its_sender_leaves_straight_after_it(bench, morserino):
     keyer, browser = morserino(), bench.browser()
-    to_keying(bench, from_page(browser, tones_of("73", 20, bench.clock.now_ns())))
+    play(bench, from_page(browser, tones_of("73", 20, bench.clock.now_ns())))
     browser.leave()
     bench.run(1)
     assert words(keyer) == ["73"]
@@ -160,8 +161,8 @@ def test_bad_datagrams_and_floods_harm_nothing(bench, morserino):
             with pytest.raises(Refusal, match="not a MOPP word"):
                 sender.transmit(datagram)
     assert stranger.take() == keyer.take() == []
-    for _ in range(17):
-        keyer.transmit(PARIS)
+    for serial in range(28, 45):
+        keyer.transmit(mopp_word("paris", 16, serial))
     with pytest.raises(Refusal, match="faster than they can be played"):
         keyer.transmit(PARIS)
     assert_same_rhythm(browser.tones(), tones_of("paris " * 17, 16))
@@ -187,3 +188,41 @@ def test_bans_and_limits_apply(bench, morserino):
         morserino("192.0.2.1")
     bench.bus.set_bans(Bans(("192.0.2.1",)))
     assert list(bench.bus.members()) == [] and words(keyers[0]) == [":BYE"]
+
+
+@pytest.mark.parametrize("serial", [1, 2, 27])
+def test_a_first_word_that_comes_15_times_plays_once(bench, morserino, serial):
+    browser, keyer = bench.browser(), morserino()
+    for _ in range(15):
+        keyer.transmit(mopp_word("cq", serial=serial))
+        bench.clock.advance(0.01)
+    assert len(browser.tones()) == 8
+
+
+@pytest.mark.parametrize("then", [None, "hi", ":bye", ":qsy5", "the member keys"])
+def test_a_neighbour_whose_serial_comes_next_costs_a_member_nothing(bench, morserino, then):
+    member, neighbour = morserino("192.0.2.1"), morserino("192.0.2.1", joined=False)
+    neighbour.transmit(mopp_word("cq", serial=2))
+    assert words(member) == ["CQ"]
+    if then == "the member keys":
+        member.transmit(mopp_word("qrl", serial=2))
+        assert words(neighbour) == ["QRL"]
+    elif then:
+        neighbour.transmit(mopp_word(then, serial=3))
+        assert words(neighbour) == ["QRV"] * (then != ":bye")
+    member.take()
+    morserino().transmit(mopp_word("test", serial=2))
+    assert words(member) == ["TEST"]
+    assert ("MOPP-1", "General") in [(m.callsign, m.room.name) for m in bench.bus.members()]
+
+
+def test_a_private_room_is_reached_without_its_case_or_spaces_unless_a_public_one_fits(
+    bench, morserino
+):
+    keyer = morserino()
+    bench.browser("Net 1", Callsign="OPEN")
+    for name in ("Tuesday class", "net-1"):
+        bench.browser(name, Callsign="TEACHER", Private=True)
+    for serial, (keyed, room) in enumerate([("tuesdayclass", "Tuesday class"), ("net1", "Net 1")]):
+        keyer.transmit(mopp_word(f":qsy{keyed}", serial=5 + serial))
+        assert [m.room.name for m in bench.bus.members() if m.protocol == "mopp"] == [room]

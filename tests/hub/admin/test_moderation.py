@@ -123,3 +123,23 @@ def test_what_is_not_there_is_not_found(desk):
     ):
         with pytest.raises(NotFound):
             ask()
+
+
+@pytest.mark.parametrize("step_s", [2 * 86_400, -2 * 86_400])
+def test_a_ban_keeps_its_length_through_a_step_of_the_clock(desk, step_s):
+    desk.ban_or_mute("ban", callsign="N0BAD", seconds=86_400)
+    desk.clock.system_step_ns = step_s * 1000 * MS
+    desk.moderation.clock_stepped(desk.clock.catch_up())
+    desk.run(86_340, step_s=60)
+    assert desk.bus.bans.covers(None, "N0BAD")
+    desk.run(120, step_s=60)
+    assert not desk.bus.bans.covers(None, "N0BAD")
+
+
+def test_a_ban_from_before_a_restart_ends_at_its_true_time(desk):
+    day_ns, now_ns = 86_400_000 * MS, desk.clock.now_ns()
+    desk.moderation.restore([AdminAction("1", "ban", now_ns, now_ns + day_ns, callsign="N0BAD")])
+    desk.clock.system_step_ns = 2 * day_ns
+    desk.moderation.clock_stepped(desk.clock.catch_up())
+    desk.run(0.05)
+    assert not desk.bus.bans.covers(None, "N0BAD")

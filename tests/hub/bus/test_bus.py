@@ -142,3 +142,24 @@ def test_a_new_rule_decides_who_comes_in(bench):
         recorder.join("Class")
     assert bench.bus.rooms.get("Class") is None
     assert recorder.join("Class", callsign="PUPIL").room.name == "Class"
+
+
+@pytest.mark.parametrize("slip", ["tuesday class", "TUESDAYCLASS", "Tuesday-class!"])
+@pytest.mark.parametrize("dialect", [Dialect.CURRENT, Dialect.ORIGINAL])
+@pytest.mark.parametrize("by_config", [False, True])
+def test_a_slip_in_a_private_rooms_name_is_not_listed(slip, dialect, by_config):
+    bench = Bench({"Tuesday class": RoomSettings(private=True)} if by_config else None)
+    if not by_config:
+        bench.browser("Tuesday class", Callsign="TEACHER", Private=True)
+    bench.browser(slip, dialect, Callsign="LEARNER")
+    bench.browser("Thursday class", dialect, Callsign="OTHER")
+    assert bench.bus.public_rooms() == ["General", "Thursday class"]
+
+
+def test_a_like_name_stays_listed_if_it_is_in_the_config_or_was_public_first():
+    recorder = Recorder(Bench({"club": RoomSettings()}).bus)
+    recorder.join("net")
+    for name in ("Club", "Net"):
+        recorder.join(name, flags=RoomSettings(private=True))
+    recorder.join("club"), recorder.join("net")
+    assert [room.name for room in recorder.bus.rooms.listed()] == ["net", "club"]

@@ -49,3 +49,17 @@ def test_what_has_no_morse_is_left_out_and_its_place_is_given():
 def test_every_sign_is_read_back():
     text = " ".join(f"V{sign}" for sign in morse.LATIN.texts.values())
     assert fists.read_live(keyed(text.replace("VCH", "VŠ"), 25)) == text + "\n"
+
+
+@pytest.mark.parametrize(
+    ("written", "keyed"),
+    [
+        ("de NØAA k", "DE N0AA K"),
+        ("dl/kdøxyz/p 1ØØ 5øw", "DL/KD0XYZ/P 100 50W"),
+        ("Bjørn SØREN Ø ØL", "BJØRN SØREN Ø ØL"),
+    ],
+)
+def test_a_slashed_zero_is_a_zero_in_a_callsign_or_a_number(written, keyed):
+    assert (
+        " ".join("".join(sign for sign, _ in word) for word in morse.spell(written).words) == keyed
+    )

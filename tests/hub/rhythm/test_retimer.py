@@ -1,4 +1,4 @@
-"""The five rules, as docs/developers/architecture.md numbers them. Rule 5 is tested with each gateway."""
+"""The five rules of docs/developers/architecture.md. Rule 5 is tested with each gateway."""
 
 import random
 from itertools import pairwise

@@ -1,6 +1,7 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 from hypothesis import given
@@ -142,3 +143,22 @@ def test_a_file_that_is_damaged_while_in_use_is_written_no_more(tmp_path):
             database.write(changes)
     database.close()
     assert path.read_bytes() == before
+
+
+def test_it_syncs_in_full_and_passes_sqlite_its_options_by_name(tmp_path, monkeypatch):
+    """As macOS needs, and as Python does from 3.15."""
+    made, connect = [], sqlite3.connect
+    monkeypatch.setattr(
+        sqlite3, "connect", lambda path, **named: made.append(connect(path, **named)) or made[-1]
+    )
+    with closing(Database(tmp_path)) as database:
+        database.open()
+        for pragma in ("fullfsync", "checkpoint_fullfsync"):
+            assert made[-1].execute(f"PRAGMA {pragma}").fetchone() == (1,)
+
+
+def test_a_network_path_on_windows_is_named_as_that(tmp_path, monkeypatch):
+    monkeypatch.setattr(type(tmp_path), "resolve", lambda _: PureWindowsPath("//nas/club/hub"))
+    with pytest.raises(HubError, match="on a network drive"):
+        Database(tmp_path / "data").open()
+    assert not (tmp_path / "data").exists()

@@ -2,14 +2,17 @@
 
 import random
 import shutil
+import sys
 from array import array
 from itertools import pairwise
+from unittest.mock import Mock
 
 import pytest
 
 from hub import HeardKeying, Keying, Operator
 from hub.net import HeardCancel, HeardKeyDown
 from hub.sound import ToneScheduler
+from hub.terminal.audio.sound_card import playing
 from hub.terminal.audio.speaker import Speaker
 from hub.terminal.key.key_reader import KeyReader
 from hub.terminal.key.keyer import Keyer
@@ -109,3 +112,23 @@ def test_the_sidetone_follows_the_key_at_once(mode):
     assert_same_rhythm(tones, keyed, within_ns=5 * MS)
     assert tones[0][0] - SECOND < 30 * MS
     assert_no_click(samples, 588)
+
+
+@pytest.mark.parametrize(("name", "chosen"), [("usb audio", 3), ("Speakers", 2), ("a", "a")])
+def test_a_card_that_windows_lists_for_each_host_api_is_chosen_once(monkeypatch, name, chosen):
+    names = ["Speakers", "Headphones (USB Audio)"] * 3
+    cards = [
+        {"index": at, "name": each, "hostapi": at // 2, "max_output_channels": 2}
+        for at, each in enumerate(names)
+    ]
+    portaudio = Mock(default=Mock(hostapi=1, device=(0, 2)))
+    portaudio.query_devices = lambda *one: {"default_samplerate": 8000} if one else cards
+    monkeypatch.setitem(sys.modules, "sounddevice", portaudio)
+    with playing(ManualClock(), name, 1, False, print):
+        assert portaudio.RawOutputStream.call_args.kwargs["device"] == chosen
+
+
+@pytest.mark.parametrize("hiss", [False, True])
+def test_silence_has_a_faint_hiss_only_if_asked(hiss):
+    loudest = max(array("h", ToneScheduler(ManualClock(), 8000, hiss=hiss).render(400)))
+    assert 0 < loudest < 50 if hiss else loudest == 0

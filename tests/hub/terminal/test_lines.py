@@ -2,7 +2,12 @@
 
 import asyncio
 import errno
+import fcntl
+import math
+import os
+import threading
 import time
+from functools import partial
 
 import pytest
 import serial
@@ -201,3 +206,82 @@ def test_only_inputs_have_defaults(key, has_paddles, contacts):
 def test_wiring_that_could_key_the_wrong_line_is_refused(flags, message):
     with pytest.raises(ConfigError, match=message):
         Wiring.parse(*flags)
+
+
+@pytest.fixture
+def port(monkeypatch):
+    """The one that every name opens."""
+    port = serial.serial_for_url("loop://", do_not_open=True)
+    monkeypatch.setattr(serial, "serial_for_url", lambda *_, **__: port)
+    return port
+
+
+class Waits:
+    """In place of an event that never comes. It does one thing in each wait, and then ends."""
+
+    def __init__(self, *steps):
+        self.steps, self.seconds = list(steps), []
+
+    def wait(self, seconds):
+        self.seconds.append(seconds)
+        return not self.steps or self.steps.pop(0)()
+
+
+@pytest.mark.parametrize("is_keyed", [False, True])
+def test_both_lines_are_put_right_after_something_else_has_opened_the_port(port, is_keyed):
+    def another_opens():
+        port.dtr = port.rts = not is_keyed
+
+    with Devices() as devices:
+        devices.driver(Line("COM3", "rts"))(is_keyed)
+        devices.keep_outputs_right(waits := Waits(another_opens))
+        assert (port.dtr, port.rts) == (False, is_keyed) and max(waits.seconds) <= 0.05
+
+
+def test_others_are_kept_out_of_a_port_for_as_long_as_it_is_held(port):
+    def is_exclusive():
+        return any(fcntl.ioctl(port.fd, 0x80045440, bytes(4)))  # Linux's TIOCGEXCL.
+
+    other_end, port.fd = os.openpty()
+    with Devices() as devices:
+        devices.reader(Line("/dev/ttyUSB0", "dsr"))
+        assert is_exclusive()
+    assert not is_exclusive()
+    os.close(other_end), os.close(port.fd)
+
+
+def test_an_unplugged_adapter_is_noticed_on_windows_where_its_lines_report_nothing(
+    port, monkeypatch
+):
+    def in_waiting(_port):
+        raise serial.SerialException("ClearCommError failed")
+
+    with Devices() as devices, pytest.raises(HubError, match=r"lost COM3.*plug it in"):
+        devices.reader(Line("COM3", "dsr"))
+        unplug = partial(monkeypatch.setattr, type(port), "in_waiting", property(in_waiting))
+        devices.keep_outputs_right(Waits(unplug))
+
+
+def test_the_outputs_edges_do_not_fall_on_windows_coarse_timer(monkeypatch):
+    clock, edges, stop = ManualClock(), [], threading.Event()
+
+    def coarse_wait(_condition, seconds):
+        clock.advance(math.ceil(seconds / 0.0156) * 0.0156)
+        if len(edges) >= 2 * len(keyed):
+            stop.set()
+
+    monkeypatch.setattr(threading.Condition, "wait", coarse_wait)
+    monkeypatch.setattr(time, "sleep", lambda seconds: clock.advance(seconds + 0.0005))
+    output = KeyedOutput(clock, lambda _is_on: edges.append(clock.now_ns()), 5 * SECOND, print)
+    keyed = tones_of("paris", 23, clock.now_ns())
+    output.hear(HeardKeying(Operator(1), Keying(edges_of(keyed))), 0)
+    output.run(stop)
+    monkeypatch.undo()
+    assert_same_rhythm(list(zip(edges[::2], edges[1::2], strict=False)), keyed, 2 * MS)
+
+
+def test_with_no_gpio_library_the_advice_needs_no_compiler(monkeypatch):
+    monkeypatch.setattr(Device, "pin_factory", None)
+    monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "absent")
+    with Devices() as devices, pytest.raises(HubError, match=r"python3-lgpio.*system-site-pack"):
+        devices.reader(Line("gpio", "21"))

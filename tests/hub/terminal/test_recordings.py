@@ -103,3 +103,18 @@ def test_a_bad_line_is_named(tmp_path, line, message):
     )
     with pytest.raises(ConfigError, match=f"line 3: {message}"):
         read(tmp_path, data)
+
+
+@pytest.mark.parametrize("ends_and_begins", [([-184, 1], [-368, 2]), ([], [])])
+def test_a_station_that_comes_back_after_anothers_over_keeps_its_place(tmp_path, ends_and_begins):
+    closing, opening = ends_and_begins
+    lines = [(0, "A", [-400, 60]), (300, "A", closing), (1000, "B", [-400, 180])]
+    lines += [(5300, "A", opening), (5800, "A", [-400, 70])]
+    rows = (
+        json.dumps({"ts": 10**12 + at, "s": name, "c": code}) for at, name, code in lines if code
+    )
+    (path := tmp_path / "net.pkrec").write_text("\n".join(rows))
+    played = [
+        (e.operator.callsign, e.at_ns // MS, e.what.durations()) for e in read_recording(path)
+    ]
+    assert played == [("A", 0, [60 * MS]), ("B", 1000, [180 * MS]), ("A", 5800, [70 * MS])]

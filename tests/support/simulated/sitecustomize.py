@@ -12,6 +12,7 @@ import json
 import os
 import sys
 import time
+import warnings
 
 
 def be_windows():
@@ -75,6 +76,7 @@ def skip_time(path):
 
 
 if os.path.basename(sys.orig_argv[1] if len(sys.orig_argv) > 1 else "") in ("vailhub", "-P"):
+    warnings.filterwarnings("error", category=DeprecationWarning, module=r"(hub|gateways)\b")
     if system := os.environ.get("SIMULATE"):
         sys.modules["uvloop"] = None
     if system == "windows":

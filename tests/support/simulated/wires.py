@@ -5,7 +5,7 @@ hand closes a contact by RTS, or on pin 21 or 20. In the folder:
 
 script   Lines of TIME_NS CONTACT STATE, which are acted on as they are added and fall due.
          CONTACT is rts, 21 or 20; or unplug.
-probe    A line of TIME_NS LINE STATE for each time that DTR, or pin 26, is set.
+probe    A line of TIME_NS LINE STATE for each time that DTR, or pin 26, changes.
 hand     The same for each line of the script, with the time at which it was acted on.
 """
 
@@ -22,10 +22,13 @@ def connect(folder):
     from gpiozero.pins.mock import MockPin
     from serial.urlhandler.protocol_loop import Serial
 
-    ports, unplugged = [], threading.Event()
+    hand, states, unplugged = {"rts": False}, {}, threading.Event()
     files = {name: Path(folder, name).open("a", buffering=1) for name in ("probe", "hand")}  # noqa: SIM115
 
     def note(file, line, state):
+        if states.get((file, line)) == bool(state):
+            return
+        states[file, line] = bool(state)
         files[file].write(f"{time.time_ns()} {line} {int(state)}\n")
 
     def check():
@@ -34,7 +37,6 @@ def connect(folder):
 
     def set_dtr(port):
         check()
-        ports.append(port)
         note("probe", "dtr", port._dtr_state)
 
     def set_pin(pin, value, real=MockPin._set_state):
@@ -52,12 +54,12 @@ def connect(folder):
                 if contact == "unplug":
                     unplugged.set()
                 elif contact == "rts":
-                    ports[0].rts = state == "1"
+                    hand["rts"] = state == "1"
                 else:
                     pin = Device.pin_factory.pin(int(contact))
                     pin.drive_low() if state == "1" else pin.drive_high()
                 note("hand", contact, state == "1")
 
     Serial._update_dtr_state, MockPin._set_state = set_dtr, set_pin
-    Serial.cts = property(lambda port: check() or port._rts_state)
+    Serial.cts = property(lambda port: check() or hand["rts"])
     threading.Thread(target=act, daemon=True).start()

@@ -4,10 +4,13 @@ import { Sounder, Tone } from "./voices.js";
 
 const MOST_VOICES = 600;
 const USUAL_VOLUME = 70;
+// About 50 dB under a tone.
+const HISS_LOUDNESS = 0.0006;
 
 export class Sound {
   #context;
   #output;
+  #hiss = null;
   #voices = new Map(); // To whom each belongs.
 
   /** Browsers keep a page silent until it is touched. `changed(isOn)` says when that ends. */
@@ -18,12 +21,26 @@ export class Sound {
     this.#context = new AudioContext({ latencyHint: "interactive" });
     this.#output = new GainNode(this.#context, { gain: this.#gain() });
     this.#output.connect(this.#context.destination);
+    this.followHiss();
     const report = () => changed(this.#context.state === "running");
     this.#context.addEventListener("statechange", report);
     setTimeout(report, 300);
     for (const type of ["keydown", "pointerdown", "pointerup", "touchend"]) {
       addEventListener(type, () => this.#context.resume(), { capture: true });
     }
+  }
+
+  /** Bluetooth headphones sleep in digital silence, and lose the first dits as they wake. */
+  followHiss() {
+    this.#hiss?.stop();
+    this.#hiss = null;
+    if (!this.prefs.hiss) return;
+    const { sampleRate, destination } = this.#context;
+    const buffer = new AudioBuffer({ sampleRate, length: sampleRate });
+    buffer.copyToChannel(Float32Array.from({ length: sampleRate }, () => HISS_LOUDNESS * (2 * Math.random() - 1)), 0);
+    this.#hiss = new AudioBufferSourceNode(this.#context, { buffer, loop: true });
+    this.#hiss.connect(destination);
+    this.#hiss.start();
   }
 
   followVolume() {

@@ -5,14 +5,22 @@ const entries = (...parts) => parts.flatMap(({ common, rare }) => [...common, ..
 export class Alphabet {
   #codes;
   #spelled;
+  #slashedZeros;
 
   constructor({ shared, alphabets }, name) {
     const own = alphabets[name];
     this.texts = new Map(entries(own, shared).map(([sign, code]) => [code, sign]));
     this.#codes = new Map(entries(own, shared, alphabets.latin).flatMap(([sign, code, ...same]) => [sign, ...same].map((each) => [each, code])));
     this.#spelled = shared.spelled;
+    this.#slashedZeros = new RegExp(shared.slashed_zeros);
     this.common = new Set([...own.common, ...shared.common].map((entry) => entry.split(" ")[1]));
     [this.words, this.breaks, this.stops] = [own.words, shared.breaks, shared.stops].map((signs) => new Set(signs.map((sign) => this.#codes.get(sign))));
+  }
+
+  /** Amateurs write a zero as Ø. In a name such as Bjørn, it is a letter. */
+  withPlainZeros(text) {
+    const isZero = (word) => !/^\p{Lu}\p{Ll}+$/u.test(word) && this.#slashedZeros.test(word.toUpperCase());
+    return text.replace(/[\p{L}\p{N}]+/gu, (word) => (isZero(word) ? word.replace(/ø/gi, "0") : word));
   }
 
   textOf(code) {

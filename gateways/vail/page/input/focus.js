@@ -40,10 +40,12 @@ export class Focus {
     if (!this.isBox(document.activeElement)) getSelection().removeAllRanges();
   }
 
-  usesKey(target, key, hasKeyed) {
+  usesKey({ target, key, code, shiftKey }, hasKeyed) {
     if (this.isBox(target)) {
       // No line starts with a space, and an adapter's brackets are known by their having keyed.
-      const isFree = key === " " || (hasKeyed && /^[[\]]$/.test(key));
+      // On many layouts, the keys in those places type letters.
+      const isBracket = /^[[\]]$/.test(key) || (code.startsWith("Bracket") && !shiftKey);
+      const isFree = key === " " || (hasKeyed && isBracket);
       return !isFree || target.value !== "" || this.isTyping() || "takesSpaces" in target.dataset;
     }
     if (target.matches?.(".pad") || (target === this.#pointedAt && !key.startsWith("Arrow"))) return false;

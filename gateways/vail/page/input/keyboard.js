@@ -12,6 +12,8 @@ const MODIFIER = /^(Control|Shift|Alt)/;
 const NEVER_LEARNED = /^(Escape|Tab|Meta|OS|$)/;
 // For so long after it has keyed, a modifier is a key even in a text box.
 const TRUSTED_MS = 10_000;
+// For AltGr, Windows sends a left Ctrl first. In a text box, that key waits so long to be sure.
+const ALT_GR_MS = 40;
 
 /** "ControlLeft" is "Left Ctrl", and "KeyQ" is "Q". Learned keys are stored by these names. */
 function nameOf(code) {
@@ -24,10 +26,11 @@ export class Keyboard {
   #held = new Set();
   #haveKeyed = new Set();
   #trustedUntil = 0;
+  #waitingCtrl = null;
 
   constructor(prefs, contacts, transmitter, bindings) {
     Object.assign(this, { prefs, contacts, transmitter, bindings });
-    addEventListener("keydown", (event) => this.#down(event), { capture: true });
+    addEventListener("keydown", (event) => this.#downUnlessAltGr(event), { capture: true });
     addEventListener("keyup", (event) => this.#up(event), { capture: true });
     addEventListener("wheel", () => this.#wasShortcut(), { passive: true });
     addEventListener("pointerdown", ({ target }) => {
@@ -38,6 +41,19 @@ export class Keyboard {
     // The browser keeps the rest of Ctrl+T or Ctrl+Tab to itself, and the page sees only this.
     for (const type of ["blur", "pagehide"]) addEventListener(type, () => this.#releaseAll());
     document.addEventListener("visibilitychange", () => this.#releaseAll());
+  }
+
+  #downUnlessAltGr(event) {
+    this.#endWait(event.key !== "AltGraph" && event.code !== "AltRight");
+    if (event.code !== "ControlLeft" || event.repeat || !this.#focus.isBox(event.target)) return this.#down(event);
+    this.#waitingCtrl = { event, timer: setTimeout(() => this.#endWait(true), ALT_GR_MS) };
+  }
+
+  #endWait(wasCtrl) {
+    const waiting = this.#waitingCtrl;
+    this.#waitingCtrl = null;
+    clearTimeout(waiting?.timer);
+    if (waiting && wasCtrl) this.#down(waiting.event);
   }
 
   #down(event) {
@@ -58,6 +74,7 @@ export class Keyboard {
 
   #up(event) {
     const { code } = event;
+    this.#endWait(true);
     if (!this.#held.delete(code)) return;
     event.preventDefault(); // Or Firefox would press the button that has the focus.
     this.contacts.open(nameOf(code), event.timeStamp);
@@ -74,12 +91,13 @@ export class Keyboard {
     return true;
   }
 
-  #isKeying({ code, ctrlKey, shiftKey, altKey, target, key }) {
+  #isKeying(event) {
+    const { code, ctrlKey, shiftKey, altKey } = event;
     if (MODIFIER.test(code)) {
       const others = Object.entries({ Control: ctrlKey, Shift: shiftKey, Alt: altKey }).filter(([kind, isOn]) => isOn && !code.startsWith(kind));
       return !this.#focus.isTyping() && others.every(([kind]) => this.#modifiers().some((each) => each.startsWith(kind)));
     }
-    return !ctrlKey && !altKey && !this.#focus.usesKey(target, key, this.#haveKeyed.has(code));
+    return !ctrlKey && !altKey && !this.#focus.usesKey(event, this.#haveKeyed.has(code));
   }
 
   /** A modifier going down may be a key, or the start of a shortcut. Only what follows can tell. */
@@ -112,6 +130,7 @@ export class Keyboard {
   }
 
   #releaseAll() {
+    this.#endWait(false);
     this.#wasShortcut();
     this.#open([...this.#held]);
   }

@@ -1,11 +1,15 @@
 // A Vail client that asks for live keying. Local times are from performance.now(), which never steps.
 
 import { OVER_GAP_MS } from "../key/timing.js";
+import { HubClock } from "./hub_clock.js";
 
 const KEEPALIVE_MS = 15_000;
 // A page that is still loading reads its messages late, so its first measures of the clock are poor.
 const FIRST_KEEPALIVES_MS = [500, 1000];
 const ANSWER_MS = 8000;
+const ASKS_AGAIN_MS = 1000;
+// A correction of up to the longest stall waits for the end of the over.
+const LONGEST_STALL_MS = 12_000;
 // Listeners end a live tone if they hear nothing of it for half a second.
 const STILL_DOWN_MS = 150;
 const FIRST_RETRY_MS = 2000;
@@ -19,7 +23,8 @@ export class Connection {
   #trips = [];
   #socket = null;
   #ready = false;
-  #samples = [];
+  #clock = new HubClock();
+  #asked = { stamp: null, at: -Infinity };
   #unechoed = new Map();
   #askedAt = null;
   #retryMs = FIRST_RETRY_MS;
@@ -41,8 +46,10 @@ export class Connection {
   }
 
   register() {
-    if (!this.#send({ Timestamp: Date.now(), Duration: [], ...this.identity() })) return;
-    this.#askedAt = performance.now();
+    const asked = { stamp: Date.now(), at: performance.now() };
+    if (!this.#send({ Timestamp: asked.stamp, Duration: [], ...this.identity() })) return;
+    this.#asked = asked;
+    this.#askedAt = asked.at;
     this.#after(ANSWER_MS, () => this.#lost("the hub does not answer"));
   }
 
@@ -83,7 +90,7 @@ export class Connection {
   /** A better measure of the hub's clock must wait for the over to end, or it would change a gap. */
   #stamp(start) {
     const over = this.#over;
-    if (start !== over.start && (start - over.end >= OVER_GAP_MS || Math.abs(this.offset - over.offset) > 1000)) {
+    if (start !== over.start && (start - over.end >= OVER_GAP_MS || Math.abs(this.offset - over.offset) > LONGEST_STALL_MS)) {
       over.offset = this.offset;
     }
     over.start = start;
@@ -114,7 +121,7 @@ export class Connection {
     clearInterval(this.#stillDown);
     this.#socket = this.#askedAt = this.#carrier = null;
     this.#ready = false;
-    this.#samples = [];
+    this.#clock = new HubClock();
     this.#trips = [];
     this.#unechoed.clear();
   }
@@ -158,11 +165,8 @@ export class Connection {
   }
 
   #status(message, now) {
-    // The least delayed status tells the time best, unless a clock has stepped or slept.
-    const sample = message.Timestamp - now;
-    if (Math.abs(sample - this.offset) > 1000) this.#samples = [];
-    this.#samples = [...this.#samples.slice(-7), sample];
-    this.offset = Math.max(...this.#samples);
+    const isUnsure = this.#clock.add(message.Timestamp, now, message.Asked === this.#asked.stamp ? this.#asked.at : null);
+    this.offset = this.#clock.offset;
     if (!this.#ready) {
       this.#ready = true;
       this.#carrier = message.Carrier ?? null;
@@ -175,5 +179,6 @@ export class Connection {
       this.#retryMs = FIRST_RETRY_MS;
       this.#after(FIRST_KEEPALIVES_MS[this.#trips.length - 1] ?? KEEPALIVE_MS, () => this.register());
     }
+    if (isUnsure && this.#askedAt === null) this.#after(this.#asked.at + ASKS_AGAIN_MS - now, () => this.register());
   }
 }

@@ -7,8 +7,10 @@ const EVERY_MS = 3000;
 
 export async function watchPeers(onStatus) {
   if (!document.hidden) {
+    const request = new AbortController(); // Safari 15 has no AbortSignal.timeout.
+    setTimeout(() => request.abort(), EVERY_MS);
     try {
-      const response = await fetch("api/status", { signal: AbortSignal.timeout(EVERY_MS) });
+      const response = await fetch("api/status", { signal: request.signal });
       const status = await response.json();
       show(status);
       onStatus(status);

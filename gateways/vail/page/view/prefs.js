@@ -16,6 +16,7 @@ const DEFAULTS = {
   volume: 70,
   sidetone: true,
   sounder: false,
+  hiss: false,
   delay: 1000,
   automatic: true,
   live: true,

@@ -55,7 +55,7 @@ export class Robots {
   show() {
     const kind = this.#areOffered && kindOf(this.#room);
     const people = this.#members?.filter((member) => member.protocol !== "robot").length;
-    const call = this.prefs.callsign.toUpperCase().replace(/[^A-Z\d/]/g, "") || "N0CALL";
+    const call = this.prefs.callsign.toUpperCase().replaceAll("Ø", "0").replace(/[^A-Z\d/]/g, "") || "N0CALL";
     byId("robots").hidden = !this.#areOffered || Boolean(kind) || people !== 1;
     byId("robot").hidden = !kind;
     if (!kind) return;

@@ -7,11 +7,14 @@ import { notifyBriefly } from "./notices.js";
 const MEMORIES = ["memory1", "memory2", "memory3", "memory4"];
 const SIGN = /^(\s|<[a-z]+>|\P{M}\p{M}*|\p{M})/iu;
 const UNFINISHED_PROSIGN = /^<[a-z]*$/i;
+// Only the rest of its word tells whether Ø is a letter or a zero.
+const UNFINISHED_SLASH = /^ø[\p{L}\p{N}]*$/iu;
 const SHOWN_SIGNS = 24;
 
 export class Typing {
   #box = byId("queue");
   #sent = "";
+  #word = ""; // What has been taken of the word in hand, as it was typed.
   #isComposing = false;
 
   /** `alphabet()` is the one in use, and `wake()` is called when there is more to take. */
@@ -34,8 +37,10 @@ export class Typing {
 
   /** For the text keyer: the next sign's code, " " for a word gap, or null. */
   take() {
-    while (!this.#isComposing && this.#box.value && !UNFINISHED_PROSIGN.test(this.#box.value)) {
-      const [sign] = this.#box.value.match(SIGN);
+    while (!this.#isComposing && this.#box.value && ![UNFINISHED_PROSIGN, UNFINISHED_SLASH].some((each) => each.test(this.#box.value))) {
+      const [written] = this.#box.value.match(SIGN);
+      const sign = this.alphabet().withPlainZeros(this.#word + this.#box.value).substr(this.#word.length, written.length);
+      this.#word = written.trim() ? (this.#word + written).slice(-SHOWN_SIGNS) : "";
       const spelled = sign.trim() ? this.alphabet().spell(sign) : [[" ", " "]];
       const [first, ...rest] = spelled ?? [];
       this.#box.setRangeText(rest.map(([each]) => each).join(""), 0, sign.length, "preserve");
@@ -46,7 +51,7 @@ export class Typing {
   }
 
   clear() {
-    this.#box.value = "";
+    this.#box.value = this.#word = "";
     this.#show("", null);
   }
 

@@ -64,3 +64,19 @@ def test_it_makes_the_very_mistakes_that_the_hub_makes():
     overs = [fists.over(seed, 0.3, dahs=True, changes=True)[1] for seed in range(0, 46, 5)]
     overs += [make(7)[1] for make, _ in fists.CASES.values()]
     assert [text.split() for text in read(overs, False)] == list(map(by_the_hub, overs))
+
+
+@pytest.mark.parametrize(
+    ("written", "keyed"),
+    [
+        ("de NØAA k", "DE N0AA K"),
+        ("dl/kdøxyz/p 1ØØ 5øw", "DL/KD0XYZ/P 100 50W"),
+        ("Bjørn SØREN Ø ØL", "BJØRN SØREN Ø ØL"),
+    ],
+)
+def test_a_slashed_zero_is_a_zero_in_a_callsign_or_a_number(written, keyed):
+    plain = """async ([table, text]) => {
+      const { Alphabet } = await import("./decoder/alphabet.js");
+      return new Alphabet(table, "latin").withPlainZeros(text).toUpperCase();
+    }"""
+    assert in_node(plain, [json.loads(morse.TABLES[0].read_bytes()), written]) == keyed

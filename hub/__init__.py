@@ -22,7 +22,7 @@ from hub.net import (
     UdpClient,
 )
 from hub.rhythm import MS, SECOND, Assembler, Clock, Keying, Retimer
-from hub.settings import setting
+from hub.settings import decode_text, setting
 
 __all__ = [
     "MS",
@@ -62,6 +62,7 @@ __all__ = [
     "Sender",
     "UdpClient",
     "code_of",
+    "decode_text",
     "key_word",
     "setting",
 ]

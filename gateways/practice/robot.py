@@ -1,50 +1,62 @@
-"""What every robot does: hears whole overs from people, and takes its turn."""
+"""What every robot does: hears whole overs from people, takes its turn, and gives way to a key."""
 
 import random
 from abc import ABC, abstractmethod
-from collections import OrderedDict
+from collections import OrderedDict, deque
+from math import inf
+from typing import NamedTuple
 
-from gateways.practice.receiving import Over, OverReceiver
 from gateways.practice.sending import Transmitter
 from gateways.practice.settings import PracticeSettings
-from hub import SECOND, Bus, Event, Keyed, Left, Member, Present, Said
+from gateways.practice.understanding import Ending, Over, OverReceiver, understand
+from gateways.practice.word_lists import WordLists
+from hub import SECOND, Bus, Event, Keyed, Keying, Left, Member, Present, Said
 
-_MOST_RECEIVERS = 8
+# A whole class may answer at once.
+_MOST_RECEIVERS, _MOST_TYPED = 40, 80
+
+
+class Supplies(NamedTuple):
+    """What all the robots of a hub share."""
+
+    bus: Bus
+    settings: PracticeSettings
+    word_lists: WordLists
+    rng: random.Random
 
 
 class Robot(ABC):
     greeting: str
+    longest_over_ns = 900 * SECOND
+    resumes_within_ns: float = inf
+    """If an answer is cut short this soon after the over, the robot answers that over afresh."""
 
-    def __init__(
-        self, bus: Bus, member: Member, settings: PracticeSettings, rng: random.Random
-    ) -> None:
+    def __init__(self, supplies: Supplies, member: Member) -> None:
+        bus, self.settings, _, self.rng = supplies
         self.member = member
-        self.settings = settings
-        self.rng = rng
         self.transmitter = Transmitter(bus, member)
-        self._clock = bus.clock
-        self._receivers: OrderedDict[Member, OverReceiver] = (
-            OrderedDict()
-        )  # The longest unread first.
-        self._typed: dict[Member, str] = {}
+        self.clock = bus.clock
+        # The longest unread first.
+        self._receivers: OrderedDict[Member, OverReceiver] = OrderedDict()
+        self._typed: deque[tuple[Member, str]] = deque(maxlen=_MOST_TYPED)
+        self._answering: tuple[Member, Over] | None = None
         self._active_ns = bus.clock.monotonic_ns()
-        history = member.room.history
-        if not history or history[-1].text != self.greeting:
+        if self.greeting not in [line.text for line in member.room.history][-2:]:
             self.transmitter.say(self.greeting)
-        self.begin()
 
-    def begin(self) -> None:  # noqa: B027
-        """Set up what is the robot's own."""
-
-    @abstractmethod
-    def answer(self, person: Member, over: Over) -> None: ...
+    @property
+    def people(self) -> list[Member]:
+        return [each for each in self.member.room.members.values() if not each.is_robot]
 
     @abstractmethod
-    def is_whole(self, over: Over) -> bool:
-        """Whether a short silence after this is its end, and not a pause for thought."""
+    def answer(self, person: Member, over: Over) -> None:
+        """Called only while the room is silent."""
+
+    def ending_of(self, over: Over) -> Ending:
+        return understand(over.spaced_text()).ending
 
     def read_chat(self, person: Member, text: str) -> None:  # noqa: B027
-        """Called in the robot's turn, like `answer`."""
+        """Someone may be keying, so this must not key."""
 
     def idle(self, seconds: float) -> None:  # noqa: B027
         """Nobody has keyed for so long, and nor has the robot."""
@@ -60,16 +72,17 @@ class Robot(ABC):
         if person.is_robot:
             return
         match event:
-            case Keyed(_, keying) if receiver := self._receiver_for(person):
-                receiver.hear(keying)
-                self.transmitter.stop_for_key()
-            case Said(_, line) if len(self._typed) < _MOST_RECEIVERS:
-                self._typed[person] = line.text
+            case Keyed(_, keying):
+                self._give_way(keying)
+                self._active_ns = self.clock.monotonic_ns()
+                if receiver := self._receiver_for(person):
+                    receiver.hear(keying)
+            case Said(_, line):
+                self._typed.append((person, line.text))
             case Present():
                 self.person_joined(person)
             case Left():
                 self._receivers.pop(person, None)
-                self._typed.pop(person, None)
                 self.person_left(person)
 
     def step(self) -> None:
@@ -77,33 +90,39 @@ class Robot(ABC):
         keying = [person for person, receiver in self._receivers.items() if receiver.is_in_over]
         if keying:
             self._receivers.move_to_end(keying[0])
-            self._receivers[keying[0]].read(self.is_whole)
-        if keying or self.transmitter.is_busy:
-            self._active_ns = self._clock.monotonic_ns()
-        elif person := next(
-            (each for each, receiver in self._receivers.items() if receiver.overs), None
-        ):
-            self.answer(person, self._receivers[person].overs.popleft())
-        elif self._typed:
-            person = next(iter(self._typed))
-            self.read_chat(person, self._typed.pop(person))
+            self._receivers[keying[0]].read(self.ending_of)
+        if self._typed:
+            self.read_chat(*self._typed.popleft())
+        elif keying or self.transmitter.is_busy:
+            self._active_ns = self.clock.monotonic_ns()
+        elif person := next((p for p, each in self._receivers.items() if each.overs), None):
+            self._answering = person, self._receivers[person].overs.popleft()
+            self.answer(*self._answering)
         else:
-            self.idle((self._clock.monotonic_ns() - self._active_ns) / SECOND)
+            self._answering = None
+            self.idle((self.clock.monotonic_ns() - self._active_ns) / SECOND)
 
     def clock_stepped(self, step_ns: int) -> None:
         self.transmitter.clock_stepped(step_ns)
         self._receivers.clear()
 
+    def _give_way(self, keying: Keying) -> None:
+        if not self.transmitter.has_more_to_key:
+            return
+        if self._answering:
+            (person, over), self._answering = self._answering, None
+            is_soon = keying.start_ns - over.keyings[-1].end_ns < self.resumes_within_ns
+            if is_soon and person in self._receivers:
+                self.transmitter.stop()
+                self._receivers[person].reopen(over)
+        self.transmitter.stop_keying()
+
     def _receiver_for(self, person: Member) -> OverReceiver | None:
         if person not in self._receivers:
             if len(self._receivers) >= _MOST_RECEIVERS:
-                resting = [
-                    p
-                    for p, receiver in self._receivers.items()
-                    if not (receiver.is_in_over or receiver.overs)
-                ]
+                resting = [p for p, r in self._receivers.items() if not (r.is_in_over or r.overs)]
                 if not resting:
                     return None
                 del self._receivers[resting[0]]
-            self._receivers[person] = OverReceiver(self._clock)
+            self._receivers[person] = OverReceiver(self.clock, self.longest_over_ns)
         return self._receivers[person]

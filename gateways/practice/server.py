@@ -7,8 +7,9 @@ from contextlib import suppress
 from gateways.practice.contact import Contact
 from gateways.practice.copy import Copy
 from gateways.practice.echo import Echo
-from gateways.practice.robot import Robot
+from gateways.practice.robot import Robot, Supplies
 from gateways.practice.settings import PracticeSettings
+from gateways.practice.word_lists import read_word_lists
 from hub import MS, SECOND, Bus, Event, Left, Member, Refusal, Room
 
 KINDS: dict[str, type[Robot]] = {"Echo": Echo, "Copy": Copy, "Contact": Contact}
@@ -26,9 +27,13 @@ def kind_of(room: str) -> str | None:
 
 class PracticeServer:
     def __init__(self, bus: Bus, settings: PracticeSettings, seed: int | None = None) -> None:
+        """Raises `ConfigError` if a word list will not do."""
+        word_lists = read_word_lists(
+            settings.word_lists, lambda problem: bus.journal.warn("word_list", problem=problem)
+        )
         self._bus = bus
         self._settings = settings
-        self._random = random.Random(seed)
+        self._supplies = Supplies(bus, settings, word_lists, random.Random(seed))
         self._robots: OrderedDict[Room, Robot] = OrderedDict()  # The longest without a turn first.
         self._owners: dict[Room, str | None] = {}  # Whose address has each unshared robot.
         self._changed: dict[Room, None] = {}
@@ -117,7 +122,7 @@ class PracticeServer:
             self._remove_robot(spare, "robots")
         if not is_shared:
             self._owners[room] = person.household
-        self._robots[room] = KINDS[kind](self._bus, member, self._settings, self._random)
+        self._robots[room] = KINDS[kind](self._supplies, member)
 
     def _spare_for(self, person: Member) -> Room | None:
         """The newest of whoever holds the most, if they would still hold as many as the host."""

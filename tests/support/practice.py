@@ -1,6 +1,5 @@
 """Someone who practises with the robots, on the manual clock."""
 
-import random
 from itertools import pairwise
 
 from gateways.practice.server import PracticeServer, kind_of
@@ -9,9 +8,9 @@ from hub import Keyed, Keying, Said
 from tests.support import fists
 from tests.support.bench import Bench, Recorder
 from tests.support.clock import MS, SECOND
-from tests.support.rhythm import CODES, tones_of
+from tests.support.rhythm import CODES, PROSIGNS, tones_of
 
-SIGNS = {code: sign for sign, code in CODES.items()} | {"...-.-": "<SK>"}
+SIGNS = {code: sign for sign, code in (CODES | PROSIGNS).items()}
 
 
 def text_of(tones):
@@ -43,8 +42,14 @@ class PracticeBench(Bench):
 class Person(Recorder):
     def __init__(self, gym, room, callsign, **more):
         super().__init__(gym.bus)
+        self.ever_heard = []
         self.gym, self.member = gym, self.join(room, callsign=callsign, **more)
         gym.run(1)
+
+    def deliver(self, event):
+        super().deliver(event)
+        if isinstance(event, Keyed) and event.member.is_robot:
+            self.ever_heard += event.keying.tones()
 
     def key(self, text, wpm=20, **more):
         return self.key_tones(tones_of(text, wpm, self.gym.clock.now_ns(), **more))
@@ -68,10 +73,19 @@ class Person(Recorder):
     def heard(self):
         return [tone for keying in self.keyings() for tone in keying.tones()]
 
+    def overlaps_s(self, tones):
+        """For each of these tones that found the robot keying, how long it went on after."""
+        heard, found = self.ever_heard, []
+        for (_, up), (_, next_up) in pairwise([*tones, (0, tones[-1][1] + SECOND)]):
+            near = min(next_up, up + 2 * SECOND)
+            if ends := [end for start, end in heard if start < near and end > up - SECOND]:
+                found.append((max(ends) - up) / SECOND)
+        return found
+
     def told(self):
         return [event.line.text for event in self.of(Said) if event.member.is_robot]
 
-    def until(self, condition, seconds=300):
+    def until(self, condition, seconds=900):
         for _ in range(seconds * 20):
             if result := condition():
                 return result
@@ -99,31 +113,3 @@ def rough_fist(rng):
         return [(down, up + more_ns) for down, up in keyed]
 
     return tones
-
-
-def seeded_contact(seed):
-    """Whether it reached 73 with the right callsign, and the robot's overs.
-
-    The operator repeats its callsign when asked, but does not notice if it comes back wrong.
-    """
-    rng, gym = random.Random(seed), PracticeBench(seed)
-    prefix = rng.choice(["K", "W", "N", "G", "DL", "VE", "JA", "EI", "9A", "2E", "KB", "OE"])
-    suffix = "".join(rng.choices("ABCDEFGHIJKLMNOPQRSTUVWXYZ", k=rng.randint(2, 3)))
-    call, fist = f"{prefix}{rng.randint(0, 9)}{suffix}", rough_fist(rng)
-    person, overs = gym.person("Contact", "GUEST"), []
-    text = f"CQ CQ DE {call} {call} K"
-    if seed % 3 == 0:
-        person.reply()
-        text = f"Q0BOT DE {call} {call} K"
-    for _ in range(7):
-        person.key_tones(fist(text, gym.clock.now_ns()))
-        overs.append(words := person.reply().split())
-        if "73" in words:
-            return call in words, overs
-        if "QRZ?" in words:
-            text = f"DE {call} {call} K"
-        elif "RST" in words and seed % 3:
-            text = "R TNX FER QSO 73 K"
-        else:
-            text = "GM UR RST 579 579 NAME AL AL QTH YORK K"
-    return False, overs

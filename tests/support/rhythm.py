@@ -1,5 +1,6 @@
 """Tones as (down, up) pairs in nanoseconds, made without the code under test."""
 
+import re
 from itertools import pairwise
 
 from tests.support.clock import MS
@@ -13,6 +14,8 @@ CODES = dict(
         strict=True,
     )
 )
+PROSIGNS = {"<HH>": "........", "<SK>": "...-.-", "<AS>": ".-...", "<BK>": "-...-.-"}
+PROSIGNS |= {"<KN>": "-.--.", "<AR>": ".-.-."}
 
 
 def tones_of(text, wpm, start_ns=0, *, dah=3.0, stretch=1.0, wobble=lambda: 1.0, unit_ns=MS):
@@ -23,8 +26,8 @@ def tones_of(text, wpm, start_ns=0, *, dah=3.0, stretch=1.0, wobble=lambda: 1.0,
         return round(dits * dit_ns * wobble() / unit_ns) * unit_ns
 
     for word in text.upper().split():
-        for place, character in enumerate(word):
-            for index, element in enumerate(CODES[character]):
+        for place, character in enumerate(re.findall(r"<\w+>|.", word)):
+            for index, element in enumerate(CODES.get(character) or PROSIGNS[character]):
                 if tones:
                     at_ns += length(1 if index else (3 if place else 7) * stretch)
                 tones.append((at_ns, at_ns := at_ns + length(1 if element == "." else dah)))

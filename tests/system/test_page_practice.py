@@ -96,3 +96,55 @@ async def test_the_robots_answer_is_on_the_screen_with_the_key(world, visit, scr
     await page.locator("#robot").get_by_role("link", name="Contact").click()
     await expect(page.locator("#robot-how")).to_be_in_viewport(ratio=1)
     await expect(report).to_have_count(0)
+
+
+async def robot_says(page, text):
+    await expect(page.locator("#chat p").last).to_contain_text(text, timeout=30_000)
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+async def test_copy_has_controls_and_the_browser_remembers_the_lesson(world, visit, screen):
+    (words := world.folder / "club.txt").write_text("{TNX|thanks <b>} tea eat ate")
+    hub = await world.hub("--practice", "--word-list", words, config="practice.wait_s = 600")
+    page = await visit(hub.http("/#room=Copy"), **SCREENS[screen])
+    await robot_says(page, "Koch lesson 1")
+    await page.get_by_role("button", name="Pause").click()
+    await expect(page.locator("#copy-pause")).to_have_text("Go on")
+    await look(page, f"copy-paused-{screen}")
+    if screen == "phone":
+        await page.get_by_role("button", name="Lesson").click()
+    for label, choice, said in (
+        ("Course", "CW Academy", "CW Academy lesson 1"),
+        ("Lesson", "3", "lesson 3, which brings A"),
+        ("Send", "List CLUB, my letters", "in words from the list CLUB"),
+        ("Spaced to", "35 WPM", "at 35 WPM, spaced to 35"),
+    ):
+        await page.locator("#copy").get_by_label(label, exact=True).select_option(label=choice)
+        await expect(page.locator("#chat")).to_contain_text(said)
+    await expect(page.locator("#copy-pause")).to_have_text("Pause")
+    assert (await Axe().run(page)).response["violations"] == []
+    if folder := os.environ.get("SCREENSHOTS"):
+        await page.screenshot(path=f"{folder}/copy-lesson-{screen}.png")
+
+    await page.goto(hub.http("/#room=Copy/N0CALL"))
+    await page.reload()
+    await robot_says(page, "key CWA 3 MY LIST CLUB WPM 35/35.")
+    await expect(page.locator("#copy-number")).to_have_value("3")
+    listener = await world.browser(hub.ws("Copy/N0CALL"))
+    await page.get_by_role("button", name="Repeat").click()
+    await until(lambda: len(listener.tones()) >= 4)
+    await page.get_by_role("button", name="Skip").click()
+    await robot_says(page, re.compile("That was (TEA|EAT|ATE)"))
+
+
+async def test_joining_a_class_leaves_its_lesson_and_ones_own_alone(world, visit):
+    hub = await world.hub("--practice", config="practice.wait_s = 600")
+    teacher = await world.browser(hub.ws("Copy"), Callsign="TEACH")
+    await hub.lists("Copy", "TEACH", "Copy robot")
+    await teacher.send(Text="know tean")
+    await until(lambda: "T E A N" in teacher.chat()[-1][1])
+    page = await visit(hub.http("/#room=Copy"), {"lesson": "LICW 9 GROUPS WPM 12/8"})
+    await expect(page.locator("#copy-letters")).to_have_value("TEAN", timeout=30_000)
+    await page.click("#own-robot")
+    await robot_says(page, "Long Island CW Club lesson 9")
+    assert not any("LICW" in text for _, text in teacher.chat())

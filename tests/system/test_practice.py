@@ -177,3 +177,29 @@ async def test_a_cluster_has_one_robot_in_a_room_even_after_it_was_split(world):
     await people[host].close()
     await nodes[1 - host].logged('join protocol=robot room=Echo callsign="Echo robot"\n', 2)
     await nodes[host].lists("Echo", "P", "Echo robot")
+
+
+@pytest.mark.slow
+async def test_contact_falls_silent_for_a_key_and_takes_back_what_was_taken_back(world):
+    hub = await world.hub(*ALL, config=PATIENT)
+    operator = await world.browser(hub.ws("Contact"), Callsign="WEB")
+    await operator.key("cq pota w1ax <HH> w1ab k", 30)
+
+    def robots_tones():
+        return [
+            m for m in operator.messages if m.get("Callsign") == "Contact robot" and m["Duration"]
+        ]
+
+    await until(robots_tones, 30)
+    await operator.key("qrs qrs", 30)
+    cut_short = len(robots_tones())
+    await until(lambda: "I sent" in operator.chat()[-1][1], 60)
+    assert "K QRS QRS”. I sent “W1AB DE Q0BOT Q0BOT K”" in operator.chat()[-1][1]
+    whole = len(tones_of("W1AB DE Q0BOT Q0BOT K", 30))
+    assert cut_short < whole / 2 and len(robots_tones()) == cut_short + whole
+
+
+async def test_check_names_a_word_list_that_will_not_do(world):
+    (words := world.folder / "club.txt").write_text("one\n{TNX|thanks")
+    status, _, log = await world.run("check", "--practice", "--word-list", words)
+    assert status == 2 and "club.txt, line 2 has a stray {" in log

@@ -19,6 +19,7 @@ import { watchPeers } from "./network/peers.js";
 import { showChart } from "./view/chart.js";
 import { bindControls } from "./view/controls.js";
 import { byId, setText } from "./view/dom.js";
+import { LessonControls } from "./view/lesson.js";
 import { addChat, deleteChat, linkedRoom, roomHash, showMembers, showRooms } from "./view/lists.js";
 import { Mutes } from "./view/mutes.js";
 import { notify, notifyBriefly } from "./view/notices.js";
@@ -43,7 +44,7 @@ const sound = new Sound(prefs, (isOn) => {
   transmitter.wake(); // The press that woke the sound may still be down.
 });
 const mutes = new Mutes((carrier) => sound.silence(carrier));
-const robots = new Robots(prefs);
+const robots = new Robots(prefs, new LessonControls(prefs, { say: (text) => connection.say(text), toKey: () => pads.focus() }));
 const timeline = new Timeline(byId("lanes"), mutes, robots, () => new Fist(timingModels, alphabet), (keying) => showTab(room.name, keying, prefs.practice));
 const receiver = new Receiver(prefs, sound, timeline, mutes);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
@@ -104,6 +105,7 @@ function showState(state, reason) {
   if (state !== "down") return;
   if (!prefs.practice) stopAllSound();
   showMembers([], 0);
+  robots.list(null);
   setText(byId("lag"), "–");
   notify("connection", `Disconnected${reason ? `: ${reason}` : ""}. Trying again.`);
 }

@@ -1,9 +1,9 @@
 import pytest
 
-from gateways.practice.callsigns import CallsignCopies
 from hub import key_word
 from tests.support.clock import MS, SECOND
-from tests.support.practice import PracticeBench, seeded_contact
+from tests.support.contacts import seeded_contact
+from tests.support.practice import PracticeBench, text_of
 from tests.support.rhythm import CODES, tones_of
 
 
@@ -13,7 +13,7 @@ def person():
 
 
 def wpm_of(person):
-    return person.keyings()[0].wpm
+    return 1200 * MS / min(up - down for down, up in person.heard())
 
 
 def test_it_answers_a_cq_and_goes_through_report_name_place_and_73(person):
@@ -22,9 +22,13 @@ def test_it_answers_a_cq_and_goes_through_report_name_place_and_73(person):
     assert report.startswith("G0ABC DE Q0BOT TNX ANN = UR RST 5") and report.endswith(" K")
     assert " NAME " in report and " QTH " in report
     assert person.over("tnx hpe cu agn 73 k") == "R TNX ANN 73 G0ABC DE Q0BOT <SK>"
+    assert "That is a whole contact, G0ABC." in person.told()[-1]
     person.key("tu 73")
     person.reply()
     assert len(person.heard()) == 2
+    person.key("e e")
+    person.gym.run(50)
+    assert person.heard() == person.told() == []
     assert person.over("cq de w1x/p k") == "W1X/P DE Q0BOT Q0BOT K"
 
 
@@ -33,7 +37,8 @@ def test_it_calls_if_nobody_does_three_times_and_reports_first_to_whoever_answer
     person.gym.run(600)
     assert sum("CQ CQ" in line for line in person.told()) == 3
     assert "G0ABC DE Q0BOT TNX = UR RST" in person.over("q0bot de g0abc k")
-    assert "73 G0ABC" in person.over("r ur 599 op al k")
+    assert person.over("r ur 599 op al k") == "G0ABC DE Q0BOT TNX AL K"
+    assert "73 G0ABC" in person.over("73")
 
 
 def test_its_own_cq_stops_when_someone_keys(person):
@@ -65,7 +70,7 @@ def test_it_repeats_one_item_and_then_goes_on(person):
     for request_ in ("name?", "agn qth k", "ur rst agn?"):
         item = person.over(request_).removesuffix(" K")
         assert item in report and len(item.split()) <= 4 and item.split()[-3].lower() in request_
-    assert " 73 " in person.over("r tu k")
+    assert " 73 " in person.over("r tu 73 k")
 
 
 @pytest.mark.parametrize("wpm", [5, 13, 35])
@@ -88,13 +93,15 @@ def test_it_waits_for_a_beginner_who_looks_up_each_letter(person):
     assert person.heard() == [] and person.reply().startswith("K1ABC DE")
 
 
-def test_it_waits_while_a_morserino_gathers_a_long_word(person):
+def test_it_waits_while_a_morserino_gathers_a_long_word():
+    person = PracticeBench().person("Contact", protocol="mopp")
     for word in ("CQ", "DE", "OY0JQJ", "OY0JQJ", "K"):
         codes = [CODES[letter] for letter in word]
         person.gym.run((key_word(codes, 12, 0).end_ns + 700 * MS) / SECOND)
         assert person.heard() == []
         person.bus.key(person.member, key_word(codes, 12, person.gym.clock.now_ns()))
     assert person.reply() == "OY0JQJ DE Q0BOT Q0BOT K"
+    assert [keying.wpm for keying in person.keyings()] == pytest.approx([12] * 5, rel=0.01)
 
 
 def test_it_stays_with_its_partner_until_they_go_or_fall_silent(person):
@@ -108,33 +115,149 @@ def test_it_stays_with_its_partner_until_they_go_or_fall_silent(person):
     assert other.over("cq de w1x k").startswith("W1X DE")
 
 
+@pytest.fixture
+def reported(person):
+    """Someone who has had the robot's report, which is `person.report`."""
+    person.over("cq de g4xyz g4xyz k")
+    person.report = person.over("ur 579 name al qth york k")
+    return person
+
+
 @pytest.mark.parametrize(
-    ("text", "call"),
+    "cq",
+    ["cq de w1ax <HH> w1ab w1ab k", "cq de w1ax ? w1ab k", "cq pota w1ab w1ab k", "cq test w1ab"],
+)
+def test_it_answers_the_callsign_that_was_meant(person, cq):
+    assert person.over(cq) == "W1AB DE Q0BOT Q0BOT K"
+
+
+@pytest.mark.parametrize(
+    ("over", "name"),
     [
-        ("CQ CQ CQ DE N0CALL N0CALL N0CALL PSE K", "N0CALL"),
-        ("CQCQDEN0CALLN0CALLK", "N0CALL"),
-        ("C Q D E K 1 A B K K 1 A B K K", "K1ABK"),
-        ("CQ TIE DL1XYZ/P DL1XYZ/P K", "DL1XYZ/P"),
-        ("CQ DE N0CALL N0CA*L N0CALL K", "N0CALL"),
-        ("CQ DE N0CALL CQ DE N0CALL (", "N0CALL"),
-        ("CQ DE DE1DE DE1DE + K", "DE1DE"),
-        ("Q0BOT DE 9A1AA GM UR 5NN K", "9A1AA"),
-        ("Q0BOT W1AW", "W1AW"),
-        ("W1AW", "W1AW"),
-        ("CQ DE ANNA ANNA K", "ANNA"),
-        ("CQ DE GUEST123 GUEST123 K", "GUEST123"),
-        ("CQ DE N0CALL N0CA*L K", ""),
-        ("CQ CQ K", ""),
-        ("Q0BOT Q0BOT K", ""),
-        ("DE HELLO K", ""),
-        ("5NN 5NN", ""),
+        ("name dam <HH> dan dan", "DAN"),
+        ("name dam ? dan", "DAN"),
+        ("op here ed ed", "ED"),
+        ("my name here is bob", "BOB"),
     ],
 )
-def test_what_it_copies_as_a_callsign(text, call):
-    (copies := CallsignCopies("Q0BOT")).add(text)
-    assert copies.best() == call
+def test_it_thanks_the_name_that_was_meant(person, over, name):
+    person.over("cq de g0abc k")
+    assert person.over(f"ur 599 {over}").startswith(f"G0ABC DE Q0BOT TNX {name} = ")
+
+
+def test_after_its_report_it_repeats_waits_or_asks_and_only_a_goodbye_ends_it(reported):
+    name = reported.over("name pse? k")
+    assert name.startswith("NAME ") and name.removesuffix("K") in reported.report
+    assert reported.over("q0bot de g4xyz ? k") == reported.over("help") == reported.report
+    assert "QRS for slower" in reported.told()[-1]
+    assert reported.over("xjq zzv k") == reported.over("ttet") == "AGN? K"
+    assert reported.over("pse wait") == "R"
+    reported.events.clear()
+    reported.gym.run(600)
+    assert reported.heard() == []
+    for over in ("fb om k", "r tu k", "age 73 k"):
+        assert "<SK>" not in reported.over(over) and "To finish" in reported.told()[-1]
+    assert reported.over("73") == "R TNX AL 73 G4XYZ DE Q0BOT <SK>"
+    assert reported.over("agn?") == "R TNX AL 73 G4XYZ DE Q0BOT <SK>"
+
+
+def test_it_answers_talk_of_rig_and_weather_in_kind(reported):
+    reply = reported.over("rig is ts590s es wx rain k").split()
+    assert {"G4XYZ", "RIG", "WX"} <= set(reply) and "ANT" not in reply
+    assert reported.over("ur ant? k").startswith("ANT ")
+
+
+def test_it_asks_for_what_it_missed_and_praises_only_what_was_done(person):
+    person.over("cq de g0abc k")
+    assert person.over("ur 599 name bob bod k").endswith("= NAME? K")
+    person.over("?")
+    assert person.over("bob k") == "G0ABC DE Q0BOT TNX BOB K"
+    person.over("cq de g0abc k")
+    assert "UR RST" in person.over("73")
+    assert "whole contact" not in person.told()[-1]
+    assert "did not get your report or name" in person.told()[-1]
+
+
+@pytest.mark.parametrize(
+    ("cq", "exchange", "told", "last"),
+    [
+        ("cq pota de n5aaa k", "q0bot gm ur 55n 55n tx <BK>", "QTH", "tu 73 e e"),
+        ("test n5aaa", "q0bot enn tt1", "NR", "tu n5aaa test"),
+    ],
+)
+def test_a_park_or_contest_contact_is_brief(person, cq, exchange, told, last):
+    person.over(cq)
+    reply = person.over(exchange)
+    assert "RST" in reply and told in reply and "NAME" not in reply
+    assert person.over(last).endswith("<SK>") and "whole contact" in person.told()[-1]
+
+
+def test_a_callsign_alone_sets_the_speed(person):
+    assert person.over("w1abc", wpm=6).startswith("W1ABC DE")
+    assert wpm_of(person) == pytest.approx(6, rel=0.03)
+
+
+@pytest.mark.parametrize("start", ["k", "cq de k", "cq de k8aaa k"])
+def test_a_k_may_be_the_first_letter_of_a_callsign(person, start):
+    person.key(start)
+    person.gym.run(3)
+    assert person.heard() == []
+    assert person.over("8aaa").startswith("K8AAA DE")
+
+
+def test_it_stops_for_someone_who_was_thinking_and_then_waits_longer_for_them(person):
+    person.over("cq de g0abc k")
+    person.key("ur rst 579")
+    person.gym.run(9)
+    assert person.heard()
+    rest = person.key("name al qth york k")
+    assert max(person.overlaps_s(rest), default=0) < 1
+    person.events.clear()
+    assert person.reply().startswith("G0ABC DE Q0BOT TNX AL = UR RST")
+    assert "I copied “UR RST 579 NAME AL QTH YORK K”" in person.told()[0]
+    person.key("tnx fer qso")
+    person.gym.run(10)
+    assert person.heard() == []
+
+
+@pytest.mark.parametrize("wpm", [5, 20])
+def test_qrs_while_it_sends_stops_it_and_it_goes_slower_each_time(person, wpm):
+    person.over("cq de g0abc k", wpm=wpm)
+    person.key("ur 599 name al k", wpm=wpm)
+    starts = []
+    for _ in range(3):
+        person.events.clear()
+        person.until(lambda: len(person.heard()) > 30)
+        starts.append(person.heard()[30][0] - person.heard()[0][0])
+        assert max(person.overlaps_s(person.key("qrs qrs", wpm=wpm))) < 1
+    assert starts[1] > 1.2 * starts[0] and starts[2] > 1.2 * starts[1]
+    person.events.clear()
+    assert person.reply().startswith("G0ABC DE Q0BOT TNX AL = UR RST")
+
+
+def test_it_gives_way_to_anyone_and_then_answers_its_partner_afresh(person):
+    other = person.gym.person("Contact", "W1X")
+    person.key("cq de g0abc k")
+    person.until(person.heard)
+    assert max(other.overlaps_s(other.key("cq cq de w1x k")), default=0) < 1
+    person.events.clear()
+    person.until(lambda: any("I sent" in line for line in person.told()))
+    assert text_of(person.heard()) == "G0ABC DE Q0BOT Q0BOT K"
+
+
+def test_a_long_silence_frees_it_for_others_but_does_not_end_the_contact(reported):
+    reported.gym.run(600)
+    assert reported.over("sri 73") == "R TNX AL 73 G4XYZ DE Q0BOT <SK>"
 
 
 @pytest.mark.slow
-def test_at_least_90_of_100_rough_fists_reach_73_with_the_right_callsign():
-    assert sum(seeded_contact(seed)[0] for seed in range(100)) >= 90
+def test_98_of_100_untidy_contacts_end_right_none_early_and_it_never_keys_over_the_learner():
+    outcomes = [seeded_contact(seed) for seed in range(100)]
+    assert sum(each.is_right for each in outcomes) >= 98
+    assert [each.log for each in outcomes if each.ended_early or each.overlap_s > 1] == []
+    assert sum(each.was_interrupted for each in outcomes) > 20
+
+
+@pytest.mark.slow
+def test_90_of_100_rough_fists_end_with_the_right_callsign_and_name():
+    assert sum(seeded_contact(seed, is_rough=True).is_right for seed in range(100)) >= 90

@@ -61,7 +61,7 @@ def test_it_returns_the_over_exactly_and_measures_it_within_5_percent(person, se
         ({".": 0.65, "-": 2.65, "_": 1.35, "|": 3.35, "/": 7.35}, "weighting: hold"),
         ({"|": 2.2, "-": 3.5}, "letter spacing: leave"),
         ({"/": 5.2}, "word spacing: leave"),
-        ({"|": 6, "/": 14}, "letter spacing: close"),
+        ({"|": 6, "/": 24}, "word spacing: close"),
     ],
 )
 def test_it_names_the_one_thing_most_worth_working_on(person, fault, advice):
@@ -87,7 +87,8 @@ def test_it_does_not_invent_measures_of_too_little(person, lengths, said):
     assert said in key(person, lengths)
 
 
-def test_a_morserinos_words_come_back_as_words(person):
+def test_a_morserinos_words_come_back_as_words():
+    person = PracticeBench().person("Echo", protocol="mopp")
     person.events.clear()
     person.bus.key(person.member, key_word(["-.-.", "--.-"], 17, person.gym.clock.now_ns()))
     assert person.reply() == "CQ" and person.keyings()[0].wpm == 17
@@ -106,3 +107,52 @@ def test_an_endless_over_is_cut_and_waited_out(person):
     assert person.heard() == [] and "played only its start" in person.until(person.told)[0]
     assert 170 * SECOND < person.heard()[-1][1] - person.heard()[0][0] <= 180 * SECOND
     assert_same_rhythm(person.heard(), keyed[: len(person.heard())])
+
+
+def farnsworth(wpm, overall):
+    return {"wpm": wpm, "stretch": (50 / overall - 31 / wpm) / 19 * wpm}
+
+
+@pytest.mark.parametrize(("wpm", "overall"), [(18, 5), (20, 10), (25, 4), (15, 12), (30, 15)])
+@pytest.mark.parametrize("text", ["cq de g4xyz k", "the quick brown fox"])
+def test_it_waits_out_farnsworth_spacing_and_names_it(person, text, wpm, overall):
+    keyed = person.key(text, **farnsworth(wpm, overall))
+    assert person.heard() == []
+    (said,) = person.until(person.told)
+    assert f"“{text.upper()}”" in said and "Your fist is good" in said
+    assert f"Farnsworth spacing, {wpm}/{overall}." in said
+    assert_same_rhythm(person.heard(), keyed, within_ns=0)
+
+
+def test_wide_spacing_that_is_uneven_is_still_a_fault(person):
+    widths = iter([6, 10, 5, 11] * 20)
+    said = key(
+        person,
+        [60 * (STANDARD | {"|": next(widths) if m == "|" else 0, "/": 24})[m] for m in MARKS],
+    )
+    assert "Farnsworth" not in said and "spacing: close" in said
+
+
+def test_it_does_not_praise_what_it_could_not_read(person):
+    said = key(person, [60 * STANDARD[mark] for mark in f"{MARKS}/._-_._._-_-_._-"])
+    assert "good" not in said and "spell nothing" in said
+
+
+def test_it_stops_for_someone_who_had_only_paused_and_plays_both_parts(person):
+    first = person.key("the quick brown")
+    person.gym.run(5)
+    assert person.heard()
+    second = person.key("fox jumps")
+    assert max(person.overlaps_s(second), default=0) < 1
+    person.events.clear()
+    (said,) = person.until(person.told)
+    assert "“THE QUICK BROWN FOX JUMPS”" in said
+    assert_same_rhythm(person.heard(), first + second)
+
+
+def test_breaking_into_a_long_replay_starts_a_new_over_and_keeps_the_report(person):
+    person.key("paris " * 10)
+    person.gym.run(20)
+    person.key("cq cq")
+    person.until(lambda: len(person.told()) == 2)
+    assert "PARIS" in person.told()[0] and "“CQ CQ”" in person.told()[1]

@@ -1,6 +1,6 @@
 import pytest
 
-from gateways.practice.receiving import OverReceiver
+from gateways.practice.understanding import OverReceiver
 from hub import Keying, LinkEnd, Refusal
 from tests.support.clock import MS, SECOND
 from tests.support.practice import PracticeBench
@@ -95,10 +95,10 @@ def test_nobody_loses_their_only_robot():
 def test_all_robots_together_keep_to_their_share_of_the_cpu_and_each_gets_some(monkeypatch):
     gym, reads, real_read = PracticeBench(), [], OverReceiver.read
 
-    def slow_read(receiver, is_whole):
+    def slow_read(receiver, ending_of):
         reads.append(receiver)
         gym.clock.advance(0.004)
-        real_read(receiver, is_whole)
+        real_read(receiver, ending_of)
 
     monkeypatch.setattr(OverReceiver, "read", slow_read)
     people = [gym.person(f"Echo/{number}") for number in range(30)]

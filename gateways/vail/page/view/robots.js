@@ -5,7 +5,7 @@ import { roomHash } from "./lists.js";
 
 const HOW = {
   Echo: () => "Key a few words, and stop. The robot plays them back, and says in chat how your fist measures.",
-  Copy: () => "Listen, and then key what you heard, or type it in chat. The answer comes in chat. ? repeats it.",
+  Copy: () => "Listen, and then key what you heard, or type it in chat. The answer comes in chat.",
   Contact: (call) => `Key CQ DE ${call} ${call} K, with Chart or Type to send if you like. The robot answers, and its chat says what comes next.`,
 };
 
@@ -17,8 +17,8 @@ export class Robots {
   #members = null; // Until the hub has said.
   #hasKeyed = false; // Until then, the robot says only what `HOW` does.
 
-  constructor(prefs) {
-    this.prefs = prefs;
+  constructor(prefs, lesson) {
+    Object.assign(this, { prefs, lesson });
   }
 
   offer(areOffered) {
@@ -44,6 +44,7 @@ export class Robots {
 
   /** Where chat is off the screen, the robot's latest line stands above the key. */
   chat(message) {
+    if (kindOf(this.#room) === "Copy" && this.#isRobot(message.Carrier)) this.lesson.hear(message.Text);
     if (this.#hasKeyed && this.#isRobot(message.Carrier)) setText(byId("robot-said"), message.Text);
   }
 
@@ -58,6 +59,7 @@ export class Robots {
     const call = this.prefs.callsign.toUpperCase().replaceAll("Ø", "0").replace(/[^A-Z\d/]/g, "") || "N0CALL";
     byId("robots").hidden = !this.#areOffered || Boolean(kind) || people !== 1;
     byId("robot").hidden = !kind;
+    this.lesson.follow(kind === "Copy" && this.#members?.length > people, people === 1);
     if (!kind) return;
     setText(byId("robot-how"), HOW[kind](call));
     for (const link of byId("robot").querySelectorAll("[data-room]")) link.hidden = link.dataset.room === kind;

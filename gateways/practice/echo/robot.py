@@ -1,10 +1,10 @@
-"""Echo: plays an over back, and says how it measures."""
+"""Plays an over back, and puts its measures into words."""
 
-from gateways.practice.measures import advise, measure
-from gateways.practice.receiving import Over
-from gateways.practice.robot import Robot
+from gateways.practice.echo.measures import advise, farnsworth_of, measure
+from gateways.practice.robot import Robot, Supplies
 from gateways.practice.sending import Speed
-from hub import Member
+from gateways.practice.understanding import LONGEST_PAUSE_NS, Ending, Over
+from hub import SECOND, Member
 
 _ASKS_FOR_REPORT = "HW?"
 _SHOWN_SIGNS = 300
@@ -23,12 +23,17 @@ class Echo(Robot):
         "Key a few words and stop. I play them back as you keyed them, and say how your fist "
         "measures. Key HW? to hear that in Morse."
     )
+    longest_over_ns = 180 * SECOND
+    resumes_within_ns = LONGEST_PAUSE_NS
 
-    def begin(self) -> None:
+    def __init__(self, supplies: Supplies, member: Member) -> None:
+        super().__init__(supplies, member)
         self._reports: dict[Member, str] = {}
 
-    def is_whole(self, over: Over) -> bool:
-        return not over.has_no_timing or over.text.endswith((" K", "?"))
+    def ending_of(self, over: Over) -> Ending:
+        """Any text will do here, so it need not end as an over does."""
+        ending = super().ending_of(over)
+        return Ending.LIKELY if ending is Ending.UNSURE and len(over.letters) > 1 else ending
 
     def answer(self, person: Member, over: Over) -> None:
         if over.text.replace(" ", "") == _ASKS_FOR_REPORT and person in self._reports:
@@ -42,7 +47,10 @@ class Echo(Robot):
         known = [(forms, value) for name, forms in _FORMS.items() if (value := getattr(fist, name))]
         said = ", ".join(form.format(value) for (form, _), value in known)
         keyed = [form.format(value) for (_, form), value in known]
-        if advice := advise(fist):
+        if speed := farnsworth_of(fist):
+            said += f". That is Farnsworth spacing, {speed.wpm:.0f}/{speed.overall:.0f}"
+            keyed.append(f"FARNSWORTH {speed.wpm:.0f}/{speed.overall:.0f}")
+        if advice := advise(fist, is_readable="*" not in over.text):
             keyed += ["=", advice.keyed]
             more = advice.said
         elif over.has_no_timing:

@@ -1,16 +1,17 @@
 """How a fist measures, and what about it is most worth working on."""
 
 from collections import defaultdict
+from itertools import pairwise
 from math import log
 from statistics import fmean, median, pstdev
 from typing import NamedTuple
 
-from gateways.practice.receiving import Over
+from gateways.practice.sending import Speed
+from gateways.practice.understanding import Over
 from hub import MS, Letter
 
-# The decoder takes tones and gaps under one of these for bounce. Which, depends on the hand.
-_NOISE_NS = (10 * MS, 15 * MS, 20 * MS)
 _PAUSE = 2.5  # Times the usual word gap.
+_WIDE, _UNEVEN_SPACING = 3.8, 0.22
 
 
 class Measures(NamedTuple):
@@ -26,11 +27,17 @@ class Measures(NamedTuple):
     """Both in units, and a unit is the mean of a dit and the gap after it."""
     unevenness: float | None = None
     """How much dits differ from each other, and dahs, as a share of their length."""
+    uneven_spacing: float | None = None
+    """And how much the gaps between letters do, or those between words."""
 
 
 class Advice(NamedTuple):
     said: str
     keyed: str
+
+
+_GOOD = Advice("Your fist is good. Keep it so as you speed up.", "FB")
+_UNREADABLE = Advice("Work on the signs shown as *, which spell nothing.", "CHECK LTRS")
 
 
 def measure(over: Over) -> Measures:
@@ -42,6 +49,7 @@ def measure(over: Over) -> Measures:
         return Measures(over.wpm)
     unit_ns = (mean["."] + mean["_"]) / 2
     shares = [each / mean[mark] for mark in ".-" for each in lengths.get(mark, ())]
+    spreads = [pstdev(lengths[mark]) / mean[mark] for mark in " /" if mark in mean]
     return Measures(
         1200 * MS / unit_ns,
         mean["-"] / mean["."] if "-" in mean else None,
@@ -49,17 +57,27 @@ def measure(over: Over) -> Measures:
         mean[" "] / unit_ns if " " in mean else None,
         mean["/"] / unit_ns if "/" in mean else None,
         pstdev(shares),
+        max(spreads) if len(lengths.get(" ", ())) > 1 else None,
     )
 
 
-def advise(fist: Measures) -> Advice | None:
+def farnsworth_of(fist: Measures) -> Speed | None:
+    """If the spaces are wide on purpose: all alike, and with those between words in proportion."""
+    if not fist.letter_gap or fist.letter_gap < _WIDE or fist.uneven_spacing is None:
+        return None
+    is_in_proportion = not fist.word_gap or 1.7 < fist.word_gap / fist.letter_gap < 3.2
+    is_even = fist.uneven_spacing < _UNEVEN_SPACING
+    return Speed.of_spacing(fist.wpm, fist.letter_gap) if is_even and is_in_proportion else None
+
+
+def advise(fist: Measures, is_readable: bool) -> Advice | None:
     """Each fault is scored so that a listener would notice it at 1. None if too little is known."""
     if fist.weight is None or fist.unevenness is None:
         return None
     # Weighting adds to every tone what it takes from every gap. That is one fault, and not four.
     heavy = fist.weight / 50 - 1
     faults = {
-        Advice("Your fist is good. Keep it so as you speed up.", "FB"): 1.0,
+        _GOOD if is_readable else _UNREADABLE: 1.0,
         Advice("Work on weighting: lift sooner. A dit is as long as its gap.", "LIGHTER"): heavy
         / 0.15,
         Advice("Work on weighting: hold each dit for as long as its gap.", "HEAVIER"): -heavy
@@ -71,6 +89,8 @@ def advise(fist: Measures) -> Advice | None:
         off = log(max(fist.dah * (1 + heavy) - heavy, 0.1) / 3) / 0.13
         faults[Advice("Work on your dahs: shorten them to three dits.", "SHORTER DAHS")] = off
         faults[Advice("Work on your dahs: hold them for three dits.", "LONGER DAHS")] = -off
+    if farnsworth_of(fist):
+        return max(faults, key=faults.__getitem__)
     # Too little space harms reading far more than too much.
     if fist.letter_gap:
         off = log(max(fist.letter_gap + heavy, 0.1) / 3)
@@ -94,21 +114,7 @@ def _lengths(over: Over) -> dict[str, list[int]]:
         elif marks.endswith((".", "-")):
             marks += "/"
     marks = marks.rstrip("/")
-    tones = sorted(tone for keying in over.keyings for tone in keying.tones())
     lengths = defaultdict(list)
-    for noise_ns in _NOISE_NS:
-        if len(edges := _without_bounce(tones, noise_ns)) == len(marks) + 1:
-            for at, mark in enumerate(marks):
-                lengths[mark].append(edges[at + 1] - edges[at])
-            break
+    for mark, (start_ns, end_ns) in zip(marks, pairwise(over.edges()), strict=False):
+        lengths[mark].append(end_ns - start_ns)
     return dict(lengths)
-
-
-def _without_bounce(tones: list[tuple[int, int]], noise_ns: int) -> list[int]:
-    joined: list[tuple[int, int]] = []
-    for down_ns, up_ns in tones:
-        if joined and down_ns - joined[-1][1] < noise_ns:
-            down_ns, before_ns = joined.pop()
-            up_ns = max(up_ns, before_ns)
-        joined.append((down_ns, up_ns))
-    return [edge for tone in joined if tone[1] - tone[0] >= noise_ns for edge in tone]

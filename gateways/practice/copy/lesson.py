@@ -1,0 +1,106 @@
+"""What is being practised: which signs, in what form, and how fast."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gateways.practice.sending import Speed
+from gateways.practice.understanding import SIGN
+from gateways.practice.word_lists import as_read
+from hub import code_of
+
+
+class Course(NamedTuple):
+    title: str
+    order: list[str]
+    head_start: int = 0
+    """How many more signs than its number a lesson has."""
+
+    @property
+    def lessons(self) -> int:
+        return len(self.order) - self.head_start
+
+
+def _order(signs: str) -> list[str]:
+    return SIGN.findall(as_read(signs))
+
+
+# The orders are those of the Morserino-32, and so are the lessons' numbers, but for LCWO's own.
+COURSES = {
+    "KOCH": Course(
+        "Koch", _order("KMURESNAPTLWI.JZ=FOY,VG5/Q92H38B?47C1D60X-<SK>+<KA><AS><KN><VE><BK>@:"), 1
+    ),
+    "CWA": Course(
+        "CW Academy",
+        _order("TEANOIS14RHDL25UCMW36?FY,PGQ79/BV+KJ80=XZ<BK><SK>.-<KA><AS><KN><VE>@:"),
+    ),
+    "LICW": Course(
+        "Long Island CW Club",
+        _order("REATINPGSLCDHOFUWBKMY59,QXV73?+<SK>=16.ZJ/28<BK>40-<KA><AS><KN><VE>@:"),
+    ),
+    "M32": Course(
+        "Morserino",
+        _order("MKRSUAPTLOWI.NJEF0YV,G5/Q9ZH38B?427C1D6X-=<SK>+<AS><KN><KA><VE><BK>@:"),
+    ),
+}
+OWN_LETTERS = "KNOW"
+GROUPS, CALLS, WORDS = "GROUPS", "CALLS", "WORDS"
+
+
+@dataclass(frozen=True, slots=True)
+class Lesson:
+    speed: Speed
+    course: str = "KOCH"
+    """A key of `COURSES`, or `OWN_LETTERS`."""
+    number: int = 1
+    own_letters: tuple[str, ...] = ()
+    material: str = GROUPS
+    word_list: str = ""
+    """For `WORDS`, if they are the owner's."""
+    only_my_letters: bool = False
+    """Groups always are."""
+
+    @property
+    def signs(self) -> list[str]:
+        if course := COURSES.get(self.course):
+            return course.order[: self.number + course.head_start]
+        return list(self.own_letters)
+
+    @property
+    def new_signs(self) -> list[str]:
+        if self.course not in COURSES:
+            return []
+        return self.signs if self.number == 1 else self.signs[-1:]
+
+    @property
+    def has_next(self) -> bool:
+        is_of_signs = self.material == GROUPS or self.only_my_letters
+        return is_of_signs and self.course in COURSES and self.number < COURSES[self.course].lessons
+
+    def as_commands(self) -> str:
+        """What brings a learner back to it."""
+        place = self.number if self.course in COURSES else "".join(self.own_letters)
+        material = f"LIST {self.word_list}" if self.word_list else self.material
+        wpm, overall = self.speed
+        whose = "MY " * self.only_my_letters
+        return f"{self.course} {place} {whose}{material} WPM {wpm:.0f}/{overall:.0f}"
+
+    def describe(self) -> str:
+        words = f"words from the list {self.word_list}" if self.word_list else "words"
+        if self.material == CALLS:
+            what = "Callsigns"
+        elif self.material == WORDS and not self.only_my_letters:
+            what = f"The {words}" if self.word_list else "Common words"
+        else:
+            form = words if self.only_my_letters else "groups of five"
+            what = f"{self._describe_signs()}, in {form}"
+        return f"{what}, at {self.speed.wpm:.0f} WPM, spaced to {self.speed.overall:.0f}."
+
+    def _describe_signs(self) -> str:
+        if self.course not in COURSES:
+            return f"The letters that you know, {' '.join(self.own_letters)}"
+        new = " and ".join(f"{sign} ({_spoken(sign)})" for sign in self.new_signs)
+        return f"{COURSES[self.course].title} lesson {self.number}, which brings {new}"
+
+
+def _spoken(sign: str) -> str:
+    return " ".join("dit" if element == "." else "dah" for element in code_of(sign))

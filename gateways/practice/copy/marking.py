@@ -1,0 +1,105 @@
+"""Tells an answer from talk, marks it, and keeps each learner's record."""
+
+from collections import deque
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+from gateways.practice.understanding import ERROR, SIGN, corrected
+from gateways.practice.understanding.vocabulary import KNOWN
+from gateways.practice.word_lists import Entry
+from hub import Member
+
+# Koch's rule: go on at nine signs in ten.
+_ANSWERS_TO_PASS, _SHARE_TO_PASS = 10, 0.9
+_HEEDED = 0.3  # How far one copy of a sign moves the estimate of how often it is missed.
+_TALK = KNOWN | {"LOL", "OOPS", "HMM", "WOW", "HUH", "HA", "HAHA", "NOPE", "YEP", "OKAY", "CHEERS"}
+_BLANKS = set("_-*.?")  # For a sign that was missed.
+
+
+class Mark(NamedTuple):
+    answer: list[str]
+    sent: list[str]
+    is_keyed: bool
+
+    @property
+    def places_right(self) -> set[int]:
+        """In their places, or in order if a sign was missed or added."""
+        if len(self.answer) == len(self.sent):
+            return {at for at, sign in enumerate(self.sent) if self.answer[at] == sign}
+        blocks = SequenceMatcher(None, self.answer, self.sent).get_matching_blocks()
+        return {block.b + step for block in blocks for step in range(block.size)}
+
+    @property
+    def share(self) -> float:
+        return len(self.places_right) / max(len(self.answer), len(self.sent))
+
+    def verdict(self, person: Member) -> str:
+        who, more = person.callsign or "You", len(self.answer) - len(self.sent)
+        if self.answer == self.sent:
+            return f"· {who}: all right."
+        right = f"{len(self.places_right)} of {len(self.sent)} right"
+        extra = f", and {more} too many" if more > 0 else ""
+        return f"· {who} had {''.join(self.answer)}: {right}{extra}."
+
+
+@dataclass(slots=True, eq=False)
+class Item:
+    """One thing that was sent, and who has answered it."""
+
+    entry: Entry
+    heard_ns: int | None = None
+    """When its first sending ends."""
+    marks: dict[Member, Mark] = field(default_factory=dict)
+    is_told: bool = False
+
+    def mark(self, text: str, is_keyed: bool) -> Mark:
+        """Of the ways to read the answer, the one that does it most credit."""
+        sent, words = SIGN.findall(self.entry.text), text.replace(ERROR, f" {ERROR} ").split()
+        kept = corrected(words)
+        readings = [kept, words] if ERROR not in words else [kept]
+        for sign in {ERROR, "?"}.intersection(words[:-1]):  # Its letters may have come as words.
+            readings.append(words[len(words) - words[::-1].index(sign) :])
+        if is_keyed and kept[-1:] == ["K"] and len(SIGN.findall("".join(kept))) > len(sent):
+            readings.append(kept[:-1])
+        marks = [Mark(SIGN.findall("".join(each)), sent, is_keyed) for each in readings]
+        return max(marks, key=lambda mark: mark.share)
+
+
+def is_talk(text: str, mark: Mark, signs: Collection[str]) -> bool:
+    """Whether this is meant for other people. `signs` are those that the item might have had."""
+    words = [word.strip("!,.?") for word in text.split()]
+    if mark.share >= 0.6:
+        return False
+    if all(word in _TALK for word in words) and max(map(len, words)) > 1:
+        return True
+    if mark.is_keyed:
+        return len(mark.answer) > 2 * len(mark.sent) + 2
+    is_one_word = len(words) == 1 or all(len(word) <= 1 for word in words)
+    could_be_it = all(sign in signs or sign in _BLANKS for sign in mark.answer)
+    is_as_long = abs(len(mark.answer) - len(mark.sent)) <= 2
+    return not (mark.share >= 0.4 or (is_one_word and could_be_it and is_as_long))
+
+
+class Learner:
+    def __init__(self) -> None:
+        self.missed: dict[str, float] = {}
+        """How often each sign has been missed of late, from 0 to 1."""
+        self.unanswered = 0
+        """Items in a row."""
+        self._shares: deque[float] = deque(maxlen=_ANSWERS_TO_PASS)
+
+    @property
+    def has_passed(self) -> bool:
+        return sum(self._shares) >= _ANSWERS_TO_PASS * _SHARE_TO_PASS
+
+    def record(self, mark: Mark) -> None:
+        self._shares.append(mark.share)
+        right = mark.places_right
+        for at, sign in enumerate(mark.sent):
+            before = self.missed.get(sign, 0)
+            self.missed[sign] = before + _HEEDED * ((at not in right) - before)
+
+    def begin_lesson(self) -> None:
+        self._shares.clear()

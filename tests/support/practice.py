@@ -22,7 +22,8 @@ def text_of(tones):
     for (down, up), gap in zip(tones, [*gaps, 0], strict=True):
         marks += ".-"[up - down > 2 * dit]
         marks += "" if gap < 2 * dit else " " if gap < 1.6 * between else "/"
-    return " ".join("".join(SIGNS[code] for code in word.split()) for word in marks.split("/"))
+    words = [word.split() for word in marks.split("/")]
+    return " ".join("".join(SIGNS.get(code, "*") for code in word) for word in words)
 
 
 class PracticeBench(Bench):

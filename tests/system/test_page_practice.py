@@ -147,4 +147,4 @@ async def test_joining_a_class_leaves_its_lesson_and_ones_own_alone(world, visit
     await expect(page.locator("#copy-letters")).to_have_value("TEAN", timeout=30_000)
     await page.click("#own-robot")
     await robot_says(page, "Long Island CW Club lesson 9")
-    assert not any("LICW" in text for _, text in teacher.chat())
+    assert {who for who, _ in teacher.chat()} == {"TEACH", "Copy robot"}

@@ -44,6 +44,7 @@ export class Robots {
 
   /** Where chat is off the screen, the robot's latest line stands above the key. */
   chat(message) {
+    this.list(message.Members); // A robot's first line can come before the status that lists it.
     if (kindOf(this.#room) === "Copy" && this.#isRobot(message.Carrier)) this.lesson.hear(message.Text);
     if (this.#hasKeyed && this.#isRobot(message.Carrier)) setText(byId("robot-said"), message.Text);
   }

@@ -15,7 +15,6 @@ class PracticeSettings:
     wait_s: float = setting(15, "how long a robot waits for someone to key", least=0.1)
     copy_wpm: float = setting(20, "the speed of Copy's characters", least=5, most=50)
     copy_overall_wpm: float = setting(10, "and of its text", least=2, most=50)
-
     word_lists: tuple[Path, ...] = setting(
         (), "a file of words for Copy, or a folder of them", flag="--word-list FILE"
     )

@@ -11,9 +11,10 @@ from hub import ConfigError, Letter, code_of, decode_text
 
 _MOST_BYTES, _MOST_ENTRIES, _MOST_SIGNS = 2_000_000, 20_000, 40
 _LINE_END = re.compile(r"\r\n|[\r\n\x85\u2028\u2029]")
-# A comment, as editors or a Morserino mark it; a Morserino's pause or tone; an entry; or a word.
+# A comment, as editors or a Morserino mark it, or a line that Markdown or a spreadsheet adds; a
+# Morserino's pause or tone; an entry; or a word.
 _PART = re.compile(
-    r"(?P<comment>(?:^\s*;|#|//|<c>|\\c\b).*)|<[pt]>|\\[pt]\b"
+    r"(?P<comment>(?:^\s*(?:;|```|sep=)|#|//|<c>|\\c\b).*)|<[pt]>|\\[pt]\b"
     r"|\{(?P<keyed>[^{}|]*)(?:\|(?P<meaning>[^{}]*))?\}|(?P<stray>[{}|])"
     r"|(?P<word>(?:[^\s{}|#,;]|(?<=\d),(?=\d))+)",
     re.IGNORECASE,

@@ -37,6 +37,11 @@ def test_what_cannot_be_seen_makes_no_difference(tmp_path):
     assert read(tmp_path / "a.txt", data) == [("ONE", ""), ("TWO", ""), ("CAFÉ", "")]
 
 
+def test_what_a_spreadsheet_or_markdown_adds_is_no_word(tmp_path):
+    data = b"```csv\nsep=;\none;two\n```\n"
+    assert read(tmp_path / "a.csv", data) == [("ONE", ""), ("TWO", "")]
+
+
 def test_a_word_with_no_morse_is_left_out_whole_and_named(tmp_path):
     assert read(tmp_path / "a.txt", b"one\n50%\n", warnings := []) == [("ONE", "")]
     assert "50% (line 2)" in warnings[0]

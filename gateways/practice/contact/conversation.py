@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from gateways.practice.understanding import ROBOT_CALLSIGN, Copies, Meaning, Request, Topic
-from gateways.practice.understanding.vocabulary import BRIEF_CALLS, CALLSIGN, CONTESTS, KNOWN
+from gateways.practice.understanding.vocabulary import BRIEF_EXCHANGES, CALLSIGN, KNOWN
 
 _EXCHANGE = (Topic.REPORT, Topic.NAME, Topic.PLACE)
 _SMALL_TALK = (Topic.RIG, Topic.POWER, Topic.ANTENNA, Topic.WEATHER, Topic.TEMPERATURE)
@@ -42,6 +42,10 @@ class Conversation:
     def _is_brief(self) -> bool:
         return self._exchange != _EXCHANGE
 
+    @property
+    def _has_given_exchange(self) -> bool:
+        return self._given.issuperset(self._exchange)
+
     def call_cq(self) -> Reply:
         hint = f"To answer, key {ROBOT_CALLSIGN} DE, your callsign twice, and K."
         return self._remember(f"CQ CQ {self._facts[Topic.CALL]} K", hint)
@@ -74,7 +78,8 @@ class Conversation:
             self._call.add(meaning.calls, trusts_one=bool(CALLSIGN.fullmatch(meaning.calls[0])))
         if names := [word for word in meaning.told.get(Topic.NAME, ()) if len(word) > 1]:
             self._name = Copies() if self._name.best else self._name
-            self._name.add(names[2::-1])  # Backwards, so that of MARY ANN the first word wins.
+            # Backwards, so that of MARY ANN the first word wins. In a contest, a place follows.
+            self._name.add(names[:1] if self._is_brief else names[2::-1])
         self._heard |= {topic for topic, words in meaning.told.items() if words}
         if not self._name.best:
             self._heard.discard(Topic.NAME)
@@ -82,24 +87,23 @@ class Conversation:
             self.expected = None
         if meaning.is_cq:
             self._owes_its_call = True
-            if meaning.has(BRIEF_CALLS):
-                self._exchange = (
-                    Topic.REPORT,
-                    Topic.NUMBER if meaning.has(CONTESTS) else Topic.PLACE,
-                )
+            brief = (each for word, each in BRIEF_EXCHANGES.items() if word in meaning.words)
+            self._exchange = next(brief, self._exchange)
 
     def _is_goodbye(self, meaning: Meaning) -> bool:
         """In a brief contact, TU after the exchange is all the goodbye that there is."""
-        is_done = self._is_brief and Topic.REPORT in self._given and not meaning.told
+        is_done = self._is_brief and self._has_given_exchange and not meaning.told
         is_thanks = is_done and meaning.has({"TU"}) and not (meaning.requests or meaning.asked)
         return bool(self.call) and (meaning.is_goodbye or is_thanks)
 
     def _go_on(self, meaning: Meaning) -> Reply:
-        if self._owes_its_call and Topic.REPORT not in self._heard:
+        first = self._exchange[0]
+        if self._owes_its_call and first not in self._heard:
             self._owes_its_call = False
+            self.expected = None if first is Topic.REPORT else first  # Contesters name no topic.
             return self._remember(f"{self.call} {self._facts[Topic.CALL]} K", self._hint())
         self._owes_its_call = False
-        is_first = Topic.REPORT not in self._given
+        is_first = not self._has_given_exchange
         topics = [*(self._exchange if is_first else ()), *meaning.asked]
         topics += [t for t in _SMALL_TALK if meaning.told.get(t) and t not in self._given]
         question = self._question(meaning, is_first)
@@ -127,19 +131,21 @@ class Conversation:
         return [topic for topic in _WORDS if topic in self._exchange and topic not in self._heard]
 
     def _hint(self) -> str:
+        if Topic.REPORT not in self._exchange and not self._has_given_exchange:
+            return f"Now give me your {' and '.join(t.name.lower() for t in self._exchange)}."
         if self.expected is Topic.NAME:
             return "I did not get your name. Key NAME, your name twice, and K."
         if not self.call:
             return "To begin, key CQ DE, your callsign twice, and K."
-        if self.expected is Topic.REPORT or (self._is_brief and self._missing()):
+        if self.expected is Topic.REPORT or (self._is_brief and Topic.REPORT in self._missing()):
             return "Now give me a report: UR 599 599 K."
-        if Topic.REPORT not in self._heard and not self._askings:
+        if Topic.REPORT in self._missing() and not self._askings:
             return "Now give me a report, your name and your place: UR 599 NAME … QTH … K."
         return "To finish, key TU 73 K."
 
     def _say_goodbye(self, meaning: Meaning) -> Reply:
         self.is_over = True
-        owed = [*(() if Topic.REPORT in self._given else self._exchange), *meaning.asked]
+        owed = [*(() if self._has_given_exchange else self._exchange), *meaning.asked]
         told = f"{self._tell(owed, ' = ')} =" if owed else ""
         hint = f"That is a whole contact, {self.call}."
         if missing := " or ".join(_WORDS[topic] for topic in self._missing()):

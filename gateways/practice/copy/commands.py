@@ -19,6 +19,7 @@ _COMMAND = re.compile(
     r"|WPM ?(?P<wpm>\d{1,2})?(?: ?/ ?(?P<overall>\d{1,2}))?"
     rf"|{_MATERIAL}|(?P<next>NEXT|SKIP)|PSE|PLEASE|K$)"
 )
+_SPEED_FIRST = re.compile(r"^([\d/]+) ?WPM")
 _UNFINISHED = re.compile(r"(KOCH|LCWO|CWA|LICW|M32|LESSON|WPM|LIST|MY)\d?|I?KNOW.*|WPM\d\d/?")
 
 
@@ -36,6 +37,7 @@ def may_go_on(text: str) -> bool:
 
 def run_commands(text: str, lesson: Lesson, word_lists: Iterable[str]) -> Commands | None:
     """None unless all of the text is commands."""
+    text = _SPEED_FIRST.sub(r"WPM \1", text)
     for spelled in (text, text.replace(" ", "")):
         found = list(_COMMAND.finditer(spelled))
         if "".join(each[0] for each in found) == spelled and any(e.lastgroup for e in found):

@@ -16,6 +16,7 @@ _BEFORE_A_TOPIC = v.YOURS | {"IS", "THE", "MY"}
 # AGN after one of these is a courtesy, as in HPE CU AGN.
 _BEFORE_A_KIND_AGAIN = v.THANKS | {"CU", "U", "YOU", "MEET", "QSO", "SEE"}
 _NEEDS_MORE = {"CQ", "DE", "ES", "=", "FER", "IS", "MY", "HR", "HERE"}.union(v.TOPICS, v.YOURS)
+_THANKS_AND_TWO_DITS = tuple(f" {word} {dits}" for word in v.THANKS for dits in ("E E", "EE"))
 _IN_FIGURES = (Topic.NUMBER, Topic.POWER, Topic.TEMPERATURE, Topic.AGE)
 _ONE_WORD = (Topic.NAME, Topic.REPORT, *_IN_FIGURES)
 
@@ -79,6 +80,7 @@ class _Reader:
         for at, word in enumerate(self._words):
             if at not in self._used and not self._take_value(at, word):
                 self._take_word(at, word)
+        meaning.is_goodbye |= " ".join(["", *self._words]).endswith(_THANKS_AND_TWO_DITS)
         meaning.calls = copies_of_callsign(self._after_de, self._loose)
         meaning.unknown = [w for w in self._after_de + self._loose if w not in meaning.calls]
         if self._expected is Topic.CALL and not meaning.calls:
@@ -141,6 +143,8 @@ class _Reader:
             return
         elif word in v.TOPICS:
             self._take_topic(at, v.TOPICS[word])
+        elif (before, word) in v.NOT_COPIED:
+            meaning.requests.add(Request.AGAIN)
         elif word in v.REQUESTS:
             self._take_request(at, word)
         elif word not in v.BREAKS or has_value or self._topic is Topic.CALL:

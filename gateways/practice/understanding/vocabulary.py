@@ -16,6 +16,7 @@ class Topic(StrEnum):
     NAME = "NAME"
     PLACE = "QTH"
     NUMBER = "NR"
+    CLASS = "CLASS"
     REFERENCE = "REF"
     RIG = "RIG"
     POWER = "PWR"
@@ -43,9 +44,10 @@ TOPICS = {
     for topic, others in {
         Topic.CALL: "CALLSIGN CS",
         Topic.REPORT: "RPRT REPORT SIG SIGS",
-        Topic.NAME: "OP NM",
+        Topic.NAME: "OP NM HANDLE",
         Topic.PLACE: "LOC LOCATION STATE",
         Topic.NUMBER: "NUMBER",
+        Topic.CLASS: "",
         Topic.REFERENCE: "PARK SUMMIT",
         Topic.RIG: "RADIO TRX TCVR",
         Topic.POWER: "POWER",
@@ -63,7 +65,7 @@ REQUESTS = {
         Request.SLOWER: "QRS SLOW SLOWER SLOWLY",
         Request.FASTER: "QRQ FASTER",
         Request.WAIT: "<AS> AS WAIT QRX STOP PAUSE",
-        Request.GO_ON: "GO QRV",
+        Request.GO_ON: "GO QRV RESUME CONTINUE START",
         Request.HELP: "HELP",
     }.items()
     for word in words.split()
@@ -75,17 +77,29 @@ THANKS = _words("TU TNX TKS THX TNKS THANKS THANK")
 CHECKS = _words("HW HOW CPY COPY CPI QSL OK QRU QRL QRZ")
 PLEASE = _words("PSE PLS PLEASE")
 YOURS = _words("UR YR YOUR")
-# What a CQ can be for. In the first kind, stations exchange a report and little else.
-BRIEF_CALLS = _words("POTA SOTA WWFF IOTA TEST CONTEST CWT SST MST FD SS WW WPX")
-CONTESTS = BRIEF_CALLS - _words("POTA SOTA WWFF IOTA")
+NOT_COPIED = {(no, copy) for no in ("NO", "NIL") for copy in ("COPY", "CPY", "CPI")}
+# A CQ can be for a brief contact, in which stations exchange just these.
+BRIEF_EXCHANGES = {
+    word: exchange
+    for exchange, words in {
+        (Topic.REPORT, Topic.PLACE): "POTA SOTA WWFF IOTA",
+        (Topic.NAME, Topic.PLACE): "SST NAQP",
+        (Topic.NAME, Topic.NUMBER): "CWT MST",
+        (Topic.CLASS, Topic.PLACE): "FD",
+        (Topic.NUMBER, Topic.PLACE): "SS",
+        (Topic.REPORT, Topic.NUMBER): "WW WPX TEST CONTEST",
+    }.items()
+    for word in words.split()
+}
+BRIEF_CALLS = frozenset(BRIEF_EXCHANGES)
 # These can stand between a topic and its value, as in NAME HERE IS.
 FILLERS = _words("IS HR HERE MY THE NR NEAR IN AT ABT ABOUT NW NOW ALSO WAS")
 BREAKS = _words("= BT ES AND . , / SO")
 PLEASANTRIES = _words(
     """R RR RRR ROGER CFM FB VY DR OM YL GM GA GE GD GN GL HI HELLO HEY FER FOR QSO NICE GUD GOOD
     ALL SOLID INFO HPE HOPE CU SEE MEET SN SOON U YOU TO BEST DX SRI SORRY MNI MANY E EE 88 44
-    MORNING AFTERNOON EVENING DAY FINE QRM QRN QSB QRP UP MIN SEC YES NO WHAT THIS I AM IM
-    SKCC FISTS WPM <KA> <SN>"""
+    MORNING AFTERNOON EVENING DAY FINE QRM QRN QSB QRP UP MIN SEC YES NO NIL WHAT THIS I AM IM
+    ME CAN SKCC FISTS WPM <KA> <SN>"""
 )
 KNOWN = frozenset(
     {"CQ", "DE", ERROR, ROBOT_CALLSIGN}.union(TOPICS, REQUESTS, HANDOVERS, GOODBYES, THANKS, CHECKS)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from hub import key_word
@@ -261,3 +263,26 @@ def test_98_of_100_untidy_contacts_end_right_none_early_and_it_never_keys_over_t
 @pytest.mark.slow
 def test_90_of_100_rough_fists_end_with_the_right_callsign_and_name():
     assert sum(seeded_contact(seed, is_rough=True).is_right for seed in range(100)) >= 90
+
+
+@pytest.mark.parametrize(
+    ("cq", "exchange", "answer"),
+    [
+        ("cq sst n1aa", "ga tom ma", r"TNX TOM = NAME (\w+) \1 = QTH (\w+) \2 K"),
+        ("cq cwt n1aa", "bill 1446", r"TNX BILL = NAME (\w+) \1 = NR (\d+) \2 K"),
+        ("cq fd de n1aa fd", "3a stx", r"TNX = CLASS 1[A-F] = QTH (\w+) \1 K"),
+    ],
+)
+def test_a_contest_that_has_no_report_gets_its_own_exchange(cq, exchange, answer):
+    person = PracticeBench().person("Contact")
+    assert person.over(cq) == "N1AA DE Q0BOT Q0BOT K"
+    assert "report" not in person.told()[-1]
+    assert re.fullmatch(answer, person.over(exchange))
+    assert person.over("tu").endswith("<SK>") and "whole contact" in person.told()[-1]
+
+
+def test_thanks_and_two_dits_are_a_goodbye():
+    person = PracticeBench().person("Contact")
+    person.over("cq de n1aa k")
+    person.over("ur 599 name al k")
+    assert person.over("tu e e").endswith("<SK>")

@@ -282,3 +282,15 @@ def test_an_owners_list_is_offered_keyed_and_explained(tmp_path):
         told = {item: command(person, item) for item in (next_item(person) for _ in range(25))}
         assert set(told) == set(wanted.split())
         assert told["ATE"].startswith("That was ATE (past) · ")
+
+
+@pytest.mark.parametrize(
+    ("typed", "said"),
+    [("25 wpm", "at 25 WPM"), ("help me", "NEXT to skip"), ("Continue", "Going on.")],
+)
+def test_a_request_may_be_put_in_ordinary_words(typed, said):
+    person = PracticeBench().person("Copy")
+    person.type("pause")
+    person.gym.run(2)
+    person.type(typed)
+    assert said in person.until(person.told)[0]

@@ -7,6 +7,7 @@ from typing import Any
 
 from hub.app import Plugins, Runner
 from hub.cli.config_flags import config_reader
+from hub.cli.logs import logging_to_stderr
 from hub.command import Parser
 from hub.guard import printable
 from hub.rhythm import SteadyClock
@@ -17,7 +18,8 @@ def main(arguments: list[str]) -> None:
     plugins = Plugins()
     parser = Parser("vailhub check", "Check the settings, and show those that are not defaults.")
     config = config_reader(parser, arguments, plugins)()
-    Runner(config, plugins, SteadyClock())
+    with logging_to_stderr(as_json=False, level="warning"):
+        Runner(config, plugins, SteadyClock())
     for table in ("", "limits", "bans", "notices", *config.gateways):
         for name, value in _changed(config.tables[table]):
             print(printable(f"{table}.{name} = {value}".lstrip(".")))

@@ -203,3 +203,6 @@ async def test_check_names_a_word_list_that_will_not_do(world):
     (words := world.folder / "club.txt").write_text("one\n{TNX|thanks")
     status, _, log = await world.run("check", "--practice", "--word-list", words)
     assert status == 2 and "club.txt, line 2 has a stray {" in log
+    words.write_text("one\n50%")
+    status, _, log = await world.run("check", "--practice", "--word-list", words)
+    assert status == 0 and "left out 1" in log and "50% (line 2)" in log

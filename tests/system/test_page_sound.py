@@ -11,6 +11,15 @@ from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
 pytestmark = pytest.mark.slow
 
 UNHURRIED = {"delay": 1500, "automatic": False}
+SLOW_FIRST_OSCILLATOR = """
+let stallMs = 600;
+window.OscillatorNode = class extends OscillatorNode {
+  constructor(...given) {
+    super(...given);
+    for (const until = performance.now() + stallMs; performance.now() < until; );
+    stallMs = 0;
+  }
+};"""
 
 
 async def lengths(page, count):
@@ -46,13 +55,15 @@ async def test_typed_text_is_keyed_and_shown_until_escape_or_the_key_stops_it(wo
         assert set((await sent_so_far(page, listener))[count:]) == {120}
 
 
-async def test_the_sidetone_keeps_its_rhythm_while_the_page_is_busy(world, visit):
-    page = await visit((await world.hub()).http(), {"typing": True, "wpm": 10}, samples=True)
+async def test_the_sidetone_keeps_its_rhythm_on_a_slow_and_busy_page(world, visit):
+    prefs = {"typing": True, "wpm": 5}
+    page = await visit((await world.hub()).http(), prefs, SLOW_FIRST_OSCILLATOR, samples=True)
     await page.evaluate("""void setInterval(() => {
       for (const until = performance.now() + 40; performance.now() < until; );
     }, 70)""")
     await page.fill("#queue", "5")
-    assert (await lengths(page, 5))[2:] == pytest.approx([120] * 7, abs=3)
+    # The first tone starts at once, so a busy machine can still clip it.
+    assert (await lengths(page, 5))[2:] == pytest.approx([240] * 7, abs=3)
 
 
 async def test_practice_is_plain_to_see_and_sends_nothing(world, visit):

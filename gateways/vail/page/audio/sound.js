@@ -21,6 +21,8 @@ export class Sound {
     this.#context = new AudioContext({ latencyHint: "interactive" });
     this.#output = new GainNode(this.#context, { gain: this.#gain() });
     this.#output.connect(this.#context.destination);
+    // A browser builds its wave tables for the first oscillator. That time must not come out of a tone.
+    new OscillatorNode(this.#context);
     this.followHiss();
     const report = () => changed(this.#context.state === "running");
     this.#context.addEventListener("statechange", report);

@@ -26,7 +26,8 @@ CROWD = 32
 @asynccontextmanager
 async def stalled_disk(world, hub, is_on):
     """Another program's lock holds up every write."""
-    with closing(sqlite3.connect(world.folder / "data/hub.db", 60, isolation_level=None)) as lock:
+    path = world.folder / "data/hub.db"
+    with closing(sqlite3.connect(path, timeout=60, isolation_level=None)) as lock:
         if is_on:
             lock.execute("BEGIN IMMEDIATE")
         yield

@@ -65,12 +65,20 @@ def read_word_lists(paths: Iterable[Path], warn: Callable[[str], None]) -> WordL
 
 def _files(paths: Iterable[Path]) -> Iterator[Path]:
     for path in paths:
-        if not path.is_dir():
-            yield path
-        elif found := [p for p in path.glob("*.[tT][xX][tT]") if not p.name.startswith(".")]:
-            yield from sorted(found)
-        else:
+        try:
+            shown = sorted(each for each in path.iterdir() if not each.name.startswith("."))
+            found = [each for each in shown if each.suffix.lower() == ".txt"]
+        except NotADirectoryError:
+            found = [path]
+        except OSError as error:
+            raise _unreadable(path, error) from None
+        if not found:
             raise ConfigError(f"the folder of word lists {path} has no .txt file")
+        yield from found
+
+
+def _unreadable(path: Path, error: OSError) -> ConfigError:
+    return ConfigError(f"cannot read word list {path}: {str(error.strerror).lower()}")
 
 
 def _read_list(path: Path, warn: Callable[[str], None]) -> list[Entry]:
@@ -97,7 +105,7 @@ def _read_text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(_MOST_BYTES + 1)
     except OSError as error:
-        raise ConfigError(f"cannot read word list {path}: {error.strerror}") from None
+        raise _unreadable(path, error) from None
     if len(data) > _MOST_BYTES:
         raise ConfigError(f"word list {path} is larger than 2 MB")
     try:

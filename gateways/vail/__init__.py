@@ -1,6 +1,7 @@
 """Vail: browsers and keyers, over WebSocket."""
 
 import asyncio
+from stat import S_ISDIR
 
 from gateways.vail.client import VailClient
 from gateways.vail.server import VailServer
@@ -21,8 +22,11 @@ class VailGateway(Gateway[VailSettings]):
         cert, key = settings.tls_cert, settings.tls_key
         self._tls = hub.certificates.context(True, cert, key) if cert or key else None
         try:
-            if settings.static and not settings.static.is_dir():
-                raise ConfigError(f"cannot serve {settings.static}: no such folder")
+            # From Python 3.14, is_dir() is False when permission is denied, which hides the cause.
+            if settings.static and not S_ISDIR(settings.static.stat().st_mode):
+                raise NotADirectoryError
+        except (FileNotFoundError, NotADirectoryError):
+            raise ConfigError(f"cannot serve {settings.static}: no such folder") from None
         except OSError as error:
             raise ConfigError(f"cannot serve {settings.static}: {describe(error)}") from None
 

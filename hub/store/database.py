@@ -33,6 +33,14 @@ class Damaged(HubError):
         )
 
 
+def _size_of(path: Path) -> int | None:
+    """None only if it is not there. From Python 3.14, `exists()` is False for a disk error too."""
+    try:
+        return path.lstat().st_size
+    except FileNotFoundError:
+        return None
+
+
 class Database:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -49,7 +57,7 @@ class Database:
                 )
             self._folder.mkdir(0o700, parents=True, exist_ok=True)
             opened.enter_context(closing(self._lock()))
-            if not self._path.exists():
+            if _size_of(self._path) is None:
                 self._create()
             self._check()
             self._connection = opened.enter_context(closing(self._connect("rw")))
@@ -118,7 +126,7 @@ class Database:
     def _create(self) -> None:
         """Whole or not at all, so that an empty file is always a damaged one."""
         log = self._folder / "hub.db-wal"
-        if log.exists() and log.stat().st_size:
+        if _size_of(log):
             raise Damaged(self._path, f"it is missing, but {log.name} is there")
         draft = self._folder / "hub.db.new"
         draft.unlink(missing_ok=True)

@@ -201,7 +201,7 @@ async def test_keying_chat_and_joins_go_on_while_every_write_waits(world, data):
     """Another program's lock holds each write up inside SQLite, as a stalled disk does."""
     hub = await start(world, data)
     browser, station = await world.browser(hub.ws(), Callsign="WEB"), await world.station(hub)
-    with closing(sqlite3.connect(data / "hub.db", 20, isolation_level=None)) as other:
+    with closing(sqlite3.connect(data / "hub.db", timeout=20, isolation_level=None)) as other:
         other.execute("BEGIN IMMEDIATE")
         banning = asyncio.create_task(hub.admin("POST bans", 503, callsign="N0BAD"))
         await hub.logged("admin banned")

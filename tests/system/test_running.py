@@ -94,11 +94,13 @@ def without_roots_powers():
 
 
 @linux_only
-@pytest.mark.parametrize("variable", ["VAIL_TLS_CERT", "IS2_TLS_CERT", "STATIC", "CONFIG"])
+@pytest.mark.parametrize(
+    "variable", ["VAIL_TLS_CERT", "IS2_TLS_CERT", "STATIC", "CONFIG", "PRACTICE_WORD_LISTS"]
+)
 async def test_a_file_in_a_folder_that_only_root_can_open_gives_one_line(world, tmp_path, variable):
     (folder := tmp_path / "private").mkdir(0)
     env = FREE_PORTS | {f"VAILHUB_{variable}": str(folder / "file")}
-    status, _, log = await world.run(env=env, preexec_fn=without_roots_powers)
+    status, _, log = await world.run("--practice", env=env, preexec_fn=without_roots_powers)
     folder.chmod(0o700)
     assert status == 2 and log.endswith("file: permission denied\n") and log.count("\n") == 1
 

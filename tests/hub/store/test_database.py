@@ -1,3 +1,5 @@
+import errno
+import os
 import shutil
 import sqlite3
 from contextlib import closing
@@ -155,6 +157,31 @@ def test_it_syncs_in_full_and_passes_sqlite_its_options_by_name(tmp_path, monkey
         database.open()
         for pragma in ("fullfsync", "checkpoint_fullfsync"):
             assert made[-1].execute(f"PRAGMA {pragma}").fetchone() == (1,)
+
+
+def test_a_database_that_cannot_be_seen_for_a_moment_is_not_replaced(tmp_path, monkeypatch):
+    with closing(Database(tmp_path)) as database:
+        database.open()
+    path, stat = tmp_path / "hub.db", os.stat
+    before = path.stat().st_ino
+
+    def failing(asked, **named):
+        if str(asked) == str(path):
+            raise OSError(errno.EIO, "")
+        return stat(asked, **named)
+
+    with monkeypatch.context() as patch, pytest.raises(HubError, match="input/output error"):
+        patch.setattr(os, "stat", failing)
+        patch.setattr(os, "lstat", failing)
+        Database(tmp_path).open()
+    assert path.stat().st_ino == before
+
+
+def test_a_link_to_a_disk_that_is_not_mounted_is_not_replaced(tmp_path):
+    (path := tmp_path / "hub.db").symlink_to(tmp_path / "usb/hub.db")
+    with pytest.raises(HubError, match="no such file"):
+        Database(tmp_path).open()
+    assert path.is_symlink()
 
 
 def test_a_network_path_on_windows_is_named_as_that(tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ from hub.app import Gateway, Hub
 from hub.bus import Bus, Event, Keyed, Left, LinkEnd, Member, Present, Receiver, Room, Said
 from hub.errors import ConfigError, Disconnected, Refusal
 from hub.guard import Bucket, LruTable
-from hub.morse import Fist, Gap, Letter, code_of, key_word
+from hub.morse import Fist, Gap, Letter, code_of, key_word, with_plain_zeros
 from hub.net import (
     Client,
     Dial,
@@ -65,4 +65,5 @@ __all__ = [
     "decode_text",
     "key_word",
     "setting",
+    "with_plain_zeros",
 ]

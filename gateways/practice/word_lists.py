@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gateways.practice.understanding import SIGN
-from hub import ConfigError, Letter, code_of, decode_text
+from hub import ConfigError, Letter, code_of, decode_text, with_plain_zeros
 
 _MOST_BYTES, _MOST_ENTRIES, _MOST_SIGNS = 2_000_000, 20_000, 40
 _LINE_END = re.compile(r"\r\n|[\r\n\x85\u2028\u2029]")
@@ -19,7 +19,7 @@ _PART = re.compile(
     r"|(?P<word>(?:[^\s{}|#,;]|(?<=\d),(?=\d))+)",
     re.IGNORECASE,
 )
-_PROSIGN = re.compile(r"[\[\\](AR|AS|BK|BT|KA|KN|SK|VE)\b\]?")
+_PROSIGN = re.compile(r"[\[\\](AR|AS|BK|BT|KA|KN|SK|VE)\b\]?", re.IGNORECASE)
 _QUOTES = "\"'“”„«»\u2018\u2019"
 
 
@@ -40,9 +40,7 @@ WordLists = dict[str, list[Entry]]
 def as_read(text: str) -> str:
     """Each sign as the decoder writes it, so that what sounds the same is the same."""
     visible = "".join(each for each in text if unicodedata.category(each) not in ("Cf", "Cs"))
-    plain = unicodedata.normalize("NFKC", visible).upper()
-    if any(map(str.isdigit, plain)):
-        plain = plain.replace("Ø", "0")
+    plain = with_plain_zeros(unicodedata.normalize("NFKC", visible)).upper()
     text = SIGN.sub(lambda sign: _as_read(sign[0]), plain)
     return " ".join(text.split())
 
@@ -122,6 +120,6 @@ def _entries_in(line: str, where: str) -> Iterator[Entry]:
         if part["stray"]:
             raise ConfigError(f"{where} has a stray {part[0]}; write an entry as {{TNX|thanks}}")
         written = part["keyed"] or (part["word"] or "").strip(_QUOTES)
-        if text := as_read(_PROSIGN.sub(r"<\1>", written.upper())):
+        if text := as_read(_PROSIGN.sub(r"<\1>", written)):
             meaning = unicodedata.normalize("NFC", " ".join((part["meaning"] or "").split()))
             yield Entry.of(text, meaning[:80])

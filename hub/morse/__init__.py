@@ -1,6 +1,6 @@
 """The code itself: text to keying, and keying to letters."""
 
-from hub.morse.alphabet import ALPHABETS, LATIN, SIGNS, Alphabet
+from hub.morse.alphabet import ALPHABETS, LATIN, SIGNS, Alphabet, with_plain_zeros
 from hub.morse.code import dit_ns, key_word, key_words
 from hub.morse.decoder import Fist, Gap, Letter
 from hub.morse.pitches import PITCHES
@@ -25,4 +25,5 @@ __all__ = [
     "key_word",
     "key_words",
     "spell",
+    "with_plain_zeros",
 ]

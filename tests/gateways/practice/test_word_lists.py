@@ -37,6 +37,11 @@ def test_what_cannot_be_seen_makes_no_difference(tmp_path):
     assert read(tmp_path / "a.txt", data) == [("ONE", ""), ("TWO", ""), ("CAFÉ", "")]
 
 
+def test_a_slashed_zero_is_a_zero_only_in_a_callsign_or_a_number(tmp_path):
+    entries = read(tmp_path / "a.txt", "NØAA kdøxyz 5ØW Bjørn {W1AW SØREN}".encode())
+    assert [text for text, _ in entries] == ["N0AA", "KD0XYZ", "50W", "BJÖRN", "W1AW SÖREN"]
+
+
 def test_what_a_spreadsheet_or_markdown_adds_is_no_word(tmp_path):
     data = b"```csv\nsep=;\none;two\n```\n"
     assert read(tmp_path / "a.csv", data) == [("ONE", ""), ("TWO", "")]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from gateways.practice.copy.lesson import COURSES, OWN_LETTERS, WORDS, Lesson
+from gateways.practice.copy.lesson import COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson
 from gateways.practice.sending import Speed
 from gateways.practice.understanding import SIGN, Meaning, Request
 from hub import code_of
@@ -97,4 +97,4 @@ def describe_lists(names: Iterable[str]) -> str:
 
 def _of_signs(lesson: Lesson) -> Lesson:
     """Whoever chooses signs wants to practise those."""
-    return lesson if lesson.only_my_letters else replace(lesson, material="GROUPS", word_list="")
+    return lesson if lesson.only_my_letters else replace(lesson, material=GROUPS, word_list="")

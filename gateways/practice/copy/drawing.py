@@ -25,8 +25,8 @@ class Deck:
             self._words = word_lists.get(lesson.word_list, usual)
         if lesson.only_my_letters:
             known = frozenset(lesson.signs)
-            self._words = [entry for entry in self._words if entry.signs <= known]
-            self._words *= len(self._words) >= _FEWEST_WORDS
+            fitting = [entry for entry in self._words if entry.signs <= known]
+            self._words = fitting if len(fitting) >= _FEWEST_WORDS else []
 
     @property
     def lacks_words(self) -> bool:

@@ -72,9 +72,13 @@ class Lesson:
         return self.signs if self.number == 1 else self.signs[-1:]
 
     @property
+    def keeps_to_its_signs(self) -> bool:
+        return self.material == GROUPS or self.only_my_letters
+
+    @property
     def has_next(self) -> bool:
-        is_of_signs = self.material == GROUPS or self.only_my_letters
-        return is_of_signs and self.course in COURSES and self.number < COURSES[self.course].lessons
+        course = COURSES.get(self.course)
+        return self.keeps_to_its_signs and course is not None and self.number < course.lessons
 
     def as_commands(self) -> str:
         """What brings a learner back to it."""

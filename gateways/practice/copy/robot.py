@@ -12,7 +12,7 @@ from gateways.practice.copy.commands import (
     run_commands,
 )
 from gateways.practice.copy.drawing import Deck
-from gateways.practice.copy.lesson import GROUPS, Lesson
+from gateways.practice.copy.lesson import Lesson
 from gateways.practice.copy.marking import Item, Learner, Mark, is_talk
 from gateways.practice.robot import Robot, Supplies
 from gateways.practice.sending import Speed
@@ -112,8 +112,10 @@ class Copy(Robot):
         self._must_send = False
 
     def _all_have_answered(self, item: Item) -> bool:
-        awaited = {person for person, each in self._learners.items() if each.unanswered < _LAPSED}
-        return bool(item.marks) and item.marks.keys() >= awaited
+        return bool(item.marks) and item.marks.keys() >= self._taking_part().keys()
+
+    def _taking_part(self) -> dict[Member, Learner]:
+        return {who: each for who, each in self._learners.items() if each.unanswered < _LAPSED}
 
     def _missed(self) -> dict[str, float]:
         """By whoever misses each sign most."""
@@ -129,7 +131,8 @@ class Copy(Robot):
         best = self._best_fit(person, text, began_ns, is_keyed)
         is_the_item = best is not None and best[1].share == 1
         if not is_the_item and self._obey(person, text, is_keyed):
-            self._to_key.extend("R" * (is_keyed and not self._must_send and not self._to_key))
+            if is_keyed and not self._must_send and not self._to_key:
+                self._to_key.append("R")
         elif best and not is_talk(text, best[1], self._possible_signs()):
             self._accept(person, *best)
 
@@ -147,8 +150,8 @@ class Copy(Robot):
         return max(fits, key=lambda fit: fit[1].share, default=None)
 
     def _possible_signs(self) -> set[str]:
-        is_limited = self._lesson.material == GROUPS or self._lesson.only_my_letters
-        return set(self._lesson.signs if is_limited else f"{ascii_uppercase}{digits}/")
+        lesson = self._lesson
+        return set(lesson.signs if lesson.keeps_to_its_signs else f"{ascii_uppercase}{digits}/")
 
     def _accept(self, person: Member, item: Item, mark: Mark) -> None:
         item.marks[person] = mark
@@ -178,12 +181,14 @@ class Copy(Robot):
     def _meet(self, person: Member, meaning: Meaning, is_keyed: bool) -> None:
         if Request.HELP in meaning.requests:
             self.transmitter.say(self.greeting)
-            self._to_key.extend([_KEYED_HELP] * is_keyed)
+            if is_keyed:
+                self._to_key.append(_KEYED_HELP)
         elif Request.WAIT in meaning.requests:
             self.transmitter.stop_keying()
             self._paused_by = person
             self.transmitter.say(_PAUSED)
-            self._to_key.extend("R" * is_keyed)
+            if is_keyed:
+                self._to_key.append("R")
         else:
             if meaning.requests & {Request.SLOWER, Request.FASTER}:
                 self._change_lesson(at_requested_speed(meaning, self._lesson))
@@ -235,7 +240,7 @@ class Copy(Robot):
             self.transmitter.say(line)
         self._key_verdict(item, list(item.marks.values()))
         # A class goes on together.
-        answering = [each for each in self._learners.values() if each.unanswered < _LAPSED]
+        answering = self._taking_part().values()
         if self._lesson.has_next and answering and all(each.has_passed for each in answering):
             self._change_lesson(replace(self._lesson, number=self._lesson.number + 1))
             self._to_key.append(f"{self._lesson.signs[-1]} " * 3)

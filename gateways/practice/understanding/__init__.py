@@ -4,7 +4,7 @@
 that were taken back, and `meaning` says who it is from, what it tells and asks, and how it ends.
 """
 
-from gateways.practice.understanding.copies import Copies, likeness
+from gateways.practice.understanding.copies import Copies
 from gateways.practice.understanding.corrections import corrected
 from gateways.practice.understanding.meaning import Ending, Meaning, understand
 from gateways.practice.understanding.over import Over
@@ -25,6 +25,5 @@ __all__ = [
     "Request",
     "Topic",
     "corrected",
-    "likeness",
     "understand",
 ]

@@ -50,7 +50,7 @@ class Over:
 
     def edges(self) -> list[int]:
         """The key-down and key-up of each dit and dah. Empty if noise has left that in doubt."""
-        tones = sorted(tone for keying in self.keyings for tone in keying.tones())
+        tones = self._tones()
         count = 2 * sum(len(letter.code) for letter in self.letters)
         readings = (_without_bounce(tones, noise_ns) for noise_ns in _NOISE_NS)
         return next((edges for edges in readings if len(edges) == count), [])
@@ -66,13 +66,13 @@ class Over:
         if widths and all(0.7 < width < 1.35 or width > 1.8 for width in widths):
             self.read = [letters[0]]
             for letter, width in zip(letters[1:], widths, strict=True):
-                self.read += [Gap.OVER if width > 3.5 else Gap.WORD] * (width > 1.8)
+                if width > 1.8:
+                    self.read.append(Gap.OVER if width > 3.5 else Gap.WORD)
                 self.read.append(letter)
 
     def gaps_ns(self) -> list[int]:
         """The silences between its letters and words, the shortest first."""
-        tones = sorted(tone for keying in self.keyings for tone in keying.tones())
-        gaps = sorted(down_ns - up_ns for (_, up_ns), (down_ns, _) in pairwise(tones))
+        gaps = sorted(down_ns - up_ns for (_, up_ns), (down_ns, _) in pairwise(self._tones()))
         return gaps[max(len(gaps) - len(self.letters) + 1, 0) :]
 
     @property
@@ -80,6 +80,9 @@ class Over:
         """The usual one. Even in CQ DE K, half of the gaps are between letters."""
         gaps = self.gaps_ns()
         return gaps[len(gaps) // 3] if gaps else 0
+
+    def _tones(self) -> list[tuple[int, int]]:
+        return sorted(tone for keying in self.keyings for tone in keying.tones())
 
 
 def _text_of(read: Letter | Gap) -> str:

@@ -74,7 +74,8 @@ class OverReceiver:
         if self._silence_ns is not None and silent_ns >= self._silence_ns:
             over.read += self._fist.finish()
             over.mend_wide_spacing()
-            over.read += [Gap.OVER] * (over.read[-1:] != [Gap.OVER])
+            if over.read[-1:] != [Gap.OVER]:
+                over.read.append(Gap.OVER)
             self._pauses_ns.append(self._longest_pause_ns())
             self.overs.append(over)
             self._over, self._tones, self._silence_ns = Over(), 0, None

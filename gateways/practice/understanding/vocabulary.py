@@ -2,6 +2,9 @@
 
 import re
 from enum import Enum, StrEnum, auto
+from typing import TypeVar
+
+_Meaning = TypeVar("_Meaning")
 
 # No country has a prefix that starts with Q, so this is nobody's.
 ROBOT_CALLSIGN = "Q0BOT"
@@ -39,37 +42,34 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-TOPICS = {
-    word: topic
-    for topic, others in {
+def _by_word(words_for: dict[_Meaning, str]) -> dict[str, _Meaning]:
+    return {word: meaning for meaning, words in words_for.items() for word in words.split()}
+
+
+TOPICS = {topic.value: topic for topic in Topic} | _by_word(
+    {
         Topic.CALL: "CALLSIGN CS",
         Topic.REPORT: "RPRT REPORT SIG SIGS",
         Topic.NAME: "OP NM HANDLE",
         Topic.PLACE: "LOC LOCATION STATE",
         Topic.NUMBER: "NUMBER",
-        Topic.CLASS: "",
         Topic.REFERENCE: "PARK SUMMIT",
         Topic.RIG: "RADIO TRX TCVR",
         Topic.POWER: "POWER",
         Topic.ANTENNA: "ANTENNA AERIAL",
         Topic.WEATHER: "WEATHER",
-        Topic.TEMPERATURE: "",
-        Topic.AGE: "",
-    }.items()
-    for word in (topic.value, *others.split())
-}
-REQUESTS = {
-    word: request
-    for request, words in {
+    }
+)
+REQUESTS = _by_word(
+    {
         Request.AGAIN: "? AGN AGAIN RPT REPEAT QSM",
         Request.SLOWER: "QRS SLOW SLOWER SLOWLY",
         Request.FASTER: "QRQ FASTER",
         Request.WAIT: "<AS> AS WAIT QRX STOP PAUSE",
         Request.GO_ON: "GO QRV RESUME CONTINUE START",
         Request.HELP: "HELP",
-    }.items()
-    for word in words.split()
-}
+    }
+)
 HANDOVERS = _words("K KN ( BK <BK> AR + BTU OVER")
 GOODBYES = _words("73 72 73S <SK> SK <CL> CL CUL CUAGN BCNU GB BYE GOODBYE QRT")
 THANKS = _words("TU TNX TKS THX TNKS THANKS THANK")
@@ -79,18 +79,16 @@ PLEASE = _words("PSE PLS PLEASE")
 YOURS = _words("UR YR YOUR")
 NOT_COPIED = {(no, copy) for no in ("NO", "NIL") for copy in ("COPY", "CPY", "CPI")}
 # A CQ can be for a brief contact, in which stations exchange just these.
-BRIEF_EXCHANGES = {
-    word: exchange
-    for exchange, words in {
+BRIEF_EXCHANGES: dict[str, tuple[Topic, ...]] = _by_word(
+    {
         (Topic.REPORT, Topic.PLACE): "POTA SOTA WWFF IOTA",
         (Topic.NAME, Topic.PLACE): "SST NAQP",
         (Topic.NAME, Topic.NUMBER): "CWT MST",
         (Topic.CLASS, Topic.PLACE): "FD",
         (Topic.NUMBER, Topic.PLACE): "SS",
         (Topic.REPORT, Topic.NUMBER): "WW WPX TEST CONTEST",
-    }.items()
-    for word in words.split()
-}
+    }
+)
 BRIEF_CALLS = frozenset(BRIEF_EXCHANGES)
 # These can stand between a topic and its value, as in NAME HERE IS.
 FILLERS = _words("IS HR HERE MY THE NR NEAR IN AT ABT ABOUT NW NOW ALSO WAS")

@@ -12,7 +12,7 @@ PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.prot
 VAILHUB_GATEWAYS ?= $(if $(findstring --config,$(ARGS))$(VAILHUB_CONFIG),,vail,bitoip,mopp,kob,cwdaemon,is2)
 
 run: .venv/.run
-	VAILHUB_GATEWAYS="$(VAILHUB_GATEWAYS)" $(BIN)/vailhub --practice $(ARGS)
+	VAILHUB_GATEWAYS="$(VAILHUB_GATEWAYS)" $(BIN)/vailhub --practice --hosted anyone $(ARGS)
 
 # Many tests wait on real time, so there are more workers than cores. They start hundreds of hubs,
 # which should not each compile the source.

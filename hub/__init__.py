@@ -5,7 +5,7 @@ describes. The modules that they come from, and all else in those, are private a
 """
 
 from hub.app import Gateway, Hub
-from hub.bus import Bus, Event, Keyed, Left, LinkEnd, Member, Present, Receiver, Room, Said
+from hub.bus import Bus, Event, Keyed, Left, LinkEnd, Member, Notice, Present, Receiver, Room, Said
 from hub.errors import ConfigError, Disconnected, Refusal
 from hub.guard import Bucket, LruTable
 from hub.morse import Fist, Gap, Letter, code_of, key_word, with_plain_zeros
@@ -16,6 +16,7 @@ from hub.net import (
     HeardChat,
     HeardKeying,
     HeardRoster,
+    Invitation,
     Operator,
     PeerStatus,
     Sender,
@@ -44,6 +45,7 @@ __all__ = [
     "HeardKeying",
     "HeardRoster",
     "Hub",
+    "Invitation",
     "Keyed",
     "Keying",
     "Left",
@@ -51,6 +53,7 @@ __all__ = [
     "LinkEnd",
     "LruTable",
     "Member",
+    "Notice",
     "Operator",
     "PeerStatus",
     "Present",

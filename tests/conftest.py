@@ -16,7 +16,7 @@ from tests.support.pages import CHROMIUM, PageOpener, running_chromium
 from tests.support.peers import Browser, Morserino, Station, Udp
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, HubProcess, Process
 
-RELEASE = "727c567"
+FIRST_RELEASE, LAST_RELEASE = "727c567", "0054387"
 
 settings.register_profile(
     "seeded",
@@ -121,10 +121,18 @@ async def world(tmp_path):
 
 @pytest.fixture(scope="session")
 def release(tmp_path_factory):
-    """Variables that make the command run the last release's code, taken from the history."""
-    folder = tmp_path_factory.mktemp("release")
+    return _code_of(FIRST_RELEASE, tmp_path_factory.mktemp("release"))
+
+
+@pytest.fixture(scope="session")
+def last_release(tmp_path_factory):
+    return _code_of(LAST_RELEASE, tmp_path_factory.mktemp("release"))
+
+
+def _code_of(commit, folder):
+    """Variables that make the command run a release's code, taken from the history."""
     try:
-        command = ["git", "archive", "--format=zip", RELEASE, "hub", "gateways"]
+        command = ["git", "archive", "--format=zip", commit, "hub", "gateways"]
         archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
     except (OSError, subprocess.CalledProcessError):
         pytest.skip("needs git, and the project's history")

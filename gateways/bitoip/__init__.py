@@ -4,7 +4,7 @@ from gateways.bitoip.client import BitoipClient
 from gateways.bitoip.codec import PROTOCOL
 from gateways.bitoip.server import BitoipServer
 from gateways.bitoip.settings import BitoipSettings
-from hub import Gateway, Hub
+from hub import Gateway, Hub, Invitation
 
 
 class BitoipGateway(Gateway[BitoipSettings]):
@@ -19,7 +19,15 @@ class BitoipGateway(Gateway[BitoipSettings]):
 
     async def start(self) -> list[str]:
         addresses = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._server.receive)
+        self._place = addresses[0]
         return [f"bitoip://{address}" for address in addresses]
+
+    def invitation(self, room: str) -> Invitation | None:
+        if (channel := self._server.channel_of(room)) is None:
+            return None
+        settings = [("Channel", str(channel))]
+        settings += [("Token", "ask the hub's owner")] * (channel in self.settings.tokens)
+        return Invitation("cwc-station", self._place, tuple(settings))
 
     def tick(self) -> None:
         self._server.tick()

@@ -14,6 +14,7 @@ from hub.net import SenderGroup, UdpPort
 from hub.rhythm import OVER_GAP_NS, STEP_NS
 
 _FIRST_KEY, _LAST_KEY = 100, 0xFFFF
+_HUBS_KEY = _FIRST_KEY - 1
 
 
 @dataclass(eq=False, slots=True)
@@ -131,6 +132,16 @@ class Channel:
                 form, number, carrier.key, moved, now_ns + outward_ns
             ):
                 group.send(datagram, but)
+
+    def send_to(self, member: Member, keying: Keying, now_ns: int) -> None:
+        """The hub's own keying, for one station."""
+        subscription = self.subscriptions[member.id]
+        station, number = subscription.station, subscription.channel
+        outward_ns = station.clock.outward_ns(station.form)
+        for datagram in codec.encode_keying(
+            station.form, number, _HUBS_KEY, keying.shifted(outward_ns), now_ns + outward_ns
+        ):
+            station.sender.send(datagram)
 
     def clock_stepped(self) -> None:
         self._keyed_until_ns = 0

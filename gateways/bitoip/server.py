@@ -1,6 +1,7 @@
 """The bitoip protocol's state: what each packet means, and who hears of it. No sockets."""
 
 import hmac
+import random
 from collections import OrderedDict
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from gateways.bitoip.room import Channel, Station, Subscription
 from gateways.bitoip.settings import BitoipSettings
 from gateways.bitoip.station_clock import StationClock
 from hub import (
+    MS,
     SECOND,
     Bus,
     Event,
@@ -19,6 +21,7 @@ from hub import (
     Left,
     LinkEnd,
     Member,
+    Notice,
     Refusal,
     Retimer,
     Room,
@@ -36,6 +39,8 @@ _LONGEST_PACKET_NS = 300 * SECOND
 _AFTER_START_NS = 60 * SECOND
 # NAT forgets a port only when it has been idle, and this keeps a neighbour from taking a busy one.
 _MOVED_AFTER_NS = 5 * SECOND
+_NOTICE_LEAD_NS = 600 * MS
+_LOBBY_KEYS = range(0x4000, 0x10000)
 
 
 class BitoipServer:
@@ -77,6 +82,25 @@ class BitoipServer:
 
     def expel(self, member: Member, refusal: Refusal) -> None:
         self._unsubscribe(self._channels[member.room].subscriptions[member.id], refusal.reason)
+
+    def member_moved(self, member: Member, former: Room) -> None:
+        subscription = self._remove_from(former, member)
+        station, key = subscription.station, subscription.key
+        if not self._add_to_channel(subscription):
+            self._unsubscribe(subscription, "members")
+        elif subscription.key != key:  # Someone in the room has its key.
+            subscription.former_key = key
+            station.sender.send(codec.encode(codec.Confirm(subscription.channel, subscription.key)))
+
+    def tell_member(self, member: Member, notice: Notice) -> None:
+        if notice.word:
+            keying = notice.keying(self._clock.now_ns() + _NOTICE_LEAD_NS)
+            self._channels[member.room].send_to(member, keying, self._clock.now_ns())
+
+    def channel_of(self, room: str) -> int | None:
+        named = self._settings.channel_named(room) or 0
+        numbers = (*self._settings.channels, *self._bus.numbers_of(room), named, 0)
+        return next((number for number in numbers if self._room_of(number) == room), None)
 
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
@@ -200,21 +224,38 @@ class BitoipServer:
             protocol=PROTOCOL,
             callsign=listen.callsign.strip() or PROTOCOL,
             address=station.sender.host,
+            port=station.sender.far_port,
         )
-        channel = self._channels.setdefault(member.room, Channel(self._retimer))
-        # The draft's unlisten names only a key, so one address never holds the same one twice.
-        key = channel.key_of(
-            member, frozenset(each.key for each in station.subscriptions.values()), wanted
+        if member.room.is_lobby and not wanted:  # So that it can keep its key when it is let in.
+            wanted = random.choice(_LOBBY_KEYS)
+        subscription = Subscription(
+            station, listen.channel, wanted, member, self._settings.assembler(), listen.callsign
         )
-        if key is None:
+        if not self._add_to_channel(subscription):
+            self._remove_from(member.room, member)
             self._bus.leave(member)
             raise Refusal("members", "the channel has no carrier key left")
-        subscription = Subscription(
-            station, listen.channel, key, member, self._settings.assembler(), listen.callsign
-        )
+        self._count += 1
+        return subscription
+
+    def _add_to_channel(self, subscription: Subscription) -> bool:
+        """It keeps its key if that is free there. False if none is."""
+        member, others = subscription.member, subscription.station.subscriptions.values()
+        channel = self._channels.setdefault(member.room, Channel(self._retimer))
         channel.subscriptions[member.id] = subscription
         channel.regroup()
-        self._count += 1
+        # The draft's unlisten names only a key, so one address never holds the same one twice.
+        held = frozenset(each.key for each in others if each is not subscription)
+        key = channel.key_of(member, held, subscription.key)
+        subscription.key = key or subscription.key
+        return key is not None
+
+    def _remove_from(self, room: Room, member: Member) -> Subscription:
+        channel = self._channels[room]
+        subscription = channel.subscriptions.pop(member.id)
+        channel.regroup()
+        if not channel.subscriptions:
+            del self._channels[room]
         return subscription
 
     def _unsubscribe(self, subscription: Subscription, why: str) -> None:
@@ -224,11 +265,7 @@ class BitoipServer:
         del station.subscriptions[subscription.channel]
         if not station.subscriptions:
             del self._stations[station.sender]
-        channel = self._channels[member.room]
-        del channel.subscriptions[member.id]
-        channel.regroup()
-        if not channel.subscriptions:
-            del self._channels[member.room]
+        self._remove_from(member.room, member)
         self._bus.leave(member, why)
 
     def _key(self, station: Station | None, data: bytes, packet: KeyEvents) -> None:

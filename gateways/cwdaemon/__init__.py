@@ -3,7 +3,7 @@
 from gateways.cwdaemon.codec import PROTOCOL
 from gateways.cwdaemon.server import CwdaemonServer
 from gateways.cwdaemon.settings import CwdaemonSettings
-from hub import ConfigError, Gateway, Hub
+from hub import ConfigError, Gateway, Hub, Invitation
 
 
 class CwdaemonGateway(Gateway[CwdaemonSettings]):
@@ -21,7 +21,15 @@ class CwdaemonGateway(Gateway[CwdaemonSettings]):
         found = await self.hub.listen_udp(
             self.settings.port, PROTOCOL, self._server.receive, hosts=self.settings.host
         )
+        self._place = found[0]
         return [f"cwdaemon://{address}" for address in found]
+
+    def invitation(self, room: str) -> Invitation | None:
+        if room != self.settings.room:
+            return None
+        is_near = set(self.settings.host) <= {"127.0.0.1", "::1", "localhost"}
+        device = "A logging program" + " on the hub's own computer" * is_near
+        return Invitation(device, self._place, (("Keyer", "cwdaemon"),))
 
     def tick(self) -> None:
         self._server.tick()

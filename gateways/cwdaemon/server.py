@@ -6,7 +6,7 @@ from gateways.cwdaemon import codec
 from gateways.cwdaemon.codec import PROTOCOL, Command, CommandRequest, ReplyWanted, Text
 from gateways.cwdaemon.incoming import IncomingText
 from gateways.cwdaemon.settings import CwdaemonSettings
-from hub import MS, SECOND, Bucket, Bus, Event, LruTable, Member, Refusal, Sender
+from hub import MS, SECOND, Bucket, Bus, Event, LruTable, Member, Notice, Refusal, Room, Sender
 
 
 @dataclass(slots=True)
@@ -71,6 +71,12 @@ class CwdaemonServer:
 
     def expel(self, member: Member, refusal: Refusal) -> None:
         self._leave(member.address or "", refusal.reason)
+
+    def member_moved(self, member: Member, former: Room) -> None:
+        """Nothing is kept by room."""
+
+    def tell_member(self, member: Member, notice: Notice) -> None:
+        """A logger cannot listen."""
 
     def tick(self) -> None:
         now_ns, monotonic_ns = self._clock.now_ns(), self._clock.monotonic_ns()

@@ -4,7 +4,7 @@ from gateways.kob.client import KobClient
 from gateways.kob.codec import PROTOCOL
 from gateways.kob.server import KobServer
 from gateways.kob.settings import KobSettings
-from hub import Gateway, Hub
+from hub import Gateway, Hub, Invitation
 
 
 class KobGateway(Gateway[KobSettings]):
@@ -19,7 +19,15 @@ class KobGateway(Gateway[KobSettings]):
 
     async def start(self) -> list[str]:
         found = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._server.receive)
+        self._place = found[0]
         return [f"kob://{address}" for address in found]
+
+    def invitation(self, room: str) -> Invitation | None:
+        if (wire := self._server.wire_of(room)) is None:
+            return None
+        settings = [("Wire", str(wire))]
+        settings += [("PIN", "ask the hub's owner")] * (wire in self.settings.pins)
+        return Invitation("MorseKOB or CWCom", self._place, tuple(settings))
 
     def tick(self) -> None:
         self._server.tick()

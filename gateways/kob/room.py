@@ -4,12 +4,14 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from gateways.kob.circuit import Circuit
-from gateways.kob.codec import OWN_TEXT, PROTOCOL, DataPacket
+from gateways.kob.codec import LONG_AGO, OWN_TEXT, PROTOCOL, UNLATCH, DataPacket
 from gateways.kob.incoming import IncomingCode
 from gateways.kob.outgoing import OutgoingCode
 from gateways.kob.packet_order import PacketOrder
 from gateways.kob.sender_queue import OutgoingPacket, SenderQueue
-from hub import Bucket, Bus, Keying, Member, Room, Sender
+from hub import MS, Bucket, Bus, Keying, Member, Room, Sender
+
+_OPEN_BEFORE_MS = 500
 
 
 @dataclass(eq=False, slots=True)
@@ -48,6 +50,10 @@ class Wire:
         self._queue = SenderQueue(
             bus.clock, self._play, self.close, lambda why: bus.journal.refused(PROTOCOL, why)
         )
+
+    def add(self, station: Station) -> None:
+        self.stations.append(station)
+        self.carriers[station.own.member] = station, station.own
 
     def tick(self) -> None:
         for member, outgoing in self._outgoing.items():
@@ -92,8 +98,20 @@ class Wire:
         return [self._identity(station, member) for member in listed]
 
     def close(self) -> None:
-        for station in self.stations if self._latches else ():
+        for station in self.stations:
+            self.close_for(station)
+
+    def close_for(self, station: Station) -> None:
+        if self._latches:
             station.circuit.close()
+
+    def play_to(self, member: Member, name: str, keying: Keying) -> None:
+        """The hub's own short over, for one station."""
+        station, _ = self.carriers[member]
+        lengths = [round(ns / MS) * (-1) ** at for at, ns in enumerate(keying.durations())]
+        opening = (LONG_AGO, UNLATCH, -_OPEN_BEFORE_MS) if self._latches else (LONG_AGO,)
+        station.circuit.play(name, (*opening, *lengths))
+        self.close_for(station)
 
     def _send_due(self, member: Member, everything: bool = False) -> None:
         for code in self._outgoing[member].due(self._bus.clock.now_ns(), everything):

@@ -1,11 +1,21 @@
 """The server's state: which station is on which wire, and what each packet means. No sockets."""
 
 import itertools
+import re
 from collections import OrderedDict
 
 from gateways.kob import codec
 from gateways.kob.circuit import Circuit
-from gateways.kob.codec import OWN_TEXT, PROTOCOL, Ack, Connect, DataPacket, Disconnect, Rejection
+from gateways.kob.codec import (
+    HIGHEST_WIRE,
+    OWN_TEXT,
+    PROTOCOL,
+    Ack,
+    Connect,
+    DataPacket,
+    Disconnect,
+    Rejection,
+)
 from gateways.kob.pins import Pins
 from gateways.kob.room import Carrier, Station, Wire
 from gateways.kob.settings import KobSettings
@@ -19,6 +29,7 @@ from hub import (
     LinkEnd,
     LruTable,
     Member,
+    Notice,
     Present,
     Refusal,
     Room,
@@ -89,6 +100,31 @@ class KobServer:
                 else:
                     self._bus.leave(station.extra_carriers.pop(carrier.name).member, refusal.reason)
 
+    def member_moved(self, member: Member, former: Room) -> None:
+        station = next(
+            station
+            for wire in self._wires[former].values()
+            for station in wire.stations
+            if station.own.member is member
+        )
+        self._take_off_wire(station)
+        station.wire.close_for(station)
+        station.wire = self._wire_in(member.room, station.wire.number)
+        station.wire.add(station)
+        self._introduce(station.own)
+        for identity in station.wire.roster(station):
+            station.sender.send(identity)
+
+    def tell_member(self, member: Member, notice: Notice) -> None:
+        for wire in self._wires[member.room].values():
+            if notice.word and member in wire.carriers:
+                wire.play_to(member, self._bus.name, notice.keying(0))
+
+    def wire_of(self, room: str) -> int | None:
+        named = int(room) if re.fullmatch(r"[1-9][0-9]{0,4}", room) else 0
+        numbers = (*self._settings.wires, *self._bus.numbers_of(room), named)
+        return next((n for n in numbers if n <= HIGHEST_WIRE and self._room_of(n) == room), None)
+
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
         for carrier, station in list(self._out_of_order.items()):
@@ -135,7 +171,7 @@ class KobServer:
         if sender not in self._connecting:
             raise Refusal("stranger", "this address has not connected to a wire")
         number = self._connecting[sender]
-        if (room := self._settings.room_of(number, self._bus.room_numbered(number))) is None:
+        if (room := self._room_of(number)) is None:
             return
         try:
             self._pins.check_newcomer(number, packet.pin, sender.host)
@@ -159,17 +195,29 @@ class KobServer:
                 "members", f"too many KOB stations: this hub allows {limits.udp_stations}"
             )
         own = self._new_carrier(sender, room, name)
-        wires = self._wires.setdefault(own.member.room, {})
-        if number not in wires:
-            latches = number not in self._settings.tone_wires
-            wires[number] = Wire(self._bus, number, own.member.room, latches)
-        wire = wires[number]
+        wire = self._wire_in(own.member.room, number)
         station = Station(sender, wire, own, Circuit(sender.send), limits.allowance(), now_ns)
-        wire.stations.append(station)
-        wire.carriers[own.member] = station, own
+        wire.add(station)
         self._stations[sender] = station
         self._plan_roster(station)
         return station
+
+    def _room_of(self, wire: int) -> str | None:
+        return self._settings.room_of(wire, self._bus.room_numbered(wire))
+
+    def _wire_in(self, room: Room, number: int) -> Wire:
+        wires = self._wires.setdefault(room, {})
+        if number not in wires:
+            wires[number] = Wire(self._bus, number, room, number not in self._settings.tone_wires)
+        return wires[number]
+
+    def _take_off_wire(self, station: Station) -> None:
+        wire = station.wire
+        wire.stations.remove(station)
+        if not wire.stations:
+            del self._wires[wire.room][wire.number]
+            if not self._wires[wire.room]:
+                del self._wires[wire.room]
 
     def _handle(self, station: Station, packet: DataPacket) -> None:
         is_own, station.has_connected = station.has_connected and not packet.code, False
@@ -226,8 +274,8 @@ class KobServer:
             station.sender.reply(codec.encode(Ack(place)))
 
     def _carrier(self, station: Station, name: str) -> Carrier:
-        """One socket may carry many operators, as a link from another hub does."""
-        if name == station.own.name:
+        """One socket may carry many operators, as a link does, but not past a door."""
+        if name == station.own.name or station.wire.room.hosted:
             return station.own
         if name not in station.extra_carriers:
             if len(station.extra_carriers) >= _MOST_EXTRA_CARRIERS:
@@ -240,8 +288,9 @@ class KobServer:
         return station.extra_carriers[name]
 
     def _new_carrier(self, sender: Sender, room: str, name: str) -> Carrier:
+        callsign, host, port = self._callsign(name), sender.host, sender.far_port
         member = self._bus.join(
-            self, room, protocol=PROTOCOL, callsign=self._callsign(name), address=sender.host
+            self, room, protocol=PROTOCOL, callsign=callsign, address=host, port=port
         )
         return Carrier(member, name, self._clock.monotonic_ns())
 
@@ -257,12 +306,7 @@ class KobServer:
         self._rosters.move_to_end(station)
 
     def _leave(self, station: Station, why: str) -> None:
-        wire = station.wire
         del self._stations[station.sender], self._rosters[station]
-        wire.stations.remove(station)
-        if not wire.stations:
-            del self._wires[wire.room][wire.number]
-            if not self._wires[wire.room]:
-                del self._wires[wire.room]
+        self._take_off_wire(station)
         for carrier in (*station.extra_carriers.values(), station.own):
             self._bus.leave(carrier.member, why)

@@ -6,7 +6,7 @@ from gateways.mopp.client import MoppClient
 from gateways.mopp.codec import PROTOCOL
 from gateways.mopp.server import MoppServer
 from gateways.mopp.settings import MoppSettings
-from hub import Gateway, Hub
+from hub import Gateway, Hub, Invitation
 
 
 class MoppGateway(Gateway[MoppSettings]):
@@ -26,7 +26,17 @@ class MoppGateway(Gateway[MoppSettings]):
             addresses += await self.hub.listen_udp(
                 port, PROTOCOL, partial(self._server.receive, room)
             )
+        self._place = addresses[0]  # A Morserino knows only the usual port.
         return [f"mopp://{address}" for address in addresses]
+
+    def invitation(self, room: str) -> Invitation | None:
+        settings = [("Key", "hi")]
+        if room != self._rooms[self.settings.port]:
+            word = "".join(filter(str.isalnum, room))
+            if not word or not word.isascii():
+                return None
+            settings.append(("Then key", f":qsy{word.lower()}"))
+        return Invitation("Morserino", self._place, tuple(settings))
 
     def tick(self) -> None:
         self._server.tick()

@@ -9,7 +9,7 @@ from gateways.mopp.outgoing import READING_NS_PER_TICK
 from gateways.mopp.room import MoppRoom, Station
 from gateways.mopp.serial_numbers import SerialNumbers
 from gateways.mopp.settings import MoppSettings
-from hub import SECOND, Bucket, Bus, Event, Keyed, LinkEnd, Member, Refusal, Room, Sender
+from hub import SECOND, Bucket, Bus, Event, Keyed, LinkEnd, Member, Notice, Refusal, Room, Sender
 
 _KEEPALIVES_PER_TICK = 50
 # A client that has had no answer sends the very same `hi` again.
@@ -63,6 +63,14 @@ class MoppServer:
     def expel(self, member: Member, refusal: Refusal) -> None:
         self._disconnect(self._mopp_rooms[member.room].stations[member], refusal.reason)
 
+    def member_moved(self, member: Member, former: Room) -> None:
+        self._add_to_room(self._take_from(former, member))
+
+    def tell_member(self, member: Member, notice: Notice) -> None:
+        if notice.word:
+            station = self._mopp_rooms[member.room].stations[member]
+            station.send(codec.encode(Word.of(notice.word, station.wpm), 0))
+
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
         for mopp_room in self._mopp_rooms.values():
@@ -104,7 +112,9 @@ class MoppServer:
             return
         # Either NAT has given a member a new port, or this is a neighbour whose count is alike.
         for station in self._by_host.get(sender.host, ()):
-            if station.serials.is_next(word) and not station.former_sender:
+            # A guess must not let anyone past a door.
+            may_move = not station.former_sender and not station.member.room.hosted
+            if may_move and station.serials.is_next(word):
                 self._stations[sender] = station
                 station.former_sender, station.sender = station.sender, sender
                 self.receive(room, data, sender)
@@ -132,6 +142,9 @@ class MoppServer:
         elif text.startswith(codec.QSY):
             self._count_messages(station, _QSY_COST)
             self._change_room(station, text.removeprefix(codec.QSY) or room)
+        elif self._bus.is_secret(text):  # A slip in keying :qsy must not give a code away.
+            self._count_messages(station, _QSY_COST)
+            _answer(station.sender, codec.FULL, word.wpm)
         else:
             self._bus.limits.check_durations(2 * sum(map(len, word.codes)) - 1)
             self._bus.key(station.member, station.incoming.to_keying(word, self._clock.now_ns()))
@@ -185,18 +198,24 @@ class MoppServer:
         _answer(station.sender, codec.QRV, station.wpm)
 
     def _new_member(self, room: str, callsign: str, sender: Sender) -> Member:
-        return self._bus.join(self, room, protocol=PROTOCOL, callsign=callsign, address=sender.host)
+        host, port = sender.host, sender.far_port
+        return self._bus.join(
+            self, room, protocol=PROTOCOL, callsign=callsign, address=host, port=port
+        )
 
     def _add_to_room(self, station: Station) -> None:
         mopp_room = self._mopp_rooms.setdefault(station.member.room, MoppRoom(self._clock))
         mopp_room.stations[station.member] = station
 
     def _remove_from_room(self, station: Station, why: str) -> None:
-        member = station.member
-        del self._mopp_rooms[member.room].stations[member]
-        if not self._mopp_rooms[member.room].stations:
-            del self._mopp_rooms[member.room]
-        self._bus.leave(member, why)
+        self._take_from(station.member.room, station.member)
+        self._bus.leave(station.member, why)
+
+    def _take_from(self, room: Room, member: Member) -> Station:
+        station = self._mopp_rooms[room].stations.pop(member)
+        if not self._mopp_rooms[room].stations:
+            del self._mopp_rooms[room]
+        return station
 
     def _plan_keepalive(self, station: Station) -> None:
         self._keepalives[station] = self._clock.monotonic_ns() + self._keepalive_ns

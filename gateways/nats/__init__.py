@@ -57,6 +57,8 @@ class NatsGateway(Gateway[NatsSettings]):
 
     async def stop(self) -> None:
         self.hub.mesh.announce_shutdown()
+        if self._node:
+            self._node.announce_shutdown()
         self._task.cancel()
         await asyncio.wait([self._task])
 
@@ -68,7 +70,8 @@ class NatsGateway(Gateway[NatsSettings]):
             try:
                 await connection.open(self._url, self._tls)
                 subjects = Subjects(self.settings.subject)
-                self._node = Node(bus, self.hub.mesh, self.hub.moderation, subjects, connection)
+                hub = self.hub
+                self._node = Node(bus, hub.mesh, hub.moderation, subjects, connection, hub.hosting)
                 self._node.open()
                 bus.journal.info("cluster up", url=self._url)
                 self._tried.set()

@@ -2,14 +2,15 @@
 
 import hashlib
 from dataclasses import astuple, dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import orjson
 
 from hub import Keying, LinkEnd, Refusal
 from hub.admin import MemberDetails
-from hub.bus import ChatLine, RoomSettings
+from hub.bus import HOSTED_NAME, ChatLine, RoomSettings
 from hub.guard import AdminAction, parse_networks
+from hub.hosted import Row, Seat
 from hub.mesh import (
     Envelope,
     MeshChat,
@@ -22,6 +23,8 @@ from hub.mesh import (
 )
 
 PROTOCOL = "nats"
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +66,25 @@ class DetailsReply:
     is_last: bool
 
 
-Body = Envelope | Probe | Answer | History | AdminActions | DetailsRequest | DetailsReply
+@dataclass(frozen=True, slots=True)
+class HostedNews:
+    """Whatever one node has to say of hosted rooms. Each room is named by its id."""
+
+    rows: tuple[Row, ...] = ()
+    seats: tuple[tuple[str, tuple[Seat, ...]], ...] = ()
+    rooms_in_use: tuple[str, ...] | None = None
+    """All that have someone on this node."""
+    digests: tuple[tuple[str, int], ...] = ()
+    is_answer: bool = False
+    """The digests answer another node's."""
+    question: int = 0
+    receipt: tuple[int, int] = (0, 0)
+    """The node that asked, and its question. All that it had sent before that has been acted on."""
+
+
+Body = (
+    Envelope | Probe | Answer | History | AdminActions | DetailsRequest | DetailsReply | HostedNews
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,13 +100,19 @@ class Subjects:
         self.everyone = f"{self._prefix}.all"
         # An older node never subscribes to it, and NATS's permissions for nodes cover it.
         self.admins = f"{self._prefix}.node.admin"
+        self.hosted = f"{self._prefix}.node.hosted"  # The same goes for this.
+
+    def about(self, room: str) -> str:
+        """For all but a room's keying. A node that knows no door must not hear of a hosted room."""
+        return self.hosted if HOSTED_NAME.fullmatch(room) else self.everyone
 
     def node(self, run: int) -> str:
         return f"{self._prefix}.node.{run:x}"
 
     def keying(self, room: str) -> str:
         """A digest is one safe token of a fixed length, whatever is in the name."""
-        return f"{self._prefix}.keying.{hashlib.sha256(room.encode()).hexdigest()[:32]}"
+        digest = hashlib.sha256(room.encode()).hexdigest()[:32]
+        return f"{self._prefix}.keying.{digest}{'-hosted' if HOSTED_NAME.fullmatch(room) else ''}"
 
     def live(self, room: str) -> str:
         """An older node never subscribes to it, and NATS's permissions for keying cover it."""
@@ -119,7 +146,9 @@ def encode(message: NodeMessage) -> bytes:
             fields = ["roll"]
         case DetailsReply(member_details, is_last):
             fields = ["seats", [[number, *details] for number, details in member_details], is_last]
-    return orjson.dumps([message.node, message.sent_ns, *fields])
+        case HostedNews() as news:
+            fields = ["hosted", *(getattr(news, name) for name in news.__slots__)]
+    return orjson.dumps([message.node, message.sent_ns, *fields], default=list)
 
 
 def decode(data: bytes) -> NodeMessage:
@@ -170,7 +199,24 @@ def _body(fields: list[Any]) -> Body:
             return DetailsRequest()
         case ["seats", list(member_details), bool(is_last)]:
             return DetailsReply(tuple(map(_details, member_details)), is_last)
+        case ["hosted", rows, seats, in_use, digests, bool(is_answer), question, [node, asked], *_]:
+            return HostedNews(
+                tuple(_typed(Row, row) for row in rows),
+                tuple((_text(room), tuple(_typed(Seat, s) for s in each)) for room, each in seats),
+                None if in_use is None else tuple(map(_text, in_use)),
+                tuple((_text(room), _unsigned(digest)) for room, digest in digests),
+                is_answer,
+                _unsigned(question),
+                (_unsigned(node), _unsigned(asked)),
+            )
     raise ValueError
+
+
+def _typed(kind: type[T], values: Any) -> T:
+    """A named tuple whose fields are all of plain types."""
+    if [*map(type, values)] != [*kind.__annotations__.values()]:
+        raise ValueError
+    return kind(*(_time(each) if type(each) is int else each for each in values))
 
 
 def _details(fields: Any) -> tuple[int, MemberDetails]:

@@ -1,10 +1,12 @@
 """One node's state while it is connected to the cluster, as a `MeshConnection`. No sockets."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Protocol
 
 from gateways.nats import codec
 from gateways.nats.cluster_admin import ClusterAdmin
+from gateways.nats.cluster_hosted import ClusterHosted
 from gateways.nats.codec import (
     PROTOCOL,
     AdminActions,
@@ -13,6 +15,7 @@ from gateways.nats.codec import (
     DetailsReply,
     DetailsRequest,
     History,
+    HostedNews,
     NodeMessage,
     Probe,
     Subjects,
@@ -20,6 +23,7 @@ from gateways.nats.codec import (
 from hub import MS, SECOND, Bus, Event, PeerStatus, Refusal, Room
 from hub.admin import Moderation
 from hub.bus import RoomSettings
+from hub.hosted import Hosting
 from hub.mesh import Envelope, Mesh, MeshConnection, MeshKeyDown, MeshKeying
 from hub.rhythm import RoundTripOffset
 
@@ -59,12 +63,19 @@ class Node:
     is_cluster = True
 
     def __init__(
-        self, bus: Bus, mesh: Mesh, moderation: Moderation, subjects: Subjects, transport: Transport
+        self,
+        bus: Bus,
+        mesh: Mesh,
+        moderation: Moderation,
+        subjects: Subjects,
+        transport: Transport,
+        hosting: Hosting | None = None,
     ) -> None:
         self._bus = bus
         self._mesh = mesh
         self._moderation = moderation
         self._cluster_admin = ClusterAdmin(bus, moderation, subjects, self._publish)
+        self._hosted = hosting and ClusterHosted(hosting, partial(self._publish, subjects.hosted))
         self._subjects = subjects
         self._transport = transport
         self._others: dict[int, _OtherNode] = {}
@@ -77,6 +88,9 @@ class Node:
         self._transport.subscribe(self._subjects.everyone)
         self._transport.subscribe(self._subjects.node(self._bus.run))
         self._transport.subscribe(self._subjects.admins)
+        if self._hosted:
+            self._transport.subscribe(self._subjects.hosted)
+            self._hosted.open()
         self._probe(is_hello=True)
         self._moderation.cluster = self._cluster_admin
         self._bus.watch_presence(self.deliver)
@@ -85,9 +99,15 @@ class Node:
         self.tick()
 
     def close(self) -> None:
+        if self._hosted:
+            self._hosted.close()
         self._moderation.cluster = None
         self._bus.unwatch_presence(self.deliver)
         self._mesh.detach(self)
+
+    def announce_shutdown(self) -> None:
+        if self._hosted:
+            self._hosted.announce_shutdown()
 
     def wants(self, room: str, private: bool) -> bool:
         """A cluster is one hub, so private rooms span it too."""
@@ -100,7 +120,7 @@ class Node:
             case MeshKeyDown():
                 self._publish(self._subjects.live(envelope.room), envelope)
             case _:
-                self._publish(self._subjects.everyone, envelope)
+                self._publish(self._subjects.about(envelope.room), envelope)
 
     def receive(self, data: bytes) -> None:
         message, now_ns = codec.decode(data), self._bus.clock.now_ns()
@@ -110,7 +130,11 @@ class Node:
         other.heard_ns = self._bus.clock.monotonic_ns()
         if other.clock.add_one_way(message.sent_ns, now_ns):
             self._next_probe_ns = 0
+        if self._hosted:
+            self._hosted.note_node(message.node)
         match message.body:
+            case HostedNews() as news if self._hosted:
+                self._hosted.receive(message.node, news)
             case Envelope() as envelope:
                 self._mesh.receive(self, envelope, other.clock.offset_ns)
             case Probe(name, is_hello):
@@ -119,6 +143,8 @@ class Node:
                     self._subjects.node(message.node), Answer(self._bus.name, message.sent_ns)
                 )
                 if is_hello:
+                    if self._hosted:
+                        self._hosted.greet()
                     self._cluster_admin.share_all()
                     self._mesh.announce()
                     self._share_histories()
@@ -148,8 +174,12 @@ class Node:
                 k: o for k, o in self._others.items() if now_ns - o.heard_ns < _DEAD_AFTER_NS
             }
             self._cluster_admin.keep_only(self._others)
+            if self._hosted:
+                self._hosted.keep_only(self._others)
         if not self._transport.busy:
             self._cluster_admin.tick()
+            if self._hosted:
+                self._hosted.tick()
         if self._connections is not self._mesh.connections:
             self._connections = self._mesh.connections
             for room in self._bus.rooms:
@@ -158,9 +188,8 @@ class Node:
             if self._unshared and not self._transport.busy:
                 room = self._unshared.popitem()[0]
                 flags = RoomSettings(room.private, room.decoder)
-                self._publish(
-                    self._subjects.everyone, History(room.name, flags, tuple(room.history))
-                )
+                history = History(room.name, flags, tuple(room.history))
+                self._publish(self._subjects.about(room.name), history)
 
     def clock_stepped(self, step_ns: int) -> None:
         for other in self._others.values():
@@ -183,7 +212,7 @@ class Node:
         needed = bool(room.receivers) or (
             bool(room.members) and any(peer.wants(room.name, room.private) for peer in peers)
         )
-        if needed and room.name not in self._subscribed:
+        if needed and room.name not in self._subscribed and not room.is_lobby:
             self._subscribed.add(room.name)
             self._transport.subscribe(self._subjects.keying(room.name))
             self._transport.subscribe(self._subjects.live(room.name))

@@ -32,7 +32,7 @@ class VailGateway(Gateway[VailSettings]):
 
     async def start(self) -> list[str]:
         defer = asyncio.get_running_loop().call_soon
-        self._server = VailServer(self.hub.bus, self.settings, defer)
+        self._server = VailServer(self.hub.bus, self.settings, defer, self.hub.hosting)
         self._port = TcpPort(self.hub, self.settings, self._server)
         await self._port.open()
         share = self.settings.share_port

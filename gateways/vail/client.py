@@ -27,10 +27,10 @@ class VailClient(Client):
 
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
         super().__init__(dial, hear)
-        self._socket_url, self.room, private = read_link(self.url)
+        self._socket_url, self.room, private, host_key = read_link(self.url)
         if dial.hear_live:
             self._socket_url = self._socket_url._replace(query=f"{self._socket_url.query}&live=1")
-        self._state = ClientState(replace(dial, private=dial.private or private))
+        self._state = ClientState(replace(dial, private=dial.private or private), host_key)
         self._socket: ClientConnection | None = None
         self._early: list[Heard] = []
         self._queued = asyncio.Event()
@@ -105,6 +105,7 @@ class VailClient(Client):
             heard = list(self._state.receive(data))
         except Refusal:  # The Go servers pass on values that are out of range.
             return []
+        self.is_waiting = self._state.is_waiting
         if self._state.next_due_ns() < due_ns:
             self._queued.set()
         return heard

@@ -26,6 +26,7 @@ class RoomLink(NamedTuple):
     """Of the WebSocket."""
     room: str
     private: bool
+    host_key: str
 
 
 def read_link(url: SplitResult) -> RoomLink:
@@ -45,7 +46,8 @@ def read_link(url: SplitResult) -> RoomLink:
         room = room or DEFAULT_ROOM
         query = "&".join(filter(None, [f"repeater={quote(room, safe='')}", query]))
     socket_url = SplitResult(SCHEMES[url.scheme], url.netloc, quote(path, safe="/%"), query, "")
-    return RoomLink(socket_url, room, private)
+    host_key = parse_query(url.fragment).get("host", "") if url.fragment.startswith("room=") else ""
+    return RoomLink(socket_url, room, private, host_key)
 
 
 async def open_socket(url: SplitResult, **options: Any) -> tuple[ClientConnection, str]:

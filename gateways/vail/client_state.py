@@ -42,8 +42,10 @@ _ASKS_AGAIN_NS = 1 * SECOND
 
 
 class ClientState:
-    def __init__(self, dial: Dial) -> None:
+    def __init__(self, dial: Dial, host_key: str = "") -> None:
+        self.is_waiting = False
         self._dial = dial
+        self._host_key = host_key  # Until the first message has taken it.
         self._clock = dial.clock
         self._callsign = without_markup(dial.callsign)
         self.keepalive_s: float = (dial.settings or VailSettings()).keepalive_s
@@ -125,7 +127,8 @@ class ClientState:
                 if message.callsign and message.callsign not in self._aliases:
                     self._aliases.append(message.callsign)
             self._next_send_ns = now_ns + _APART_NS
-            return codec.encode_request(message, held_ms)
+            host_key, self._host_key = self._host_key, ""
+            return codec.encode_request(message, held_ms, host_key)
         return None
 
     def receive(self, data: str | bytes) -> Iterator[Heard]:
@@ -142,6 +145,7 @@ class ClientState:
                 self._carrier = fields.get("Carrier")
             self._measure_clock(stamp_ns, fields.get("Asked"), now_ns)
             self.synced_ns = self.synced_ns or now_ns
+            self.is_waiting = fields.get("Waiting") is True
         if self.synced_ns is None:  # Old chat, with an old list of users.
             return
         if (roster := self._read_roster(fields)) != self._roster:

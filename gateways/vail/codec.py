@@ -106,6 +106,12 @@ def read_held_ms(fields: dict[str, Any]) -> int | None:
     return None if held_ms is None else _number("Down", held_ms, 0, LONGEST_MS)
 
 
+def read_secrets(fields: dict[str, Any]) -> tuple[str, str]:
+    """The host key and the pass in a first message. Either may be empty."""
+    key, a_pass = (fields.get(name) for name in ("HostKey", "Pass"))
+    return key if type(key) is str else "", a_pass if type(a_pass) is str else ""
+
+
 def encode_key_down(message: Message, held_ms: int, carrier: int) -> bytes:
     fields = {
         "Timestamp": message.timestamp_ms,
@@ -153,7 +159,7 @@ def encode_tail(**fields: object) -> bytes:
     return b"," + orjson.dumps(fields)[1:-1]
 
 
-def encode_request(message: Message, held_ms: int | None = None) -> str:
+def encode_request(message: Message, held_ms: int | None = None, host_key: str = "") -> str:
     """A message from a client. With `held_ms`, it is a key-down."""
     fields: dict[str, object] = {"Timestamp": message.timestamp_ms, "Duration": message.durations}
     _add_sender(fields, message)
@@ -161,6 +167,8 @@ def encode_request(message: Message, held_ms: int | None = None) -> str:
         fields["Private"] = True
     if held_ms is not None:
         fields["Down"] = held_ms
+    if host_key:
+        fields["HostKey"] = host_key
     return orjson.dumps(fields).decode()
 
 

@@ -145,6 +145,7 @@ class VailRoom:
             tail += codec.encode_tail(
                 Members=members, Private=self.room.private, Hub=self._hub_name
             )
+            tail += b',"Waiting":true' * self.room.is_lobby
         self._tails[dialect] = tail
         return tail
 

@@ -26,8 +26,7 @@ class RoomCreators:
             if not room.flags_are_set:
                 self._set_flags(room, session.wanted_flags)
 
-    def left(self, session: Session) -> None:
-        room = session.member.room
+    def left(self, session: Session, room: Room) -> None:
         if room in self._waiting and self._waiting[room][0] is session:
             self._choose_successor(room, session)
 

@@ -1,17 +1,20 @@
 """The Vail protocol's state: what each message means, and who hears of it. No sockets."""
 
 from collections.abc import Callable
+from typing import Any
 
 from gateways.vail import codec
 from gateways.vail.codec import PROTOCOL, Dialect, Message
+from gateways.vail.keying_messages import keying_message, one_tone_each
 from gateways.vail.outgoing import OutgoingKeying
 from gateways.vail.room import VailRoom
 from gateways.vail.room_creators import RoomCreators
 from gateways.vail.room_list import RoomList
 from gateways.vail.session import Connection, JoinRequest, Session
 from gateways.vail.settings import VailSettings
-from hub import MS, SECOND, Bus, Event, Keyed, Keying, Member, Refusal, Room, Said
+from hub import MS, SECOND, Bus, Event, Keyed, Keying, Member, Notice, Refusal, Room, Said
 from hub.bus import PUBLIC, ChatLine, KeyDown, RoomSettings
+from hub.hosted import Hosting
 
 _ROOMS_EVERY_NS = 2 * SECOND
 # A large message counts as several, so that a flood of them cannot fill others' backlogs.
@@ -28,12 +31,17 @@ _STUCK = "Your key seems to be stuck, so nobody hears it until it stops."
 
 class VailServer:
     def __init__(
-        self, bus: Bus, settings: VailSettings, defer: Callable[[Callable[[], None]], object]
+        self,
+        bus: Bus,
+        settings: VailSettings,
+        defer: Callable[[Callable[[], None]], object],
+        hosting: Hosting | None = None,
     ) -> None:
         """`defer` runs a function once the loop has read all that is waiting."""
         self._bus = bus
         self._clock = bus.clock
         self._defer = defer
+        self._hosting = hosting
         self._outgoing = OutgoingKeying(bus)
         bus.live_watchers.append(self)
         bus.rooms.delete_watchers.append(self._delete_chat)
@@ -60,34 +68,40 @@ class VailServer:
             flags=None if dialect.has_chat else PUBLIC,
             link=join_request.link,
         )
-        room = member.room
-        if room not in self._vail_rooms:
-            self._vail_rooms[room] = VailRoom(room, bus.name, bus.limits.listed_users, self._defer)
-        vail_room = self._vail_rooms[room]
-        allowance = bus.limits.allowance()
+        vail_room, allowance = self._vail_room(member.room), bus.limits.allowance()
         session = Session(
             connection, join_request, member, vail_room, allowance, self._clock.monotonic_ns()
         )
         self._sessions[member.id] = session
         self._creators.arrived(session)
-        vail_room.add(connection.client_socket, dialect)
-        # Each empty message sets the page's clock, so history must come before the status.
-        history = [_chat(line, 0) for line in room.history] if dialect.has_chat else []
-        frames = [vail_room.frame(dialect, each) for each in history]
-        own = member.id if dialect is Dialect.LIVE else 0  # So that it knows its own key-downs.
-        connection.client_socket.write(
-            b"".join([*frames, vail_room.frame(dialect, self._status(), own)])
-        )
+        self._enter_room(session)
         return session
 
     def disconnect(self, session: Session, why: str = "") -> None:
         if self._sessions.pop(session.member.id, None):
-            session.vail_room.remove(session.connection.client_socket, session.join_request.dialect)
-            if not session.vail_room:
-                del self._vail_rooms[session.member.room]
-                self._changed.pop(session.vail_room, None)
+            self._leave_room(session)
             self._bus.leave(session.member, why)
-            self._creators.left(session)
+            self._creators.left(session, session.member.room)
+
+    def member_moved(self, member: Member, former: Room) -> None:
+        session = self._sessions[member.id]
+        self._leave_room(session)
+        self._creators.left(session, former)
+        session.vail_room = self._vail_room(member.room)
+        self._enter_room(session)
+
+    def tell_member(self, member: Member, notice: Notice) -> None:
+        session, now_ns = self._sessions[member.id], self._clock.now_ns()
+        dialect, messages = session.join_request.dialect, []
+        if dialect.has_chat and notice.text:
+            # An empty message sets a client's clock, so a status follows each line of chat.
+            messages = [_chat(ChatLine(0, now_ns, self._bus.name, notice.text), 0), self._status()]
+        elif notice.word and not dialect.has_chat:
+            messages = [
+                keying_message(each, "", 0) for each in one_tone_each(notice.keying(now_ns))
+            ]
+        for message in messages:
+            session.connection.client_socket.write(session.vail_room.frame(dialect, message))
 
     def refuse(self, session: Session, refusal: Refusal) -> None:
         member = session.member
@@ -109,7 +123,7 @@ class VailServer:
 
     def receive(self, session: Session, data: bytes, is_text: bool) -> None:
         session.last_message_ns = self.count_message(session, len(data))
-        held_ms = None
+        held_ms, fields = None, None
         if is_text:
             message = codec.read_fields(fields := codec.parse_json(data))
             if session.join_request.dialect is Dialect.LIVE:
@@ -118,7 +132,7 @@ class VailServer:
             message = codec.decode_binary(data, session.join_request.short_binary)
         self._bus.limits.check_durations(len(message.durations))
         if message.callsign or message.tx_tone or session.wanted_flags is None:
-            self._register(session, message)
+            self._register(session, message, fields or {})
         if message.durations:
             self._key(session, message)
         elif held_ms is not None:
@@ -126,7 +140,7 @@ class VailServer:
         if message.text:
             stamp_ms = message.timestamp_ms + self._correction_ms(session, message)
             self._bus.say(session.member, message.text, stamp_ms * MS)
-            if session.member.muted:
+            if session.member.muted_by_admin:
                 self._explain_silence(session)
         elif not message.durations and held_ms is None:
             self._answer_keepalive(session, message)
@@ -173,18 +187,47 @@ class VailServer:
         for vail_room in self._vail_rooms.values():
             vail_room.send(self._status())
 
+    def _vail_room(self, room: Room) -> VailRoom:
+        if room not in self._vail_rooms:
+            bus = self._bus
+            self._vail_rooms[room] = VailRoom(room, bus.name, bus.limits.listed_users, self._defer)
+        return self._vail_rooms[room]
+
+    def _enter_room(self, session: Session) -> None:
+        member, vail_room, dialect = session.member, session.vail_room, session.join_request.dialect
+        vail_room.add(session.connection.client_socket, dialect)
+        # Each empty message sets the page's clock, so history must come before the status.
+        history = [_chat(line, 0) for line in member.room.history] if dialect.has_chat else []
+        frames = [vail_room.frame(dialect, each) for each in history]
+        own = member.id if dialect is Dialect.LIVE else 0  # So that it knows its own key-downs.
+        session.connection.client_socket.write(
+            b"".join([*frames, vail_room.frame(dialect, self._status(), own)])
+        )
+
+    def _leave_room(self, session: Session) -> None:
+        session.vail_room.remove(session.connection.client_socket, session.join_request.dialect)
+        if not session.vail_room:
+            del self._vail_rooms[session.vail_room.room]
+            self._changed.pop(session.vail_room, None)
+
     def _close(self, session: Session, refusal: Refusal) -> None:
         session.vail_room.flush()
         self.disconnect(session, refusal.reason)
         session.connection.close(refusal)
 
-    def _register(self, session: Session, message: Message) -> None:
-        if session.wanted_flags is None:
+    def _register(self, session: Session, message: Message, fields: dict[str, Any]) -> None:
+        if is_first := session.wanted_flags is None:
             session.wanted_flags = RoomSettings(message.private, message.decoder)
             self._creators.first_message(session)
         self._bus.update(
             session.member, callsign=message.callsign or None, pitch=message.tx_tone or None
         )
+        if is_first and self._hosting:
+            self._hosting.introduce(
+                session.member,
+                *codec.read_secrets(fields),
+                lambda view: self._send_status(session, codec.encode_tail(Hosted=view)),
+            )
 
     def _key(self, session: Session, message: Message) -> None:
         member, vail_room = session.member, session.vail_room
@@ -215,13 +258,11 @@ class VailServer:
 
     def _explain_silence(self, session: Session) -> None:
         """In a line of chat that only this client gets."""
-        member, dialect = session.member, session.join_request.dialect
-        why = _MUTED if member.muted else _STUCK if member.stuck else ""
-        if why and dialect.has_chat and session.last_message_ns >= session.explain_ns:
+        member = session.member
+        why = _MUTED if member.muted_by_admin else _STUCK if member.stuck else ""
+        if why and session.last_message_ns >= session.explain_ns:
             session.explain_ns = session.last_message_ns + _EXPLAINS_EVERY_NS
-            line = ChatLine(0, self._clock.now_ns(), self._bus.name, why)
-            session.connection.client_socket.write(session.vail_room.frame(dialect, _chat(line, 0)))
-            self._send_status(session, b"")
+            self.tell_member(member, Notice(why))
 
     def _delete_chat(self, room: Room, line: ChatLine) -> None:
         if vail_room := self._vail_rooms.get(room):

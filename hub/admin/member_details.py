@@ -20,7 +20,7 @@ def details_of(member: Member, clock: Clock) -> MemberDetails:
         clock.monotonic_ns() - member.keyed_ns < OVER_GAP_NS
         or clock.now_ns() < member.keying_ends_ns
     )
-    return MemberDetails(member.address or "", keying, member.muted, member.stuck)
+    return MemberDetails(member.address or "", keying, member.muted_by_admin, member.stuck)
 
 
 def member_id(origin: tuple[int, int]) -> str:

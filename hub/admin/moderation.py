@@ -1,5 +1,6 @@
 """The admin's actions that are in force, and what they do to the bus."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import Protocol
 
@@ -44,11 +45,11 @@ class Moderation:
         self.configured = bus.bans
         """The bans of the config, which no admin can lift."""
         self._bus = bus
-        self._mutes = _Mutes([])
+        self._mutes = _Mutes([], {}, ())
         self._next_end_ns: int | None = None
         self._restored: set[str] = set()
         bus.watch_presence(self.deliver)
-        bus.hearing_rules.append(lambda member, _sent: not member.muted)
+        bus.hearing_rules.append(lambda member, _sent: not member.muted_by_admin)
 
     def apply(self, action: AdminAction, by: str) -> None:
         """Carry out an action of this node's admin, who is at the address `by`."""
@@ -95,7 +96,7 @@ class Moderation:
 
     def deliver(self, event: Event) -> None:
         if type(event) is Present:
-            event.member.muted = self._mutes.applies_to(event.member)
+            event.member.muted_by_admin = self._mutes.applies_to(event.member)
 
     def of_kind(self, kind: str) -> list[AdminAction]:
         return [action for action in self.actions.values() if action.kind == kind]
@@ -125,9 +126,9 @@ class Moderation:
         if bans != bus.bans:
             bus.set_bans(bans)
         if (mutes := self.of_kind("mute")) != self._mutes.actions:
-            self._mutes = _Mutes(mutes)
+            self._mutes = _Mutes(mutes, self._mutes.spared, bus.members())
             for member in bus.members():
-                member.muted = self._mutes.applies_to(member)
+                member.muted_by_admin = self._mutes.applies_to(member)
         if removed := {action.subject for action in fresh if action.kind == "remove"}:
             for member in [each for each in bus.members() if member_id(each.origin) in removed]:
                 bus.expel(member, Refusal("removed", "removed: an admin has disconnected you"))
@@ -149,22 +150,39 @@ class Moderation:
 class _Mutes:
     """A mute on a member also holds on whoever comes back from its address with its callsign."""
 
-    def __init__(self, actions: list[AdminAction]) -> None:
+    def __init__(
+        self,
+        actions: list[AdminAction],
+        spared: Mapping[str, frozenset[int]],
+        present: Iterable[Member],
+    ) -> None:
         self.actions = actions
         self._anyone = _named_by([action for action in actions if not action.subject], Bans())
         self._ids = {action.subject for action in actions}
-        self._returning = {
-            (action.address, action.callsign.upper())
-            for action in actions
-            if action.subject and (action.address or action.callsign)
-        }
+        self.spared: dict[str, frozenset[int]] = {}
+        """By each mute's id, its member's twins. They were there already, so have not come back."""
+        self._returning: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+        by_look = defaultdict(list)
+        for member in present:
+            by_look[_look_of(member)].append(member.id)
+        for action in actions:
+            if action.subject and (action.address or action.callsign):
+                look = (action.address, action.callsign.upper())
+                self._returning[look].append(action.id)
+                self.spared[action.id] = spared.get(action.id, frozenset(by_look[look]))
 
     def applies_to(self, member: Member) -> bool:
         return bool(self.actions) and bool(
             member_id(member.origin) in self._ids
-            or (member.address or "", member.callsign.upper()) in self._returning
+            or any(
+                member.id not in self.spared[i] for i in self._returning.get(_look_of(member), ())
+            )
             or self._anyone.covers(member.address, member.callsign)
         )
+
+
+def _look_of(member: Member) -> tuple[str, str]:
+    return member.address or "", member.callsign.upper()
 
 
 def _named_by(actions: list[AdminAction], others: Bans) -> Bans:

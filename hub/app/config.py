@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
+from dataclasses import fields as dataclass_fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from hub.app.plugins import Plugins
 from hub.app.settings import HubSettings
 from hub.errors import ConfigError
 from hub.guard import Bans, Limits
+from hub.hosted import HostedSettings
 from hub.net import parse_url
 from hub.settings import RawText, SettingRules, build, fields, in_known_case, read_toml, suggest
 
@@ -18,6 +20,14 @@ CONFIG_VARIABLE = "VAILHUB_CONFIG"
 TOKEN_VARIABLE = "VAILHUB_TOKEN"
 # For the image: weaker than the file, which VAILHUB_HOST is not.
 DEFAULT_HOST_VARIABLE = "VAILHUB_DEFAULT_HOST"
+
+OWN_TABLES: dict[str, type] = {
+    "": HubSettings,
+    "limits": Limits,
+    "bans": Bans,
+    "notices": NoticeSettings,
+    "hosted": HostedSettings,
+}
 
 # What Kubernetes sets in every pod beside a service named vailhub, or vailhub-something.
 _SERVICE_LINK = re.compile(
@@ -31,12 +41,18 @@ class Config:
     limits: Limits
     bans: Bans
     notices: NoticeSettings
+    hosted: HostedSettings
     gateways: Mapping[str, Any]
     """The settings of each gateway that is to run."""
     tables: Mapping[str, Any]
     """Every table. A link uses its protocol's, whether or not that gateway runs."""
     idle_flags: Mapping[str, str]
     """Flags that were given for a gateway that is not to run, and its name."""
+
+    def numbers(self) -> set[int]:
+        """Every number that might name a channel, a wire or a room, whichever table has it."""
+        tables = [table for name, table in self.tables.items() if name not in ("limits", "hosted")]
+        return set(_numbers_in(tables))
 
 
 class Option(NamedTuple):
@@ -106,7 +122,8 @@ def load_config(
         if each.table in off and flags.get(each.flag) and each.flag != f"--{each.table}"
     }
     running = {name: built[name] for name in names}
-    return Config(hub, built["limits"], built["bans"], built["notices"], running, built, idle)
+    own = {table or "hub": built[table] for table in OWN_TABLES}
+    return Config(**own, gateways=running, tables=built, idle_flags=idle)
 
 
 def load_table(plugins: Plugins, table: str, environ: Mapping[str, str]) -> Any:
@@ -117,6 +134,18 @@ def load_table(plugins: Plugins, table: str, environ: Mapping[str, str]) -> Any:
         if option.table == table:
             values |= _from_variables(option, environ)
     return build(plugins.gateway(table).settings_type, values, table, Path())
+
+
+def _numbers_in(value: Any) -> Iterator[int]:
+    if is_dataclass(value):
+        value = [getattr(value, each.name) for each in dataclass_fields(value)]
+    if isinstance(value, Mapping):
+        value = list(value.items())
+    if isinstance(value, list | tuple):
+        for each in value:
+            yield from _numbers_in(each)
+    elif re.fullmatch(r"[0-9]{1,5}", str(value)):
+        yield int(value)
 
 
 def _own_variables(environ: Mapping[str, str]) -> dict[str, str]:
@@ -134,8 +163,7 @@ def _from_variables(option: Option, environ: Mapping[str, str]) -> dict[str, Raw
 
 def _tables(plugins: Plugins) -> dict[str, type]:
     gateways = {name: gateway.settings_type for name, gateway in plugins.gateways.items()}
-    own = {"": HubSettings, "limits": Limits, "bans": Bans, "notices": NoticeSettings}
-    return own | {name: kind for name, kind in gateways.items() if name not in own}
+    return OWN_TABLES | {name: kind for name, kind in gateways.items() if name not in OWN_TABLES}
 
 
 def _from_flag(option: Option, uses: list[str]) -> RawText | list[RawText]:

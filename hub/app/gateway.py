@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
 from hub.app.hub import Hub
-from hub.net import Client, PeerStatus
+from hub.net import Client, Invitation, PeerStatus
 
 S = TypeVar("S")
 
@@ -35,6 +35,10 @@ class Gateway(Generic[S]):
 
     def clock_stepped(self, step_ns: int) -> None:
         """The hub's clock has followed a step of the system's, in a moment of silence."""
+
+    def invitation(self, room: str) -> Invitation | None:
+        """How a device of this protocol joins a room, if it can. A hosted room is its number."""
+        return None
 
     def peers(self) -> list[PeerStatus]:
         return []

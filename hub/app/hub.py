@@ -13,8 +13,9 @@ from hub.app.settings import HubSettings
 from hub.bus import Bus
 from hub.errors import ConfigError
 from hub.guard import host_port
+from hub.hosted import Hosting
 from hub.mesh import Mesh
-from hub.net import PeerStatus, Sender, UdpPort, accept_connections, bind
+from hub.net import Invitation, PeerStatus, Sender, UdpPort, accept_connections, bind
 
 if TYPE_CHECKING:
     from hub.store import Store
@@ -26,6 +27,7 @@ class Hub:
         self.settings = settings
         self.mesh = Mesh(bus)
         self.moderation = Moderation(bus)
+        self.hosting: Hosting | None = None
         self.admin_token = settings.admin_token
         self.store: Store | None = None
         self.certificates = Certificates(bus.journal)
@@ -36,6 +38,7 @@ class Hub:
         """Where operators can come in: the hub's hosts, and those of any gateway with its own."""
         self.gateway_names: list[str] = []
         self.peer_sources: list[Callable[[], list[PeerStatus]]] = []
+        self.inviters: list[Callable[[str], Invitation | None]] = []
         self._closing = ExitStack()
         self._tasks: set[asyncio.Task[None]] = set()
 
@@ -91,6 +94,9 @@ class Hub:
         peers = [peer for source in self.peer_sources for peer in source()]
         is_hidden = self.bus.rooms.is_hidden
         return [peer for peer in peers if private_too or not (peer.room and is_hidden(peer.room))]
+
+    def invitations(self, room: str) -> list[Invitation]:
+        return [each for invite in self.inviters if self.ready and (each := invite(room))]
 
     async def close(self, timeout_s: float) -> None:
         """Cancel the tasks, and close the sockets."""

@@ -13,7 +13,8 @@ from hub.app.gateway import Gateway
 from hub.app.hub import Hub
 from hub.app.plugins import Plugins
 from hub.bus import Bus
-from hub.errors import HubError
+from hub.errors import ConfigError, HubError
+from hub.hosted import Hosting, Row
 from hub.links import Link, LoopGuard
 from hub.rhythm import MS, SECOND, Clock
 
@@ -36,6 +37,10 @@ class Runner:
         self._arrivals = self._watch_arrivals(config.notices) if config.notices.url else None
         self._stuck_keys = StuckKeys(bus)
         loops = LoopGuard(bus)
+        if config.hosted.who == "admin" and not hub.admin_token:
+            raise ConfigError("--hosted admin needs the admin's token, in VAILHUB_ADMIN_TOKEN")
+        if config.hosted.who != "nobody":
+            hub.hosting = Hosting(bus, config.hosted, config.numbers())
         self._gateways: dict[str, Gateway[Any]] = {
             name: plugins.gateway(name)(hub, settings) for name, settings in config.gateways.items()
         }
@@ -47,6 +52,7 @@ class Runner:
             table = config.tables[protocol]
             self._links.append(Link(bus, loops, settings, protocol, client_type, table))
         hub.gateway_names = list(self._gateways)
+        hub.inviters = [gateway.invitation for gateway in self._gateways.values()]
         hub.peer_sources = [gateway.peers for gateway in self._gateways.values()]
         hub.peer_sources.append(lambda: [link.status() for link in self._links])
 
@@ -86,9 +92,15 @@ class Runner:
         from hub.store import Store  # A Python that was built by hand may lack sqlite3.
 
         store = self.hub.store = Store(self._bus, folder)
-        actions = await store.open()
+        contents = await store.open()
         self.hub.moderation.on_change = store.save_actions
-        self.hub.moderation.restore(actions)
+        self.hub.moderation.restore(contents.actions)
+        if hosting := self.hub.hosting:
+            hosting.is_saved = lambda: not store.trouble
+            rows = [Row(*key, *value) for key, value in contents.hosted.items()]
+            hosting.restore(
+                rows, lambda row: store.save_hosted(row[:3], row[3:] if row.text else None)
+            )
 
     def _watch_arrivals(self, settings: NoticeSettings) -> Arrivals:
         from hub.web import Webhook
@@ -113,7 +125,8 @@ class Runner:
         if self._arrivals:
             self._arrivals.tick()
         step_ns = self._follow_system_clock()
-        parts: list[Gateway[Any] | Link] = [*self._gateways.values(), *self._links]
+        parts: list[Gateway[Any] | Link | Hosting] = [*self._gateways.values(), *self._links]
+        parts += [self.hub.hosting] if self.hub.hosting else []
         for part in parts:
             try:
                 if step_ns:

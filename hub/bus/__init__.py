@@ -4,12 +4,16 @@ from hub.bus.bus import Bus
 from hub.bus.journal import Journal
 from hub.bus.link_end import LinkEnd, place_id
 from hub.bus.room import (
+    HOSTED_NAME,
     ChatLine,
     Event,
     KeyDown,
     Keyed,
     Left,
     Member,
+    MovingReceiver,
+    Newcomer,
+    Notice,
     Present,
     Receiver,
     Room,
@@ -21,6 +25,7 @@ from hub.bus.rules import Sent
 
 __all__ = [
     "DEFAULT_ROOM",
+    "HOSTED_NAME",
     "PUBLIC",
     "Bus",
     "ChatLine",
@@ -31,6 +36,9 @@ __all__ = [
     "Left",
     "LinkEnd",
     "Member",
+    "MovingReceiver",
+    "Newcomer",
+    "Notice",
     "Present",
     "Receiver",
     "Room",

@@ -16,6 +16,8 @@ from hub.bus.room import (
     Left,
     LiveWatcher,
     Member,
+    MovingReceiver,
+    Newcomer,
     Present,
     Receiver,
     Room,
@@ -23,8 +25,8 @@ from hub.bus.room import (
     Said,
     Watcher,
 )
-from hub.bus.room_table import PUBLIC, RoomTable
-from hub.bus.rules import EntryRule, HearingRule, Newcomer, Sent
+from hub.bus.room_table import PRIVATE, PUBLIC, RoomTable
+from hub.bus.rules import EntryRule, HearingRule, Sent
 from hub.errors import Refusal
 from hub.guard import Bans, Limits
 from hub.rhythm import SECOND, Clock, Keying
@@ -73,6 +75,7 @@ class Bus:
         callsign: str = "",
         pitch: int | None = None,
         address: str | None = None,
+        port: int = 0,
         flags: RoomSettings | None = PUBLIC,
         link: LinkEnd | None = None,
         home: str | None = None,
@@ -82,16 +85,20 @@ class Bus:
 
         A new room is made with `flags`. None means that the member has yet to introduce itself:
         a room that it makes stays hidden until its flags are set, and the log waits for `update`.
-        `home` and `origin` are for a member who is connected elsewhere.
+        `home` and `origin` are for a member who is connected elsewhere. A hosted room knows a UDP
+        station again by its `port`. Go by `member.room`, which may not be the one that was named.
         """
-        remote = home is not None
+        remote, instead = home is not None, None
         self._check_callsign(callsign, address)
+        newcomer = Newcomer(
+            room, callsign, address, port, protocol, receiver, remote, link, flags is None
+        )
         for rule in self.entry_rules:
-            rule(Newcomer(room, callsign, address, remote, link))
+            instead = rule(newcomer) or instead
 
-        if flags and not remote and self.rooms.get(room) is None:
+        if flags and not remote and not instead and self.rooms.get(room) is None:
             flags = self.rooms.flags_for_new(room, flags)
-        entered = self.rooms.enter(room, flags)
+        entered = self.rooms.enter(instead, PRIVATE) if instead else self.rooms.enter(room, flags)
         pitch = entered.free_pitch(callsign) if pitch is None else pitch
         member = Member(
             next(self._ids),
@@ -104,7 +111,8 @@ class Bus:
             address,
         )
         member.remote, member.link, member.origin = remote, link, origin or (self.run, member.id)
-        member.joined_ns = self.clock.monotonic_ns()
+        member.joined_ns, member.is_exported = self.clock.monotonic_ns(), not remote
+        member.came_as = newcomer if instead else None
         entered.members[member.id] = member
         self._counts.add(member, +1)
         self.journal.events["join"] += 1
@@ -150,6 +158,20 @@ class Bus:
         self._counts.add(member, -1)
         self.rooms.note_if_empty(room)
         self._announce(Left(member))
+
+    def move(self, member: Member, room: str) -> None:
+        """Take a member to a private room, on the same connection. No entry rule is asked."""
+        receiver, former = member.receiver, member.room
+        assert isinstance(receiver, MovingReceiver)
+        del former.members[member.id]
+        self._counts.add(member, -1)
+        self.rooms.note_if_empty(former)
+        self._announce(Left(member))
+        member.room, member.down_ns = self.rooms.enter(room, PRIVATE), None
+        member.room.members[member.id] = member
+        self._counts.add(member, +1)
+        receiver.member_moved(member, former)
+        self._announce(Present(member))
 
     def may_be_heard(self, member: Member, sent: Sent = None) -> bool:
         """Asked before anything of a member's is passed on. A rule may learn from what it sees."""
@@ -218,6 +240,10 @@ class Bus:
         """For a protocol that has no case, spaces or punctuation. A public room comes first."""
         return self.rooms.name_like(name)
 
+    def is_secret(self, text: str) -> bool:
+        """Whether it may hold a hosted room's code, and so must be shown to nobody."""
+        return self.rooms.is_secret(text)
+
     def offer_room(self, name: str, number: int) -> None:
         """Make a room public even while it is empty, and give it a number."""
         self.rooms.offer(name, number)
@@ -225,6 +251,10 @@ class Bus:
     def room_numbered(self, number: int) -> str | None:
         """For a protocol that knows rooms only by number. Its own settings come first."""
         return self.rooms.numbered.get(number)
+
+    def numbers_of(self, room: str) -> list[int]:
+        """The reverse of `room_numbered`."""
+        return [number for number, name in self.rooms.numbered.items() if name == room]
 
     def keep_local(self, matches: Callable[[str], bool]) -> None:
         """Keep the rooms with such names from peers and links. They still span a cluster."""

@@ -2,8 +2,7 @@
 
 from collections import Counter
 
-from hub.bus.room import Member
-from hub.bus.rules import Newcomer
+from hub.bus.room import Member, Newcomer
 from hub.errors import Refusal
 from hub.guard import Limits, address_group
 

@@ -1,16 +1,22 @@
 """Rooms, their members, and the events that pass between them."""
 
+import re
 import zlib
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from hub.bus.link_end import LinkEnd
 from hub.errors import Refusal
 from hub.guard import address_group
-from hub.morse import PITCHES
+from hub.morse import PITCHES, code_of, key_word
 from hub.rhythm import Keying
 from hub.settings import setting
+
+HOSTED_NAME = re.compile(r"\(hosted\) (?P<id>[0-9a-f]{16})(?P<lobby> lobby \d{1,20})?")
+"""The bus knows a hosted room by a name that opens nothing, and never by its code."""
+
+_NOTICE_WPM = 18
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +35,43 @@ class Receiver(Watcher, Protocol):
 
     def expel(self, member: "Member", refusal: Refusal) -> None:
         """Tell a member why it must go, and have it leave the bus."""
+
+
+class Notice(NamedTuple):
+    """Something that the hub tells one member, as `text` if its client can show any."""
+
+    text: str
+    word: str = ""
+    """To key to a client that cannot. If it is empty, such a client is not told."""
+
+    def keying(self, start_ns: int) -> Keying:
+        return key_word([code_of(letter) for letter in self.word], _NOTICE_WPM, start_ns)
+
+
+@runtime_checkable
+class MovingReceiver(Receiver, Protocol):
+    """Only a gateway with these two methods can have members who wait at a hosted room's door."""
+
+    def member_moved(self, member: "Member", former: "Room") -> None:
+        """From now on the member gets the events of `member.room`, and none of `former`'s."""
+
+    def tell_member(self, member: "Member", notice: Notice) -> None:
+        """Send it to this member alone."""
+
+
+class Newcomer(NamedTuple):
+    """Someone who is about to join a room."""
+
+    room: str
+    """The name that they asked for."""
+    callsign: str
+    address: str | None
+    port: int
+    protocol: str
+    receiver: Receiver
+    remote: bool
+    link: LinkEnd | None
+    will_introduce_itself: bool
 
 
 @dataclass(eq=False, slots=True)
@@ -59,8 +102,17 @@ class Member:
     """When the last tone that came from it ends, on the hub's clock."""
     stuck: bool = False
     """Its keying is dropped, for as long as its key is stuck."""
-    muted: bool = False
-    """Its keying and chat are dropped, because an admin has muted it."""
+    muted_by_admin: bool = False
+    muted_by_host: bool = False
+    came_as: Newcomer | None = None
+    """Kept only if it was put in another room than the one that it asked for."""
+    is_exported: bool = True
+    """Whether this hub tells other hubs and nodes of it."""
+
+    @property
+    def muted(self) -> bool:
+        """Its keying and chat are dropped."""
+        return self.muted_by_admin or self.muted_by_host
 
     @property
     def household(self) -> str | None:
@@ -137,6 +189,10 @@ class Room:
     """When someone last chatted here. It is monotonic."""
     unsaved: bool = False
     """It is private, but a restart would not know that yet, so nobody is to be told so."""
+    hosted: bool = False
+    """It has a host and a door, or is a lobby."""
+    is_lobby: bool = False
+    """Where one member waits at a hosted room's door. It is never saved, or known elsewhere."""
 
     @property
     def public(self) -> bool:

@@ -5,14 +5,13 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 
-from hub.bus.room import ChatLine, Room, RoomSettings
-from hub.bus.rules import Newcomer
+from hub.bus.room import HOSTED_NAME, ChatLine, Newcomer, Room, RoomSettings
 from hub.errors import Refusal
 from hub.guard import Limits
 from hub.rhythm import SECOND, Clock
 
 DEFAULT_ROOM = "General"
-PUBLIC = RoomSettings()
+PUBLIC, PRIVATE = RoomSettings(), RoomSettings(private=True)
 
 # What a line of history costs beyond its text, in the units of `Limits.history_chars`.
 _LINE_OVERHEAD = 100
@@ -33,7 +32,9 @@ class RoomTable:
         self.fixed = {DEFAULT_ROOM: PUBLIC, **fixed}
         self.numbered: dict[int, str] = {}
         self.local: list[Callable[[str], bool]] = []
+        self.is_secret: Callable[[str], bool] = lambda _text: False
         self._rooms: dict[str, Room] = {}
+        self._hosted_count = 0  # They have limits of their own.
         self._by_plain_name: dict[str, dict[Room, None]] = {}
         self._emptied_ns: OrderedDict[Room, int] = OrderedDict()
         self._history_cost: OrderedDict[Room, int] = OrderedDict()
@@ -59,7 +60,7 @@ class RoomTable:
 
     def flags_for_new(self, name: str, wanted: RoomSettings) -> RoomSettings:
         """A slip in typing a private room's name must not put that name in a public list."""
-        if wanted.private or not any(self._names_like(name, private=True)):
+        if wanted.private or not (any(self._names_like(name, True)) or self.is_secret(name)):
             return wanted
         return RoomSettings(True, wanted.decoder)
 
@@ -99,6 +100,8 @@ class RoomTable:
 
     def is_local(self, name: str) -> bool:
         """Whether a room is kept from peers and links."""
+        if HOSTED_NAME.fullmatch(name):
+            return True
         return bool(self.local) and any(matches(name) for matches in self.local)
 
     def link_refusal(self, name: str) -> Refusal | None:
@@ -106,6 +109,8 @@ class RoomTable:
         return Refusal("local", why) if self.is_local(name) else None
 
     def check_newcomer(self, newcomer: Newcomer) -> None:
+        if not newcomer.remote and HOSTED_NAME.fullmatch(newcomer.room):
+            raise Refusal("room_name", "names of this form are kept for hosted rooms")
         if newcomer.link and (refusal := self.link_refusal(newcomer.room)):
             raise refusal
 
@@ -142,7 +147,8 @@ class RoomTable:
         """Start an empty room's last minutes, if it has anything to keep."""
         if room.members:
             return
-        if room.history or (room.flags_are_set and (room.private or room.decoder)):
+        has_flags = room.flags_are_set and (room.private or room.decoder) and not room.hosted
+        if room.history or has_flags:
             room.private, room.flags_are_set = not room.public, True
             self._emptied_ns[room] = self._clock.monotonic_ns()
             self.on_change(room)
@@ -190,6 +196,13 @@ class RoomTable:
         if not known:
             self.note_if_empty(room)
 
+    def forget(self, name: str) -> None:
+        """Drop a room's chat, so that nothing of it is left once its members have gone."""
+        if room := self.get(name):
+            room.history.clear()
+            self.remember(room, [])
+            self.note_if_empty(room)
+
     def expire(self) -> None:
         oldest_ns = self._clock.monotonic_ns() - self._limits.empty_room_s * SECOND
         while self._emptied_ns and next(iter(self._emptied_ns.values())) <= oldest_ns:
@@ -206,22 +219,30 @@ class RoomTable:
             yield from (room.name for room in sorted(alike, key=lambda room: -len(room.members)))
 
     def _make(self, name: str, flags: RoomSettings | None) -> Room:
-        most_chars = self._limits.room_chars
-        if not 0 < len(name) <= most_chars:
-            raise Refusal("room_name", f"a room name has 1 to {most_chars} characters")
-        if len(self._rooms) >= self._limits.rooms:
-            if not self._emptied_ns:
-                raise Refusal("rooms", f"too many rooms: this hub allows {self._limits.rooms}")
-            self._remove(next(iter(self._emptied_ns)))
-        room = (
-            Room(name, flags.private, flags.decoder) if flags else Room(name, flags_are_set=False)
-        )
+        if hosted := HOSTED_NAME.fullmatch(name):
+            room = Room(name, private=True, hosted=True, is_lobby=bool(hosted["lobby"]))
+        else:
+            self._make_space_for(name)
+            known = flags or PUBLIC
+            room = Room(name, known.private, known.decoder, flags_are_set=flags is not None)
         self._rooms[name] = room
+        self._hosted_count += room.hosted
         self._by_plain_name.setdefault(_plain(name), {})[room] = None
         return room
 
+    def _make_space_for(self, name: str) -> None:
+        most_chars = self._limits.room_chars
+        if not 0 < len(name) <= most_chars:
+            raise Refusal("room_name", f"a room name has 1 to {most_chars} characters")
+        if len(self._rooms) - self._hosted_count >= self._limits.rooms:
+            oldest = next((room for room in self._emptied_ns if not room.hosted), None)
+            if oldest is None:
+                raise Refusal("rooms", f"too many rooms: this hub allows {self._limits.rooms}")
+            self._remove(oldest)
+
     def _remove(self, room: Room) -> None:
         del self._rooms[room.name]
+        self._hosted_count -= room.hosted
         del (alike := self._by_plain_name[_plain(room.name)])[room]
         if not alike:
             del self._by_plain_name[_plain(room.name)]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from hub.app import Plugins, Runner
+from hub.app import OWN_TABLES, Plugins, Runner
 from hub.cli.config_flags import config_reader
 from hub.cli.logs import logging_to_stderr
 from hub.command import Parser
@@ -20,7 +20,7 @@ def main(arguments: list[str]) -> None:
     config = config_reader(parser, arguments, plugins)()
     with logging_to_stderr(as_json=False, level="warning"):
         Runner(config, plugins, SteadyClock())
-    for table in ("", "limits", "bans", "notices", *config.gateways):
+    for table in (*OWN_TABLES, *config.gateways):
         for name, value in _changed(config.tables[table]):
             print(printable(f"{table}.{name} = {value}".lstrip(".")))
     print(f"The settings are OK. Gateways: {', '.join(config.gateways)}.")

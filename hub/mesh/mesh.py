@@ -82,7 +82,7 @@ class Mesh:
     def announce_shutdown(self) -> None:
         """Say that everyone here has gone, so that no hub has to wait for them to expire."""
         for room in self._bus.rooms:
-            gone = [member.id for member in room.members.values() if not member.remote]
+            gone = [member.id for member in room.members.values() if member.is_exported]
             for at in range(0, len(gone), _REFRESHED_PER_TICK):
                 self._export(room, MeshPresence((), tuple(gone[at : at + _REFRESHED_PER_TICK]), 0))
 
@@ -115,7 +115,7 @@ class Mesh:
 
     def deliver(self, event: Event) -> None:
         member = event.member
-        if member.remote:
+        if not member.is_exported:
             return
         if type(event) is Keyed:  # A class pattern is slow, and this is nearly every event.
             self._export(member.room, MeshKeying(RemoteMemberInfo.of(member), event.keying))
@@ -133,7 +133,7 @@ class Mesh:
 
     def deliver_key_down(self, event: KeyDown) -> None:
         member, start_ns, held_ns = event
-        if not member.remote:
+        if member.is_exported:
             self._export(member.room, MeshKeyDown(RemoteMemberInfo.of(member), start_ns, held_ns))
 
     def tick(self) -> None:
@@ -144,7 +144,7 @@ class Mesh:
     def _refresh(self) -> None:
         now_ns = self._bus.clock.monotonic_ns()
         if not self._unrefreshed and now_ns >= self._next_round_ns:
-            self._unrefreshed = [member for member in self._bus.members() if not member.remote]
+            self._unrefreshed = [member for member in self._bus.members() if member.is_exported]
             self._period_ms = max(_REFRESH_MS, len(self._unrefreshed) * _REFRESH_MS_PER_MEMBER)
             self._next_round_ns = now_ns + self._period_ms * MS
         due = self._unrefreshed[:_REFRESHED_PER_TICK]
@@ -165,7 +165,7 @@ class Mesh:
         ]
         if self._bus.rooms.is_local(room.name):
             connections = [connection for connection in connections if connection.is_cluster]
-        if connections and room.flags_are_set:
+        if connections and room.flags_are_set and not room.is_lobby:
             origin = Origin(self._bus.name, self._bus.run, next(self._sequence))
             now_ns = self._bus.clock.now_ns()
             envelope = Envelope(

@@ -18,6 +18,7 @@ from hub.net.client import (
 )
 from hub.net.connect import connect_tcp, is_this_machine, reachable_host, resolve
 from hub.net.handshakes import Handshakes, peer_host
+from hub.net.invitation import Invitation
 from hub.net.listen import bind
 from hub.net.peer_status import PeerStatus
 from hub.net.tls import RenewableContext
@@ -37,6 +38,7 @@ __all__ = [
     "HeardLateness",
     "HeardLive",
     "HeardRoster",
+    "Invitation",
     "Operator",
     "PeerStatus",
     "RenewableContext",

@@ -102,6 +102,8 @@ class Client(ABC):
         self.place = ""
         """What a vailhub answered to the link tag, once open."""
         self.round_trip_ns: int | None = None
+        self.is_waiting = False
+        """It is at a hosted room's door. Most protocols cannot tell."""
 
     @abstractmethod
     async def open(self) -> None:

@@ -39,6 +39,10 @@ class Sender(NamedTuple):
     def host(self) -> str:
         return plain_host(self.address[0])
 
+    @property
+    def far_port(self) -> int:
+        return int(self.address[1])
+
     def send(self, datagram: bytes) -> None:
         """Send to a member. If the network is not keeping up, the datagram is dropped."""
         self.port.send(datagram, (self,))

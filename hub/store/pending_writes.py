@@ -6,7 +6,7 @@ from contextlib import suppress
 from hub.bus import Bus, Room, RoomSettings
 from hub.errors import Refusal
 from hub.guard import AdminAction
-from hub.store.tables import Changes, Contents, StoredRoom
+from hub.store.tables import Changes, Contents, HostedKey, HostedValue, StoredRoom
 
 
 class PendingWrites:
@@ -20,6 +20,7 @@ class PendingWrites:
         self._stored = set(contents.rooms)  # Or on their way there.
         self._names = set(contents.rooms)  # Of changed rooms. Today's limits may change these.
         self._actions: tuple[AdminAction, ...] | None = None
+        self._hosted: dict[HostedKey, HostedValue | None] = {}
         self._private: dict[str, Room] = {}  # On the disk as such.
         self._taken: tuple[Changes, list[Room]] | None = None
 
@@ -34,7 +35,7 @@ class PendingWrites:
         bus.rooms.on_change = self._note_room
 
     def __bool__(self) -> bool:
-        return bool(self._names) or self._actions is not None
+        return bool(self._names or self._hosted) or self._actions is not None
 
     @property
     def rooms_are_ageing(self) -> bool:
@@ -44,15 +45,19 @@ class PendingWrites:
         self._actions = tuple(actions)
         self._write_now()
 
+    def note_hosted(self, key: HostedKey, row: HostedValue | None) -> None:
+        self._hosted[key] = row
+
     def take(self) -> Changes:
         """All that has changed. `written` or `failed` must follow."""
         names, self._names = self._names, set()
         rooms = {name: self._bus.rooms.get(name) for name in names}
         stored = {name: self._as_stored(room) for name, room in rooms.items()}
-        changes = Changes(self._bus.clock.monotonic_ns() + self._epoch_ns, stored, self._actions)
+        running_ns = self._bus.clock.monotonic_ns() + self._epoch_ns
+        changes = Changes(running_ns, stored, self._actions, self._hosted)
         self._stored.update(name for name, room in stored.items() if room)
         self._taken = changes, [room for room in rooms.values() if room and room.private]
-        self._actions = None
+        self._actions, self._hosted = None, {}
         return changes
 
     def written(self) -> None:
@@ -70,17 +75,25 @@ class PendingWrites:
         assert self._taken
         changes, _ = self._taken
         self._names.update(changes.rooms)
+        self._hosted = {**changes.hosted, **self._hosted}
         self._actions = changes.actions if self._actions is None else self._actions
         for room in filter(None, map(self._bus.rooms.get, self._names)):
             room.unsaved = False
 
     def _note_room(self, room: Room) -> None:
+        if room.is_lobby:
+            return
         is_there = self._bus.rooms.get(room.name) is room
         if room.name in self._stored or (is_there and _is_worth_keeping(room)):
             self._names.add(room.name)
         else:
             self._names.discard(room.name)
-        if is_there and room.private and self._private.get(room.name) is not room:
+        if (
+            is_there
+            and room.private
+            and not room.hosted
+            and self._private.get(room.name) is not room
+        ):
             room.unsaved = True
             self._write_now()
 
@@ -96,4 +109,4 @@ class PendingWrites:
 
 
 def _is_worth_keeping(room: Room) -> bool:
-    return bool(room.history) or room.private or room.decoder
+    return bool(room.history) or (room.private and not room.hosted) or room.decoder

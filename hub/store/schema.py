@@ -37,6 +37,16 @@ MIGRATIONS = (
         note TEXT NOT NULL
     );
     """,
+    """
+    CREATE TABLE hosted (
+        room TEXT NOT NULL,
+        field TEXT NOT NULL,
+        subject TEXT NOT NULL,
+        stamp_ns INTEGER NOT NULL,
+        value TEXT NOT NULL,
+        PRIMARY KEY (room, field, subject)
+    );
+    """,
 )
 
 

@@ -14,6 +14,7 @@ from hub.errors import HubError
 from hub.guard import AdminAction
 from hub.store.database import Database
 from hub.store.pending_writes import PendingWrites
+from hub.store.tables import Contents, HostedKey, HostedValue
 
 T = TypeVar("T")
 
@@ -33,17 +34,20 @@ class Store:
         self._urgent, self._stopping = asyncio.Event(), False
         self._waiting: list[asyncio.Future[None]] = []
 
-    async def open(self) -> list[AdminAction]:
-        """Bring the rooms back, return the admin's actions, and start to save."""
+    async def open(self) -> Contents:
+        """Bring the rooms back, return the rest, and start to save."""
         # An executor's threads are waited for at exit, and the disk may never answer.
         threading.Thread(target=self._work, name="store", daemon=True).start()
         contents = await self._in_thread(self._database.open)
         self._pending = PendingWrites(self._bus, contents, self._urgent.set)
         self._saving = asyncio.create_task(self._keep_saving())
-        return contents.actions
+        return contents
 
     def save_actions(self, actions: Iterable[AdminAction]) -> None:
         self._pending.note_actions(actions)
+
+    def save_hosted(self, key: HostedKey, value: HostedValue | None) -> None:
+        self._pending.note_hosted(key, value)
 
     async def flush(self) -> None:
         """Wait until all that has happened is on the disk. Raise `HubError` if it cannot be."""

@@ -1,4 +1,4 @@
-"""Rooms and admin's actions, to and from rows. Every call waits for the disk."""
+"""Rooms, hosted rooms and the admin's actions, to and from rows. Every call waits for the disk."""
 
 import dataclasses
 import sqlite3
@@ -10,6 +10,11 @@ from hub.bus import ChatLine, RoomSettings
 from hub.guard import AdminAction
 
 _FURTHEST_NS = 2**63 - 1  # A peer's stamp can be further off than SQLite's integers reach.
+
+HostedKey = tuple[str, str, str]
+"""A hosted room's id, a field, and whom or what that is about."""
+HostedValue = tuple[int, str]
+"""When it was set, and its JSON. `hub.hosted` knows what they mean."""
 
 
 class StoredRoom(NamedTuple):
@@ -24,6 +29,7 @@ class Contents(NamedTuple):
     """How long hubs have run on this file, in all. Rooms age by it."""
     rooms: dict[str, StoredRoom]
     actions: list[AdminAction]
+    hosted: dict[HostedKey, HostedValue]
 
 
 class Changes(NamedTuple):
@@ -32,6 +38,8 @@ class Changes(NamedTuple):
     """None for a room that has gone."""
     actions: tuple[AdminAction, ...] | None
     """All of them, if any has come or gone."""
+    hosted: Mapping[HostedKey, HostedValue | None] = {}
+    """None for a row that has gone."""
 
 
 def read(connection: sqlite3.Connection) -> Contents:
@@ -50,8 +58,12 @@ def read(connection: sqlite3.Connection) -> Contents:
     actions = connection.execute(
         "SELECT id, kind, made_ns, until_ns, subject, address, callsign, note FROM orders"
     )
+    hosted = {}
+    for row in connection.execute("SELECT room, field, subject, stamp_ns, value FROM hosted"):
+        room, field, subject, stamp_ns, value = _typed(row, str, str, str, int, str)
+        hosted[room, field, subject] = (stamp_ns, value)
     (clock,) = connection.execute("SELECT running_ns FROM clock")
-    return Contents(_typed(clock, int)[0], rooms, [AdminAction(*row) for row in actions])
+    return Contents(_typed(clock, int)[0], rooms, [AdminAction(*row) for row in actions], hosted)
 
 
 def write(connection: sqlite3.Connection, changes: Changes) -> None:
@@ -66,6 +78,13 @@ def write(connection: sqlite3.Connection, changes: Changes) -> None:
                 _write_room(connection, name, room)
         if changes.actions is not None:
             _write_actions(connection, changes.actions)
+        connection.executemany(
+            "DELETE FROM hosted WHERE room = ? AND field = ? AND subject = ?", changes.hosted
+        )
+        connection.executemany(
+            "INSERT INTO hosted VALUES (?, ?, ?, ?, ?)",
+            [(*key, *value) for key, value in changes.hosted.items() if value],
+        )
 
 
 def _write_room(connection: sqlite3.Connection, name: str, room: StoredRoom) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import sys
 from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
 from contextlib import asynccontextmanager, suppress
@@ -9,7 +10,7 @@ from typing import Any
 
 from hub.app import TOKEN_VARIABLE, Plugins, load_table
 from hub.command import Parser
-from hub.errors import ConfigError, Disconnected, describe
+from hub.errors import ConfigError, Disconnected, HubError, describe
 from hub.guard import printable
 from hub.morse import ALPHABETS
 from hub.net import Client, Dial, Heard, HeardLive
@@ -17,6 +18,7 @@ from hub.rhythm import SECOND, SteadyClock
 
 _TIMEOUT_S = 10
 _CLOSE_TIMEOUT_S = 2
+_DOOR_POLL_S, _DOOR_SAID_S, _DOOR_WAIT_S = 0.05, 0.5, 300
 
 
 def add_arguments(parser: Parser, has_text: bool = True, **url_options: Any) -> None:
@@ -40,6 +42,11 @@ def add_arguments(parser: Parser, has_text: bool = True, **url_options: Any) -> 
 
 def warn(text: str) -> None:
     print(printable(f"vailhub: {text}"), file=sys.stderr, flush=True)
+
+
+def shown_url(url: str) -> str:
+    """Without the key of a host's link, as a terminal is often on a shared screen."""
+    return re.sub(r"&host=[^&]*", "", url)
 
 
 class ClientFactory:
@@ -77,6 +84,17 @@ class ClientFactory:
         await asyncio.sleep(max(0, time_ns - self.clock.now_ns()) / SECOND)
 
 
+async def until_let_in(clients: Sequence[Client]) -> None:
+    """At a hosted room's door, keying would be heard by nobody."""
+    for count in range(round(_DOOR_WAIT_S / _DOOR_POLL_S)):
+        if not any(client.is_waiting for client in clients):
+            return
+        if count == round(_DOOR_SAID_S / _DOOR_POLL_S):
+            warn("waiting for the room's host to let you in")
+        await asyncio.sleep(_DOOR_POLL_S)
+    raise HubError(f"the room's host has not let you in within {_DOOR_WAIT_S // 60} minutes")
+
+
 async def while_connected(
     clients: Sequence[Client], work: Callable[[], Coroutine[Any, Any, None]], stop: asyncio.Event
 ) -> bool:
@@ -97,7 +115,9 @@ async def while_connected(
         except (Disconnected, OSError) as error:
             if working and working.done():  # Not the network's, but the work's.
                 raise
-            raise Disconnected(f"{trouble} {clients[0].dial.url}: {describe(error)}") from None
+            raise Disconnected(
+                f"{trouble} {shown_url(clients[0].dial.url)}: {describe(error)}"
+            ) from None
 
 
 @asynccontextmanager

@@ -95,7 +95,8 @@ class StationSession:
 
     async def _use(self, client: Client) -> None:
         self._client = client
-        print(printable(f"On the air at {self._factory.url}"), file=sys.stderr, flush=True)
+        url = connecting.shown_url(self._factory.url)
+        print(printable(f"On the air at {url}"), file=sys.stderr, flush=True)
         await asyncio.Event().wait()
 
     def _hear(self, heard: Heard | HeardLive) -> None:

@@ -4,27 +4,25 @@ import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping
 from dataclasses import asdict
 from functools import partial
-from http import HTTPStatus
 from pathlib import Path
 from typing import TypeVar
 
-import orjson
 from aiohttp import web
 
 from hub.admin import AdminRequests, MemberDetails, NotFound, details_of
-from hub.errors import ConfigError, HubError
+from hub.errors import ConfigError
 from hub.guard import AdminAction, NetworkSet
 from hub.web import admin_views as views
-from hub.web.admin_access import Access, Denied
-from hub.web.admin_views import Json
+from hub.web.admin_access import Access
 from hub.web.files import PAGE_HEADERS, Folder
+from hub.web.hosted import close_room
+from hub.web.json_api import Json, answer, confirm_saved, read_object
 from hub.web.running_hub import RunningHub
 
 T = TypeVar("T")
 
 _PAGE = Path(__file__).parent / "admin_page"
 _DETAILS_WAIT_S, _DETAILS_POLL_S = 1, 0.005
-_SAVING_S = 5
 # A long list is made in slices, and keying passes between them.
 _ROWS_PER_TURN = 200
 _ADMIN = web.RequestKey("admin", str)
@@ -39,6 +37,8 @@ def admin_routes(hub: RunningHub, proxies: NetworkSet) -> list[web.RouteDef]:
         "GET members": api.members,
         "DELETE members/{id}": api.remove,
         "GET rooms": api.rooms,
+        "GET hosted": api.hosted,
+        "DELETE hosted/{number}": api.close_hosted,
         "GET chat": api.chat,
         "DELETE chat/{id:[0-9a-f]{1,32}}": api.delete,
         "GET peers": api.peers,
@@ -52,7 +52,9 @@ def admin_routes(hub: RunningHub, proxies: NetworkSet) -> list[web.RouteDef]:
     folder = Folder(_PAGE, lambda _file: headers, prefix="/admin")
     return [
         *(
-            web.route(method, f"/api/admin/{path}", partial(_answer, access, handler))
+            web.route(
+                method, f"/api/admin/{path}", partial(answer, partial(_for_admin, access, handler))
+            )
             for route, handler in handlers.items()
             for method, path in [route.split()]
         ),
@@ -66,21 +68,11 @@ async def _without_slash(_request: web.Request) -> web.Response:
     raise web.HTTPFound("../admin")  # The page's links are relative, for a hub under some path.
 
 
-async def _answer(
+async def _for_admin(
     access: Access, handler: Callable[[web.Request], Awaitable[Json]], request: web.Request
-) -> web.Response:
-    status, headers = HTTPStatus.OK, {"Cache-Control": "no-store"}
-    try:
-        request[_ADMIN] = access.admit(request)
-        body = await handler(request)
-    except Denied as denied:
-        status, headers, body = denied.status, headers | denied.headers, {"error": str(denied)}
-    except HubError as error:
-        statuses = {NotFound: HTTPStatus.NOT_FOUND, ConfigError: HTTPStatus.BAD_REQUEST}
-        status = statuses.get(type(error), HTTPStatus.SERVICE_UNAVAILABLE)
-        body = {"error": str(error)}
-    data = orjson.dumps(body)
-    return web.Response(body=data, status=status, headers=headers, content_type="application/json")
+) -> Json:
+    request[_ADMIN] = access.admit(request)
+    return await handler(request)
 
 
 class _Api:
@@ -91,7 +83,12 @@ class _Api:
     async def hub(self, _request: web.Request) -> Json:
         store = self._hub.store
         trouble = (store and store.trouble) or None
-        return {"name": self._bus.name, "has_data": store is not None, "trouble": trouble}
+        return {
+            "name": self._bus.name,
+            "has_data": store is not None,
+            "trouble": trouble,
+            "has_hosted_rooms": self._hub.hosting is not None,
+        }
 
     async def members(self, _request: web.Request) -> Json:
         bus, member_details = self._bus, await self._member_details()
@@ -105,7 +102,22 @@ class _Api:
         }
 
     async def rooms(self, _request: web.Request) -> Json:
-        return {"rooms": [views.room(room) async for room in _in_slices(self._bus.rooms)]}
+        rooms = (room for room in self._bus.rooms if not room.is_lobby)
+        return {"rooms": [views.room(room) async for room in _in_slices(rooms)]}
+
+    async def hosted(self, _request: web.Request) -> Json:
+        rooms = self._hub.hosting.directory if self._hub.hosting else ()
+        return {"hosted": [views.hosted(room) async for room in _in_slices(rooms)]}
+
+    async def close_hosted(self, request: web.Request) -> Json:
+        hosting = self._hub.hosting
+        room = hosting.directory.by_number(request.match_info["number"]) if hosting else None
+        if room is None:
+            raise NotFound("there is no such hosted room")
+        self._bus.journal.action("admin closed a hosted room", by=request[_ADMIN])
+        await close_room(self._hub, room, request[_ADMIN])
+        await confirm_saved(self._hub)
+        return {}
 
     async def chat(self, request: web.Request) -> Json:
         if "room" not in request.query:
@@ -127,12 +139,7 @@ class _Api:
         return {f"{kind}s": rows}
 
     async def ban_or_mute(self, request: web.Request) -> Json:
-        try:
-            fields = orjson.loads(await request.read())
-        except orjson.JSONDecodeError:
-            fields = None
-        if not isinstance(fields, dict):
-            raise ConfigError('expected a JSON object, such as {"callsign": "N0BAD"}')
+        fields = await read_object(request, '{"callsign": "N0BAD"}')
         await self._member_details()
         action = self._requests.ban_or_mute(request.match_info["kind"], fields)
         await self._apply(action, request)
@@ -155,12 +162,7 @@ class _Api:
     async def _apply(self, action: AdminAction, request: web.Request) -> Json:
         """An action is confirmed only when a restart would bring it back."""
         self._moderation.apply(action, request[_ADMIN])
-        try:
-            if self._hub.store:
-                await asyncio.wait_for(self._hub.store.flush(), _SAVING_S)
-        except (HubError, TimeoutError) as error:
-            why = str(error) or "the disk does not answer"
-            raise HubError(f"done, but a restart would undo it: {why}") from None
+        await confirm_saved(self._hub)
         return {}
 
     async def _member_details(self) -> Mapping[tuple[int, int], MemberDetails]:

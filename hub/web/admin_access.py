@@ -1,4 +1,4 @@
-"""Who may use the admin's API."""
+"""Who a request is from, and who may use the admin's API."""
 
 import hashlib
 import hmac
@@ -39,8 +39,7 @@ class Access:
 
     def admit(self, request: web.Request) -> str:
         """Return the admin's address, or raise `Denied`."""
-        hops = request.headers.getall("X-Forwarded-For", [])
-        address = client_address(plain_host(request.remote or ""), hops, self._proxies)
+        address = address_of(request, self._proxies)
         try:
             self._check(request, self._guesses[address_group(address) or address])
         except Denied as denied:
@@ -49,19 +48,32 @@ class Access:
         return address
 
     def _check(self, request: web.Request, guesses: Bucket) -> None:
-        if _is_from_another_site(request):
-            raise Denied(HTTPStatus.FORBIDDEN, "origin", "another site's page may not use this")
-        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() != "bearer":
+        check_origin(request)
+        if (token := bearer_of(request)) is None:
             why = "this needs the admin token, as Authorization: Bearer TOKEN"
             raise Denied(HTTPStatus.UNAUTHORIZED, "token", why)
         # The right token waits too, or a guesser would know it when it came.
         if guesses.is_empty(now_ns := self._bus.clock.monotonic_ns()):
             why = f"too many wrong tokens from this address; wait {_GUESS_EVERY_S} s"
             raise Denied(HTTPStatus.TOO_MANY_REQUESTS, "guesses", why)
-        if not hmac.compare_digest(_digest(token.strip()), self._digest):
+        if not hmac.compare_digest(_digest(token), self._digest):
             guesses.take(now_ns)
             raise Denied(HTTPStatus.UNAUTHORIZED, "token", "that is not the admin token")
+
+
+def address_of(request: web.Request, proxies: NetworkSet) -> str:
+    hops = request.headers.getall("X-Forwarded-For", [])
+    return client_address(plain_host(request.remote or ""), hops, proxies)
+
+
+def bearer_of(request: web.Request) -> str | None:
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    return secret.strip() if scheme.lower() == "bearer" else None
+
+
+def check_origin(request: web.Request) -> None:
+    if _is_from_another_site(request):
+        raise Denied(HTTPStatus.FORBIDDEN, "origin", "another site's page may not use this")
 
 
 def _is_from_another_site(request: web.Request) -> bool:

@@ -1,14 +1,13 @@
 """The hub as its admin may see it, as JSON. docs/reference/http-api.md has the fields."""
 
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 from hub.admin import MemberDetails, member_id
 from hub.bus import Bus, ChatLine, Member, Room
 from hub.guard import AdminAction, Bans
+from hub.hosted import HostedRoom
 from hub.rhythm import SECOND
-
-Json = dict[str, Any]
+from hub.web.json_api import Json
 
 _EPOCH = datetime.fromtimestamp(0, UTC)
 
@@ -37,6 +36,20 @@ def room(each: Room) -> Json:
         "decoder": each.decoder,
         "member_count": len(each.members),
         "chat_count": len(each.history),
+    }
+
+
+def hosted(each: HostedRoom) -> Json:
+    """Not its code, which only its hosts give out."""
+    waiting = [seat.waiting for seat in each.seats()]
+    return {
+        "number": each.number,
+        "title": each.title,
+        "room": each.name,
+        "address": each.making.household or None,
+        "made": _time(each.making.made_ns),
+        "member_count": waiting.count(False),
+        "waiting_count": waiting.count(True),
     }
 
 

@@ -9,6 +9,8 @@ from hub.guard import CachedView, NetworkSet
 from hub.net import Handshakes
 from hub.web.admin import admin_routes
 from hub.web.files import Folder
+from hub.web.hosted import hosted_routes
+from hub.web.invitation import invitation_route
 from hub.web.running_hub import RunningHub
 from hub.web.site import Site, UpgradeHandler
 from hub.web.status import public_status
@@ -21,13 +23,14 @@ async def public_site(
     upgrades: Mapping[str, UpgradeHandler],
     proxies: NetworkSet,
 ) -> Site:
-    """For a port that anyone may reach: health, status, the admin's routes, and a page."""
+    """For a port that anyone may reach: health, status, the routes of the API, and a page."""
     view = CachedView(hub.bus.clock, lambda: orjson.dumps(public_status(hub)))
 
     async def status(_request: web.Request) -> web.Response:
         return web.Response(body=view.get(), content_type="application/json")
 
     routes = [_health(hub), web.get("/api/status", status), *admin_routes(hub, proxies)]
+    routes += [*hosted_routes(hub, proxies), invitation_route(hub, proxies)]
     routes.append(web.get("/{path:.*}", folder.serve))
     return await Site.open(hub.bus.journal, handshakes, routes, upgrades)
 

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Protocol
 
 from hub.admin import Moderation
 from hub.bus import Bus
-from hub.net import PeerStatus
+from hub.hosted import Hosting
+from hub.net import Invitation, PeerStatus
 
 if TYPE_CHECKING:
     from hub.store import Store
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 class RunningHub(Protocol):
     bus: Bus
     moderation: Moderation
+    hosting: Hosting | None
     admin_token: str
     store: "Store | None"
     ready: bool
@@ -22,3 +24,5 @@ class RunningHub(Protocol):
     gateway_names: list[str]
 
     def peers(self, private_too: bool = False) -> list[PeerStatus]: ...
+
+    def invitations(self, room: str) -> list[Invitation]: ...

@@ -20,6 +20,7 @@ def public_status(hub: RunningHub) -> dict[str, Any]:
         "version": _VERSION,
         "uptime_s": (bus.clock.monotonic_ns() - hub.started_ns) // SECOND,
         "gateways": hub.gateway_names,
+        "hosted": hub.hosting.settings.who if hub.hosting else "nobody",
         "room_count": len(rooms),
         "rooms": [
             {

@@ -1,5 +1,6 @@
 """A bus and protocol states on a manual clock, with fakes in place of sockets."""
 
+import itertools
 import json
 
 from gateways.bitoip.server import BitoipServer
@@ -12,9 +13,12 @@ from gateways.vail.settings import VailSettings
 from hub import Bus, Keyed, Refusal
 from hub.admin import StuckKeys
 from hub.guard.limits import Limits
+from hub.hosted import HostedSettings, Hosting
 from hub.links.loops import LoopGuard
 from tests.support import packets
 from tests.support.clock import ManualClock
+
+FAR_PORTS = itertools.count(1024)
 
 
 class Recorder:
@@ -41,19 +45,21 @@ class Recorder:
 
 
 class Bench:
-    def __init__(self, fixed_rooms=None, bitoip=None, **limits):
+    def __init__(self, fixed_rooms=None, bitoip=None, hosted=None, **limits):
         self.clock = ManualClock()
         self.bus = Bus("N0HUB", self.clock, Limits(**limits), fixed_rooms)
         self.stuck_keys = StuckKeys(self.bus)
         LoopGuard(self.bus)
         self._deferred = []
-        self.vail = VailServer(self.bus, VailSettings(), self._deferred.append)
+        self.hosting = None if hosted is None else Hosting(self.bus, HostedSettings(**hosted))
+        self.vail = VailServer(self.bus, VailSettings(), self._deferred.append, self.hosting)
         self.bitoip = BitoipServer(self.bus, BitoipSettings(**bitoip or {}))
         self.ticks = [
             self.bus.rooms.expire,
             self.stuck_keys.tick,
             self.vail.tick,
             self.bitoip.tick,
+            *([self.hosting.tick] if self.hosting else []),
             self.turn,
         ]
 
@@ -135,6 +141,7 @@ class FakeSender:
 
     def __init__(self, receive, host="127.0.0.1"):
         self._receive, self.host, self.inbox = receive, host, []
+        self.far_port = next(FAR_PORTS)
         self.send = self.reply = self.inbox.append
 
     def transmit(self, datagram):

@@ -130,7 +130,7 @@ class FakeStation(Habits):
     """For a switchboard on a manual clock."""
 
     def __init__(self, server, clock, host="127.0.0.1"):
-        self.host, self.received = host, []
+        self.host, self.far_port, self.received = host, 7890, []
         self.transmit = lambda data: server.receive(data, self)
         self.send = self.reply = lambda data: self.received.append((clock.now_ns(), data))
 

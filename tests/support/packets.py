@@ -71,6 +71,9 @@ def key_in(packet):
 
 
 def vail_tones(message):
+    if isinstance(message, bytes):
+        stamp_ms, _clients, *lengths = struct.unpack(f">qH{len(message) // 2 - 5}H", message)
+        message = {"Timestamp": stamp_ms, "Duration": lengths}
     at_ms, tones = message["Timestamp"], []
     for index, duration in enumerate(message["Duration"]):
         if index % 2 == 0 and duration:

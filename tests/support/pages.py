@@ -1,10 +1,12 @@
 """The hub's page in real Chromium."""
 
 import json
+import os
 import shutil
 from contextlib import asynccontextmanager
 from pathlib import Path
 
+from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import async_playwright, expect
 
 from tests.support.process import until
@@ -13,6 +15,11 @@ CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
 expect.set_options(timeout=20_000)
+
+DESK = {"viewport": {"width": 1366, "height": 680}}
+PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}
+ZOOMED = {"viewport": {"width": 683, "height": 340}, "device_scale_factor": 2}
+"""The desk at 200%."""
 
 
 @asynccontextmanager
@@ -33,6 +40,17 @@ async def set_in_more(page, **values):
         await (control.set_checked(value) if isinstance(value, bool) else control.fill(str(value)))
     await page.click("#close-more")
     await page.keyboard.press("Escape")
+
+
+async def look_at(page, name, **options):
+    """Nothing is wider than the screen, and axe finds nothing. SCREENSHOTS=DIR saves the picture."""
+    if folder := os.environ.get("SCREENSHOTS"):
+        await page.screenshot(path=f"{folder}/{name}.png", **options)
+    assert (
+        await page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    )
+    results = await Axe().run(page)
+    assert results.violations_count == 0, results.generate_report()
 
 
 async def is_silent(page):

@@ -85,7 +85,11 @@ class _Listener:
         if self._transcript:
             closing.callback(self._transcript.finish)
         closing.callback(self._write_heard)
-        print(printable(f"Listening to {self._client.dial.url}"), file=sys.stderr, flush=True)
+        print(
+            printable(f"Listening to {connecting.shown_url(self._factory.url)}"),
+            file=sys.stderr,
+            flush=True,
+        )
         end_ns = None if seconds is None else self._clock.monotonic_ns() + seconds * SECOND
         while end_ns is None or self._clock.monotonic_ns() < end_ns:
             await asyncio.sleep(_POLL_S)

@@ -53,6 +53,7 @@ async def _play(factory: connecting.ClientFactory, events: list[RecordedEvent]) 
     length_ns = max(event.end_ns for event in events)
 
     async def work() -> None:
+        await connecting.until_let_in([*clients.values()])
         count = f"{len(names)} operator{'s' * (len(names) > 1)}"
         print(f"Playing {_clock(length_ns)} of {count}", file=sys.stderr, flush=True)
         start_ns = (factory.clock.now_ns() + _BEFORE_NS) // MS * MS

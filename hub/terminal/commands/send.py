@@ -57,6 +57,7 @@ async def _send(
     codes = [[code for _, code in word] for word in words]
 
     async def work() -> None:
+        await connecting.until_let_in([client])
         keyings = key_words(codes, wpm, factory.clock.now_ns() + _EARLY_NS, overall_wpm)
         done, total, shown = 0, sum(map(len, words)), ""
         with progress() as show:

@@ -58,6 +58,7 @@ function draw(hub, { title, rows, none }) {
   const matching = rows.filter((row) => [row.title, row.text, ...(row.tags ?? []), ...row.details].some((each) => each && each.toLowerCase().includes(wanted)));
   showSignedIn(true);
   setText(byId("hub-name"), hub.name);
+  byId("hosted-tab").hidden = !hub.has_hosted_rooms;
   setText(byId("trouble"), hub.trouble ? `Nothing is being saved: ${hub.trouble}.` : "");
   setText(byId("title"), title);
   showRows(byId("rows"), matching.slice(0, MOST_ROWS));

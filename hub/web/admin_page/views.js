@@ -6,28 +6,48 @@ const span = (seconds) => (seconds < 60 ? "just now" : seconds < 5400 ? `${Math.
 
 export const nameOf = (member) => member.callsign || (member.link === "end" ? "A link" : "No callsign");
 
+/** The hub knows a hosted room by a name that means nothing to a person. */
+async function roomNames(api) {
+  const titles = new Map((await api.list("hosted")).map(({ room, title }) => [room, title]));
+  return (name) => {
+    const [room, lobby] = name.split(" lobby ");
+    return titles.has(room) ? `${titles.get(room)} (hosted${lobby ? ", waiting" : ""})` : name;
+  };
+}
+
 async function members(api, act) {
-  const all = await api.list("members");
+  const [all, roomName] = await Promise.all([api.list("members"), roomNames(api)]);
   const rows = all.map((member) => ({
     key: member.id,
     title: nameOf(member),
     lamp: member.keying ? "keying" : "idle",
     tags: [member.protocol.replace(/\s/g, ""), member.link && "link", member.keying && "keying", member.muted && "muted", member.stuck && "stuck"],
-    details: [member.room, member.address, member.hub, span(member.stayed_s)],
+    details: [roomName(member.room), member.address, member.hub, span(member.stayed_s)],
     action: ["Manage", () => act.moderate(member, all)],
   }));
   return { title: count(all.length, "member"), rows, none: "Nobody is here." };
 }
 
 async function rooms(api, act) {
-  const rows = (await api.list("rooms")).map((room) => ({
+  const [all, roomName] = await Promise.all([api.list("rooms"), roomNames(api)]);
+  const rows = all.map((room) => ({
     key: room.name,
-    title: room.name,
+    title: roomName(room.name),
     tags: [room.private && "private"],
     details: [count(room.member_count, "member"), `${count(room.chat_count, "line")} of chat`],
     action: ["Chat", () => act.show("chat", room.name)],
   }));
   return { title: count(rows.length, "room"), rows, none: "No room is in use." };
+}
+
+async function hosted(api, act) {
+  const rows = (await api.list("hosted")).map((room) => ({
+    key: room.room,
+    title: room.title,
+    details: [`number ${room.number}`, count(room.member_count, "member"), room.waiting_count > 0 && `${room.waiting_count} waiting`, `made ${time(room.made)}`, room.address],
+    action: ["Close", () => confirm("Close this room for good? Everyone in it is disconnected.") && act.run("DELETE", `hosted/${room.number}`, "The room is closed.")],
+  }));
+  return { title: count(rows.length, "hosted room"), rows, none: "Nobody hosts a room. To make one, use Host a room on the hub's page." };
 }
 
 async function chat(api, act, room) {
@@ -39,7 +59,7 @@ async function chat(api, act, room) {
     details: [time(line.time)],
     action: ["Delete", () => confirm("Delete this line for everyone?") && act.run("DELETE", `chat/${line.id}`, "The line is deleted.")],
   }));
-  return { title: `Chat in ${room}`, rows, none: "Nothing has been said." };
+  return { title: `Chat in ${(await roomNames(api))(room)}`, rows, none: "Nothing has been said." };
 }
 
 async function bans(api, act) {
@@ -78,4 +98,4 @@ async function refusals(api) {
   return { title: "Recent refusals", rows, none: "Nothing has been refused." };
 }
 
-export const VIEWS = { members, rooms, chat, bans, peers, refusals };
+export const VIEWS = { members, rooms, hosted, chat, bans, peers, refusals };

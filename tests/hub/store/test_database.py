@@ -125,12 +125,14 @@ def test_migrations_run_from_the_files_version_and_a_failed_one_changes_nothing(
     shutil.copy(DATA / "database-1/hub.db", tmp_path)
     later = (*schema.MIGRATIONS, "ALTER TABLE rooms ADD COLUMN topic TEXT;")
     with closing(sqlite3.connect(tmp_path / "hub.db", isolation_level=None)) as connection:
-        before = list(connection.iterdump()), tables.read(connection)
+        before = list(connection.iterdump())
         with pytest.raises(sqlite3.Error):
             schema.migrate(connection, (*later, "DELETE FROM chat; DROP TABLE nothing;"))
-        assert list(connection.iterdump()) == before[0] and schema.version_of(connection) == 1
+        assert list(connection.iterdump()) == before and schema.version_of(connection) == 1
         schema.migrate(connection, later)
-        assert schema.version_of(connection) == len(later) and tables.read(connection) == before[1]
+        assert schema.version_of(connection) == len(later)
+        rows = [line for line in before if line.startswith("INSERT") and '"rooms"' not in line]
+        assert rows and set(rows) <= set(connection.iterdump()) and tables.read(connection).rooms
 
 
 def test_a_file_that_is_damaged_while_in_use_is_written_no_more(tmp_path):

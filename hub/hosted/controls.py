@@ -1,0 +1,162 @@
+"""What a host can do. Each method takes a request's fields, and says what is wrong with them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from pathlib import Path
+from typing import Any, TypeVar
+
+from hub.admin import NotFound
+from hub.errors import ConfigError, HubError
+from hub.hosted import fields, guests, views
+from hub.hosted.fields import ADMITTED, HAND_NS
+from hub.hosted.hosting import Hosting
+from hub.hosted.room import HostedRoom, Json
+from hub.settings import build, setting
+
+T = TypeVar("T")
+
+_LONGEST_TITLE = 80
+
+
+class Authority(IntEnum):
+    EVENING = 1
+    """A host for the evening, who keeps order, but cannot change or take away anything lasting."""
+    KEY = 2
+    """Whoever has the host key, or the admin's token."""
+
+
+class Forbidden(HubError):
+    def __init__(self) -> None:
+        super().__init__("only a host who has the host's link can do that")
+
+
+@dataclass(frozen=True, slots=True)
+class _NewRoom:
+    title: str = setting("Hosted room", "a label")
+
+
+@dataclass(frozen=True, slots=True)
+class _RoomChange:
+    title: str | None = setting(None, "a label")
+    door: str | None = setting(None, "who walks in", choices=fields.DOORS)
+    turn: str | None = setting(None, "a member's id")
+
+
+@dataclass(frozen=True, slots=True)
+class _MemberChange:
+    waiting: bool | None = setting(None, "send back, or let in")
+    muted: bool | None = setting(None, "mute, or unmute")
+    host: bool | None = setting(None, "for the evening")
+    hand: bool | None = setting(None, "raise, or lower")
+
+
+def read_body(kind: type[T], body: Mapping[str, Any]) -> T:
+    try:
+        return build(kind, body, "", Path())
+    except ConfigError as error:
+        raise ConfigError(str(error).replace("unknown setting", "unknown field", 1)) from None
+
+
+class Controls:
+    def __init__(self, hosting: Hosting) -> None:
+        self._hosting, self._directory = hosting, hosting.directory
+        self._bus = hosting.bus
+
+    def make(self, body: Json, household: str | None) -> Json:
+        room, key = self._directory.make(_title(read_body(_NewRoom, body).title), household)
+        code, number = room.get(fields.CODE), room.get(fields.NUMBER)
+        return {"title": room.get(fields.TITLE), "code": code, "number": number, "host_key": key}
+
+    def authority(self, name: str, secret: str) -> tuple[HostedRoom, Authority] | None:
+        """What a host key or a page's pass allows in the room that a code or number names."""
+        room, keyed = self.find(name), self._directory.by_key(secret)
+        if room and room is keyed:
+            return room, Authority.KEY
+        guest = room.secret_id(secret) if room else ""
+        if room and room.is_host(guest) and any(seat.guest == guest for seat in room.seats()):
+            return room, Authority.EVENING
+        return None
+
+    def find(self, name: str) -> HostedRoom | None:
+        return self._directory.by_number(name) or self._directory.by_code(name)
+
+    def describe(self, room: HostedRoom) -> Json:
+        self._hosting.refresh(room)
+        more = self._hosting.describe(room)
+        return views.summary(room) | more | {"members": views.members(room, room.seats())}
+
+    def change(self, room: HostedRoom, body: Json, authority: Authority) -> None:
+        if "turn" in body and body["turn"] is None:
+            body = body | {"turn": ""}
+        change = read_body(_RoomChange, body)
+        if authority < Authority.KEY and body.keys() - {"door", "turn"}:
+            raise Forbidden
+        title = change.title is not None and _title(change.title)
+        if change.turn and self.member(room, change.turn)["waiting"]:
+            raise ConfigError("let this member in before you give them the turn")
+        if title:
+            room.set(fields.TITLE, title)
+        if change.door:
+            room.set(fields.DOOR, change.door)
+        if change.turn is not None:
+            room.set(fields.TURN, change.turn)
+            for guest in room.each(HAND_NS):
+                if change.turn in ("", guest):
+                    room.set(HAND_NS, 0, guest)
+
+    def member(self, room: HostedRoom, guest: str) -> Json:
+        for row in views.members(room, room.seats()):
+            if row["id"] == guest:
+                return row
+        raise NotFound("there is no such member; they may have left")
+
+    def change_member(self, room: HostedRoom, guest: str, body: Json, by: Authority) -> None:
+        change, row = read_body(_MemberChange, body), self.member(room, guest)
+        if by < Authority.KEY and change.host is not None:
+            raise Forbidden
+        if row["has_key"] and (change.waiting or change.muted or change.host is False):
+            raise ConfigError("this member has the host's link, and so stays a host")
+        if change.waiting and change.host:
+            raise ConfigError("a host cannot wait at the door")
+        self._apply(room, guest, change)
+
+    def change_members(self, room: HostedRoom, body: Json) -> None:
+        """Everyone but the hosts. Whoever was sent back has to be let in by name."""
+        change = read_body(_MemberChange, body)
+        if change.host is not None:
+            raise ConfigError("make hosts one at a time")
+        for row in views.members(room, room.seats()):
+            is_meant = not row["sent_back"] if change.waiting is False else not row["waiting"]
+            if is_meant and not row["host"]:
+                self._apply(room, row["id"], change)
+
+    def change_code(self, room: HostedRoom) -> Json:
+        self._hosting.refresh(room)  # So that whoever has just walked in holds the old pass.
+        self._directory.change_code(room)
+        return {"code": room.get(fields.CODE)}
+
+    def close(self, room: HostedRoom) -> None:
+        self._directory.close(room)
+
+    def _apply(self, room: HostedRoom, guest: str, change: _MemberChange) -> None:
+        now_ns = self._bus.clock.now_ns()
+        if change.waiting:
+            room.set(ADMITTED, fields.SENT_BACK, guest)
+            if room.get(fields.TURN) == guest:
+                room.set(fields.TURN, "")
+        elif change.waiting is False or change.host:
+            room.set(ADMITTED, room.get(fields.CODE), guest)
+        if change.muted is not None:
+            room.set(fields.MUTED, change.muted, guest)
+        if change.host is not None or change.waiting:
+            until_ns = now_ns + guests.KNOWN_FOR_NS if change.host else 0
+            room.set(fields.HOST_UNTIL_NS, until_ns, guest)
+        if change.hand is not None or change.waiting:
+            room.set(HAND_NS, now_ns if change.hand else 0, guest)
+
+
+def _title(text: str) -> str:
+    if not 0 < len(text := text.strip()) <= _LONGEST_TITLE:
+        raise ConfigError(f"a title has 1 to {_LONGEST_TITLE} characters")
+    return text

@@ -1,0 +1,62 @@
+"""Who is heard in a hosted room: mutes, turns and raised hands."""
+
+from collections.abc import Callable, Mapping
+
+from hub.bus import Bus, Member, Sent
+from hub.hosted.fields import ADMITTED, HAND_NS, SENT_BACK, TURN
+from hub.hosted.notices import MUTED, NOT_YOUR_TURN, Notices
+from hub.hosted.room import HostedRoom, Seat, Visitor
+from hub.rhythm import OVER_GAP_NS, SECOND, Keying
+
+# Someone who reloads their page gets their turn back. Meanwhile everyone is heard.
+_TURN_WAITS_NS = 60 * SECOND
+
+
+class Turns:
+    def __init__(self, bus: Bus, visitors: Mapping[Member, Visitor], notices: Notices) -> None:
+        self.diversions: list[Callable[[Visitor, Sent], bool]] = []
+        """Each may take what a guest sends for itself, and then returns True."""
+        self._clock = bus.clock
+        self._visitors = visitors
+        self._notices = notices
+        self._unheld_ns: dict[HostedRoom, int] = {}
+        bus.hearing_rules.append(self._allows)
+
+    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+        turn, now_ns = room.get(TURN), self._clock.monotonic_ns()
+        is_held = any(seat.guest == turn and not seat.waiting for seat in seats)
+        room.turn = turn if is_held else ""
+        if is_held or not turn:
+            self._unheld_ns.pop(room, None)
+        elif now_ns - self._unheld_ns.setdefault(room, now_ns) >= _TURN_WAITS_NS:
+            room.set(TURN, "")
+
+    def _allows(self, member: Member, sent: Sent) -> bool:
+        """A member of another node has been asked about there."""
+        if not member.room.hosted or (visitor := self._visitors.get(member)) is None:
+            return True
+        room, guest = visitor.room, visitor.guest
+        if visitor.has_key:
+            return not visitor.is_waiting
+        if visitor.is_waiting or room.get(ADMITTED, guest) == SENT_BACK:
+            return False
+        if not room.is_host(guest) and any(takes(visitor, sent) for takes in self.diversions):
+            return False
+        is_out_of_turn = room.turn not in ("", guest) and not room.is_host(guest)
+        if is_out_of_turn and type(sent) is Keying:
+            self._raise_hand(visitor)
+        if member.muted_by_host:
+            if type(sent) in (Keying, str):
+                self._notices.remind(visitor, MUTED)
+            return False
+        if type(sent) is Keying and not is_out_of_turn:
+            visitor.heard_ns = self._clock.monotonic_ns()
+        return not is_out_of_turn or type(sent) is str
+
+    def _raise_hand(self, visitor: Visitor) -> None:
+        """The end of an over that the host has cut short is no request to go on."""
+        room, guest = visitor.room, visitor.guest
+        was_cut_short = self._clock.monotonic_ns() - visitor.heard_ns < OVER_GAP_NS
+        if not room.get(HAND_NS, guest) and not was_cut_short:
+            room.set(HAND_NS, self._clock.now_ns(), guest)
+            self._notices.remind(visitor, NOT_YOUR_TURN)

@@ -5,6 +5,11 @@ import { SIDETONE, Sidetone } from "./audio/sidetone.js";
 import { Sound } from "./audio/sound.js";
 import { Alphabet } from "./decoder/alphabet.js";
 import { Fist } from "./decoder/decoder.js";
+import { HostControls } from "./host/host_controls.js";
+import { HostedRoom } from "./host/hosted_room.js";
+import { MyRooms } from "./host/my_rooms.js";
+import { bindNewRoom, offerHosting } from "./host/new_room.js";
+import { bindRoomSettings } from "./host/room_settings.js";
 import { Bindings } from "./input/bindings.js";
 import { Gamepads } from "./input/gamepads.js";
 import { Keyboard } from "./input/keyboard.js";
@@ -16,11 +21,14 @@ import { BOUNCE_MS } from "./key/timing.js";
 import { Transmitter } from "./key/transmitter.js";
 import { Connection } from "./network/connection.js";
 import { watchPeers } from "./network/peers.js";
+import { Announcer } from "./view/announcer.js";
 import { showChart } from "./view/chart.js";
 import { bindControls } from "./view/controls.js";
 import { byId, setText } from "./view/dom.js";
+import { Invite } from "./view/invite.js";
 import { LessonControls } from "./view/lesson.js";
-import { addChat, deleteChat, linkedRoom, roomHash, showMembers, showRooms } from "./view/lists.js";
+import { addChat, deleteChat, linkedRoom, roomHash, showRooms } from "./view/lists.js";
+import { Members } from "./view/members.js";
 import { Mutes } from "./view/mutes.js";
 import { notify, notifyBriefly } from "./view/notices.js";
 import { bindPrefs } from "./view/prefs.js";
@@ -31,7 +39,7 @@ import { OWN, Timeline } from "./view/timeline.js";
 import { Typing } from "./view/typing.js";
 import { keepScreenOn } from "./view/wake_lock.js";
 
-const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air" };
+const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air", ended: "Off the air" };
 
 const [table, timingModels] = await Promise.all(["alphabets.json", "timing_models.json"].map(async (name) => (await fetch(name)).json()));
 
@@ -45,16 +53,28 @@ const sound = new Sound(prefs, (isOn) => {
 });
 const mutes = new Mutes((carrier) => sound.silence(carrier));
 const robots = new Robots(prefs, new LessonControls(prefs, { say: (text) => connection.say(text), toKey: () => pads.focus() }));
-const timeline = new Timeline(byId("lanes"), mutes, robots, () => new Fist(timingModels, alphabet), (keying) => showTab(room.name, keying, prefs.practice));
+const announcer = new Announcer(prefs);
+const myRooms = new MyRooms();
+const hosted = new HostedRoom(myRooms);
+const members = new Members(mutes, new HostControls(hosted), announcer);
+const timeline = new Timeline(byId("lanes"), {
+  mutes,
+  newFist: () => new Fist(timingModels, alphabet),
+  nameOf: (id) => members.nameOf(id),
+  hidesText: (id) => robots.hidesText(id),
+  onOver: (id, name, text) => mutes.has(id) || announcer.over(name, text),
+  onKeying: showKeying,
+});
 const receiver = new Receiver(prefs, sound, timeline, mutes);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
 
 const connection = new Connection(
-  () => ({ Callsign: prefs.callsign, TxTone: prefs.pitch, Private: room.isPrivate }),
+  (isFirst) => ({ Callsign: prefs.callsign, TxTone: prefs.pitch, Private: room.isPrivate, ...(isFirst && hosted.secrets) }),
   {
     state: showState,
     opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
     room: showRoom,
+    hosted: (view) => hosted.show(view),
     chat: (message) => {
       addChat(message);
       robots.chat(message);
@@ -102,29 +122,73 @@ function showState(state, reason) {
   byId("state").dataset.state = state;
   setText(byId("state-text"), STATES[state]);
   if (state === "up") notify("connection", "");
-  if (state !== "down") return;
+  if (state === "up" || state === "connecting") return;
   if (!prefs.practice) stopAllSound();
-  showMembers([], 0);
+  members.list([], 0, null);
+  mutes.doubt();
   robots.list(null);
+  hosted.show(null);
   setText(byId("lag"), "–");
-  notify("connection", `Disconnected${reason ? `: ${reason}` : ""}. Trying again.`);
+  if (state === "ended") hosted.end(reason);
+  else notify("connection", `Disconnected${reason ? `: ${reason}` : ""}. Trying again.`);
+}
+
+function showKeying(lanes) {
+  members.light(lanes.map(([id]) => (id === OWN ? connection.carrier : id)));
+  const heard = lanes.filter(([id]) => id !== OWN && !mutes.has(id)).map(([, lane]) => lane.name);
+  const waiting = hosted.view?.members?.filter((guest) => guest.waiting && !guest.sent_back).length;
+  showTab(room.title, heard, prefs.practice, waiting);
+}
+
+function showTitle(title) {
+  room.title = title;
+  setText(byId("room-name"), title);
+}
+
+function setAddress(hash) {
+  history.replaceState(null, "", hash);
+  room.href = location.href;
+}
+
+function showHosted(view) {
+  members.setHosted(view);
+  if (!view) return;
+  if (!room.isHosted) robots.enter("", true);
+  if (view.waiting && !room.isWaiting) stopAllSound();
+  if (view.waiting) byId("chat").replaceChildren();
+  Object.assign(room, { isHosted: true, isWaiting: view.waiting });
+  showTitle(view.title ?? `Room ${view.number}`);
+  byId("room-private").hidden = true;
+  // A host comes back by the number, which outlasts a new code.
+  if (view.has_key) setAddress(roomHash((connection.room = room.name = String(view.number)), false));
+}
+
+function invitedRoom() {
+  const { view } = hosted;
+  if (!view) return { title: room.title, name: room.name, devices: room.name, hash: roomHash(room.name, room.isPrivate) };
+  const name = String(view.code ?? view.number);
+  const door = view.door === "code" && !view.code ? "knock" : view.door;
+  return { title: room.title, name, devices: String(view.number), hash: roomHash(name, false), door };
 }
 
 function showRoom(message) {
   // The address has changed, but its event has yet to fire. This message is about the old room.
   if (location.href !== room.href) return;
-  const isOwn = (member) =>
-    member.callsign === prefs.callsign && member.txTone === prefs.pitch && member.hub === message.Hub;
+  if ("Asked" in message && hosted.isMissing) {
+    hosted.offerToForget("The hub does not know this room.");
+    return connection.fail("this hosted room has ended, or its link is wrong");
+  }
   setText(byId("hub-name"), message.Hub);
-  showMembers(message.Members, message.Clients, isOwn, mutes);
+  // In passing the door, all who are there would seem to have just come.
+  members.list(message.Waiting ? [] : message.Members, message.Clients, message.Waiting ? null : connection.carrier);
   robots.list(message.Members);
   if (!message.Rooms) return; // It comes only once the room's privacy is decided.
   showRooms(message.Rooms, room.name);
+  if (room.isHosted) return;
   if (room.isPrivate && !message.Private) notifyBriefly("This room is public already, so it cannot be made private.");
   room.isPrivate = message.Private;
   byId("room-private").hidden = !room.isPrivate;
-  history.replaceState(null, "", roomHash(room.name, room.isPrivate));
-  room.href = location.href;
+  setAddress(roomHash(room.name, room.isPrivate));
 }
 
 function showPrefs() {
@@ -152,11 +216,15 @@ function prefChanged(name, isFinal) {
 function enterRoom() {
   stopAllSound(); // First, so that a tone in progress ends in the room where it began.
   room = { ...linkedRoom(location), href: location.href };
-  setText(byId("room-name"), room.name);
+  room.isHosted = hosted.enter(room);
+  if (room.hostKey) setAddress(roomHash(room.name, false)); // Or a copy of the address would give it away.
+  showTitle(room.isHosted ? "Hosted room" : room.name);
+  byId("rooms-details").open = true;
   byId("room-private").hidden = true;
   byId("chat").replaceChildren();
   timeline.clear();
-  robots.enter(room.name);
+  members.list([], 0, null);
+  robots.enter(room.name, room.isHosted);
   ownLane();
   connection.join(room.name);
   pads.focus();
@@ -168,6 +236,10 @@ bindControls(prefs, {
   toKey: () => pads.focus(),
   learn: (side) => bindings.learn(side),
 });
+bindNewRoom(prefs, myRooms);
+bindRoomSettings(hosted);
+new Invite(invitedRoom);
+hosted.watchers.push(showHosted);
 addEventListener("hashchange", enterRoom);
 addEventListener("pagehide", () => contacts.release());
 
@@ -177,4 +249,8 @@ showBindings(bindings);
 enterRoom();
 midi.follow();
 keepScreenOn();
-watchPeers(({ gateways }) => robots.offer(gateways.includes("practice")));
+watchPeers((status) => {
+  robots.offer(status.gateways.includes("practice"));
+  hosted.areOffered = status.hosted !== "nobody";
+  offerHosting(status.hosted);
+});

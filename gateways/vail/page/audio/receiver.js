@@ -61,14 +61,14 @@ export class Receiver {
     return (carrier.last = this.sound.play(carrier.id, carrier.note, start / 1000 + carrier.audioOffset, end - start));
   }
 
-  #isMuted({ id, callsign }) {
-    return this.mutes.has(id, callsign);
+  #isMuted({ id }) {
+    return this.mutes.has(id);
   }
 
-  #carrier({ Carrier: id, Callsign: callsign, TxTone: note }) {
+  #carrier({ Carrier: id, TxTone: note }) {
     const carrier = this.#carriers.get(id) ?? { playout: new Playout(this.prefs), voice: null };
     this.#carriers.delete(id);
-    this.#carriers.set(id, Object.assign(carrier, { id, callsign, note: note || DEFAULT_NOTE }));
+    this.#carriers.set(id, Object.assign(carrier, { id, note: note || DEFAULT_NOTE }));
     if (this.#carriers.size > MOST_CARRIERS) this.#carriers.delete(this.#carriers.keys().next().value);
     return carrier;
   }

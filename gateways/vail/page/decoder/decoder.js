@@ -10,6 +10,7 @@ const KEPT_SIGNS = 200;
 export class Fist {
   #hypotheses;
   #codes = []; // With "/" for a word gap, so that a change of alphabet reads them afresh.
+  #untaken = 0;
   #last = null;
   #glitch = null;
   #isUndecided = false;
@@ -21,7 +22,19 @@ export class Fist {
   }
 
   get text() {
-    return this.#codes.map((code) => (code === "/" ? " " : this.alphabet().textOf(code))).join("");
+    return this.#textOf(this.#codes);
+  }
+
+  /** Whether every tone so far is in the text. */
+  get isAtRest() {
+    return !this.#isUndecided;
+  }
+
+  /** The text since this was last called. */
+  takeText() {
+    const fresh = this.#codes.slice(Math.max(0, this.#codes.length - this.#untaken));
+    this.#untaken = 0;
+    return this.#textOf(fresh);
   }
 
   /** A dit and its gap last as long at any weighting. */
@@ -51,6 +64,10 @@ export class Fist {
     this.#decide(this.#hypotheses.takeAll());
   }
 
+  #textOf(codes) {
+    return codes.map((code) => (code === "/" ? " " : this.alphabet().textOf(code))).join("");
+  }
+
   #prolong(end) {
     if (!this.#isUndecided) return;
     const { start } = this.#last;
@@ -74,6 +91,7 @@ export class Fist {
 
   #decide(marks) {
     const codes = marks.match(/\/|[.-](?:_[.-])*/g) ?? [];
+    this.#untaken += codes.length;
     this.#codes = [...this.#codes, ...codes.map((code) => code.replaceAll("_", ""))].slice(-KEPT_SIGNS);
   }
 }

@@ -1,14 +1,14 @@
 // Whether a key belongs to the control that has the focus, or is free to be a Morse key.
 
-const BOX = "input[type=text]";
-const CONTROL = "button, select, input, summary, a";
+const BOX = "input[type=text], input[type=password], textarea";
+const CONTROL = "button, select, input, textarea, summary, a";
 const TYPING_MS = 2000;
 // The keys that each kind of control has a use for.
 const USES = [
-  ["button, summary", /^( |Enter)$/],
+  ["button, summary, input[type=file]", /^( |Enter)$/],
   ["input[type=checkbox]", /^( |Enter)$/],
   ["a", /^Enter$/],
-  ["select", /^(.|Enter|Arrow.*|Home|End)$/],
+  ["select, input[type=time]", /^(.|Enter|Arrow.*|Home|End)$/],
   ["input[type=range], [role=log]", /^(Arrow.*|Page.*|Home|End)$/],
 ];
 
@@ -42,6 +42,7 @@ export class Focus {
 
   usesKey({ target, key, code, shiftKey }, hasKeyed) {
     if (this.isBox(target)) {
+      if (target.closest("dialog:not(#more)")) return true;
       // No line starts with a space, and an adapter's brackets are known by their having keyed.
       // On many layouts, the keys in those places type letters.
       const isBracket = /^[[\]]$/.test(key) || (code.startsWith("Bracket") && !shiftKey);

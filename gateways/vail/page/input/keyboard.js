@@ -62,7 +62,8 @@ export class Keyboard {
     // While Cmd is down, a Mac sends no other key-up.
     if (event.metaKey) return this.#releaseAll();
     const usual = Object.keys(USUAL).find((side) => USUAL[side].includes(code) || USUAL[side].includes(key));
-    const side = this.bindings.sideOf(nameOf(code), usual);
+    // A screen reader's user taps Ctrl to stop its speech.
+    const side = !this.prefs.ctrlKeys && code.startsWith("Control") ? null : this.bindings.sideOf(nameOf(code), usual);
     if (!side || !this.#isKeying(event)) return repeat || this.#wasShortcut();
     if (!MODIFIER.test(code) || code.startsWith("Alt")) event.preventDefault();
     if (repeat) return;

@@ -14,6 +14,8 @@ const LONGEST_STALL_MS = 12_000;
 const STILL_DOWN_MS = 150;
 const FIRST_RETRY_MS = 2000;
 const LONGEST_RETRY_MS = 16_000;
+// A hosted room that is closed, and an invitation that is wrong, will not come right.
+const FOR_GOOD = /^(closed|invitation): /;
 
 export class Connection {
   /** What to add to a local time to get the hub's. */
@@ -33,10 +35,15 @@ export class Connection {
   #stillDown = null;
   #over = { start: null, end: -Infinity, offset: 0 };
 
-  /** `identity()` gives the fields of a registration. `on` has a handler for each kind of message. */
+  /** `identity(isFirst)` gives the fields of a registration. `on` has a handler for each kind of message. */
   constructor(identity, on) {
     this.identity = identity;
     this.on = on;
+  }
+
+  /** By which the hub knows this connection. Null until it has said. */
+  get carrier() {
+    return this.#carrier;
   }
 
   join(room) {
@@ -45,12 +52,26 @@ export class Connection {
     this.#open();
   }
 
-  register() {
+  leave() {
+    this.#drop();
+    clearTimeout(this.#timer);
+  }
+
+  /** Hang up, and try again later. */
+  fail(reason) {
+    this.#drop();
+    this.on.state(FOR_GOOD.test(reason) ? "ended" : "down", reason);
+    if (FOR_GOOD.test(reason)) return clearTimeout(this.#timer);
+    this.#after(this.#retryMs, () => this.#open());
+    this.#retryMs = Math.min(2 * this.#retryMs, LONGEST_RETRY_MS);
+  }
+
+  register(isFirst = false) {
     const asked = { stamp: Date.now(), at: performance.now() };
-    if (!this.#send({ Timestamp: asked.stamp, Duration: [], ...this.identity() })) return;
+    if (!this.#send({ Timestamp: asked.stamp, Duration: [], ...this.identity(isFirst) })) return;
     this.#asked = asked;
     this.#askedAt = asked.at;
-    this.#after(ANSWER_MS, () => this.#lost("the hub does not answer"));
+    this.#after(ANSWER_MS, () => this.fail("the hub does not answer"));
   }
 
   /** Announce a tone that has begun, and go on saying so until `key` sends it whole. */
@@ -106,11 +127,11 @@ export class Connection {
     const socket = (this.#socket = new WebSocket(url, "json.vailmorse.com"));
     socket.onopen = () => {
       this.on.opened();
-      this.register();
+      this.register(true);
     };
     socket.onmessage = (event) => this.#receive(JSON.parse(event.data), performance.now());
-    socket.onclose = (event) => this.#lost(event.reason);
-    this.#after(ANSWER_MS, () => this.#lost("the hub does not answer"));
+    socket.onclose = (event) => this.fail(event.reason);
+    this.#after(ANSWER_MS, () => this.fail("the hub does not answer"));
   }
 
   #drop() {
@@ -124,13 +145,6 @@ export class Connection {
     this.#clock = new HubClock();
     this.#trips = [];
     this.#unechoed.clear();
-  }
-
-  #lost(reason) {
-    this.#drop();
-    this.on.state("down", reason);
-    this.#after(this.#retryMs, () => this.#open());
-    this.#retryMs = Math.min(2 * this.#retryMs, LONGEST_RETRY_MS);
   }
 
   #after(ms, action) {
@@ -155,6 +169,7 @@ export class Connection {
     } else if (!message.Duration.length) {
       this.#status(message, now);
       if (message.Deleted) this.on.deleted(message.Deleted);
+      if (message.Hosted) this.on.hosted(message.Hosted);
     } else if (this.#unechoed.has(echo)) {
       this.on.lag(now - this.#unechoed.get(echo));
       this.#unechoed.delete(echo);
@@ -171,7 +186,7 @@ export class Connection {
       this.#ready = true;
       this.#carrier = message.Carrier ?? null;
       this.on.state("up");
-    } else if (this.#askedAt !== null) {
+    } else if (this.#askedAt !== null && !message.Hosted && !("Carrier" in message)) {
       this.on.lag(now - this.#askedAt);
       this.#trips = [...this.#trips.slice(-7), now - this.#askedAt];
       this.lag = Math.min(...this.#trips);

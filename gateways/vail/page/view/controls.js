@@ -1,30 +1,25 @@
 // What the buttons and forms do, but for those that are a setting.
 
-import { byId, setText } from "./dom.js";
+import { byId, onClick, onSubmit } from "./dom.js";
 import { roomHash } from "./lists.js";
-import { notifyBriefly } from "./notices.js";
 
-const onClick = (id, action) => byId(id).addEventListener("click", action);
-
-function onSubmit(form, action) {
-  byId(form).addEventListener("submit", (event) => {
-    event.preventDefault();
-    if (action() !== false) event.target.reset();
-  });
-}
+/** The form is emptied, unless the action returns false. */
+const onEnter = (form, action) => onSubmit(form, ({ target }) => action() !== false && target.reset());
 
 /** `act` has `say(text)`, `stop()` to end all keying, `toKey()` to focus the key, and `learn(side)`. */
 export function bindControls(prefs, act) {
-  onSubmit("room-form", () => {
+  onEnter("room-form", () => {
     location.hash = roomHash(byId("new-room").value.trim(), byId("new-private").checked);
     act.toKey();
   });
-  onSubmit("chat-form", () => byId("chat-text").value.trim() !== "" && act.say(byId("chat-text").value));
-  onSubmit("ask-callsign", () => {
+  for (const name of ["chat", "answer"]) {
+    onEnter(`${name}-form`, () => byId(`${name}-text`).value.trim() !== "" && act.say(byId(`${name}-text`).value));
+  }
+  onEnter("ask-callsign", () => {
     prefs.set("callsign", byId("first-callsign").value.toUpperCase());
     act.toKey();
   });
-  onSubmit("callsign-form", () => {
+  onEnter("callsign-form", () => {
     act.toKey();
     return false;
   });
@@ -45,11 +40,14 @@ export function bindControls(prefs, act) {
     byId("chart").hidden = !byId("chart").hidden;
     target.setAttribute("aria-expanded", !byId("chart").hidden);
   });
-  onClick("share", share);
 
   onClick("show-more", () => byId("more").showModal());
-  onClick("close-more", () => byId("more").close());
-  onClick("more", ({ target }) => target === byId("more") && target.close()); // Its backdrop.
+  onClick("show-help", () => byId("help").showModal());
+  for (const dialog of document.querySelectorAll("dialog")) {
+    // A press on the dialog itself is one on its backdrop.
+    dialog.addEventListener("mousedown", ({ target }) => target === dialog && dialog.close());
+    dialog.querySelector(".close").addEventListener("click", () => dialog.close());
+  }
   byId("more").addEventListener("close", () => act.learn(null));
   for (const button of document.querySelectorAll("[data-learn]")) {
     button.addEventListener("click", () => act.learn(button.ariaPressed === "true" ? null : button.dataset.learn));
@@ -59,18 +57,8 @@ export function bindControls(prefs, act) {
     if (key !== "Escape") return;
     const wasTyping = target === byId("queue") && !byId("stop").disabled;
     act.stop();
-    if (!wasTyping && !byId("more").open) act.toKey();
+    if (!wasTyping && !document.querySelector("dialog[open]")) act.toKey();
   });
   // Older iPhones have no way for a page to get past the switch.
   byId("silent-switch").hidden = !("standalone" in navigator && navigator.maxTouchPoints) || Boolean(navigator.audioSession);
-}
-
-async function share({ target }) {
-  try {
-    await navigator.clipboard.writeText(location.href);
-    setText(target, "Copied");
-    setTimeout(() => setText(target, "Copy link"), 1500);
-  } catch {
-    notifyBriefly(`Share this link: ${location.href}`); // There is no clipboard without HTTPS.
-  }
 }

@@ -17,6 +17,41 @@ export function element(tag, className, ...children) {
   return made;
 }
 
+/** `label` is for a screen reader, where the text alone would not say whom it is about. */
+export function button(text, action, label) {
+  const made = Object.assign(element("button", "", text), { type: "button" });
+  if (label) made.setAttribute("aria-label", visible(label));
+  made.addEventListener("click", action);
+  return made;
+}
+
+export const onClick = (id, action) => byId(id).addEventListener("click", action);
+
+export function onSubmit(form, action) {
+  byId(form).addEventListener("submit", (event) => {
+    event.preventDefault();
+    action(event);
+  });
+}
+
+/**
+ * Keep a list's rows in step with `items`, each of which has an `id`. A row that stays keeps its
+ * node, so that it keeps the focus, and a press never lands on someone else.
+ */
+export function syncList(list, items, make, update) {
+  const rows = new Map([...list.children].map((row) => [row.dataset.id, row]));
+  const ids = new Set(items.map(({ id }) => String(id)));
+  const focused = list.contains(document.activeElement) && document.activeElement;
+  for (const [id, row] of rows) if (!ids.has(id)) row.remove();
+  items.forEach((item, place) => {
+    const row = rows.get(String(item.id)) ?? make(item);
+    row.dataset.id = item.id;
+    if (list.children[place] !== row) list.insertBefore(row, list.children[place] ?? null);
+    update(row, item);
+  });
+  if (focused && focused !== document.activeElement && focused.isConnected) focused.focus({ preventScroll: true });
+}
+
 export function setText(node, text) {
   if (node.textContent !== visible(text)) node.textContent = visible(text);
 }

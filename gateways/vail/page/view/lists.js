@@ -1,6 +1,6 @@
-// Members, rooms and chat.
+// Rooms, the links to them, and chat.
 
-import { byId, element, setText, colourByCarrier } from "./dom.js";
+import { byId, element } from "./dom.js";
 
 const MOST_CHAT_LINES = 300;
 const shown = new WeakMap();
@@ -24,7 +24,7 @@ export function roomHash(name, isPrivate) {
 export function linkedRoom({ hash, search }) {
   if (hash.startsWith("#room=")) {
     const asked = new URLSearchParams(hash.slice(1));
-    return { name: asked.get("room") || "General", isPrivate: asked.has("private") };
+    return { name: asked.get("room") || "General", isPrivate: asked.has("private"), hostKey: asked.get("host") };
   }
   let name = hash.split("#")[1] ?? "";
   try {
@@ -33,23 +33,6 @@ export function linkedRoom({ hash, search }) {
     // A bare % stands for itself.
   }
   return { name: name || new URLSearchParams(search).get("repeater") || "General", isPrivate: false };
-}
-
-export function showMembers(members, count, isOwn, mutes) {
-  setText(byId("count"), count || "");
-  const rows = members.map((member) => ({ ...member, own: isOwn(member) }));
-  redrawList(byId("members"), rows, (member) => {
-    const row = element(
-      "li",
-      "",
-      element("span", "lamp"),
-      element("bdi", "name", member.callsign || (member.linked ? "link" : "anonymous")),
-      element("span", "tag", member.linked ? `${member.protocol} link` : member.protocol),
-      element("bdi", "detail", member.hub),
-    );
-    if (!member.own) row.append(mutes.button(member.carrier).describe(member.callsign).node);
-    return colourByCarrier(row, member.own ? null : member.carrier);
-  });
 }
 
 export function showRooms(rooms, current) {

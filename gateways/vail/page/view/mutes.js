@@ -1,47 +1,58 @@
 // The carriers that the operator has muted, and the buttons that do it.
 
-import { element } from "./dom.js";
+import { element, visible } from "./dom.js";
 
 export class Mutes {
-  // From a carrier to its callsign, as a hub that has restarted gives the numbers out again.
-  #muted = new Map();
+  #muted = new Map(); // From a carrier to its latest callsign.
+  #isUnsure = false;
 
   /** `muted(id)` is called as one is muted. */
   constructor(muted) {
     this.muted = muted;
   }
 
-  has(id, callsign = "") {
-    return this.#muted.get(id) === callsign;
+  has(id) {
+    return this.#muted.has(id);
   }
 
-  /** A button for a carrier. Call its `describe` with the callsign, and again if that changes. */
+  /** A hub that has restarted gives the numbers out again. So after a break, the callsign must match too. */
+  doubt() {
+    this.#isUnsure = true;
+  }
+
+  follow(members) {
+    const callsigns = new Map(members.map(({ carrier, callsign }) => [carrier, callsign]));
+    for (const [id, before] of this.#muted) {
+      if (this.#isUnsure && callsigns.get(id) !== before) this.#toggle(id);
+      else if (callsigns.has(id)) this.#muted.set(id, callsigns.get(id));
+    }
+    this.#isUnsure = false;
+  }
+
+  /** A button for a carrier. Call its `describe` with the name that is shown, and again if that changes. */
   button(id) {
     const node = Object.assign(element("button", "mute"), { type: "button" });
-    node.dataset.id = id;
-    node.addEventListener("click", () => this.#toggle(id, node.dataset.callsign));
-    const button = {
-      node,
-      describe: (callsign = "") => {
-        if (node.dataset.callsign === callsign) return button;
-        node.dataset.callsign = callsign;
-        node.title = `Mute ${callsign || "anonymous"}`;
-        node.setAttribute("aria-label", node.title);
-        this.#show(node);
-        return button;
-      },
+    let callsign = "";
+    node.dataset.carrier = id;
+    node.addEventListener("click", () => this.#toggle(id, callsign));
+    this.#show(node);
+    const describe = (name, itsCallsign) => {
+      callsign = itsCallsign ?? "";
+      const title = `Mute ${visible(name)}`;
+      if (node.title !== title) node.setAttribute("aria-label", (node.title = title));
     };
-    return button;
+    return { node, describe };
   }
 
   #toggle(id, callsign) {
-    if (this.has(id, callsign)) this.#muted.delete(id);
-    else this.#muted.set(id, callsign);
-    if (this.#muted.has(id)) this.muted(id);
+    if (!this.#muted.delete(id)) {
+      this.#muted.set(id, callsign);
+      this.muted(id);
+    }
     for (const node of document.querySelectorAll(".mute")) this.#show(node);
   }
 
   #show(node) {
-    node.setAttribute("aria-pressed", this.has(Number(node.dataset.id), node.dataset.callsign));
+    node.setAttribute("aria-pressed", this.has(Number(node.dataset.carrier)));
   }
 }

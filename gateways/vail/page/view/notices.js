@@ -7,7 +7,7 @@ const lines = new Map();
 
 /** Empty text takes the subject's line away. */
 export function notify(subject, text) {
-  if (lines.get(subject)?.textContent === text) return lines.get(subject);
+  if (lines.get(subject)?.firstChild.textContent === text) return lines.get(subject);
   lines.get(subject)?.remove();
   lines.delete(subject);
   if (!text) return null;

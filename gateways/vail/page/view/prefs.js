@@ -23,6 +23,10 @@ const DEFAULTS = {
   decode: true,
   alphabet: "latin",
   midi: false,
+  ctrlKeys: true,
+  details: false,
+  sayArrivals: false,
+  sayOvers: false,
   memory1: "CQ CQ CQ DE {call} {call} K",
   memory2: "DE {call} K",
   memory3: "PSE QRS",
@@ -62,18 +66,18 @@ export function bindPrefs(changed) {
   return Object.assign(prefs, { set });
 }
 
-function load() {
+export function load(store = STORE) {
   try {
-    const saved = JSON.parse(localStorage.getItem(STORE));
+    const saved = JSON.parse(localStorage.getItem(store));
     return saved?.constructor === Object ? saved : {};
   } catch {
     return {};
   }
 }
 
-function save(prefs) {
+export function save(prefs, store = STORE) {
   try {
-    localStorage.setItem(STORE, JSON.stringify(prefs));
+    localStorage.setItem(store, JSON.stringify(prefs));
   } catch {
     // Storage is switched off. The settings last until the page closes.
   }

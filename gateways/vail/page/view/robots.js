@@ -1,11 +1,11 @@
-// Offers the hub's practice rooms to someone who is alone, and says how the one that they are in works.
+// Offers the hub's practice rooms, and says how the one that the operator is in works.
 
 import { byId, setText } from "./dom.js";
 import { roomHash } from "./lists.js";
 
 const HOW = {
   Echo: () => "Key a few words, and stop. The robot plays them back, and says in chat how your fist measures.",
-  Copy: () => "Listen, and then key what you heard, or type it in chat. The answer comes in chat.",
+  Copy: () => "Listen, and then key what you heard, or type it below.",
   Contact: (call) => `Key CQ DE ${call} ${call} K, with Chart or Type to send if you like. The robot answers, and its chat says what comes next.`,
 };
 
@@ -14,6 +14,7 @@ const kindOf = (room) => Object.keys(HOW).find((kind) => kind.toLowerCase() === 
 export class Robots {
   #areOffered = false;
   #room = "";
+  #isHosted = false;
   #members = null; // Until the hub has said.
   #hasKeyed = false; // Until then, the robot says only what `HOW` does.
 
@@ -26,8 +27,10 @@ export class Robots {
     this.show();
   }
 
-  enter(room) {
+  /** A hosted room has no name that matters here, and is nobody's place to be alone. */
+  enter(room, isHosted = false) {
     this.#room = room;
+    this.#isHosted = isHosted;
     this.#hasKeyed = false;
     setText(byId("robot-said"), "");
     this.list(null);
@@ -58,8 +61,12 @@ export class Robots {
     const kind = this.#areOffered && kindOf(this.#room);
     const people = this.#members?.filter((member) => member.protocol !== "robot").length;
     const call = this.prefs.callsign.toUpperCase().replaceAll("Ø", "0").replace(/[^A-Z\d/]/g, "") || "N0CALL";
-    byId("robots").hidden = !this.#areOffered || Boolean(kind) || people !== 1;
+    const home = byId(people === 1 && !kind && !this.#isHosted ? "robots-when-alone" : "robots-at-hand");
+    if (byId("robots").parentElement !== home) home.append(byId("robots"));
+    setText(byId("robots-title"), `${home.id === "robots-when-alone" ? "Alone? " : ""}Practise with a robot:`);
+    byId("robots").hidden = !this.#areOffered;
     byId("robot").hidden = !kind;
+    document.body.dataset.robot = kind || "";
     this.lesson.follow(kind === "Copy" && this.#members?.length > people, people === 1);
     if (!kind) return;
     setText(byId("robot-how"), HOW[kind](call));

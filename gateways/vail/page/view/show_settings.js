@@ -28,7 +28,7 @@ export function showSettings(prefs) {
   byId("ask-callsign").hidden = prefs.staysGuest || !/^GUEST\d{3}$/.test(prefs.callsign);
   setText(byId("guest"), `Stay ${prefs.callsign}`);
   byId("practising").hidden = !prefs.practice;
-  Object.assign(document.body.dataset, { mode: prefs.mode, practice: prefs.practice, decode: prefs.decode });
+  Object.assign(document.body.dataset, { mode: prefs.mode, practice: prefs.practice, decode: prefs.decode, details: prefs.details, ctrlKeys: prefs.ctrlKeys });
 }
 
 export function showBindings(bindings) {

@@ -2,8 +2,8 @@
 
 import { byId, visible } from "./dom.js";
 
-export function showTab(room, keying, isPractising) {
-  const parts = [keying.length && `● ${keying.join(", ")}`, isPractising && "Practising", room, "vailhub"];
+export function showTab(room, keying, isSilent, waiting) {
+  const parts = [waiting && `${waiting} waiting`, keying.length && `● ${keying.join(", ")}`, isSilent && "Not sending", room, "vailhub"];
   const title = visible(parts.filter(Boolean).join(" · "));
   if (document.title !== title) document.title = title;
   const icon = keying.length ? "icons/keying.svg" : "icon.svg";

@@ -1,0 +1,45 @@
+// What a screen reader reads out, if the operator has asked for it.
+
+import { byId, element } from "./dom.js";
+
+// A client gives its name just after it joins, and a class arrives all at once.
+const GATHER_MS = 1000;
+const MOST_NAMES = 5;
+const MOST_LINES = 20;
+
+export class Announcer {
+  #before = null;
+  #now = null;
+  #isDue = false;
+
+  constructor(prefs) {
+    this.prefs = prefs;
+  }
+
+  /** Each maps carriers to names. There is no `before` for those who were there when we came. */
+  members(before, now) {
+    this.#now = now;
+    this.#before = before ? (this.#before ?? before) : null;
+    if (!this.#isDue) setTimeout(() => this.#sayMembers(), GATHER_MS);
+    this.#isDue = true;
+  }
+
+  over(name, text) {
+    if (this.prefs.sayOvers) this.#say(`${name} sent: ${text}`);
+  }
+
+  #sayMembers() {
+    const [before, now] = [this.#before, this.#now];
+    [this.#before, this.#isDue] = [null, false];
+    if (!before || !this.prefs.sayArrivals) return;
+    for (const [these, those, verb] of [[now, before, "joined"], [before, now, "left"]]) {
+      const names = [...these].filter(([id]) => !those.has(id)).map(([, name]) => name);
+      if (names.length) this.#say(`${names.length > MOST_NAMES ? `${names.length} operators` : names.join(", ")} ${verb}.`);
+    }
+  }
+
+  #say(text) {
+    byId("spoken").append(element("p", "", text));
+    if (byId("spoken").children.length > MOST_LINES) byId("spoken").firstChild.remove();
+  }
+}

@@ -1,0 +1,101 @@
+// Who is in the room. "You", "host" and "has the turn" come from the hub, and never from a name.
+
+import { byId, colourByCarrier, element, setText, syncList } from "./dom.js";
+
+const DEVICES = { vail: "browser", mopp: "Morserino", kob: "MorseKOB", bitoip: "cwc-station", cwdaemon: "logger" };
+
+export const deviceOf = (protocol) => (Object.hasOwn(DEVICES, protocol) ? DEVICES[protocol] : protocol);
+
+/** The second and later of those who share a name are numbered. */
+export function tellApart(names) {
+  const counts = new Map();
+  return names.map((name) => {
+    const plain = name.normalize("NFKC").toUpperCase().replace(/[\s\p{Cf}]/gu, "");
+    counts.set(plain, (counts.get(plain) ?? 0) + 1);
+    return counts.get(plain) > 1 ? `${name} (${counts.get(plain)})` : name;
+  });
+}
+
+export class Members {
+  #members = [];
+  #own = null;
+  #shown = "";
+  #names = new Map();
+  #keying = new Set();
+  #hosted = null;
+
+  /** `hostControls.fill(row, guest, name)` gives a row a host's buttons. */
+  constructor(mutes, hostControls, announcer) {
+    Object.assign(this, { mutes, hostControls, announcer });
+  }
+
+  nameOf(carrier) {
+    return this.#names.get(carrier);
+  }
+
+  /** Every message has the list, so most calls change nothing. With no `own` carrier, we are not connected. */
+  list(members, count, own) {
+    const shown = JSON.stringify([members, count, own]);
+    if (shown === this.#shown) return;
+    const before = this.#own === own && this.#names;
+    const sorted = [...members.filter(({ carrier }) => carrier === own), ...members.filter(({ carrier }) => carrier !== own)];
+    const names = tellApart(sorted.map(({ callsign, linked }) => callsign || (linked ? "link" : "anonymous")));
+    [this.#shown, this.#members, this.#own] = [shown, sorted, own];
+    this.#names = new Map(sorted.map(({ carrier }, place) => [carrier, names[place]]));
+    if (own !== null) this.mutes.follow(members);
+    this.announcer.members(before, this.#names);
+    setText(byId("count"), count || "");
+    this.#draw();
+  }
+
+  /** The hub's view of a hosted room, or null. */
+  setHosted(hosted) {
+    this.#hosted = hosted;
+    this.#draw();
+  }
+
+  light(carriers) {
+    const [list, begun] = [byId("members"), carriers.filter((id) => !this.#keying.has(id))];
+    this.#keying = new Set(carriers);
+    for (const row of list.children) row.classList.toggle("keying", this.#keying.has(Number(row.dataset.id)));
+    // Never under a pointer or the focus, or a press would land on someone else.
+    const row = begun.length && list.querySelector(`[data-id="${begun[0]}"]`);
+    const isInUse = list.matches(":hover, :focus-within") || (this.#hosted?.host && matchMedia("(pointer: coarse)").matches);
+    if (!row || isInUse) return;
+    list.scrollTop = Math.min(row.offsetTop, Math.max(list.scrollTop, row.offsetTop + row.offsetHeight - list.clientHeight));
+  }
+
+  #draw() {
+    const guests = new Map(this.#hosted?.members?.flatMap((guest) => guest.carriers.map((id) => [id, guest])));
+    const rows = this.#members.map((member) => ({ ...member, id: member.carrier, guest: guests.get(member.carrier) }));
+    syncList(byId("members"), rows, (member) => this.#make(member), (row, member) => this.#update(row, member));
+  }
+
+  #make({ id }) {
+    const who = element("span", "who", element("bdi", "name"), element("span", "facts"), element("bdi", "facts technical"));
+    return Object.assign(element("li", "member", element("span", "lamp"), who), { mute: this.mutes.button(id) });
+  }
+
+  #update(row, { id, callsign, protocol, hub, linked, guest }) {
+    const [name, isOwn, hosted] = [this.#names.get(id), id === this.#own, this.#hosted];
+    const [shownName, facts, technical] = row.querySelector(".who").children;
+    const hasControls = Boolean(hosted?.host && guest);
+    const words = [
+      isOwn && "you",
+      protocol === "robot" && "robot",
+      guest?.host && "host",
+      guest && guest.id === hosted.turn && "has the turn",
+      guest?.hand && `hand ${guest.hand}`,
+      guest?.muted && "muted",
+      hasControls && protocol !== "vail" && deviceOf(protocol),
+    ];
+    setText(shownName, name);
+    setText(facts, words.filter(Boolean).join(" · "));
+    setText(technical, `${protocol}${linked ? " link" : ""} · ${hub}`);
+    colourByCarrier(row, isOwn ? null : id);
+    row.mute.describe(name, callsign);
+    if (isOwn || hasControls) row.mute.node.remove();
+    else if (!row.mute.node.parentElement) row.append(row.mute.node);
+    this.hostControls.fill(row, hasControls && guest, name);
+  }
+}

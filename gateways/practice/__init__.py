@@ -1,4 +1,4 @@
-"""Robots to practise with. It uses only the hub's public interface."""
+"""Robots to practise with. What they teach is in `hub.teaching`."""
 
 import asyncio
 

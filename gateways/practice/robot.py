@@ -6,11 +6,9 @@ from collections import OrderedDict, deque
 from math import inf
 from typing import NamedTuple
 
-from gateways.practice.sending import Transmitter
 from gateways.practice.settings import PracticeSettings
-from gateways.practice.understanding import Ending, Over, OverReceiver, understand
-from gateways.practice.word_lists import WordLists
 from hub import SECOND, Bus, Event, Keyed, Keying, Left, Member, Present, Said
+from hub.teaching import Ending, Over, OverReceiver, Transmitter, WordLists, understand
 
 # A whole class may answer at once.
 _MOST_RECEIVERS, _MOST_TYPED = 40, 80

@@ -9,8 +9,8 @@ from gateways.practice.copy import Copy
 from gateways.practice.echo import Echo
 from gateways.practice.robot import Robot, Supplies
 from gateways.practice.settings import PracticeSettings
-from gateways.practice.word_lists import read_word_lists
 from hub import MS, SECOND, Bus, Event, Left, Member, Refusal, Room
+from hub.teaching import read_word_lists
 
 KINDS: dict[str, type[Robot]] = {"Echo": Echo, "Copy": Copy, "Contact": Contact}
 

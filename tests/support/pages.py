@@ -43,7 +43,7 @@ async def set_in_more(page, **values):
 
 
 async def look_at(page, name, **options):
-    """Nothing is wider than the screen, and axe finds nothing. SCREENSHOTS=DIR saves the picture."""
+    """Nothing is wider than the screen, and axe finds nothing. SCREENSHOTS=DIR saves a picture."""
     if folder := os.environ.get("SCREENSHOTS"):
         await page.screenshot(path=f"{folder}/{name}.png", **options)
     assert (

@@ -3,8 +3,16 @@
 from collections import Counter
 from typing import NamedTuple
 
-from gateways.practice.understanding import ROBOT_CALLSIGN, Copies, Meaning, Request, Topic
-from gateways.practice.understanding.vocabulary import BRIEF_EXCHANGES, CALLSIGN, KNOWN
+from hub.teaching import (
+    BRIEF_EXCHANGES,
+    CALLSIGN,
+    KNOWN,
+    ROBOT_CALLSIGN,
+    Copies,
+    Meaning,
+    Request,
+    Topic,
+)
 
 _EXCHANGE = (Topic.REPORT, Topic.NAME, Topic.PLACE)
 _SMALL_TALK = (Topic.RIG, Topic.POWER, Topic.ANTENNA, Topic.WEATHER, Topic.TEMPERATURE)

@@ -5,9 +5,8 @@ from copy import deepcopy
 from gateways.practice.contact.conversation import Conversation, Reply
 from gateways.practice.contact.station import draw_station
 from gateways.practice.robot import Robot, Supplies
-from gateways.practice.sending import Speed
-from gateways.practice.understanding import ROBOT_CALLSIGN, Meaning, Over, Request, understand
 from hub import MS, Member
+from hub.teaching import ROBOT_CALLSIGN, Meaning, Over, Request, Speed, understand
 
 _USUAL = Speed(15, 12)
 _STEP = 1.25

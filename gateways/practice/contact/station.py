@@ -2,7 +2,7 @@
 
 import random
 
-from gateways.practice.understanding import ROBOT_CALLSIGN, Topic
+from hub.teaching import ROBOT_CALLSIGN, Topic
 
 _CHOICES = {
     Topic.CALL: ROBOT_CALLSIGN,

@@ -5,10 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from gateways.practice.copy.lesson import COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson
-from gateways.practice.sending import Speed
-from gateways.practice.understanding import SIGN, Meaning, Request
 from hub import code_of
+from hub.teaching import COURSES, GROUPS, OWN_LETTERS, SIGN, WORDS, Lesson, Meaning, Request, Speed
 
 _STEP = 1.2
 _SAME_COURSE = {"LCWO": "KOCH", "MORSERINO": "M32"}

@@ -11,14 +11,24 @@ from gateways.practice.copy.commands import (
     may_go_on,
     run_commands,
 )
-from gateways.practice.copy.drawing import Deck
-from gateways.practice.copy.lesson import Lesson
-from gateways.practice.copy.marking import Item, Learner, Mark, is_talk
 from gateways.practice.robot import Robot, Supplies
-from gateways.practice.sending import Speed
-from gateways.practice.understanding import ERROR, Ending, Meaning, Over, Request, understand
-from gateways.practice.word_lists import as_read
 from hub import Member
+from hub.teaching import (
+    ERROR,
+    Deck,
+    Ending,
+    Item,
+    Learner,
+    Lesson,
+    Mark,
+    Meaning,
+    Over,
+    Request,
+    Speed,
+    as_read,
+    is_talk,
+    understand,
+)
 
 _BETWEEN_S = 2
 _MOST_UNANSWERED = 100

@@ -1,21 +1,11 @@
 """Plays an over back, and puts its measures into words."""
 
-from gateways.practice.echo.measures import advise, farnsworth_of, measure
 from gateways.practice.robot import Robot, Supplies
-from gateways.practice.sending import Speed
-from gateways.practice.understanding import LONGEST_PAUSE_NS, Ending, Over
 from hub import SECOND, Member
+from hub.teaching import LONGEST_PAUSE_NS, Ending, Over, Speed, report_on
 
 _ASKS_FOR_REPORT = "HW?"
 _SHOWN_SIGNS = 300
-# Each measure, as it is said and as it is keyed.
-_FORMS = {
-    "wpm": ("{:.1f} WPM", "{:.0f} WPM"),
-    "dah": ("dahs {:.1f} dits (3 is standard)", "DAH {:.1f}"),
-    "weight": ("weighting {:.0f}% (50)", "WT {:.0f}"),
-    "letter_gap": ("letter spacing {:.1f} (3)", "LTR {:.1f}"),
-    "word_gap": ("word spacing {:.1f} (7)", "WORD {:.1f}"),
-}
 
 
 class Echo(Robot):
@@ -43,24 +33,11 @@ class Echo(Robot):
         if not over.text:
             self.transmitter.say("I could read nothing in that.")
             return
-        fist = measure(over)
-        known = [(forms, value) for name, forms in _FORMS.items() if (value := getattr(fist, name))]
-        said = ", ".join(form.format(value) for (form, _), value in known)
-        keyed = [form.format(value) for (_, form), value in known]
-        if speed := farnsworth_of(fist):
-            said += f". That is Farnsworth spacing, {speed.wpm:.0f}/{speed.overall:.0f}"
-            keyed.append(f"FARNSWORTH {speed.wpm:.0f}/{speed.overall:.0f}")
-        if advice := advise(fist, is_readable="*" not in over.text):
-            keyed += ["=", advice.keyed]
-            more = advice.said
-        elif over.has_no_timing:
-            more = "Your keyer sends words and a speed, so there is no more to measure."
-        else:
-            more = "Key a few words, with dits and dahs in them, and I can measure more."
+        report = report_on(over)
         cut = " That was more than I can hold, so I played only its start." * over.is_cut
         text = over.text[:_SHOWN_SIGNS] + "…" * (len(over.text) > _SHOWN_SIGNS)
-        self.transmitter.say(f"{person.callsign or 'You'} sent “{text}”: {said}. {more}{cut}")
-        self._reports[person] = " ".join(keyed)
+        self.transmitter.say(f"{person.callsign or 'You'} sent “{text}”: {report.said}{cut}")
+        self._reports[person] = report.keyed
 
     def person_left(self, person: Member) -> None:
         self._reports.pop(person, None)

@@ -3,9 +3,9 @@ import re
 import pytest
 
 from gateways.practice.copy.commands import run_commands
-from gateways.practice.copy.lesson import COURSES, Lesson
-from gateways.practice.copy.words import COMMON_WORDS
-from gateways.practice.sending import Speed
+from hub.teaching.common_words import COMMON_WORDS
+from hub.teaching.lesson import COURSES, Lesson
+from hub.teaching.sending import Speed
 from tests.support.clock import MS, SECOND
 from tests.support.practice import PracticeBench, text_of
 from tests.support.rhythm import lengths_of

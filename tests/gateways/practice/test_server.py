@@ -1,7 +1,7 @@
 import pytest
 
-from gateways.practice.understanding import OverReceiver
 from hub import Keying, LinkEnd, Refusal
+from hub.teaching.understanding import OverReceiver
 from tests.support.clock import MS, SECOND
 from tests.support.practice import PracticeBench
 

@@ -5,7 +5,7 @@ import pytest
 
 from gateways.practice.contact.conversation import Conversation
 from gateways.practice.contact.station import draw_station
-from gateways.practice.understanding import Ending, Request, Topic, understand
+from hub.teaching.understanding import Ending, Request, Topic, understand
 from tests.support.fists import VOCABULARY
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from gateways.practice.word_lists import read_word_lists
 from hub import ConfigError
+from hub.teaching.word_lists import read_word_lists
 
 LIST = """# Words for the Tuesday class, from René
 {TNX|thanks} {GM OM|good morning, señor #1}

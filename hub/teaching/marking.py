@@ -3,33 +3,37 @@
 from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
-from typing import NamedTuple
+from functools import cached_property
 
-from gateways.practice.understanding import ERROR, SIGN, corrected
-from gateways.practice.understanding.vocabulary import KNOWN
-from gateways.practice.word_lists import Entry
-from hub import Member
+from hub.bus import Member
+from hub.teaching.understanding import ERROR, SIGN, corrected
+from hub.teaching.understanding.vocabulary import KNOWN
+from hub.teaching.word_lists import Entry
 
 # Koch's rule: go on at nine signs in ten.
 _ANSWERS_TO_PASS, _SHARE_TO_PASS = 10, 0.9
 _HEEDED = 0.3  # How far one copy of a sign moves the estimate of how often it is missed.
 _TALK = KNOWN | {"LOL", "OOPS", "HMM", "WOW", "HUH", "HA", "HAHA", "NOPE", "YEP", "OKAY", "CHEERS"}
+_SLIP_SIGNS, _SLIP_SHARE = 3, 0.1
 _BLANKS = set("_-*.?")  # For a sign that was missed.
 
 
-class Mark(NamedTuple):
+@dataclass(frozen=True)
+class Mark:
     answer: list[str]
     sent: list[str]
     is_keyed: bool
 
-    @property
+    @cached_property
     def places_right(self) -> set[int]:
         """In their places, or in order if a sign was missed or added."""
-        if len(self.answer) == len(self.sent):
-            return {at for at, sign in enumerate(self.sent) if self.answer[at] == sign}
-        blocks = SequenceMatcher(None, self.answer, self.sent).get_matching_blocks()
-        return {block.b + step for block in blocks for step in range(block.size)}
+        in_order = _places_in_order(self.answer, self.sent)
+        if len(self.answer) != len(self.sent):
+            return in_order
+        in_place = {at for at, sign in enumerate(self.sent) if self.answer[at] == sign}
+        # A long copy can be of the right length by chance, with one sign missed and one added.
+        has_slipped = len(in_order) - len(in_place) > max(_SLIP_SIGNS, _SLIP_SHARE * len(in_order))
+        return in_order if has_slipped else in_place
 
     @property
     def share(self) -> float:
@@ -55,16 +59,41 @@ class Item:
     is_told: bool = False
 
     def mark(self, text: str, is_keyed: bool) -> Mark:
-        """Of the ways to read the answer, the one that does it most credit."""
-        sent, words = SIGN.findall(self.entry.text), text.replace(ERROR, f" {ERROR} ").split()
-        kept = corrected(words)
-        readings = [kept, words] if ERROR not in words else [kept]
-        for sign in {ERROR, "?"}.intersection(words[:-1]):  # Its letters may have come as words.
-            readings.append(words[len(words) - words[::-1].index(sign) :])
-        if is_keyed and kept[-1:] == ["K"] and len(SIGN.findall("".join(kept))) > len(sent):
-            readings.append(kept[:-1])
-        marks = [Mark(SIGN.findall("".join(each)), sent, is_keyed) for each in readings]
-        return max(marks, key=lambda mark: mark.share)
+        return mark_copy(self.entry.text, text, is_keyed)
+
+
+def mark_copy(sent_text: str, text: str, is_keyed: bool) -> Mark:
+    """Of the ways to read the answer, the one that does it most credit."""
+    sent, words = SIGN.findall(sent_text), text.replace(ERROR, f" {ERROR} ").split()
+    kept = corrected(words)
+    readings = [kept, words] if ERROR not in words else [kept]
+    for sign in {ERROR, "?"}.intersection(words[:-1]):  # Its letters may have come as words.
+        readings.append(words[len(words) - words[::-1].index(sign) :])
+    if is_keyed and kept[-1:] == ["K"] and len(SIGN.findall("".join(kept))) > len(sent):
+        readings.append(kept[:-1])
+    marks = [Mark(SIGN.findall("".join(each)), sent, is_keyed) for each in readings]
+    return max(marks, key=lambda mark: mark.share)
+
+
+def _places_in_order(answer: list[str], sent: list[str]) -> set[int]:
+    """Their longest common subsequence. A row of its table is one integer, so a page takes 1 ms."""
+    places: dict[str, int] = {}
+    for at, sign in enumerate(sent):
+        places[sign] = places.get(sign, 0) | 1 << at
+    rows = [every := (1 << len(sent)) - 1]  # A bit is 0 where the subsequence grows.
+    for sign in answer:
+        matches = rows[-1] & places.get(sign, 0)
+        rows.append((rows[-1] + matches | rows[-1] - matches) & every)
+    right, row, at = set(), len(answer), len(sent) - 1
+    while row and at >= 0:
+        if rows[row] >> at & 1:
+            at -= 1
+        elif answer[row - 1] == sent[at]:
+            right.add(at)
+            row, at = row - 1, at - 1
+        else:
+            row -= 1
+    return right
 
 
 def is_talk(text: str, mark: Mark, signs: Collection[str]) -> bool:

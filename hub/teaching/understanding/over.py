@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
-from gateways.practice.understanding.vocabulary import ERROR
-from hub import MS, Gap, Keying, Letter
+from hub.morse import Gap, Letter
+from hub.rhythm import MS, Keying
+from hub.teaching.understanding.vocabulary import ERROR
 
 # Few people count the error sign's eight dits. Six is more often a slip in a 5.
 _ERROR_CODE = re.compile(r"\.{7,}")

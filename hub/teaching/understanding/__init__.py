@@ -4,13 +4,13 @@
 that were taken back, and `meaning` says who it is from, what it tells and asks, and how it ends.
 """
 
-from gateways.practice.understanding.copies import Copies
-from gateways.practice.understanding.corrections import corrected
-from gateways.practice.understanding.meaning import Ending, Meaning, understand
-from gateways.practice.understanding.over import Over
-from gateways.practice.understanding.receiving import LONGEST_PAUSE_NS, OverReceiver
-from gateways.practice.understanding.vocabulary import ERROR, ROBOT_CALLSIGN, Request, Topic
-from gateways.practice.understanding.words import SIGN
+from hub.teaching.understanding.copies import Copies
+from hub.teaching.understanding.corrections import corrected
+from hub.teaching.understanding.meaning import Ending, Meaning, understand
+from hub.teaching.understanding.over import Over
+from hub.teaching.understanding.receiving import LONGEST_PAUSE_NS, OverReceiver
+from hub.teaching.understanding.vocabulary import ERROR, ROBOT_CALLSIGN, Request, Topic
+from hub.teaching.understanding.words import SIGN
 
 __all__ = [
     "ERROR",

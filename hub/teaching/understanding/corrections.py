@@ -1,7 +1,7 @@
 """Leaves out what was taken back."""
 
-from gateways.practice.understanding.copies import is_alike
-from gateways.practice.understanding.vocabulary import ERROR, HANDOVERS, KNOWN, TOPICS
+from hub.teaching.understanding.copies import is_alike
+from hub.teaching.understanding.vocabulary import ERROR, HANDOVERS, KNOWN, TOPICS
 
 _ERRORS = (ERROR, "HH")
 

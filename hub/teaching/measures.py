@@ -6,12 +6,21 @@ from math import log
 from statistics import fmean, median, pstdev
 from typing import NamedTuple
 
-from gateways.practice.sending import Speed
-from gateways.practice.understanding import Over
-from hub import MS, Letter
+from hub.morse import Letter
+from hub.rhythm import MS
+from hub.teaching.sending import Speed
+from hub.teaching.understanding import Over
 
 _PAUSE = 2.5  # Times the usual word gap.
 _WIDE, _UNEVEN_SPACING = 3.8, 0.22
+# Each measure, as it is said and as it is keyed.
+_FORMS = {
+    "wpm": ("{:.1f} WPM", "{:.0f} WPM"),
+    "dah": ("dahs {:.1f} dits (3 is standard)", "DAH {:.1f}"),
+    "weight": ("weighting {:.0f}% (50)", "WT {:.0f}"),
+    "letter_gap": ("letter spacing {:.1f} (3)", "LTR {:.1f}"),
+    "word_gap": ("word spacing {:.1f} (7)", "WORD {:.1f}"),
+}
 
 
 class Measures(NamedTuple):
@@ -38,6 +47,25 @@ class Advice(NamedTuple):
 
 _GOOD = Advice("Your fist is good. Keep it so as you speed up.", "FB")
 _UNREADABLE = Advice("Work on the signs shown as *, which spell nothing.", "CHECK LTRS")
+
+
+def report_on(over: Over) -> Advice:
+    """Its measures and what to work on, in sentences and in brief."""
+    fist = measure(over)
+    known = [(forms, value) for name, forms in _FORMS.items() if (value := getattr(fist, name))]
+    said = ", ".join(form.format(value) for (form, _), value in known)
+    keyed = [form.format(value) for (_, form), value in known]
+    if speed := farnsworth_of(fist):
+        said += f". That is Farnsworth spacing, {speed.wpm:.0f}/{speed.overall:.0f}"
+        keyed.append(f"FARNSWORTH {speed.wpm:.0f}/{speed.overall:.0f}")
+    if advice := advise(fist, is_readable="*" not in over.text):
+        keyed += ["=", advice.keyed]
+        more = advice.said
+    elif over.has_no_timing:
+        more = "Your keyer sends words and a speed, so there is no more to measure."
+    else:
+        more = "Key a few words, with dits and dahs in them, and I can measure more."
+    return Advice(f"{said}. {more}", " ".join(keyed))
 
 
 def measure(over: Over) -> Measures:

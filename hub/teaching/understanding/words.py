@@ -8,7 +8,7 @@ likely to have costs little. It costs more to ignore a space, or to supply one.
 import re
 from math import inf
 
-from gateways.practice.understanding.vocabulary import CALLSIGN, KNOWN, NUMBER, QUANTITY, REPORT
+from hub.teaching.understanding.vocabulary import CALLSIGN, KNOWN, NUMBER, QUANTITY, REPORT
 
 SIGN = re.compile(r"<[A-Z]+>|\S")
 _SIGN_AND_GAP = re.compile(rf"({SIGN.pattern})(\s*)")

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gateways.practice.sending import Speed
-from gateways.practice.understanding import SIGN
-from gateways.practice.word_lists import as_read
-from hub import code_of
+from hub.morse import code_of
+from hub.teaching.sending import Speed
+from hub.teaching.understanding import SIGN
+from hub.teaching.word_lists import as_read
 
 
 class Course(NamedTuple):

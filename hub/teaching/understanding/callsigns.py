@@ -1,7 +1,7 @@
 """Picks the sender's callsign out of the words of an over that might be it."""
 
-from gateways.practice.understanding.copies import is_alike, likeness
-from gateways.practice.understanding.vocabulary import CALLSIGN, ROBOT_CALLSIGN
+from hub.teaching.understanding.copies import is_alike, likeness
+from hub.teaching.understanding.vocabulary import CALLSIGN, ROBOT_CALLSIGN
 
 
 def is_the_robots(word: str) -> bool:

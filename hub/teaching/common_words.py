@@ -1,6 +1,6 @@
 """The words that Copy sends, unless it is asked for a list of the hub's owner."""
 
-from gateways.practice.word_lists import Entry
+from hub.teaching.word_lists import Entry
 
 _COMMON = """
     THE AND YOU FOR ARE BUT NOT ALL CAN HAD HER WAS ONE OUR OUT DAY GET HAS HOW NEW NOW OLD SEE TWO

@@ -1,4 +1,4 @@
-"""Reads the word lists of a hub's owner, as people save them."""
+"""Reads word lists, as people save them."""
 
 import re
 import unicodedata
@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from gateways.practice.understanding import SIGN
-from hub import ConfigError, Letter, code_of, decode_text, with_plain_zeros
+from hub.errors import ConfigError
+from hub.morse import Letter, code_of, with_plain_zeros
+from hub.settings import decode_text
+from hub.teaching.understanding import SIGN
 
 _MOST_BYTES, _MOST_ENTRIES, _MOST_SIGNS = 2_000_000, 20_000, 40
 _LINE_END = re.compile(r"\r\n|[\r\n\x85\u2028\u2029]")
@@ -20,6 +22,7 @@ _PART = re.compile(
     re.IGNORECASE,
 )
 _PROSIGN = re.compile(r"[\[\\](AR|AS|BK|BT|KA|KN|SK|VE)\b\]?", re.IGNORECASE)
+_END_OF_DOS_FILE = "\x1a"
 _QUOTES = "\"'“”„«»\u2018\u2019"
 
 
@@ -80,22 +83,30 @@ def _unreadable(path: Path, error: OSError) -> ConfigError:
 
 
 def _read_list(path: Path, warn: Callable[[str], None]) -> list[Entry]:
+    entries, left_out = entries_of(_read_text(path), f"word list {path}")
+    if left_out:
+        first = ", ".join(left_out[:5])
+        warn(f"{path}: left out {len(left_out)} too long, or with no Morse for a sign: {first}")
+    return entries
+
+
+def entries_of(text: str, name: str) -> tuple[list[Entry], list[str]]:
+    """Those of one list, and those that were left out. `name` is for an error."""
+    if "\0" in text or text.startswith(("{\\rtf", "%PDF")):
+        raise ConfigError(f"{name} is not plain text; save it as a .txt file")
     entries: dict[str, Entry] = {}
     left_out = []
-    for number, line in enumerate(_LINE_END.split(_read_text(path)), 1):
-        for entry in _entries_in(line, f"word list {path}, line {number}"):
+    for number, line in enumerate(_LINE_END.split(text.replace(_END_OF_DOS_FILE, "")), 1):
+        for entry in _entries_in(line, f"{name}, line {number}"):
             if all(map(code_of, entry.signs)) and len(entry.text) <= _MOST_SIGNS:
                 entries.setdefault(entry.text, entry)
             else:
                 left_out.append(f"{entry.text[:_MOST_SIGNS]} (line {number})")
     if not entries:
-        raise ConfigError(f"word list {path} has no word that can be keyed")
+        raise ConfigError(f"{name} has no word that can be keyed")
     if len(entries) > _MOST_ENTRIES:
-        raise ConfigError(f"word list {path} has more than {_MOST_ENTRIES:,} words")
-    if left_out:
-        first = ", ".join(left_out[:5])
-        warn(f"{path}: left out {len(left_out)} too long, or with no Morse for a sign: {first}")
-    return list(entries.values())
+        raise ConfigError(f"{name} has more than {_MOST_ENTRIES:,} words")
+    return list(entries.values()), left_out
 
 
 def _read_text(path: Path) -> str:
@@ -107,12 +118,9 @@ def _read_text(path: Path) -> str:
     if len(data) > _MOST_BYTES:
         raise ConfigError(f"word list {path} is larger than 2 MB")
     try:
-        text = decode_text(data)
+        return decode_text(data)
     except UnicodeError:
-        text = data.decode("cp1252", "replace")
-    if "\0" in text or text.startswith(("{\\rtf", "%PDF")):
-        raise ConfigError(f"word list {path} is not plain text; save it as a .txt file")
-    return text.replace("\x1a", "")  # It ends a DOS file.
+        return data.decode("cp1252", "replace")
 
 
 def _entries_in(line: str, where: str) -> Iterator[Entry]:

@@ -4,9 +4,9 @@ import random
 from collections.abc import Mapping
 from string import ascii_uppercase, digits
 
-from gateways.practice.copy.lesson import CALLS, WORDS, Lesson
-from gateways.practice.copy.words import ALL_WORDS, COMMON_WORDS
-from gateways.practice.word_lists import Entry, WordLists
+from hub.teaching.common_words import ALL_WORDS, COMMON_WORDS
+from hub.teaching.lesson import CALLS, WORDS, Lesson
+from hub.teaching.word_lists import Entry, WordLists
 
 _PREFIXES = "K W N AA KB WA VE G M EI F DL PA ON I EA SM LA OH OK SP UA JA VK ZL ZS PY LU 9A 4X"
 _GROUP_SIGNS, _CANDIDATES, _FEWEST_WORDS = 5, 8, 3

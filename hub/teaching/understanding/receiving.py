@@ -3,9 +3,10 @@
 from collections import deque
 from collections.abc import Callable
 
-from gateways.practice.understanding.meaning import Ending
-from gateways.practice.understanding.over import Over
-from hub import MS, SECOND, Clock, Fist, Gap, Keying
+from hub.morse import Fist, Gap
+from hub.rhythm import MS, SECOND, Clock, Keying
+from hub.teaching.understanding.meaning import Ending
+from hub.teaching.understanding.over import Over
 
 LONGEST_PAUSE_NS = 15 * SECOND
 _SILENCES_NS = {
@@ -24,11 +25,11 @@ _FURTHEST_AHEAD_NS = 60 * SECOND
 
 
 class OverReceiver:
-    def __init__(self, clock: Clock, longest_ns: int) -> None:
+    def __init__(self, clock: Clock, longest_ns: int, most_tones: int = _MOST_TONES) -> None:
         self.overs: deque[Over] = deque(maxlen=_MOST_WAITING)
         """Those that have ended."""
         self._clock = clock
-        self._longest_ns = longest_ns
+        self._longest_ns, self._most_tones = longest_ns, most_tones
         self._fist = Fist()
         self._over = Over()
         self._tones = 0
@@ -46,7 +47,7 @@ class OverReceiver:
             return
         began_ns = (over.keyings[0] if over.keyings else keying).start_ns
         self._heard_ns, self._silence_ns = now_ns, None
-        if self._tones + len(keying.edges) // 2 > _MOST_TONES or (
+        if self._tones + len(keying.edges) // 2 > self._most_tones or (
             keying.end_ns - began_ns > self._longest_ns
         ):
             over.is_cut = bool(over.keyings)
@@ -72,13 +73,17 @@ class OverReceiver:
         if self._silence_ns is None and self._fist.resting and silent_ns >= 2 * SECOND:
             self._silence_ns = self._silence_for(Ending.UNSURE if over.is_cut else ending_of(over))
         if self._silence_ns is not None and silent_ns >= self._silence_ns:
-            over.read += self._fist.finish()
-            over.mend_wide_spacing()
-            if over.read[-1:] != [Gap.OVER]:
-                over.read.append(Gap.OVER)
-            self._pauses_ns.append(self._longest_pause_ns())
-            self.overs.append(over)
-            self._over, self._tones, self._silence_ns = Over(), 0, None
+            self.end_over()
+
+    def end_over(self) -> None:
+        over = self._over
+        over.read += self._fist.finish()
+        over.mend_wide_spacing()
+        if over.read[-1:] != [Gap.OVER]:
+            over.read.append(Gap.OVER)
+        self._pauses_ns.append(self._longest_pause_ns())
+        self.overs.append(over)
+        self._over, self._tones, self._silence_ns = Over(), 0, None
 
     def _silence_for(self, ending: Ending) -> int:
         over = self._over

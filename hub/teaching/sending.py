@@ -1,11 +1,13 @@
-"""What a robot keys and says, in order. Keying leaves a tone at a time, so that it can stop."""
+"""What the hub keys and says, in order. Keying leaves a tone at a time, so that it can stop."""
 
 from collections import deque
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, Self
 
-from gateways.practice.understanding import SIGN
-from hub import MS, SECOND, Bus, Keying, Member, code_of, key_word
+from hub.bus import Bus, Member
+from hub.morse import code_of, key_word
+from hub.rhythm import MS, SECOND, Keying
+from hub.teaching.understanding import SIGN
 
 # With a dah at 5 WPM, the lead comes to just under the second in which a robot falls silent.
 _FIRST_NS, _LEAD_NS = 700 * MS, 250 * MS

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import lru_cache
 
-from gateways.practice.understanding import vocabulary as v
-from gateways.practice.understanding.callsigns import copies_of_callsign, is_the_robots
-from gateways.practice.understanding.corrections import corrected
-from gateways.practice.understanding.vocabulary import Request, Topic
-from gateways.practice.understanding.words import words_in
+from hub.teaching.understanding import vocabulary as v
+from hub.teaching.understanding.callsigns import copies_of_callsign, is_the_robots
+from hub.teaching.understanding.corrections import corrected
+from hub.teaching.understanding.vocabulary import Request, Topic
+from hub.teaching.understanding.words import words_in
 
 _MOST_WORDS = 150
 _ASKS = v.PLEASE | {"WHAT"} | {word for word, each in v.REQUESTS.items() if each is Request.AGAIN}

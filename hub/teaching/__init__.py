@@ -1,0 +1,61 @@
+"""Lessons, marking and the measures of a fist. The robots and a class's exercises share them."""
+
+from hub.teaching.drawing import Deck
+from hub.teaching.lesson import CALLS, COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson
+from hub.teaching.marking import Item, Learner, Mark, is_talk, mark_copy
+from hub.teaching.measures import report_on
+from hub.teaching.sending import Speed, Transmitter
+from hub.teaching.understanding import (
+    ERROR,
+    LONGEST_PAUSE_NS,
+    ROBOT_CALLSIGN,
+    SIGN,
+    Copies,
+    Ending,
+    Meaning,
+    Over,
+    OverReceiver,
+    Request,
+    Topic,
+    understand,
+)
+from hub.teaching.understanding.vocabulary import BRIEF_EXCHANGES, CALLSIGN, KNOWN
+from hub.teaching.word_lists import Entry, WordLists, as_read, entries_of, read_word_lists
+
+__all__ = [
+    "BRIEF_EXCHANGES",
+    "CALLS",
+    "CALLSIGN",
+    "COURSES",
+    "ERROR",
+    "GROUPS",
+    "KNOWN",
+    "LONGEST_PAUSE_NS",
+    "OWN_LETTERS",
+    "ROBOT_CALLSIGN",
+    "SIGN",
+    "WORDS",
+    "Copies",
+    "Deck",
+    "Ending",
+    "Entry",
+    "Item",
+    "Learner",
+    "Lesson",
+    "Mark",
+    "Meaning",
+    "Over",
+    "OverReceiver",
+    "Request",
+    "Speed",
+    "Topic",
+    "Transmitter",
+    "WordLists",
+    "as_read",
+    "entries_of",
+    "is_talk",
+    "mark_copy",
+    "read_word_lists",
+    "report_on",
+    "understand",
+]

@@ -8,11 +8,14 @@ PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.prot
 
 .PHONY: run test test-slow test-asyncio wheels lab bench soak fuzz proto check format clean
 
-# Every gateway, unless ARGS names some, or a config file that may.
-VAILHUB_GATEWAYS ?= $(if $(findstring --config,$(ARGS))$(VAILHUB_CONFIG),,vail,bitoip,mopp,kob,cwdaemon,is2)
+# Every gateway, and a data folder, unless ARGS names others, or a config file that may.
+HAS_CONFIG := $(findstring --config,$(ARGS))$(VAILHUB_CONFIG)
+VAILHUB_GATEWAYS ?= $(if $(HAS_CONFIG),,vail,bitoip,mopp,kob,cwdaemon,is2)
+VAILHUB_DATA ?= $(if $(HAS_CONFIG),,data)
 
 run: .venv/.run
-	VAILHUB_GATEWAYS="$(VAILHUB_GATEWAYS)" $(BIN)/vailhub --practice --hosted anyone $(ARGS)
+	VAILHUB_GATEWAYS="$(VAILHUB_GATEWAYS)" VAILHUB_DATA="$(VAILHUB_DATA)" \
+		$(BIN)/vailhub --practice --hosted anyone $(ARGS)
 
 # Many tests wait on real time, so there are more workers than cores. They start hundreds of hubs,
 # which should not each compile the source.

@@ -93,7 +93,7 @@ class BitoipServer:
             station.sender.send(codec.encode(codec.Confirm(subscription.channel, subscription.key)))
 
     def tell_member(self, member: Member, notice: Notice) -> None:
-        if notice.word:
+        if notice.keyed:
             keying = notice.keying(self._clock.now_ns() + _NOTICE_LEAD_NS)
             self._channels[member.room].send_to(member, keying, self._clock.now_ns())
 

@@ -117,7 +117,7 @@ class KobServer:
 
     def tell_member(self, member: Member, notice: Notice) -> None:
         for wire in self._wires[member.room].values():
-            if notice.word and member in wire.carriers:
+            if notice.keyed and member in wire.carriers:
                 wire.play_to(member, self._bus.name, notice.keying(0))
 
     def wire_of(self, room: str) -> int | None:

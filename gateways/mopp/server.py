@@ -67,9 +67,9 @@ class MoppServer:
         self._add_to_room(self._take_from(former, member))
 
     def tell_member(self, member: Member, notice: Notice) -> None:
-        if notice.word:
-            station = self._mopp_rooms[member.room].stations[member]
-            station.send(codec.encode(Word.of(notice.word, station.wpm), 0))
+        station = self._mopp_rooms[member.room].stations[member]
+        for word in notice.keyed.split():
+            station.send(codec.encode(Word.of(word, station.wpm), 0))
 
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()

@@ -96,7 +96,7 @@ class VailServer:
         if dialect.has_chat and notice.text:
             # An empty message sets a client's clock, so a status follows each line of chat.
             messages = [_chat(ChatLine(0, now_ns, self._bus.name, notice.text), 0), self._status()]
-        elif notice.word and not dialect.has_chat:
+        elif notice.keyed and not dialect.has_chat:
             messages = [
                 keying_message(each, "", 0) for each in one_tone_each(notice.keying(now_ns))
             ]

@@ -14,7 +14,7 @@ from hub.app.hub import Hub
 from hub.app.plugins import Plugins
 from hub.bus import Bus
 from hub.errors import ConfigError, HubError
-from hub.hosted import Hosting, Row
+from hub.hosted import Hosting, RecordingFiles, Row
 from hub.links import Link, LoopGuard
 from hub.rhythm import MS, SECOND, Clock
 
@@ -84,6 +84,8 @@ class Runner:
                 await asyncio.wait(goodbyes, timeout=_CLOSE_TIMEOUT_S)
             if self._timer:
                 self._timer.cancel()
+            if hub.hosting:
+                await hub.hosting.stop(_CLOSE_TIMEOUT_S)
             await hub.close(_CLOSE_TIMEOUT_S)
             if hub.store:
                 await hub.store.close(_CLOSE_TIMEOUT_S)
@@ -96,6 +98,8 @@ class Runner:
         self.hub.moderation.on_change = store.save_actions
         self.hub.moderation.restore(contents.actions)
         if hosting := self.hub.hosting:
+            hosting.recorder.files = RecordingFiles(folder / "recordings")
+            await hosting.recorder.files.open()
             hosting.is_saved = lambda: not store.trouble
             rows = [Row(*key, *value) for key, value in contents.hosted.items()]
             hosting.restore(

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 from hub.bus.link_end import LinkEnd
 from hub.errors import Refusal
 from hub.guard import address_group
-from hub.morse import PITCHES, code_of, key_word
+from hub.morse import PITCHES, key_words, spell
 from hub.rhythm import Keying
 from hub.settings import setting
 
@@ -41,11 +41,13 @@ class Notice(NamedTuple):
     """Something that the hub tells one member, as `text` if its client can show any."""
 
     text: str
-    word: str = ""
-    """To key to a client that cannot. If it is empty, such a client is not told."""
+    keyed: str = ""
+    """A few words to key to a client that cannot. With none, it is not told."""
 
     def keying(self, start_ns: int) -> Keying:
-        return key_word([code_of(letter) for letter in self.word], _NOTICE_WPM, start_ns)
+        words = [[code for _, code in word] for word in spell(self.keyed).words]
+        keyings = key_words(words, _NOTICE_WPM, start_ns)
+        return Keying(tuple(edge for each in keyings for edge in each.edges))
 
 
 @runtime_checkable

@@ -1,19 +1,26 @@
-"""Rooms with a host: the door, turns, and what the host can do. No sockets."""
+"""Rooms with a host: the door, turns, exercises and recordings. No sockets."""
 
-from hub.hosted.controls import Authority, Controls, Forbidden, read_body
+from hub.hosted import meetings
+from hub.hosted.controls import Controls
 from hub.hosted.hosting import Cluster, Hosting
+from hub.hosted.recording import RecordingFiles, file_name
+from hub.hosted.requests import Authority, Conflict, Forbidden, read_body
 from hub.hosted.room import HostedRoom, Row, Seat
 from hub.hosted.settings import HostedSettings
 
 __all__ = [
     "Authority",
     "Cluster",
+    "Conflict",
     "Controls",
     "Forbidden",
     "HostedRoom",
     "HostedSettings",
     "Hosting",
+    "RecordingFiles",
     "Row",
     "Seat",
+    "file_name",
+    "meetings",
     "read_body",
 ]

@@ -1,34 +1,17 @@
 """What a host can do. Each method takes a request's fields, and says what is wrong with them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import IntEnum
-from pathlib import Path
-from typing import Any, TypeVar
 
 from hub.admin import NotFound
-from hub.errors import ConfigError, HubError
-from hub.hosted import fields, guests, views
+from hub.errors import ConfigError
+from hub.hosted import fields, guests, meetings, views
 from hub.hosted.fields import ADMITTED, HAND_NS
 from hub.hosted.hosting import Hosting
+from hub.hosted.requests import Authority, Forbidden, read_body
 from hub.hosted.room import HostedRoom, Json
-from hub.settings import build, setting
-
-T = TypeVar("T")
+from hub.settings import setting
 
 _LONGEST_TITLE = 80
-
-
-class Authority(IntEnum):
-    EVENING = 1
-    """A host for the evening, who keeps order, but cannot change or take away anything lasting."""
-    KEY = 2
-    """Whoever has the host key, or the admin's token."""
-
-
-class Forbidden(HubError):
-    def __init__(self) -> None:
-        super().__init__("only a host who has the host's link can do that")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +24,8 @@ class _RoomChange:
     title: str | None = setting(None, "a label")
     door: str | None = setting(None, "who walks in", choices=fields.DOORS)
     turn: str | None = setting(None, "a member's id")
+    recording: bool | None = setting(None, "start, or stop")
+    listed: bool | None = setting(None, "show it on the hub's front page")
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,13 +34,6 @@ class _MemberChange:
     muted: bool | None = setting(None, "mute, or unmute")
     host: bool | None = setting(None, "for the evening")
     hand: bool | None = setting(None, "raise, or lower")
-
-
-def read_body(kind: type[T], body: Mapping[str, Any]) -> T:
-    try:
-        return build(kind, body, "", Path())
-    except ConfigError as error:
-        raise ConfigError(str(error).replace("unknown setting", "unknown field", 1)) from None
 
 
 class Controls:
@@ -83,18 +61,28 @@ class Controls:
 
     def describe(self, room: HostedRoom) -> Json:
         self._hosting.refresh(room)
-        more = self._hosting.describe(room)
-        return views.summary(room) | more | {"members": views.members(room, room.seats())}
+        members = views.members(room, room.seats())
+        return views.summary(room, self._bus.clock.now_ns()) | {"members": members}
 
     def change(self, room: HostedRoom, body: Json, authority: Authority) -> None:
         if "turn" in body and body["turn"] is None:
             body = body | {"turn": ""}
-        change = read_body(_RoomChange, body)
+        change = read_body(_RoomChange, {k: v for k, v in body.items() if k != "meeting"})
         if authority < Authority.KEY and body.keys() - {"door", "turn"}:
             raise Forbidden
         title = change.title is not None and _title(change.title)
         if change.turn and self.member(room, change.turn)["waiting"]:
             raise ConfigError("let this member in before you give them the turn")
+        meeting = meetings.read_meeting(body["meeting"]) if "meeting" in body else room.meeting
+        if change.recording and not room.get(fields.RECORDING):
+            self._hosting.recorder.check_can_start(room)
+
+        if change.recording is not None:
+            self._hosting.recorder.switch(room, change.recording)
+        if meeting != room.meeting:
+            room.set(fields.MEETING, meeting)
+        if change.listed is not None:
+            room.set(fields.LISTED, change.listed)
         if title:
             room.set(fields.TITLE, title)
         if change.door:

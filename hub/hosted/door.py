@@ -7,7 +7,7 @@ no fast path in one, has to know whom to leave out.
 import itertools
 from collections.abc import Callable
 
-from hub.bus import Bus, Event, Left, Member, MovingReceiver, Newcomer
+from hub.bus import Bus, Event, Left, Member, MovingReceiver, Newcomer, Receiver
 from hub.errors import Refusal
 from hub.hosted import codes, flood, guests
 from hub.hosted.directory import Directory
@@ -28,8 +28,15 @@ _NO_LOBBY = Refusal("door", "the host must let you in, and this gateway cannot w
 _CROWDED = Refusal("door", "too many are waiting at this door; try again in a moment")
 
 
-class Helper:
+class Helper(Receiver):
     """A receiver of the hub's own, such as the recorder. Its members pass the door."""
+
+    is_exported = True
+    """If not, each node of a cluster has a member of its own."""
+
+    def join(self, bus: Bus, room: HostedRoom, callsign: str) -> Member:
+        callsign = callsign[: bus.limits.callsign_chars]
+        return bus.join(self, str(room.number), protocol="robot", callsign=callsign)
 
 
 class Door:
@@ -148,7 +155,9 @@ class Door:
             else:
                 self._identify(visitor)
             self._changed(visitor.room)
-        elif member.came_as and not isinstance(member.receiver, Helper):
+        elif isinstance(member.receiver, Helper):
+            member.is_exported = member.receiver.is_exported
+        elif member.came_as:
             room, code = self._find(member.came_as.room)
             assert room
             visitor = self._arrive(member, room)

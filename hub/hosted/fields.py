@@ -50,6 +50,48 @@ class Identity(NamedTuple):
     seen_ns: int = 0
 
 
+class Meeting(NamedTuple):
+    day: str = ""
+    hour: int = 0
+    minute: int = 0
+    zone: str = "UTC"
+    minutes: int = 60
+
+
+class Exercise(NamedTuple):
+    text: str = ""
+    wpm: float = 0.0
+    overall_wpm: float = 0.0
+    learner: str = ""
+    """The guest who is to key it. If there is none, the hub keys it for all to copy."""
+    made_ns: int = 0
+
+
+class Playing(NamedTuple):
+    """The latest sending of an exercise. A node that is keying any other stops."""
+
+    exercise: str = ""
+    sending: str = ""
+
+
+class Copy(NamedTuple):
+    callsign: str = ""
+    text: str = ""
+    right: int = 0
+    of: int = 0
+    extra: int = 0
+    missed: str = ""
+    """The signs, with spaces between them."""
+    measures: str = ""
+
+
+class Visit(NamedTuple):
+    callsign: str = ""
+    protocol: str = ""
+    from_ns: int = 0
+    to_ns: int = 0
+
+
 MADE = Field("made", Making())
 TITLE = Field("title", "")
 CODE = Field("code", "")
@@ -58,6 +100,13 @@ DOOR = Field("door", "code")
 TURN = Field("turn", "")
 USED_NS = Field("used_ns", 0)
 CLOSED_NS = Field("closed_ns", 0)
+MEETING = Field("meeting", Meeting())
+LISTED = Field("listed", False)
+PLAYING = Field("playing", Playing())
+RECORDING = Field("recording", "")
+"""The id of the one that is being made."""
+STOPPED_BECAUSE = Field("stopped_because", "")
+
 # By the code.
 CODE_ENDED_NS = Field("code_ended_ns", 0)
 
@@ -68,6 +117,19 @@ ADMITTED = Field("admitted", "")
 MUTED = Field("muted", False)
 HOST_UNTIL_NS = Field("host_until_ns", 0)
 HAND_NS = Field("hand_ns", 0)
+
+# By the exercise's id. For a copy, a space and the guest's id follow.
+EXERCISE = Field("exercise", Exercise())
+EXERCISE_CLOSED = Field("exercise_closed", False)
+COPY = Field("copy", Copy())
+
+# By the recording's id.
+STARTED_NS = Field("started_ns", 0)
+SHARE = Field("share", "")
+DELETED = Field("deleted", False)
+
+# By an id of its own.
+VISIT = Field("visit", Visit())
 
 SENT_BACK = "sent back"
 DOORS = ("code", "knock", "open")

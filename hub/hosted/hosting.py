@@ -4,10 +4,12 @@ from collections.abc import Callable, Collection
 from typing import Protocol
 
 from hub.bus import Bus, Member
-from hub.hosted import fields, guests
+from hub.hosted import fields, guests, views
 from hub.hosted.directory import Directory
 from hub.hosted.door import Door
+from hub.hosted.exercises import Exercises
 from hub.hosted.notices import Notices
+from hub.hosted.recording import Attendance, Recorder
 from hub.hosted.room import HOUR_NS, HostedRoom, Json, Row, Seat, Visitor
 from hub.hosted.settings import HostedSettings
 from hub.hosted.turns import Turns
@@ -47,9 +49,16 @@ class Hosting:
         most_waiting = min(settings.waiting, limits.members // 4, limits.udp_stations // 4) or 1
         self._door = Door(bus, self.directory, most_waiting, self.note_change)
         self._notices = Notices(bus)
-        self._turns = Turns(bus, self._door.visitors, self._notices)
+        self.exercises = Exercises(bus, self._notices)
+        self.recorder = Recorder(bus, settings, self.directory, self._notices)
+        self.attendance = Attendance(bus.clock, settings.keep_days)
+        self._turns = Turns(bus, self._door.visitors, self._notices, self.exercises.takes)
         self._pages = PageViews(bus)
-        self._pages.parts.append(self._about_the_hub)
+        self._pages.parts += [
+            self._about_the_hub,
+            self.exercises.page_part,
+            self.recorder.page_part,
+        ]
         self.is_saved: Callable[[], bool] = lambda: False
         self._changed: dict[HostedRoom, None] = {}
         self._due_ns: dict[HostedRoom, int] = {}  # Of each room that is in use.
@@ -74,8 +83,8 @@ class Hosting:
             seats = [] if visitor.is_waiting else visitor.room.seats()
             self._pages.refresh(visitor.room, seats, only=visitor)
 
-    def describe(self, room: HostedRoom) -> Json:
-        return {"recording": False}
+    def listed(self) -> list[Json]:
+        return views.listed(self.directory, self.bus.clock.now_ns())[: self.bus.limits.listed_rooms]
 
     def note_change(self, room: HostedRoom) -> None:
         self._changed[room] = None
@@ -89,6 +98,9 @@ class Hosting:
         self._changed.pop(room, None)
         self._door.settle_all(room)
         seats, now_ns = room.seats(), self.bus.clock.now_ns()
+        self.exercises.refresh(room)
+        self.recorder.refresh(room, seats)
+        self.attendance.refresh(room)
         if room.is_open:
             self._turns.refresh(room, seats)
             self._notices.refresh(room, seats)
@@ -102,7 +114,8 @@ class Hosting:
             self.cluster.share_seats(room)
         wait_ns = _REFRESH_EVERY_NS + len(seats) * _REFRESH_PER_VISITOR_NS
         self._due_ns[room] = self.bus.clock.monotonic_ns() + wait_ns
-        if not (room.is_open and (seats or room.get(fields.TURN))):
+        is_busy = self.exercises.is_busy(room) or self.recorder.is_busy(room)
+        if not (room.is_open and (seats or is_busy or room.get(fields.TURN))):
             del self._due_ns[room]
 
     def set_seats(self, room: HostedRoom, node: int, seats: list[Seat]) -> None:
@@ -114,12 +127,15 @@ class Hosting:
 
     def prune(self, room: HostedRoom) -> None:
         guests.prune(room, self.bus.clock.now_ns())
-        self.directory.prune(room)
+        for part in (self.exercises, self.recorder, self.attendance, self.directory):
+            part.prune(room)
         if room.id not in self.directory.rooms:
             self._used.discard(room)
 
     def tick(self) -> None:
         now_ns = self.bus.clock.monotonic_ns()
+        self.exercises.tick()
+        self.recorder.tick()
         if now_ns >= self._next_in_use_ns:
             self._next_in_use_ns = now_ns + _IN_USE_EVERY_NS
             self._changed.update(dict.fromkeys(self._due_ns))
@@ -131,9 +147,17 @@ class Hosting:
         elif now_ns >= self._next_prune_ns:
             self._next_prune_ns = now_ns + _PRUNE_EVERY_NS
             self._unpruned = list(self.directory.rooms.values())
+            self.recorder.prune_files()
+
+    async def stop(self, timeout_s: float) -> None:
+        self.attendance.end_all()
+        self.recorder.write()
+        if self.recorder.files:
+            await self.recorder.files.settle(timeout_s)
 
     def clock_stepped(self, step_ns: int) -> None:
         """A Pi that has only now learned the date must not find tonight's room long unused."""
+        self.exercises.clock_stepped(step_ns)
         for room in [each for each in self._used if each.is_open]:
             room.set(fields.USED_NS, room.get(fields.USED_NS) + step_ns)
             for guest, until_ns in room.each(fields.HOST_UNTIL_NS).items():

@@ -46,9 +46,11 @@ class Notices:
         """Whether it has been on this side of the door for long enough to be keyed to."""
         return self._bus.clock.monotonic_ns() - self._told_to(visitor).since_ns >= _FIRST_WORD_NS
 
-    def once(self, visitor: Visitor, notice: Notice) -> None:
-        if notice not in self._told_to(visitor).when_ns:
+    def once(self, visitor: Visitor, notice: Notice) -> bool:
+        """True if it had not been told yet."""
+        if is_new := notice not in self._told_to(visitor).when_ns:
             self.remind(visitor, notice)
+        return is_new
 
     def forget(self, visitor: Visitor, notice: Notice) -> bool:
         """So that `once` tells it again. True if it had been told."""

@@ -5,6 +5,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import UTC, datetime, tzinfo
 from typing import Any, NamedTuple, TypeVar
 
 from hub.bus import Member
@@ -17,6 +18,10 @@ Json = dict[str, Any]
 
 HOUR_NS = 3600 * SECOND
 DAY_NS = 24 * HOUR_NS
+
+
+def iso_time(time_ns: int, zone: tzinfo = UTC) -> str:
+    return datetime.fromtimestamp(time_ns // SECOND, zone).isoformat()
 
 
 class Row(NamedTuple):
@@ -72,6 +77,10 @@ class Visitor:
     @property
     def is_waiting(self) -> bool:
         return self.member.room.is_lobby
+
+    @property
+    def is_host(self) -> bool:
+        return self.has_key or self.room.is_host(self.guest)
 
 
 class _Value(NamedTuple):
@@ -159,6 +168,14 @@ class HostedRoom:
     @property
     def number(self) -> int:
         return self.get(fields.NUMBER)
+
+    @property
+    def meeting(self) -> fields.Meeting:
+        return self.get(fields.MEETING)
+
+    @property
+    def is_listed(self) -> bool:
+        return self.get(fields.LISTED)
 
     @property
     def is_open(self) -> bool:

@@ -13,9 +13,15 @@ _TURN_WAITS_NS = 60 * SECOND
 
 
 class Turns:
-    def __init__(self, bus: Bus, visitors: Mapping[Member, Visitor], notices: Notices) -> None:
-        self.diversions: list[Callable[[Visitor, Sent], bool]] = []
-        """Each may take what a guest sends for itself, and then returns True."""
+    def __init__(
+        self,
+        bus: Bus,
+        visitors: Mapping[Member, Visitor],
+        notices: Notices,
+        is_copy: Callable[[Visitor, Sent], bool],
+    ) -> None:
+        """`is_copy` is shown all that is sent, and keeps what belongs to an exercise."""
+        self._is_copy = is_copy
         self._clock = bus.clock
         self._visitors = visitors
         self._notices = notices
@@ -36,13 +42,10 @@ class Turns:
         if not member.room.hosted or (visitor := self._visitors.get(member)) is None:
             return True
         room, guest = visitor.room, visitor.guest
-        if visitor.has_key:
-            return not visitor.is_waiting
-        if visitor.is_waiting or room.get(ADMITTED, guest) == SENT_BACK:
+        is_sent_back = room.get(ADMITTED, guest) == SENT_BACK and not visitor.has_key
+        if visitor.is_waiting or is_sent_back or self._is_copy(visitor, sent):
             return False
-        if not room.is_host(guest) and any(takes(visitor, sent) for takes in self.diversions):
-            return False
-        is_out_of_turn = room.turn not in ("", guest) and not room.is_host(guest)
+        is_out_of_turn = room.turn not in ("", guest) and not visitor.is_host
         if is_out_of_turn and type(sent) is Keying:
             self._raise_hand(visitor)
         if member.muted_by_host:

@@ -1,10 +1,10 @@
 """A hosted room as JSON: for its routes, and for each of our pages that is in it."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from hub.bus import Bus
-from hub.hosted import fields
+from hub.hosted import fields, meetings
 from hub.hosted.room import HostedRoom, Json, Seat, Visitor
 
 
@@ -36,13 +36,25 @@ def members(room: HostedRoom, seats: list[Seat]) -> list[Json]:
     return list(rows.values())
 
 
-def summary(room: HostedRoom) -> Json:
+def summary(room: HostedRoom, now_ns: int) -> Json:
     return {
         "title": room.get(fields.TITLE),
         "number": room.get(fields.NUMBER),
         "door": room.get(fields.DOOR),
         "turn": room.turn or None,
+        "recording": bool(room.get(fields.RECORDING)),
+        "meeting": meetings.describe(room, now_ns),
+        "listed": room.is_listed,
     }
+
+
+def listed(rooms: Iterable[HostedRoom], now_ns: int) -> list[Json]:
+    """For anyone to see, so without their codes."""
+    return [
+        {"title": room.title, "number": room.number, "meeting": meetings.describe(room, now_ns)}
+        for room in sorted(rooms, key=lambda room: room.making.made_ns)
+        if room.is_listed
+    ]
 
 
 class PageViews:
@@ -71,10 +83,10 @@ class PageViews:
                 carriers.setdefault(seat.guest, []).append(carrier)
         everyone = [row | {"carriers": carriers.get(row["id"], [])} for row in members(room, seats)]
         admitted = [row for row in everyone if not row["waiting"]]
-        shared, parts = summary(room), [part(room) for part in self.parts]
+        shared, parts = summary(room, self._bus.clock.now_ns()), [part(room) for part in self.parts]
 
         def view(page: Visitor) -> Json:
-            is_host = page.has_key or room.is_host(page.guest)
+            is_host = page.is_host
             code = room.get(fields.CODE)
             return shared | {
                 "waiting": False,
@@ -95,6 +107,6 @@ def _at_the_door(page: Visitor) -> Json:
     return {
         "waiting": True,
         "number": room.get(fields.NUMBER),
-        "title": room.get(fields.TITLE) if page.code == room.get(fields.CODE) else None,
+        "title": room.title if room.is_listed or page.code == room.get(fields.CODE) else None,
         "sent_back": room.get(fields.ADMITTED, page.guest) == fields.SENT_BACK,
     }

@@ -1,13 +1,9 @@
 """Keeps the database up with the hub, from a thread of its own, so that no tone waits for it."""
 
 import asyncio
-import queue
-import threading
-from collections.abc import Callable, Iterable
-from concurrent.futures import Future
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
 
 from hub.bus import Bus
 from hub.errors import HubError
@@ -15,8 +11,7 @@ from hub.guard import AdminAction
 from hub.store.database import Database
 from hub.store.pending_writes import PendingWrites
 from hub.store.tables import Contents, HostedKey, HostedValue
-
-T = TypeVar("T")
+from hub.threads import Worker
 
 # Chat is gathered for this long, so that a busy room is not a write for each line.
 _GATHER_S = 0.2
@@ -30,15 +25,13 @@ class Store:
         """Why nothing is being saved, for as long as that is so."""
         self._bus = bus
         self._database = Database(folder)
-        self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
+        self._worker = Worker("store")
         self._urgent, self._stopping = asyncio.Event(), False
         self._waiting: list[asyncio.Future[None]] = []
 
     async def open(self) -> Contents:
         """Bring the rooms back, return the rest, and start to save."""
-        # An executor's threads are waited for at exit, and the disk may never answer.
-        threading.Thread(target=self._work, name="store", daemon=True).start()
-        contents = await self._in_thread(self._database.open)
+        contents = await self._worker.run(self._database.open)
         self._pending = PendingWrites(self._bus, contents, self._urgent.set)
         self._saving = asyncio.create_task(self._keep_saving())
         return contents
@@ -64,7 +57,7 @@ class Store:
         try:
             async with asyncio.timeout(timeout_s):
                 await self._saving
-                await self._in_thread(self._database.close)
+                await self._worker.run(self._database.close)
         except TimeoutError:
             self._fail("the disk does not answer")
 
@@ -88,7 +81,7 @@ class Store:
     async def _write(self) -> None:
         changes = self._pending.take()
         try:
-            await self._in_thread(lambda: self._database.write(changes))
+            await self._worker.run(lambda: self._database.write(changes))
         except Exception as error:
             if not isinstance(error, HubError) and not self.trouble:
                 self._bus.journal.fault("store", error)
@@ -104,17 +97,3 @@ class Store:
         if not self.trouble:
             self._bus.journal.warn("data is not being saved", why=why)
         self.trouble = why
-
-    async def _in_thread(self, job: Callable[[], T]) -> T:
-        future: Future[T] = Future()
-        self._jobs.put((job, future))
-        return await asyncio.wrap_future(future)
-
-    def _work(self) -> None:
-        while True:
-            job, future = self._jobs.get()
-            if future.set_running_or_notify_cancel():
-                try:
-                    future.set_result(job())
-                except Exception as error:
-                    future.set_exception(error)

@@ -2,7 +2,7 @@
 
 import asyncio
 import hmac
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 from http import HTTPStatus
 from typing import NamedTuple
@@ -12,14 +12,14 @@ from aiohttp import web
 from hub.admin import NotFound
 from hub.errors import Refusal
 from hub.guard import Bucket, LruTable, NetworkSet, address_group
-from hub.hosted import Authority, Controls, Forbidden, HostedRoom, Hosting
+from hub.hosted import Authority, Conflict, Controls, Forbidden, HostedRoom, Hosting
 from hub.web.admin_access import Denied, address_of, bearer_of, check_origin
 from hub.web.json_api import Json, answer, confirm_saved, json_response, read_object
 from hub.web.running_hub import RunningHub
 
 _GUESSES, _NEW_ROOMS = (1 / 5, 20), (1 / 10, 20)  # A second, and at once.
 _REMEMBERED_ADDRESSES = 4096
-_CLUSTER_WAIT_S, _CLUSTER_POLL_S = 1, 0.002
+_WAIT_S, _POLL_S = 1, 0.002
 _NO_ROOM = "there is no such room, or that is not its host key"
 
 
@@ -42,7 +42,10 @@ Answer = Json | web.StreamResponse
 Handler = Callable[[Call], Awaitable[Answer]]
 
 
-def hosted_routes(hub: RunningHub, proxies: NetworkSet) -> list[web.RouteDef]:
+def hosted_routes(
+    hub: RunningHub, proxies: NetworkSet, more: Mapping[str, Handler]
+) -> list[web.RouteDef]:
+    """`more` has further routes for a room's hosts."""
     if hub.hosting is None:
         return [web.post("/api/rooms", partial(answer, _not_offered))]
     api = HostedApi(hub, hub.hosting, proxies)
@@ -53,6 +56,7 @@ def hosted_routes(hub: RunningHub, proxies: NetworkSet) -> list[web.RouteDef]:
         "POST /code": api.change_code,
         "PATCH /members": api.change_members,
         "PATCH /members/{id}": api.change_member,
+        **more,
         "* {other:(/.*)?}": _unknown,
     }
     return [
@@ -172,10 +176,10 @@ class HostedApi:
 async def make_room(hub: RunningHub, body: Json, household: str | None, address: str) -> Json:
     hosting = hub.hosting
     assert hosting
-    await _until(lambda: hosting.cluster is None or hosting.cluster.knows_every_node)
+    await wait_for(lambda: hosting.cluster is None or hosting.cluster.knows_every_node)
     if hosting.cluster and hosting.cluster.has_node_without_doors:
         why = "a node of this hub knows no hosted rooms; its owner must upgrade it, or add --hosted"
-        raise Denied(HTTPStatus.CONFLICT, "node", why)
+        raise Conflict(why)
     try:
         made = Controls(hosting).make(body, household)
     except Refusal as refusal:
@@ -206,14 +210,15 @@ async def confirm(hub: RunningHub) -> None:
 
 async def heard_by_all_nodes(hosting: Hosting) -> None:
     if hosting.cluster:
-        await _until(hosting.cluster.ask_for_receipts())
+        await wait_for(hosting.cluster.ask_for_receipts())
 
 
-async def _until(condition: Callable[[], bool]) -> None:
-    for _ in range(int(_CLUSTER_WAIT_S / _CLUSTER_POLL_S)):
+async def wait_for(condition: Callable[[], bool]) -> None:
+    """For a second at most."""
+    for _ in range(int(_WAIT_S / _POLL_S)):
         if condition():
             return
-        await asyncio.sleep(_CLUSTER_POLL_S)
+        await asyncio.sleep(_POLL_S)
 
 
 async def _not_offered(_request: web.Request) -> Json:

@@ -10,7 +10,7 @@ from aiohttp import web
 
 from hub.admin import NotFound
 from hub.errors import ConfigError, HubError
-from hub.hosted import Forbidden
+from hub.hosted import Conflict, Forbidden
 from hub.web.admin_access import Denied
 from hub.web.running_hub import RunningHub
 
@@ -21,6 +21,7 @@ _STATUSES = {
     NotFound: HTTPStatus.NOT_FOUND,
     ConfigError: HTTPStatus.BAD_REQUEST,
     Forbidden: HTTPStatus.FORBIDDEN,
+    Conflict: HTTPStatus.CONFLICT,
 }
 
 

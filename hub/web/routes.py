@@ -8,6 +8,7 @@ from aiohttp import web
 from hub.guard import CachedView, NetworkSet
 from hub.net import Handshakes
 from hub.web.admin import admin_routes
+from hub.web.classes import ClassApi
 from hub.web.files import Folder
 from hub.web.hosted import hosted_routes
 from hub.web.invitation import invitation_route
@@ -30,7 +31,9 @@ async def public_site(
         return web.Response(body=view.get(), content_type="application/json")
 
     routes = [_health(hub), web.get("/api/status", status), *admin_routes(hub, proxies)]
-    routes += [*hosted_routes(hub, proxies), invitation_route(hub, proxies)]
+    classes = hub.hosting and ClassApi(hub, hub.hosting)
+    routes += hosted_routes(hub, proxies, classes.for_hosts() if classes else {})
+    routes += [*(classes.for_anyone() if classes else ()), invitation_route(hub, proxies)]
     routes.append(web.get("/{path:.*}", folder.serve))
     return await Site.open(hub.bus.journal, handshakes, routes, upgrades)
 

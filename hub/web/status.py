@@ -21,6 +21,7 @@ def public_status(hub: RunningHub) -> dict[str, Any]:
         "uptime_s": (bus.clock.monotonic_ns() - hub.started_ns) // SECOND,
         "gateways": hub.gateway_names,
         "hosted": hub.hosting.settings.who if hub.hosting else "nobody",
+        "listed": hub.hosting.listed() if hub.hosting else [],
         "room_count": len(rooms),
         "rooms": [
             {

@@ -5,6 +5,8 @@ import { SIDETONE, Sidetone } from "./audio/sidetone.js";
 import { Sound } from "./audio/sound.js";
 import { Alphabet } from "./decoder/alphabet.js";
 import { Fist } from "./decoder/decoder.js";
+import { Exercise } from "./exercises/exercise.js";
+import { bindNewExercise } from "./exercises/new_exercise.js";
 import { HostControls } from "./host/host_controls.js";
 import { HostedRoom } from "./host/hosted_room.js";
 import { MyRooms } from "./host/my_rooms.js";
@@ -21,6 +23,8 @@ import { BOUNCE_MS } from "./key/timing.js";
 import { Transmitter } from "./key/transmitter.js";
 import { Connection } from "./network/connection.js";
 import { watchPeers } from "./network/peers.js";
+import { Player } from "./recordings/player.js";
+import { bindRecordings, linkedRecording } from "./recordings/recordings.js";
 import { Announcer } from "./view/announcer.js";
 import { showChart } from "./view/chart.js";
 import { bindControls } from "./view/controls.js";
@@ -28,6 +32,7 @@ import { byId, setText } from "./view/dom.js";
 import { Invite } from "./view/invite.js";
 import { LessonControls } from "./view/lesson.js";
 import { addChat, deleteChat, linkedRoom, roomHash, showRooms } from "./view/lists.js";
+import { showMeetings } from "./view/meetings.js";
 import { Members } from "./view/members.js";
 import { Mutes } from "./view/mutes.js";
 import { notify, notifyBriefly } from "./view/notices.js";
@@ -56,12 +61,16 @@ const robots = new Robots(prefs, new LessonControls(prefs, { say: (text) => conn
 const announcer = new Announcer(prefs);
 const myRooms = new MyRooms();
 const hosted = new HostedRoom(myRooms);
-const members = new Members(mutes, new HostControls(hosted), announcer);
+const hostControls = new HostControls(hosted);
+const members = new Members(mutes, hostControls, announcer);
+const exercise = new Exercise(hosted);
+const newFist = () => new Fist(timingModels, alphabet);
+const player = new Player(sound, newFist, announcer);
 const timeline = new Timeline(byId("lanes"), {
   mutes,
-  newFist: () => new Fist(timingModels, alphabet),
+  newFist,
   nameOf: (id) => members.nameOf(id),
-  hidesText: (id) => robots.hidesText(id),
+  hidesText: (id) => robots.hidesText(id) || exercise.hidesText(id, members.isRobot(id)),
   onOver: (id, name, text) => mutes.has(id) || announcer.over(name, text),
   onKeying: showKeying,
 });
@@ -137,7 +146,7 @@ function showKeying(lanes) {
   members.light(lanes.map(([id]) => (id === OWN ? connection.carrier : id)));
   const heard = lanes.filter(([id]) => id !== OWN && !mutes.has(id)).map(([, lane]) => lane.name);
   const waiting = hosted.view?.members?.filter((guest) => guest.waiting && !guest.sent_back).length;
-  showTab(room.title, heard, prefs.practice, waiting);
+  showTab(room.title ?? "Recording", heard, prefs.practice, waiting);
 }
 
 function showTitle(title) {
@@ -168,7 +177,7 @@ function invitedRoom() {
   if (!view) return { title: room.title, name: room.name, devices: room.name, hash: roomHash(room.name, room.isPrivate) };
   const name = String(view.code ?? view.number);
   const door = view.door === "code" && !view.code ? "knock" : view.door;
-  return { title: room.title, name, devices: String(view.number), hash: roomHash(name, false), door };
+  return { title: room.title, name, devices: String(view.number), hash: roomHash(name, false), door, meeting: view.meeting };
 }
 
 function showRoom(message) {
@@ -213,8 +222,18 @@ function prefChanged(name, isFinal) {
   if (["mode", "wpm", "pitch"].includes(name)) midi.tell();
 }
 
+/** Whoever opens a recording's link has not asked to be in any room. */
+async function playShared(source) {
+  connection.leave();
+  setText(byId("state-text"), STATES.down);
+  await player.open(source);
+  if (linkedRecording(location)) location.hash = roomHash("General", false);
+}
+
 function enterRoom() {
   stopAllSound(); // First, so that a tone in progress ends in the room where it began.
+  const shared = linkedRecording(location);
+  if (shared) return playShared(shared);
   room = { ...linkedRoom(location), href: location.href };
   room.isHosted = hosted.enter(room);
   if (room.hostKey) setAddress(roomHash(room.name, false)); // Or a copy of the address would give it away.
@@ -238,6 +257,8 @@ bindControls(prefs, {
 });
 bindNewRoom(prefs, myRooms);
 bindRoomSettings(hosted);
+bindNewExercise(hosted, (id) => hostControls.giveTurn(id));
+bindRecordings(hosted, player);
 new Invite(invitedRoom);
 hosted.watchers.push(showHosted);
 addEventListener("hashchange", enterRoom);
@@ -253,4 +274,5 @@ watchPeers((status) => {
   robots.offer(status.gateways.includes("practice"));
   hosted.areOffered = status.hosted !== "nobody";
   offerHosting(status.hosted);
+  showMeetings(status.listed);
 });

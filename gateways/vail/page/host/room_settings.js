@@ -1,8 +1,17 @@
-// What lasts beyond an evening: the room's title, the host's link, and closing it.
+// What lasts beyond an evening: the room's title and weekly time, the host's link, and closing it.
 
 import { copy } from "../view/clipboard.js";
 import { byId, onClick, onSubmit, setText } from "../view/dom.js";
 import { pageUrl } from "../view/invite.js";
+
+const ownZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
+
+function showMeeting({ meeting, listed }) {
+  byId("meeting-day").value = meeting?.day ?? "";
+  byId("listed").checked = listed;
+  if (meeting) [byId("meeting-time").value, byId("meeting-minutes").value] = [meeting.time, meeting.minutes];
+  setText(byId("meeting-zone"), `This is the time in ${meeting?.zone ?? ownZone()}. Visitors see it in their own time zone.`);
+}
 
 export function bindRoomSettings(room) {
   const dialog = byId("room-settings");
@@ -11,11 +20,20 @@ export function bindRoomSettings(room) {
   onClick("show-room", () => {
     byId("room-title-text").value = room.view.title;
     byId("host-link").hidden = true; // A teacher's screen is often shared.
+    showMeeting(room.view);
     setText(byId("room-lasts"), room.lifetime);
     setText(byId("room-result"), "");
     dialog.showModal();
   });
   onSubmit("title-form", () => act("PATCH", { title: byId("room-title-text").value }, "The room has its new title."));
+  onSubmit("meeting-form", () => {
+    const [day, time, minutes] = ["day", "time", "minutes"].map((name) => byId(`meeting-${name}`).value);
+    const meeting = day ? { day, time, minutes: Number(minutes) || 60, zone: room.view.meeting?.zone ?? ownZone() } : null;
+    act("PATCH", { meeting }, meeting ? "The weekly time is set." : "The room has no weekly time now.");
+  });
+  byId("listed").addEventListener("change", ({ target: { checked } }) => {
+    act("PATCH", { listed: checked }, checked ? "The room is on the front page." : "The room is no longer on the front page.");
+  });
   onClick("copy-host-link", ({ target }) => copy(pageUrl(room.hostHash), target));
   onClick("show-host-link", () => {
     setText(byId("host-link"), pageUrl(room.hostHash));

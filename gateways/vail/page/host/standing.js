@@ -8,8 +8,8 @@ const ORDINALS = ["first", "second", "third"];
 
 /** On a phone the host's lists are out of sight, so the next thing to do is here too. */
 export function showStanding(view, controls) {
-  byId("standing").hidden = !view;
   const [kind, text, actions = []] = !view ? ["", ""] : view.waiting ? atTheDoor(view) : view.host ? asHost(view, controls) : asGuest(view);
+  byId("standing").hidden = !text;
   byId("standing").dataset.kind = kind;
   setText(byId("standing-text"), text);
   syncList(byId("standing-actions"), actions, ({ act }) => button("", act), (node, action) => setText(node, action.text));
@@ -20,21 +20,22 @@ function atTheDoor(view) {
   return ["asking", `${why} Until you are let in, you hear nobody, and nobody hears you.`];
 }
 
-function asGuest({ members, you, turn }) {
+function asGuest({ members, you, turn, exercise }) {
   const [own, holder] = [you, turn].map((id) => members.find((guest) => guest.id === id));
   const hosts = members.filter((guest) => guest.host).map(nameOf);
   const hand = own?.hand && ` Your hand is raised, and is ${ORDINALS[own.hand - 1] ?? `number ${own.hand}`} in line.`;
+  if (exercise && !exercise.closed && (!exercise.member || !own?.muted)) return ["", ""];
   if (own?.muted) return ["asking", `The host has muted you.${holder ? ` ${nameOf(holder)} has the turn.` : ""}${hand || ""}`];
   if (turn && turn === you) return ["yours", "It is your turn. Everyone hears you."];
   if (holder) return ["asking", `${nameOf(holder)} has the turn.${hand || " Key to raise your hand."}`];
   return ["calm", `${hosts.length ? `Hosted by ${hosts.join(" and ")}` : "No host is here"}. Anyone may key.`];
 }
 
-function asHost({ members, turn, you, is_saved: isSaved }, controls) {
+function asHost({ members, turn, you, exercise, is_saved: isSaved }, controls) {
   const waiting = members.filter((guest) => guest.waiting && !guest.sent_back);
   const [holder, next] = [members.find((guest) => guest.id === turn), members.find((guest) => guest.hand === 1)];
   const sentences = [
-    holder ? `${turn === you ? "You have" : `${nameOf(holder)} has`} the turn.` : "Anyone may key.",
+    holder ? `${turn === you ? "You have" : `${nameOf(holder)} has`} the turn.` : (exercise?.closed ?? true) && "Anyone may key.",
     waiting.length && `${waiting.length} ${waiting.length > 1 ? "are" : "is"} waiting.`,
     members.length === 1 && "Use Invite to bring people in.",
     members.length === 1 && !isSaved && "This room ends when the hub stops.",

@@ -41,8 +41,8 @@ export class Focus {
   }
 
   usesKey({ target, key, code, shiftKey }, hasKeyed) {
+    if (document.querySelector("dialog[open]:not(#more)")) return true; // Under More, a key is tried out.
     if (this.isBox(target)) {
-      if (target.closest("dialog:not(#more)")) return true;
       // No line starts with a space, and an adapter's brackets are known by their having keyed.
       // On many layouts, the keys in those places type letters.
       const isBracket = /^[[\]]$/.test(key) || (code.startsWith("Bracket") && !shiftKey);

@@ -25,6 +25,14 @@ export function button(text, action, label) {
   return made;
 }
 
+/** Give a menu these choices, each [value, text]. Its choice stays, if that is still one of them. */
+export function setOptions(select, choices) {
+  const { value } = select;
+  select.replaceChildren(...choices.map(([each, text]) => new Option(visible(text), each, false, String(each) === value)));
+}
+
+export const numbered = (least, most, form = String) => Array.from({ length: most - least + 1 }, (_, place) => [least + place, form(least + place)]);
+
 export const onClick = (id, action) => byId(id).addEventListener("click", action);
 
 export function onSubmit(form, action) {

@@ -3,6 +3,7 @@
 import { call } from "../network/api.js";
 import { copy } from "./clipboard.js";
 import { byId, element, onClick, setText, visible } from "./dom.js";
+import { calendarLink, weeklyTime } from "./meetings.js";
 
 const THIS_COMPUTER = /^(localhost|127\.[\d.]+|\[::1\])$/;
 const QUIET_MODULES = 4;
@@ -17,7 +18,7 @@ export class Invite {
   #text = "";
   #link = "";
 
-  /** `room()` gives its `title`, the `hash` of its link, its `name` for a browser and for `devices`, and any `door`. */
+  /** `room()` gives its `title`, the `hash` of its link, its `name` for a browser and for `devices`, and any `door` and `meeting`. */
   constructor(room) {
     this.room = room;
     onClick("show-invite", () => this.open());
@@ -39,7 +40,7 @@ export class Invite {
     }
   }
 
-  #show({ title, name, door }, { devices, qr }) {
+  #show({ title, name, door, meeting }, { devices, qr }) {
     const socket = new URL("chat", location.href);
     Object.assign(socket, { protocol: socket.protocol.replace("http", "ws"), search: `repeater=${encodeURIComponent(name)}` });
     const parts = [
@@ -54,12 +55,14 @@ export class Invite {
         element("dl", "", ...settings.flatMap(([label, value]) => [element("dt", "", label), element("dd", "", value)])),
       ]),
     );
-    setText(byId("invite-note"), NOTES[door] ?? "");
+    const notes = [meeting && `We meet every ${weeklyTime(meeting, "short")}.`, NOTES[door]].filter(Boolean).join(" ");
+    setText(byId("invite-note"), notes);
+    if (meeting) byId("invite-note").append(" ", calendarLink(name, title));
     const warning = "This address works only on this computer. To invite others, open the page at the address that they will use.";
     setText(byId("invite-warning"), THIS_COMPUTER.test(location.hostname) ? warning : "");
     drawQr(byId("qr"), qr);
     const paragraphs = parts.map(([device, settings]) => [device, ...settings.map(([label, value]) => `  ${label}: ${value}`)].join("\n"));
-    this.#text = [`Join ${visible(title)}`, `With a browser, open\n${this.#link}`, ...paragraphs, NOTES[door]].filter(Boolean).join("\n\n");
+    this.#text = [`Join ${visible(title)}`, `With a browser, open\n${this.#link}`, ...paragraphs, notes].filter(Boolean).join("\n\n");
   }
 }
 

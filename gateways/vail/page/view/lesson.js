@@ -1,6 +1,6 @@
 // The Copy robot's controls. Each says in chat what a learner could key, and shows what the robot answers.
 
-import { byId, setText } from "./dom.js";
+import { byId, numbered, setOptions, setText } from "./dom.js";
 
 const LESSON = /To come back to this, key (\w+) (\S+) (.+?) WPM (\d+)\/(\d+)\./;
 const LISTS = /key LIST and one of these: ([A-Z\d, ]+)\./;
@@ -12,10 +12,7 @@ const BUILT_IN_MATERIALS = 4;
 
 const control = (name) => byId(`copy-${name}`);
 
-function fill(name, least, most, unit = "") {
-  const numbers = Array.from({ length: most - least + 1 }, (_, index) => least + index);
-  control(name).replaceChildren(...numbers.map((number) => new Option(`${number}${unit}`, number)));
-}
+const fill = (name, least, most, unit = "") => setOptions(control(name), numbered(least, most, (number) => `${number}${unit}`));
 
 export class LessonControls {
   #isAlone = false;

@@ -33,6 +33,10 @@ export class Members {
     return this.#names.get(carrier);
   }
 
+  isRobot(carrier) {
+    return this.#members.some((member) => member.carrier === carrier && member.protocol === "robot");
+  }
+
   /** Every message has the list, so most calls change nothing. With no `own` carrier, we are not connected. */
   list(members, count, own) {
     const shown = JSON.stringify([members, count, own]);
@@ -80,7 +84,9 @@ export class Members {
     const [name, isOwn, hosted] = [this.#names.get(id), id === this.#own, this.#hosted];
     const [shownName, facts, technical] = row.querySelector(".who").children;
     const hasControls = Boolean(hosted?.host && guest);
+    const mark = hasControls && hosted.exercise?.marks.find(({ member }) => member === guest.id);
     const words = [
+      mark && `${mark.right} of ${mark.of}`,
       isOwn && "you",
       protocol === "robot" && "robot",
       guest?.host && "host",

@@ -1,0 +1,62 @@
+// The host's form for an exercise.
+
+import { byId, numbered, onClick, onSubmit, setOptions, setText } from "../view/dom.js";
+import { tellApart } from "../view/members.js";
+import { someOfWordList } from "./word_list.js";
+
+const HOW = {
+  copy: "Learners hear it, and do not see it. Whatever they type or key is their copy, which only hosts see.",
+  send: "The text is shown, and this learner is given the turn. The two of you see how their fist measures.",
+};
+
+const control = (name) => byId(`exercise-${name}`);
+const number = (name) => Number(control(name).value);
+
+export function bindNewExercise(room, giveTurn) {
+  setOptions(control("lesson"), numbered(1, 51, (lesson) => `Lesson ${lesson}`));
+  setOptions(control("count"), [1, 3, 5, 10, 20, 50].map((count) => [count, count]));
+  setOptions(control("wpm"), numbered(5, 50, (wpm) => `${wpm} WPM`));
+  setOptions(control("overall"), [[0, "Standard"], ...numbered(2, 49, (wpm) => `${wpm} WPM`)]);
+  [control("count").value, control("wpm").value] = [5, 18];
+  control("form").addEventListener("change", showChoices);
+  room.watchers.push((view) => view?.host || byId("new-exercise").close());
+
+  onClick("show-exercise", () => {
+    const learners = room.view.members.filter((guest) => !guest.waiting && guest.id !== room.view.you);
+    const names = tellApart(learners.map((guest) => guest.callsign || "anonymous"));
+    setOptions(control("sender"), [["", "The hub, for all to copy"], ...learners.map(({ id }, place) => [id, names[place]])]);
+    showChoices();
+    byId("new-exercise").showModal();
+    byId(byId("source").value === "text" ? "exercise-text" : "source").focus();
+  });
+
+  onSubmit("exercise-form", async () => {
+    const member = control("sender").value;
+    byId("start-exercise").disabled = true;
+    try {
+      const speeds = { wpm: number("wpm"), overall_wpm: number("overall") || number("wpm") };
+      await room.call("POST", "/exercises", { ...(await chosenText()), ...speeds, member });
+      byId("new-exercise").close();
+      if (member) giveTurn(member);
+    } catch (error) {
+      setText(control("error"), error.message);
+    }
+    byId("start-exercise").disabled = false;
+  });
+}
+
+function showChoices() {
+  const isSending = control("sender").value !== "";
+  for (const part of control("form").querySelectorAll("[data-source]")) part.hidden = !part.dataset.source.includes(byId("source").value);
+  control("speeds").hidden = isSending;
+  setText(control("how"), HOW[isSending ? "send" : "copy"]);
+  setText(control("error"), "");
+}
+
+async function chosenText() {
+  const [source, count, [file]] = [byId("source").value, number("count"), byId("word-list").files];
+  if (source === "text") return { text: control("text").value };
+  if (source === "lesson") return { course: control("course").value, lesson: number("lesson"), material: control("material").value, count };
+  if (!file) throw new Error("Choose a file first.");
+  return { word_list: await someOfWordList(file), count };
+}

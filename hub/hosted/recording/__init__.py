@@ -1,0 +1,7 @@
+"""What is kept of an evening: a recording, if the host makes one, and who came."""
+
+from hub.hosted.recording.attendance import Attendance
+from hub.hosted.recording.files import RecordingFiles
+from hub.hosted.recording.recorder import Recorder, file_name
+
+__all__ = ["Attendance", "Recorder", "RecordingFiles", "file_name"]

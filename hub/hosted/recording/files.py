@@ -1,0 +1,130 @@
+"""The files of recordings. A thread does all that waits for the disk, so that no tone does."""
+
+import asyncio
+import os
+import shutil
+from collections.abc import AsyncGenerator, Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from hub.errors import HubError, describe
+from hub.threads import Worker
+
+_ENDING, _OWNER_ONLY = ".jsonl", 0o600
+# The database, which holds the room itself, must not be the one to find the disk full.
+_RESERVED_BYTES, _RESERVED_SHARE = 16 * 2**20, 0.05
+_MOST_UNWRITTEN_BYTES = 4 * 2**20
+_CHUNK_BYTES = 64 * 1024
+
+
+@dataclass(slots=True)
+class FileFacts:
+    size: int = 0
+    """Of the whole lines that are on the disk."""
+    changed_ns: int = 0
+
+
+class RecordingFiles:
+    """A file's name is its room's id, a hyphen, and its own."""
+
+    def __init__(self, folder: Path) -> None:
+        self.facts: dict[str, FileFacts] = {}
+        self.troubles: dict[str, str] = {}
+        """Why a file could not be written."""
+        self._folder = folder
+        self._worker = Worker("recordings")
+        self._unwritten_bytes = 0
+
+    async def open(self) -> None:
+        try:
+            self.facts = await self._worker.run(self._scan)
+        except OSError as error:
+            raise HubError(f"cannot use {self._folder}: {describe(error)}") from None
+
+    def append(self, name: str, lines: bytes, now_ns: int) -> None:
+        """It does not wait. A failure shows in `troubles`."""
+        if self._unwritten_bytes > _MOST_UNWRITTEN_BYTES:
+            self.troubles[name] = "the hub's disk does not answer"
+            return
+        facts = self.facts.setdefault(name, FileFacts())
+        self._unwritten_bytes += len(lines)
+
+        def done(written: asyncio.Future[int]) -> None:
+            self._unwritten_bytes -= len(lines)
+            if written.cancelled():
+                return
+            if error := written.exception():
+                self.troubles[name] = f"the hub cannot write it: {describe(error)}"
+            else:
+                facts.size, facts.changed_ns = written.result(), now_ns
+
+        self._worker.run(lambda: self._append(name, lines)).add_done_callback(done)
+
+    def sync(self, name: str) -> None:
+        """Against a power cut. While a recording goes on, a slow card would hold up its lines."""
+
+        def sync() -> None:
+            with self._path(name).open("r+b") as file:
+                os.fsync(file.fileno())
+
+        self._try(sync)
+
+    def delete(self, name: str) -> None:
+        del self.facts[name]
+        self.troubles.pop(name, None)
+        self._try(self._path(name).unlink)
+
+    async def settle(self, timeout_s: float) -> None:
+        """Wait for all that has been asked for so far."""
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._worker.run(lambda: None), timeout_s)
+
+    async def read(self, name: str, size: int) -> AsyncGenerator[bytes, None]:
+        """Raises `OSError`. A reader has threads of its own, so it cannot hold up the writing."""
+        with await asyncio.to_thread(self._path(name).open, "rb") as file:
+            while size and (chunk := await asyncio.to_thread(file.read, min(size, _CHUNK_BYTES))):
+                size -= len(chunk)
+                yield chunk
+
+    def _path(self, name: str) -> Path:
+        return self._folder / f"{name}{_ENDING}"
+
+    def _try(self, job: Callable[[], None]) -> None:
+        def quietly() -> None:
+            with suppress(OSError):
+                job()
+
+        self._worker.run(quietly)
+
+    def _scan(self) -> dict[str, FileFacts]:
+        facts = {}
+        for path in self._folder.glob(f"*{_ENDING}"):
+            with path.open("rb") as file:
+                facts[path.stem] = FileFacts(_whole_lines(file), path.stat().st_mtime_ns)
+        return facts
+
+    def _append(self, name: str, lines: bytes) -> int:
+        """A kill or a full disk may have left half a line, which would spoil the next."""
+        self._folder.mkdir(0o700, exist_ok=True)
+        disk = shutil.disk_usage(self._folder)
+        if disk.free - len(lines) < min(_RESERVED_BYTES, disk.total * _RESERVED_SHARE):
+            raise HubError("the disk is full")
+        (path := self._path(name)).touch(_OWNER_ONLY)
+        with path.open("r+b") as file:
+            file.seek(size := _whole_lines(file))
+            file.truncate()
+            file.write(lines)
+        return size + len(lines)
+
+
+def _whole_lines(file: BinaryIO) -> int:
+    """The size of the file, without any last line that has no end."""
+    end = file.seek(0, os.SEEK_END)
+    while end:
+        start = file.seek(max(0, end - 4096))
+        if (at := file.read(end - start).rfind(b"\n")) >= 0:
+            return start + at + 1
+        end = start
+    return 0

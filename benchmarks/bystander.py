@@ -47,6 +47,25 @@ async def robots(world, hub, is_on):
     await asyncio.gather(keying, *(each.close() for each in crowd), return_exceptions=True)
 
 
+async def compare(world, hub, trouble, sender, talker, ear):
+    results = {False: [], True: []}
+    for is_on in (False, True) * TURNS:
+        async with trouble(world, hub, is_on):
+            results[is_on] += await turn(sender, talker, ear)
+    for is_on, each in results.items():
+        delays, changed = zip(*each, strict=True)
+        cuts = quantiles(delays, n=100)
+        print(
+            f"{'with' if is_on else 'without'} {trouble.__name__}: p50 {cuts[49]:.2f} ms, "
+            f"p99 {cuts[98]:.2f} ms, {sum(changed)} of {len(each)} tones changed"
+        )
+
+
+async def bystanders(world, hub):
+    sender, talker = [await world.browser(hub.ws(room)) for room in ("General", "Talk")]
+    return sender, talker, world.keep(await connect(hub.ws(), proxy=None))
+
+
 async def turn(sender, talker, ear):
     """Each tone's delay in ms, and whether it arrived changed."""
     results = []
@@ -66,20 +85,9 @@ async def turn(sender, talker, ear):
 async def main(world):
     try:
         hub = await world.hub("--data", world.folder / "data", "--practice")
-        sender, talker = [await world.browser(hub.ws(room)) for room in ("General", "Talk")]
-        ear = world.keep(await connect(hub.ws(), proxy=None))
+        three = await bystanders(world, hub)
         for trouble in (stalled_disk, robots):
-            results = {False: [], True: []}
-            for is_on in (False, True) * TURNS:
-                async with trouble(world, hub, is_on):
-                    results[is_on] += await turn(sender, talker, ear)
-            for is_on, each in results.items():
-                delays, changed = zip(*each, strict=True)
-                cuts = quantiles(delays, n=100)
-                print(
-                    f"{'with' if is_on else 'without'} {trouble.__name__}: p50 {cuts[49]:.2f} ms, "
-                    f"p99 {cuts[98]:.2f} ms, {sum(changed)} of {len(each)} tones changed"
-                )
+            await compare(world, hub, trouble, *three)
     finally:
         await world.end()
 

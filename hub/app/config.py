@@ -51,8 +51,7 @@ class Config:
 
     def numbers(self) -> set[int]:
         """Every number that might name a channel, a wire or a room, whichever table has it."""
-        tables = [table for name, table in self.tables.items() if name not in ("limits", "hosted")]
-        return set(_numbers_in(tables))
+        return set(_numbers_in(list(self.tables.values())))
 
 
 class Option(NamedTuple):
@@ -138,13 +137,14 @@ def load_table(plugins: Plugins, table: str, environ: Mapping[str, str]) -> Any:
 
 def _numbers_in(value: Any) -> Iterator[int]:
     if is_dataclass(value):
-        value = [getattr(value, each.name) for each in dataclass_fields(value)]
+        values = (getattr(value, each.name) for each in dataclass_fields(value))
+        value = [each for each in values if type(each) is not int]  # Those are ports and limits.
     if isinstance(value, Mapping):
         value = list(value.items())
     if isinstance(value, list | tuple):
         for each in value:
             yield from _numbers_in(each)
-    elif re.fullmatch(r"[0-9]{1,5}", str(value)):
+    elif type(value) in (int, str) and re.fullmatch(r"[0-9]{1,5}", str(value)):
         yield int(value)
 
 

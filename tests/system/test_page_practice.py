@@ -35,7 +35,7 @@ async def test_the_rooms_are_offered_to_someone_alone_on_a_hub_that_has_them(wor
     await expect(page.locator("#robots")).to_be_in_viewport(ratio=1)
     await look(page, f"offer-{screen}")
     other = await world.browser(hub.ws(), Callsign="N0X")
-    await expect(page.locator("#robots")).to_be_hidden()
+    await expect(page.locator("#operating #robots")).to_have_count(0)
     await other.close()
     await page.get_by_role("link", name="Contact").click()
     await expect(page.locator("#members li").last).to_contain_text("Contact robot")

@@ -76,7 +76,7 @@ async def test_practice_is_plain_to_see_and_sends_nothing(world, visit):
     assert len(await sent_so_far(page, listener)) == 1
     listener.messages.clear()
     await expect(page.locator("#practising")).to_be_visible()
-    await expect(page).to_have_title("Practising · General · vailhub")
+    await expect(page).to_have_title("Not sending · General · vailhub")
     await page.keyboard.press("Space", delay=50)
     await until(lambda: is_silent(page))
     await page.fill("#queue", "e")

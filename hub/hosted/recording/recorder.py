@@ -132,6 +132,8 @@ class Recorder(Helper):
 
     def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
         take, wanted = self._takes.get(room.name), room.get(RECORDING) if room.is_open else ""
+        if take and any(not seat.waiting for seat in seats):
+            take.occupied_ns = self._bus.clock.monotonic_ns()
         if wanted and (why := self._reason_to_stop(room, take)):
             self._stop(room, why)
             wanted = ""
@@ -141,8 +143,6 @@ class Recorder(Helper):
             self._begin(room, wanted)
         if take := self._takes.get(room.name):
             take.guests = {(seat.run, seat.member_id): seat.guest for seat in seats}
-            if any(not seat.waiting for seat in seats):
-                take.occupied_ns = self._bus.clock.monotonic_ns()
             self._tell_everyone(take)
         if room.get(CLOSED_NS) or room.each(DELETED):
             self._delete_files(room)

@@ -7,7 +7,10 @@ const [NARROW, LEAST_WIDTH] = [34, 4];
 /** `total` lanes exist, and `wanted` of them must show. The box's size is in rems. */
 export function layOut(total, wanted, width, height) {
   const rowsOf = (least) => Math.max(1, Math.floor(height / least + 0.01));
-  if (total <= rowsOf(width < NARROW ? FULL_IF_NARROW : FULL)) return { size: "full", columns: 1, shown: total };
+  const fullRows = rowsOf(width < NARROW ? FULL_IF_NARROW : FULL);
+  const isTallEnough = height >= (width < NARROW ? FULL_IF_NARROW : FULL) - 0.3;
+  // A line has room for a sentence on a desk, but on a phone only for a word or two.
+  if (isTallEnough && (width < NARROW ? wanted : total) <= fullRows) return { size: "full", columns: 1, shown: Math.min(total, fullRows) };
   const lineColumns = Math.max(1, Math.floor(width / (NARROW * 0.6)));
   const columnsFor = (count, least) => Math.ceil(count / rowsOf(least));
   const [size, least, columns] =

@@ -59,11 +59,12 @@ export class Members {
   }
 
   light(carriers) {
-    const [list, begun] = [byId("members"), carriers.filter((id) => !this.#keying.has(id))];
+    if (carriers.length === this.#keying.size && carriers.every((id) => this.#keying.has(id))) return;
+    const [list, latest] = [byId("members"), carriers.find((id) => !this.#keying.has(id)) ?? carriers[0]];
     this.#keying = new Set(carriers);
     for (const row of list.children) row.classList.toggle("keying", this.#keying.has(Number(row.dataset.id)));
     // Never under a pointer or the focus, or a press would land on someone else.
-    const row = begun.length && list.querySelector(`[data-id="${begun[0]}"]`);
+    const row = list.querySelector(`[data-id="${latest}"]`);
     const isInUse = list.matches(":hover, :focus-within") || (this.#hosted?.host && matchMedia("(pointer: coarse)").matches);
     if (!row || isInUse) return;
     list.scrollTop = Math.min(row.offsetTop, Math.max(list.scrollTop, row.offsetTop + row.offsetHeight - list.clientHeight));
@@ -98,6 +99,7 @@ export class Members {
     setText(shownName, name);
     setText(facts, words.filter(Boolean).join(" · "));
     setText(technical, `${protocol}${linked ? " link" : ""} · ${hub}`);
+    row.classList.toggle("keying", this.#keying.has(id));
     colourByCarrier(row, isOwn ? null : id);
     row.mute.describe(name, callsign);
     if (isOwn || hasControls) row.mute.node.remove();

@@ -9,13 +9,14 @@ from hub.cli import check, serve, status
 from hub.errors import ConfigError, HubError, describe
 from hub.guard import printable
 from hub.settings import suggest
-from hub.terminal.commands import listen, play, send, station
+from hub.terminal.commands import listen, play, read, send, station
 
 _COMMANDS: dict[str, Callable[[list[str]], None]] = {
     "check": check.main,
     "send": send.main,
     "listen": listen.main,
     "play": play.main,
+    "read": read.main,
     "station": station.main,
     "status": status.main,
 }

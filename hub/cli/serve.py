@@ -19,7 +19,8 @@ _OTHER_COMMANDS = """other commands:
   vailhub check --config FILE   check the settings, and show them
   vailhub send URL TEXT         key text into a room
   vailhub listen URL            print what is keyed in a room
-  vailhub play URL FILE         key a recording into a room
+  vailhub play URL FILE         key a recording or a sound file into a room
+  vailhub read FILE             print the text of one
   vailhub station URL           operate with a real key and real sound
   vailhub status URL            show a hub's rooms and peers
 """

@@ -1,7 +1,7 @@
 """What a hosted room keeps. The database and a cluster's nodes hold these as JSON.
 
 Each value is set as a whole, and the latest wins. So whatever two nodes may change at once has a
-field of its own. Names and shapes are a stored format: docs/reference/database.md lists them.
+field of its own. Names and shapes are a stored format, so a new shape needs a new name.
 """
 
 from dataclasses import dataclass

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 from operator import add
 
+from hub.sound.avoidance import hertz_of
+
 # A tone rises and falls over this long, so it does not click.
 _RAMP_S = 0.005
 _LOUDEST, _LOUDNESS, _KNEE = 32767, 0.35, 0.7
@@ -74,7 +76,7 @@ class Mixer:
 
 @cache
 def _wave(pitch: int, rate: int, peak: int) -> "array[int]":
-    hertz = min(max(440 * 2 ** ((pitch - 69) / 12), 100), rate / 3)
+    hertz = min(max(hertz_of(pitch), 100), rate / 3)
     size = round(_CYCLES * rate / hertz)
     return array(
         "h", [round(peak * math.sin(math.tau * _CYCLES * at / size)) for at in range(size)]

@@ -4,11 +4,12 @@ import random
 import threading
 from array import array
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 from hub.guard import LruTable
 from hub.rhythm import MS, OVER_GAP_NS, SECOND, Clock
+from hub.sound.avoidance import hertz_of, note_to_play
 from hub.sound.mixer import Mixer, Voice
 
 _MOST_CARRIERS = 257
@@ -31,6 +32,9 @@ class ToneScheduler:
     def __init__(self, clock: Clock, rate: int, volume: float = 1, hiss: bool = False) -> None:
         """`hiss` fills the silence, in which Bluetooth headphones would go to sleep."""
         self._hiss = array("h", random.choices(range(-_HISS_PEAK, _HISS_PEAK + 1), k=rate * hiss))
+        self.on_play: Callable[[float, int, int], None] = lambda _hertz, _start_ns, _end_ns: None
+        """For a microphone, which must know what it may overhear."""
+        self._microphone_hz: float | None = None
         self._clock, self._rate = clock, rate
         self._mixer = Mixer(rate, volume)
         self._lock = threading.Lock()
@@ -45,10 +49,22 @@ class ToneScheduler:
             carrier = self._carriers[who]
             if carrier.voice is None or start_ns != carrier.start_ns:
                 self._choose_offset(carrier, start_ns)
-                carrier.voice = Voice(pitch, self._samples(start_ns) + carrier.offset, 0)
+                note = note_to_play(pitch, self._microphone_hz)
+                carrier.voice = Voice(note, self._samples(start_ns) + carrier.offset, 0)
             carrier.voice.last = self._samples(end_ns) + carrier.offset
             carrier.start_ns, carrier.end_ns = start_ns, end_ns
             self._mixer.add(carrier.voice)
+            self.on_play(hertz_of(carrier.voice.pitch), start_ns, end_ns)
+
+    def avoid(self, microphone_hz: float) -> None:
+        """Keep away from a microphone's pitch. That goes for what is scheduled too."""
+        with self._lock:
+            self._microphone_hz, now_ns = microphone_hz, self._clock.now_ns()
+            for voice in self._mixer.voices:
+                voice.pitch = note_to_play(voice.pitch, microphone_hz)
+                ends = (each - self._mixer.position for each in (voice.first, voice.last))
+                start_ns, end_ns = (now_ns + each * SECOND // self._rate for each in ends)
+                self.on_play(hertz_of(voice.pitch), start_ns, end_ns)
 
     def render(self, count: int) -> bytes:
         """The next samples, as 16 bits each. It is for the sound card to call."""

@@ -31,13 +31,13 @@ def add_arguments(parser: Parser, has_text: bool = True, **url_options: Any) -> 
     )
     parser.add_argument("--callsign", default="GUEST", metavar="CALL", help="who to appear as")
     if has_text:
-        parser.add_argument(
-            "--alphabet",
-            choices=ALPHABETS,
-            default="latin",
-            type=str.lower,
-            help="latin unless set",
-        )
+        add_alphabet(parser)
+
+
+def add_alphabet(parser: Parser) -> None:
+    parser.add_argument(
+        "--alphabet", choices=ALPHABETS, default="latin", type=str.lower, help="latin unless set"
+    )
 
 
 def warn(text: str) -> None:

@@ -43,7 +43,7 @@ def read_recording(path: Path, longest_pause_s: float | None = None) -> list[Rec
     except OSError as error:
         raise ConfigError(f"cannot read {path}: {describe(error)}") from None
     except UnicodeError:
-        raise ConfigError(f"{path} is not a recording: it is not text") from None
+        raise ConfigError(f"{path} is neither sound nor a recording") from None
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         line = line.strip().strip("\x1a\ufeff")
         try:
@@ -55,17 +55,19 @@ def read_recording(path: Path, longest_pause_s: float | None = None) -> list[Rec
                     else _listen_events(fields)
                 )
         except ValueError as error:
-            raise ConfigError(f"{path}, line {number}: {error}; nothing was sent") from None
+            if not events and not line.startswith(("{", "[")):
+                raise ConfigError(f"{path} is neither sound nor a recording") from None
+            raise ConfigError(f"{path}, line {number}: {error}") from None
     if not events:
         raise ConfigError(f"{path} holds no keying or chat")
-    return _with_pauses_cut(sorted(events, key=lambda event: event.at_ns), longest_pause_s or inf)
+    return with_pauses_cut(sorted(events, key=lambda event: event.at_ns), longest_pause_s)
 
 
-def _with_pauses_cut(events: list[RecordedEvent], longest_s: float) -> list[RecordedEvent]:
+def with_pauses_cut(events: list[RecordedEvent], longest_s: float | None) -> list[RecordedEvent]:
     """In whole milliseconds, so that a protocol which rounds to them does as it did before."""
     moved, by_ns, busy_ns = [], -events[0].at_ns // MS * MS, events[0].at_ns
     for event in events:
-        by_ns -= int(max(0, event.at_ns - busy_ns - longest_s * SECOND)) // MS * MS
+        by_ns -= int(max(0, event.at_ns - busy_ns - (longest_s or inf) * SECOND)) // MS * MS
         busy_ns = max(busy_ns, event.end_ns)
         moved.append(event.shifted(by_ns))
     return moved

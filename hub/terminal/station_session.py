@@ -13,7 +13,7 @@ from hub.guard import printable
 from hub.morse import Alphabet, spell
 from hub.net import Backoff, Client, Heard, HeardChat, HeardKeying, HeardLive, Operator
 from hub.rhythm import SECOND, Keying
-from hub.sound import ToneScheduler
+from hub.sound import ToneScheduler, note_to_announce
 from hub.terminal import connecting
 from hub.terminal.audio.speaker import Speaker
 from hub.terminal.key.keyer import KeyedTone
@@ -36,6 +36,7 @@ class StationSession:
         self.output: KeyedOutput | None = None
         self.ending = threading.Event()
         self._factory, self._clock, self._alphabet = factory, factory.clock, alphabet
+        self._pitch = pitch
         self._own = Operator("this station", factory.callsign, pitch)
         self._transcript = Transcript(sys.stdout, alphabet)
         self._text_keyer = TextKeyer(wpm)
@@ -63,6 +64,9 @@ class StationSession:
         if self._error:
             raise self._error
         self._transcript.finish()
+
+    def keep_clear_of(self, microphone_hz: float) -> None:
+        self._own = self._own._replace(pitch=note_to_announce(self._pitch, microphone_hz))
 
     def send(self, keyed: KeyedTone) -> None:
         (start_ns, end_ns), now_ns = keyed, self._clock.now_ns()

@@ -21,6 +21,7 @@ import { Contacts } from "./key/contacts.js";
 import { STUCK_MS } from "./key/stuck_key.js";
 import { BOUNCE_MS } from "./key/timing.js";
 import { Transmitter } from "./key/transmitter.js";
+import { Microphone } from "./microphone/microphone.js";
 import { Connection } from "./network/connection.js";
 import { watchPeers } from "./network/peers.js";
 import { Player } from "./recordings/player.js";
@@ -78,7 +79,7 @@ const receiver = new Receiver(prefs, sound, timeline, mutes);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
 
 const connection = new Connection(
-  (isFirst) => ({ Callsign: prefs.callsign, TxTone: prefs.pitch, Private: room.isPrivate, ...(isFirst && hosted.secrets) }),
+  (isFirst) => ({ Callsign: prefs.callsign, TxTone: microphone.note, Private: room.isPrivate, ...(isFirst && hosted.secrets) }),
   {
     state: showState,
     opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
@@ -112,6 +113,14 @@ const contacts = new Contacts(prefs, transmitter, { moved: showPads, stuck: show
 const bindings = new Bindings(prefs, () => showBindings(bindings));
 const pads = new Pads(prefs, contacts);
 const midi = new Midi(prefs, contacts, bindings, (text) => setText(byId("midi-state"), text));
+const microphone = new Microphone(prefs, sound, contacts, {
+  keyed: () => transmitter.wake(), // Its edge is in the past, so no timer need be waited for.
+  pitch: () => connection.register(),
+  failed: (why) => {
+    prefs.set("mode", "straight");
+    notify("microphone", why);
+  },
+});
 new Keyboard(prefs, contacts, transmitter, bindings);
 new Gamepads(contacts, bindings);
 
@@ -214,6 +223,8 @@ function prefChanged(name, isFinal) {
   if (name === "volume") sound.followVolume();
   if (name === "hiss") sound.followHiss();
   if (name === "midi") midi.follow();
+  if (name === "mode") notify("microphone", "");
+  if (name === "mode") microphone.follow();
   if (name === "alphabet") showChart(alphabet());
   showPrefs();
   if (!isFinal) return;
@@ -269,6 +280,7 @@ showChart(alphabet());
 showBindings(bindings);
 enterRoom();
 midi.follow();
+microphone.follow();
 keepScreenOn();
 watchPeers((status) => {
   robots.offer(status.gateways.includes("practice"));

@@ -1,7 +1,5 @@
 """The sound card, through PortAudio."""
 
-import os
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,19 +7,23 @@ from typing import Any
 from hub.errors import HubError
 from hub.rhythm import Clock
 from hub.sound import ToneScheduler
+from hub.terminal.audio.quiet import without_stderr
 from hub.terminal.optional_libraries import library
 
-_LATENCY_S = 0.02
+# What it is called, the flag that names it, and its buffer in seconds.
+_WAYS = {"output": ("sound card", "--sound", 0.02), "input": ("microphone", "--key sound:", 0.02)}
+
+_Callback = Callable[..., None]
 
 
-def sound_cards() -> list[str]:
-    """A line for each that can play."""
+def sound_cards(way: str = "output") -> list[str]:
+    """A line for each that can play, or for "input", listen."""
     portaudio = _portaudio()
     return [
         f"{card['index']}  {card['name']}"
-        + "  (default)" * (card["index"] == portaudio.default.device[1])
+        + "  (default)" * (card["index"] == portaudio.default.device[way == "output"])
         for card in portaudio.query_devices()
-        if card["max_output_channels"]
+        if card[f"max_{way}_channels"]
     ]
 
 
@@ -30,51 +32,82 @@ def playing(
     clock: Clock, card: str | None, volume: float, hiss: bool, lost: Callable[[HubError], object]
 ) -> Iterator[ToneScheduler]:
     """`card` is its number, or part of its name. `lost` is called from another thread."""
-    portaudio, is_wanted = _portaudio(), True
     if not sound_cards():
         raise HubError(
             "there is no sound card; plug one in, or join the audio group if it is hidden from "
             "this user, or go without by --sound none"
         )
+    sounds: list[ToneScheduler] = []
 
-    def fill(buffer: Any, count: int, *_more: object) -> None:
-        buffer[:] = sound.render(count)
+    def filler(rate: int) -> _Callback:
+        sounds.append(sound := ToneScheduler(clock, rate, volume, hiss))
+
+        def fill(buffer: Any, count: int, *_more: object) -> None:
+            buffer[:] = sound.render(count)
+
+        return fill
+
+    with _streaming("output", card, filler, lost):
+        yield sounds[0]
+
+
+@contextmanager
+def listening(
+    card: str | None, hear: Callable[[bytes, int], None], lost: Callable[[HubError], object]
+) -> Iterator[None]:
+    """`hear` gets samples of 16 bits, and their rate. Both are called from another thread."""
+    if not sound_cards("input"):
+        raise HubError(
+            "there is no microphone; plug one in, or join the audio group if it is hidden from "
+            "this user"
+        )
+    with _streaming("input", card, lambda rate: lambda data, *_: hear(bytes(data), rate), lost):
+        yield
+
+
+@contextmanager
+def _streaming(
+    way: str,
+    card: str | None,
+    callback_for: Callable[[int], _Callback],
+    lost: Callable[[HubError], object],
+) -> Iterator[None]:
+    portaudio, is_wanted, (kind, flag, latency_s) = _portaudio(), True, _WAYS[way]
 
     def finished() -> None:
         if is_wanted:
-            lost(HubError("the sound card has gone; plug it in, and start again"))
+            lost(HubError(f"the {kind} has gone; plug it in, and start again"))
 
-    device = int(card) if card and card.isdecimal() else card and _card_named(portaudio, card)
+    device = int(card) if card and card.isdecimal() else card and _card_named(portaudio, card, way)
     try:
-        with _without_stderr():
-            rate = int(portaudio.query_devices(device, "output")["default_samplerate"])
-            sound = ToneScheduler(clock, rate, volume, hiss)
-            stream = portaudio.RawOutputStream(
+        with without_stderr():
+            rate = int(portaudio.query_devices(device, way)["default_samplerate"])
+            stream = (portaudio.RawOutputStream if way == "output" else portaudio.RawInputStream)(
                 rate,
                 device=device,
                 channels=1,
                 dtype="int16",
-                latency=_LATENCY_S,
-                callback=fill,
+                latency=latency_s,
+                callback=callback_for(rate),
                 finished_callback=finished,
             )
             stream.start()
     except (portaudio.PortAudioError, ValueError) as error:
         raise HubError(
-            f"cannot use the sound card {card or 'that is the default'}: "
-            f"{str(error).splitlines()[0].rstrip(':')}; `vailhub station` lists those for --sound"
+            f"cannot use the {kind} {card or 'that is the default'}: "
+            f"{str(error).splitlines()[0].rstrip(':')}; `vailhub station` lists those for {flag}"
         ) from None
     try:
-        yield sound
+        yield
     finally:
         is_wanted = False
-        with _without_stderr():
+        with without_stderr():
             stream.close()
 
 
-def _card_named(portaudio: Any, name: str) -> int | str:
+def _card_named(portaudio: Any, name: str, way: str = "output") -> int | str:
     """Windows lists each card once for each host API. If in doubt, PortAudio says what is wrong."""
-    cards = [card for card in portaudio.query_devices() if card["max_output_channels"]]
+    cards = [card for card in portaudio.query_devices() if card[f"max_{way}_channels"]]
     named = [card for card in cards if name.lower() in card["name"].lower()]
     by_api = sorted(named, key=lambda card: card["hostapi"] != portaudio.default.hostapi)
     same_api = [card for card in by_api if card["hostapi"] == by_api[0]["hostapi"]]
@@ -91,17 +124,3 @@ def _portaudio() -> Any:
         raise
     except Exception as error:  # Its own kind, which cannot be named until it has been imported.
         raise HubError(f"cannot start sound: {error}; go without by --sound none") from None
-
-
-@contextmanager
-def _without_stderr() -> Iterator[None]:
-    """ALSA and PortAudio print their own troubles, at length."""
-    sys.stderr.flush()
-    kept = os.dup(2)
-    with open(os.devnull, "wb") as nowhere:
-        os.dup2(nowhere.fileno(), 2)
-    try:
-        yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)

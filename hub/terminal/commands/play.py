@@ -1,4 +1,4 @@
-"""`vailhub play`: key a recording into a room."""
+"""`vailhub play`: key a recording, or a sound file, into a room."""
 
 import asyncio
 import sys
@@ -7,12 +7,13 @@ from datetime import timedelta
 from pathlib import Path
 
 from hub.command import Parser, event_loop, number
+from hub.errors import ConfigError
 from hub.guard import Limits, printable
 from hub.net import Client
 from hub.rhythm import MS, SECOND
-from hub.terminal import connecting
+from hub.terminal import connecting, sound_files
 from hub.terminal.progress import progress
-from hub.terminal.recordings import RecordedEvent, read_recording
+from hub.terminal.recordings import RecordedEvent, read_recording, with_pauses_cut
 
 # Keying is handed over this long before it starts, so that a busy machine stretches no gap.
 _EARLY_NS = 1 * SECOND
@@ -22,17 +23,38 @@ _MOST_CONNECTIONS = 16
 
 
 def main(arguments: list[str]) -> None:
-    parser = Parser("vailhub play", "Key a recording into a room, in real time.")
+    parser = Parser("vailhub play", "Key a recording or a sound file into a room, in real time.")
     connecting.add_arguments(parser, has_text=False)
-    parser.add_argument("file", type=Path, metavar="FILE", help="from listen --json, or a .pkrec")
+    parser.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="from listen --json; a .pkrec; or WAV, FLAC, Ogg or MP3",
+    )
     parser.add_argument(
         "--longest-pause", type=number(1, 1e6), metavar="S", help="cut longer silences to this"
     )
     given = parser.read(arguments)
     factory = connecting.ClientFactory(given.url, given.callsign)
-    events = [_within_limits(event) for event in read_recording(given.file, given.longest_pause)]
+    events = [_within_limits(event) for event in _read(given.file, given.longest_pause)]
     if not event_loop.run(_play(factory, events)):
         raise KeyboardInterrupt
+
+
+def _read(path: Path, longest_pause_s: float | None) -> list[RecordedEvent]:
+    """A sound has no callsign, so it goes under our own."""
+    try:
+        if not sound_files.is_sound(path):
+            return read_recording(path, longest_pause_s)
+        tones = [
+            e._replace(operator=e.operator._replace(callsign=""))
+            for e in sound_files.read_sound(path)
+        ]
+        if not tones:
+            raise ConfigError(f"found no Morse in {path}")
+    except ConfigError as error:
+        raise ConfigError(f"{error}; nothing was sent") from None
+    return with_pauses_cut(tones, longest_pause_s)
 
 
 def _within_limits(event: RecordedEvent) -> RecordedEvent:

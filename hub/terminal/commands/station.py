@@ -2,20 +2,22 @@
 
 import argparse
 import asyncio
-import math
+import re
 import signal
 import sys
 import threading
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
+from functools import partial
 
 from hub.command import Parser, event_loop, number
-from hub.errors import HubError
+from hub.errors import ConfigError, HubError
 from hub.guard import printable
 from hub.morse import ALPHABETS
-from hub.rhythm import SECOND
+from hub.rhythm import SECOND, Clock
+from hub.sound import ToneScheduler, note_of
 from hub.terminal import connecting
-from hub.terminal.audio.sound_card import sound_cards
+from hub.terminal.audio.sound_card import listening, sound_cards
 from hub.terminal.audio.speaker import Speaker
 from hub.terminal.commands import sound_flags
 from hub.terminal.key.key_reader import KeyReader
@@ -23,12 +25,14 @@ from hub.terminal.key.keyer import MODES, Keyer
 from hub.terminal.lines.devices import Devices, serial_ports
 from hub.terminal.lines.keyed_output import KeyedOutput
 from hub.terminal.lines.wiring import Wiring
+from hub.terminal.optional_libraries import library
 from hub.terminal.station_session import StationSession
 
 _EXAMPLES = """devices:
   --key /dev/ttyUSB0:dsr --key-power dtr   a straight key between DTR and DSR
   --key COM3:dsr,cts --key-power dtr       paddles: dit, then dah
   --key gpio:21    --key gpio:21,20        the same, from these pins to ground
+  --key sound      --key sound:USB         an oscillator or radio, heard by a microphone
   --output /dev/ttyUSB0:rts    --output gpio:26
 
 Whoever connects a transmitter answers for what it sends.
@@ -36,12 +40,19 @@ Whoever connects a transmitter answers for what it sends.
 # How long a thread that watches a key may have to wait for another that is busy.
 _SWITCH_S = 0.0003
 _CLOSE_TIMEOUT_S = 1
+_BY_SOUND = re.compile(r"sound(?::(.*))?", re.IGNORECASE)
 
 
 def main(arguments: list[str]) -> None:
     given = _parser().read(arguments)
     has_paddles = given.keyer not in (None, "straight")
-    wiring = Wiring.parse(given.key, has_paddles, given.key_power, given.output)
+    by_sound = _BY_SOUND.fullmatch((given.key or "").strip())
+    if by_sound and has_paddles:
+        raise ConfigError("--key sound hears finished tones, so it takes no --keyer")
+    given.microphone = by_sound and (by_sound[1] or "")
+    wiring = Wiring.parse(
+        None if by_sound else given.key, has_paddles, given.key_power, given.output
+    )
     factory = given.url and connecting.ClientFactory(given.url, given.callsign)
     if not (factory and given.key):
         _list_devices(is_all=not factory)
@@ -54,7 +65,11 @@ def _parser() -> Parser:
     parser = Parser("vailhub station", "Key and listen with a real key and real sound.", _EXAMPLES)
     connecting.add_arguments(parser, nargs="?")
     add = parser.add_argument
-    add("--key", metavar="DEVICE", help="the key's port and lines; without it, they are listed")
+    add(
+        "--key",
+        metavar="DEVICE",
+        help="the key's port and lines, or sound; without it, they are listed",
+    )
     add("--key-power", choices=("dtr", "rts"), type=str.lower, help="hold this on, to feed the key")
     add(
         "--keyer",
@@ -83,6 +98,7 @@ def _list_devices(is_all: bool) -> None:
     """A station that only types and listens goes on without what it does not need."""
     for title, find in (
         ("Serial ports, for --key", serial_ports),
+        ("Microphones, for --key sound:CARD", partial(sound_cards, "input")),
         ("Sound, for --sound", sound_cards),
     ):
         try:
@@ -98,7 +114,7 @@ async def _operate(
     given: argparse.Namespace, wiring: Wiring, factory: connecting.ClientFactory
 ) -> None:
     loop, clock = asyncio.get_running_loop(), factory.clock
-    pitch = round(69 + 12 * math.log2(given.pitch / 440))
+    pitch = note_of(given.pitch)
     session = StationSession(factory, pitch, given.wpm, ALPHABETS[given.alphabet])
     _handle_signals(session.end, has_output=wiring.output is not None)
 
@@ -116,7 +132,7 @@ async def _operate(
             devices.driver(wiring.power)(True)
         elif wiring.needs_power:
             warn("no line feeds the key; if it is wired to DTR, add --key-power dtr")
-        threads = [devices.keep_outputs_right]
+        threads: list[Callable[[threading.Event], None]] = [devices.keep_outputs_right]
         if drive:
             session.output = KeyedOutput(clock, drive, int(given.longest_down * SECOND), warn)
             threads.append(session.output.run)
@@ -131,9 +147,39 @@ async def _operate(
                 warn,
             )
             threads.append(key.run)
+        if given.microphone is not None:
+            threads.append(_key_by_sound(given.microphone, clock, session, speaker, closing, warn))
         for work in threads:
             await closing.enter_async_context(_thread(work, session))
         await session.run()
+
+
+def _key_by_sound(
+    card: str,
+    clock: Clock,
+    session: StationSession,
+    speaker: ToneScheduler | None,
+    closing: AsyncExitStack,
+    warn: Callable[[str], None],
+) -> Callable[[threading.Event], None]:
+    """Returns the work for its thread."""
+    library("numpy", "keying by sound")
+    from hub.terminal.key.sound_key import SoundKey
+
+    on_loop = asyncio.get_running_loop().call_soon_threadsafe
+
+    def found(hertz: float) -> None:
+        if speaker:
+            speaker.avoid(hertz)
+        on_loop(session.keep_clear_of, hertz)
+        warn(f"your key is at {round(hertz, -1):.0f} Hz")
+
+    key = SoundKey(clock, lambda keyed: on_loop(session.send, keyed), found, warn)
+    if speaker:
+        speaker.on_play = key.note_played
+    closing.enter_context(listening(card or None, key.hear, partial(on_loop, session.end)))
+    warn("key a few letters, so that the station can find your pitch")
+    return key.run
 
 
 def _handle_signals(end: Callable[[], None], has_output: bool) -> None:

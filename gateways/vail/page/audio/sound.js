@@ -1,8 +1,10 @@
 // The page's loudspeaker, and its audio clock.
 
-import { Sounder, Tone } from "./voices.js";
+import { noteToPlay } from "../microphone/avoidance.js";
+import { Sounder, Tone, hertz } from "./voices.js";
 
 const MOST_VOICES = 600;
+const LONGEST_TONE_S = 30;
 const USUAL_VOLUME = 70;
 // About 50 dB under a tone.
 const HISS_LOUDNESS = 0.0006;
@@ -12,6 +14,8 @@ export class Sound {
   #output;
   #hiss = null;
   #voices = new Map(); // To whom each belongs.
+  #tellMicrophone = null;
+  #microphoneHz = null;
 
   /** Browsers keep a page silent until it is touched. `changed(isOn)` says when that ends. */
   constructor(prefs, changed) {
@@ -29,6 +33,25 @@ export class Sound {
     setTimeout(report, 300);
     for (const type of ["keydown", "pointerdown", "pointerup", "touchend"]) {
       addEventListener(type, () => this.#context.resume(), { capture: true });
+    }
+  }
+
+  get context() {
+    return this.#context;
+  }
+
+  /** While a microphone is the key, `tell` gets the `hertz`, `start` and `end` of all that it might overhear. */
+  listenWith(tell) {
+    this.#tellMicrophone = tell;
+    for (const voice of this.#voices.keys()) this.#tell(voice);
+  }
+
+  /** Keep away from the microphone's pitch, or with null from none. That goes for what is scheduled too. */
+  avoid(microphoneHz) {
+    this.#microphoneHz = microphoneHz;
+    for (const voice of this.#voices.keys()) {
+      voice.retune?.(noteToPlay(voice.note, microphoneHz));
+      this.#tell(voice);
     }
   }
 
@@ -61,10 +84,12 @@ export class Sound {
   /** Schedule a tone. One whose time has passed plays now, whole. */
   play(owner, note, at, lengthMs) {
     if (this.#voices.size >= MOST_VOICES) return null;
-    const Voice = this.prefs.sounder ? Sounder : Tone;
-    const voice = new Voice(this.#output, note, Math.max(at, this.#context.currentTime), () => this.#voices.delete(voice));
+    // A sounder's click has every pitch in it, so it cannot be moved out of a microphone's way.
+    const Voice = this.prefs.sounder && !this.#tellMicrophone ? Sounder : Tone;
+    const voice = new Voice(this.#output, noteToPlay(note, this.#microphoneHz), Math.max(at, this.#context.currentTime), () => this.#voices.delete(voice));
     this.#voices.set(voice, owner);
     voice.endAt(voice.start + Math.max(lengthMs, 1) / 1000);
+    this.#tell(Object.assign(voice, { note }));
     return voice;
   }
 
@@ -72,6 +97,7 @@ export class Sound {
   endAt(voice, at) {
     if (voice.end <= this.#context.currentTime || !this.#voices.has(voice)) return false;
     voice.endAt(at);
+    this.#tell(voice);
     return true;
   }
 
@@ -99,6 +125,10 @@ export class Sound {
       clearTimeout(timer);
       source.onended = null;
     };
+  }
+
+  #tell({ note, start, end }) {
+    this.#tellMicrophone?.({ hertz: hertz(noteToPlay(note, this.#microphoneHz)), start: 1000 * start, end: 1000 * Math.min(end, start + LONGEST_TONE_S) });
   }
 
   #gain() {

@@ -53,6 +53,10 @@ export class Tone extends Voice {
     if (this.end < Infinity || wasToEnd) this.stop(Math.min(this.end + RAMP_S, this.start + 3600));
   }
 
+  retune(note) {
+    this.#oscillator.frequency.value = hertz(note);
+  }
+
   stop(at) {
     this.#oscillator.stop(at);
   }

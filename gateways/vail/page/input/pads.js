@@ -1,6 +1,6 @@
 // The key on the screen, under the mouse and under fingers.
 
-import { MODES } from "../key/modes.js";
+import { MODES, hasOnePad } from "../key/modes.js";
 import { setText } from "../view/dom.js";
 
 const NAMES = { straight: "The key pad", left: "The left pad", right: "The right pad" };
@@ -40,7 +40,7 @@ export class Pads {
     const { mode } = this.prefs;
     for (const pad of this.#pads) {
       const { side } = pad.dataset;
-      pad.hidden = (mode === "straight") !== (side === "straight");
+      pad.hidden = hasOnePad(mode) !== (side === "straight");
       pad.classList.toggle("down", this.contacts.isClosed(side === "straight" ? undefined : side));
       const contact = this.contacts.contactOf(side);
       setText(pad.firstChild, side === "straight" || MODES[mode].byHand.includes(contact) ? "key" : contact);

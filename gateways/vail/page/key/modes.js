@@ -21,6 +21,7 @@ const mode = (program, next, remembers = never, more = {}) => ({ program, next, 
 
 export const MODES = {
   straight: mode(1, never, never, { byHand: ["dit", "dah"] }),
+  microphone: mode(1, never, never, { byHand: ["dit", "dah"] }),
   cootie: mode(1, never, never, { byHand: ["dit", "dah"] }),
   bug: mode(2, ({ closed }) => closed.dit && "dit", never, { byHand: ["dah"] }),
   elbug: mode(3, latest),
@@ -31,6 +32,8 @@ export const MODES = {
   b: mode(8, alternate, opposite, { finishesSqueeze: true }),
   keyahead: mode(9, latest, (_, { memory }) => memory.length < MOST_AHEAD),
 };
+
+export const hasOnePad = (name) => name === "straight" || name === "microphone";
 
 /** Whether the mode times any element, and so has a speed. */
 export const hasSpeed = (name) => MODES[name].byHand.length < 2;

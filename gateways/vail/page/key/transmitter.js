@@ -86,7 +86,9 @@ export class Transmitter {
     const due = Math.min(this.#keyer.due, this.#textKeyer.due);
     const until = (due < Infinity ? due : 0) + FORECAST_MS;
     const sure = events.filter(({ type }) => type !== "down");
-    if (!this.#heldBack?.isQuiet || this.#textKeyer.isBusy) this.sidetone.follow(sure, [...this.#keyer.forecast(until), ...this.#textKeyer.forecast()]);
+    // An oscillator is its own sidetone. Typed text has no other.
+    if (this.prefs.mode === "microphone") this.sidetone.follow(sure.filter(({ type }) => type === "element"), this.#textKeyer.forecast());
+    else if (!this.#heldBack?.isQuiet || this.#textKeyer.isBusy) this.sidetone.follow(sure, [...this.#keyer.forecast(until), ...this.#textKeyer.forecast()]);
     this.#cancelAlarm();
     if (due < Infinity) this.#cancelAlarm = this.alarm(due, () => this.wake());
   }

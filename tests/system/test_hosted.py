@@ -1,6 +1,7 @@
 """Hosted rooms, through real sockets and the real command."""
 
 import asyncio
+import json
 import shutil
 import sqlite3
 from contextlib import closing
@@ -213,6 +214,20 @@ async def test_a_room_outlives_a_kill_in_a_database_that_was_of_format_1(world, 
     assert (room["title"], room["number"], room["door"]) == ("Tuesday class", host.number, "knock")
     states = [(each["callsign"], each["waiting"], each["muted"]) for each in room["members"]]
     assert states == [("ANN", False, False), ("BAD", False, True), ("NEW", True, False)]
+
+
+async def test_a_hosted_room_that_was_stored_in_format_2_opens_whole(world, tmp_path):
+    shutil.copytree(packets.DATA / "database-2", data := tmp_path / "data")
+    host = Host(None, **json.loads((data / "room.json").read_text()))
+    for_ever = "[hosted]\nunused_days = 36500\n"
+    hub = host.hub = await world.hub("--hosted", "anyone", "--data", data, config=for_ever)
+    for name in ("ANN", "NEW"):
+        await world.browser(hub.ws(host.code), Callsign=name)
+    room = await host()
+    assert (room["title"], room["number"], room["door"]) == ("Tuesday class", host.number, "knock")
+    assert (room["meeting"]["time"], room["meeting"]["zone"]) == ("19:30", "Europe/London")
+    states = [(each["callsign"], each["waiting"], each["muted"]) for each in room["members"]]
+    assert states == [("ANN", False, True), ("NEW", True, False)]
 
 
 async def test_the_terminal_takes_a_guests_link_and_a_hosts(world):

@@ -24,12 +24,16 @@ def probe(size: int, rate: float, hertz: float) -> NDArray[np.complex128]:
 
 
 @cache
-def _band_probes(size: int, rate: float) -> NDArray[np.complex128]:
-    return np.array([probe(size, rate, hertz) for hertz in _BAND_HZ])
+def _band_probes(size: int, rate: float) -> Samples:
+    """Their real parts, and then their imaginary ones."""
+    probes = np.array([probe(size, rate, hertz) for hertz in _BAND_HZ])
+    return np.stack((probes.real, probes.imag))
 
 
 def _powers(samples: Samples, rate: float, ignored_hz: Sequence[float], width_hz: float) -> Samples:
-    powers = np.abs(_band_probes(len(samples), rate) @ samples) ** 2
+    # Not `@`, which hands even so small a product to threads that then spin on every core.
+    real, imaginary = np.einsum("pbs,s->pb", _band_probes(len(samples), rate), samples)
+    powers: Samples = real**2 + imaginary**2
     for hertz in ignored_hz:
         powers[np.abs(_BAND_HZ - hertz) < width_hz] = 0
     return powers

@@ -1,0 +1,213 @@
+"""Keying by sound, and reading it: python -m benchmarks.sound [--clips FOLDER] [PART ...]
+
+multimon-ng and pycw read the same sound, if they are installed. A folder of clips has an
+index.jsonl, with a line such as {"file": "cq.flac", "text": "CQ DE N0CALL"} for each.
+"""
+
+import argparse
+import asyncio
+import importlib.util
+import json
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from playwright.async_api import async_playwright
+
+from hub.sound.key import KeyDetector
+from hub.sound.reading import read_tones
+from tests.conftest import World
+from tests.support import fists, sounds
+from tests.support.clock import SECOND
+from tests.support.pages import CHROMIUM
+from tests.support.rhythm import tones_of
+
+RATE = 8000
+# Not the seeds that the tests use.
+SEEDS = range(1000, 1100)
+# Beside the page's detector, a bare threshold notes when the browser hands each tone over.
+TIMER = """
+  window.delays = [];
+  let heardAt = 0;
+  const worklet = `registerProcessor("threshold", class extends AudioWorkletProcessor {
+    process([[samples = []]]) {
+      if (!samples.some((each) => Math.abs(each) > 0.1)) return true;
+      if (!(currentTime - this.loudAt < 0.02)) this.port.postMessage(0);
+      return Boolean((this.loudAt = currentTime));
+    }
+  })`;
+  const { createMediaStreamSource } = AudioContext.prototype, { send } = WebSocket.prototype;
+  AudioContext.prototype.createMediaStreamSource = function (stream) {
+    const source = createMediaStreamSource.call(this, stream);
+    const url = URL.createObjectURL(new Blob([worklet], { type: "text/javascript" }));
+    this.audioWorklet.addModule(url).then(() => {
+      const node = new AudioWorkletNode(this, "threshold");
+      node.port.onmessage = () => (heardAt = performance.now());
+      source.connect(node).connect(this.destination);
+    });
+    return source;
+  };
+  let downAt = 0;
+  WebSocket.prototype.send = function (text) {
+    if (heardAt > downAt && "Down" in JSON.parse(text)) {
+      delays.push((downAt = performance.now()) - heardAt);
+    }
+    send.call(this, text);
+  };
+"""
+
+
+def by_vailhub(samples, rate):
+    blocks = np.array_split(samples.astype(np.float32).reshape(len(samples), -1), 20)
+    return fists.read_live([tone[:2] for tone in read_tones(blocks, rate)])
+
+
+def by_multimon(samples, rate):
+    resampled = np.fft.irfft(np.fft.rfft(samples), round(len(samples) * 22_050 / rate))
+    raw = (resampled / np.abs(resampled).max() * 30_000).astype("<i2").tobytes()
+    command = ["multimon-ng", "-q", "-a", "MORSE_CW", "-t", "raw", "-"]
+    return subprocess.run(command, input=raw, capture_output=True, check=True).stdout.decode()
+
+
+def by_pycw(samples, rate):
+    import pycw
+
+    return pycw.decode_samples((samples / np.abs(samples).max()).astype(np.float32), rate).upper()
+
+
+def readers():
+    yield "vailhub", by_vailhub
+    if shutil.which("multimon-ng"):
+        yield "multimon-ng", by_multimon
+    if importlib.util.find_spec("pycw"):
+        yield "pycw", by_pycw
+
+
+def compare(title, pieces):
+    """Each piece is samples, their rate, and their text."""
+    for name, read in readers():
+        pairs = [("".join(read(samples, rate).split()), text) for samples, rate, text in pieces]
+        false = sum(len(found) for found, text in pairs if not text)
+        wrong = fists.share_wrong(pairs, spaces=False)
+        print(f"{title}, {name}: {wrong:.1%} of signs wrong; {false} where there is no Morse")
+
+
+def clips(folder):
+    index = [json.loads(line) for line in (folder / "index.jsonl").read_text().splitlines()]
+    compare("Clips", [(*soundfile.read(folder / each["file"]), each["text"]) for each in index])
+
+
+def noise():
+    for snr_db in (-3, -6):
+        pieces = []
+        for seed in SEEDS[:12]:
+            rng, text = np.random.default_rng(seed), fists.text(random.Random(seed), 15)
+            samples = sounds.keyed(tones_of(text, 20, SECOND), rng.uniform(400, 1000), RATE)
+            pieces.append((sounds.with_noise(samples, RATE, rng, snr_db), RATE, text))
+        compare(f"20 WPM at {snr_db} dB", pieces)
+
+
+def keys():
+    for echo_db in (-8, -5):
+        errors = []
+        for seed in SEEDS:
+            samples, rate, tones = sounds.a_key_in_a_room(seed, echo_db)
+            found = sounds.tones_from_edges(KeyDetector(rate).feed(samples))
+            errors.append(sounds.worst_error_ms(found, tones))
+        print(
+            f"Keys with an echo of {echo_db} dB: {sum(each <= 5 for each in errors)} of "
+            f"{len(errors)} within 5 ms; the median's worst edge is {np.median(errors):.1f} ms off"
+        )
+
+
+def speech():
+    rng = np.random.default_rng(SEEDS[0])
+    talk = sounds.with_noise(sounds.speech(600, RATE, rng), RATE, rng, 40)
+    for hertz in (None, 400, 700):
+        detector = KeyDetector(RATE)
+        if hertz:
+            detector.feed(sounds.keyed(tones_of("paris", 20, SECOND), hertz, RATE))
+        false = sum(edge.is_down for edge in detector.feed(talk))
+        print(f"Ten minutes of speech, after a key of {hertz or 'no'} Hz: {false} false tones")
+
+
+def listening():
+    rng, rate = np.random.default_rng(SEEDS[0]), 48_000
+    keying = sounds.keyed(tones_of("paris " * 10, 20, SECOND), 700, rate)
+    for title, sound in (("keying", keying), ("speech", sounds.speech(30, rate, rng))):
+        samples, detector = sounds.with_noise(sound, rate, rng, 30), KeyDetector(rate)
+        began = time.process_time()
+        for at in range(0, len(samples), rate // 100):
+            detector.feed(samples[at : at + rate // 100])
+        share = (time.process_time() - began) * rate / len(samples)
+        print(f"Listening to {title}: {share:.1%} of a core")
+
+
+def hour():
+    rng, rate = np.random.default_rng(SEEDS[0]), 44_100
+    minute = sounds.keyed(tones_of("paris " * 19, 20, SECOND), 700, rate, 60)
+    minute = sounds.with_noise(minute, rate, rng, 15)
+    # A small parent, as a child's peak of memory starts at its parent's.
+    measured = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)"
+    )
+    for minutes in (5, 60):
+        with tempfile.NamedTemporaryFile(suffix=".wav") as path:
+            with soundfile.SoundFile(path.name, "w", rate, 1) as file:
+                for _ in range(minutes):
+                    file.write(minute)
+            command, began = [Path(sys.executable).with_name("vailhub"), "read"], time.monotonic()
+            out = subprocess.check_output([sys.executable, "-c", measured, *command, path.name])
+        print(
+            f"Reading {minutes} minutes: {60 * minutes / (time.monotonic() - began):.0f} times as "
+            f"fast as it plays, in {int(out.split()[-1])} MiB; {out.count(b'PARIS')} of "
+            f"{19 * minutes} words"
+        )
+
+
+async def _delays(world):
+    path = world.folder / "key.wav"
+    soundfile.write(path, sounds.keyed(tones_of("paris", 20, SECOND // 9), 640, 48_000), 48_000)
+    flags = ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream"]
+    flags += [f"--use-file-for-fake-audio-capture={path}", "--disable-background-networking"]
+    try:
+        async with async_playwright() as playwright:
+            browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+            page = await browser.new_page(bypass_csp=True)
+            await page.add_init_script(TIMER)
+            await page.goto((await world.hub()).http())
+            await page.click("#show-chart")
+            await page.select_option("#mode", "microphone")
+            await asyncio.sleep(30)
+            return await page.evaluate("delays")
+    finally:
+        await world.end()
+
+
+def delay():
+    with tempfile.TemporaryDirectory() as folder:
+        delays = asyncio.run(_delays(World(Path(folder))))
+    print(
+        f"From the browser's input to the key-down leaving, over {len(delays)} tones: "
+        f"median {np.median(delays):.0f} ms, 95% within {np.quantile(delays, 0.95):.0f}, "
+        f"the slowest {max(delays):.0f}"
+    )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (keys, delay, speech, noise, hour, listening)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    parser.add_argument("--clips", type=Path, metavar="FOLDER")
+    given = parser.parse_args()
+    if given.clips:
+        clips(given.clips)
+    for name in given.parts or parts:
+        parts[name]()

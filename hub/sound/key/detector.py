@@ -15,14 +15,15 @@ from hub.sound.key.follower import HOP, Change, Follower
 from hub.sound.key.spectrum import Samples, impurity, probe, strongest_pitch
 
 _WORKING_RATE = 8000
-_LEAST_HZ, _MOST_HZ, _ALIKE_HZ = 280, 1300, 40
+_LEAST_HZ, _MOST_HZ, _ALIKE_HZ = 292, 1300, 40
 # The rest of these are in hops.
 _KEPT, _LOOKED_AT, _LOOKS_EVERY, _RUN_UP = 128, 24, 4, 64
 _MOST_IMPURITY, _QUIETEST = 0.05, 0.0005
 # An echo from a Bluetooth loudspeaker is this late. A neighbour's page can be ahead of ours.
 _LATEST_ECHO, _EARLIEST_ECHO, _ECHO_JITTER = 700, -300, 12
-_TRIAL_LASTS, _TRIAL_GIVES_WAY, _LONG_TONE = 3000, 400, 150
+_TRIAL_LASTS, _TRIAL_GIVES_WAY, _LONG_TONE = 3000, 400, 380
 _STARTS_TO_LEARN, _STARTS_TO_CHANGE = 3, 6
+_DOUBT, _SURE = 2, 12  # In tones that were like a key's.
 
 
 class Edge(NamedTuple):
@@ -54,6 +55,7 @@ class KeyDetector:
         self._samples: Samples = np.zeros(_KEPT * HOP)
         self._now = 0
         self._follower: Follower | None = None
+        self._faith = 0
         self._trial: _Trial | None = None
         self._played: deque[_Played] = deque(maxlen=2000)
         self._played_hz: list[float] = []
@@ -84,6 +86,8 @@ class KeyDetector:
             self._find_played()
         if follower and (change := follower.step(now, self._samples, self._played_hz)):
             self._trial = None
+            if not change.is_down:
+                self._weigh(change)
             return [change]
         if follower and (follower.is_down or now - follower.changed_at < _TRIAL_GIVES_WAY):
             return []
@@ -92,6 +96,13 @@ class KeyDetector:
         if now % _LOOKS_EVERY == 0:
             self._look_for_a_tone()
         return self._take_over(self._trial) if self._trial else []
+
+    def _weigh(self, end: Change) -> None:
+        """Now and then a voice passes a trial. It does not go on as a key does, and is dropped."""
+        if self._faith < _SURE:
+            self._faith += 1 if end.is_like_a_key else -_DOUBT
+        if self._faith < 0:
+            self._follower = None
 
     def _find_played(self) -> None:
         played, now = self._played, self._now
@@ -144,7 +155,7 @@ class KeyDetector:
         is_start = trial.follower.is_down and trial.heard_at == self._now
         if not is_start or len(trial.starts) < needed or self._is_echo(trial.starts):
             return []
-        self._follower, self._trial = trial.follower, None
+        self._follower, self._trial, self._faith = trial.follower, None, _DOUBT
         return [Change(trial.starts[-1], True)]
 
     def _is_echo(self, starts: list[float]) -> bool:

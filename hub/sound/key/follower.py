@@ -26,9 +26,9 @@ _WAIT_FOR_START, _WAIT_FOR_END, _JUDGED = 10, 9, 16
 _SHORTEST, _REFLECTIONS_LAST, _FADES_WITHIN, _STAYS_FADED = 18, 60, 30, 16
 # Of the usual step.
 _LEAST_STEP, _FULL_STEP, _END_STEP, _FADED = 0.3, 0.65, 0.66, 0.15
-_MOST_LEFT, _MOST_LEFT_OF_BUZZER = 1.3, 0.85
+_MOST_LEFT, _MOST_LEFT_IF_LOW = 1.5, 0.85
 _MOST_IMPURITY, _MOST_IMPURITY_IN_OVER, _IN_OVER = 0.06, 0.6, 1500
-_MOST_OFF_AT_START_HZ, _MOST_OFF_HZ = 14, 8
+_MOST_OFF_AT_START_HZ, _MOST_OFF_HZ, _HIGHEST_VOICE_HZ = 14, 8, 390
 _HEEDED = 0.25  # How far one tone moves the pitch and the usual step.
 
 
@@ -135,16 +135,15 @@ class Follower:
             self._start_step, self._drift, self._faded_at = step, 0j, None
             return Change(at, True)
         off_hz = self._off_hz(self._drift)
-        self.is_trusted = step > 0 and abs(off_hz) < _MOST_OFF_HZ
         # A voice's note makes steps too, but unequal ones, and it goes on sounding after them.
-        most_left = _MOST_LEFT_OF_BUZZER if self._is_buzzer else _MOST_LEFT
-        has_stopped = (
-            0.7 < step / self._start_step < 1.4 and self._level() < most_left * self._start_step
-        )
+        left = self._level() / self._start_step
+        self.is_trusted = step > 0 and abs(off_hz) < _MOST_OFF_HZ and left < _MOST_LEFT
+        is_even = all(0.7 < each / self._start_step < 1.45 for each in (step, self.usual_step))
+        is_no_voice = self.hertz > _HIGHEST_VOICE_HZ or (is_even and left < _MOST_LEFT_IF_LOW)
         if self.is_trusted:
             self.usual_step += _HEEDED * (self._start_step - self.usual_step)
             self._tune(self.hertz + _HEEDED * off_hz)
-        return Change(at, False, self.is_trusted and has_stopped)
+        return Change(at, False, self.is_trusted and is_no_voice)
 
     def _off_hz(self, turn: complex) -> float:
         return cmath.phase(turn) * self._rate / (2 * math.pi * _LAG * HOP)

@@ -17,7 +17,7 @@ _NOISE_WINDOW_MS, _BESIDE_HZ = 50, (0, -170, -130, -90, 90, 130, 170)
 _HALF, _DEEPEST_FADE = 0.5, 0.2
 # These are times the noise.
 _LEAST_THRESHOLD, _LEAST_PEAK, _NOISE_NEVER_REACHES, _SURE = 1.7, 2.9, 3.0, 3.3
-_OVER_GAP_MS = 2000
+_OVER_GAP_MS, _LONGEST_DAH_MS = 2000, 1500
 
 Reducer = Callable[..., Any]
 
@@ -155,8 +155,11 @@ def _mended(runs: list[Run], dit_ms: float) -> list[Run]:
 
 
 def _is_morse(runs: list[Run]) -> bool:
-    """Noise makes a few faint runs. A voice makes many, but at all sorts of pitches."""
-    if not runs:
+    """Noise makes a few faint runs. A voice makes many, but at all sorts of pitches.
+
+    A hum makes only long ones.
+    """
+    if all(run.length > _LONGEST_DAH_MS for run in runs):
         return False
     levels, pitches = np.array([(run.level, run.off_hz) for run in runs]).T
     level, flatness = np.median(levels), np.median([run.flatness for run in runs])

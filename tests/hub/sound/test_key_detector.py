@@ -58,6 +58,17 @@ def test_speech_typing_and_coughs_key_nothing(rng, noise, hertz):
     assert detector.feed(with_noise(noise(20, RATE, rng), RATE, rng, 40)) == []
 
 
+def test_a_pitch_is_forgotten_if_its_tones_do_not_go_on_as_a_keys():
+    detector, start = KeyDetector(RATE), tones_of("s", 20, SECOND // 4)
+    assert detector.feed(keyed(start, 400, RATE))
+    times = np.arange(2 * RATE) / RATE
+    for _ in range(2):
+        detector.feed(
+            keyed([(SECOND, 2 * SECOND)], 400, RATE, 2) * np.exp(-20 * (times - 1.1).clip(0))
+        )
+    assert detector.hertz is None
+
+
 @pytest.mark.parametrize("heard_at", [700, 1000], ids=["our loudspeaker", "a neighbour's"])
 def test_the_room_coming_back_is_never_taken_for_a_key(rng, heard_at):
     detector, tones = KeyDetector(RATE), tones_of("cq cq de w1aw", 20, SECOND)

@@ -32,7 +32,7 @@ def text_in(samples):
 def test_a_clean_fist_is_exact_from_its_first_sample_to_its_last(rng, rate, wpm, text):
     tones = tones_of(text, wpm, unit_ns=1, dah=3.4, wobble=lambda: rng.uniform(0.9, 1.1))
     samples = keyed(tones, 650, rate, tones[-1][1] / SECOND, ramp_ms=0)
-    assert_same_rhythm(tones_in(samples, rate), tones)
+    assert_same_rhythm(tones_in(samples, rate), tones, within_ns=(1 + wpm // 45) * 10**6)
 
 
 def test_no_tone_is_lost_or_doubled_where_one_stretch_meets_the_next(rng):

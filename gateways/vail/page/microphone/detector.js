@@ -5,13 +5,14 @@ import { Follower, HOP } from "./follower.js";
 import { impurity, measure, probe, sizeOf, strongestPitch } from "./spectrum.js";
 
 const WORKING_RATE = 8000;
-const [LEAST_HZ, MOST_HZ, ALIKE_HZ] = [280, 1300, 40];
+const [LEAST_HZ, MOST_HZ, ALIKE_HZ] = [292, 1300, 40];
 const [MOST_IMPURITY, QUIETEST] = [0.05, 0.0005];
 // The rest of these are in hops.
 const [KEPT, LOOKED_AT, LOOKS_EVERY, RUN_UP] = [128, 24, 4, 64];
 const [LATEST_ECHO, EARLIEST_ECHO, ECHO_JITTER] = [700, -300, 12];
-const [TRIAL_LASTS, TRIAL_GIVES_WAY, LONG_TONE] = [3000, 400, 150];
+const [TRIAL_LASTS, TRIAL_GIVES_WAY, LONG_TONE] = [3000, 400, 380];
 const [STARTS_TO_LEARN, STARTS_TO_CHANGE] = [3, 6];
+const [DOUBT, SURE] = [2, 12];
 const MOST_PLAYED = 2000;
 
 export class KeyDetector {
@@ -24,6 +25,7 @@ export class KeyDetector {
   #samples = new Float64Array(KEPT * HOP);
   #now = 0;
   #follower = null;
+  #faith = 0;
   #trial = null;
   #played = [];
   #playedHz = [];
@@ -68,12 +70,18 @@ export class KeyDetector {
     const change = follower?.step(now, this.#samples, this.#playedHz);
     if (change) {
       this.#trial = null;
+      if (!change.isDown) this.#weigh(change);
       return change;
     }
     if (follower && (follower.isDown || now - follower.changedAt < TRIAL_GIVES_WAY)) return null;
     if (this.#trial) this.#try(this.#trial, now, this.#samples);
     if (now % LOOKS_EVERY === 0) this.#lookForATone();
     return this.#trial && this.#takeOver(this.#trial);
+  }
+
+  #weigh({ isLikeAKey }) {
+    if (this.#faith < SURE) this.#faith += isLikeAKey ? 1 : -DOUBT;
+    if (this.#faith < 0) this.#follower = null;
   }
 
   #findPlayed() {
@@ -110,7 +118,7 @@ export class KeyDetector {
   #takeOver({ follower, heardAt, starts, hasLongTone }) {
     const needed = this.#follower ? STARTS_TO_CHANGE : STARTS_TO_LEARN - hasLongTone;
     if (!follower.isDown || heardAt !== this.#now || starts.length < needed || this.#isEcho(starts)) return null;
-    [this.#follower, this.#trial] = [follower, null];
+    [this.#follower, this.#trial, this.#faith] = [follower, null, DOUBT];
     return { at: starts.at(-1), isDown: true };
   }
 

@@ -11,9 +11,9 @@ const [HALF_AFTER, PEAK_AFTER] = [5, 9];
 const [WAIT_FOR_START, WAIT_FOR_END, JUDGED] = [10, 9, 16];
 const [SHORTEST, REFLECTIONS_LAST, FADES_WITHIN, STAYS_FADED] = [18, 60, 30, 16];
 const [LEAST_STEP, FULL_STEP, END_STEP, FADED] = [0.3, 0.65, 0.66, 0.15];
-const [MOST_LEFT, MOST_LEFT_OF_BUZZER] = [1.3, 0.85];
+const [MOST_LEFT, MOST_LEFT_IF_LOW] = [1.5, 0.85];
 const [MOST_IMPURITY, MOST_IMPURITY_IN_OVER, IN_OVER] = [0.06, 0.6, 1500];
-const [MOST_OFF_AT_START_HZ, MOST_OFF_HZ] = [14, 8];
+const [MOST_OFF_AT_START_HZ, MOST_OFF_HZ, HIGHEST_VOICE_HZ] = [14, 8, 390];
 const HEEDED = 0.25;
 
 export class Follower {
@@ -99,14 +99,15 @@ export class Follower {
       return { at, isDown: true };
     }
     const offHz = this.#offHz(this.#drift);
-    this.#isTrusted = step > 0 && Math.abs(offHz) < MOST_OFF_HZ;
-    const share = step / this.#startStep;
-    const hasStopped = 0.7 < share && share < 1.4 && this.#level() < (this.isBuzzer ? MOST_LEFT_OF_BUZZER : MOST_LEFT) * this.#startStep;
+    const left = this.#level() / this.#startStep;
+    this.#isTrusted = step > 0 && Math.abs(offHz) < MOST_OFF_HZ && left < MOST_LEFT;
+    const isEven = [step, this.usualStep].every((each) => 0.7 < each / this.#startStep && each / this.#startStep < 1.45);
+    const isNoVoice = this.hertz > HIGHEST_VOICE_HZ || (isEven && left < MOST_LEFT_IF_LOW);
     if (this.#isTrusted) {
       this.usualStep += HEEDED * (this.#startStep - this.usualStep);
       this.#tune(this.hertz + HEEDED * offHz);
     }
-    return { at, isDown: false, isLikeAKey: this.#isTrusted && hasStopped };
+    return { at, isDown: false, isLikeAKey: this.#isTrusted && isNoVoice };
   }
 
   #offHz(turn) {

@@ -9,6 +9,7 @@ import asyncio
 import importlib.util
 import json
 import random
+import re
 import shutil
 import subprocess
 import sys
@@ -65,14 +66,16 @@ TIMER = """
 
 def by_vailhub(samples, rate):
     blocks = np.array_split(samples.astype(np.float32).reshape(len(samples), -1), 20)
-    return fists.read_live([tone[:2] for tone in read_tones(blocks, rate)])
+    tones = [tone[:2] for tone in read_tones(blocks, rate)]
+    return fists.read_live(tones) if tones else ""
 
 
 def by_multimon(samples, rate):
     resampled = np.fft.irfft(np.fft.rfft(samples), round(len(samples) * 22_050 / rate))
     raw = (resampled / np.abs(resampled).max() * 30_000).astype("<i2").tobytes()
     command = ["multimon-ng", "-q", "-a", "MORSE_CW", "-t", "raw", "-"]
-    return subprocess.run(command, input=raw, capture_output=True, check=True).stdout.decode()
+    text = subprocess.check_output(command, input=raw).decode()
+    return re.sub(r"<[._]*>", "*", text)  # It spells out a sign that it does not know.
 
 
 def by_pycw(samples, rate):

@@ -41,6 +41,15 @@ def _size_of(path: Path) -> int | None:
         return None
 
 
+def _rehearse_migration(connection: sqlite3.Connection) -> None:
+    """On a copy in memory, so that an older file's damage is found before it is changed."""
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as copy:
+        copy.execute(f"PRAGMA page_size = {connection.execute('PRAGMA page_size').fetchone()[0]}")
+        connection.backup(copy)
+        schema.migrate(copy)
+        tables.read(copy)
+
+
 class Database:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -155,6 +164,8 @@ class Database:
                 raise Damaged(self._path, "it fails SQLite's integrity check")
             if version == len(schema.MIGRATIONS):
                 tables.read(connection)
+            else:
+                _rehearse_migration(connection)
 
     @contextmanager
     def _plain_errors(self, trouble: str) -> Iterator[None]:

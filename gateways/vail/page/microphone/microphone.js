@@ -81,7 +81,7 @@ export class Microphone {
     this.#lags = [...this.#lags.slice(-40), arrived - now];
     const least = Math.min(...this.#lags);
     if (!this.#isDown && (arrived - this.#edgeAt > OVER_GAP_MS || Math.abs(least - this.#lag) > 100)) this.#lag = least;
-    if (hertz !== null && !(Math.abs(hertz - this.hertz) < NEW_PITCH_HZ)) this.#setPitch(hertz);
+    if (Math.abs((hertz ?? 0) - (this.hertz ?? 0)) >= NEW_PITCH_HZ) this.#setPitch(hertz);
     for (const [at, isDown] of edges) this.#move(isDown, (this.#edgeAt = at + this.#lag));
     byId("level").value = peak >= CLIPPING ? 1 : Math.max(0, 0.95 * (1 - (20 * Math.log10(peak)) / QUIETEST_DB));
   }
@@ -98,7 +98,7 @@ export class Microphone {
     this.hertz = hertz;
     this.sound.avoid(hertz);
     this.on.pitch();
-    if (hertz) setText(byId("microphone-state"), `Your key is at ${Math.round(hertz / 10) * 10} Hz.`);
+    setText(byId("microphone-state"), hertz ? `Your key is at ${Math.round(hertz / 10) * 10} Hz.` : LEARNING);
   }
 }
 

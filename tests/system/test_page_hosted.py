@@ -92,6 +92,7 @@ async def test_the_whole_evening(world, visit, size):
 
     await host.locator("#standing button").click()
     await expect(bob.locator("#standing")).to_contain_text("Hosted by")
+    await expect(host.locator("#waiting li")).to_have_count(3)
     await host.locator("#waiting button").first.focus()
     await host.keyboard.press("Tab"), await host.keyboard.press("Shift+Tab")
     await host.keyboard.press("Space")

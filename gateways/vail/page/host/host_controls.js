@@ -76,7 +76,7 @@ export class HostControls {
       return false;
     }
     // The button may have gone with its row. The keyboard then goes on from the list, and not from the top.
-    setTimeout(() => !pressed.offsetParent && pressed !== document.body && byId("members-title").focus({ preventScroll: true }), 100);
+    setTimeout(() => !pressed.offsetParent && pressed !== document.body && [pressed, document.body].includes(document.activeElement) && byId("members-title").focus({ preventScroll: true }), 100);
     return true;
   }
 

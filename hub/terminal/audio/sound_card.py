@@ -1,5 +1,7 @@
 """The sound card, through PortAudio."""
 
+import atexit
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,6 +14,8 @@ from hub.terminal.optional_libraries import library
 
 # What it is called, the flag that names it, and its buffer in seconds.
 _WAYS = {"output": ("sound card", "--sound", 0.02), "input": ("microphone", "--key sound:", 0.02)}
+
+_CLOSE_TIMEOUT_S = 2
 
 _Callback = Callable[..., None]
 
@@ -101,8 +105,16 @@ def _streaming(
         yield
     finally:
         is_wanted = False
-        with without_stderr():
-            stream.close()
+        _close(portaudio, stream)
+
+
+def _close(portaudio: Any, stream: Any) -> None:
+    """Closing waits for the card. One that has gone must not keep the command from ending."""
+    with without_stderr():
+        (closing := threading.Thread(target=stream.close, daemon=True)).start()
+        closing.join(_CLOSE_TIMEOUT_S)
+    if closing.is_alive():
+        atexit.unregister(portaudio._exit_handler)  # It would wait for the same card.
 
 
 def _card_named(portaudio: Any, name: str, way: str = "output") -> int | str:

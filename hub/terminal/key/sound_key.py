@@ -4,10 +4,10 @@ import queue
 import threading
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
+from hub.errors import HubError
 from hub.rhythm import MS, OVER_GAP_NS, SECOND, Clock
 from hub.sound.key import KeyDetector
 from hub.terminal.key.keyer import KeyedTone
@@ -17,7 +17,7 @@ _LONGEST_TONE_NS = 10 * SECOND
 _STILL_DOWN_NS = 150 * MS
 _LAGS_KEPT, _LOST_NS = 400, 100 * MS
 _NEW_PITCH_HZ = 15
-_WAIT_S = 0.1
+_WAIT_S, _MOST_WAITS = 0.1, 100  # A card may stop giving samples, and never say so.
 
 
 class SoundKey:
@@ -48,10 +48,18 @@ class SoundKey:
         self._played.append((hertz, start_ns, end_ns))
 
     def run(self, stop: threading.Event) -> None:
+        waits = 0
         try:
             while not stop.is_set():
-                with suppress(queue.Empty):
-                    self.take(*self._blocks.get(timeout=_WAIT_S))
+                try:
+                    block, waits = self._blocks.get(timeout=_WAIT_S), 0
+                except queue.Empty:
+                    if (waits := waits + 1) == _MOST_WAITS:
+                        raise HubError(
+                            "the microphone has gone; plug it in, and start again"
+                        ) from None
+                else:
+                    self.take(*block)
         finally:
             self._move(False, self._clock.now_ns())
 

@@ -1,9 +1,14 @@
+import threading
+
 import numpy as np
 import pytest
 
+from hub.errors import HubError
 from hub.sound.avoidance import hertz_of, note_to_announce, note_to_play
 from hub.sound.key import KeyDetector
+from hub.terminal.key import sound_key
 from tests.support import sounds
+from tests.support.clock import ManualClock
 from tests.support.node import in_node
 from tests.support.rhythm import tones_of
 from tests.support.sounds import keyed, tones_from_edges, with_noise, worst_error_ms
@@ -111,6 +116,12 @@ def test_no_loudspeaker_plays_our_keying_at_our_pitch_whatever_its_own_microphon
         assert abs(hertz_of(note_to_play(note, ours)) - ours) >= 200
         for theirs in (None, *range(300, 1201, 50)):
             assert hertz_of(note_to_play(note_to_announce(note, ours), theirs)) >= ours + 200
+
+
+def test_a_microphone_that_stops_giving_samples_has_gone(monkeypatch):
+    monkeypatch.setattr(sound_key, "_WAIT_S", 0)
+    with pytest.raises(HubError, match="the microphone has gone"):
+        sound_key.SoundKey(ManualClock(), print, print, print).run(threading.Event())
 
 
 def test_the_page_finds_the_very_same_edges_and_moves_the_same_notes(rng):

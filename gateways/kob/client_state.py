@@ -158,7 +158,7 @@ class ClientState:
 
 
 def _operator(name: str) -> Operator:
-    return Operator(name, name.strip()[:_CALLSIGN_CHARS])
+    return Operator(name, name.strip()[:_CALLSIGN_CHARS], protocol="kob")
 
 
 def _note(heard: dict[str, int], key: str, now_ns: int) -> bool:

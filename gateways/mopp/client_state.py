@@ -77,7 +77,7 @@ class ClientState:
             self._send_next(Word.of(text, _OWN_WPM))
 
     def key(self, operator: Operator, keying: Keying) -> None:
-        self._outgoing.hear(operator.id, keying)
+        self._outgoing.hear(operator.id, keying, operator.protocol)
 
     def receive(self, datagram: bytes) -> None:
         self._heard_ns = self._clock.monotonic_ns()

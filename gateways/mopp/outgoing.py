@@ -19,7 +19,7 @@ _MOST_CARRIERS = 64
 
 @dataclass(slots=True)
 class _Carrier:
-    fist: Fist = field(default_factory=Fist)
+    fist: Fist
     letters: list[Letter] = field(default_factory=list)
 
 
@@ -31,12 +31,12 @@ class OutgoingWords(Generic[C]):
         self._send = send
         self._carriers: OrderedDict[C, _Carrier] = OrderedDict()  # The longest unread first.
 
-    def hear(self, source: C, keying: Keying) -> None:
+    def hear(self, source: C, keying: Keying, protocol: str) -> None:
         if source not in self._carriers:
             if len(self._carriers) >= _MOST_CARRIERS:
                 resting = (key for key, each in self._carriers.items() if each.fist.resting)
                 del self._carriers[next(resting, next(iter(self._carriers)))]
-            self._carriers[source] = _Carrier()
+            self._carriers[source] = _Carrier(Fist.of_any_code(protocol))
         self._carriers[source].fist.hear(keying, self._clock.now_ns())
         if keying.wpm:
             self._read(source)
@@ -60,10 +60,13 @@ class OutgoingWords(Generic[C]):
             self._end_word(source, carrier)
 
     def _end_word(self, source: C, carrier: _Carrier) -> None:
-        letters, carrier.letters = carrier.letters, []
+        """A Morserino has only International code, so an American sender's letters go in that."""
+        letters = [letter for letter in carrier.letters if letter.international_code]
+        carrier.letters = []
         if letters:
             elements = sum(len(letter.code) for letter in letters)
             dit_ns = sum(letter.dit_ns * len(letter.code) for letter in letters) / elements
             wpm = min(max(round(1200 * MS / dit_ns), codec.SLOWEST_WPM), codec.FASTEST_WPM)
-            for piece in codec.split(Word(wpm, tuple(letter.code for letter in letters))):
+            codes = tuple(letter.international_code for letter in letters)
+            for piece in codec.split(Word(wpm, codes)):
                 self._send(source, piece)

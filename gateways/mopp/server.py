@@ -58,7 +58,7 @@ class MoppServer:
 
     def deliver(self, event: Event) -> None:
         if isinstance(event, Keyed) and (mopp_room := self._mopp_rooms.get(event.member.room)):
-            mopp_room.outgoing.hear(event.member, event.keying)
+            mopp_room.outgoing.hear(event.member, event.keying, event.member.protocol)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
         self._disconnect(self._mopp_rooms[member.room].stations[member], refusal.reason)

@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from gateways.practice.settings import PracticeSettings
-from hub import SECOND, Bus, Event, Keyed, Keying, Left, Member, Present, Said
+from hub import SECOND, Bus, Event, Fist, Keyed, Keying, Left, Member, Present, Said
 from hub.teaching import Ending, Over, OverReceiver, Transmitter, WordLists, understand
 
 # A whole class may answer at once.
@@ -49,6 +49,12 @@ class Robot(ABC):
     @abstractmethod
     def answer(self, person: Member, over: Over) -> None:
         """Called only while the room is silent."""
+
+    def new_fist(self, person: Member) -> Fist:
+        return Fist()
+
+    def forget_fists(self) -> None:
+        self._receivers.clear()
 
     def ending_of(self, over: Over) -> Ending:
         return understand(over.spaced_text()).ending
@@ -102,7 +108,7 @@ class Robot(ABC):
 
     def clock_stepped(self, step_ns: int) -> None:
         self.transmitter.clock_stepped(step_ns)
-        self._receivers.clear()
+        self.forget_fists()
 
     def _give_way(self, keying: Keying) -> None:
         if not self.transmitter.has_more_to_key:
@@ -122,5 +128,7 @@ class Robot(ABC):
                 if not resting:
                     return None
                 del self._receivers[resting[0]]
-            self._receivers[person] = OverReceiver(self.clock, self.longest_over_ns)
+            self._receivers[person] = OverReceiver(
+                self.clock, self.longest_over_ns, fist=self.new_fist(person)
+            )
         return self._receivers[person]

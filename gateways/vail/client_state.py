@@ -222,7 +222,7 @@ class ClientState:
 
     def _sender(self, fields: dict[str, Any], message: Message) -> Operator:
         if type(carrier := fields.get("Carrier")) is int:
-            return Operator(carrier, message.callsign, message.tx_tone)
+            return Operator(carrier, message.callsign, message.tx_tone, _protocol(fields, carrier))
         if message.callsign:
             return Operator(message.callsign, message.callsign, message.tx_tone)
         # The current Go server passes tones on with no callsign, but with the sender's pitch.
@@ -232,6 +232,15 @@ class ClientState:
             if len(alike) == 1 and message.tx_tone
             else Operator(message.tx_tone, "", message.tx_tone)
         )
+
+
+def _protocol(fields: dict[str, Any], carrier: int) -> str:
+    """A vailhub says how each member is connected."""
+    members = fields.get("Members")
+    for each in members if isinstance(members, list) else ():
+        if isinstance(each, dict) and each.get("carrier") == carrier:
+            return str(each.get("protocol", ""))
+    return ""
 
 
 def _identity(message: Message) -> tuple[int, list[int], str]:

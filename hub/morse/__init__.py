@@ -1,17 +1,19 @@
 """The code itself: text to keying, and keying to letters."""
 
-from hub.morse.alphabet import ALPHABETS, LATIN, SIGNS, Alphabet, with_plain_zeros
-from hub.morse.code import dit_ns, key_word, key_words
+from hub.morse.alphabet import ALPHABETS, AMERICAN, LATIN, SIGNS, Alphabet, with_plain_zeros
+from hub.morse.code import dit_ns, key_word, key_words, marks_of, tone_count
 from hub.morse.decoder import Fist, Gap, Letter
+from hub.morse.language_model import WORDS
 from hub.morse.pitches import PITCHES
 from hub.morse.text import Unknown, code_of, spell
 from hub.morse.timing_model import TIMING_MODELS
 
-TABLES = (SIGNS, TIMING_MODELS)
+TABLES = (SIGNS, TIMING_MODELS, WORDS)
 """The files that the page's decoder shares with this one."""
 
 __all__ = [
     "ALPHABETS",
+    "AMERICAN",
     "LATIN",
     "PITCHES",
     "TABLES",
@@ -24,6 +26,8 @@ __all__ = [
     "dit_ns",
     "key_word",
     "key_words",
+    "marks_of",
     "spell",
+    "tone_count",
     "with_plain_zeros",
 ]

@@ -10,7 +10,7 @@ PROSIGN = re.compile(r"<[A-Za-z]+>")
 UNKNOWN = "*"
 
 _table = json.loads(SIGNS.read_bytes())
-_SLASHED_ZEROS = re.compile(_table["shared"]["slashed_zeros"])
+_SLASHED_ZEROS = re.compile(_table["slashed_zeros"])
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -27,13 +27,23 @@ def with_plain_zeros(text: str) -> str:
 
 class Alphabet:
     def __init__(self, name: str) -> None:
-        shared, own = _table["shared"], _table["alphabets"][name]
+        own = _table["alphabets"][name]
+        shared = _table["codes"][own["code"]]
+        self.name = name
+        self.code: str = own["code"]
+        """International or American: what the timing and the shared signs go by."""
+        self.dits: dict[str, int] = shared["dits"]
+        """The standard length of each mark."""
+        self._spelled: dict[str, str] = shared["spelled"]
         self.code_page: str = own["code_page"]
         self.texts = {code: sign for sign, code, *_ in _entries(own, shared)}
         # Callsigns are in Latin letters, whatever the rest is in.
-        keyed = _entries(own, shared, _table["alphabets"]["latin"])
+        keyed = _entries(own, shared, _table["alphabets"][shared["letters"]])
         self._codes = {each: code for sign, code, *same in keyed for each in (sign, *same)}
         self.common = {entry.split()[1] for entry in own["common"] + shared["common"]}
+        self.shares = {
+            self._codes[sign]: each / 100 for sign, each in own.get("shares", {}).items()
+        }
         self.words, self.breaks, self.stops = (
             {self._codes[sign] for sign in signs}
             for signs in (own["words"], shared["breaks"], shared["stops"])
@@ -41,6 +51,11 @@ class Alphabet:
 
     def text_of(self, code: str) -> str:
         return self.texts.get(code, UNKNOWN)
+
+    def code_of(self, sign: str) -> str:
+        """Of a character, or of a prosign such as <AR>. Empty if it has none."""
+        spelled = self.spell(sign) or []
+        return spelled[0][1] if len(spelled) == 1 else ""
 
     def spell(self, sign: str) -> list[tuple[str, str]] | None:
         """The signs and codes for a prosign, or a character and its accents. None if unknown.
@@ -54,7 +69,7 @@ class Alphabet:
         if sign and sign[0] not in self._codes and unicodedata.category(sign[0]) != "No":
             sign = unicodedata.normalize("NFKC", sign).upper()
         spelled = []
-        for character in "".join(_table["shared"]["spelled"].get(each, each) for each in sign):
+        for character in "".join(self._spelled.get(each, each) for each in sign):
             plain = character if character in self._codes else _without_accent(character)
             if plain in self._codes:
                 spelled.append((plain, self._codes[plain]))
@@ -77,4 +92,4 @@ def _is_silent(character: str) -> bool:
 
 
 ALPHABETS = {name: Alphabet(name) for name in _table["alphabets"]}
-LATIN = ALPHABETS["latin"]
+LATIN, AMERICAN = ALPHABETS["latin"], ALPHABETS["american"]

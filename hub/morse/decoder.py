@@ -4,12 +4,12 @@ import heapq
 import re
 from enum import Enum
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from hub.morse.alphabet import LATIN, Alphabet
-from hub.morse.code import codes_of, dit_ns
+from hub.morse.alphabet import AMERICAN, LATIN, Alphabet
+from hub.morse.code import codes_of, dit_ns, tone_count
 from hub.morse.hypotheses import Hypotheses
-from hub.morse.language_model import language_model_of
+from hub.morse.recognition import Recognition
 from hub.rhythm import MS, OVER_GAP_NS, Keying
 
 _MOST_QUEUED_TONES = 4096
@@ -18,7 +18,7 @@ _NETWORK_NS = 150 * MS
 # A tone or gap under this share of the fist's shortest is noise. The most is under a dit at 55 WPM,
 # or a carrier that became much quicker would never be heard again.
 _NOISE, _LEAST_NOISE_MS, _MOST_NOISE_MS = 0.3, 10, 20
-_WORD_GAP_OR_LETTER = re.compile(r"/|[.-](?:_[.-])*")
+_WORD_GAP_OR_LETTER = re.compile(r"/|[-.=#](?:[_:][-.=#])*")
 
 
 class Letter(NamedTuple):
@@ -29,7 +29,34 @@ class Letter(NamedTuple):
 
     @property
     def text(self) -> str:
-        return LATIN.text_of(self.code)
+        return self.alphabet.text_of(self.code)
+
+    @property
+    def alphabet(self) -> Alphabet:
+        return LATIN
+
+    @property
+    def tone_count(self) -> int:
+        return tone_count(self.code)
+
+    @property
+    def international_code(self) -> str:
+        """The dits and dahs of the same sign. Empty if there is no such sign."""
+        return self.code
+
+
+class _AmericanLetter(Letter):
+    """Its code may have = for the long dash, # for the longer one, and : for a space."""
+
+    __slots__ = ()
+
+    @property
+    def alphabet(self) -> Alphabet:
+        return AMERICAN
+
+    @property
+    def international_code(self) -> str:
+        return LATIN.code_of(self.text)
 
 
 class Gap(Enum):
@@ -52,12 +79,19 @@ class Fist:
         self._queue: list[tuple[int, int]] = []  # Until they are due, so that late ones sort in.
         self._undecided: list[tuple[int, int]] = []
         self._glitch: _Glitch | None = None
-        self._hypotheses = Hypotheses(language_model_of(alphabet))
+        self._hypotheses = Hypotheses(Recognition({alphabet: 0}))
         self._read: list[Letter | Gap] = []
         self._in_word = self._in_over = False
         self._end_ns: int | None = None
         self._arrived_ns = 0
         self._longest_run_ns = 0
+
+    @classmethod
+    def of_any_code(cls, protocol: str = "") -> Self:
+        """One that tells American Morse from International. The sender's protocol is a hint."""
+        fist = cls()
+        fist._hypotheses = Hypotheses(Recognition.of_any_code(protocol))
+        return fist
 
     @property
     def resting(self) -> bool:
@@ -177,10 +211,11 @@ class Fist:
     def _decide(self, marks: str) -> None:
         for part in _WORD_GAP_OR_LETTER.findall(marks):
             if part != "/":
-                code = part[::2]
-                tones, self._undecided = self._undecided[: len(code)], self._undecided[len(code) :]
-                dits = 2 * len(code) - 1 + 2 * code.count("-")
-                self._read.append(Letter(code, (tones[-1][1] - tones[0][0]) / dits))
+                alphabet, count = self._hypotheses.alphabet, len(part) // 2 + 1
+                tones, self._undecided = self._undecided[:count], self._undecided[count:]
+                unit_ns = (tones[-1][1] - tones[0][0]) / sum(map(alphabet.dits.__getitem__, part))
+                kind = _AmericanLetter if alphabet is AMERICAN else Letter
+                self._read.append(kind(part.replace("_", ""), unit_ns))
                 self._in_over = True
             elif self._in_over:
                 self._read.append(Gap.WORD)

@@ -43,5 +43,4 @@ def spell(text: str, alphabet: Alphabet = LATIN) -> Spelling:
 
 def code_of(sign: str) -> str:
     """The dits and dahs of a character, or of a prosign such as <AR>. Empty if it has none."""
-    spelled = LATIN.spell(sign) or []
-    return spelled[0][1] if len(spelled) == 1 else ""
+    return LATIN.code_of(sign)

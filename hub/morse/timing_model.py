@@ -1,8 +1,8 @@
 """What is known of one sender's timing, and what each tone or gap adds to it.
 
 A fist has five lengths, in no fixed proportion: that allows for weighting, long dahs and wide
-spacing. They are estimated together, by a Kalman filter on their logarithms, so that one tone
-already says something of all five. A cost is a negative log-likelihood.
+spacing. American Morse adds four. They are estimated together, by a Kalman filter on their
+logarithms, so that one tone already says something of all. A cost is a negative log-likelihood.
 """
 
 import json
@@ -11,19 +11,32 @@ from dataclasses import dataclass
 from math import exp, log
 from operator import sub
 from pathlib import Path
+from typing import Any
 
 TIMING_MODELS = Path(__file__).with_name("timing_models.json")
-DIT, DAH, GAP, LETTER_GAP, WORD_GAP = _PARTS = (0, 1, 2, 3, 4)
+DIT, DAH, GAP, LETTER_GAP, WORD_GAP = range(5)
+# American operators leave longer between two dashes than between other tones.
+INNER_GAP, LONG_DAH, LONGEST_DAH, GAP_OF_DAHS = range(5, 9)
+MARKS = ".-_ /:=#_"
+"""How each of those parts is written."""
 
 Matrix = Sequence[Sequence[float]]
+Change = dict[int, Matrix]
+"""Doubt to add to a model, by how many lengths it has."""
 
 # How each length moves with a heavier weighting, and with wider spacing.
-_WEIGHT = (1, 0.33, -1, -0.33, -0.14)
-_SPACING = (0, 0, 0, 1, 1)
-_NONE = (0,) * 5
-_ROUGHNESS = (0.85, 1.1, 1.15, 1, 1.3)
+_WEIGHT = (1, 0.33, -1, -0.33, -0.14, -0.33, 0.17, 0.11, -0.6)
+_SPACING = (0, 0, 0, 1, 1, 0.6, 0, 0, 0)
+_ROUGHNESS = (0.85, 1.1, 1.15, 1, 1.3, 0.6, 1, 1, 1)
 # Each of these lengths is at least so many times another.
-_APART = ((DAH, DIT, log(1.8)), (LETTER_GAP, GAP, log(1.8)), (WORD_GAP, LETTER_GAP, log(1.6)))
+_APART = {
+    5: ((DAH, DIT, log(1.8)), (LETTER_GAP, GAP, log(1.8)), (WORD_GAP, LETTER_GAP, log(1.6))),
+    9: (
+        *((DAH, DIT, log(1.8)), (LONG_DAH, DAH, log(1.4)), (LONGEST_DAH, LONG_DAH, log(1.2))),
+        *((INNER_GAP, GAP, log(1.45)), (LETTER_GAP, INNER_GAP, log(1.25))),
+        (WORD_GAP, LETTER_GAP, log(1.45)),
+    ),
+}
 # Errors follow Student's t, so one outlier neither ends a good hypothesis nor drags it far.
 _FREEDOM, _OUTLIER = 14, 8
 # However exact a sender is, it may slip, and any may pause.
@@ -40,29 +53,32 @@ def _covariance(speed: float, weight: float, spacing: float, own: Sequence[float
             + weight**2 * _WEIGHT[row] * _WEIGHT[column]
             + spacing**2 * _SPACING[row] * _SPACING[column]
             + (own[row] ** 2 if row == column else 0)
-            for column in range(5)
+            for column in range(len(own))
         ]
-        for row in range(5)
+        for row in range(len(own))
     ]
 
 
 def _adjusted(
-    covariance: Matrix,
-    more: Matrix,
-    gains: Sequence[float] = _NONE,
-    shares: Sequence[float] = _NONE,
+    covariance: Matrix, more: Matrix, gains: Sequence[float], shares: Sequence[float]
 ) -> Matrix:
-    """Add a matrix, and take away the product of two vectors. It is written out for speed."""
-    a, b, c, d, e = shares
+    """Add a matrix, and take away the product of two vectors."""
+    rows = zip(covariance, more, gains)  # noqa: B905  The keyword is slow.
+    if len(shares) > 5:
+        each = range(len(shares))
+        return [[row[at] - k * shares[at] + m[at] for at in each] for row, m, k in rows]
+    a, b, c, d, e = shares  # Written out, as this is most of what reading International costs.
     return [
         (v - k * a + m[0], w - k * b + m[1], x - k * c + m[2], y - k * d + m[3], z - k * e + m[4])
-        for (v, w, x, y, z), m, k in zip(covariance, more, gains, strict=True)
+        for (v, w, x, y, z), m, k in rows
     ]
 
 
-_DRIFT = _covariance(0.012, 0, 0.004, [0.003] * 5)
-NEW_SPEED = _covariance(0.6, 0, 0, _NONE)
-NEW_SPACING = _covariance(0, 0, 0.5, _NONE)
+def _change(speed: float, spacing: float, own: float = 0) -> Change:
+    return {count: _covariance(speed, 0, spacing, [own] * count) for count in (5, len(MARKS))}
+
+
+_DRIFT, NEW_SPEED, NEW_SPACING = _change(0.012, 0.004, 0.003), _change(0.6, 0), _change(0, 0.5)
 
 
 @dataclass(slots=True)
@@ -73,7 +89,7 @@ class TimingModel:
     """Logarithms of milliseconds."""
     covariance: Matrix
     jitters: Sequence[float]
-    """Variances, inside letters and between them: a keyer is exact only in the first."""
+    """Variances, of what a keyer would make exact, and of all that is left to the hand."""
     evidence: Sequence[float] = (7, 4)
     """How many lengths each jitter rests on."""
 
@@ -92,7 +108,8 @@ class TimingModel:
 
     def after(self, part: int, length: float) -> "TimingModel":
         """Share the error among the estimates, as each is in doubt."""
-        error, shares, between = length - self.lengths[part], self.covariance[part], int(part > GAP)
+        error, count, between = length - self.lengths[part], len(self.lengths), int(part > GAP)
+        shares = self.covariance[part]
         if part == WORD_GAP and error > 0 and self.cost_of(part, length) == _PAUSE:
             return self  # A pause for thought tells nothing.
         jitter = self.jitters[between]
@@ -101,23 +118,36 @@ class TimingModel:
         if surprise > _OUTLIER:
             variance *= surprise / _OUTLIER
         gains, lengths = list(shares), list(self.lengths)
-        for each in _PARTS:
+        for each in range(count):
             gains[each] /= variance
             lengths[each] += gains[each] * error
-        for longer, shorter, least in _APART:
+        for longer, shorter, least in _APART[count]:
             if lengths[longer] < lengths[shorter] + least:
                 lengths[longer] = lengths[shorter] + least
-        covariance = _adjusted(self.covariance, _DRIFT, gains, shares)
+        covariance = _adjusted(self.covariance, _DRIFT[count], gains, shares)
         jitters, evidence = list(self.jitters), list(self.evidence)
         evidence[between] = min(evidence[between] + news, _REMEMBERED)
         learned = jitter * (1 + news / evidence[between] * (min(surprise, 9) - 1))
         jitters[between] = min(max(learned, min(jitter, _LEAST_JITTERS[between])), _MOST_JITTER)
         return TimingModel(lengths, covariance, jitters, evidence)
 
-    def with_more_variance(self, change: Matrix) -> "TimingModel":
-        return TimingModel(
-            self.lengths, _adjusted(self.covariance, change), self.jitters, self.evidence
-        )
+    def with_more_variance(self, change: Change) -> "TimingModel":
+        none = [0] * len(self.lengths)
+        covariance = _adjusted(self.covariance, change[len(none)], none, none)
+        return TimingModel(self.lengths, covariance, self.jitters, self.evidence)
+
+    def in_the_hand_of(self, other: "TimingModel") -> "TimingModel":
+        """With what a model of another code has learned that is the same in both."""
+        model = self
+        for part in (DIT, GAP, DAH):
+            model = model.after(part, other.lengths[part])
+        jitters = (other.jitters[0], min(model.jitters[1], other.jitters[1]))
+        return TimingModel(model.lengths, model.covariance, jitters, model.evidence)
+
+    def as_steady_as(self, other: "TimingModel") -> "TimingModel":
+        """Dits are the same in both codes, so a lucky fit to them must not speak for either."""
+        jitters = (other.jitters[0], self.jitters[1])
+        return TimingModel(self.lengths, self.covariance, jitters, self.evidence)
 
     def is_like(self, other: "TimingModel") -> bool:
         (a, b), (c, d) = self.jitters, other.jitters
@@ -125,15 +155,17 @@ class TimingModel:
         return is_as_rough and max(map(abs, map(sub, self.lengths, other.lengths))) < 0.15
 
 
-FIRST_MODELS = [
-    (
-        kind["cost"],
-        TimingModel(
-            [log(kind["dit_ms"] * dits) for dits in kind["dits"]],
-            _covariance(kind["speed"], kind["weight"], kind["spacing"], kind["own"]),
-            [jitter**2 for jitter in kind["jitters"]],
-        ),
+def _first_model(kind: dict[str, Any]) -> TimingModel:
+    return TimingModel(
+        [log(kind["dit_ms"] * dits) for dits in kind["dits"]],
+        _covariance(kind["speed"], kind["weight"], kind["spacing"], kind["own"]),
+        [jitter**2 for jitter in kind["jitters"]],
     )
-    for kind in json.loads(TIMING_MODELS.read_bytes())["kinds"].values()
-]
-"""The models that a new sender may fit, and how unlikely each is."""
+
+
+FIRST_MODELS = {
+    code: [(kind["cost"], _first_model(kind)) for kind in kinds.values()]
+    for code, kinds in json.loads(TIMING_MODELS.read_bytes()).items()
+    if code != "about"
+}
+"""For each code, the models that a new sender may fit, and how unlikely each is."""

@@ -23,6 +23,8 @@ class Deck:
         if lesson.material == WORDS:
             usual = ALL_WORDS if lesson.only_my_letters else COMMON_WORDS
             self._words = word_lists.get(lesson.word_list, usual)
+        if lesson.is_american:
+            self._words = [each for each in self._words if all(map(lesson.can_send, each.signs))]
         if lesson.only_my_letters:
             known = frozenset(lesson.signs)
             fitting = [entry for entry in self._words if entry.signs <= known]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hub.morse import code_of
+from hub.morse import AMERICAN, LATIN, Alphabet
 from hub.teaching.sending import Speed
 from hub.teaching.understanding import SIGN
 from hub.teaching.word_lists import as_read
@@ -44,6 +44,7 @@ COURSES = {
 }
 OWN_LETTERS = "KNOW"
 GROUPS, CALLS, WORDS = "GROUPS", "CALLS", "WORDS"
+_SPOKEN = {".": "dit", "-": "dah", ":": "space", "=": "long dah"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,12 +59,21 @@ class Lesson:
     """For `WORDS`, if they are the owner's."""
     only_my_letters: bool = False
     """Groups always are."""
+    is_american: bool = False
+
+    @property
+    def alphabet(self) -> Alphabet:
+        return AMERICAN if self.is_american else LATIN
+
+    def can_send(self, sign: str) -> bool:
+        """American Morse has no prosigns, and lacks a few other signs."""
+        return not self.is_american or (len(sign) == 1 and bool(AMERICAN.code_of(sign)))
 
     @property
     def signs(self) -> list[str]:
-        if course := COURSES.get(self.course):
-            return course.order[: self.number + course.head_start]
-        return list(self.own_letters)
+        course = COURSES.get(self.course)
+        signs = course.order[: self.number + course.head_start] if course else self.own_letters
+        return list(filter(self.can_send, signs))
 
     @property
     def new_signs(self) -> list[str]:
@@ -85,8 +95,8 @@ class Lesson:
         place = self.number if self.course in COURSES else "".join(self.own_letters)
         material = f"LIST {self.word_list}" if self.word_list else self.material
         wpm, overall = self.speed
-        whose = "MY " * self.only_my_letters
-        return f"{self.course} {place} {whose}{material} WPM {wpm:.0f}/{overall:.0f}"
+        whose, code = "MY " * self.only_my_letters, " AMERICAN" * self.is_american
+        return f"{self.course} {place} {whose}{material} WPM {wpm:.0f}/{overall:.0f}{code}"
 
     def describe(self) -> str:
         words = f"words from the list {self.word_list}" if self.word_list else "words"
@@ -97,14 +107,14 @@ class Lesson:
         else:
             form = words if self.only_my_letters else "groups of five"
             what = f"{self._describe_signs()}, in {form}"
+        what += ", in American Morse" * self.is_american
         return f"{what}, at {self.speed.wpm:.0f} WPM, spaced to {self.speed.overall:.0f}."
 
     def _describe_signs(self) -> str:
         if self.course not in COURSES:
-            return f"The letters that you know, {' '.join(self.own_letters)}"
-        new = " and ".join(f"{sign} ({_spoken(sign)})" for sign in self.new_signs)
+            return f"The letters that you know, {' '.join(self.signs)}"
+        new = " and ".join(f"{sign} ({self._spoken(sign)})" for sign in self.new_signs)
         return f"{COURSES[self.course].title} lesson {self.number}, which brings {new}"
 
-
-def _spoken(sign: str) -> str:
-    return " ".join("dit" if element == "." else "dah" for element in code_of(sign))
+    def _spoken(self, sign: str) -> str:
+        return " ".join(_SPOKEN[mark] for mark in self.alphabet.code_of(sign))

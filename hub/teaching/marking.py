@@ -57,8 +57,11 @@ class Item:
     """When its first sending ends."""
     marks: dict[Member, Mark] = field(default_factory=dict)
     is_told: bool = False
+    is_american: bool = False
 
     def mark(self, text: str, is_keyed: bool) -> Mark:
+        if self.is_american:  # Zero and the letter O are keyed alike.
+            return mark_copy(self.entry.text.replace("0", "O"), text.replace("0", "O"), is_keyed)
         return mark_copy(self.entry.text, text, is_keyed)
 
 

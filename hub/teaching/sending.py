@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple, Self
 
 from hub.bus import Bus, Member
-from hub.morse import code_of, key_word
+from hub.morse import LATIN, Alphabet, key_word
 from hub.rhythm import MS, SECOND, Keying
 from hub.teaching.understanding import SIGN
 
@@ -55,13 +55,14 @@ class Transmitter:
     def has_more_to_key(self) -> bool:
         return self._queued_until_ns > self._sent_until_ns
 
-    def key(self, text: str, speed: Speed) -> int:
+    def key(self, text: str, speed: Speed, alphabet: Alphabet = LATIN) -> int:
         """Letters in angle brackets are a prosign. Returns when it will end."""
-        at_ns = self._next_ns(7 * speed.space_ns)
+        at_ns = self._next_ns(word_gap_ns := alphabet.dits["/"] * speed.space_ns)
         for word in text.split():
-            if codes := [*filter(None, map(code_of, SIGN.findall(word)))]:
-                self._queue.append(keying := key_word(codes, speed.wpm, at_ns, speed.space_ns))
-                self._queued_until_ns, at_ns = keying.end_ns, keying.end_ns + 7 * speed.space_ns
+            if codes := [*filter(None, map(alphabet.code_of, SIGN.findall(word)))]:
+                keying = key_word(codes, speed.wpm, at_ns, speed.space_ns, alphabet)
+                self._queue.append(keying)
+                self._queued_until_ns, at_ns = keying.end_ns, keying.end_ns + word_gap_ns
         return self._queued_until_ns
 
     def replay(self, keyings: Iterable[Keying]) -> None:

@@ -36,7 +36,10 @@ def add_arguments(parser: Parser, has_text: bool = True, **url_options: Any) -> 
 
 def add_alphabet(parser: Parser) -> None:
     parser.add_argument(
-        "--alphabet", choices=ALPHABETS, default="latin", type=str.lower, help="latin unless set"
+        "--alphabet",
+        choices=ALPHABETS,
+        type=str.lower,
+        help="unless set, text is keyed in latin, and each sender is read in latin or american",
     )
 
 

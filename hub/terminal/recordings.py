@@ -143,7 +143,8 @@ class _PyKobReader:
                 start_ms = time_ms
             station.end_ms, self._last = start_ms + length_ms, (station, start_ms - time_ms)
             events += _tone_events(
-                Operator(name, name.strip()), Keying((start_ms * MS, station.end_ms * MS))
+                Operator(name, name.strip(), protocol="kob"),
+                Keying((start_ms * MS, station.end_ms * MS)),
             )
         return events
 

@@ -10,7 +10,7 @@ from functools import partial
 
 from hub.errors import Disconnected
 from hub.guard import printable
-from hub.morse import Alphabet, spell
+from hub.morse import LATIN, Alphabet, spell
 from hub.net import Backoff, Client, Heard, HeardChat, HeardKeying, HeardLive, Operator
 from hub.rhythm import SECOND, Keying
 from hub.sound import ToneScheduler, note_to_announce
@@ -29,17 +29,17 @@ _REDIAL_S, _MOST_TIMES = 1, 15
 
 class StationSession:
     def __init__(
-        self, factory: connecting.ClientFactory, pitch: int, wpm: float, alphabet: Alphabet
+        self, factory: connecting.ClientFactory, pitch: int, wpm: float, alphabet: Alphabet | None
     ) -> None:
         self.speaker: Speaker | None = None
         self.sidetone: ToneScheduler | None = None
         self.output: KeyedOutput | None = None
         self.ending = threading.Event()
-        self._factory, self._clock, self._alphabet = factory, factory.clock, alphabet
+        self._factory, self._clock, self._alphabet = factory, factory.clock, alphabet or LATIN
         self._pitch = pitch
         self._own = Operator("this station", factory.callsign, pitch)
         self._transcript = Transcript(sys.stdout, alphabet)
-        self._text_keyer = TextKeyer(wpm)
+        self._text_keyer = TextKeyer(wpm, self._alphabet)
         self._typed: queue.Queue[bytes] = queue.Queue(1)
         self._client: Client | None = None  # While it is connected.
         self._announced_ns: int | None = None

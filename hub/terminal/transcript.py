@@ -6,7 +6,7 @@ from statistics import median
 from typing import TextIO
 
 from hub.guard import printable
-from hub.morse import LATIN, Alphabet, Fist, Gap, Letter
+from hub.morse import AMERICAN, Alphabet, Fist, Gap, Letter
 from hub.net import Operator
 from hub.rhythm import MS, Keying
 
@@ -19,6 +19,7 @@ _LONGEST_LINE = 400
 class _Line:
     unprinted: str
     dits_ns: list[float] = field(default_factory=list)
+    is_american: bool = False
     ended: bool = False
 
 
@@ -30,14 +31,15 @@ class _Carrier:
 
 
 class Transcript:
-    def __init__(self, out: TextIO, alphabet: Alphabet = LATIN) -> None:
+    def __init__(self, out: TextIO, alphabet: Alphabet | None = None) -> None:
+        """With no `alphabet`, each sender's code is recognised."""
         self._out = out
         self._alphabet = alphabet
         self._carriers: dict[str | int, _Carrier] = {}
         self._lines: deque[_Line] = deque()  # The first is on show; the others wait their turn.
 
     def hear(self, operator: Operator, keying: Keying, now_ns: int) -> None:
-        carrier = self._carriers.pop(operator.id, None) or _Carrier(Fist(alphabet=self._alphabet))
+        carrier = self._carriers.pop(operator.id, None) or _Carrier(self._new_fist(operator))
         self._carriers[operator.id] = carrier
         carrier.name = _name(operator)
         carrier.fist.hear(keying, now_ns)
@@ -58,6 +60,18 @@ class Transcript:
             self._add(carrier, carrier.fist.finish())
         self._print()
 
+    def _new_fist(self, operator: Operator) -> Fist:
+        if self._alphabet:
+            return Fist(alphabet=self._alphabet)
+        return Fist.of_any_code(operator.protocol)
+
+    def _text_of(self, letter: Letter) -> str:
+        """A Morserino's words are International, whatever the reader has chosen."""
+        chosen = self._alphabet
+        if chosen and chosen.code == letter.alphabet.code:
+            return chosen.text_of(letter.code)
+        return letter.text
+
     def _add(self, carrier: _Carrier, read: list[Letter | Gap]) -> None:
         for each in read:
             line = carrier.line
@@ -65,12 +79,14 @@ class Transcript:
                 if line is None:
                     line = carrier.line = _Line(f"{carrier.name}: ")
                     self._lines.append(line)
-                line.unprinted += self._alphabet.text_of(each.code)
+                line.unprinted += self._text_of(each)
+                line.is_american = each.alphabet is AMERICAN
                 line.dits_ns.append(each.dit_ns)
             elif line and each is Gap.WORD and len(line.dits_ns) < _LONGEST_LINE:
                 line.unprinted += " "
             elif line:
-                line.unprinted += f"  [{1200 * MS / median(line.dits_ns):.0f} WPM]\n"
+                code = ", American Morse" if line.is_american else ""
+                line.unprinted += f"  [{1200 * MS / median(line.dits_ns):.0f} WPM{code}]\n"
                 line.ended, carrier.line = True, None
 
     def _print(self) -> None:

@@ -5,17 +5,25 @@ import random
 import re
 from functools import partial
 from itertools import accumulate
+from operator import sub
 
 from hub import Fist, Gap, Keying
 from tests.support.clock import MS, SECOND, START_NS
 from tests.support.process import ROOT
-from tests.support.rhythm import CODES, edges_of, tones_of
+from tests.support.rhythm import AMERICAN_CODES, CODES, edges_of, tones_of
 
 VECTORS = json.loads((ROOT / "tests/data/decoder.json").read_bytes())
 VOCABULARY = """
     CQ DE K R TU 73 88 ES GM GA GE OM YL UR RST 599 579 5NN NAME IS QTH RIG ANT WX HW? PSE AGN QRZ?
     QSL QRM FB TNX FER CALL THE AND THAT WITH HAVE THIS FROM DIPOLE WATTS SUNNY RAIN COLD = 100W
     N0CALL N0HUB G0ABC DL1XYZ/P JA3QZ VK2JW 14.060 QUICK BROWN FOX JUMPS OVER LAZY DOG, TEST A I
+"""
+PLAIN_WORDS = """
+    THE THE THE AND AND OF OF TO TO A A IN IS IT I YOU WAS FOR ON WE HAD BUT NOT THIS THAT WITH
+    TRAIN STATION AGENT ORDER FREIGHT YARD BRIDGE RIVER SNOW WINTER SUMMER GARDEN FAMILY DINNER
+    SOUNDER RELAY BATTERY OFFICE MESSAGE ARRIVED LEAVING WAITED CALLED LITTLE QUIET EXTRA JUNE
+    WITHOUT ANOTHER THEREFORE TOGETHER NOTICE BEFORE SEEN THESE THREE SISTER EITHER LAZY 19 458
+    EAST, WEST. LATE? 27 36
 """
 ONLY_DITS_OR_DAHS = [
     "EEE",
@@ -103,6 +111,64 @@ def bouncing(seed):
     return words, list(zip(edges[::2], edges[1::2], strict=True))
 
 
+def exact_keyer(seed):
+    """With weighting or Farnsworth spacing, on a coarse clock, and in words of both codes."""
+    rng = random.Random(seed)
+    dit_ms, weight = 1200 / (12 + seed % 24), rng.choice([0, rng.uniform(-0.35, 0.35)])
+    stretch, tick_ms = rng.choice([1, rng.uniform(1, 5)]), rng.choice([1, 5, 10])
+    dits = {".": 1 + weight, "-": 3 + weight, "_": 1 - weight}
+    dits |= {"|": 3 * stretch - weight, "/": 7 * stretch - weight}
+    words = rng.sample(["THE", "GB4WWA", "SEEN", "WITH", "THESE", "UP", "NAME", "IS", "ANT"], 9)
+    marks = "/".join("|".join("_".join(CODES[letter]) for letter in word) for word in words)
+    edges = [round(at / tick_ms) * tick_ms for at in accumulate(dits[m] * dit_ms for m in marks)]
+    return " ".join(words), tones_from(map(sub, edges, [0, *edges]))
+
+
+def few_letters(seed):
+    """A learner's groups, of the letters that American Morse would join in pairs."""
+    rng = random.Random(seed)
+    signs = rng.choice(["TEAN", "TEANOIS", "REATIN", "EISH", "KMURES"])
+    words = " ".join("".join(rng.choices(signs, k=5)) for _ in range(12))
+    return words, tones_of(words, 8 + seed % 20, START_NS, wobble=wobble(rng, 0.12))
+
+
+def plain(seed):
+    """Sentences, in which few words are an amateur's and most are not the decoder's."""
+    rng = random.Random(seed)
+    words = " ".join(rng.choices(PLAIN_WORDS.split(), k=15))
+    return words, tones_of(words, 10 + seed % 26, START_NS, wobble=wobble(rng, 0.15))
+
+
+def american(seed, jitter=0.0):
+    """Each sender has proportions of their own, in the range that real ones have."""
+    rng = random.Random(seed)
+    words, dit_ms = " ".join(rng.choices(PLAIN_WORDS.split(), k=15)), 1200 / (12 + seed % 26)
+    inner, weight = rng.uniform(2.4, 4), rng.uniform(-0.2, 0.2)
+    letter = inner * rng.uniform(1.4, 2)
+    dits = {".": 1 + weight, "_": 1 - weight, "-": rng.uniform(2.6, 3.8), "L": rng.uniform(5.6, 7)}
+    dits |= {" ": inner, "|": letter, "/": letter * rng.uniform(1.7, 2.1)}
+    spread = wobble(rng, jitter)
+    return words, tones_from([dits[mark] * dit_ms * spread() for mark in american_marks(words)])
+
+
+def american_durations(words, dit_ms=50):
+    """As MorseKOB's keyboard sends it."""
+    dits = {".": 1, "_": 1, "-": 3, "L": 6, " ": 3, "|": 3.83, "/": 7.67}
+    return [round(dits[mark] * dit_ms) for mark in american_marks(words)]
+
+
+def one_after_another(tones, *others):
+    for more in others:
+        shift_ns = tones[-1][1] + 5 * SECOND - START_NS
+        tones = tones + [(down + shift_ns, up + shift_ns) for down, up in more]
+    return tones
+
+
+def american_marks(words):
+    letters = {sign: re.sub(r"(?<=\S)(?=\S)", "_", code) for sign, code in AMERICAN_CODES.items()}
+    return "/".join("|".join(letters[sign] for sign in word) for word in words.split())
+
+
 def tones_from(durations_ms):
     edges = [START_NS + round(ms * MS) for ms in accumulate([0, *durations_ms])]
     return list(zip(edges[::2], edges[1::2], strict=False))
@@ -112,16 +178,20 @@ def text_of(read):
     return "".join(each.value if isinstance(each, Gap) else each.text for each in read)
 
 
-def read_live(tones):
+def read_live(tones, fist=None):
+    return text_of(letters_live(tones, fist))
+
+
+def letters_live(tones, fist=None):
     """As a listener gets it: each tone at its key-up, with time passing between."""
-    fist, read, now_ns = Fist(), [], tones[0][0]
+    fist, read, now_ns = fist or Fist.of_any_code(), [], tones[0][0]
     for tone in tones:
         while (now_ns := now_ns + 100 * MS) < tone[1]:
             read += fist.read(now_ns)
         now_ns = tone[1]
         fist.hear(Keying(tone), now_ns)
         read += fist.read(now_ns)
-    return text_of(read + fist.read(now_ns + 60 * SECOND))
+    return read + fist.read(now_ns + 60 * SECOND)
 
 
 def share_wrong(pairs, spaces=True):
@@ -134,8 +204,8 @@ def share_wrong(pairs, spaces=True):
     return sum(mistakes(*pair) for pair in pairs) / sum(len(wanted) for _, wanted in pairs)
 
 
-def error_rate(overs):
-    return share_wrong((read_live(tones), wanted) for wanted, tones in overs)
+def error_rate(overs, new_fist=Fist.of_any_code):
+    return share_wrong((read_live(tones, new_fist()), wanted) for wanted, tones in overs)
 
 
 _JITTERY = partial(over, jitter=0.15)
@@ -155,4 +225,11 @@ CASES = {
     "Weighting": (weighted, 0.02),
     "A beginner": (beginner, 0.05),
     "Bounce": (bouncing, 0.01),
+    "An exact keyer, weighted or widely spaced": (exact_keyer, 0.02),
+    "Groups of few letters, with 12% jitter": (few_letters, 0.02),
+    "Plain English, with 15% jitter": (plain, 0.03),
+}
+AMERICAN_CASES = {
+    "American, clean": (american, 0.03),
+    "American, 10% jitter": (partial(american, jitter=0.1), 0.06),
 }

@@ -13,9 +13,13 @@ _SAME_COURSE = {"LCWO": "KOCH", "MORSERINO": "M32"}
 _MATERIAL = r"(?P<mine>MY ?)?(?:(?P<material>GROUPS|CALLS|WORDS)|LIST ?(?P<list>[A-Z\d]*))"
 _COMMAND = re.compile(
     r" ?(?:(?P<course>KOCH|LCWO|CWA|LICW|M32|MORSERINO|LESSON) ?(?P<number>\d{1,2})?"
-    r"|(?:I ?)?KNOW ?(?P<letters>.+?)(?= (?:MY |GROUPS|CALLS|WORDS|LIST |WPM )|$)"
+    r"|(?:I ?)?KNOW ?(?P<letters>.+?)"
+    r"(?= (?:MY |GROUPS|CALLS|WORDS|LIST |WPM |AMERICAN|INTERNATIONAL)|$)"
     r"|WPM ?(?P<wpm>\d{1,2})?(?: ?/ ?(?P<overall>\d{1,2}))?"
-    rf"|{_MATERIAL}|(?P<next>NEXT|SKIP)|PSE|PLEASE|K$)"
+    rf"|{_MATERIAL}|(?P<next>NEXT|SKIP)|PSE|PLEASE|K$"
+    # Each code's name also as it reads when it is keyed in that code and taken for the other.
+    r"|(?:(?P<american>AMERICAN|AMEEIIIEAN)|(?P<international>INTERNATIONAL|INTEFNATI5NAX))"
+    r"(?: ?MORSE)?)"
 )
 _SPEED_FIRST = re.compile(r"^([\d/]+) ?WPM")
 _UNFINISHED = re.compile(r"(KOCH|LCWO|CWA|LICW|M32|LESSON|WPM|LIST|MY)\d?|I?KNOW.*|WPM\d\d/?")
@@ -74,6 +78,8 @@ def _run(command: re.Match[str], done: Commands, word_lists: list[str]) -> Comma
             return done._replace(remark="Key KNOW and the letters that you know, as in KNOW TEAN.")
         own = tuple(dict.fromkeys(signs))
         lesson = _of_signs(replace(lesson, course=OWN_LETTERS, own_letters=own))
+    elif command["american"] or command["international"]:
+        lesson = replace(lesson, is_american=bool(command["american"]))
     elif command["wpm"]:
         wpm = int(command["wpm"])
         lesson = replace(lesson, speed=Speed.within_range(wpm, int(command["overall"] or wpm)))
@@ -85,6 +91,8 @@ def _run(command: re.Match[str], done: Commands, word_lists: list[str]) -> Comma
         )
     elif command["list"] is not None:
         return done._replace(remark=describe_lists(word_lists) or "This hub has no word lists.")
+    if not lesson.signs:
+        return done._replace(remark="American Morse has none of those signs. Choose others first.")
     return done._replace(lesson=lesson, is_next=done.is_next or bool(command["next"]))
 
 

@@ -12,7 +12,7 @@ from gateways.practice.copy.commands import (
     run_commands,
 )
 from gateways.practice.robot import Robot, Supplies
-from hub import Member
+from hub import Fist, Member
 from hub.teaching import (
     ERROR,
     Deck,
@@ -43,7 +43,7 @@ class Copy(Robot):
         "I send, and you key or type what you heard. Key or type ? to hear it again, NEXT to skip "
         "it, STOP to pause, and QRS or QRQ for slower or faster. Choose a course and a lesson with "
         "KOCH 5, CWA 5, LICW 5 or M32 5, or your own letters with KNOW TEAN. Then choose GROUPS, "
-        "MY WORDS, WORDS or CALLS."
+        "MY WORDS, WORDS or CALLS. For the railroad code, key or type AMERICAN."
     )
     resumes_within_ns = 0
 
@@ -66,6 +66,9 @@ class Copy(Robot):
     def _open(self) -> Item | None:
         """The item that has yet to be told."""
         return self._items[-1] if self._items and not self._items[-1].is_told else None
+
+    def new_fist(self, person: Member) -> Fist:
+        return Fist(alphabet=self._lesson.alphabet)
 
     def ending_of(self, over: Over) -> Ending:
         text = over.text
@@ -104,19 +107,23 @@ class Copy(Robot):
         if self._has_newcomer:
             self._announce(to_newcomer=True)
         elif self._to_key:
-            self.transmitter.key(self._to_key.popleft(), self._lesson.speed)
+            self._key(self._to_key.popleft())
         elif self._paused_by:
             return
         elif item and self._must_send and not self._all_have_answered(item):
-            ends_ns = self.transmitter.key(item.entry.text, self._lesson.speed)
+            ends_ns = self._key(item.entry.text)
             item.heard_ns = item.heard_ns or ends_ns
             self.transmitter.then(self._note_sent)
         elif item:
             if seconds >= self.settings.wait_s or self._all_have_answered(item):
                 self._tell(item)
         elif seconds >= _BETWEEN_S and self._unanswered < _MOST_UNANSWERED:
-            self._items.append(Item(self._deck.draw(self._missed())))
+            entry = self._deck.draw(self._missed())
+            self._items.append(Item(entry, is_american=self._lesson.is_american))
             self._must_send = True
+
+    def _key(self, text: str) -> int:
+        return self.transmitter.key(text, self._lesson.speed, self._lesson.alphabet)
 
     def _note_sent(self) -> None:
         self._must_send = False
@@ -215,6 +222,8 @@ class Copy(Robot):
     def _change_lesson(self, lesson: Lesson) -> None:
         self.transmitter.stop_keying()
         is_only_speed = replace(lesson, speed=self._lesson.speed) == self._lesson
+        if lesson.is_american != self._lesson.is_american:
+            self.forget_fists()
         self._lesson, self._deck = lesson, Deck(lesson, self._word_lists, self.rng)
         if not is_only_speed:
             self._items.clear()

@@ -1,7 +1,7 @@
 """Plays an over back, and puts its measures into words."""
 
 from gateways.practice.robot import Robot, Supplies
-from hub import SECOND, Member
+from hub import SECOND, Fist, Member
 from hub.teaching import LONGEST_PAUSE_NS, Ending, Over, Speed, report_on
 
 _ASKS_FOR_REPORT = "HW?"
@@ -20,6 +20,9 @@ class Echo(Robot):
         super().__init__(supplies, member)
         self._reports: dict[Member, str] = {}
 
+    def new_fist(self, person: Member) -> Fist:
+        return Fist.of_any_code(person.protocol)
+
     def ending_of(self, over: Over) -> Ending:
         """Any text will do here, so it need not end as an over does."""
         ending = super().ending_of(over)
@@ -27,7 +30,8 @@ class Echo(Robot):
 
     def answer(self, person: Member, over: Over) -> None:
         if over.text.replace(" ", "") == _ASKS_FOR_REPORT and person in self._reports:
-            self.transmitter.key(self._reports[person], Speed.within_range(over.wpm, over.wpm))
+            speed = Speed.within_range(over.wpm, over.wpm)
+            self.transmitter.key(self._reports[person], speed, over.alphabet)
             return
         self.transmitter.replay(over.keyings)
         if not over.text:

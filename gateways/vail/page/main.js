@@ -3,7 +3,7 @@
 import { Receiver } from "./audio/receiver.js";
 import { SIDETONE, Sidetone } from "./audio/sidetone.js";
 import { Sound } from "./audio/sound.js";
-import { Alphabet } from "./decoder/alphabet.js";
+import { Codes } from "./decoder/codes.js";
 import { Fist } from "./decoder/decoder.js";
 import { Exercise } from "./exercises/exercise.js";
 import { bindNewExercise } from "./exercises/new_exercise.js";
@@ -47,12 +47,12 @@ import { keepScreenOn } from "./view/wake_lock.js";
 
 const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air", ended: "Off the air" };
 
-const [table, timingModels] = await Promise.all(["alphabets.json", "timing_models.json"].map(async (name) => (await fetch(name)).json()));
+const tables = await Promise.all(["alphabets.json", "timing_models.json", "words.json"].map(async (name) => (await fetch(name)).json()));
 
 let room = linkedRoom(location);
 const prefs = bindPrefs(prefChanged);
-const alphabets = new Map(Object.keys(table.alphabets).map((name) => [name, new Alphabet(table, name)]));
-const alphabet = () => alphabets.get(prefs.alphabet);
+const codes = new Codes(tables, prefs);
+const alphabet = () => codes.alphabet;
 const sound = new Sound(prefs, (isOn) => {
   byId("sound").hidden = isOn;
   transmitter.wake(); // The press that woke the sound may still be down.
@@ -65,11 +65,11 @@ const hosted = new HostedRoom(myRooms);
 const hostControls = new HostControls(hosted);
 const members = new Members(mutes, hostControls, announcer);
 const exercise = new Exercise(hosted);
-const newFist = () => new Fist(timingModels, alphabet);
-const player = new Player(sound, newFist, announcer);
+const newFist = (protocol) => new Fist(codes, protocol);
+const player = new Player(sound, () => newFist(), announcer);
 const timeline = new Timeline(byId("lanes"), {
   mutes,
-  newFist,
+  newFist: (id) => newFist(members.protocolOf(id)),
   nameOf: (id) => members.nameOf(id),
   hidesText: (id) => robots.hidesText(id) || exercise.hidesText(id, members.isRobot(id)),
   onOver: (id, name, text) => mutes.has(id) || announcer.over(name, text),

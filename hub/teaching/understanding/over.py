@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
-from hub.morse import Gap, Letter
+from hub.morse import LATIN, Alphabet, Gap, Letter
 from hub.rhythm import MS, Keying
 from hub.teaching.understanding.vocabulary import ERROR
 
@@ -38,6 +38,11 @@ class Over:
         return [each for each in self.read if isinstance(each, Letter)]
 
     @property
+    def alphabet(self) -> Alphabet:
+        """As it seemed by the end."""
+        return self.letters[-1].alphabet if self.letters else LATIN
+
+    @property
     def has_no_timing(self) -> bool:
         """It came as whole words at a stated speed."""
         return all(keying.wpm for keying in self.keyings)
@@ -52,7 +57,7 @@ class Over:
     def edges(self) -> list[int]:
         """The key-down and key-up of each dit and dah. Empty if noise has left that in doubt."""
         tones = self._tones()
-        count = 2 * sum(len(letter.code) for letter in self.letters)
+        count = 2 * sum(letter.tone_count for letter in self.letters)
         readings = (_without_bounce(tones, noise_ns) for noise_ns in _NOISE_NS)
         return next((edges for edges in readings if len(edges) == count), [])
 
@@ -62,7 +67,7 @@ class Over:
         if self.has_no_timing or len(letters) < 4 or usual_ns * self.wpm < _WIDE_DITS * 1200 * MS:
             return
         edges = self.edges()
-        ends = accumulate(2 * len(letter.code) for letter in letters[:-1])
+        ends = accumulate(2 * letter.tone_count for letter in letters[:-1])
         widths = [(edges[at] - edges[at - 1]) / usual_ns for at in ends] if edges else []
         if widths and all(0.7 < width < 1.35 or width > 1.8 for width in widths):
             self.read = [letters[0]]

@@ -25,12 +25,14 @@ _FURTHEST_AHEAD_NS = 60 * SECOND
 
 
 class OverReceiver:
-    def __init__(self, clock: Clock, longest_ns: int, most_tones: int = _MOST_TONES) -> None:
+    def __init__(
+        self, clock: Clock, longest_ns: int, most_tones: int = _MOST_TONES, fist: Fist | None = None
+    ) -> None:
         self.overs: deque[Over] = deque(maxlen=_MOST_WAITING)
         """Those that have ended."""
         self._clock = clock
         self._longest_ns, self._most_tones = longest_ns, most_tones
-        self._fist = Fist()
+        self._fist = fist or Fist()
         self._over = Over()
         self._tones = 0
         self._heard_ns = self._end_ns = 0

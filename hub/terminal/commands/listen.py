@@ -32,7 +32,7 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--play", action="store_true", help="sound it too")
     sound_flags.add_arguments(parser)
     given = parser.read(arguments)
-    transcript = None if given.json else Transcript(sys.stdout, ALPHABETS[given.alphabet])
+    transcript = None if given.json else Transcript(sys.stdout, ALPHABETS.get(given.alphabet))
     if given.sound and not given.play:
         raise ConfigError("--sound goes with --play")
     given.sound = given.sound if given.play else "none"

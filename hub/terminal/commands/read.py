@@ -19,7 +19,8 @@ def main(arguments: list[str]) -> None:
     )
     connecting.add_alphabet(parser)
     given = parser.read(arguments)
-    path, transcript, count = given.file, Transcript(sys.stdout, ALPHABETS[given.alphabet]), 0
+    path, count = given.file, 0
+    transcript = Transcript(sys.stdout, ALPHABETS.get(given.alphabet))
     events = sound_files.read_sound(path) if sound_files.is_sound(path) else read_recording(path)
     try:
         for at_ns, operator, what in events:

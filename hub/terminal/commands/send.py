@@ -4,7 +4,7 @@ import sys
 
 from hub.command import Parser, event_loop, number
 from hub.errors import ConfigError
-from hub.morse import ALPHABETS, key_words
+from hub.morse import ALPHABETS, LATIN, Alphabet, key_words, tone_count
 from hub.net import Operator
 from hub.rhythm import SECOND
 from hub.terminal import connecting, text_input
@@ -38,12 +38,12 @@ def main(arguments: list[str]) -> None:
     if given.farnsworth and given.farnsworth > given.wpm:
         raise ConfigError("--farnsworth cannot be faster than --wpm")
     factory = connecting.ClientFactory(given.url, given.callsign)
-    alphabet, written = ALPHABETS[given.alphabet], " ".join(given.text)
+    alphabet, written = ALPHABETS.get(given.alphabet, LATIN), " ".join(given.text)
     if given.text == ["-"]:
         written = text_input.decode(sys.stdin.buffer.read(), given.encoding, alphabet)
         written = text_input.without_comments(written)
     words = text_input.words_of(written, alphabet, given.skip_unknown)
-    if not event_loop.run(_send(factory, words, given.wpm, given.farnsworth)):
+    if not event_loop.run(_send(factory, words, given.wpm, given.farnsworth, alphabet)):
         raise KeyboardInterrupt
 
 
@@ -52,13 +52,14 @@ async def _send(
     words: list[list[tuple[str, str]]],
     wpm: float,
     overall_wpm: float | None,
+    alphabet: Alphabet,
 ) -> bool:
     client, operator = factory.client(), Operator(1, factory.callsign)
     codes = [[code for _, code in word] for word in words]
 
     async def work() -> None:
         await connecting.until_let_in([client])
-        keyings = key_words(codes, wpm, factory.clock.now_ns() + _EARLY_NS, overall_wpm)
+        keyings = key_words(codes, wpm, factory.clock.now_ns() + _EARLY_NS, overall_wpm, alphabet)
         done, total, shown = 0, sum(map(len, words)), ""
         with progress() as show:
             for word, keying in zip(words, keyings, strict=True):
@@ -66,7 +67,7 @@ async def _send(
                 client.key(operator, keying)
                 edges = 0
                 for sign, code in word:
-                    edges, done = edges + 2 * len(code), done + 1
+                    edges, done = edges + 2 * tone_count(code), done + 1
                     await factory.sleep_until(keying.edges[edges - 1] - _EARLY_NS)
                     shown = shown[-_SHOWN_CHARS:] + sign + " " * (edges == len(keying.edges))
                     show(done / total, shown)

@@ -115,7 +115,7 @@ async def _operate(
 ) -> None:
     loop, clock = asyncio.get_running_loop(), factory.clock
     pitch = note_of(given.pitch)
-    session = StationSession(factory, pitch, given.wpm, ALPHABETS[given.alphabet])
+    session = StationSession(factory, pitch, given.wpm, ALPHABETS.get(given.alphabet))
     _handle_signals(session.end, has_output=wiring.output is not None)
 
     def warn(text: str) -> None:

@@ -2,15 +2,15 @@
 
 from collections import deque
 
-from hub.morse import dit_ns, key_word
+from hub.morse import LATIN, Alphabet, dit_ns, key_word
 from hub.rhythm import MS, Keying
 
 _LEAD_NS = 200 * MS
 
 
 class TextKeyer:
-    def __init__(self, wpm: float) -> None:
-        self._wpm = wpm
+    def __init__(self, wpm: float, alphabet: Alphabet = LATIN) -> None:
+        self._wpm, self._alphabet = wpm, alphabet
         self._codes: deque[str] = deque()  # An empty one ends a word.
         self._next_ns = -(2**62)
         self.end_ns = 0
@@ -25,15 +25,16 @@ class TextKeyer:
 
     def stop_for_key(self, until_ns: int) -> None:
         self._codes.clear()
-        self._next_ns = max(self._next_ns, until_ns + 7 * dit_ns(self._wpm))
+        self._next_ns = max(self._next_ns, until_ns + self._alphabet.dits["/"] * dit_ns(self._wpm))
 
     def due(self, now_ns: int) -> list[Keying]:
         if self._next_ns < now_ns:
             self._next_ns = now_ns + _LEAD_NS if self._codes else now_ns - 1
-        due = []
+        due, dits = [], self._alphabet.dits
         while self._codes and self._next_ns <= now_ns + _LEAD_NS:
             if code := self._codes.popleft():
-                due.append(Keying(key_word([code], self._wpm, self._next_ns).edges))
+                sign = key_word([code], self._wpm, self._next_ns, alphabet=self._alphabet)
+                due.append(Keying(sign.edges))
                 self._next_ns = self.end_ns = due[-1].end_ns
-            self._next_ns += (3 if code else 4) * dit_ns(self._wpm)
+            self._next_ns += (dits[" "] if code else dits["/"] - dits[" "]) * dit_ns(self._wpm)
         return due

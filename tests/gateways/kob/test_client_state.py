@@ -69,7 +69,7 @@ def test_far_stations_are_listed_without_their_pins_until_they_fall_silent():
     for _ in range(2):
         caller.state.receive(kob.long("BB, Bob#1234", 3, [-420, 180]))
     caller.run(75)
-    bob = Operator("BB, Bob", "BB, Bob")
+    bob = Operator("BB, Bob", "BB, Bob", protocol="kob")
     listed, keyed, unlisted = caller.heard
     assert (listed, unlisted) == (HeardRoster((bob,)), HeardRoster(()))
     assert isinstance(keyed, HeardKeying) and keyed.operator == bob

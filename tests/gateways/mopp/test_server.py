@@ -175,7 +175,7 @@ def test_reading_stops_at_a_deadline_and_every_carrier_gets_its_turn(bench):
 
     outgoing, sent = OutgoingWords(bench.clock, slow_send), []
     for source in range(5):
-        outgoing.hear(source, Keying(edges_of(tones_of("a", 20, bench.clock.now_ns()))))
+        outgoing.hear(source, Keying(edges_of(tones_of("a", 20, bench.clock.now_ns()))), "vail")
     bench.clock.advance(5)
     for count in (2, 4, 5):
         outgoing.tick(bench.clock.monotonic_ns() + 10 * MS)

@@ -30,10 +30,7 @@ def test_seeded_text_is_read(case):
 
 def test_one_carrier_may_bring_one_hand_after_another():
     overs = [fists.beginner(1), fists.over(45), fists.over(0), fists.weighted(25)]
-    tones = overs[0][1]
-    for _, more in overs[1:]:
-        shift_ns = tones[-1][1] + 5 * SECOND - START_NS
-        tones = tones + [(down + shift_ns, up + shift_ns) for down, up in more]
+    tones = fists.one_after_another(*(tones for _, tones in overs))
     assert fists.error_rate([(" ".join(text for text, _ in overs), tones)]) < 0.02
 
 

@@ -7,13 +7,16 @@ export class Alphabet {
   #spelled;
   #slashedZeros;
 
-  constructor({ shared, alphabets }, name) {
+  constructor({ codes, alphabets, slashed_zeros: slashedZeros }, name) {
     const own = alphabets[name];
+    const shared = codes[own.code];
+    Object.assign(this, { name, code: own.code, dits: shared.dits, isAmerican: own.code === "american" });
     this.texts = new Map(entries(own, shared).map(([sign, code]) => [code, sign]));
-    this.#codes = new Map(entries(own, shared, alphabets.latin).flatMap(([sign, code, ...same]) => [sign, ...same].map((each) => [each, code])));
+    this.#codes = new Map(entries(own, shared, alphabets[shared.letters]).flatMap(([sign, code, ...same]) => [sign, ...same].map((each) => [each, code])));
     this.#spelled = shared.spelled;
-    this.#slashedZeros = new RegExp(shared.slashed_zeros);
+    this.#slashedZeros = new RegExp(slashedZeros);
     this.common = new Set([...own.common, ...shared.common].map((entry) => entry.split(" ")[1]));
+    this.shares = new Map(Object.entries(own.shares ?? {}).map(([sign, share]) => [this.#codes.get(sign), share / 100]));
     [this.words, this.breaks, this.stops] = [own.words, shared.breaks, shared.stops].map((signs) => new Set(signs.map((sign) => this.#codes.get(sign))));
   }
 

@@ -1,97 +1,89 @@
-// Reads one carrier's tones as text. After hub/morse/decoder.py, but fed in order, as each tone is played.
+// One carrier's text. What was read in the wrong code is read again, once the right one is known or chosen.
 
-import { DIT, GAP } from "./timing_model.js";
-import { languageModelOf } from "./language_model.js";
-import { Hypotheses } from "./hypotheses.js";
+import { OVER_GAP_MS } from "../key/timing.js";
+import { Reader } from "./reader.js";
+import { Recognition } from "./recognition.js";
 
-const [NOISE, LEAST_NOISE_MS, MOST_NOISE_MS] = [0.3, 10, 20];
-const KEPT_SIGNS = 200;
+const SHOWN_SIGNS = 200;
+const KEPT_TONES = 1000;
 
 export class Fist {
-  #hypotheses;
-  #codes = []; // With "/" for a word gap, so that a change of alphabet reads them afresh.
-  #untaken = 0;
-  #last = null;
-  #glitch = null;
-  #isUndecided = false;
+  #signs = [];
+  #tones = [];
+  #takenUntil = -Infinity; // The start of the last letter that `takeText` gave.
+  #unsureFrom = -Infinity; // Keying from here on may have been read in the wrong code.
+  #readable;
+  #reader;
+  #language;
 
-  /** `timingModels` is timing_models.json, and `alphabet()` the one in use. */
-  constructor(timingModels, alphabet) {
-    this.alphabet = alphabet;
-    this.#hypotheses = new Hypotheses(timingModels, () => languageModelOf(alphabet()));
+  /** `codes` is a `Codes`. The sender's `protocol`, if it is known, is a hint. */
+  constructor(codes, protocol) {
+    Object.assign(this, { codes, protocol });
+    this.#followChoice();
   }
 
   get text() {
-    return this.#textOf(this.#codes);
+    this.#followChoice();
+    return this.#signs.slice(-SHOWN_SIGNS).map(({ text }) => text).join("");
+  }
+
+  get isAmerican() {
+    return this.#language.alphabet.isAmerican;
   }
 
   /** Whether every tone so far is in the text. */
   get isAtRest() {
-    return !this.#isUndecided;
+    return this.#reader.isAtRest;
+  }
+
+  get wpm() {
+    return this.#reader.wpm;
   }
 
   /** The text since this was last called. */
   takeText() {
-    const fresh = this.#codes.slice(Math.max(0, this.#codes.length - this.#untaken));
-    this.#untaken = 0;
-    return this.#textOf(fresh);
-  }
-
-  /** A dit and its gap last as long at any weighting. */
-  get wpm() {
-    return 2400 / (this.#hypotheses.model.ms(DIT) + this.#hypotheses.model.ms(GAP));
+    const fresh = this.#signs.slice(this.#signs.findLastIndex(({ start }) => start <= this.#takenUntil) + 1);
+    this.#takenUntil = fresh.at(-1)?.start ?? this.#takenUntil;
+    this.#signs = this.#signs.slice(-KEPT_TONES);
+    return fresh.map(({ text }) => text).join("");
   }
 
   take(start, end) {
-    const { model } = this.#hypotheses;
-    const noise = Math.min(Math.max(NOISE * Math.min(model.ms(DIT), model.ms(GAP)), LEAST_NOISE_MS), MOST_NOISE_MS);
-    const [glitch, gap] = [this.#glitch, start - this.#last?.end];
-    if (gap < 0) return;
-    let goesOn = gap < noise;
-    if (glitch && start >= glitch.end && start - glitch.end < noise) {
-      goesOn = glitch.trails && gap < 2 * noise;
-      if (!glitch.trails) start = glitch.start;
-    }
-    this.#glitch = end - start < noise ? { start, end, trails: goesOn } : null;
-    if (goesOn) this.#prolong(end);
-    else if (!this.#glitch) this.#begin(start, end);
+    // A new over may be another hand's, so what was beyond doubt before it stays as it is.
+    if (start - this.#tones.at(-1)?.[1] >= OVER_GAP_MS && this.#reader.isCodeSettled) this.#unsureFrom = start;
+    if (this.#tones.push([start, end]) > KEPT_TONES) this.#tones.shift();
+    this.#reader.take(start, end);
+    this.#correct();
   }
 
   /** Say that no tone has begun by `now`. */
   silentUntil(now) {
-    if (!this.#isUndecided || now - this.#last.end < this.#hypotheses.waits.letter) return;
-    this.#isUndecided = false;
-    this.#decide(this.#hypotheses.takeAll());
+    this.#reader.silentUntil(now);
+    this.#correct();
   }
 
-  #textOf(codes) {
-    return codes.map((code) => (code === "/" ? " " : this.alphabet().textOf(code))).join("");
+  #followChoice() {
+    const { readable } = this.codes;
+    if (readable.length === this.#readable?.length && readable[0] === this.#readable[0]) return;
+    [this.#readable, this.#signs, this.#unsureFrom] = [readable, [], -Infinity];
+    this.#reader = new Reader(new Recognition(readable, this.protocol), (sign) => this.#signs.push(sign));
+    this.#language = this.#reader.language;
+    for (const tone of this.#tones.splice(0)) this.take(...tone);
   }
 
-  #prolong(end) {
-    if (!this.#isUndecided) return;
-    const { start } = this.#last;
-    this.#add(start, this.#glitch ? start + this.#hypotheses.likeliestToneMs(this.#last.end - start, end - start) : end);
-  }
-
-  #begin(start, end) {
-    if (this.#last) {
-      if (start - this.#last.end >= this.#hypotheses.waits.over) this.#decide(this.#hypotheses.takeAll());
-      this.#hypotheses.gap(start - this.#last.end);
-    }
-    this.#add(start, end);
-  }
-
-  #add(start, end) {
-    this.#hypotheses.tone(end - start);
-    this.#last = { start, end };
-    this.#isUndecided = true;
-    this.#decide(this.#hypotheses.takeAgreed());
-  }
-
-  #decide(marks) {
-    const codes = marks.match(/\/|[.-](?:_[.-])*/g) ?? [];
-    this.#untaken += codes.length;
-    this.#codes = [...this.#codes, ...codes.map((code) => code.replaceAll("_", ""))].slice(-KEPT_SIGNS);
+  /** Once the reader has changed its mind and is sure, or has come to rest. */
+  #correct() {
+    const { language, isCodeSettled, isAtRest } = this.#reader;
+    if (language === this.#language || !(isCodeSettled || isAtRest)) return;
+    this.#language = language;
+    // Of a long over, the first tones are gone, and a letter may have lost its start.
+    const isCut = this.#tones.length === KEPT_TONES && this.#tones[0][0] > this.#unsureFrom;
+    const from = isCut ? (this.#signs.find(({ start }) => start >= this.#tones[0][0])?.start ?? -Infinity) : this.#unsureFrom;
+    this.#signs = this.#signs.filter(({ start }) => start < from);
+    const recognition = new Recognition([language]);
+    this.#reader = new Reader(recognition, (sign) => this.#signs.push(sign));
+    for (const tone of this.#tones.filter(([start]) => start >= from)) this.#reader.take(...tone);
+    if (isAtRest) this.#reader.silentUntil(Infinity);
+    recognition.allow(this.#readable);
   }
 }

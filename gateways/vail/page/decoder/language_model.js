@@ -1,49 +1,119 @@
 // How likely each tone and gap is to come next. This is hub/morse/language_model.py, which explains it.
 
+import { GAP, GAP_OF_DAHS, INNER_GAP, LETTER_GAP, MARKS, TimingModel, WORD_GAP } from "./timing_model.js";
+
 const { log } = Math;
 
-const [PER_ELEMENT, RARE, JUNK_PER_ELEMENT, JUNK] = [0.5, 0.04, 0.4, 0.015];
-const [ENDS, ENDS_AT_ONCE, ENDS_AT_STOP, BREAK_IN_WORD] = [0.28, 0.05, 0.8, 1.5];
+const [PER_ELEMENT, RARE, ALL_SIGNS, JUNK_PER_ELEMENT, JUNK] = [0.5, 0.04, 4.3, 0.4, 0.015];
+const [ENDS, ENDS_AT_ONCE, ENDS_AT_STOP, BREAK_IN_WORD] = [0.2, 0.035, 0.8, 0.22];
 
-class LanguageModel {
-  #alphabet;
-  #starts;
-  #costs;
+const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
+const remembered = (map, key, make) => map.get(key) ?? map.set(key, make()).get(key);
 
-  constructor(alphabet) {
-    this.#alphabet = alphabet;
-    this.#starts = new Set([...alphabet.texts.keys()].flatMap((code) => [...code, ""].map((_, end) => code.slice(0, end))));
-    this.#costs = new Map([...this.#starts, "?"].map((start) => [start, [false, true].map((isFirst) => this.#computeCosts(start, isFirst))]));
+/** A word is written as its signs' codes, each with a space after it. */
+export class LanguageModel {
+  known = new Map();
+  #places = new Map();
+  #chancesFrom = new Map();
+
+  constructor(alphabet, timingModels, words) {
+    this.alphabet = alphabet;
+    this.firstModels = Object.values(timingModels[alphabet.code]).map((kind) => [kind.cost, TimingModel.of(kind)]);
+    this.starts = new Set([...alphabet.texts.keys()].flatMap((code) => [...code, ""].map((_, end) => code.slice(0, end))));
+    for (const list of words.lists.filter(({ alphabets }) => alphabets.includes(alphabet.name))) {
+      for (const word of list.words.split(" ")) this.#learn([...word].map((sign) => alphabet.spell(sign)[0][1]), list.odds);
+    }
   }
 
-  /** The cost of a dit, a dah and each kind of gap, after the elements of a letter so far. */
-  after(letter, isFirst) {
-    return this.#costs.get(letter)?.[Number(isFirst)] ?? this.#costs.get("?")[0];
+  place(word = "", letter = "") {
+    if (!this.starts.has(letter)) [word, letter] = [null, "?"];
+    if (!this.known.has(word)) word = null;
+    return remembered(this.#places, `${word}|${letter}`, () => new Place(this, word, letter));
   }
 
-  #computeCosts(letter, isFirst) {
-    const { breaks, stops, words } = this.#alphabet;
-    const [whole, dit, dah] = ["", ".", "-"].map((next) => this.#weightFrom(letter + next));
-    const end = -log(this.#weight(letter) / whole) + (breaks.has(letter) && !isFirst ? BREAK_IN_WORD : 0);
-    const usually = isFirst && !words.has(letter) ? ENDS_AT_ONCE : ENDS;
-    const ends = breaks.has(letter) || stops.has(letter) ? ENDS_AT_STOP : usually;
-    return [-log(dit / (dit + dah)), -log(dah / (dit + dah)), -log((dit + dah) / whole), end - log(1 - ends), end - log(ends)];
+  chances(code, isFirst) {
+    const { breaks, stops, words } = this.alphabet;
+    const chance = this.#chanceOf(code) * (breaks.has(code) && !isFirst ? BREAK_IN_WORD : 1);
+    const usually = isFirst && !words.has(code) ? ENDS_AT_ONCE : ENDS;
+    const ends = breaks.has(code) || stops.has(code) ? ENDS_AT_STOP : usually;
+    return [chance * (1 - ends), chance * ends];
   }
 
-  #weight(code) {
-    const rarity = this.#alphabet.common.has(code) ? 1 : RARE * this.#alphabet.texts.has(code);
-    return rarity * PER_ELEMENT ** code.length + JUNK * JUNK_PER_ELEMENT ** code.length;
+  chanceFrom(start) {
+    if (!this.starts.has(start)) return this.#chanceOf(start) / (1 - 2 * JUNK_PER_ELEMENT);
+    return remembered(this.#chancesFrom, start, () => this.#chanceOf(start) + sum(this.longer(start).map((code) => this.chanceFrom(code))));
   }
 
-  #weightFrom(start) {
-    if (!this.#starts.has(start)) return this.#weight(start) / (1 - 2 * JUNK_PER_ELEMENT);
-    return this.#weight(start) + this.#weightFrom(`${start}.`) + this.#weightFrom(`${start}-`);
+  longer(start) {
+    return [...".-:=#"].filter((mark) => ".-".includes(mark) || this.starts.has(start + mark)).map((mark) => start + mark);
+  }
+
+  #learn(codes, odds) {
+    const isLast = (at) => Number(at === codes.length - 1);
+    const chances = codes.map((code, at) => this.chances(code, !at)[isLast(at)]);
+    codes.forEach((code, at) => {
+      const more = remembered(this.known, codes.slice(0, at).map((each) => `${each} `).join(""), () => new Map());
+      remembered(more, code, () => [0, 0])[isLast(at)] += odds * chances.slice(at).reduce((a, b) => a * b);
+    });
+  }
+
+  #chanceOf(code) {
+    const { common, texts, shares } = this.alphabet;
+    const rarity = common.has(code) ? 1 : RARE * texts.has(code);
+    return shares.get(code) ?? (rarity * PER_ELEMENT ** code.length + JUNK * JUNK_PER_ELEMENT ** code.length) / ALL_SIGNS;
   }
 }
 
-const models = new WeakMap();
+/** How far a word has got. Each step from it is [part, cost, place]. */
+class Place {
+  #word;
+  #letter;
+  #known;
+  #tones;
+  #gaps;
 
-export function languageModelOf(alphabet) {
-  if (!models.has(alphabet)) models.set(alphabet, new LanguageModel(alphabet));
-  return models.get(alphabet);
+  constructor(language, word, letter, tones) {
+    this.language = language;
+    [this.#word, this.#letter, this.#known, this.#tones] = [word, letter, language.known.get(word) ?? new Map(), tones];
+  }
+
+  get tones() {
+    return (this.#tones ??= this.#stepsTo(this.#longer()));
+  }
+
+  get gaps() {
+    return (this.#gaps ??= this.#findGaps());
+  }
+
+  #findGaps() {
+    const [{ language }, word, letter] = [this, this.#word, this.#letter];
+    const [[goesOn, ends], [moreGoesOn, moreEnds]] = [language.chances(letter, word === ""), this.#known.get(letter) ?? [0, 0]];
+    const ways = [
+      ...this.#gapsInLetter(),
+      [LETTER_GAP, goesOn + moreGoesOn, language.place(word === null ? null : `${word}${letter} `)],
+      [WORD_GAP, ends + moreEnds, language.place()],
+    ];
+    if (language.starts.has(`${letter}:`)) ways.push([INNER_GAP, this.#chanceFrom(`${letter}:`), language.place(word, `${letter}:`)]);
+    return ways.map(([part, chance, place]) => [part, -log(chance / this.#chanceFrom(letter)), place]);
+  }
+
+  #gapsInLetter() {
+    const longer = this.#longer();
+    if (!this.language.alphabet.isAmerican || !this.#letter.endsWith("-")) return [[GAP, sum(longer.map(([, chance]) => chance)), this]];
+    const before = (way) => new Place(this.language, this.#word, this.#letter, this.#stepsTo([way]));
+    return longer.map(([code, chance]) => [code.endsWith("-") ? GAP_OF_DAHS : GAP, chance, before([code, chance])]);
+  }
+
+  #stepsTo(ways) {
+    const whole = sum(ways.map(([, chance]) => chance));
+    return ways.map(([code, chance]) => [MARKS.indexOf(code.at(-1)), -log(chance / whole), this.language.place(this.#word, code)]);
+  }
+
+  #longer() {
+    return this.language.longer(this.#letter).filter((code) => !code.endsWith(":")).map((code) => [code, this.#chanceFrom(code)]);
+  }
+
+  #chanceFrom(start) {
+    return this.language.chanceFrom(start) + sum([...this.#known].filter(([code]) => code.startsWith(start)).map(([, more]) => sum(more)));
+  }
 }

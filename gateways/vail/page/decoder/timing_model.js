@@ -2,21 +2,25 @@
 
 const { abs, exp, log, max, min } = Math;
 
-const PARTS = [0, 1, 2, 3, 4];
-export const [DIT, DAH, GAP, LETTER_GAP, WORD_GAP] = PARTS;
+export const MARKS = ".-_ /:=#_";
+export const [DIT, DAH, GAP, LETTER_GAP, WORD_GAP, INNER_GAP, LONG_DAH, LONGEST_DAH, GAP_OF_DAHS] = [...MARKS].keys();
 
-const WEIGHT = [1, 0.33, -1, -0.33, -0.14];
-const SPACING = [0, 0, 0, 1, 1];
-const ROUGHNESS = [0.85, 1.1, 1.15, 1, 1.3];
-const APART = [[DAH, DIT, log(1.8)], [LETTER_GAP, GAP, log(1.8)], [WORD_GAP, LETTER_GAP, log(1.6)]];
+const WEIGHT = [1, 0.33, -1, -0.33, -0.14, -0.33, 0.17, 0.11, -0.6];
+const SPACING = [0, 0, 0, 1, 1, 0.6, 0, 0, 0];
+const ROUGHNESS = [0.85, 1.1, 1.15, 1, 1.3, 0.6, 1, 1, 1];
+const APART = {
+  5: [[DAH, DIT, 1.8], [LETTER_GAP, GAP, 1.8], [WORD_GAP, LETTER_GAP, 1.6]],
+  9: [[DAH, DIT, 1.8], [LONG_DAH, DAH, 1.4], [LONGEST_DAH, LONG_DAH, 1.2], [INNER_GAP, GAP, 1.45], [LETTER_GAP, INNER_GAP, 1.25], [WORD_GAP, LETTER_GAP, 1.45]],
+};
 const [FREEDOM, OUTLIER, SLIP, PAUSE, REMEMBERED] = [14, 8, 4.5, 3.5, 25];
 const [LEAST_JITTERS, MOST_JITTER] = [[0.05 ** 2, 0.07 ** 2], 0.28 ** 2];
 
-const matrix = (entry) => PARTS.map((row) => PARTS.map((column) => entry(row, column)));
-const covarianceOf = ({ speed = 0, weight = 0, spacing = 0, own = PARTS.map(() => 0) }) =>
-  matrix((i, j) => speed ** 2 + weight ** 2 * WEIGHT[i] * WEIGHT[j] + spacing ** 2 * SPACING[i] * SPACING[j] + (i === j ? own[i] ** 2 : 0));
+const each = (value) => [...MARKS].fill(value);
+const matrix = (parts, entry) => parts.map((_, row) => parts.map((__, column) => entry(row, column)));
+const covarianceOf = ({ speed = 0, weight = 0, spacing = 0, own = each(0) }) =>
+  matrix(own, (i, j) => speed ** 2 + weight ** 2 * WEIGHT[i] * WEIGHT[j] + spacing ** 2 * SPACING[i] * SPACING[j] + (i === j ? own[i] ** 2 : 0));
 
-const DRIFT = covarianceOf({ speed: 0.012, spacing: 0.004, own: PARTS.map(() => 0.003) });
+const DRIFT = covarianceOf({ speed: 0.012, spacing: 0.004, own: each(0.003) });
 export const NEW_SPEED = covarianceOf({ speed: 0.6 });
 export const NEW_SPACING = covarianceOf({ spacing: 0.5 });
 
@@ -49,19 +53,28 @@ export class TimingModel {
     const [surprise, news] = [(error * error) / variance, 1 - shares[part] / variance];
     const gains = shares.map((share) => share / (variance * max(1, surprise / OUTLIER)));
     const lengths = this.lengths.map((old, at) => old + gains[at] * error);
-    for (const [longer, shorter, least] of APART) lengths[longer] = max(lengths[longer], lengths[shorter] + least);
+    for (const [longer, shorter, least] of APART[lengths.length]) lengths[longer] = max(lengths[longer], lengths[shorter] + log(least));
     const [jitters, evidence] = [[...this.jitters], [...this.evidence]];
     evidence[between] = min(evidence[between] + news, REMEMBERED);
     const learned = jitter * (1 + (news / evidence[between]) * (min(surprise, 9) - 1));
     jitters[between] = min(max(learned, min(jitter, LEAST_JITTERS[between])), MOST_JITTER);
-    return new TimingModel(lengths, matrix((i, j) => this.covariance[i][j] - gains[i] * shares[j] + DRIFT[i][j]), jitters, evidence);
+    return new TimingModel(lengths, matrix(lengths, (i, j) => this.covariance[i][j] - gains[i] * shares[j] + DRIFT[i][j]), jitters, evidence);
   }
 
   withMoreVariance(change) {
-    return new TimingModel(this.lengths, matrix((i, j) => this.covariance[i][j] + change[i][j]), this.jitters, this.evidence);
+    return new TimingModel(this.lengths, matrix(this.lengths, (i, j) => this.covariance[i][j] + change[i][j]), this.jitters, this.evidence);
+  }
+
+  inTheHandOf(other) {
+    const model = [DIT, GAP, DAH].reduce((learning, part) => learning.after(part, other.lengths[part]), this);
+    return new TimingModel(model.lengths, model.covariance, [other.jitters[0], min(model.jitters[1], other.jitters[1])], model.evidence);
+  }
+
+  asSteadyAs(other) {
+    return new TimingModel(this.lengths, this.covariance, [other.jitters[0], this.jitters[1]], this.evidence);
   }
 
   isLike({ lengths, jitters }) {
-    return lengths.every((each, at) => abs(each - this.lengths[at]) < 0.15) && jitters.every((each, at) => abs(log(each / this.jitters[at])) < 2);
+    return lengths.every((length, at) => abs(length - this.lengths[at]) < 0.15) && jitters.every((jitter, at) => abs(log(jitter / this.jitters[at])) < 2);
   }
 }

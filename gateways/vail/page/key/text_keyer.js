@@ -1,18 +1,17 @@
 // Keys text. Like the keyer it has no clock, and gives the same `element` events.
 
-import { STALL_MS, ditMs, elementMs, spaceMs } from "./timing.js";
+import { STALL_MS, ditMs, spaceMs, toneMs } from "./timing.js";
 
 export class TextKeyer {
   #planned = []; // What is left of one sign.
   #end = -Infinity; // Of the last sign, as if it had no weighting.
   #soundsUntil = -Infinity;
-  #spaces = 3;
+  #gap = " ";
   #isBusy = false;
 
-  /** `take()` gives the next sign's dits and dahs, " " for a word gap, or null if there is none yet. */
-  constructor(prefs, take) {
-    this.prefs = prefs;
-    this.take = take;
+  /** `take()` gives the next sign's dits and dahs, " " for a word gap, or null if there is none yet. `dits()` has each mark's length. */
+  constructor(prefs, take, dits) {
+    Object.assign(this, { prefs, take, dits });
   }
 
   get isBusy() {
@@ -48,16 +47,21 @@ export class TextKeyer {
 
   #plan(now) {
     let code;
-    while ((code = this.take()) === " ") this.#spaces = 7;
+    while ((code = this.take()) === " ") this.#gap = "/";
     this.#isBusy = code !== null;
     if (code === null) return;
-    let start = Math.max(now, this.#end + this.#spaces * spaceMs(this.prefs));
+    const dits = this.dits();
+    let start = Math.max(now, this.#end + dits[this.#gap] * spaceMs(this.prefs));
     for (const mark of code) {
-      const { tone, period } = elementMs(mark === "." ? "dit" : "dah", this.prefs);
+      if (mark === ":") {
+        start += (dits[mark] - 1) * ditMs(this.prefs);
+        continue;
+      }
+      const { tone, period } = toneMs(dits[mark], this.prefs);
       this.#planned.push({ type: "element", start, end: start + tone });
       start += period;
     }
     this.#end = start - ditMs(this.prefs);
-    this.#spaces = 3;
+    this.#gap = " ";
   }
 }

@@ -9,9 +9,10 @@ export const STALL_MS = 500;
 
 export const ditMs = ({ wpm }) => 1200 / wpm;
 
-/** An element's tone, and its period: the tone and the gap after it. Weight moves time between the two. */
-export function elementMs(element, prefs) {
-  const dits = element === "dit" ? 1 : 3;
+export const elementMs = (element, prefs) => toneMs(element === "dit" ? 1 : 3, prefs);
+
+/** A tone of so many dits, and its period: the tone and the gap after it. Weight moves time between the two. */
+export function toneMs(dits, prefs) {
   return { tone: (dits + (prefs.weight - 50) / 50) * ditMs(prefs), period: (dits + 1) * ditMs(prefs) };
 }
 

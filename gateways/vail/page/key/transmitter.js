@@ -20,7 +20,7 @@ export class Transmitter {
   constructor(prefs, { typing, connection, sidetone, lane, alarm }) {
     Object.assign(this, { prefs, typing, connection, sidetone, lane, alarm });
     this.#keyer = new Keyer(prefs);
-    this.#textKeyer = new TextKeyer(prefs, () => typing.take());
+    this.#textKeyer = new TextKeyer(prefs, () => typing.take(), () => typing.alphabet().dits);
     this.#isPractising = prefs.practice;
   }
 

@@ -43,7 +43,6 @@ export async function transcriptOf({ began, operators }, tones, chat, newFist) {
       lines.push((sender.line = { start, name: operators.get(carrier), text: "" }));
     }
     sender.fist.take(start, end);
-    sender.line.text += sender.fist.takeText();
     sender.end = end;
     await pause();
   }

@@ -19,10 +19,10 @@ export class Lane {
   #styledAt = -Infinity;
   #size = { width: 0, height: 0 };
   #colour = "";
-  #over = "";
   #fist;
   #name = element("bdi", "name");
   #speed = element("span", "");
+  #code = element("span", "detail");
   #pitch = element("span", "technical");
   #delay = element("span", "delay technical");
   #canvas = element("canvas", "");
@@ -33,7 +33,7 @@ export class Lane {
   constructor(carrier, mute, fist) {
     [this.#fist, this.#mute] = [fist, mute];
     const copy = element("p", "copy", this.#copy);
-    const facts = element("p", "facts", this.#delay, element("span", "detail", this.#pitch, this.#speed));
+    const facts = element("p", "facts", this.#delay, element("span", "detail", this.#pitch, this.#speed), this.#code);
     this.node = colourByCarrier(element("li", "lane", this.#name, facts, this.#canvas, copy), carrier);
     if (mute) this.node.append(mute.node);
     this.#canvas.setAttribute("aria-hidden", "true");
@@ -93,12 +93,10 @@ export class Lane {
     this.node.classList.toggle("keying", isKeying);
     setText(this.#pitch, `${Math.round(hertz(this.note))} Hz${text ? " · " : ""}`);
     setText(this.#speed, text ? `${Math.round(this.#fist.wpm)} WPM` : "");
-    const fresh = this.#fist.takeText();
-    this.#over = hidesText ? "" : this.#over + fresh;
-    if (isKeying || !this.#fist.isAtRest) return "";
-    const over = this.#over.trim();
-    this.#over = "";
-    return over;
+    setText(this.#code, text && this.#fist.isAmerican ? "American" : "");
+    if (!hidesText && (isKeying || !this.#fist.isAtRest)) return "";
+    const over = this.#fist.takeText().trim();
+    return hidesText ? "" : over;
   }
 
   draw(time) {

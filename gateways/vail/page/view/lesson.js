@@ -2,11 +2,11 @@
 
 import { byId, numbered, setOptions, setText } from "./dom.js";
 
-const LESSON = /To come back to this, key (\w+) (\S+) (.+?) WPM (\d+)\/(\d+)\./;
+const LESSON = /To come back to this, key (\w+) (\S+) (.+?) WPM (\d+)\/(\d+) ?(AMERICAN)?\./;
 const LISTS = /key LIST and one of these: ([A-Z\d, ]+)\./;
 const PAUSED = /Paused\. Key or type GO to go on\.$/;
 const GOING_ON = /^Going on\.$/;
-const FIELDS = ["course", "number", "letters", "material", "wpm", "overall"];
+const FIELDS = ["course", "number", "letters", "material", "wpm", "overall", "code"];
 const OWN_LETTERS = "KNOW";
 const BUILT_IN_MATERIALS = 4;
 
@@ -51,9 +51,9 @@ export class LessonControls {
     if (/^(That was|·)/.test(text)) return; // It quotes what people wrote.
     if (PAUSED.test(text) || GOING_ON.test(text)) this.#showPaused(PAUSED.test(text));
     if (LISTS.test(text)) this.#offerLists(text.match(LISTS)[1].split(", "));
-    const [, course, place, material, wpm, overall] = text.match(LESSON) ?? [];
+    const [, course, place, material, wpm, overall, code = "INTERNATIONAL"] = text.match(LESSON) ?? [];
     if (!course) return;
-    const values = { course, [course === OWN_LETTERS ? "letters" : "number"]: place, material, wpm, overall };
+    const values = { course, [course === OWN_LETTERS ? "letters" : "number"]: place, material, wpm, overall, code };
     for (const [name, value] of Object.entries(values)) control(name).value = value;
     this.#showCourse();
     // In company the lesson is the room's, so it is neither remembered nor changed unasked.
@@ -65,9 +65,9 @@ export class LessonControls {
   }
 
   #commands() {
-    const { course, number, letters, material, wpm, overall } = Object.fromEntries(FIELDS.map((name) => [name, control(name).value]));
+    const { course, number, letters, material, wpm, overall, code } = Object.fromEntries(FIELDS.map((name) => [name, control(name).value]));
     const place = course === OWN_LETTERS ? letters.toUpperCase().replace(/\s/g, "") : number;
-    return place && `${course} ${place} ${material} WPM ${wpm}/${overall}`;
+    return place && `${course} ${place} ${material} WPM ${wpm}/${overall}${code === "AMERICAN" ? ` ${code}` : ""}`;
   }
 
   #choose(changed) {
@@ -79,7 +79,7 @@ export class LessonControls {
     const commands = this.#commands();
     if (!commands) return control("letters").focus();
     this.prefs.set("lesson", commands);
-    this.act.say(commands);
+    this.act.say(changed === control("code") ? changed.value : commands);
   }
 
   #offerLists(names) {

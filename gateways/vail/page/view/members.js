@@ -34,7 +34,11 @@ export class Members {
   }
 
   isRobot(carrier) {
-    return this.#members.some((member) => member.carrier === carrier && member.protocol === "robot");
+    return this.protocolOf(carrier) === "robot";
+  }
+
+  protocolOf(carrier) {
+    return this.#members.find((member) => member.carrier === carrier)?.protocol;
   }
 
   /** Every message has the list, so most calls change nothing. With no `own` carrier, we are not connected. */

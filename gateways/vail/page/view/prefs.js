@@ -22,6 +22,7 @@ const DEFAULTS = {
   live: true,
   decode: true,
   alphabet: "latin",
+  recognise: true,
   midi: false,
   ctrlKeys: true,
   details: false,

@@ -15,7 +15,7 @@ export class Timeline {
   #box = { width: 0, height: 0 };
 
   /**
-   * `newFist()` makes a decoder, and `now()` is the time that tones are given in. These may be left out:
+   * `newFist(id)` makes a decoder, and `now()` is the time that tones are given in. These may be left out:
    * `mutes`, `nameOf(id)`, `hidesText(id)`, `onOver(id, name, text)`, and `onKeying(lanes)`, which is
    * told often who is in an over.
    */
@@ -39,7 +39,7 @@ export class Timeline {
   lane(id, callsign, note) {
     if (!this.#lanes.has(id)) {
       if (this.#lanes.size > MOST_LANES) this.#remove(this.#latestFirst().at(-1)[0]);
-      const lane = new Lane(id === OWN ? null : id, id === OWN ? null : this.mutes?.button(id), this.newFist());
+      const lane = new Lane(id === OWN ? null : id, id === OWN ? null : this.mutes?.button(id), this.newFist(id));
       lane.heardAt = this.now();
       this.#lanes.set(id, lane);
       this.list.append(lane.node);

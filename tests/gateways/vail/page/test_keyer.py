@@ -32,7 +32,9 @@ KEY = """async runs => {
 }"""
 TYPE = """async ([prefs, codes, stopAt]) => {
   const { TextKeyer } = await import("./key/text_keyer.js");
-  const typist = new TextKeyer({ overall: 50, weight: 50, ...prefs }, () => codes.shift() ?? null);
+  const dits = () => ({ ".": 1, "-": 3, " ": 3, "/": 7 });
+  const take = () => codes.shift() ?? null;
+  const typist = new TextKeyer({ overall: 50, weight: 50, ...prefs }, take, dits);
   const events = typist.advance(0);
   while (typist.due < stopAt) events.push(...typist.advance(typist.due));
   typist.stop();

@@ -1,6 +1,7 @@
 """The errors that a user is meant to read."""
 
 import os
+import re
 import socket
 import ssl
 
@@ -27,6 +28,11 @@ class ConfigError(HubError):
 
 class Disconnected(HubError):
     """A remote server cannot be reached, or the connection to it has ended."""
+
+    @property
+    def is_expulsion(self) -> bool:
+        """Whether the server has said that it does not want this operator. It has only words."""
+        return bool(re.search(r"\b(banned|removed|kicked)\b", str(self), re.IGNORECASE))
 
 
 class Refusal(Exception):

@@ -12,11 +12,24 @@ from gateways.bitoip.incoming import IncomingKeying
 from gateways.bitoip.outgoing import retimer_for
 from gateways.bitoip.settings import BitoipSettings
 from gateways.bitoip.station_clock import StationClock
-from hub import MS, SECOND, Assembler, Dial, Heard, HeardKeying, Keying, Operator, Retimer
+from hub import (
+    MS,
+    SECOND,
+    Assembler,
+    Dial,
+    Disconnected,
+    Heard,
+    HeardKeying,
+    Keying,
+    Operator,
+    Retimer,
+)
 from hub.guard import LruTable
 from hub.rhythm import OffsetPerOver, RoundTripOffset
 
 _CARRIERS = 256
+# A server that restarts gives its keys out afresh, so a key is ours only just after we used it.
+_ECHO_NS = 5 * SECOND
 # A slower round trip leaves more doubt of the time than a hub tolerates.
 _SLOWEST_TRIP_NS = 200 * MS
 
@@ -36,8 +49,16 @@ class _Carrier:
 
 class ClientState:
     def __init__(
-        self, dial: Dial, channel: int, send: Callable[[bytes], None], hear: Callable[[Heard], None]
+        self,
+        dial: Dial,
+        channel: int,
+        send: Callable[[bytes], None],
+        hear: Callable[[Heard], None],
+        main: "ClientState | None" = None,
     ) -> None:
+        """With `main`, this only sends, and that one takes its keying for an echo."""
+        self._main = main
+        self._echoes_until_ns: dict[int, int] = {}  # By key, of which there are only so many.
         self._dial = dial
         self._clock = dial.clock
         self._channel = channel
@@ -63,7 +84,9 @@ class ClientState:
 
     def greet(self) -> None:
         self._next_keepalive_ns = self._clock.monotonic_ns() + self.keepalive_ns
-        form = Form.DRAFT if self._dial.token else Form.FIXED
+        # A vailhub says why it refuses a listen only if that is in the draft's form.
+        wants_reason = self._main and self._main.place and not self.joined
+        form = Form.DRAFT if self._dial.token or wants_reason else Form.FIXED
         self._emit(codec.Listen(form, self._channel, self._dial.callsign, self._dial.token))
         if not self.joined:
             self._sync(confirmed=False)
@@ -85,6 +108,8 @@ class ClientState:
         if retimed and self._key is not None:
             offset_ns = self._outward.for_keying(retimed, -self.server_clock.offset_ns)
             moved = retimed.shifted(offset_ns)
+            if self._main:
+                self._main._echoes_until_ns[self._key] = self._clock.monotonic_ns() + _ECHO_NS
             for datagram in codec.encode_keying(
                 Form.FIXED, self._channel, self._key, moved, now_ns + offset_ns
             ):
@@ -94,7 +119,9 @@ class ClientState:
     def receive(self, datagram: bytes) -> None:
         match codec.decode(datagram):
             case KeyEvents(_, (self._channel, key)) as packet if key != self._key and self.joined:
-                self._handle_keying(key, packet)
+                is_echo = self._clock.monotonic_ns() < self._echoes_until_ns.get(key, -(2**62))
+                if not is_echo and not self._main:
+                    self._handle_keying(key, packet)
             case codec.Confirm(self._channel, key):
                 self._key = key
                 # A vailhub answers this, and from then on names the carriers. Others ignore it.
@@ -111,6 +138,8 @@ class ClientState:
                         self._sync(confirmed)
             case KeyValue(_, self._channel, self._key, codec.PLACE, place):
                 self.place = place
+            case KeyValue(_, self._channel, 0, codec.EXPELLED, why):
+                raise Disconnected(f"the server hung up: {why}")
             case KeyValue(_, self._channel, key, codec.CALLSIGN, callsign):
                 self._carriers[key].callsign = callsign
 

@@ -16,7 +16,7 @@ ENUMERATE, CHANNELS, TIME_SYNC, TIME_REPLY = 0x90, 0x91, 0x92, 0x93
 LISTEN, CONFIRM, UNLISTEN, VERSION, CHANNELS_ALIAS = 0x94, 0x95, 0x96, 0x97, 0xA0
 
 # Names of key/values. The last two are how a link and a vailhub know each other.
-CALLSIGN, LINK_TAG, PLACE = "DE", "HUBLINK", "HUBPLACE"
+CALLSIGN, LINK_TAG, PLACE, EXPELLED = "DE", "HUBLINK", "HUBPLACE", "HUBGONE"
 
 # Earlier than 2001 is not a date, but a time from the start of the stream.
 RELATIVE_BEFORE_NS = 978_307_200 * SECOND

@@ -81,7 +81,10 @@ class BitoipServer:
                 channel.forget(event.member)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
-        self._unsubscribe(self._channels[member.room].subscriptions[member.id], refusal.reason)
+        subscription = self._channels[member.room].subscriptions[member.id]
+        if subscription.station.knows_key_values:
+            subscription.station.sender.send(_expelled(subscription.channel, refusal))
+        self._unsubscribe(subscription, refusal.reason)
 
     def member_moved(self, member: Member, former: Room) -> None:
         subscription = self._remove_from(former, member)
@@ -200,9 +203,14 @@ class BitoipServer:
             now_ns,
             listen.form,
         )
-        subscription = station.subscriptions.get(listen.channel) or self._subscribe(
-            station, listen, key
-        )
+        try:
+            subscription = station.subscriptions.get(listen.channel) or self._subscribe(
+                station, listen, key
+            )
+        except Refusal as refusal:
+            if listen.form is Form.DRAFT and refusal.reason == "banned":
+                sender.reply(_expelled(listen.channel, refusal))
+            raise
         # The keepalive repeats the first listen, and must not undo a later DE.
         if listen.callsign != subscription.listened_as:
             self._rename(subscription, listen.callsign)
@@ -351,6 +359,10 @@ class BitoipServer:
 
     def _count_late(self) -> None:
         self._bus.journal.late[PROTOCOL] += 1
+
+
+def _expelled(channel: int, refusal: Refusal) -> bytes:
+    return codec.encode(KeyValue(Form.FIXED, channel, 0, codec.EXPELLED, refusal.reason))
 
 
 def _subscription_of(station: Station | None, carrier: tuple[int, int] | None) -> Subscription:

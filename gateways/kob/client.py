@@ -6,14 +6,17 @@ from contextlib import suppress
 
 from gateways.kob import codec
 from gateways.kob.client_state import ClientState
-from hub import ConfigError, Dial, Disconnected, Heard, Keying, Operator, Refusal, UdpClient
+from hub import Client, ConfigError, Dial, Disconnected, Heard, Keying, Operator, Refusal, UdpClient
 
 
 class KobClient(UdpClient):
     schemes = ("kob",)
     default_ports = (codec.DEFAULT_PORT,)
+    can_separate = True
 
-    def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
+    def __init__(
+        self, dial: Dial, hear: Callable[[Heard], None], main: ClientState | None = None
+    ) -> None:
         super().__init__(dial, hear)
         wire = self.url.path.strip("/")
         # Both of these are shown, where a token is not.
@@ -28,8 +31,12 @@ class KobClient(UdpClient):
         if dial.token and not codec.is_pin(dial.token):
             raise ConfigError("a wire's token is its PIN, which has four ASCII characters")
         self.room = str(int(wire))
-        self._state = ClientState(dial, int(wire), not self.url.query, self.send, hear)
+        self._state = ClientState(dial, int(wire), not self.url.query, self.send, hear, main)
         self.silence_ns = 3.5 * self._state.keepalive_ns  # Three connects have gone unanswered.
+
+    def companion(self, operator: Operator) -> Client:
+        without_pin = operator._replace(callsign=codec.split_pin(operator.callsign)[0])
+        return KobClient(self.dial.for_operator(without_pin), self.hear, self._state)
 
     def greet(self) -> None:
         self._state.greet()

@@ -8,6 +8,7 @@ from functools import partial
 from gateways.kob import codec
 from gateways.kob.circuit import Circuit
 from gateways.kob.codec import OWN_TEXT, Ack, Connect, DataPacket, Disconnect, Rejection
+from gateways.kob.companions import Companions
 from gateways.kob.incoming import IncomingCode
 from gateways.kob.outgoing import OutgoingCode
 from gateways.kob.packet_order import PacketOrder
@@ -40,7 +41,12 @@ class ClientState:
         latches: bool,
         send: Callable[[bytes], None],
         hear: Callable[[Heard], None],
+        main: "ClientState | None" = None,
     ) -> None:
+        """A wire takes one sender at a time, and has one count of packets. So with `main`, this
+        only gives an operator an address. That one hears the wire, and says what leaves when."""
+        self._main = main
+        self._companions = Companions(dial.clock, send)
         self._clock = dial.clock
         self._wire, self._latches = wire, latches
         self._send, self._hear = send, hear
@@ -50,7 +56,9 @@ class ClientState:
         self.keepalive_ns = (dial.settings or KobSettings()).keepalive_ns
         self.joined = False
         self.round_trip_ns: int | None = None
-        self._circuit = Circuit(send, dial.token or pin)
+        self._circuit: Circuit = (
+            main._circuit if main else Circuit(self._companions.send, dial.token or pin)
+        )
         self._queue = SenderQueue(dial.clock, self._play, self._close, lambda _: None)
         self._outgoing: LruTable[str | int, OutgoingCode] = LruTable(
             _MOST_NAMES, partial(OutgoingCode, latches)
@@ -77,8 +85,11 @@ class ClientState:
             self._send(codec.encode(Connect(self._wire)))
 
     def farewell(self) -> None:
-        self._send_due(everything=True)
-        self._close()
+        if self._main:
+            self._main._companions.remove(self._send)
+        else:
+            self._send_due(everything=True)
+            self._close()
         self._send(codec.encode(Disconnect()))
 
     def tick(self) -> None:
@@ -95,6 +106,10 @@ class ClientState:
                 self._list()
 
     def key(self, operator: Operator, keying: Keying) -> None:
+        if self._main:
+            self._main._companions.route(operator.id, self._send)
+            self._main.key(operator, keying)
+            return
         self._outgoing[operator.id].add(keying, self._clock.now_ns())
         self._unsent[operator.id] = codec.split_pin(operator.callsign)[0] or self._name
         self._send_due()
@@ -110,7 +125,7 @@ class ClientState:
             case Rejection(why):
                 self._acks = -1
                 raise Disconnected(f"the server refused: {why}")
-            case DataPacket(name):
+            case DataPacket(name) if not self._main and not self._companions.is_echo(packet):
                 if _note(self._names, name, self._clock.monotonic_ns()):
                     self._list()
                 self._handle_code(packet) if packet.code else self._handle_identity(packet)
@@ -144,12 +159,15 @@ class ClientState:
                 del self._unsent[carrier]
 
     def _identify(self) -> None:
-        self._send(self._circuit.identity(self._name, self._text))
+        self._send(identity := self._circuit.identity(self._name, self._text))
+        if self._main:
+            self._main._companions.note(identity, 2 * self.keepalive_ns)
 
     def _list(self) -> None:
         self._hear(HeardRoster(tuple(map(_operator, self._names))))
 
     def _play(self, packet: OutgoingPacket) -> None:
+        self._companions.carrier = packet.carrier
         self._circuit.play(packet.name, packet.code)
 
     def _close(self) -> None:

@@ -96,6 +96,8 @@ class KobServer:
             if member in wire.carriers:
                 station, carrier = wire.carriers[member]
                 if carrier is station.own:
+                    if carrier.text.startswith(OWN_TEXT):  # No other client would understand.
+                        station.sender.send(codec.encode(Rejection(str(refusal))))
                     self._leave(station, refusal.reason)
                 else:
                     self._bus.leave(station.extra_carriers.pop(carrier.name).member, refusal.reason)

@@ -12,7 +12,7 @@ SLOWEST_WPM, FASTEST_WPM = 5, 60
 SERIALS = 64
 
 KEEPALIVE = b""
-HI, BYE, QRT, QRV, QSY, USR = "HI", ":BYE", ":QRT", "QRV", ":QSY", ":USR"
+HI, BYE, QRT, QRV, QSY, USR, DE = "HI", ":BYE", ":QRT", "QRV", ":QSY", ":USR", ":DE"
 FULL, KEY_HI = ":QRL", ":KEYHI"
 # Not MOPP: its version bits are 00. A client sends it, with its tag if it is a link, only to a
 # vailhub, which answers with it and a digest of the room.

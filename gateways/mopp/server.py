@@ -1,6 +1,7 @@
 """The MOPP protocol's state: what each datagram means, and who hears of it. No sockets."""
 
 import itertools
+import re
 from collections import OrderedDict
 
 from gateways.mopp import codec
@@ -19,6 +20,7 @@ _COMES_BACK_NS = 600 * SECOND
 # Strangers are told to key `hi` this seldom: a Morserino with no server set broadcasts every word.
 _HINTS = (1 / 30, 1)
 _MOST_HINTED = 1024
+_CALLSIGN = re.compile(r"\w[\w/-]+")
 _QSY_COST = 50  # In messages, so that nobody can try names quickly.
 
 
@@ -142,6 +144,9 @@ class MoppServer:
         elif text.startswith(codec.QSY):
             self._count_messages(station, _QSY_COST)
             self._change_room(station, text.removeprefix(codec.QSY) or room)
+        elif text.startswith(codec.DE):
+            self._count_messages(station, _QSY_COST)
+            self._rename(station, text.removeprefix(codec.DE))
         elif self._bus.is_secret(text):  # A slip in keying :qsy must not give a code away.
             self._count_messages(station, _QSY_COST)
             _answer(station.sender, codec.FULL, word.wpm)
@@ -197,6 +202,16 @@ class MoppServer:
             self._add_to_room(station)
         _answer(station.sender, codec.QRV, station.wpm)
 
+    def _rename(self, station: Station, callsign: str) -> None:
+        try:
+            if not _CALLSIGN.fullmatch(callsign) or self._bus.is_secret(callsign):
+                raise Refusal("callsign", "a callsign must follow :de, with no space between")
+            self._bus.update(station.member, callsign=callsign)
+        except Refusal:
+            _answer(station.sender, codec.FULL, station.wpm)
+            raise
+        _answer(station.sender, codec.QRV, station.wpm)
+
     def _new_member(self, room: str, callsign: str, sender: Sender) -> Member:
         host, port = sender.host, sender.far_port
         return self._bus.join(
@@ -244,7 +259,7 @@ def _shows_two_stations(station: Station, data: bytes, sender: Sender) -> bool:
     if data == codec.KEEPALIVE or data.startswith(codec.LINK_MARK):
         return False
     text = codec.decode(data).text
-    return text in (codec.HI, codec.BYE, codec.QRT) or text.startswith(codec.QSY)
+    return text in (codec.HI, codec.BYE, codec.QRT) or text.startswith((codec.QSY, codec.DE))
 
 
 def _answer(sender: Sender, text: str, wpm: int) -> None:

@@ -24,13 +24,18 @@ _NO_UPGRADE = (HTTPStatus.BAD_REQUEST, HTTPStatus.UPGRADE_REQUIRED)
 class VailClient(Client):
     schemes = tuple(SCHEMES)
     default_ports = (80, 443)
+    can_separate = True
 
-    def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
+    def __init__(
+        self, dial: Dial, hear: Callable[[Heard], None], main: "VailClient | None" = None
+    ) -> None:
         super().__init__(dial, hear)
+        self._main = main
         self._socket_url, self.room, private, host_key = read_link(self.url)
         if dial.hear_live:
             self._socket_url = self._socket_url._replace(query=f"{self._socket_url.query}&live=1")
-        self._state = ClientState(replace(dial, private=dial.private or private), host_key)
+        dial = replace(dial, private=dial.private or private)
+        self._state: ClientState = ClientState(dial, host_key, main._state if main else None)
         self._socket: ClientConnection | None = None
         self._early: list[Heard] = []
         self._queued = asyncio.Event()
@@ -74,9 +79,16 @@ class VailClient(Client):
                 self._note_latency()
                 await asyncio.sleep(0)  # recv() does not yield while it has messages in hand.
         except ConnectionClosed as error:
-            raise _disconnected(error) from None
+            ending = _disconnected(error)
+            if self._main and not ending.is_expulsion:
+                self._state.hand_back()
+                self._main._queued.set()
+            raise ending from None
         finally:
             sending.cancel()
+
+    def companion(self, operator: Operator) -> Client:
+        return VailClient(self.dial.for_operator(operator), self.hear, self)
 
     def key(self, operator: Operator, keying: Keying) -> Keying | None:
         self._queued.set()

@@ -42,8 +42,10 @@ _ASKS_AGAIN_NS = 1 * SECOND
 
 
 class ClientState:
-    def __init__(self, dial: Dial, host_key: str = "") -> None:
+    def __init__(self, dial: Dial, host_key: str = "", main: "ClientState | None" = None) -> None:
+        """With `main`, this only sends. That one hears the room, the server's clock and our echoes."""
         self.is_waiting = False
+        self._main = main or self
         self._dial = dial
         self._host_key = host_key  # Until the first message has taken it.
         self._clock = dial.clock
@@ -64,13 +66,14 @@ class ClientState:
         self._order = itertools.count()
         self._next_send_ns = self._next_keepalive_ns = dial.clock.now_ns()
         self._unechoed: deque[tuple[int, list[int], str]] = deque(maxlen=1024)
-        self._aliases = deque([self._callsign], maxlen=64)
+        self._aliases: deque[str] = deque(maxlen=512)
+        self._main._add_alias(self._callsign)
         self._roster: tuple[Operator, ...] = ()
         self._carrier: object = None  # Our own. A server that does not name it knows no key-downs.
 
     def key(self, operator: Operator, keying: Keying) -> Keying | None:
         is_vails = operator.protocol == PROTOCOL
-        retimers = self._vail_retimers if is_vails else self._retimers
+        retimers = self._main._vail_retimers if is_vails else self._main._retimers
         # A live station's tones must keep the stamps of their key-downs.
         is_live, now_ns = self._dial.hear_live is not None, self._clock.now_ns()
         retimed = keying if is_live else retimers[operator.id].retime(keying, now_ns)
@@ -114,7 +117,8 @@ class ClientState:
             held_ms = None
             if now_ns >= self._next_keepalive_ns:
                 self._next_keepalive_ns = now_ns + int(self.keepalive_s * SECOND)
-                message = Message(server_ms, (), self._callsign, private=self._dial.private)
+                message = Message(server_ms, (), self._callsign, self._dial.pitch)
+                message = message._replace(private=self._dial.private)
                 self._asked = (server_ms, now_ns)
             else:
                 _, _, message, held_ms = heapq.heappop(self._queue)
@@ -123,15 +127,23 @@ class ClientState:
                 elif (server_ms - message.timestamp_ms) * MS > _BEHIND_NS:
                     continue
                 if held_ms is None:
-                    self._unechoed.append(_identity(message))
-                if message.callsign and message.callsign not in self._aliases:
-                    self._aliases.append(message.callsign)
+                    self._main._unechoed.append(_identity(message))
+                self._main._add_alias(message.callsign)
             self._next_send_ns = now_ns + _APART_NS
             host_key, self._host_key = self._host_key, ""
             return codec.encode_request(message, held_ms, host_key)
         return None
 
+    def hand_back(self) -> None:
+        """The connection is lost, so the main one sends what it had yet to."""
+        while self._queue and self._main is not self:
+            due_ns, _, message, held_ms = heapq.heappop(self._queue)
+            self._main._enqueue(due_ns, message, held_ms)
+
     def receive(self, data: str | bytes) -> Iterator[Heard]:
+        if self._main is not self:
+            self.synced_ns = self._main.synced_ns
+            return
         fields = codec.parse_json(data) if isinstance(data, str) else {}
         message = (
             codec.read_fields(fields) if isinstance(data, str) else codec.decode_binary(data, False)
@@ -188,8 +200,13 @@ class ClientState:
 
     def _offset_ns(self) -> int:
         """What to add to the server's times, in whole milliseconds."""
-        offset_ns = self._server_clock.offset_ns - min(self._round_trips_ns, default=0) // 2
+        main = self._main
+        offset_ns = main._server_clock.offset_ns - min(main._round_trips_ns, default=0) // 2
         return 0 if abs(offset_ns) <= _SAME_CLOCK_NS else offset_ns // MS * MS
+
+    def _add_alias(self, callsign: str) -> None:
+        if callsign and callsign not in self._aliases:
+            self._aliases.append(callsign)
 
     def _name(self, operator: Operator) -> str:
         """With none, the server would credit whoever we last sent for."""

@@ -22,7 +22,9 @@ class HubSettings:
     )
     name: str = setting("", "this hub's name among its peers", flag="--name CALL")
     links: tuple[LinkSettings, ...] = setting(
-        (), "join a room to one on another server", flag="--link ROOM=URL"
+        (),
+        "join a room to one on another server; separate+URL connects each operator",
+        flag="--link ROOM=URL",
     )
     cluster: str = setting("", "be one node of a cluster", flag="--cluster nats://HOST:PORT")
     metrics: str = setting("", "serve Prometheus metrics here", flag="--metrics HOST:PORT")

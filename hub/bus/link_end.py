@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Self
 
-_TAG = re.compile(r"[0-9a-f]{16}")
+_TAG = re.compile(r"([0-9a-f]{8})(?:([0-9a-f]{8})|operator)")
 
 
 def place_id(*parts: object) -> str:
@@ -28,4 +28,5 @@ class LinkEnd:
     @classmethod
     def from_tag(cls, tag: str) -> Self | None:
         """The end that answers a link, given the 16 characters that the link says of itself."""
-        return cls(tag[:8], False, frozenset([tag[8:]])) if _TAG.fullmatch(tag) else None
+        found = _TAG.fullmatch(tag)
+        return cls(found[1], False, frozenset(filter(None, [found[2]]))) if found else None

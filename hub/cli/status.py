@@ -65,7 +65,17 @@ def _describe(status: dict[str, Any]) -> list[str]:
             _table(["PEER", "PROTOCOL", "STATE", "ROUND TRIP", "VERIFIED", "CARRIES"], peers)
             or ["No peers or links."]
         ),
+        *(line for peer in status["peers"] for line in _about_link(peer)),
     ]
+
+
+def _about_link(peer: dict[str, Any]) -> list[str]:
+    """An older hub says none of this."""
+    link, why = f"The link of room {peer['room']}", peer.get("why")
+    rows = [[each["callsign"], each["state"], each["why"]] for each in peer.get("connections", ())]
+    if rows:
+        return ["", f"{link} carries:", *_table(["OPERATOR", "CONNECTION", "WHY"], rows)]
+    return ["", f"{link} is {peer['state']}: {why}"] if why else []
 
 
 def _names(room: dict[str, Any]) -> str:

@@ -1,13 +1,16 @@
 """A link: keeps a local room joined to a room on another server, through that protocol's client."""
 
 import asyncio
+import re
 import secrets
 import socket
+from dataclasses import replace
 from typing import Any
 
 from hub.bus import Bus, Event, Keyed, LinkEnd, Member, RoomSettings, Said, place_id
 from hub.errors import ConfigError, Disconnected, Refusal, describe
 from hub.guard import parse_address, plain_host
+from hub.links.local_operators import local_operators, operator_of
 from hub.links.loops import LoopGuard, reason_to_rest
 from hub.links.remote_operators import RemoteOperators
 from hub.links.settings import LinkSettings
@@ -20,6 +23,7 @@ from hub.net import (
     HeardKeying,
     HeardRoster,
     Operator,
+    OperatorConnections,
     PeerStatus,
     is_this_machine,
 )
@@ -27,11 +31,14 @@ from hub.rhythm import MS, SECOND, Clock
 
 _STARTING = "it has not yet looked for other links"
 _CLOSE_TIMEOUT_S = 2
+_ADDRESS = re.compile(r"\d+(\.\d+){3}|[\da-f]*(:[\da-f]*){2,}|\w+://\S+", re.IGNORECASE)
+_LONGEST_WHY = 300
 _FLOOD_REST_NS = 30 * SECOND
 # Two links that keep hearing copies lead to one room, though its addresses say otherwise.
 _COPIES_IN_A_ROW = 3
 _HEARS_COPIES = "copies"
 _HEARS_COPIES_NS = 600 * SECOND
+_LOOKS_FOR_OPERATORS_NS = 200 * MS
 
 
 class _ClockWithoutSteps:
@@ -87,6 +94,16 @@ class Link:
         self._resting: str | None = None
         self._flooded_until_ns = self._copies_until_ns = self._copies = 0
         self._inward, self._outward = bus.limits.allowance(), bus.limits.allowance()
+        self._why_down = "it has yet to connect"
+        if settings.separate and not client_type.can_separate:
+            raise ConfigError(
+                f"a {protocol} server cannot tell operators apart: leave out separate"
+            )
+        self._operators = OperatorConnections(
+            bus.clock, settings.connections - 1, self._log_operator_down
+        )
+        self._is_separate = settings.separate and not settings.receive_only
+        self._looks_next_ns = 0
 
     async def run(self) -> None:
         backoff, clock = Backoff(self._bus.limits.redial_s), self._bus.clock
@@ -106,7 +123,8 @@ class Link:
                 why = "internal error"
             finally:
                 self._leave()
-                await self._close_client()
+                await asyncio.gather(self._close_client(), self._operators.close())
+            self._why_down = why
             lasted_ns = 0 if opened_ns is None else clock.monotonic_ns() - opened_ns
             wait_s = backoff.next_s(lasted_ns / SECOND)
             self._bus.journal.warn(
@@ -134,6 +152,8 @@ class Link:
             self._remote.expire()
             self._bus.update(self._remote.own, link=self._end())
             self._update_resting(self._remote)
+            if self._is_separate:
+                self._tick_operators(self._remote)
 
     def clock_stepped(self, step_ns: int) -> None:
         self._clock.behind_ns += step_ns
@@ -141,6 +161,7 @@ class Link:
     def status(self) -> PeerStatus:
         host, trip_ns = self._client.url.hostname or "", self._client.round_trip_ns
         state = "receive-only" if self._settings.receive_only else "up"
+        connections = self._operators.status() if self._remote and not self._resting else []
         return PeerStatus(
             f"a {self._protocol} server" if parse_address(host) else host,
             self._protocol,
@@ -148,7 +169,28 @@ class Link:
             dialled=True,
             round_trip_ms=round(trip_ns / MS, 2) if self._remote and trip_ns is not None else None,
             room=self._settings.room,
+            why=self._without_address(self._resting if self._remote else self._why_down),
+            connections=tuple(
+                replace(each, why=self._without_address(each.why))
+                for each in connections[
+                    : self._settings.connections + self._bus.limits.listed_users
+                ]
+            ),
         )
+
+    def _without_address(self, why: str | None) -> str | None:
+        """Anyone may see the status."""
+        return why and _ADDRESS.sub("(an address)", why)[:_LONGEST_WHY]
+
+    def _tick_operators(self, remote: RemoteOperators) -> None:
+        if (now_ns := self._bus.clock.monotonic_ns()) >= self._looks_next_ns:
+            self._looks_next_ns = now_ns + _LOOKS_FOR_OPERATORS_NS
+            self._operators.want(local_operators(self._bus, remote.own.room))
+        self._operators.tick()
+
+    def _log_operator_down(self, operator: Operator, why: str) -> None:
+        fields = self._log_fields() | {"callsign": operator.callsign, "why": why}
+        self._bus.journal.warn("an operator's connection is down", **fields)
 
     async def _close_client(self) -> None:
         try:
@@ -196,6 +238,7 @@ class Link:
         if why == self._resting:
             return
         was_starting, self._resting = self._resting == _STARTING, why
+        self._operators.open_with(None if why else self._client.companion)
         if why:
             self._bus.journal.refused(
                 "link", Refusal("rest", f"stopped a loop: {why}"), **self._log_fields()
@@ -216,14 +259,19 @@ class Link:
 
     def _send(self, remote: RemoteOperators, event: Keyed | Said) -> None:
         member, behind_ns = event.member, self._clock.behind_ns
-        operator = Operator(member.id, member.callsign, member.pitch, member.protocol)
-        if not self._outward.take(self._bus.clock.monotonic_ns()):
+        operator, keying = operator_of(member), event.keying if isinstance(event, Keyed) else None
+        client: Client | None = self._client
+        if self._is_separate and not member.link:
+            client = self._operators.route(operator, keying, self._client)
+        if client is None:
+            return
+        if client is self._client and not self._outward.take(self._bus.clock.monotonic_ns()):
             refusal = Refusal("rate", "the room carries more than a link may send")
             self._bus.journal.refused("link", refusal, **self._log_fields())
         elif isinstance(event, Said):
-            self._client.say(operator, event.line.text)
+            client.say(operator, event.line.text)
         else:
-            sent = self._client.key(operator, event.keying.shifted(-behind_ns))
+            sent = client.key(operator, event.keying.shifted(-behind_ns))
             if sent:
                 self._loops.note_sent(remote.own, sent.shifted(behind_ns))
 

@@ -20,12 +20,14 @@ from hub.net.connect import connect_tcp, is_this_machine, reachable_host, resolv
 from hub.net.handshakes import Handshakes, peer_host
 from hub.net.invitation import Invitation
 from hub.net.listen import bind
+from hub.net.operator_connections import MOST_CONNECTIONS, OperatorConnections
 from hub.net.peer_status import PeerStatus
 from hub.net.tls import RenewableContext
 from hub.net.udp import Sender, SenderGroup, UdpPort
 from hub.net.udp_client import UdpClient
 
 __all__ = [
+    "MOST_CONNECTIONS",
     "Backoff",
     "Client",
     "Dial",
@@ -40,6 +42,7 @@ __all__ = [
     "HeardRoster",
     "Invitation",
     "Operator",
+    "OperatorConnections",
     "PeerStatus",
     "RenewableContext",
     "Sender",

@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 from urllib.parse import SplitResult, urlsplit
 
@@ -30,6 +30,16 @@ class Dial:
     """The table of the gateway that this client belongs to. None stands for its defaults."""
     hear_live: "Callable[[HeardLive], None] | None" = None
     """Asks for live keying, both ways, where the protocol has it."""
+    pitch: int = 0
+
+    def for_operator(self, operator: "Operator") -> "Dial":
+        """A link's tag then marks one of its operators, and not the link's end."""
+        return replace(
+            self,
+            callsign=operator.callsign or self.callsign,
+            pitch=operator.pitch,
+            link_tag=self.link_tag and f"{self.link_tag[:8]}operator",
+        )
 
 
 class Operator(NamedTuple):
@@ -89,6 +99,8 @@ class Client(ABC):
 
     schemes: ClassVar[tuple[str, ...]]
     default_ports: ClassVar[tuple[int, ...]] = ()
+    can_separate: ClassVar[bool] = False
+    """Whether it has a `companion`."""
 
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
         """Check the URL, and raise `ConfigError` if it is wrong. Do not connect."""
@@ -122,6 +134,10 @@ class Client(ABC):
 
     def say(self, operator: Operator, text: str) -> None:  # noqa: B027
         """Send chat, if the protocol has it."""
+
+    def companion(self, operator: Operator) -> "Client":
+        """A further connection, for one operator. It hears nothing, and this does not hear it."""
+        raise NotImplementedError
 
     @abstractmethod
     async def close(self) -> None:

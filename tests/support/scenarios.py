@@ -45,6 +45,19 @@ async def settled(*hubs, up, resting):
     await until(lambda: sum(hub.log.count("stopped a loop") for hub in hubs) >= resting)
 
 
+async def connections_of(hub):
+    """Of its links, as (callsign, state)."""
+    peers = (await hub.status())["peers"]
+    return sorted((c["callsign"], c["state"]) for p in peers for c in p.get("connections", ()))
+
+
+async def all_connected(*hubs):
+    async def are_up():
+        return all([state == "up" for hub in hubs for _, state in await connections_of(hub)])  # noqa: C419
+
+    await until(are_up)
+
+
 async def assert_each_is_heard_once(*operators):
     """Each keys a dah in turn. A copy would have come long before the next."""
     for listener in operators:

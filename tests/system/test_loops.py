@@ -2,13 +2,20 @@
 
 import asyncio
 import itertools
+import re
 
 import pytest
 
 from tests.support.kob import CLOSE, KobServer
 from tests.support.peers import heard
 from tests.support.process import spare_port, until
-from tests.support.scenarios import WOOZLE, assert_each_is_heard_once, browsers, settled
+from tests.support.scenarios import (
+    WOOZLE,
+    all_connected,
+    assert_each_is_heard_once,
+    browsers,
+    settled,
+)
 from tests.support.servers import PlainReflector, PlainVail
 from tests.support.tcp_relay import TcpRelay
 
@@ -16,6 +23,27 @@ pytestmark = pytest.mark.slow
 
 SECRET = {"VAILHUB_IS2_SECRET": "s3"}
 SCHEMES = ["ws", "bitoip", "mopp", "kob"]
+
+
+@pytest.fixture(autouse=True, params=["shared", "separate"])
+def every_link(request, world, monkeypatch):
+    """Each case holds also with a connection for each operator, once those are open."""
+    if request.param == "shared":
+        return
+    start, hubs, check = world.hub, [], assert_each_is_heard_once
+
+    async def hub(*flags, **more):
+        flags = [re.sub(r"^(--link=\w+=)(?!mopp)", r"\1separate+", str(each)) for each in flags]
+        hubs.append(await start(*flags, **more))
+        return hubs[-1]
+
+    async def once_connected(*operators):
+        await asyncio.sleep(1)
+        await all_connected(*(each for each in hubs if each.child.returncode is None))
+        await check(*operators)
+
+    monkeypatch.setattr(world, "hub", hub)
+    monkeypatch.setitem(globals(), "assert_each_is_heard_once", once_connected)
 
 
 class Address:
@@ -148,6 +176,30 @@ async def test_a_ring_of_three_hubs(world):
         await until(lambda text=text: all(("OP0", text) in each.chat() for each in talkers))
     assert [len(each.chat()) for each in talkers] == [2, 2, 2]
     assert "stopped a copy" in "".join(hub.log for hub in hubs)
+
+
+@pytest.mark.parametrize("scheme", ["ws", "bitoip", "kob"])
+async def test_a_hub_of_the_last_release_that_links_back(world, last_release, scheme):
+    old, new = Address(), Address()
+    back = f'links = ["{new.link(scheme).removeprefix("--link=")}"]'
+    hubs = await asyncio.gather(
+        world.hub(*old.flags, config=back, env=last_release),
+        world.hub(*new.flags, old.link(scheme)),
+    )
+    await settled(*hubs, up=1, resting=1)
+    await assert_each_is_heard_once(*await browsers(world, *(hub.ws() for hub in hubs)))
+
+
+async def test_a_ring_with_a_hub_of_the_last_release_in_it(world, last_release):
+    a, b, old = Address(), Address(), Address()
+    onward = f'links = ["{a.link("ws").removeprefix("--link=")}"]'
+    hubs = await asyncio.gather(
+        world.hub(*a.flags, b.link("ws")),
+        world.hub(*b.flags, old.link("ws")),
+        world.hub(*old.flags, config=onward, env=last_release),
+    )
+    await settled(*hubs, up=3, resting=0)
+    await assert_each_is_heard_once(*await browsers(world, *(hub.ws() for hub in hubs)))
 
 
 async def test_two_links_to_different_servers_both_work_and_hear_each_other(world):

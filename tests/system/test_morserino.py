@@ -109,3 +109,11 @@ async def test_when_nat_moves_its_port_its_words_go_on_or_it_is_told_to_key_hi(w
     assert (await moved.hears(1), await stranger.hears(1)) == (["YES"], [":KEYHI"])
     assert await before.hears(3) == ["STILL", "HERE", "YES"]  # In case it is someone else.
     assert await hub.callsigns("General") == ["MOPP-1", "MOPP-2"]
+
+
+async def test_a_morserino_names_itself(world):
+    hub = await world.hub(ALL)
+    keyer = await world.morserino(hub.ports["mopp"])
+    keyer.key(":den0call")
+    assert await keyer.hears(1) == ["QRV"]
+    await hub.lists("General", "N0CALL")

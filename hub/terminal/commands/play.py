@@ -9,7 +9,7 @@ from pathlib import Path
 from hub.command import Parser, event_loop, number
 from hub.errors import ConfigError
 from hub.guard import Limits, printable
-from hub.net import Client
+from hub.net import MOST_CONNECTIONS, Client, Operator, OperatorConnections
 from hub.rhythm import MS, SECOND
 from hub.terminal import connecting, sound_files
 from hub.terminal.progress import progress
@@ -19,7 +19,7 @@ from hub.terminal.recordings import RecordedEvent, read_recording, with_pauses_c
 _EARLY_NS = 1 * SECOND
 # For the clients to measure the server's clock, and for one that sends words to end its last.
 _BEFORE_NS, _AFTER_NS = 2 * SECOND, 2 * SECOND
-_MOST_CONNECTIONS = 16
+_TICK_S = 0.05
 
 
 def main(arguments: list[str]) -> None:
@@ -68,38 +68,55 @@ def _within_limits(event: RecordedEvent) -> RecordedEvent:
 
 async def _play(factory: connecting.ClientFactory, events: list[RecordedEvent]) -> bool:
     """Each carrier has a connection of its own. In a crowd, the quietest share one."""
-    names = {event.operator.id: event.operator.callsign for event in reversed(events)}
-    busiest = Counter(event.operator.id for event in events).most_common(_MOST_CONNECTIONS)
-    clients = {carrier: factory.client(callsign=names[carrier]) for carrier, _ in busiest}
-    last = clients[busiest[-1][0]]
+    operators = {event.operator.id: event.operator for event in reversed(events)}
+    counts = Counter(event.operator.id for event in events)
+    *busiest, last = (operators[carrier] for carrier, _ in counts.most_common(MOST_CONNECTIONS))
+    shared = factory.client(callsign=last.callsign)
+    connections = OperatorConnections(factory.clock, len(busiest), _report)
+    connections.want(busiest)
     length_ns = max(event.end_ns for event in events)
 
+    async def keep_connected() -> None:
+        connections.open_with(lambda operator: factory.client(callsign=operator.callsign))
+        while True:
+            connections.want(busiest)
+            connections.tick()
+            await asyncio.sleep(_TICK_S)
+
     async def work() -> None:
-        await connecting.until_let_in([*clients.values()])
-        count = f"{len(names)} operator{'s' * (len(names) > 1)}"
-        print(f"Playing {_clock(length_ns)} of {count}", file=sys.stderr, flush=True)
-        start_ns = (factory.clock.now_ns() + _BEFORE_NS) // MS * MS
-        showing = asyncio.create_task(_show(factory, events, start_ns, length_ns))
+        tasks = [asyncio.create_task(keep_connected())]
         try:
+            while not connections.have_all_been_tried:
+                await asyncio.sleep(_TICK_S)
+            await connecting.until_let_in([shared, *connections.clients])
+            count = f"{len(operators)} operator{'s' * (len(operators) > 1)}"
+            print(f"Playing {_clock(length_ns)} of {count}", file=sys.stderr, flush=True)
+            start_ns = (factory.clock.now_ns() + _BEFORE_NS) // MS * MS
+            tasks.append(asyncio.create_task(_show(factory, events, start_ns, length_ns)))
             for event in sorted(events, key=_due_ns):
                 await factory.sleep_until(start_ns + _due_ns(event))
-                _send(clients.get(event.operator.id, last), event.shifted(start_ns))
+                _send(connections, shared, event.shifted(start_ns))
             await factory.sleep_until(start_ns + length_ns + _AFTER_NS)
         finally:
-            showing.cancel()
+            for task in tasks:
+                task.cancel()
+            await connections.close()
 
-    return await connecting.while_connected([*clients.values()], work, event_loop.stop_event())
+    return await connecting.while_connected([shared], work, event_loop.stop_event())
+
+
+def _report(operator: Operator, why: str) -> None:
+    connecting.warn(f"{operator.callsign or 'an operator'} has no connection of their own: {why}")
 
 
 def _due_ns(event: RecordedEvent) -> int:
     return event.at_ns if isinstance(event.what, str) else event.at_ns - _EARLY_NS
 
 
-def _send(client: Client, event: RecordedEvent) -> None:
-    if isinstance(event.what, str):
-        client.say(event.operator, event.what)
-    else:
-        client.key(event.operator, event.what)
+def _send(connections: OperatorConnections, shared: Client, event: RecordedEvent) -> None:
+    _, operator, what = event
+    if client := connections.route(operator, None if isinstance(what, str) else what, shared):
+        client.say(operator, what) if isinstance(what, str) else client.key(operator, what)
 
 
 async def _show(

@@ -76,14 +76,23 @@ async function bans(api, act) {
   return { title: "Bans and mutes", rows, none: "Nobody is banned or muted." };
 }
 
+const CARRIED = { up: "has their own connection to", shared: "shares the link's connection to", barred: "is not carried to" };
+
 async function peers(api) {
-  const rows = (await api.list("peers")).map((peer, index) => ({
+  const rows = (await api.list("peers")).flatMap((peer, index) => [{
     key: `${index}`,
     title: peer.name,
     lamp: peer.state,
     tags: [peer.protocol, peer.state],
+    text: peer.why && `Why: ${peer.why}.`,
     details: [peer.room && `links ${peer.room}`, peer.dialled && "dialled from here", peer.round_trip_ms !== null && `${peer.round_trip_ms} ms`, peer.verification && `verified: ${peer.verification}`],
-  }));
+  }, ...peer.connections.map((each, at) => ({
+    key: `${index}/${at}`,
+    title: each.callsign || "No callsign",
+    lamp: { up: "up", shared: "resting", barred: "down" }[each.state],
+    text: each.why && `Why: ${each.why}.`,
+    details: [`${CARRIED[each.state]} ${peer.name}`],
+  }))]);
   return { title: "Peers, links and nodes", rows, none: "This hub is joined to no other." };
 }
 

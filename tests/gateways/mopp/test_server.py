@@ -1,4 +1,5 @@
 import random
+from contextlib import nullcontext
 from functools import partial
 
 import pytest
@@ -226,3 +227,24 @@ def test_a_private_room_is_reached_without_its_case_or_spaces_unless_a_public_on
     for serial, (keyed, room) in enumerate([("tuesdayclass", "Tuesday class"), ("net1", "Net 1")]):
         keyer.transmit(mopp_word(f":qsy{keyed}", serial=5 + serial))
         assert [m.room.name for m in bench.bus.members() if m.protocol == "mopp"] == [room]
+
+
+def test_a_morserino_names_itself(bench, morserino):
+    bench.bus.set_bans(Bans(callsigns=("N0BAD",)))
+    keyer, other = morserino(), morserino("127.0.0.2")
+    for serial, (word, answer, name) in enumerate(
+        [
+            (":deg0abc/p", "QRV", "G0ABC/P"),
+            (":de", ":QRL", "G0ABC/P"),
+            (":den0bad", ":QRL", "G0ABC/P"),
+            (":den0?", ":QRL", "G0ABC/P"),
+            (":qsyclub", "QRV", "G0ABC/P"),
+        ],
+        2,
+    ):
+        with nullcontext() if answer == "QRV" else pytest.raises(Refusal):
+            keyer.transmit(mopp_word(word, serial=serial))
+        assert words(keyer) == [answer]
+        assert {each.callsign for each in bench.bus.members()} == {name, "MOPP-2"}
+        bench.run(1)
+    assert words(other) == []

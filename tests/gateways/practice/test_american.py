@@ -54,7 +54,8 @@ def test_copy_sends_it_and_marks_an_answer_keyed_in_it():
     said = command(person, "know crl0 + american wpm 20")
     assert "C R L 0, in groups of five, in American Morse" in said and "AMERICAN." in said
     for _ in range(3):
-        assert re.fullmatch("[CRLO]{5}", item := next_item(person))
+        item = next_item(person)
+        assert re.fullmatch("[CRLO]{5}", item)
         key_american(person, item)
         assert person.until(person.told)[0].endswith("N0CALL: all right.")
         person.until(person.heard)

@@ -1,0 +1,67 @@
+"""What a link with a connection for each operator adds to a tone: python -m benchmarks.link
+
+Sixteen operators key at once, at 25 WPM. Each tone is timed from its sending to a listener on the
+same hub, and to one beyond the link. The difference is the link's, with the far hub's own share.
+"""
+
+import asyncio
+import json
+import tempfile
+import time
+from pathlib import Path
+from statistics import quantiles
+
+from websockets.asyncio.client import connect
+
+from tests.conftest import World
+from tests.support.clock import MS, SECOND
+from tests.support.rhythm import tones_of
+from tests.support.scenarios import connections_of
+
+OPERATORS, WORDS = 16, 12
+
+
+async def arrivals(url, found):
+    """When each sender's tones came, in order."""
+    async with connect(url, subprotocols=["json.vailmorse.com"], proxy=None) as socket:
+        async for text in socket:
+            if '"Duration":[]' not in text:
+                found.setdefault(json.loads(text)["Callsign"], []).append(time.perf_counter())
+
+
+async def measure(world, scheme):
+    far = await world.hub()
+    url = far.ws("7") if scheme == "vail" else far.url(scheme, "/7")
+    link = f'[[links]]\nroom = "7"\nurl = "{url}"\nseparate = true\nconnections = {OPERATORS + 1}'
+    near, here, there = await world.hub(config=link), {}, {}
+    people = [await world.browser(near.ws("7"), Callsign=f"OP{n}") for n in range(OPERATORS)]
+    while [state for _, state in await connections_of(near)] != ["up"] * OPERATORS:
+        await asyncio.sleep(0.5)
+    ears = [asyncio.create_task(arrivals(h.ws("7"), f)) for h, f in ((near, here), (far, there))]
+    start_ns = time.time_ns() // MS * MS + SECOND
+    await asyncio.gather(
+        *(
+            each.key_tones(tones_of("paris " * WORDS, 25, start_ns + 7 * n * MS))
+            for n, each in enumerate(people)
+        )
+    )
+    await asyncio.sleep(2)
+    for ear in ears:
+        ear.cancel()
+    added = [1000 * (b - a) for name in here for a, b in zip(here[name], there[name], strict=True)]
+    cuts = quantiles(added, n=100)
+    print(f"{scheme}: {len(added)} tones, p50 {cuts[49]:.2f} ms, p99 {cuts[98]:.2f} ms added")
+
+
+async def main(folder):
+    for scheme in ("vail", "bitoip"):
+        world = World(folder)
+        try:
+            await measure(world, scheme)
+        finally:
+            await world.end()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        asyncio.run(main(Path(name)))

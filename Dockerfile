@@ -4,18 +4,19 @@ COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY hub hub
 COPY gateways gateways
 RUN python -m venv /opt/vailhub \
-    && /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]' \
+    && /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt '.[cluster,https]' \
     && { /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt --only-binary :all: uvloop || true; }
 
 FROM python:3.12-slim
 COPY --from=build /opt/vailhub /opt/vailhub
 ENV PATH=/opt/vailhub/bin:$PATH
 ENV VAILHUB_DEFAULT_HOST=0.0.0.0
+ENV VAILHUB_DEFAULT_GATEWAYS=vail,bitoip,mopp,kob,is2
 # A new volume on /data takes this folder's owner and mode.
 RUN useradd --system --uid 10001 vailhub && install -d -o 10001 -m 700 /data
 USER 10001
-EXPOSE 8080 7388/udp 14582
-# If the Vail port is moved, move it with VAILHUB_VAIL_PORT, so that this check follows.
+EXPOSE 8080 7388/udp 7373/udp 7890/udp 14582
+# Give the Vail port and any domain as variables, so that this check follows them.
 HEALTHCHECK --interval=10s --timeout=3s --start-period=10s \
-    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ.get('VAILHUB_VAIL_PORT', 8080))); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]
+    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ.get('VAILHUB_ACME_HTTP_PORT', 80) if os.environ.get('VAILHUB_DOMAIN') else os.environ.get('VAILHUB_VAIL_PORT', 8080))); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]
 ENTRYPOINT ["vailhub"]

@@ -6,7 +6,7 @@ IF_THERE_IS_A_WHEEL := $(PIP) --only-binary :all: uvloop 2>/dev/null || true
 
 PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.proto
 
-.PHONY: run test test-slow test-asyncio wheels lab bench soak fuzz proto check format clean
+.PHONY: run test test-slow test-asyncio test-platforms wheels lab bench soak fuzz proto check format clean
 
 # Every gateway, and a data folder, unless ARGS names others, or a config file that may.
 HAS_CONFIG := $(findstring --config,$(ARGS))$(VAILHUB_CONFIG)
@@ -28,7 +28,12 @@ test-slow: .venv/.test
 
 # The tests that start the command, again, as it runs where there is no uvloop.
 test-asyncio: .venv/.test
-	SIMULATE=asyncio $(BIN)/python -m pytest -n 4 --dist worksteal -m real_command $(ARGS)
+	SIMULATE=asyncio $(BIN)/python -m pytest -n 4 --dist worksteal -m 'real_command and not browser' $(ARGS)
+
+# Windows, a 32-bit Pi, Safari's engine, the image and the newest Python. It needs root.
+test-platforms: .venv/.test
+	$(BIN)/python .ci/platforms.py
+	$(BIN)/python -m pytest tests/platforms $(ARGS)
 
 wheels: .venv/.test
 	$(BIN)/python .ci/wheels.py

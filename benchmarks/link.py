@@ -1,7 +1,7 @@
 """What a link with a connection for each operator adds to a tone: python -m benchmarks.link
 
-Sixteen operators key at once, at 25 WPM. Each tone is timed from its sending to a listener on the
-same hub, and to one beyond the link. The difference is the link's, with the far hub's own share.
+Sixteen operators key at once, at 25 WPM. Each tone is timed from its key-up to a listener on the
+same hub, and to one beyond the link. The second includes both hubs, so the link adds less than that.
 """
 
 import asyncio
@@ -26,7 +26,7 @@ async def arrivals(url, found):
     async with connect(url, subprotocols=["json.vailmorse.com"], proxy=None) as socket:
         async for text in socket:
             if '"Duration":[]' not in text:
-                found.setdefault(json.loads(text)["Callsign"], []).append(time.perf_counter())
+                found.setdefault(json.loads(text)["Callsign"], []).append(time.time_ns())
 
 
 async def measure(world, scheme):
@@ -39,18 +39,21 @@ async def measure(world, scheme):
         await asyncio.sleep(0.5)
     ears = [asyncio.create_task(arrivals(h.ws("7"), f)) for h, f in ((near, here), (far, there))]
     start_ns = time.time_ns() // MS * MS + SECOND
+    keyed = [tones_of("paris " * WORDS, 25, start_ns + 7 * n * MS) for n in range(OPERATORS)]
     await asyncio.gather(
-        *(
-            each.key_tones(tones_of("paris " * WORDS, 25, start_ns + 7 * n * MS))
-            for n, each in enumerate(people)
-        )
+        *(each.key_tones(tones) for each, tones in zip(people, keyed, strict=True))
     )
     await asyncio.sleep(2)
     for ear in ears:
         ear.cancel()
-    added = [1000 * (b - a) for name in here for a, b in zip(here[name], there[name], strict=True)]
-    cuts = quantiles(added, n=100)
-    print(f"{scheme}: {len(added)} tones, p50 {cuts[49]:.2f} ms, p99 {cuts[98]:.2f} ms added")
+    for where, found in (("on the same hub", here), (f"beyond a {scheme} link", there)):
+        delays = [
+            (at_ns - up_ns) / MS
+            for number, tones in enumerate(keyed)
+            for (_, up_ns), at_ns in zip(tones, found[f"OP{number}"], strict=True)
+        ]
+        cuts = quantiles(delays, n=100)
+        print(f"{where}: {len(delays)} tones, p50 {cuts[49]:.1f} ms, p99 {cuts[98]:.1f} ms")
 
 
 async def main(folder):

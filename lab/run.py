@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 CORNERS = "abc"
+FIRST_PORTS = {"vail": 8081, "bitoip": 7391, "mopp": 7373, "kob": 7890, "is2": 14591}
 GUIDE = """
 The lab is up: three hubs in a triangle.
 
@@ -71,7 +72,7 @@ def supervise(corners: list[Corner]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, port in {"vail": 8081, "bitoip": 7391, "is2": 14591}.items():
+    for name, port in FIRST_PORTS.items():
         parser.add_argument(f"--{name}", type=int, default=port, help="the first of three ports")
     first_ports, secret = vars(parser.parse_args()), secrets.token_hex(16)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -84,7 +85,8 @@ def main() -> None:
                 sys.exit(f"hub-{corner.letter} did not start")
         table = "\n".join(
             f"  hub-{each.letter}  http://127.0.0.1:{each.ports['vail']}/"
-            f"  bitoip://127.0.0.1:{each.ports['bitoip']}  process {each.process.pid}"
+            f"  bitoip {each.ports['bitoip']}  mopp {each.ports['mopp']}  kob {each.ports['kob']}"
+            f"  process {each.process.pid}"
             for each in corners
         )
         vail, bitoip = corners[0].ports["vail"], corners[2].ports["bitoip"]

@@ -14,7 +14,7 @@ from tests.support.kob import KobStation
 from tests.support.network import Network
 from tests.support.pages import CHROMIUM, PageOpener, running_chromium
 from tests.support.peers import Browser, Morserino, Station, Udp
-from tests.support.process import COMMAND, FREE_PORTS, ROOT, HubProcess, Process
+from tests.support.process import COMMAND, FREE_PORTS, ROOT, TIMEOUT_S, HubProcess, Process
 
 FIRST_RELEASE, LAST_RELEASE = "727c567", "0054387"
 
@@ -33,6 +33,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "world" in item.fixturenames:
             item.add_marker("real_command")
+        if "chromium" in item.fixturenames:
+            item.add_marker("browser")
 
 
 def pytest_collection_finish():
@@ -58,6 +60,7 @@ class World:
         skew_file = None if skew_s is None else self.file(str(skew_s), ".skew")
         if skew_file:
             command = [sys.executable, "-P", ROOT / "tests/support/skewed.py", skew_file]
+        start_s = more.pop("start_s", TIMEOUT_S)
         config_file = config and self.file(config)
         flags = [*flags, *(["--config", config_file] if config else [])]
         skip_file = self.file("0", ".skip") if skips else ""
@@ -66,7 +69,7 @@ class World:
         hub.skip_file = skip_file
         hub.config_file, hub.skew_file = config_file, skew_file
         self._processes.append(hub)
-        return await hub.ready()
+        return await hub.ready(start_s)
 
     async def start(self, *command, **more):
         self._processes.append(process := await Process.start(*command, **more))

@@ -1,7 +1,9 @@
 """Vail: browsers and keyers, over WebSocket."""
 
 import asyncio
+import ssl
 from stat import S_ISDIR
+from urllib.parse import urlsplit
 
 from gateways.vail.client import VailClient
 from gateways.vail.server import VailServer
@@ -20,6 +22,14 @@ class VailGateway(Gateway[VailSettings]):
     def __init__(self, hub: Hub, settings: VailSettings) -> None:
         super().__init__(hub, settings)
         cert, key = settings.tls_cert, settings.tls_key
+        if hub.https and (cert or key):
+            raise ConfigError("with a domain, the hub gets its own certificate: remove tls_cert")
+        if (
+            hub.https
+            and settings.plain_port
+            and settings.plain_port == hub.https.settings.http_port
+        ):
+            raise ConfigError("the certificate needs that port; give --plain-port 8080 or another")
         self._tls = hub.certificates.context(True, cert, key) if cert or key else None
         try:
             # From Python 3.14, is_dir() is False when permission is denied, which hides the cause.
@@ -35,14 +45,19 @@ class VailGateway(Gateway[VailSettings]):
         self._server = VailServer(self.hub.bus, self.settings, defer, self.hub.hosting)
         self._port = TcpPort(self.hub, self.settings, self._server)
         await self._port.open()
+        https = self.hub.https
+        urls = await self._listen(self.settings.port, https.context if https else self._tls)
+        if https:
+            https.port = urlsplit(urls[0]).port or 443
+        if self.settings.plain_port is not None:
+            urls += await self._listen(self.settings.plain_port, None)
+        return urls
+
+    async def _listen(self, port: int, tls: ssl.SSLContext | None) -> list[str]:
         share = self.settings.share_port
-        addresses = await self.hub.listen_tcp(
-            self.settings.port,
-            self._port.accept,
-            tls=self._tls,
-            share=bool(self.hub.settings.cluster) if share is None else share,
-        )
-        return [f"{'https' if self._tls else 'http'}://{address}/" for address in addresses]
+        share = bool(self.hub.settings.cluster) if share is None else share
+        addresses = await self.hub.listen_tcp(port, self._port.accept, tls=tls, share=share)
+        return [f"{'https' if tls else 'http'}://{address}/" for address in addresses]
 
     def tick(self) -> None:
         self._server.tick()

@@ -43,7 +43,7 @@ _ASKS_AGAIN_NS = 1 * SECOND
 
 class ClientState:
     def __init__(self, dial: Dial, host_key: str = "", main: "ClientState | None" = None) -> None:
-        """With `main`, this only sends. That one hears the room, the server's clock and our echoes."""
+        """With `main`, this only sends. That one hears the room, the clock and our echoes."""
         self.is_waiting = False
         self._main = main or self
         self._dial = dial

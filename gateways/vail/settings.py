@@ -10,6 +10,9 @@ from hub.guard import parse_networks
 @dataclass(frozen=True, slots=True)
 class VailSettings:
     port: int = setting(8080, "the port for browsers and keyers", flag="--vail-port N", most=65535)
+    plain_port: int | None = setting(
+        None, "a second port, for keyers that have no TLS", flag="--plain-port N", most=65535
+    )
     static: Path | None = setting(None, "serve this folder as the page", flag="--static DIR")
     tls_cert: Path | None = setting(None, "the certificate chain, as PEM; turns TLS on")
     tls_key: Path | None = setting(None, "its private key, as PEM")

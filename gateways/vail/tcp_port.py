@@ -68,8 +68,9 @@ class TcpPort:
 
         # Someone else's page has its own needs, so it gets no policy of ours.
         folder = Folder(self._static) if self._static else Folder(_PAGE, headers, TABLES)
+        upgrades = {"/chat": self._upgrade_later}
         self.site = await public_site(
-            self.hub, self.handshakes, folder, {"/chat": self._upgrade_later}, self.proxies
+            self.hub, self.handshakes, folder, upgrades, self.proxies, not self._static
         )
         self.longest_request_bytes = LONGEST_REQUEST_BYTES
         self.hub.spawn(self.site.run())

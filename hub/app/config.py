@@ -13,13 +13,14 @@ from hub.app.settings import HubSettings
 from hub.errors import ConfigError
 from hub.guard import Bans, Limits
 from hub.hosted import HostedSettings
-from hub.net import parse_url
+from hub.https import AcmeSettings
+from hub.net import every_address, parse_url
 from hub.settings import RawText, SettingRules, build, fields, in_known_case, read_toml, suggest
 
 CONFIG_VARIABLE = "VAILHUB_CONFIG"
 TOKEN_VARIABLE = "VAILHUB_TOKEN"
-# For the image: weaker than the file, which VAILHUB_HOST is not.
-DEFAULT_HOST_VARIABLE = "VAILHUB_DEFAULT_HOST"
+# For the image: weaker than the file, which VAILHUB_HOST and VAILHUB_GATEWAYS are not.
+_DEFAULT_VARIABLES = {"VAILHUB_DEFAULT_HOST": "host", "VAILHUB_DEFAULT_GATEWAYS": "gateways"}
 
 OWN_TABLES: dict[str, type] = {
     "": HubSettings,
@@ -27,6 +28,7 @@ OWN_TABLES: dict[str, type] = {
     "bans": Bans,
     "notices": NoticeSettings,
     "hosted": HostedSettings,
+    "acme": AcmeSettings,
 }
 
 # What Kubernetes sets in every pod beside a service named vailhub, or vailhub-something.
@@ -42,6 +44,7 @@ class Config:
     bans: Bans
     notices: NoticeSettings
     hosted: HostedSettings
+    acme: AcmeSettings
     gateways: Mapping[str, Any]
     """The settings of each gateway that is to run."""
     tables: Mapping[str, Any]
@@ -87,9 +90,10 @@ def load_config(
     if path is None and environ.get(CONFIG_VARIABLE):
         path = Path(environ[CONFIG_VARIABLE])
     tables = _split(read_toml(path) if path else {}, plugins)
-    if host := environ.get(DEFAULT_HOST_VARIABLE):
-        tables[""].setdefault("host", RawText(host, DEFAULT_HOST_VARIABLE))
-    known = {CONFIG_VARIABLE, TOKEN_VARIABLE, DEFAULT_HOST_VARIABLE}
+    for variable, name in _DEFAULT_VARIABLES.items():
+        if environ.get(variable):
+            tables[""].setdefault(name, RawText(environ[variable], variable))
+    known = {CONFIG_VARIABLE, TOKEN_VARIABLE, *_DEFAULT_VARIABLES}
     for option in options(plugins):
         known.update(option.variables)
         tables[option.table] |= _from_variables(option, environ)
@@ -98,6 +102,9 @@ def load_config(
     for variable in environ:
         if variable not in known:
             raise ConfigError(f"unknown variable {variable}{suggest(variable, known)}")
+    if tables[""].get("domain"):
+        tables[""].setdefault("host", every_address())
+        tables.get("vail", {}).setdefault("port", 443)
 
     folder = path.parent if path else Path()
     built: dict[str, Any] = {

@@ -14,6 +14,7 @@ from hub.bus import Bus
 from hub.errors import ConfigError
 from hub.guard import host_port
 from hub.hosted import Hosting
+from hub.https import CertificateKeeper
 from hub.mesh import Mesh
 from hub.net import Invitation, PeerStatus, Sender, UdpPort, accept_connections, bind
 
@@ -31,6 +32,7 @@ class Hub:
         self.admin_token = settings.admin_token
         self.store: Store | None = None
         self.certificates = Certificates(bus.journal)
+        self.https: CertificateKeeper | None = None
         self.ready = False
         self.started_ns = bus.clock.monotonic_ns()
         self.loop_lag_s = 0.0
@@ -62,7 +64,7 @@ class Hub:
         where = [host_port(*sock.getsockname()[:2]) for sock in sockets]
         for sock in sockets:
             self._closing.callback(sock.close)
-            self.spawn(accept_connections(sock, accept, tls, self.bus.limits.handshake_s))
+            self.spawn(accept_connections(sock, accept, tls, self.bus))
         return where
 
     async def listen_udp(

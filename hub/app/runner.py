@@ -15,6 +15,7 @@ from hub.app.plugins import Plugins
 from hub.bus import Bus
 from hub.errors import ConfigError, HubError
 from hub.hosted import Hosting, RecordingFiles, Row
+from hub.https import CertificateKeeper
 from hub.links import Link, LoopGuard
 from hub.rhythm import MS, SECOND, Clock
 
@@ -41,6 +42,10 @@ class Runner:
             raise ConfigError("--hosted admin needs the admin's token, in VAILHUB_ADMIN_TOKEN")
         if config.hosted.who != "nobody":
             hub.hosting = Hosting(bus, config.hosted, config.numbers())
+        if domain := config.hub.domain:
+            if not config.hub.data or "vail" not in config.gateways:
+                raise ConfigError("--domain needs the vail gateway, and --data DIR for its keys")
+            hub.https = CertificateKeeper(bus, domain, config.acme, config.hub.data)
         self._gateways: dict[str, Gateway[Any]] = {
             name: plugins.gateway(name)(hub, settings) for name, settings in config.gateways.items()
         }
@@ -66,6 +71,8 @@ class Runner:
         if hub.settings.data:  # First, or whoever came back first would decide what a room is.
             await self._open_store(hub.settings.data)
         try:
+            if hub.https:
+                await hub.https.open()
             for name, start in starts.items():
                 try:
                     urls[name] = await start()
@@ -73,6 +80,8 @@ class Runner:
                     raise HubError(f"{name}: {error}") from None
             self._plan_tick()
             hub.spawn(hub.certificates.watch())
+            if hub.https:
+                await self._start_https(hub.https)
             for link in self._links:
                 hub.spawn(link.run())
             hub.ready = True
@@ -111,6 +120,14 @@ class Runner:
 
         webhook = Webhook(self._bus, settings)
         return Arrivals(self._bus, settings, lambda arrival: self.hub.spawn(webhook.post(arrival)))
+
+    async def _start_https(self, keeper: CertificateKeeper) -> None:
+        from hub.web import redirect_site
+
+        site = await redirect_site(self.hub, keeper)
+        self.hub.spawn(site.run())
+        port = keeper.settings.http_port
+        self.hub.spawn(keeper.run(lambda: self.hub.listen_tcp(port, site.accept)))
 
     async def _start_metrics(self) -> list[str]:
         from hub.web import metrics_site

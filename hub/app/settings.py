@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hub.bus import RoomSettings
+from hub.https import plain_domain
 from hub.links import LinkSettings
 from hub.settings import setting
 
@@ -21,6 +22,7 @@ class HubSettings:
         ("127.0.0.1",), "where to listen; 0.0.0.0 or :: for everywhere", flag="--host HOST"
     )
     name: str = setting("", "this hub's name among its peers", flag="--name CALL")
+    domain: str = setting("", "serve HTTPS, with a certificate for this name", flag="--domain NAME")
     links: tuple[LinkSettings, ...] = setting(
         (),
         "join a room to one on another server; separate+URL connects each operator",
@@ -48,6 +50,8 @@ class HubSettings:
                 f"VAILHUB_ADMIN_TOKEN needs at least {_SHORTEST_TOKEN} characters, in ASCII with "
                 "no spaces; make one with: python3 -c 'import secrets; print(secrets.token_hex())'"
             )
+        if self.domain:
+            object.__setattr__(self, "domain", plain_domain(self.domain))
         if self.metrics:
             self.metrics_address()
 

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable
 
-from hub.cli import check, serve, status
+from hub.cli import check, serve, setup, status
 from hub.errors import ConfigError, HubError, describe
 from hub.guard import printable
 from hub.settings import suggest
@@ -13,6 +13,7 @@ from hub.terminal.commands import listen, play, read, send, station
 
 _COMMANDS: dict[str, Callable[[list[str]], None]] = {
     "check": check.main,
+    "setup": setup.main,
     "send": send.main,
     "listen": listen.main,
     "play": play.main,

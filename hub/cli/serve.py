@@ -16,6 +16,7 @@ from hub.guard import is_loopback
 from hub.rhythm import SteadyClock
 
 _OTHER_COMMANDS = """other commands:
+  vailhub setup --domain NAME   make this machine a hub that starts by itself
   vailhub check --config FILE   check the settings, and show them
   vailhub send URL TEXT         key text into a room
   vailhub listen URL            print what is keyed in a room
@@ -59,6 +60,10 @@ async def _serve(runner: Runner, config: Config, read_config: Callable[[], Confi
         lines = [f"vailhub {hub.bus.name} is running."]
         width = max(7, *map(len, urls))
         lines += [f"  {name:<{width}} {url}" for name, each in urls.items() for url in each]
+        if hub.https:
+            authority = hub.https.settings.authority
+            lines.append(f"Operators open {hub.https.url}")
+            lines.append(f"It gets its certificate from {authority}, and so accepts their terms.")
         if all(is_loopback(host.strip("[]")) for host in hub.hosts):
             lines.append(
                 "Only this machine can connect. To open the hub to the network: --host 0.0.0.0"

@@ -27,6 +27,7 @@ class Limits:
     listed_rooms: int = setting(100, "rooms in a list of rooms", least=1)
     handshake_s: float = setting(10, "seconds to finish a handshake or login", least=0.1)
     handshakes: int = setting(4096, "unfinished handshakes or logins on one port", least=1)
+    tls_handshakes: int = setting(512, "unfinished TLS handshakes on one port", least=1)
     redial_s: float = setting(2, "seconds before a link or peer is dialled again", least=0.05)
     replies_per_s: float = setting(40, "UDP replies a second to one address", least=0.1)
     reply_burst: int = setting(400, "UDP replies at once to one address", least=1)

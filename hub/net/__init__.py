@@ -19,7 +19,7 @@ from hub.net.client import (
 from hub.net.connect import connect_tcp, is_this_machine, reachable_host, resolve
 from hub.net.handshakes import Handshakes, peer_host
 from hub.net.invitation import Invitation
-from hub.net.listen import bind
+from hub.net.listen import bind, every_address
 from hub.net.operator_connections import MOST_CONNECTIONS, OperatorConnections
 from hub.net.peer_status import PeerStatus
 from hub.net.tls import RenewableContext
@@ -52,6 +52,7 @@ __all__ = [
     "accept_connections",
     "bind",
     "connect_tcp",
+    "every_address",
     "is_this_machine",
     "parse_url",
     "peer_host",

@@ -5,8 +5,11 @@ import errno
 import socket
 import ssl
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 from typing import Any
+
+from hub.bus import Bus
+from hub.net.tls_handshakes import TlsHandshakes
 
 _BACKLOG = 1024
 _OUT_OF_FILES = (errno.EMFILE, errno.ENFILE)
@@ -17,7 +20,7 @@ async def accept_connections(
     listener: socket.socket,
     accept: Callable[[], asyncio.Protocol],
     tls: ssl.SSLContext | None,
-    handshake_s: float,
+    bus: Bus,
 ) -> None:
     """Run until cancelled.
 
@@ -25,15 +28,18 @@ async def accept_connections(
     connection while it is being accepted; elsewhere, it floods the log when files run out.
     """
     loop = asyncio.get_running_loop()
-    options: dict[str, Any] = {"ssl": tls, "ssl_handshake_timeout": handshake_s if tls else None}
-    if not isinstance(loop, asyncio.BaseEventLoop):  # uvloop has neither fault, and is quicker.
-        with closing(await loop.create_server(accept, sock=listener, backlog=_BACKLOG, **options)):
+    # uvloop's has neither fault, and is quicker. But it too begins any number of TLS handshakes.
+    if not tls and not isinstance(loop, asyncio.BaseEventLoop):
+        with closing(await loop.create_server(accept, sock=listener, backlog=_BACKLOG)):
             await loop.create_future()
+    options: dict[str, Any] = {"ssl": tls, "ssl_handshake_timeout": tls and bus.limits.handshake_s}
+    handshakes = TlsHandshakes(bus)
 
     async def admit(sock: socket.socket) -> None:
         try:
             sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            await loop.connect_accepted_socket(accept, sock, **options)
+            with handshakes.under_way(sock) if tls else nullcontext():
+                await loop.connect_accepted_socket(accept, sock, **options)
         except OSError:  # Reset already, or its TLS has failed.
             sock.close()
 

@@ -11,6 +11,11 @@ from hub.guard import host_port
 _NOT_HERE = (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT)
 
 
+def every_address() -> str:
+    """The host that stands for all of this machine's addresses."""
+    return "::" if socket.has_dualstack_ipv6() else "0.0.0.0"
+
+
 def bind(
     hosts: tuple[str, ...], port: int, kind: socket.SocketKind, share: bool = False
 ) -> list[socket.socket]:
@@ -35,6 +40,8 @@ def bind(
                 sock.close()
             in_use = isinstance(error, OSError) and error.errno == errno.EADDRINUSE
             cause = "the port is already in use" if in_use else describe(error)
+            if isinstance(error, PermissionError) and 0 < port < 1024:
+                cause += "; a port under 1024 needs root, or the service that vailhub setup makes"
             where = f"{'TCP' if kind == socket.SOCK_STREAM else 'UDP'} {host_port(host, port)}"
             raise HubError(f"cannot listen on {where}: {cause}") from None
     return sockets

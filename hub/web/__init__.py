@@ -1,7 +1,7 @@
 """HTTP: status, health, metrics, admin, files and notices. It is handed what it shows."""
 
 from hub.web.files import PAGE_HEADERS, Folder
-from hub.web.routes import metrics_site, public_site
+from hub.web.routes import metrics_site, public_site, redirect_site
 from hub.web.site import LONGEST_REQUEST_BYTES, Site
 from hub.web.webhook import Webhook
 
@@ -13,4 +13,5 @@ __all__ = [
     "Webhook",
     "metrics_site",
     "public_site",
+    "redirect_site",
 ]

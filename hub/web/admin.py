@@ -28,12 +28,13 @@ _ROWS_PER_TURN = 200
 _ADMIN = web.RequestKey("admin", str)
 
 
-def admin_routes(hub: RunningHub, proxies: NetworkSet) -> list[web.RouteDef]:
+def admin_routes(hub: RunningHub, proxies: NetworkSet, takes_passes: bool) -> list[web.RouteDef]:
     if not hub.admin_token:
         return []
-    api, access = _Api(hub), Access(hub.bus, hub.admin_token, proxies)
+    api, access = _Api(hub), Access(hub.bus, hub.admin_token, proxies, takes_passes)
     handlers: dict[str, Callable[[web.Request], Awaitable[Json]]] = {
         "GET hub": api.hub,
+        "POST passes": access.new_pass,
         "GET members": api.members,
         "DELETE members/{id}": api.remove,
         "GET rooms": api.rooms,
@@ -81,13 +82,15 @@ class _Api:
         self._requests = AdminRequests(hub.bus, hub.moderation)
 
     async def hub(self, _request: web.Request) -> Json:
-        store = self._hub.store
+        store, https = self._hub.store, self._hub.https
         trouble = (store and store.trouble) or None
         return {
             "name": self._bus.name,
             "has_data": store is not None,
             "trouble": trouble,
             "has_hosted_rooms": self._hub.hosting is not None,
+            "certificate": https
+            and {"name": https.domain, "expires": https.expires, "trouble": https.trouble or None},
         }
 
     async def members(self, _request: web.Request) -> Json:

@@ -6,12 +6,14 @@ import orjson
 from aiohttp import web
 
 from hub.guard import CachedView, NetworkSet
+from hub.https import CertificateKeeper
 from hub.net import Handshakes
 from hub.web.admin import admin_routes
 from hub.web.classes import ClassApi
 from hub.web.files import Folder
 from hub.web.hosted import hosted_routes
 from hub.web.invitation import invitation_route
+from hub.web.redirect import redirect_routes
 from hub.web.running_hub import RunningHub
 from hub.web.site import Site, UpgradeHandler
 from hub.web.status import public_status
@@ -23,6 +25,7 @@ async def public_site(
     folder: Folder,
     upgrades: Mapping[str, UpgradeHandler],
     proxies: NetworkSet,
+    is_our_page: bool,
 ) -> Site:
     """For a port that anyone may reach: health, status, the routes of the API, and a page."""
     view = CachedView(hub.bus.clock, lambda: orjson.dumps(public_status(hub)))
@@ -30,7 +33,9 @@ async def public_site(
     async def status(_request: web.Request) -> web.Response:
         return web.Response(body=view.get(), content_type="application/json")
 
-    routes = [_health(hub), web.get("/api/status", status), *admin_routes(hub, proxies)]
+    routes = [_health(hub), web.get("/api/status", status)]
+    # Another's page could read a pass out of the tab's storage.
+    routes += admin_routes(hub, proxies, takes_passes=is_our_page)
     classes = hub.hosting and ClassApi(hub, hub.hosting)
     routes += hosted_routes(hub, proxies, classes.for_hosts() if classes else {})
     routes += [*(classes.for_anyone() if classes else ()), invitation_route(hub, proxies)]
@@ -42,9 +47,14 @@ async def metrics_site(hub: RunningHub) -> Site:
     """For the owner's private port. Scrapers may ask for the metrics at any path."""
     from hub.web.metrics import metrics_handler
 
-    routes = [_health(hub), *admin_routes(hub, NetworkSet())]
+    routes = [_health(hub), *admin_routes(hub, NetworkSet(), takes_passes=True)]
     routes.append(web.get("/{path:.*}", metrics_handler(hub)))
     return await Site.open(hub.bus.journal, Handshakes(hub.bus, "metrics"), routes, {})
+
+
+async def redirect_site(hub: RunningHub, keeper: CertificateKeeper) -> Site:
+    routes = [_health(hub), *redirect_routes(keeper)]
+    return await Site.open(hub.bus.journal, Handshakes(hub.bus, "http"), routes, {})
 
 
 def _health(hub: RunningHub) -> web.RouteDef:

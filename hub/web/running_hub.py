@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Protocol
 from hub.admin import Moderation
 from hub.bus import Bus
 from hub.hosted import Hosting
+from hub.https import CertificateKeeper
 from hub.net import Invitation, PeerStatus
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ class RunningHub(Protocol):
     bus: Bus
     moderation: Moderation
     hosting: Hosting | None
+    https: CertificateKeeper | None
     admin_token: str
     store: "Store | None"
     ready: bool

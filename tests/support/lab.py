@@ -8,7 +8,7 @@ from tests.support.process import ROOT, spare_port
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 TRIANGLE = [name for name in SERVICES if "profiles" not in SERVICES[name]]
-INNER_PORTS = {"8080": "VAIL", "7388": "BITOIP", "14582": "IS2"}
+INNER_PORTS = {"8080": "VAIL", "7388": "BITOIP", "7373": "MOPP", "7890": "KOB", "14582": "IS2"}
 
 
 async def run_services(world, names, addresses=None):

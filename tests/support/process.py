@@ -127,9 +127,10 @@ class Process:
 
 class HubProcess(Process):
     expects_faults = False
+    host = "127.0.0.1"
 
-    async def ready(self):
-        await until(lambda: "Ctrl-C" in self.out or self._readers.done())
+    async def ready(self, timeout_s=TIMEOUT_S):
+        await until(lambda: "Ctrl-C" in self.out or self._readers.done(), timeout_s)
         assert "Ctrl-C" in self.out, self.log
         found = re.findall(r"^  (\w+) +\w+://\S+:(\d+)", self.out, re.MULTILINE)
         self.ports = {name: int(port) for name, port in reversed(found)}
@@ -142,10 +143,10 @@ class HubProcess(Process):
         draft.replace(self.skip_file)
 
     def http(self, path="/"):
-        return f"http://127.0.0.1:{self.ports['vail']}{path}"
+        return f"http://{self.host}:{self.ports['vail']}{path}"
 
     def ws(self, room="General"):
-        return f"ws://127.0.0.1:{self.ports['vail']}/chat?repeater={quote(room, safe='')}"
+        return f"ws://{self.host}:{self.ports['vail']}/chat?repeater={quote(room, safe='')}"
 
     def url(self, scheme, path=""):
         return f"{scheme}://127.0.0.1:{self.ports[scheme]}{path}"

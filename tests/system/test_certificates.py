@@ -1,4 +1,4 @@
-"""A renewed certificate, and the manual's way from a bare server to HTTPS."""
+"""HTTPS with certificates that the owner supplies."""
 
 import asyncio
 import re
@@ -9,9 +9,9 @@ import pytest
 
 from hub.errors import describe
 from tests.support.peers import heard
-from tests.support.process import ROOT, TOKEN, until
+from tests.support.process import ROOT, until
 
-MANUAL = (ROOT / "docs/owners/public-hub.md").read_text()
+MANUAL = (ROOT / "docs/owners/other-setups.md").read_text()
 
 
 async def name_shown(port, authority):
@@ -46,44 +46,45 @@ async def test_every_port_picks_up_a_renewal_and_keeps_the_old_through_a_bad_one
     await heard(browser, 1)
 
 
-async def test_the_manuals_config_unit_and_renewal_hook_work_together(world, authority):
-    def here(text):
-        for path in ("/etc/vailhub", "/var/lib"):
-            text = text.replace(path, str(world.folder))
-        return text.replace("-g vailhub ", "")
-
-    def file(name):
-        return here(re.search(rf"`\S*{name}`.*?```\w+\n(.*?)```", MANUAL, re.DOTALL)[1])
+async def test_the_manuals_hook_gives_the_hub_its_own_renewals_only(world, authority):
+    hook = re.search(r"```sh\n(#!/bin/sh.*?)```", MANUAL, re.DOTALL)[1]
+    hook = hook.replace("/etc/vailhub", str(world.folder)).replace("-g vailhub ", "")
 
     async def renew(name, site="hub.example"):
         (lineage := world.folder / site).mkdir(exist_ok=True)
+        issued = authority.issue(name).read_text()
         for each in ("fullchain.pem", "privkey.pem"):
-            (lineage / each).write_text(issued.setdefault(name, authority.issue(name).read_text()))
-        hook = await world.start(
-            "sh", "-c", file("deploy/vailhub"), env={"RENEWED_LINEAGE": str(lineage)}
-        )
-        assert await hook.finish() == 0, hook.log
+            (lineage / each).write_text(issued)
+        process = await world.start("sh", "-c", hook, env={"RENEWED_LINEAGE": str(lineage)})
+        assert await process.finish() == 0, process.log
 
-    issued = {}
     await renew("first")
-    (world.folder / "hub.toml").write_text(file("hub.toml"))
-    unit = file("vailhub.service")
-    flags = re.search(r"^ExecStart=\S+(.*)", unit, re.MULTILINE)[1].split()
-    flags = [each.replace("%S", str(world.folder)) for each in flags]
-    hub = await world.hub(
-        *flags, "--host", "127.0.0.1", "--kob-port", "0", env={"VAILHUB_ADMIN_TOKEN": TOKEN}
-    )
-    state = re.search(r"^StateDirectory=(.*)", unit, re.MULTILINE)[1]
-    assert (world.folder / state / "hub.db").exists()
+    config = re.search(r"```toml\n(\[vail\]\nport = 443.*?)```", MANUAL, re.DOTALL)[1]
+    hub = await world.hub(config=config.replace("/etc/vailhub", str(world.folder)))
     assert await name_shown(hub.ports["vail"], authority) == "first"
     await renew("second")
     await renew("another site's", "shop.example")
-    assert (world.folder / "fullchain.pem").read_text() == issued["second"]
 
     async def is_renewed():
         return await name_shown(hub.ports["vail"], authority) == "second"
 
     await until(is_renewed)
+
+
+@pytest.mark.parametrize("system", ["", "asyncio"])
+async def test_stalled_handshakes_are_few_and_keep_nobody_out(world, authority, system):
+    env = {"VAILHUB_VAIL_TLS_CERT": str(authority.issue()), "SIMULATE": system}
+    hub = await world.hub("--plain-port=0", env=env, config="limits.tls_handshakes = 8")
+    stalled = [await asyncio.open_connection("127.0.0.1", hub.ports["vail"]) for _ in range(40)]
+    await until(lambda: sum(reader.at_eof() for reader, _ in stalled) == 32)
+    options = {"ssl": ssl.create_default_context(cafile=authority.pem)}
+    browser = await world.browser(hub.ws().replace("ws:", "wss:"), options=options)
+    plain_port = re.search(r"http://127.0.0.1:(\d+)", hub.out)[1]
+    keyer = await world.browser(f"ws://127.0.0.1:{plain_port}/chat")
+    assert await heard(browser, len(keyed := await keyer.key("k"))) == keyed
+    assert "too many unfinished TLS handshakes" in hub.log
+    for _, writer in stalled:
+        writer.close()
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="no openssl")

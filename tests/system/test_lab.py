@@ -77,10 +77,9 @@ async def test_docker_compose_accepts_the_file(world):
 
 @pytest.mark.slow
 async def test_make_lab_runs_the_triangle_and_restarts_a_killed_hub(world):
-    ports = [spare_port() for _ in range(9)]
-    flags = [
-        f"--{name}={port}" for name, port in zip(("vail", "bitoip", "is2"), ports[::3], strict=True)
-    ]
+    ports = [spare_port() for _ in range(15)]
+    names = ("vail", "bitoip", "mopp", "kob", "is2")
+    flags = [f"--{name}={port}" for name, port in zip(names, ports[::3], strict=True)]
     lab = await world.start(sys.executable, ROOT / "lab/run.py", *flags)
     try:
         await until(lambda: "Ctrl-C" in lab.out)

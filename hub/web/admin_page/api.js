@@ -1,4 +1,4 @@
-// The admin's API. The token is held in memory alone: a page that --static serves shares this origin's storage.
+// The admin's API. The token is held in memory alone.
 
 const TIMEOUT_MS = 9000;
 

@@ -2,15 +2,18 @@
 
 import { Api } from "./api.js";
 import { openForMember, openForAnyone, bindDialog } from "./action_dialog.js";
+import { forgetPass, keepPass, savedPass } from "./pass.js";
 import { byId, setText, showRows } from "./rows.js";
 import { VIEWS } from "./views.js";
 
 const POLL_MS = 500;
 const MOST_ROWS = 200;
 const NO_DATA = "This hub has no --data folder, so a restart forgets these.";
+const day = (time) => new Date(time).toLocaleDateString(undefined, { dateStyle: "long" });
 const tabs = [...document.querySelectorAll("[data-view]")];
 
 let api = null;
+let hasToken = false; // After a reload there is only a pass.
 let view = { name: "members" };
 let latest = 0; // An answer to an earlier question is not shown.
 let timer = null;
@@ -44,10 +47,11 @@ async function refresh() {
       const hub = await api.call("GET", "hub"); // By itself, so that a wrong token is one guess.
       const shown = await VIEWS[view.name](api, act, view.room);
       if (asked === latest) draw(hub, shown);
+      if (asked === latest && hasToken) keepPass(api);
     }
   } catch (error) {
     if (asked !== latest) return;
-    if (error.status === 401 || byId("signed-in").hidden) signOut();
+    if (error.status === 401 || (hasToken && byId("signed-in").hidden)) signOut();
     setText(byId("trouble"), error.message);
   }
   if (asked === latest) timer = setTimeout(refresh, POLL_MS);
@@ -59,16 +63,24 @@ function draw(hub, { title, rows, none }) {
   showSignedIn(true);
   setText(byId("hub-name"), hub.name);
   byId("hosted-tab").hidden = !hub.has_hosted_rooms;
-  setText(byId("trouble"), hub.trouble ? `Nothing is being saved: ${hub.trouble}.` : "");
+  const troubles = [hub.trouble && `Nothing is being saved: ${hub.trouble}.`, certificateTrouble(hub.certificate)];
+  setText(byId("trouble"), troubles.filter(Boolean).join(" "));
   setText(byId("title"), title);
   showRows(byId("rows"), matching.slice(0, MOST_ROWS));
   const notes = [
     !rows.length && none,
     rows.length > 0 && !matching.length && "Nothing matches the filter.",
     matching.length > MOST_ROWS && `${matching.length - MOST_ROWS} more are not shown. Use the filter.`,
+    view.name === "peers" && hub.certificate?.expires && `The certificate for ${hub.certificate.name} lasts until ${day(hub.certificate.expires)}.`,
     view.name === "bans" && !hub.has_data && NO_DATA,
   ];
   setText(byId("footnote"), notes.filter(Boolean).join(" "));
+}
+
+function certificateTrouble(certificate) {
+  if (!certificate?.trouble) return "";
+  if (!certificate.expires) return `The hub has no certificate yet: ${certificate.trouble}. It keeps trying.`;
+  return `The certificate could not be renewed: ${certificate.trouble}. The old one ends on ${day(certificate.expires)}.`;
 }
 
 function showSignedIn(isShown) {
@@ -78,6 +90,7 @@ function showSignedIn(isShown) {
 
 function signOut() {
   api = null;
+  forgetPass();
   latest++;
   byId("dialog").close();
   byId("rows").replaceChildren();
@@ -88,6 +101,7 @@ function signOut() {
 byId("sign-in").addEventListener("submit", (event) => {
   event.preventDefault();
   api = new Api(byId("token").value.trim().replace(/[^!-~]/g, "?")); // A header holds only ASCII.
+  hasToken = true;
   event.target.reset();
   act.show("members");
 });
@@ -97,3 +111,7 @@ byId("add").addEventListener("click", openForAnyone);
 byId("filter").addEventListener("input", refresh);
 byId("unencrypted").hidden = isSecureContext;
 bindDialog(send);
+if (savedPass()) {
+  api = new Api(savedPass());
+  act.show("members");
+}

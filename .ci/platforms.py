@@ -49,8 +49,9 @@ def install(wheel: Path, target: Path, system: str, python: str) -> None:
 
 
 def windows(wheel: Path) -> None:
-    folder = once("windows", lambda to: run(*CONDA, "--platform=win-64", "-p", to, "python=3.13"))
-    install(wheel, folder / "Lib/site-packages", "Windows", "3.13")
+    """From 3.12, Python's `platform` module asks WMI for something that Wine 8 lacks."""
+    folder = once("windows", lambda to: run(*CONDA, "--platform=win-64", "-p", to, "python=3.11"))
+    install(wheel, folder / "Lib/site-packages", "Windows", "3.11")
 
 
 def pi(wheel: Path) -> None:

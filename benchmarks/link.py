@@ -1,10 +1,11 @@
 """What a link with a connection for each operator adds to a tone: python -m benchmarks.link
 
 Sixteen operators key at once, at 25 WPM. Each tone is timed from its key-up to a listener on the
-same hub, and to one beyond the link. The second includes both hubs, so the link adds less than that.
+same hub, and to one beyond the link. The second includes both hubs, so the link adds less.
 """
 
 import asyncio
+import gc
 import json
 import tempfile
 import time
@@ -38,6 +39,7 @@ async def measure(world, scheme):
     while [state for _, state in await connections_of(near)] != ["up"] * OPERATORS:
         await asyncio.sleep(0.5)
     ears = [asyncio.create_task(arrivals(h.ws("7"), f)) for h, f in ((near, here), (far, there))]
+    gc.disable()  # Or this process's own pauses would be counted.
     start_ns = time.time_ns() // MS * MS + SECOND
     keyed = [tones_of("paris " * WORDS, 25, start_ns + 7 * n * MS) for n in range(OPERATORS)]
     await asyncio.gather(

@@ -1,7 +1,7 @@
 """Passes that stand in for the admin's token for a while, so that no browser need store it.
 
-A pass is its own end time, signed with the token. So it holds on every node of a cluster and through
-a restart, and a new token ends them all.
+A pass is its own end time, signed with the token. So it holds on every node of a cluster and
+through a restart, and a new token ends them all.
 """
 
 import hmac

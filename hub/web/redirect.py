@@ -1,4 +1,4 @@
-"""Port 80 of a hub that has its own certificate: it answers the authority, and redirects the rest."""
+"""Port 80 of a hub with a domain: it answers the authority, and redirects the rest."""
 
 from aiohttp import web
 

@@ -1,5 +1,10 @@
 """The installed hub and its terminal, on Windows, a 32-bit Pi and the newest Python."""
 
+import os
+import subprocess
+from functools import partial
+from subprocess import DEVNULL
+
 import pytest
 
 from tests.support import scenarios
@@ -8,8 +13,20 @@ from tests.support.process import fetch, until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 
 MAIN = ["-c", "import sys; from hub.cli import main; sys.exit(main())"]
-WHO = "import platform, sys; print(sys.platform, platform.machine(), sys.version)"
+WHO = "import sys, sysconfig; print(sysconfig.get_platform(), sys.version)"
 SLOW_START_S = 120
+
+
+@pytest.fixture
+def wine(tmp_path):
+    """Its services start first. Or they would take, and hold, the first command's pipes."""
+    env = {"WINEPREFIX": str(tmp_path / "wine"), "WINEDEBUG": "-all"}
+    (tmp_path / "wine").mkdir()
+    run = partial(subprocess.run, env=os.environ | env, stdout=DEVNULL, stderr=DEVNULL, timeout=300)
+    run(["wineserver", "--persistent"], check=True)
+    run(["wine", "wineboot"], check=True)
+    yield env
+    run(["wineserver", "--kill"])
 
 
 @pytest.fixture(params=["windows", "pi", "newest"])
@@ -17,21 +34,16 @@ async def system(request, world, platforms):
     """The command that is its Python, and how to start it."""
     folder = platforms / request.param
     python, wanted = {
-        "windows": (["wine", folder / "python.exe"], "win32 AMD64"),
-        "pi": (["qemu-arm", "-L", folder, folder / "usr/bin/python3"], "linux armv7l"),
+        "windows": (["wine", folder / "python.exe"], "win-amd64"),
+        "pi": (["qemu-arm", "-L", folder, folder / "usr/bin/python3"], "linux-armv7l"),
         "newest": ([folder / "bin/python"], " 3.15."),
     }[request.param]
-    env = {"WINEPREFIX": str(platforms / "wine"), "WINEDEBUG": "-all"}
+    env = request.getfixturevalue("wine") if request.param == "windows" else {}
     python = [*python, "-I"]  # So that nothing of this checkout, or of the tests, is imported.
-    if request.param == "windows":  # Or it would end between commands, and hold their pipes.
-        (platforms / "wine").mkdir(exist_ok=True)
-        await world.start("wineserver", "--foreground", "--persistent", env=env)
     process = await world.start(*python, "-c", WHO, env=env)
     await until(lambda: "\n" in process.out, SLOW_START_S)
     assert wanted in process.out
-    yield python, env
-    if request.param == "windows":
-        await (await world.start("wineserver", "--kill", env=env)).finish()
+    return python, env
 
 
 async def test_a_rhythm_crosses_between_vail_and_bitoip(world, system):

@@ -4,8 +4,10 @@ COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY hub hub
 COPY gateways gateways
 RUN python -m venv /opt/vailhub \
-    && /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt '.[cluster,https]' \
-    && { /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt --only-binary :all: uvloop || true; }
+    && /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]'
+# Some boards have no wheels for these, and the image has no compiler.
+RUN for each in acme uvloop; do \
+    /opt/vailhub/bin/pip install --no-cache-dir -c constraints.txt --only-binary :all: $each || true; done
 
 FROM python:3.12-slim
 COPY --from=build /opt/vailhub /opt/vailhub

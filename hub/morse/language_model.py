@@ -19,7 +19,7 @@ WORDS = Path(__file__).with_name("words.json")
 _PER_ELEMENT, _RARE, _ALL_SIGNS = 0.5, 0.04, 4.3
 _JUNK_PER_ELEMENT, _JUNK = 0.4, 0.015
 # The chance that a word ends with a sign.
-_ENDS, _ENDS_AT_ONCE, _ENDS_AT_STOP = 0.2, 0.035, 0.8
+_ENDS, _ENDS_AT_ONCE, _ENDS_AT_STOP = 0.18, 0.035, 0.8
 _BREAK_IN_WORD = 0.22
 
 Word = tuple[str, ...]
@@ -43,7 +43,8 @@ class LanguageModel:
         """After the signs of a word, or None if no known word starts so, and part of a letter."""
         if letter not in self.starts:
             word, letter = None, "?"
-        key = (word if word in self.known else None, letter)
+        is_known = word == () or any(code.startswith(letter) for code in self.known.get(word, ()))
+        key = (word if is_known else None, letter)
         return self._places.get(key) or self._places.setdefault(key, Place(self, *key))
 
     def chances(self, code: str, is_first: bool) -> tuple[float, float]:

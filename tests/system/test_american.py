@@ -17,6 +17,7 @@ from tests.support.rhythm import lengths_of
 TEXT = "YOUR CAR CAME OVER"
 
 
+@pytest.mark.slow
 async def test_a_wire_is_read_by_listen_and_by_a_morserino_and_others_get_its_rhythm(world):
     hub = await world.hub("--gateways=vail,mopp,kob", config='[mopp]\nroom = "7"')
     listener = await world.vailhub("listen", hub.ws("7"))

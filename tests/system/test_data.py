@@ -197,6 +197,7 @@ async def test_a_full_disk_gives_one_line_and_all_is_saved_when_there_is_room(wo
     assert len((await hub.admin("GET bans"))["bans"]) == 3
 
 
+@pytest.mark.slow
 async def test_keying_chat_and_joins_go_on_while_every_write_waits(world, data):
     """Another program's lock holds each write up inside SQLite, as a stalled disk does."""
     hub = await start(world, data)
@@ -315,6 +316,7 @@ async def test_a_ban_is_not_confirmed_once_a_restart_would_not_find_the_file(wor
     assert len((await hub.admin("GET bans"))["bans"]) == 1
 
 
+@pytest.mark.slow
 async def test_a_ban_that_was_made_before_the_clock_was_set_lasts_its_day(world, data):
     hub = await world.hub("--data", data, env=ADMIN, skew_s=-2 * 86_400)
     await hub.admin("POST bans", callsign="N0BAD", seconds=86_400)

@@ -22,6 +22,7 @@ def by_callsign(browser):
 
 
 @pytest.mark.parametrize("protocol", ["vail", "bitoip"])
+@pytest.mark.slow
 async def test_a_recorded_room_of_three_plays_back_within_1_ms_each_as_itself(world, protocol):
     hub = await world.hub()
     recorder = await world.vailhub("listen", hub.ws("1"), "--json")

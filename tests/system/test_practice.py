@@ -86,6 +86,7 @@ async def test_a_whole_contact_from_vail_bitoip_and_mopp(world):
     await asyncio.gather(*map(contact, (on_vail, on_bitoip, on_mopp)))
 
 
+@pytest.mark.slow
 async def test_echo_returns_each_tone_and_gap_to_every_protocol_that_has_timing(world):
     hub = await world.hub(*ALL, "--wire", "901=Echo/KOB", "--channel", "5=Echo/UDP")
     browser = await world.browser(hub.ws("Echo"), Callsign="WEB")

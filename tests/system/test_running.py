@@ -39,6 +39,7 @@ def test_each_kind_of_link_leads_to_its_room(link, socket, room):
     assert (read.url.geturl(), read.room) == (socket, room)
 
 
+@pytest.mark.slow
 async def test_links_copied_from_a_page_work_in_every_command(world):
     hub = await world.hub()
     browser = await world.browser(hub.ws("Club 1"), Callsign="WEB")
@@ -81,9 +82,11 @@ async def test_the_image_is_reachable_whatever_its_arguments_unless_the_config_s
     """`docker run IMAGE ARGUMENTS` runs the entry point and the arguments, with the image's ENV."""
     image = (ROOT / "Dockerfile").read_text()
     env = dict(re.findall(r"^ENV (VAILHUB_\w+)=(.*)", image, re.MULTILINE))
+    env["VAILHUB_KOB_PORT"] = "0"
     assert json.loads(re.search(r"^ENTRYPOINT (.*)", image, re.MULTILINE)[1]) == ["vailhub"]
     hub = await world.hub("--name", "N0HUB", env=env)
     assert (await fetch(hub.http("/healthz").replace("127.0.0.1", "127.0.0.2")))[0] == 200
+    assert {"mopp", "kob"} < hub.ports.keys()
     assert "Only this machine" in (await world.hub(config="host = '127.0.0.1'", env=env)).out
 
 
@@ -106,7 +109,7 @@ async def test_a_file_in_a_folder_that_only_root_can_open_gives_one_line(world, 
 
 
 async def test_the_systemd_example_passes_its_certificate_as_a_credential(world, authority):
-    unit = (ROOT / "docs/owners/public-hub.md").read_text()
+    unit = (ROOT / "docs/owners/other-setups.md").read_text()
     names = re.findall(r"^LoadCredential=([\w.]+):", unit, re.MULTILINE)
     certificate = authority.issue().read_text()
     for name in names:

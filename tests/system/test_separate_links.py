@@ -43,10 +43,9 @@ async def reports(hub, *wanted):
     await until(matches)
 
 
-@pytest.mark.parametrize(
-    "is_old", [False, pytest.param(True, marks=pytest.mark.slow)], ids=["new", "old"]
-)
+@pytest.mark.parametrize("is_old", [False, True], ids=["new", "old"])
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.slow
 async def test_two_who_key_the_same_at_once_arrive_as_two(world, last_release, scheme, is_old):
     far = await world.hub(*FAR, env=last_release if is_old else None)
     there = await world.browser(far.ws("7"), Callsign="FAR")

@@ -75,6 +75,7 @@ async def test_read_takes_our_recordings_and_pykobs_and_an_alphabet(world):
     assert (await world.run("read", pkrec, "--alphabet", "cyrillic"))[1] == "BB: ЩВ  [20 WPM]\n"
 
 
+@pytest.mark.slow
 async def test_play_keys_a_sound_file_with_its_own_fist(world):
     hub, tones = await world.hub(), tones_of("cq", 25, 30 * 10**9, dah=4.2, stretch=1.3)
     listener, path = await world.browser(hub.ws()), sound_file(world.folder, "flac", 8000, tones)

@@ -21,6 +21,7 @@ async def stall_with_a_status_on_its_way(world, hub, relay):
     return browser
 
 
+@pytest.mark.slow
 async def test_a_link_moves_nothing_that_is_keyed_after_a_stall(world):
     hub = await world.hub()
     relay = world.keep(await StallingTcpRelay.to(hub.ports["vail"]))

@@ -25,6 +25,7 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 async def test_a_key_is_heard_live_and_the_output_follows_the_room(world, kind):
     (flags, contact), hub = KINDS[kind], await world.hub()
     listener, plain = await world.browser(hub.ws() + "&live=1"), await world.browser(hub.ws())

@@ -66,6 +66,7 @@ async def test_standard_input_is_keyed_and_json_shows_the_timing(world):
     ],
     ids=["latin", "cyrillic"],
 )
+@pytest.mark.slow
 async def test_other_letters_are_sent_and_read(world, alphabet, stdin, read, warning):
     hub, flags = await world.hub(), ["--alphabet", alphabet]
     process = await listener(world, hub.ws(), *flags, env={"PYTHONUTF8": "1"})

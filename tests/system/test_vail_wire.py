@@ -125,6 +125,7 @@ async def test_inactivity_and_floods_close_with_their_reasons(world):
 
 @linux_only
 @pytest.mark.parametrize("subprotocol", ["binary.vail.woozle.org", "binary.vailmorse.com"])
+@pytest.mark.slow
 async def test_a_client_that_ignores_pings_stays_until_its_connection_dies(world, subprotocol):
     hub = await world.hub(config="[vail]\nping_s = 0.3\ninactivity_s = 1")
 

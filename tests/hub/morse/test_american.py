@@ -41,6 +41,7 @@ def test_a_dash_much_longer_than_an_l_is_a_zero():
 
 
 @pytest.mark.parametrize("case", fists.AMERICAN_CASES)
+@pytest.mark.slow
 def test_seeded_text_is_read_when_told_the_code_and_when_not(case):
     make, most = fists.AMERICAN_CASES[case]
     assert fists.error_rate(map(make, SEEDS), told) <= most / 3

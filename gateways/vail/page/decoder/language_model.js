@@ -5,7 +5,7 @@ import { GAP, GAP_OF_DAHS, INNER_GAP, LETTER_GAP, MARKS, TimingModel, WORD_GAP }
 const { log } = Math;
 
 const [PER_ELEMENT, RARE, ALL_SIGNS, JUNK_PER_ELEMENT, JUNK] = [0.5, 0.04, 4.3, 0.4, 0.015];
-const [ENDS, ENDS_AT_ONCE, ENDS_AT_STOP, BREAK_IN_WORD] = [0.2, 0.035, 0.8, 0.22];
+const [ENDS, ENDS_AT_ONCE, ENDS_AT_STOP, BREAK_IN_WORD] = [0.18, 0.035, 0.8, 0.22];
 
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 const remembered = (map, key, make) => map.get(key) ?? map.set(key, make()).get(key);
@@ -27,7 +27,7 @@ export class LanguageModel {
 
   place(word = "", letter = "") {
     if (!this.starts.has(letter)) [word, letter] = [null, "?"];
-    if (!this.known.has(word)) word = null;
+    if (word && ![...(this.known.get(word)?.keys() ?? [])].some((code) => code.startsWith(letter))) word = null;
     return remembered(this.#places, `${word}|${letter}`, () => new Place(this, word, letter));
   }
 

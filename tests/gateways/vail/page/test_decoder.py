@@ -66,6 +66,7 @@ def test_it_makes_the_very_mistakes_that_the_hub_makes():
     assert [text.split() for text in read(overs, False)] == list(map(by_the_hub, overs))
 
 
+@pytest.mark.slow
 def test_it_reads_american_morse_as_the_hub_does():
     def by_the_hub(tones):
         (fist := Fist(alphabet=morse.AMERICAN)).hear(Keying(edges_of(tones)), START_NS)

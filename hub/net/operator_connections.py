@@ -95,7 +95,7 @@ class OperatorConnections:
         if place is None:
             place = _Place(operator, self._record_of(operator), is_wanted=False)
             self._places[operator.id] = place
-        if place.record.is_barred:
+        if place.record.is_barred and not place.client:
             return None
         if now_ns - place.silent_from_ns >= OVER_GAP_NS or not place.client:
             place.is_on_shared = not place.client
@@ -107,7 +107,8 @@ class OperatorConnections:
     def tick(self) -> None:
         now_ns = self._clock.monotonic_ns()
         for key, place in list(self._places.items()):
-            if place.client and now_ns - place.opened_ns >= _ACCEPTED_NS:
+            # A namesake who was connected before the bar says nothing of it.
+            if place.client and place.record.due_ns <= place.opened_ns <= now_ns - _ACCEPTED_NS:
                 place.record.is_barred = False
             if not place.is_wanted and now_ns - place.silent_from_ns >= _LINGERS_NS:
                 self._end(place)
@@ -122,7 +123,7 @@ class OperatorConnections:
         return [
             ConnectionStatus(
                 place.operator.callsign,
-                "barred" if place.record.is_barred else "up" if place.client else "shared",
+                "up" if place.client else "barred" if place.record.is_barred else "shared",
                 None if place.client else place.record.why or waits,
             )
             for place in sorted(self._places.values(), key=lambda place: not place.client)

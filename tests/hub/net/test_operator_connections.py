@@ -116,3 +116,12 @@ async def test_whoever_is_banned_is_not_carried_under_a_new_name_or_after_coming
     rig.clock.advance(600)
     await rig.run(3)
     assert rig.key(operator) is rig.lines[0]
+
+
+async def test_a_namesake_neither_lifts_a_removal_nor_suffers_it(rig):
+    rig.wanted = [Operator(1, "A"), Operator(2, "A")]
+    await rig.run(5)
+    removed, namesake = rig.lines
+    removed.ending.set_result("the server hung up: removed: an admin has disconnected you")
+    await rig.run(5)
+    assert (rig.key(removed.operator), rig.key(namesake.operator)) == (None, namesake)

@@ -48,7 +48,9 @@ async def test_read_recognises_a_recording_unless_it_is_told(world):
 @pytest.mark.slow
 async def test_the_page_types_it_and_another_page_recognises_it(world, visit):
     hub = await world.hub()
-    reader = await visit(hub.http(), {"callsign": "READER"}, **PHONE)
+    # So that a busy machine stretches no gap.
+    steady = {"callsign": "READER", "live": False, "automatic": False, "delay": 2500}
+    reader = await visit(hub.http(), steady, **PHONE)
     page = await visit(hub.http(), {"typing": True, "wpm": 35, "callsign": "BB"}, **DESK)
     await page.click("#show-more")
     await page.select_option("#alphabet", "american")

@@ -36,8 +36,8 @@ async def test_the_rooms_are_offered_to_someone_alone_on_a_hub_that_has_them(wor
     await look(page, f"offer-{screen}")
     other = await world.browser(hub.ws(), Callsign="N0X")
     await expect(page.locator("#operating #robots")).to_have_count(0)
+    await page.get_by_role("link", name="Contact").click()  # On a phone, that is below the key.
     await other.close()
-    await page.get_by_role("link", name="Contact").click()
     await expect(page.locator("#members li").last).to_contain_text("Contact robot")
     await expect(page.locator("#own-robot")).to_be_hidden()
     await look(page, f"contact-{screen}")

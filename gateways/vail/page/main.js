@@ -257,6 +257,7 @@ function enterRoom() {
   robots.enter(room.name, room.isHosted);
   ownLane();
   connection.join(room.name);
+  scrollTo(0, 0); // On a phone, the list of rooms is far below the key.
   pads.focus();
 }
 

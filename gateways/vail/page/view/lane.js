@@ -22,7 +22,7 @@ export class Lane {
   #fist;
   #name = element("bdi", "name");
   #speed = element("span", "");
-  #code = element("span", "detail");
+  #code = element("span", "code");
   #pitch = element("span", "technical");
   #delay = element("span", "delay technical");
   #canvas = element("canvas", "");

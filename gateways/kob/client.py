@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from gateways.kob import codec
 from gateways.kob.client_state import ClientState
-from hub import Client, ConfigError, Dial, Disconnected, Heard, Keying, Operator, Refusal, UdpClient
+from hub import Client, ConfigError, Dial, Heard, Keying, Operator, Refusal, UdpClient
 
 
 class KobClient(UdpClient):
@@ -42,11 +42,8 @@ class KobClient(UdpClient):
         self._state.greet()
 
     def receive(self, datagram: bytes) -> None:
-        try:
-            with suppress(Refusal):
-                self._state.receive(datagram)
-        except Disconnected as ending:
-            self.error_received(ending)
+        with suppress(Refusal):
+            self._state.receive(datagram)
         self.place, self.round_trip_ns = self._state.place, self._state.round_trip_ns
         if self._state.joined:
             self.joined.set()

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -70,12 +71,10 @@ class CertificateKeeper:
 
     def _load(self) -> None:
         if validity := self._files.validity():
-            try:
+            with suppress(ConfigError):  # Its key is damaged, so a new one is fetched.
                 self.context = RenewableContext(True, self._files.certificate, None, None)
                 self._validity = validity
                 return
-            except ConfigError as error:
-                self.trouble = str(error)
         self._files.save_stand_in()
         self.context = RenewableContext(True, self._files.certificate, None, None)
 

@@ -40,7 +40,8 @@ class UdpClient(Client, asyncio.DatagramProtocol):
         """
 
     @abstractmethod
-    def receive(self, datagram: bytes) -> None: ...
+    def receive(self, datagram: bytes) -> None:
+        """Raise `Disconnected` if the server has ended the connection."""
 
     @abstractmethod
     def tick(self) -> None: ...
@@ -86,7 +87,10 @@ class UdpClient(Client, asyncio.DatagramProtocol):
 
     def datagram_received(self, data: bytes, addr: tuple[Any, ...]) -> None:
         self._heard_ns = self.dial.clock.monotonic_ns()
-        self.receive(data)
+        try:
+            self.receive(data)
+        except Disconnected as ending:
+            self.error_received(ending)
 
     def error_received(self, exc: Exception) -> None:
         self._error = exc

@@ -112,8 +112,9 @@ def measure(over: Over) -> Measures:
 
 def farnsworth_of(fist: Measures) -> Speed | None:
     """If the spaces are wide on purpose: all alike, and with those between words in proportion."""
-    is_wide = fist.letter_gap and fist.letter_gap >= _WIDE and not fist.is_american
-    if not fist.letter_gap or not is_wide or fist.uneven_spacing is None:
+    if fist.is_american:
+        return None
+    if not fist.letter_gap or fist.letter_gap < _WIDE or fist.uneven_spacing is None:
         return None
     is_in_proportion = not fist.word_gap or 1.7 < fist.word_gap / fist.letter_gap < 3.2
     is_even = fist.uneven_spacing < _UNEVEN_SPACING

@@ -40,7 +40,7 @@ class Over:
     @property
     def alphabet(self) -> Alphabet:
         """As it seemed by the end."""
-        return self.letters[-1].alphabet if self.letters else LATIN
+        return next((e.alphabet for e in reversed(self.read) if isinstance(e, Letter)), LATIN)
 
     @property
     def has_no_timing(self) -> bool:

@@ -53,7 +53,7 @@ async def test_every_route_needs_the_right_token_and_does_nothing_without(world)
     assert " admin " not in hub.log.replace("the admin token", "") and TOKEN not in hub.log
     for method, path in ROUTES:
         status, answer, _ = await try_route(hub, method, path, RIGHT | {"Origin": hub.http("")})
-        assert status == (404 if "ID" in path else 200) or path.endswith("NAME")
+        assert status == (404 if "ID" in path else 200), (method, path)
         assert answer["Cache-Control"] == "no-store"
 
 

@@ -137,6 +137,7 @@ async def test_a_link_is_dialled_again_after_longer_and_longer_waits(world):
     hub = await world.hub(link, config="[limits]\nredial_s = 0.2")
     await hub.logged("connection refused", times=4)
     waits = [float(each) for each in re.findall(r"wait_s=([\d.]+)", hub.log)[:4]]
+    assert len(waits) == 4
     assert all(0.2 * 2**n <= wait <= 0.25 * 2**n + 0.05 for n, wait in enumerate(waits))
 
 

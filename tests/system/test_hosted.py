@@ -3,6 +3,7 @@
 import asyncio
 import json
 import shutil
+import time
 import sqlite3
 from contextlib import closing
 
@@ -216,11 +217,15 @@ async def test_a_room_outlives_a_kill_in_a_database_that_was_of_format_1(world, 
     assert states == [("ANN", False, False), ("BAD", False, True), ("NEW", True, False)]
 
 
+FORMAT_2_WRITTEN_S = 1_798_139_754
+
+
 async def test_a_hosted_room_that_was_stored_in_format_2_opens_whole(world, tmp_path):
     shutil.copytree(packets.DATA / "database-2", data := tmp_path / "data")
     host = Host(None, **json.loads((data / "room.json").read_text()))
-    for_ever = "[hosted]\nunused_days = 36500\n"
-    hub = host.hub = await world.hub("--hosted", "anyone", "--data", data, config=for_ever)
+    # A guest is forgotten after six hours, so the hub wakes a minute after the file was written.
+    skew_s = FORMAT_2_WRITTEN_S + 60 - time.time()
+    hub = host.hub = await world.hub("--hosted", "anyone", "--data", data, skew_s=skew_s)
     for name in ("ANN", "NEW"):
         await world.browser(hub.ws(host.code), Callsign=name)
     room = await host()

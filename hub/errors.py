@@ -46,6 +46,14 @@ class Refusal(Exception):
         self.reason = reason
 
 
+class FinalRefusal(Refusal):
+    """Trying again will not help. The hub's page shows `sentence` in place of the message."""
+
+    def __init__(self, reason: str, message: str, sentence: str) -> None:
+        super().__init__(reason, message)
+        self.sentence = sentence
+
+
 def describe(error: BaseException) -> str:
     """Name the cause of a system or network error in plain words."""
     if isinstance(error, ssl.SSLCertVerificationError):

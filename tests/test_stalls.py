@@ -191,7 +191,7 @@ class Cluster(TwoHubs):
         for hub, pipe in zip(self.hubs, self.pipes, strict=True):
             nats = SimpleNamespace(busy=False, most_bytes=1 << 20, subscribe=id, unsubscribe=id)
             nats.publish = lambda _subject, data, pipe=pipe: pipe.send(data)
-            self.nodes.append(Node(hub.bus, hub.mesh, hub.moderation, Subjects("test"), nats))
+            self.nodes.append(Node(hub.hub, Subjects("test"), nats))
             self.nodes[-1].open()
 
     def tick(self):

@@ -15,25 +15,25 @@ class BitoipGateway(Gateway[BitoipSettings]):
         super().__init__(hub, settings)
         for room in settings.channels.values():
             hub.check_room_name(room)
-        self._server = BitoipServer(hub.bus, settings)
+        self.server = BitoipServer(hub.bus, settings)
 
     async def start(self) -> list[str]:
-        addresses = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._server.receive)
+        addresses = await self.hub.listen_udp(self.settings.port, PROTOCOL, self.server.receive)
         self._place = addresses[0]
         return [f"bitoip://{address}" for address in addresses]
 
     def invitation(self, room: str) -> Invitation | None:
-        if (channel := self._server.channel_of(room)) is None:
+        if (channel := self.server.channel_of(room)) is None:
             return None
         settings = [("Channel", str(channel))]
         settings += [("Token", "ask the hub's owner")] * (channel in self.settings.tokens)
         return Invitation("cwc-station", self._place, tuple(settings))
 
     def tick(self) -> None:
-        self._server.tick()
+        self.server.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
-        self._server.clock_stepped(step_ns)
+        self.server.clock_stepped(step_ns)
 
     async def stop(self) -> None:
-        self._server.close()
+        self.server.close()

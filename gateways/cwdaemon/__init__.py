@@ -15,11 +15,11 @@ class CwdaemonGateway(Gateway[CwdaemonSettings]):
         most = hub.bus.limits.callsign_chars
         if max(map(len, [settings.callsign, *settings.callsigns.values()])) > most:
             raise ConfigError(f"cwdaemon: a callsign has at most {most} characters")
-        self._server = CwdaemonServer(hub.bus, settings)
+        self.server = CwdaemonServer(hub.bus, settings)
 
     async def start(self) -> list[str]:
         found = await self.hub.listen_udp(
-            self.settings.port, PROTOCOL, self._server.receive, hosts=self.settings.host
+            self.settings.port, PROTOCOL, self.server.receive, hosts=self.settings.host
         )
         self._place = found[0]
         return [f"cwdaemon://{address}" for address in found]
@@ -32,10 +32,10 @@ class CwdaemonGateway(Gateway[CwdaemonSettings]):
         return Invitation(device, self._place, (("Keyer", "cwdaemon"),))
 
     def tick(self) -> None:
-        self._server.tick()
+        self.server.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
-        self._server.clock_stepped(step_ns)
+        self.server.clock_stepped(step_ns)
 
     async def stop(self) -> None:
-        self._server.close()
+        self.server.close()

@@ -26,10 +26,10 @@ class Is2Gateway(Gateway[Is2Settings]):
             for room in terms.private_rooms:
                 hub.check_room_name(room)
                 hub.bus.rooms.make_private(room)
-        self._peering_table = PeeringTable(hub.bus, hub.mesh, settings)
+        self.peering_table = PeeringTable(hub.bus, hub.mesh, settings)
         self._handshakes = Handshakes(hub.bus, PROTOCOL)
         self._clients = [
-            Is2Client(self._peering_table, hub.certificates, peer, n)
+            Is2Client(self.peering_table, hub.certificates, peer, n)
             for n, peer in enumerate(settings.peers, 1)
         ]
         self._dialling: list[asyncio.Task[None]] = []
@@ -41,14 +41,14 @@ class Is2Gateway(Gateway[Is2Settings]):
 
     def tick(self) -> None:
         self._handshakes.tick()
-        self._peering_table.tick()
+        self.peering_table.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
-        for peering in self._peering_table.up():
+        for peering in self.peering_table.up():
             peering.clock_stepped(step_ns)
 
     def peers(self) -> list[PeerStatus]:
-        answered = [peering.status() for peering in self._peering_table.up() if not peering.dialled]
+        answered = [peering.status() for peering in self.peering_table.up() if not peering.dialled]
         return [client.status() for client in self._clients] + answered
 
     async def stop(self) -> None:
@@ -56,12 +56,12 @@ class Is2Gateway(Gateway[Is2Settings]):
         for task in self._dialling:
             task.cancel()
         self.hub.mesh.announce_shutdown()
-        for peering in list(self._peering_table.peerings):
+        for peering in list(self.peering_table.peerings):
             peering.close("the hub is shutting down")
 
     def _accept(self) -> Connection:
         return Connection(
-            lambda connection: ServerPeering(self._peering_table, connection),
+            lambda connection: ServerPeering(self.peering_table, connection),
             Tls(self._tls, None) if self._tls else None,
             self.hub.bus.limits.backlog_bytes,
             self._handshakes,

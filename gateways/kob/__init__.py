@@ -15,22 +15,22 @@ class KobGateway(Gateway[KobSettings]):
         super().__init__(hub, settings)
         for room in settings.wires.values():
             hub.check_room_name(room)
-        self._server = KobServer(hub.bus, settings)
+        self.server = KobServer(hub.bus, settings)
 
     async def start(self) -> list[str]:
-        found = await self.hub.listen_udp(self.settings.port, PROTOCOL, self._server.receive)
+        found = await self.hub.listen_udp(self.settings.port, PROTOCOL, self.server.receive)
         self._place = found[0]
         return [f"kob://{address}" for address in found]
 
     def invitation(self, room: str) -> Invitation | None:
-        if (wire := self._server.wire_of(room)) is None:
+        if (wire := self.server.wire_of(room)) is None:
             return None
         settings = [("Wire", str(wire))]
         settings += [("PIN", "ask the hub's owner")] * (wire in self.settings.pins)
         return Invitation("MorseKOB or CWCom", self._place, tuple(settings))
 
     def tick(self) -> None:
-        self._server.tick()
+        self.server.tick()
 
     async def stop(self) -> None:
-        self._server.close()
+        self.server.close()

@@ -18,13 +18,13 @@ class MoppGateway(Gateway[MoppSettings]):
         self._rooms = {settings.port: settings.room, **settings.ports}
         for room in self._rooms.values():
             hub.check_room_name(room)
-        self._server = MoppServer(hub.bus, settings)
+        self.server = MoppServer(hub.bus, settings)
 
     async def start(self) -> list[str]:
         addresses = []
         for port, room in self._rooms.items():
             addresses += await self.hub.listen_udp(
-                port, PROTOCOL, partial(self._server.receive, room)
+                port, PROTOCOL, partial(self.server.receive, room)
             )
         self._place = addresses[0]  # A Morserino knows only the usual port.
         return [f"mopp://{address}" for address in addresses]
@@ -39,7 +39,7 @@ class MoppGateway(Gateway[MoppSettings]):
         return Invitation("Morserino", self._place, tuple(settings))
 
     def tick(self) -> None:
-        self._server.tick()
+        self.server.tick()
 
     async def stop(self) -> None:
-        self._server.close()
+        self.server.close()

@@ -69,9 +69,7 @@ class NatsGateway(Gateway[NatsSettings]):
             began_ns = bus.clock.monotonic_ns()
             try:
                 await connection.open(self._url, self._tls)
-                subjects = Subjects(self.settings.subject)
-                hub = self.hub
-                self._node = Node(bus, hub.mesh, hub.moderation, subjects, connection, hub.hosting)
+                self._node = Node(self.hub, Subjects(self.settings.subject), connection)
                 self._node.open()
                 bus.journal.info("cluster up", url=self._url)
                 self._tried.set()

@@ -82,8 +82,27 @@ class HostedNews:
     """The node that asked, and its question. All that it had sent before that has been acted on."""
 
 
+@dataclass(frozen=True, slots=True)
+class TopicMessage:
+    """What a member of the sending node shows under a topic, or commands there."""
+
+    room: str
+    member_id: int
+    topic: str
+    value: dict[str, Any]
+    is_command: bool
+
+
 Body = (
-    Envelope | Probe | Answer | History | AdminActions | DetailsRequest | DetailsReply | HostedNews
+    Envelope
+    | Probe
+    | Answer
+    | History
+    | AdminActions
+    | DetailsRequest
+    | DetailsReply
+    | HostedNews
+    | TopicMessage
 )
 
 
@@ -100,7 +119,8 @@ class Subjects:
         self.everyone = f"{self._prefix}.all"
         # An older node never subscribes to it, and NATS's permissions for nodes cover it.
         self.admins = f"{self._prefix}.node.admin"
-        self.hosted = f"{self._prefix}.node.hosted"  # The same goes for this.
+        self.hosted = f"{self._prefix}.node.hosted"  # The same goes for these two.
+        self.topics = f"{self._prefix}.node.topics"
 
     def about(self, room: str) -> str:
         """For all but a room's keying. A node that knows no door must not hear of a hosted room."""
@@ -148,6 +168,8 @@ def encode(message: NodeMessage) -> bytes:
             fields = ["seats", [[number, *details] for number, details in member_details], is_last]
         case HostedNews() as news:
             fields = ["hosted", *(getattr(news, name) for name in news.__slots__)]
+        case TopicMessage(room, member_id, topic, value, is_command):
+            fields = ["topic", room, member_id, topic, value, is_command]
     return orjson.dumps([message.node, message.sent_ns, *fields], default=list)
 
 
@@ -209,6 +231,8 @@ def _body(fields: list[Any]) -> Body:
                 _unsigned(question),
                 (_unsigned(node), _unsigned(asked)),
             )
+        case ["topic", str(room), member_id, str(topic), dict(value), bool(is_command), *_]:
+            return TopicMessage(room, _unsigned(member_id), topic, value, is_command)
     raise ValueError
 
 

@@ -7,6 +7,7 @@ from typing import Protocol
 from gateways.nats import codec
 from gateways.nats.cluster_admin import ClusterAdmin
 from gateways.nats.cluster_hosted import ClusterHosted
+from gateways.nats.cluster_topics import ClusterTopics
 from gateways.nats.codec import (
     PROTOCOL,
     AdminActions,
@@ -19,12 +20,11 @@ from gateways.nats.codec import (
     NodeMessage,
     Probe,
     Subjects,
+    TopicMessage,
 )
-from hub import MS, SECOND, Bus, Event, PeerStatus, Refusal, Room
-from hub.admin import Moderation
+from hub import MS, SECOND, Event, Hub, PeerStatus, Refusal, Room
 from hub.bus import RoomSettings
-from hub.hosted import Hosting
-from hub.mesh import Envelope, Mesh, MeshConnection, MeshKeyDown, MeshKeying
+from hub.mesh import Envelope, MeshConnection, MeshKeyDown, MeshKeying
 from hub.rhythm import RoundTripOffset
 
 _PROBE_EVERY_NS = 3 * SECOND
@@ -62,20 +62,14 @@ class _OtherNode:
 class Node:
     is_cluster = True
 
-    def __init__(
-        self,
-        bus: Bus,
-        mesh: Mesh,
-        moderation: Moderation,
-        subjects: Subjects,
-        transport: Transport,
-        hosting: Hosting | None = None,
-    ) -> None:
+    def __init__(self, hub: Hub, subjects: Subjects, transport: Transport) -> None:
+        bus, moderation, hosting = hub.bus, hub.moderation, hub.hosting
         self._bus = bus
-        self._mesh = mesh
+        self._mesh = hub.mesh
         self._moderation = moderation
         self._cluster_admin = ClusterAdmin(bus, moderation, subjects, self._publish)
         self._hosted = hosting and ClusterHosted(hosting, partial(self._publish, subjects.hosted))
+        self._topics = ClusterTopics(bus, hub.topics, partial(self._publish, subjects.topics))
         self._subjects = subjects
         self._transport = transport
         self._others: dict[int, _OtherNode] = {}
@@ -88,6 +82,8 @@ class Node:
         self._transport.subscribe(self._subjects.everyone)
         self._transport.subscribe(self._subjects.node(self._bus.run))
         self._transport.subscribe(self._subjects.admins)
+        self._transport.subscribe(self._subjects.topics)
+        self._topics.open()
         if self._hosted:
             self._transport.subscribe(self._subjects.hosted)
             self._hosted.open()
@@ -101,6 +97,7 @@ class Node:
     def close(self) -> None:
         if self._hosted:
             self._hosted.close()
+        self._topics.close()
         self._moderation.cluster = None
         self._bus.unwatch_presence(self.deliver)
         self._mesh.detach(self)
@@ -135,6 +132,8 @@ class Node:
         match message.body:
             case HostedNews() as news if self._hosted:
                 self._hosted.receive(message.node, news)
+            case TopicMessage() as body:
+                self._topics.receive(message.node, body)
             case Envelope() as envelope:
                 self._mesh.receive(self, envelope, other.clock.offset_ns)
             case Probe(name, is_hello):
@@ -174,6 +173,7 @@ class Node:
                 k: o for k, o in self._others.items() if now_ns - o.heard_ns < _DEAD_AFTER_NS
             }
             self._cluster_admin.keep_only(self._others)
+            self._topics.share_all()
             if self._hosted:
                 self._hosted.keep_only(self._others)
         if not self._transport.busy:

@@ -1,7 +1,5 @@
 """Robots to practise with. What they teach is in `hub.teaching`."""
 
-import asyncio
-
 from gateways.practice.server import KINDS, PracticeServer, kind_of
 from gateways.practice.settings import PracticeSettings
 from hub import Gateway, Hub
@@ -16,19 +14,19 @@ class PracticeGateway(Gateway[PracticeSettings]):
             hub.check_room_name(room)
             hub.bus.offer_room(room, number)
         hub.bus.keep_local(lambda room: kind_of(room) is not None)
-        self._server = PracticeServer(hub.bus, settings)
+        self.server = PracticeServer(hub.bus, hub.topics, settings)
 
     def tick(self) -> None:
-        self._server.tick()
+        self.server.tick()
         self._step()
 
     def clock_stepped(self, step_ns: int) -> None:
-        self._server.clock_stepped(step_ns)
+        self.server.clock_stepped(step_ns)
 
     async def stop(self) -> None:
-        self._server.close()
+        self.server.close()
 
     def _step(self) -> None:
         """One robot in each turn of the loop, so that keying passes between them."""
-        if self._server.step():
-            asyncio.get_running_loop().call_soon(self._step)
+        if self.server.step():
+            self.hub.defer(self._step)

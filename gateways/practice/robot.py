@@ -3,21 +3,25 @@
 import random
 from abc import ABC, abstractmethod
 from collections import OrderedDict, deque
+from collections.abc import Callable
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
 from gateways.practice.settings import PracticeSettings
 from hub import SECOND, Bus, Event, Fist, Keyed, Keying, Left, Member, Present, Said
+from hub.state import Topics
 from hub.teaching import Ending, Over, OverReceiver, Transmitter, WordLists, understand
 
 # A whole class may answer at once.
-_MOST_RECEIVERS, _MOST_TYPED = 40, 80
+_MOST_RECEIVERS, _MOST_UNREAD = 40, 80
 
 
 class Supplies(NamedTuple):
     """What all the robots of a hub share."""
 
     bus: Bus
+    topics: Topics
     settings: PracticeSettings
     word_lists: WordLists
     rng: random.Random
@@ -30,13 +34,13 @@ class Robot(ABC):
     """If an answer is cut short this soon after the over, the robot answers that over afresh."""
 
     def __init__(self, supplies: Supplies, member: Member) -> None:
-        bus, self.settings, _, self.rng = supplies
+        bus, self.settings, self.rng = supplies.bus, supplies.settings, supplies.rng
         self.member = member
         self.transmitter = Transmitter(bus, member)
         self.clock = bus.clock
         # The longest unread first.
         self._receivers: OrderedDict[Member, OverReceiver] = OrderedDict()
-        self._typed: deque[tuple[Member, str]] = deque(maxlen=_MOST_TYPED)
+        self._unread: deque[Callable[[], None]] = deque(maxlen=_MOST_UNREAD)
         self._answering: tuple[Member, Over] | None = None
         self._active_ns = bus.clock.monotonic_ns()
         if self.greeting not in [line.text for line in member.room.history][-2:]:
@@ -82,12 +86,16 @@ class Robot(ABC):
                 if receiver := self._receiver_for(person):
                     receiver.hear(keying)
             case Said(_, line):
-                self._typed.append((person, line.text))
+                self.in_turn(partial(self.read_chat, person, line.text))
             case Present():
                 self.person_joined(person)
             case Left():
                 self._receivers.pop(person, None)
                 self.person_left(person)
+
+    def in_turn(self, read: Callable[[], None]) -> None:
+        """For a line of chat or a command. Each is read in a step of its own, as they came."""
+        self._unread.append(read)
 
     def step(self) -> None:
         """One short step: all robots share a limit on CPU."""
@@ -95,8 +103,8 @@ class Robot(ABC):
         if keying:
             self._receivers.move_to_end(keying[0])
             self._receivers[keying[0]].read(self.ending_of)
-        if self._typed:
-            self.read_chat(*self._typed.popleft())
+        if self._unread:
+            self._unread.popleft()()
         elif keying or self.transmitter.is_busy:
             self._active_ns = self.clock.monotonic_ns()
         elif person := next((p for p, each in self._receivers.items() if each.overs), None):

@@ -10,6 +10,7 @@ from gateways.practice.echo import Echo
 from gateways.practice.robot import Robot, Supplies
 from gateways.practice.settings import PracticeSettings
 from hub import MS, SECOND, Bus, Event, Left, Member, Refusal, Room
+from hub.state import Topics
 from hub.teaching import read_word_lists
 
 KINDS: dict[str, type[Robot]] = {"Echo": Echo, "Copy": Copy, "Contact": Contact}
@@ -26,14 +27,14 @@ def kind_of(room: str) -> str | None:
 
 
 class PracticeServer:
-    def __init__(self, bus: Bus, settings: PracticeSettings, seed: int | None = None) -> None:
+    def __init__(self, bus: Bus, topics: Topics, settings: PracticeSettings) -> None:
         """Raises `ConfigError` if a word list will not do."""
         word_lists = read_word_lists(
             settings.word_lists, lambda problem: bus.journal.warn("word_list", problem=problem)
         )
         self._bus = bus
         self._settings = settings
-        self._supplies = Supplies(bus, settings, word_lists, random.Random(seed))
+        self.supplies = Supplies(bus, topics, settings, word_lists, random.Random())
         self._robots: OrderedDict[Room, Robot] = OrderedDict()  # The longest without a turn first.
         self._owners: dict[Room, str | None] = {}  # Whose address has each unshared robot.
         self._changed: dict[Room, None] = {}
@@ -122,7 +123,7 @@ class PracticeServer:
             self._remove_robot(spare, "robots")
         if not is_shared:
             self._owners[room] = person.household
-        self._robots[room] = KINDS[kind](self._supplies, member)
+        self._robots[room] = KINDS[kind](self.supplies, member)
 
     def _spare_for(self, person: Member) -> Room | None:
         """The newest of whoever holds the most, if they would still hold as many as the host."""

@@ -39,11 +39,10 @@ class VailGateway(Gateway[VailSettings]):
             raise ConfigError(f"cannot serve {settings.static}: no such folder") from None
         except OSError as error:
             raise ConfigError(f"cannot serve {settings.static}: {describe(error)}") from None
+        self.server = VailServer(hub.bus, hub.topics, settings, hub.defer, hub.hosting)
 
     async def start(self) -> list[str]:
-        defer = asyncio.get_running_loop().call_soon
-        self._server = VailServer(self.hub.bus, self.settings, defer, self.hub.hosting)
-        self._port = TcpPort(self.hub, self.settings, self._server)
+        self._port = TcpPort(self.hub, self.settings, self.server)
         await self._port.open()
         https = self.hub.https
         urls = await self._listen(self.settings.port, https.context if https else self._tls)
@@ -60,10 +59,10 @@ class VailGateway(Gateway[VailSettings]):
         return [f"{'https' if tls else 'http'}://{address}/" for address in addresses]
 
     def tick(self) -> None:
-        self._server.tick()
+        self.server.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
-        self._server.clock_stepped(step_ns)
+        self.server.clock_stepped(step_ns)
 
     async def stop(self) -> None:
         self._port.handshakes.close()

@@ -24,6 +24,7 @@ PLACE_HEADER = "Vailhub-Place"
 
 LONGEST_MS = 0xFFFF
 HIGHEST_NOTE = 127
+LONGEST_COMMAND_BYTES = 2048
 
 _HEADER = struct.Struct(">qH")
 _SHORT_HEADER = struct.Struct(">q")
@@ -38,11 +39,13 @@ class Dialect(Enum):
     CURRENT = auto()
     DETAILED = auto()  # CURRENT, and the fields that the hub's own page needs.
     LIVE = auto()  # DETAILED, and key-downs.
+    STATE = auto()  # LIVE, with state by topic in place of every list.
     BINARY = auto()
     SHORT = auto()
 
     def __init__(self, _value: int) -> None:
-        self.has_detail = self.name in ("DETAILED", "LIVE")
+        self.is_live = self.name in ("LIVE", "STATE")
+        self.has_detail = self.is_live or self.name == "DETAILED"
         self.has_chat = self.has_detail or self.name == "CURRENT"
         self.is_text = self.has_chat or self.name == "ORIGINAL"
 
@@ -110,6 +113,20 @@ def read_secrets(fields: dict[str, Any]) -> tuple[str, str]:
     """The host key and the pass in a first message. Either may be empty."""
     key, a_pass = (fields.get(name) for name in ("HostKey", "Pass"))
     return key if type(key) is str else "", a_pass if type(a_pass) is str else ""
+
+
+def read_commands(fields: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """By topic, from a client that has asked for state."""
+    commands: dict[str, Any] = _typed("Command", fields.get("Command"), dict, "an object")
+    if not all(type(command) is dict for command in commands.values()):
+        raise invalid("Command must have an object for each topic")
+    try:
+        is_too_large = bool(commands) and len(orjson.dumps(commands)) > LONGEST_COMMAND_BYTES
+    except orjson.JSONEncodeError:  # It is nested more deeply than can be passed on.
+        is_too_large = True
+    if is_too_large:
+        raise invalid(f"Command has at most {LONGEST_COMMAND_BYTES} bytes")
+    return commands
 
 
 def encode_key_down(message: Message, held_ms: int, carrier: int) -> bytes:

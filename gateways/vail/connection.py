@@ -7,10 +7,11 @@ from websockets.protocol import State
 from websockets.server import ServerProtocol
 
 from gateways.vail import codec, frames
-from gateways.vail.codec import PROTOCOL
+from gateways.vail.codec import PROTOCOL, Dialect
 from gateways.vail.fanout import ClientSocket
 from gateways.vail.server import VailServer
 from gateways.vail.session import JoinRequest, Session
+from gateways.vail.state import refusal_frame
 from hub import Bus, Refusal
 
 # Closing with unread data sends a reset, which can destroy the close frame on its way.
@@ -45,12 +46,14 @@ class WebSocket(asyncio.Protocol):
         self._protocol = protocol
         self._open_sockets = open_sockets
         self._session: Session | None = None
+        self._takes_state = False
         self._partial = bytearray()  # Only whole frames reach websockets, so it is never mid-frame.
         self._fragments: bytearray | None = None
         self._fragments_are_text = False
         self._linger: asyncio.TimerHandle | None = None
 
     def open(self, join_request: JoinRequest) -> None:
+        self._takes_state = join_request.dialect is Dialect.STATE
         self._open_sockets.add(self)
         self._transport.set_protocol(self)
         self._transport.set_write_buffer_limits(high=self._bus.limits.backlog_bytes)
@@ -98,6 +101,8 @@ class WebSocket(asyncio.Protocol):
 
     def close(self, refusal: Refusal) -> None:
         if self._protocol.state is State.OPEN:
+            if self._takes_state:
+                self.client_socket.write(refusal_frame(refusal, self._bus.clock.now_ns()))
             reason = str(refusal).encode()[:_LONGEST_REASON_BYTES].decode(errors="ignore")
             self._protocol.fail(_CODES.get(refusal.reason, CloseCode.POLICY_VIOLATION), reason)
             self._send_pending()

@@ -19,7 +19,9 @@ def read_join_request(request: Request, subprotocol: str, address: str) -> JoinR
     query = parse_query(request.path.partition("?")[2])
     short = query.get("layout") == "short"
     detailed = query.get("detail") == "1" or codec.LINK_HEADER in request.headers
-    if subprotocol == codec.JSON_CURRENT and query.get("live") == "1":
+    if subprotocol == codec.JSON_CURRENT and query.get("state") == "1":
+        dialect = Dialect.STATE
+    elif subprotocol == codec.JSON_CURRENT and query.get("live") == "1":
         dialect = Dialect.LIVE
     elif subprotocol == codec.JSON_CURRENT:
         dialect = Dialect.DETAILED if detailed else Dialect.CURRENT

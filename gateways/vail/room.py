@@ -9,6 +9,7 @@ from gateways.vail.codec import Dialect, Message
 from gateways.vail.fanout import ClientSocket, Fanout
 from gateways.vail.frames import frame
 from gateways.vail.markup import without_markup
+from gateways.vail.roster import Roster
 from hub import Bucket, Member, Retimer, Room
 
 # Every frame of the current dialect repeats the list of users, and so does each line of history.
@@ -48,6 +49,8 @@ class VailRoom:
         self.carriers: dict[int, Carrier] = {}
         """Those that come from other protocols."""
         self.status_due_ns = 0
+        self.roster: Roster | None = None
+        """While anyone here has asked for state."""
         self._hub_name = hub_name
         self._most_listed = most_listed
         self._defer = defer
@@ -62,11 +65,15 @@ class VailRoom:
     def add(self, client_socket: ClientSocket, dialect: Dialect) -> None:
         self.flush()
         self._groups.setdefault(dialect, _Group()).fanout.add(client_socket)
+        if dialect is Dialect.STATE:
+            self.roster = self.roster or Roster(self._members_by_carrier)
+            self.roster.is_stale = True  # One who passes a door is here before that is announced.
 
     def remove(self, client_socket: ClientSocket, dialect: Dialect) -> None:
         self._groups[dialect].fanout.remove(client_socket)
         if not self._groups[dialect].fanout:
             del self._groups[dialect]
+            self.roster = None if dialect is Dialect.STATE else self.roster
 
     def note(self, member: Member) -> None:
         """A member has come, changed or gone."""
@@ -75,6 +82,8 @@ class VailRoom:
         else:
             self._named.pop(member.id, None)
         self._tails.clear()
+        if self.roster:
+            self.roster.is_stale = True
 
     def frame(
         self, dialect: Dialect, message: Message, carrier: int = 0, more: bytes = b""
@@ -94,7 +103,9 @@ class VailRoom:
         """`late_ms` is how far in the past a retimed carrier's tones may be stamped."""
         for dialect, group in self._groups.items():
             if dialect.has_chat or not chat_only:
-                more = b',"Late":%d' % late_ms if late_ms and dialect is Dialect.LIVE else b""
+                more = b',"Late":%d' % late_ms if late_ms and dialect.is_live else b""
+                if self.roster and dialect is Dialect.STATE:
+                    more += self.roster.take_changes()
                 group.gathered += self.frame(dialect, message, carrier, more)
                 if len(group.gathered) > _GATHERED_BYTES:
                     self._write(group)
@@ -104,9 +115,10 @@ class VailRoom:
 
     def send_key_down(self, message: Message, held_ms: int, carrier: int) -> None:
         """To those that asked for live keying. Any other client would set its clock by it."""
-        if group := self._groups.get(Dialect.LIVE):
-            group.gathered += frame(codec.encode_key_down(message, held_ms, carrier), True)
-            self._write(group)
+        for dialect, group in self._groups.items():
+            if dialect.is_live:
+                group.gathered += frame(codec.encode_key_down(message, held_ms, carrier), True)
+                self._write(group)
 
     def send_deletion(self, status: Message, line: Message) -> None:
         """Only the hub's own page can take a line of chat back."""
@@ -130,7 +142,12 @@ class VailRoom:
         group.gathered.clear()
         group.fanout.write(data)
 
+    def _members_by_carrier(self) -> dict[str, object]:
+        return {str(each.id): _describe(each) for each in self._listed(self.room.members, str)}
+
     def _tail(self, dialect: Dialect) -> bytes:
+        if dialect is Dialect.STATE:
+            return b""
         shown = without_markup if dialect is Dialect.CURRENT else str
         named = self._listed(self._named, shown)
         tail = codec.encode_tail(

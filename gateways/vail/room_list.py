@@ -16,6 +16,8 @@ Listing = dict[str, tuple[bytes, bytes]]
 class RoomList:
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
+        self.users: dict[str, int] = {}
+        """How many are in each room of the latest listing."""
         self._last: Listing = {}
         self._listing = CachedView(bus.clock, self._build)
 
@@ -42,7 +44,7 @@ class RoomList:
         busiest = heapq.nlargest(self._bus.limits.listed_rooms, rooms, key=lambda r: len(r.members))
         listing = {room.name: _entry(room) for room in busiest}
         if listing != self._last:
-            self._last = listing
+            self._last, self.users = listing, {room.name: len(room.members) for room in busiest}
         return self._last
 
 

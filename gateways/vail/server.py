@@ -1,6 +1,7 @@
 """The Vail protocol's state: what each message means, and who hears of it. No sockets."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from gateways.vail import codec
@@ -12,9 +13,11 @@ from gateways.vail.room_creators import RoomCreators
 from gateways.vail.room_list import RoomList
 from gateways.vail.session import Connection, JoinRequest, Session
 from gateways.vail.settings import VailSettings
+from gateways.vail.state import StateSender
 from hub import MS, SECOND, Bus, Event, Keyed, Keying, Member, Notice, Refusal, Room, Said
 from hub.bus import PUBLIC, ChatLine, KeyDown, RoomSettings
-from hub.hosted import Hosting
+from hub.hosted import Hosting, Page
+from hub.state import Topics
 
 _ROOMS_EVERY_NS = 2 * SECOND
 # A large message counts as several, so that a flood of them cannot fill others' backlogs.
@@ -33,6 +36,7 @@ class VailServer:
     def __init__(
         self,
         bus: Bus,
+        topics: Topics,
         settings: VailSettings,
         defer: Callable[[Callable[[], None]], object],
         hosting: Hosting | None = None,
@@ -42,6 +46,7 @@ class VailServer:
         self._clock = bus.clock
         self._defer = defer
         self._hosting = hosting
+        self._topics = topics
         self._outgoing = OutgoingKeying(bus)
         bus.live_watchers.append(self)
         bus.rooms.delete_watchers.append(self._delete_chat)
@@ -54,6 +59,7 @@ class VailServer:
         self._unchecked: list[Session] = []
         self._room_list = RoomList(bus)
         self._creators = RoomCreators(bus, self._sessions)
+        self._state = StateSender(bus, topics, self._sessions, self._send_status)
 
     def connect(self, connection: Connection, join_request: JoinRequest) -> Session:
         bus, dialect = self._bus, join_request.dialect
@@ -72,6 +78,7 @@ class VailServer:
         session = Session(
             connection, join_request, member, vail_room, allowance, self._clock.monotonic_ns()
         )
+        session.state = {} if dialect is Dialect.STATE else None
         self._sessions[member.id] = session
         self._creators.arrived(session)
         self._enter_room(session)
@@ -123,11 +130,13 @@ class VailServer:
 
     def receive(self, session: Session, data: bytes, is_text: bool) -> None:
         session.last_message_ns = self.count_message(session, len(data))
-        held_ms, fields = None, None
+        held_ms, fields, commands = None, None, None
         if is_text:
             message = codec.read_fields(fields := codec.parse_json(data))
-            if session.join_request.dialect is Dialect.LIVE:
+            if session.join_request.dialect.is_live:
                 held_ms = codec.read_held_ms(fields)
+                if session.state is not None and "Command" in fields:
+                    commands = codec.read_commands(fields)
         else:
             message = codec.decode_binary(data, session.join_request.short_binary)
         self._bus.limits.check_durations(len(message.durations))
@@ -140,6 +149,10 @@ class VailServer:
         if message.text:
             stamp_ms = message.timestamp_ms + self._correction_ms(session, message)
             self._bus.say(session.member, message.text, stamp_ms * MS)
+        if commands:
+            for topic, command in commands.items():
+                self._topics.command(session.member, topic, command)
+        if message.text or commands:
             if session.member.muted_by_admin:
                 self._explain_silence(session)
         elif not message.durations and held_ms is None:
@@ -199,9 +212,10 @@ class VailServer:
         # Each empty message sets the page's clock, so history must come before the status.
         history = [_chat(line, 0) for line in member.room.history] if dialect.has_chat else []
         frames = [vail_room.frame(dialect, each) for each in history]
-        own = member.id if dialect is Dialect.LIVE else 0  # So that it knows its own key-downs.
+        own = member.id if dialect.is_live else 0  # So that it knows its own key-downs.
+        state = self._state.on_entering(session) if dialect is Dialect.STATE else b""
         session.connection.client_socket.write(
-            b"".join([*frames, vail_room.frame(dialect, self._status(), own)])
+            b"".join([*frames, vail_room.frame(dialect, self._status(), own, state)])
         )
 
     def _leave_room(self, session: Session) -> None:
@@ -224,10 +238,13 @@ class VailServer:
         )
         if is_first and self._hosting:
             self._hosting.introduce(
-                session.member,
-                *codec.read_secrets(fields),
-                lambda view: self._send_status(session, codec.encode_tail(Hosted=view)),
+                session.member, *codec.read_secrets(fields), self._page(session)
             )
+
+    def _page(self, session: Session) -> Page:
+        if session.state is not None:
+            return Page(partial(self._state.send, session), takes_topics=True)
+        return Page(lambda view: self._send_status(session, codec.encode_tail(Hosted=view)))
 
     def _key(self, session: Session, message: Message) -> None:
         member, vail_room = session.member, session.vail_room
@@ -252,8 +269,10 @@ class VailServer:
         vail_room.remove(session.connection.client_socket, session.join_request.dialect)
         vail_room.send(echo._replace(timestamp_ms=start_ms + correction_ms), member.id)
         vail_room.add(session.connection.client_socket, session.join_request.dialect)
+        # It has missed any change of members that went with the others' copy.
+        state = self._state.on_entering(session) if session.state is not None else b""
         session.connection.client_socket.write(
-            vail_room.frame(session.join_request.dialect, echo, member.id)
+            vail_room.frame(session.join_request.dialect, echo, member.id, state)
         )
 
     def _explain_silence(self, session: Session) -> None:
@@ -313,6 +332,9 @@ class VailServer:
         if only_if_changed and listing is session.rooms_seen:
             return b""
         session.rooms_seen, session.rooms_due_ns = listing, now_ns + _ROOMS_EVERY_NS
+        if session.state is not None:
+            topics = {"room": self._state.room_of(session), "rooms": self._room_list.users}
+            return self._state.fields(session, topics)
         return self._room_list.tail(listing, room, session.join_request.dialect)
 
     def _send_statuses(self, now_ns: int) -> None:

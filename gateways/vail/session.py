@@ -9,6 +9,7 @@ from gateways.vail.room import VailRoom
 from gateways.vail.room_list import Listing
 from hub import Bucket, LinkEnd, Member, Refusal
 from hub.bus import RoomSettings
+from hub.state import Json
 
 
 class Connection(Protocol):
@@ -53,3 +54,5 @@ class Session:
     """When it may next be told why it is not heard."""
     stepped_ns: int = 0
     """How far the hub's clock has stepped since it connected."""
+    state: dict[str, Json] | None = None
+    """Each topic as it was last sent, if it has asked for state."""

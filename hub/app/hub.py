@@ -17,15 +17,21 @@ from hub.hosted import Hosting
 from hub.https import CertificateKeeper
 from hub.mesh import Mesh
 from hub.net import Invitation, PeerStatus, Sender, UdpPort, accept_connections, bind
+from hub.state import Topics
 
 if TYPE_CHECKING:
     from hub.store import Store
 
+Defer = Callable[[Callable[[], None]], object]
+"""Runs a function once the event loop has read all that is waiting."""
+
 
 class Hub:
-    def __init__(self, bus: Bus, settings: HubSettings) -> None:
+    def __init__(self, bus: Bus, settings: HubSettings, defer: Defer) -> None:
         self.bus = bus
         self.settings = settings
+        self.defer = defer
+        self.topics = Topics(bus)
         self.mesh = Mesh(bus)
         self.moderation = Moderation(bus)
         self.hosting: Hosting | None = None

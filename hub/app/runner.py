@@ -2,7 +2,7 @@
 
 import asyncio
 import secrets
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from hub.admin import Arrivals, NoticeSettings, StuckKeys
 from hub.app.config import Config
 from hub.app.gateway import Gateway
-from hub.app.hub import Hub
+from hub.app.hub import Defer, Hub
 from hub.app.plugins import Plugins
 from hub.bus import Bus
 from hub.errors import ConfigError, HubError
@@ -25,14 +25,20 @@ _CLOSE_TIMEOUT_S = 3
 _QUIET_NS = 5 * SECOND
 
 
+def _call_soon(function: Callable[[], None]) -> None:
+    asyncio.get_running_loop().call_soon(function)
+
+
 class Runner:
-    def __init__(self, config: Config, plugins: Plugins, clock: Clock) -> None:
-        """Check all that can be checked without opening a socket."""
+    def __init__(
+        self, config: Config, plugins: Plugins, clock: Clock, defer: Defer = _call_soon
+    ) -> None:
+        """Put the hub together, and check all that can be checked without opening a socket."""
         # Two hubs that nobody has named must still be told apart.
         name = config.hub.name or "HUB" + secrets.token_hex(3).upper()
         self._bus = bus = Bus(name, clock, config.limits, config.hub.rooms)
         bus.bans = config.bans
-        self.hub = hub = Hub(bus, config.hub)
+        self.hub = hub = Hub(bus, config.hub, defer)
         self._last_keying = (0, hub.started_ns - _QUIET_NS)  # The count, and when it last rose.
         self._timer: asyncio.TimerHandle | None = None
         self._arrivals = self._watch_arrivals(config.notices) if config.notices.url else None
@@ -46,7 +52,7 @@ class Runner:
             if not config.hub.data or "vail" not in config.gateways:
                 raise ConfigError("--domain needs the vail gateway, and --data DIR for its keys")
             hub.https = CertificateKeeper(bus, domain, config.acme, config.hub.data)
-        self._gateways: dict[str, Gateway[Any]] = {
+        self.gateways: dict[str, Gateway[Any]] = {
             name: plugins.gateway(name)(hub, settings) for name, settings in config.gateways.items()
         }
         for room in (*config.hub.rooms, *(link.room for link in config.hub.links)):
@@ -56,16 +62,16 @@ class Runner:
             protocol, client_type = plugins.client(settings.url)
             table = config.tables[protocol]
             self._links.append(Link(bus, loops, settings, protocol, client_type, table))
-        hub.gateway_names = list(self._gateways)
-        hub.inviters = [gateway.invitation for gateway in self._gateways.values()]
-        hub.peer_sources = [gateway.peers for gateway in self._gateways.values()]
+        hub.gateway_names = list(self.gateways)
+        hub.inviters = [gateway.invitation for gateway in self.gateways.values()]
+        hub.peer_sources = [gateway.peers for gateway in self.gateways.values()]
         hub.peer_sources.append(lambda: [link.status() for link in self._links])
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[dict[str, list[str]]]:
         """Start every gateway, yield where each listens, and stop them all afterwards."""
         hub, urls = self.hub, {}
-        starts = {name: gateway.start for name, gateway in self._gateways.items()}
+        starts = {name: gateway.start for name, gateway in self.gateways.items()}
         if hub.settings.metrics:
             starts["metrics"] = self._start_metrics
         if hub.settings.data:  # First, or whoever came back first would decide what a room is.
@@ -88,7 +94,7 @@ class Runner:
             yield urls
         finally:
             hub.ready = False
-            started = [gateway for name, gateway in self._gateways.items() if name in urls]
+            started = [gateway for name, gateway in self.gateways.items() if name in urls]
             if goodbyes := [hub.spawn(gateway.stop()) for gateway in started]:
                 await asyncio.wait(goodbyes, timeout=_CLOSE_TIMEOUT_S)
             if self._timer:
@@ -138,7 +144,8 @@ class Runner:
         addresses = await self.hub.listen_tcp(port, site.accept, host=host)
         return [f"http://{address}/metrics" for address in addresses]
 
-    def _tick(self) -> None:
+    def tick(self) -> None:
+        """A timer calls this while the hub runs. A test with a manual clock calls it itself."""
         self._bus.rooms.expire()
         self._stuck_keys.tick()
         self.hub.mesh.tick()
@@ -146,7 +153,7 @@ class Runner:
         if self._arrivals:
             self._arrivals.tick()
         step_ns = self._follow_system_clock()
-        parts: list[Gateway[Any] | Link | Hosting] = [*self._gateways.values(), *self._links]
+        parts: list[Gateway[Any] | Link | Hosting] = [*self.gateways.values(), *self._links]
         parts += [self.hub.hosting] if self.hub.hosting else []
         for part in parts:
             try:
@@ -176,7 +183,7 @@ class Runner:
         lag_s = (clock.monotonic_ns() - due_ns) / SECOND
         self.hub.loop_lag_s = max(lag_s, self.hub.loop_lag_s * 0.99)
         try:
-            self._tick()
+            self.tick()
         except Exception as error:
             self._bus.journal.fault("tick", error)
         self._plan_tick()

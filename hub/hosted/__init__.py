@@ -5,7 +5,7 @@ from hub.hosted.controls import Controls
 from hub.hosted.hosting import Cluster, Hosting
 from hub.hosted.recording import RecordingFiles, file_name
 from hub.hosted.requests import Authority, Conflict, Forbidden, read_body
-from hub.hosted.room import HostedRoom, Row, Seat
+from hub.hosted.room import HostedRoom, Page, Row, Seat
 from hub.hosted.settings import HostedSettings
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "HostedRoom",
     "HostedSettings",
     "Hosting",
+    "Page",
     "RecordingFiles",
     "Row",
     "Seat",

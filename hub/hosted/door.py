@@ -8,20 +8,29 @@ import itertools
 from collections.abc import Callable
 
 from hub.bus import Bus, Event, Left, Member, MovingReceiver, Newcomer, Receiver
-from hub.errors import Refusal
+from hub.errors import FinalRefusal, Refusal
 from hub.hosted import codes, flood, guests
 from hub.hosted.directory import Directory
 from hub.hosted.fields import ADMITTED, CODE, DOOR, HOST_UNTIL_NS, IDENTITY, MUTED, SENT_BACK
-from hub.hosted.room import HostedRoom, Json, Visitor
+from hub.hosted.room import HostedRoom, Page, Visitor
 from hub.rhythm import SECOND
 
 # A Vail client that has said nothing by now is taken to have no name.
 _INTRODUCTION_NS = 1 * SECOND
 
-CLOSED = Refusal("closed", "closed: the host has closed this room")
-_ENDED = Refusal("invitation", "invitation: this one has ended; ask the host for a new one")
-_MISTYPED = Refusal(
-    "invitation", "invitation: the room's code is mistyped; check it, and try again"
+# A page of release 89f5e5d goes by the first word of these three messages.
+CLOSED = FinalRefusal(
+    "closed", "closed: the host has closed this room", "The host has closed this room."
+)
+_ENDED = FinalRefusal(
+    "invitation",
+    "invitation: this one has ended; ask the host for a new one",
+    "This invitation has ended. Ask the host for a new one.",
+)
+_MISTYPED = FinalRefusal(
+    "invitation",
+    "invitation: the room's code is mistyped; check it, and try again",
+    "The room's code is mistyped. Check it, and try again.",
 )
 _NO_LINKS = Refusal("local", "a hosted room cannot be linked")
 _NO_LOBBY = Refusal("door", "the host must let you in, and this gateway cannot wait for that")
@@ -57,9 +66,7 @@ class Door:
         bus.entry_rules.append(self._place)
         bus.watch_presence(self._note_presence)
 
-    def introduce(
-        self, member: Member, key: str, a_pass: str, show: Callable[[Json], None] | None
-    ) -> Visitor | None:
+    def introduce(self, member: Member, key: str, a_pass: str, page: Page) -> Visitor | None:
         """A Vail client's first message. A host key leads to its room, whichever was named."""
         visitor, own = self.visitors.get(member), self._directory.by_key(key) if key else None
         if own and (visitor is None or visitor.room is not own):
@@ -70,7 +77,7 @@ class Door:
         if visitor:
             visitor.has_key, visitor.is_introduced = own is not None, True
             if a_pass:
-                visitor.show, visitor.guest = show, visitor.room.secret_id(a_pass)
+                visitor.page, visitor.guest = page, visitor.room.secret_id(a_pass)
                 visitor.known_as = None
             self._identify(visitor)
             self.settle(visitor)

@@ -23,7 +23,7 @@ def identity(has_pass: bool, address: str | None, port: int, protocol: str, name
 
 
 def identity_of(visitor: Visitor) -> Identity:
-    member, has_pass = visitor.member, visitor.show is not None
+    member, has_pass = visitor.member, visitor.page is not None
     return identity(has_pass, member.address, visitor.port, member.protocol, member.callsign)
 
 

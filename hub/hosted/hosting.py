@@ -9,11 +9,11 @@ from hub.hosted.directory import Directory
 from hub.hosted.door import Door
 from hub.hosted.exercises import Exercises
 from hub.hosted.notices import Notices
+from hub.hosted.pages import PageViews
 from hub.hosted.recording import Attendance, Recorder
-from hub.hosted.room import HOUR_NS, HostedRoom, Json, Row, Seat, Visitor
+from hub.hosted.room import HOUR_NS, HostedRoom, Json, Page, Row, Seat, Visitor
 from hub.hosted.settings import HostedSettings
 from hub.hosted.turns import Turns
-from hub.hosted.views import PageViews
 from hub.rhythm import MS, SECOND
 
 # So that a flood at a door costs a bounded share of the time.
@@ -75,11 +75,9 @@ class Hosting:
         for room in list(self.directory.rooms.values()):
             self.prune(room)
 
-    def introduce(
-        self, member: Member, key: str, a_pass: str, show: Callable[[Json], None]
-    ) -> None:
-        """A Vail client's first message. One with a pass is our page, and `show` informs it."""
-        if visitor := self._door.introduce(member, key, a_pass, show):
+    def introduce(self, member: Member, key: str, a_pass: str, page: Page) -> None:
+        """A Vail client's first message. Only one with a pass is taken for our page."""
+        if visitor := self._door.introduce(member, key, a_pass, page):
             seats = [] if visitor.is_waiting else visitor.room.seats()
             self._pages.refresh(visitor.room, seats, only=visitor)
 

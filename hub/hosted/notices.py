@@ -66,7 +66,7 @@ class Notices:
     def tell(self, visitor: Visitor, notice: Notice) -> None:
         receiver = visitor.member.receiver
         try:
-            if visitor.show is None and isinstance(receiver, MovingReceiver):
+            if visitor.page is None and isinstance(receiver, MovingReceiver):
                 receiver.tell_member(visitor.member, notice)
         except Exception as error:
             self._bus.journal.fault(type(receiver).__name__, error)

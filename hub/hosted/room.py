@@ -51,6 +51,16 @@ class Seat(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
+class Page:
+    """How to tell our own page of its room."""
+
+    show: Callable[[Json], None]
+    takes_topics: bool = False
+    """It is shown each topic under its name, changed or not. Otherwise, one view as it changes."""
+    shown: Json | None = None
+
+
+@dataclass(eq=False, slots=True)
 class Visitor:
     """A connection to this node."""
 
@@ -68,9 +78,8 @@ class Visitor:
     """False until a Vail client's first message says who it is."""
     known_as: str | None = None
     """The callsign that it had when the door last asked who it is."""
-    show: Callable[[Json], None] | None = None
-    """For our own page, which also has a pass."""
-    shown: Json | None = None
+    page: Page | None = None
+    """If it is our own page, which also has a pass."""
     heard_ns: int = -(2**62)
     """When its keying was last passed on. It is monotonic."""
 

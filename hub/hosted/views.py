@@ -1,11 +1,10 @@
-"""A hosted room as JSON: for its routes, and for each of our pages that is in it."""
+"""A hosted room as JSON, as its routes give it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-from hub.bus import Bus
 from hub.hosted import fields, meetings
-from hub.hosted.room import HostedRoom, Json, Seat, Visitor
+from hub.hosted.room import HostedRoom, Json, Seat
 
 
 def members(room: HostedRoom, seats: list[Seat]) -> list[Json]:
@@ -55,58 +54,3 @@ def listed(rooms: Iterable[HostedRoom], now_ns: int) -> list[Json]:
         for room in sorted(rooms, key=lambda room: room.making.made_ns)
         if room.is_listed
     ]
-
-
-class PageViews:
-    """Each page is told only what its operator may know, and only when that changes."""
-
-    def __init__(self, bus: Bus) -> None:
-        self.parts: list[Callable[[HostedRoom], Callable[[Visitor, bool], Json]]] = []
-        """Each adds fields for those who are in, given the visitor and whether it is a host."""
-        self._bus = bus
-
-    def refresh(self, room: HostedRoom, seats: list[Seat], only: Visitor | None = None) -> None:
-        pages = [each for each in ([only] if only else room.visitors.values()) if each.show]
-        inside = self._inside(room, seats) if any(not p.is_waiting for p in pages) else None
-        for page in pages:
-            view = inside(page) if inside and not page.is_waiting else _at_the_door(page)
-            if page.show and view != page.shown:
-                page.shown = view
-                page.show(view)
-
-    def _inside(self, room: HostedRoom, seats: list[Seat]) -> Callable[[Visitor], Json]:
-        on_bus = self._bus.rooms.get(room.name)
-        ids = {each.origin: each.id for each in on_bus.members.values()} if on_bus else {}
-        carriers: dict[str, list[int]] = {}
-        for seat in seats:
-            if carrier := ids.get((seat.run, seat.member_id)):
-                carriers.setdefault(seat.guest, []).append(carrier)
-        everyone = [row | {"carriers": carriers.get(row["id"], [])} for row in members(room, seats)]
-        admitted = [row for row in everyone if not row["waiting"]]
-        shared, parts = summary(room, self._bus.clock.now_ns()), [part(room) for part in self.parts]
-
-        def view(page: Visitor) -> Json:
-            is_host = page.is_host
-            code = room.get(fields.CODE)
-            return shared | {
-                "waiting": False,
-                "you": page.guest,
-                "host": is_host,
-                "has_key": page.has_key,
-                "code": code if page.has_key or page.code == code else None,
-                "members": everyone if is_host else admitted,
-                **{name: value for part in parts for name, value in part(page, is_host).items()},
-            }
-
-        return view
-
-
-def _at_the_door(page: Visitor) -> Json:
-    """Anyone can guess a number, so it does not earn the title."""
-    room = page.room
-    return {
-        "waiting": True,
-        "number": room.get(fields.NUMBER),
-        "title": room.title if room.is_listed or page.code == room.get(fields.CODE) else None,
-        "sent_back": room.get(fields.ADMITTED, page.guest) == fields.SENT_BACK,
-    }

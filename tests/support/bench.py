@@ -1,23 +1,21 @@
-"""A bus and protocol states on a manual clock, with fakes in place of sockets."""
+"""A hub on a manual clock, put together as the command does it, with fakes in place of sockets."""
 
 import itertools
 import json
+from dataclasses import replace
 
-from gateways.bitoip.server import BitoipServer
-from gateways.bitoip.settings import BitoipSettings
 from gateways.vail.codec import Dialect
 from gateways.vail.fanout import ClientSocket
-from gateways.vail.server import VailServer
 from gateways.vail.session import JoinRequest
-from gateways.vail.settings import VailSettings
-from hub import Bus, Keyed, Refusal
-from hub.admin import StuckKeys
-from hub.guard.limits import Limits
-from hub.hosted import HostedSettings, Hosting
-from hub.links.loops import LoopGuard
+from hub import Keyed, Refusal
+from hub.app.config import load_config
+from hub.app.plugins import Plugins
+from hub.app.runner import Runner
 from tests.support import packets
 from tests.support.clock import ManualClock
 
+PLUGINS = Plugins()
+DEFAULTS = load_config(PLUGINS, None, {}, {})
 FAR_PORTS = itertools.count(1024)
 
 
@@ -45,23 +43,25 @@ class Recorder:
 
 
 class Bench:
-    def __init__(self, fixed_rooms=None, bitoip=None, hosted=None, **limits):
-        self.clock = ManualClock()
-        self.bus = Bus("N0HUB", self.clock, Limits(**limits), fixed_rooms)
-        self.stuck_keys = StuckKeys(self.bus)
-        LoopGuard(self.bus)
-        self._deferred = []
-        self.hosting = None if hosted is None else Hosting(self.bus, HostedSettings(**hosted))
-        self.vail = VailServer(self.bus, VailSettings(), self._deferred.append, self.hosting)
-        self.bitoip = BitoipServer(self.bus, BitoipSettings(**bitoip or {}))
-        self.ticks = [
-            self.bus.rooms.expire,
-            self.stuck_keys.tick,
-            self.vail.tick,
-            self.bitoip.tick,
-            *([self.hosting.tick] if self.hosting else []),
-            self.turn,
-        ]
+    def __init__(self, fixed_rooms=None, hosted=None, name="N0HUB", clock=None, **more):
+        """Vail and bitoip always run. `kob={...}` adds a gateway, and `rooms=5` sets a limit."""
+        tables = {"vail": {}, "bitoip": {}}
+        tables |= {key: more.pop(key) or {} for key in list(more) if key in PLUGINS.gateways}
+        gateways = {key: replace(DEFAULTS.tables[key], **table) for key, table in tables.items()}
+        config = replace(
+            DEFAULTS,
+            hub=replace(DEFAULTS.hub, name=name, rooms=fixed_rooms or {}),
+            limits=replace(DEFAULTS.limits, **more),
+            hosted=replace(DEFAULTS.hosted, **{} if hosted is None else {"who": "anyone"} | hosted),
+            gateways=gateways,
+            tables=gateways,
+        )
+        self.clock, self._deferred = clock or ManualClock(), []
+        runner = Runner(config, PLUGINS, self.clock, self._deferred.append)
+        self.hub, self.gateways, self.tick = runner.hub, runner.gateways, runner.tick
+        self.bus, self.hosting = self.hub.bus, self.hub.hosting
+        self.vail, self.bitoip = self.gateways["vail"].server, self.gateways["bitoip"].server
+        self.ticks = [self.tick, self.turn]
 
     def turn(self):
         while self._deferred:

@@ -14,18 +14,12 @@ from websockets.server import ServerProtocol
 from gateways.bitoip import codec as bitoip_codec
 from gateways.bitoip.client_state import ClientState as BitoipClientState
 from gateways.cwdaemon import codec as cwdaemon_codec
-from gateways.cwdaemon.server import CwdaemonServer
-from gateways.cwdaemon.settings import CwdaemonSettings
 from gateways.is2 import codec, morse_messages
 from gateways.is2 import is2_pb2 as pb
 from gateways.is2.login_roles import ClientPeering, ServerPeering
 from gateways.is2.settings import Peer
 from gateways.kob import codec as kob_codec
 from gateways.kob.client_state import ClientState as KobClientState
-from gateways.kob.server import KobServer
-from gateways.kob.settings import KobSettings
-from gateways.mopp.server import MoppServer
-from gateways.mopp.settings import MoppSettings
 from gateways.vail import codec as vail_codec
 from gateways.vail import frames
 from gateways.vail.client_state import ClientState as VailClientState
@@ -57,17 +51,16 @@ class Transport:
 class Audience:
     """A hub with a listener of every kind in the default room, on whom nothing may go wrong."""
 
-    def __init__(self):
-        self.bench = bench = Bench()
+    def __init__(self, **gateways):
+        self.bench = bench = Bench(mopp={}, kob={"wires": {21: "General"}}, **gateways)
         self.browsers = [bench.browser(dialect=each) for each in (Dialect.LIVE, Dialect.BINARY)]
         self.station = bench.station()
-        server = MoppServer(bench.bus, MoppSettings())
+        server = bench.gateways["mopp"].server
         FakeSender(lambda *given: server.receive("General", *given)).transmit(
             packets.mopp_word("hi")
         )
-        self.server = KobServer(bench.bus, KobSettings(wires={21: "General"}))
+        self.server = bench.gateways["kob"].server
         self.sounder = kob_packets.FakeStation(self.server, bench.clock).keep_alive(21, "A")
-        bench.ticks += [server.tick, self.server.tick]
 
     def check(self):
         self.bench.run(12, step_s=6)
@@ -133,8 +126,8 @@ def bitoip(data):
 
 
 def is2(data):
-    audience, network = Audience(), Network()
-    hub = network.node(bus=audience.bench.bus)
+    audience, network = Audience(is2={"secret": "s3"}), Network()
+    hub = network.node(bench=audience.bench)
     network.stranger(hub, "OTHER", features_req=codec.FEATURES)
     links = [
         network.stranger(hub, password="s3", features_req=codec.FEATURES),
@@ -169,9 +162,8 @@ def kob(data):
 
 
 def cwdaemon(data):
-    audience = Audience()
-    daemon = CwdaemonServer(audience.bench.bus, CwdaemonSettings())
-    audience.bench.ticks.append(daemon.tick)
+    audience = Audience(cwdaemon={})
+    daemon = audience.bench.gateways["cwdaemon"].server
     for datagram in data.split(CUT)[:64]:
         with suppress(Refusal):
             FakeSender(daemon.receive).transmit(datagram)

@@ -6,24 +6,16 @@ import itertools
 from gateways.is2 import codec
 from gateways.is2 import is2_pb2 as pb
 from gateways.is2.login_roles import ClientPeering, ServerPeering
-from gateways.is2.peering_table import PeeringTable
-from gateways.is2.settings import Is2Settings, Peer
-from hub import Bus
-from hub.admin import Moderation
-from hub.guard.limits import Limits
-from hub.mesh.mesh import Mesh
-from tests.support.bench import Recorder
+from gateways.is2.settings import Peer
+from tests.support.bench import Bench, Recorder
 from tests.support.clock import MS, SECOND, START_NS, ManualClock
 
 
 class Node:
-    def __init__(self, name, skew_s, bus, settings):
-        self.bus = bus or Bus(name, ManualClock(START_NS + int(skew_s * SECOND)), Limits())
-        self.clock = self.bus.clock
-        self.mesh, self.moderation = Mesh(self.bus), Moderation(self.bus)
-        self.peering_table = PeeringTable(
-            self.bus, self.mesh, Is2Settings(**{"secret": "s3", **settings})
-        )
+    def __init__(self, bench):
+        self.bench, self.hub, self.bus, self.clock = bench, bench.hub, bench.bus, bench.clock
+        self.mesh, self.moderation = self.hub.mesh, self.hub.moderation
+        self.peering_table = bench.gateways["is2"].peering_table
         self.local = Recorder(self.bus)
 
     def callsigns(self):
@@ -65,8 +57,10 @@ class Network:
         self.now_ns, self.nodes, self._queue, self._order = 0, [], [], itertools.count()
         self._tick()
 
-    def node(self, name=None, skew_s=0, bus=None, **settings):
-        node = Node(name or f"HUB-{len(self.nodes)}", skew_s, bus, settings)
+    def node(self, name=None, skew_s=0, bench=None, **settings):
+        clock = ManualClock(START_NS + int(skew_s * SECOND))
+        name, is2 = name or f"HUB-{len(self.nodes)}", {"secret": "s3", **settings}
+        node = Node(bench or Bench(name=name, clock=clock, is2=is2))
         node.clock.advance(self.now_ns / SECOND)
         self.nodes.append(node)
         return node
@@ -104,9 +98,7 @@ class Network:
 
     def _tick(self):
         for node in self.nodes:
-            node.mesh.tick()
-            node.moderation.tick()
-            node.peering_table.tick()
+            node.bench.tick()
         self.at(self.now_ns + 100 * MS, self._tick)
 
 

@@ -2,8 +2,6 @@
 
 from itertools import pairwise
 
-from gateways.practice.server import PracticeServer, kind_of
-from gateways.practice.settings import PracticeSettings
 from hub import Keyed, Keying, Said
 from tests.support import fists
 from tests.support.bench import Bench, Recorder
@@ -28,10 +26,8 @@ def text_of(tones):
 
 class PracticeBench(Bench):
     def __init__(self, seed=0, **settings):
-        super().__init__()
-        self.bus.keep_local(lambda room: kind_of(room) is not None)
-        self.rooms = PracticeServer(self.bus, PracticeSettings(**settings), seed)
-        self.ticks = [self.rooms.tick, lambda: list(iter(self.rooms.step, False))]
+        super().__init__(practice=settings)
+        self.gateways["practice"].server.supplies.rng.seed(seed)
 
     def person(self, room, callsign="N0CALL", **more):
         return Person(self, room, callsign, **more)

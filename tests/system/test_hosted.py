@@ -3,8 +3,8 @@
 import asyncio
 import json
 import shutil
-import time
 import sqlite3
+import time
 from contextlib import closing
 
 import pytest

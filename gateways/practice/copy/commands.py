@@ -97,6 +97,7 @@ def _run(command: re.Match[str], done: Commands, word_lists: list[str]) -> Comma
 
 
 def describe_lists(names: Iterable[str]) -> str:
+    """A page of release 89f5e5d reads this sentence, so it keeps its words."""
     listed = ", ".join(names)
     return listed and f"For this hub's own words, key LIST and one of these: {listed}."
 

@@ -2,9 +2,11 @@
 
 from collections import deque
 from dataclasses import replace
+from functools import partial
 from string import ascii_uppercase, digits
 from textwrap import wrap
 
+from gateways.practice.copy import controls
 from gateways.practice.copy.commands import (
     at_requested_speed,
     describe_lists,
@@ -13,6 +15,7 @@ from gateways.practice.copy.commands import (
 )
 from gateways.practice.robot import Robot, Supplies
 from hub import Fist, Member
+from hub.state import Json
 from hub.teaching import (
     ERROR,
     Deck,
@@ -35,6 +38,7 @@ _MOST_UNANSWERED = 100
 _LAPSED = 2  # After so many items with no answer from someone, nobody waits for theirs.
 _LONGEST_TEXT = 160
 _KEYED_HELP = "AGN NEXT QRS QRQ STOP GO"
+# A page of release 89f5e5d reads these, and those in `_announce`, so they keep their words.
 _PAUSED, _GOING_ON = "Paused. Key or type GO to go on.", "Going on."
 
 
@@ -49,14 +53,14 @@ class Copy(Robot):
 
     def __init__(self, supplies: Supplies, member: Member) -> None:
         super().__init__(supplies, member)
-        self._word_lists = supplies.word_lists
+        self._word_lists, self._topics = supplies.word_lists, supplies.topics
         self._learners = {person: Learner() for person in self.people}
         self._items: deque[Item] = deque(maxlen=3)  # The latest last.
         self._to_key: deque[str] = deque(maxlen=3)  # Once the room is silent.
         self._must_send = False  # The open item is yet to be heard whole, or has been asked for.
         self._has_newcomer = False
         self._paused_by: Member | None = None
-        self._unanswered = 0
+        self._unanswered = self._choices = 0
         settings = self.settings
         self._lesson = Lesson(Speed.within_range(settings.copy_wpm, settings.copy_overall_wpm))
         self._deck = Deck(self._lesson, self._word_lists, self.rng)
@@ -121,6 +125,21 @@ class Copy(Robot):
             entry = self._deck.draw(self._missed())
             self._items.append(Item(entry, is_american=self._lesson.is_american))
             self._must_send = True
+
+    def _show_state(self) -> None:
+        state = controls.state(self._lesson, bool(self._paused_by), self._word_lists, self._choices)
+        self._topics.show(self.member, controls.TOPIC, state, self._take_command)
+
+    def _take_command(self, person: Member, command: Json) -> None:
+        controls.as_keyed(command, self._lesson)  # A bad one is refused now, to its sender.
+        self.in_turn(partial(self._run_command, person, command))
+
+    def _run_command(self, person: Member, command: Json) -> None:
+        if person in self._learners:
+            self._unanswered = 0
+            self._choices += controls.is_choice(command)
+            self._obey(person, controls.as_keyed(command, self._lesson), is_keyed=False)
+            self._show_state()
 
     def _key(self, text: str) -> int:
         return self.transmitter.key(text, self._lesson.speed, self._lesson.alphabet)
@@ -203,6 +222,7 @@ class Copy(Robot):
         elif Request.WAIT in meaning.requests:
             self.transmitter.stop_keying()
             self._paused_by = person
+            self._show_state()
             self.transmitter.say(_PAUSED)
             if is_keyed:
                 self._to_key.append("R")
@@ -217,6 +237,7 @@ class Copy(Robot):
     def _go_on(self) -> None:
         if self._paused_by:
             self._paused_by, self._must_send = None, self._open is not None
+            self._show_state()
             self.transmitter.say(_GOING_ON)
 
     def _change_lesson(self, lesson: Lesson) -> None:
@@ -233,7 +254,7 @@ class Copy(Robot):
         self._announce()
 
     def _announce(self, to_newcomer: bool = False) -> None:
-        """The hub's page reads its controls' state from these lines."""
+        self._show_state()
         lines = [self._lesson.describe()]
         if self._deck.lacks_words:
             lines.append("Too few words have only these letters, so I send groups for now.")

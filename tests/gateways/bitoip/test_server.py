@@ -215,7 +215,8 @@ def test_key_values_are_passed_on_in_each_form_and_de_renames(bench):
 
 def test_enumerate_lists_public_channels_in_use_or_configured():
     bench = Bench(
-        {"Hidden": RoomSettings(private=True)}, {"channels": {900: "Club", 901: "Hidden", 7: "X"}}
+        {"Hidden": RoomSettings(private=True)},
+        bitoip={"channels": {900: "Club", 901: "Hidden", 7: "X"}},
     )
     for channel in range(100, 200):
         bench.station(channel)

@@ -1,7 +1,5 @@
 import pytest
 
-from gateways.cwdaemon.server import CwdaemonServer
-from gateways.cwdaemon.settings import CwdaemonSettings
 from hub import Refusal
 from hub.guard import Bans
 from tests.support.bench import Bench, FakeSender, Recorder
@@ -11,9 +9,8 @@ from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
 
 class Shack(Bench):
     def __init__(self, limits=None, **settings):
-        super().__init__(**limits or {})
-        self.daemon = CwdaemonServer(self.bus, CwdaemonSettings(**settings))
-        self.ticks.append(self.daemon.tick)
+        super().__init__(cwdaemon=settings, **limits or {})
+        self.daemon = self.gateways["cwdaemon"].server
         self.recorder, self.logger = Recorder(self.bus), FakeSender(self.daemon.receive)
         self.recorder.join()
         self.tones = self.recorder.tones

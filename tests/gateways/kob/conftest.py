@@ -1,7 +1,5 @@
 import pytest
 
-from gateways.kob.server import KobServer
-from gateways.kob.settings import KobSettings
 from hub import Keying
 from tests.support.bench import Bench, Recorder
 from tests.support.kob import FakeStation
@@ -11,9 +9,8 @@ class Office(Bench):
     """A bench with a switchboard. Wire 21 has a listener on the bus."""
 
     def __init__(self, limits=None, **settings):
-        super().__init__(**limits or {})
-        self.server = KobServer(self.bus, KobSettings(**settings))
-        self.ticks.append(self.server.tick)
+        super().__init__(kob=settings, **limits or {})
+        self.server = self.gateways["kob"].server
         self.recorder = Recorder(self.bus)
         self.other = self.recorder.join("21", callsign="N0BUS")
 

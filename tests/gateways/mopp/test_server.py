@@ -5,20 +5,23 @@ from functools import partial
 import pytest
 
 from gateways.mopp.outgoing import OutgoingWords
-from gateways.mopp.server import MoppServer
-from gateways.mopp.settings import MoppSettings
 from hub import MS, SECOND, Keying, Refusal
 from hub.guard.bans import Bans
 from tests.support import fists
-from tests.support.bench import FakeSender
+from tests.support.bench import Bench, FakeSender
 from tests.support.packets import PARIS, mopp_text, mopp_word
 from tests.support.rhythm import assert_same_rhythm, edges_of, tones_of
 
 
 @pytest.fixture
+def bench():
+    yield (bench := Bench(mopp={"callsigns": {"2001:DB8:0::7": "N0CALL"}}))
+    assert bench.bus.journal.faults == 0
+
+
+@pytest.fixture
 def morserino(bench):
-    server = MoppServer(bench.bus, MoppSettings(callsigns={"2001:DB8:0::7": "N0CALL"}))
-    bench.ticks.append(server.tick)
+    server = bench.gateways["mopp"].server
 
     def make(host="127.0.0.1", joined=True):
         sender = FakeSender(partial(server.receive, "General"), host)

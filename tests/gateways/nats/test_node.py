@@ -18,7 +18,7 @@ class Broker:
     def join(self, hub):
         wire = Wire(self)
         self.wires.append(wire)
-        wire.node = Node(hub.bus, hub.mesh, hub.moderation, Subjects("test"), wire)
+        wire.node = Node(hub.hub, Subjects("test"), wire)
         wire.node.open()
         return wire
 

@@ -117,5 +117,5 @@ def test_a_step_of_the_clock_leaves_no_robot_waiting(step_s):
     person = gym.person("Contact")
     person.over("cq de g0abc k")
     gym.clock.system_step_ns = step_s * SECOND
-    gym.rooms.clock_stepped(gym.clock.catch_up())
+    person.until(lambda: not gym.clock.system_step_ns)
     assert "RST" in person.over("ur 599 k")

@@ -32,7 +32,7 @@ def test_a_key_down_and_its_repeats_come_before_the_whole_tone(bench):
 
 
 def test_nobody_else_sees_one(bench):
-    others = [bench.browser(dialect=each) for each in Dialect if each is not Dialect.LIVE]
+    others = [bench.browser(dialect=each) for each in Dialect if not each.is_live]
     others.append(bench.station())
     (plugin := Recorder(bench.bus)).join()
     bench.bus.watchers.append(watcher := Recorder(bench.bus))

@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from hub import ConfigError, Keyed, Keying, Refusal, Said
-from hub.admin import AdminRequests, Moderation, NotFound, member_id
+from hub.admin import AdminRequests, NotFound, member_id
 from hub.guard import AdminAction, Bans
 from tests.support.bench import Bench, Recorder
 from tests.support.clock import MS
@@ -12,9 +12,8 @@ from tests.support.clock import MS
 class Desk(Bench):
     def __init__(self):
         super().__init__()
-        self.moderation, self.people = Moderation(self.bus), Recorder(self.bus)
+        self.moderation, self.people = self.hub.moderation, Recorder(self.bus)
         self.asks = AdminRequests(self.bus, self.moderation)
-        self.ticks.append(self.moderation.tick)
 
     def apply(self, action):
         self.moderation.apply(action, "test")

@@ -26,7 +26,7 @@ def key(bench, member, tones):
     for tone in tones:
         while bench.clock.now_ns() < tone[1]:
             bench.clock.advance_to(min(tone[1], bench.clock.now_ns() + SECOND))
-            bench.stuck_keys.tick()
+            bench.tick()
         passed += [tone] * bench.bus.key(member, Keying(tone))
     return passed
 

@@ -1,0 +1,132 @@
+"""What each of our pages is told of a hosted room: only what its operator may know."""
+
+import hashlib
+import secrets
+from collections.abc import Callable
+from functools import cached_property
+
+from hub.bus import Bus
+from hub.hosted import fields, views
+from hub.hosted.room import HostedRoom, Json, Seat, Visitor
+
+Part = Callable[[HostedRoom], Callable[[Visitor, bool], Json]]
+"""Adds fields for those who are in, given the visitor and whether it is a host."""
+
+_NS_PER_US = 1000  # Nanoseconds since 1970 are more than a page can count exactly.
+
+
+class PageViews:
+    def __init__(self, bus: Bus) -> None:
+        self.parts: list[Part] = []
+        self._bus = bus
+        # A host has the room's salt, and could try every address against `Seat.crowd`.
+        self._salt = secrets.token_bytes(16)
+
+    def refresh(self, room: HostedRoom, seats: list[Seat], only: Visitor | None = None) -> None:
+        now = _RoomViews(self._bus, room, seats, self.parts, self._salt)
+        for visitor in [only] if only else list(room.visitors.values()):
+            if (page := visitor.page) is None:
+                continue
+            if page.takes_topics:
+                page.show(now.by_topic(visitor))
+            elif (view := now.whole(visitor)) != page.shown:
+                page.shown = view
+                page.show(view)
+
+
+class _RoomViews:
+    """The room at one moment. Pages that may see the same are given the same object."""
+
+    def __init__(
+        self, bus: Bus, room: HostedRoom, seats: list[Seat], parts: list[Part], salt: bytes
+    ) -> None:
+        self._bus = bus
+        self._room = room
+        self._seats = seats
+        self._parts = parts
+        self._salt = salt
+
+    def whole(self, visitor: Visitor) -> Json:
+        """For a page that has not asked for state, such as that of release 89f5e5d."""
+        if visitor.is_waiting:
+            return _at_the_door(visitor)
+        members = self._rows if visitor.is_host else self._admitted_rows
+        return self._inside(visitor) | {"members": members}
+
+    def by_topic(self, visitor: Visitor) -> Json:
+        if visitor.is_waiting:
+            return {"hosted": _at_the_door(visitor), "guests": None, "exercise": None}
+        hosted = self._inside(visitor)
+        if (exercise := hosted.pop("exercise")) and "marks" in exercise:
+            exercise = exercise | {"marks": {mark["member"]: mark for mark in exercise["marks"]}}
+        guests = self._guests if visitor.is_host else self._admitted_guests
+        return {"hosted": hosted, "guests": guests, "exercise": exercise}
+
+    def _inside(self, visitor: Visitor) -> Json:
+        is_host, code = visitor.is_host, self._room.get(fields.CODE)
+        view = self._summary | {
+            "waiting": False,
+            "you": visitor.guest,
+            "host": is_host,
+            "has_key": visitor.has_key,
+            "code": code if visitor.has_key or visitor.code == code else None,
+        }
+        for part in self._room_parts:
+            view |= part(visitor, is_host)
+        return view
+
+    @cached_property
+    def _summary(self) -> Json:
+        return views.summary(self._room, self._bus.clock.now_ns())
+
+    @cached_property
+    def _room_parts(self) -> list[Callable[[Visitor, bool], Json]]:
+        return [part(self._room) for part in self._parts]
+
+    @cached_property
+    def _rows(self) -> list[Json]:
+        on_bus = self._bus.rooms.get(self._room.name)
+        ids = {each.origin: each.id for each in on_bus.members.values()} if on_bus else {}
+        carriers: dict[str, list[int]] = {}
+        for seat in self._seats:
+            if carrier := ids.get((seat.run, seat.member_id)):
+                carriers.setdefault(seat.guest, []).append(carrier)
+        rows = views.members(self._room, self._seats)
+        return [row | {"carriers": carriers.get(row["id"], [])} for row in rows]
+
+    @cached_property
+    def _admitted_rows(self) -> list[Json]:
+        return [row for row in self._rows if not row["waiting"]]
+
+    @cached_property
+    def _guests(self) -> Json:
+        """The page works out each place in line, or one guest's going would change them all."""
+        first_seats = {seat.guest: seat for seat in reversed(self._seats)}
+        guests = {}
+        for row in self._rows:
+            seat, guest = first_seats[row["id"]], dict(row)
+            hand_ns = guest.pop("hand") and self._room.get(fields.HAND_NS, seat.guest)
+            guests[guest.pop("id")] = guest | {
+                "came_us": seat.came_ns // _NS_PER_US,
+                "hand_us": hand_ns and hand_ns // _NS_PER_US,
+                "crowd": self._crowd_of(seat) if row["waiting"] else None,
+            }
+        return guests
+
+    @cached_property
+    def _admitted_guests(self) -> Json:
+        return {id_: guest for id_, guest in self._guests.items() if not guest["waiting"]}
+
+    def _crowd_of(self, seat: Seat) -> str:
+        return hashlib.blake2s(seat.crowd.encode(), key=self._salt, digest_size=4).hexdigest()
+
+
+def _at_the_door(visitor: Visitor) -> Json:
+    """Anyone can guess a number, so it does not earn the title."""
+    room = visitor.room
+    return {
+        "waiting": True,
+        "number": room.get(fields.NUMBER),
+        "title": room.title if room.is_listed or visitor.code == room.get(fields.CODE) else None,
+        "sent_back": room.get(fields.ADMITTED, visitor.guest) == fields.SENT_BACK,
+    }

@@ -58,7 +58,7 @@ class TcpPort:
 
     async def open(self) -> None:
         # Slow to import, and the commands that only dial have no use for it.
-        from hub.web import LONGEST_REQUEST_BYTES, PAGE_HEADERS, Folder, public_site
+        from hub.web import LONGEST_REQUEST_BYTES, PAGE_HEADERS, Folder, PageFiles, public_site
 
         def headers(file: Path) -> dict[str, str]:
             own = (
@@ -67,7 +67,7 @@ class TcpPort:
             return PAGE_HEADERS | own
 
         # Someone else's page has its own needs, so it gets no policy of ours.
-        folder = Folder(self._static) if self._static else Folder(_PAGE, headers, TABLES)
+        folder = Folder(self._static) if self._static else PageFiles(_PAGE, headers, TABLES)
         upgrades = {"/chat": self._upgrade_later}
         self.site = await public_site(
             self.hub, self.handshakes, folder, upgrades, self.proxies, not self._static

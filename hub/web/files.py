@@ -2,7 +2,7 @@
 
 import asyncio
 import mimetypes
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
@@ -36,27 +36,28 @@ _CHUNK_BYTES = 32 * 1024  # What one slow reader can make the hub hold.
 web_fileresponse.NOSENDFILE = True  # type: ignore[misc]
 
 
+def content_type(file: Path) -> str:
+    kind = _TYPES.get(file.suffix.lower()) or mimetypes.guess_type(file)[0]
+    return kind or "application/octet-stream"
+
+
 class Folder:
     def __init__(
         self,
         path: Path,
         headers: Callable[[Path], Mapping[str, str]] = lambda _file: {},
-        others: Iterable[Path] = (),
         prefix: str = "",
     ) -> None:
-        """`others` are files from elsewhere, which are served as if they were in it."""
-        self._others = {f"/{file.name}": file for file in others}
         self._path = path.resolve()
         self._headers = headers
         self._prefix = prefix
 
     async def serve(self, request: web.Request) -> web.StreamResponse:
         path = request.rel_url.raw_path.removeprefix(self._prefix)
-        file = self._others.get(path) or await asyncio.to_thread(self._find, path)
+        file = await asyncio.to_thread(self._find, path)
         if file is None:
             raise web.HTTPNotFound(text="not found\n")
-        kind = _TYPES.get(file.suffix.lower()) or mimetypes.guess_type(file)[0]
-        headers = {"Content-Type": kind or "application/octet-stream", **self._headers(file)}
+        headers = {"Content-Type": content_type(file), **self._headers(file)}
         return web.FileResponse(file, _CHUNK_BYTES, headers=headers)
 
     def _find(self, path: str) -> Path | None:

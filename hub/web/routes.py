@@ -13,6 +13,7 @@ from hub.web.classes import ClassApi
 from hub.web.files import Folder
 from hub.web.hosted import hosted_routes
 from hub.web.invitation import invitation_route
+from hub.web.page_files import PageFiles
 from hub.web.redirect import redirect_routes
 from hub.web.running_hub import RunningHub
 from hub.web.site import Site, UpgradeHandler
@@ -22,7 +23,7 @@ from hub.web.status import public_status
 async def public_site(
     hub: RunningHub,
     handshakes: Handshakes,
-    folder: Folder,
+    folder: Folder | PageFiles,
     upgrades: Mapping[str, UpgradeHandler],
     proxies: NetworkSet,
     is_our_page: bool,

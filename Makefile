@@ -71,6 +71,7 @@ check: .venv/.dev node_modules/.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	node_modules/.bin/eslint --max-warnings 0 .
+	$(BIN)/python .ci/page_types.py
 
 format: .venv/.dev
 	$(BIN)/ruff check --quiet --fix-only .

@@ -17,6 +17,7 @@ from tests.support.peers import Browser, Morserino, Station, Udp
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, TIMEOUT_S, HubProcess, Process
 
 FIRST_RELEASE, LAST_RELEASE = "727c567", "0054387"
+RELEASE_WITHOUT_STATE = "89f5e5d"
 
 settings.register_profile(
     "seeded",
@@ -132,6 +133,11 @@ def last_release(tmp_path_factory):
     return _code_of(LAST_RELEASE, tmp_path_factory.mktemp("release"))
 
 
+@pytest.fixture(scope="session")
+def release_without_state(tmp_path_factory):
+    return _code_of(RELEASE_WITHOUT_STATE, tmp_path_factory.mktemp("release"))
+
+
 def _code_of(commit, folder):
     """Variables that make the command run a release's code, taken from the history."""
     try:
@@ -143,7 +149,7 @@ def _code_of(commit, folder):
     return {"PYTHONPATH": str(folder)}
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 async def chromium():
     if not CHROMIUM:
         pytest.skip("no Chromium on PATH, so the page is not tested")

@@ -143,7 +143,10 @@ class VailRoom:
         group.fanout.write(data)
 
     def _members_by_carrier(self) -> dict[str, object]:
-        return {str(each.id): _describe(each) for each in self._listed(self.room.members, str)}
+        """A host must be able to reach everyone, and every learner to tell the exercise's robot."""
+        members = self.room.members
+        listed = members.values() if self.room.hosted else self._listed(members, str)
+        return {str(each.id): _describe(each) for each in listed}
 
     def _tail(self, dialect: Dialect) -> bytes:
         if dialect is Dialect.STATE:

@@ -62,13 +62,11 @@ class StateSender:
 
     def room_of(self, session: Session) -> Json:
         room = session.member.room
+        topic = {"hub": self._bus.name, "carrier": session.member.id, "waiting": room.is_lobby}
         is_decided = session.wanted_flags is not None and room.flags_are_set and not room.unsaved
-        return {
-            "hub": self._bus.name,
-            "carrier": session.member.id,
-            "waiting": room.is_lobby,
-            "private": room.private if is_decided and not room.hosted else None,
-        }
+        if is_decided and not (room.hosted or room.is_lobby):
+            topic |= {"name": room.name, "private": room.private}
+        return topic
 
     def _send_topic(self, member: Member, topic: str) -> None:
         shown = self._topics.of(member.room).get(topic)

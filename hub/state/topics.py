@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from hub.bus import Bus, Event, Left, Member, Room
-from hub.state.changes import Json
+from hub.state.merge_patch import Json
 
 Obey = Callable[[Member, Json], None]
 """Takes the sender and the command. It raises `Refusal` if the command is malformed."""

@@ -13,6 +13,7 @@ from hub.app.plugins import Plugins
 from hub.app.runner import Runner
 from tests.support import packets
 from tests.support.clock import ManualClock
+from tests.support.state import topics_after
 
 PLUGINS = Plugins()
 DEFAULTS = load_config(PLUGINS, None, {}, {})
@@ -87,6 +88,7 @@ class FakeBrowser:
     def __init__(self, bench, room, dialect, address):
         self.bench, self.writes, self.pings, self.closed = bench, [], 0, None
         self.write, self.client_socket = self.writes.append, ClientSocket(self)
+        self.taken = []
         join_request = JoinRequest(
             room, dialect, address, dialect.has_chat, dialect is Dialect.SHORT
         )
@@ -119,7 +121,13 @@ class FakeBrowser:
         self.bench.turn()
         frames = list(packets.server_frames(b"".join(self.writes)))
         self.writes.clear()
-        return [json.loads(payload) if first == 0x81 else payload for first, payload in frames]
+        messages = [json.loads(payload) if first == 0x81 else payload for first, payload in frames]
+        self.taken += messages
+        return messages
+
+    def topics(self):
+        self.take()
+        return topics_after(self.taken)
 
     def tones(self):
         return [tone for message in self.take() for tone in packets.vail_tones(message)]

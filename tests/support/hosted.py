@@ -71,8 +71,8 @@ class HostedBench(Bench):
         self.run(0.2)
         return guest
 
-    def page(self, callsign, name=None, **more):
-        return self.guest(callsign, name, dialect=Dialect.LIVE, **{"Pass": f"{callsign}'s"} | more)
+    def page(self, callsign, name=None, dialect=Dialect.LIVE, **more):
+        return self.guest(callsign, name, dialect=dialect, **{"Pass": f"{callsign}'s"} | more)
 
     def members(self, **wanted):
         members = self.controls.describe(self.room)["members"]

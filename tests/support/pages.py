@@ -9,11 +9,11 @@ from pathlib import Path
 from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import async_playwright, expect
 
-from tests.support.process import until
+from tests.support.process import ROOT, until
 
-CHROMIUM = next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
+# The headless shell opens a page for under half the CPU, as it has no windows to make.
+NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
 expect.set_options(timeout=20_000)
 
 DESK = {"viewport": {"width": 1366, "height": 680}}
@@ -26,10 +26,20 @@ ZOOMED = {"viewport": {"width": 683, "height": 340}, "device_scale_factor": 2}
 async def running_chromium():
     async with async_playwright() as playwright:
         flags = ["--autoplay-policy=no-user-gesture-required", "--disable-gpu"]
+        flags += ["--disable-software-rasterizer"]
         flags += ["--disable-background-networking", "--disable-component-update"]
         browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
         yield browser
         await browser.close()
+
+
+def code_with_another_page(folder):
+    """Variables that make the command run a copy of this code, in which one module differs."""
+    for package in ("hub", "gateways"):
+        shutil.copytree(ROOT / package, folder / package)
+    with (folder / "gateways/vail/page/view/invite.js").open("a") as file:
+        file.write("// The next release.\n")
+    return {"PYTHONPATH": str(folder)}
 
 
 async def set_in_more(page, **values):
@@ -49,8 +59,17 @@ async def look_at(page, name, **options):
     assert (
         await page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
     )
-    results = await Axe().run(page)
-    assert results.violations_count == 0, results.generate_report()
+    assert await violations(page) == []
+
+
+async def violations(page):
+    """What axe finds. Loading it takes as long as a run, so it is left in the page."""
+    if not await page.evaluate("'axe' in window"):
+        await page.evaluate(Axe().axe_script)
+    return await page.evaluate("""async () => {
+      const {violations} = await axe.run({resultTypes: ["violations"]});
+      return violations.map(({id, help, nodes}) => [id, help, nodes.map(({html}) => html)]);
+    }""")
 
 
 async def is_silent(page):

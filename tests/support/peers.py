@@ -15,6 +15,7 @@ from tests.support import packets
 from tests.support.clock import MS, SECOND
 from tests.support.process import until
 from tests.support.rhythm import tones_of
+from tests.support.state import topics_after
 
 # A packet that is late stretches a gap, and a busy machine can hold any process up for a second.
 # So operators here send ahead of time, and the tests of lateness use a manual clock.
@@ -44,7 +45,9 @@ class Browser:
         if hello:
             await self.send(**hello)
             await until(
-                lambda: any("Rooms" in each for each in self.messages) or self._reader.done()
+                lambda: (
+                    any("Rooms" in m or "Asked" in m for m in self.messages) or self._reader.done()
+                )
             )
         return self
 
@@ -73,6 +76,10 @@ class Browser:
 
     def chat(self):
         return [(m.get("Callsign"), m["Text"]) for m in self.messages if m.get("Text")]
+
+    def topics(self):
+        """For a browser whose URL asks with `&state=1`."""
+        return topics_after(self.messages)
 
     async def sees(self, *callsigns):
         await until(lambda: sorted(self.messages[-1]["Users"]) == sorted(callsigns))

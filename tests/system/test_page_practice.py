@@ -4,9 +4,9 @@ import os
 import re
 
 import pytest
-from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
+from tests.support.pages import violations
 from tests.support.process import until
 
 SCREENS = {
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.slow
 
 
 async def look(page, name):
-    assert (await Axe().run(page)).response["violations"] == []
+    assert await violations(page) == []
     await expect(page.locator(".pad:visible")).to_be_in_viewport(ratio=1)
     pad, air = [await page.locator(each).first.bounding_box() for each in ("#pads", "#operating")]
     assert pad["y"] + pad["height"] <= air["y"] + air["height"]
@@ -122,7 +122,7 @@ async def test_copy_has_controls_and_the_browser_remembers_the_lesson(world, vis
         await page.locator("#copy").get_by_label(label, exact=True).select_option(label=choice)
         await expect(page.locator("#chat")).to_contain_text(said)
     await expect(page.locator("#copy-pause")).to_have_text("Pause")
-    assert (await Axe().run(page)).response["violations"] == []
+    assert await violations(page) == []
     if folder := os.environ.get("SCREENSHOTS"):
         await page.screenshot(path=f"{folder}/copy-lesson-{screen}.png")
 

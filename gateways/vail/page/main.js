@@ -5,40 +5,33 @@ import { SIDETONE, Sidetone } from "./audio/sidetone.js";
 import { Sound } from "./audio/sound.js";
 import { Codes } from "./decoder/codes.js";
 import { Fist } from "./decoder/decoder.js";
-import { Exercise } from "./exercises/exercise.js";
-import { bindNewExercise } from "./exercises/new_exercise.js";
-import { HostControls } from "./host/host_controls.js";
 import { HostedRoom } from "./host/hosted_room.js";
 import { MyRooms } from "./host/my_rooms.js";
-import { bindNewRoom, offerHosting } from "./host/new_room.js";
-import { bindRoomSettings } from "./host/room_settings.js";
 import { Bindings } from "./input/bindings.js";
 import { Gamepads } from "./input/gamepads.js";
 import { Keyboard } from "./input/keyboard.js";
-import { Midi } from "./input/midi.js";
 import { Pads } from "./input/pads.js";
 import { Contacts } from "./key/contacts.js";
 import { STUCK_MS } from "./key/stuck_key.js";
 import { BOUNCE_MS } from "./key/timing.js";
 import { Transmitter } from "./key/transmitter.js";
-import { Microphone } from "./microphone/microphone.js";
+import { call, request } from "./network/api.js";
 import { Connection } from "./network/connection.js";
+import { OnDemand } from "./network/on_demand.js";
 import { watchPeers } from "./network/peers.js";
-import { Player } from "./recordings/player.js";
-import { bindRecordings, linkedRecording } from "./recordings/recordings.js";
+import { RoomState } from "./room/state.js";
 import { Announcer } from "./view/announcer.js";
 import { showChart } from "./view/chart.js";
 import { bindControls } from "./view/controls.js";
-import { byId, setText } from "./view/dom.js";
-import { Invite } from "./view/invite.js";
-import { LessonControls } from "./view/lesson.js";
-import { addChat, deleteChat, linkedRoom, roomHash, showRooms } from "./view/lists.js";
+import { byId, onClick, setText } from "./view/dom.js";
+import { addChat, deleteChat, linkedRecording, linkedRoom, roomHash } from "./view/lists.js";
 import { showMeetings } from "./view/meetings.js";
 import { Members } from "./view/members.js";
 import { Mutes } from "./view/mutes.js";
-import { notify, notifyBriefly } from "./view/notices.js";
+import { notify } from "./view/notices.js";
 import { bindPrefs } from "./view/prefs.js";
 import { Robots } from "./view/robots.js";
+import { RoomHeading } from "./view/room_heading.js";
 import { showBindings, showSettings } from "./view/show_settings.js";
 import { showTab } from "./view/tab.js";
 import { OWN, Timeline } from "./view/timeline.js";
@@ -46,10 +39,12 @@ import { Typing } from "./view/typing.js";
 import { keepScreenOn } from "./view/wake_lock.js";
 
 const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air", ended: "Off the air" };
+const TABLES = ["alphabets.json", "timing_models.json", "words.json"];
 
-const tables = await Promise.all(["alphabets.json", "timing_models.json", "words.json"].map(async (name) => (await fetch(name)).json()));
+const tables = await Promise.all(TABLES.map(async (name) => (await fetch(new URL(name, import.meta.url))).json()));
 
-let room = linkedRoom(location);
+const state = new RoomState();
+const heading = new RoomHeading(state);
 const prefs = bindPrefs(prefChanged);
 const codes = new Codes(tables, prefs);
 const alphabet = () => codes.alphabet;
@@ -58,46 +53,38 @@ const sound = new Sound(prefs, (isOn) => {
   transmitter.wake(); // The press that woke the sound may still be down.
 });
 const mutes = new Mutes((carrier) => sound.silence(carrier));
-const robots = new Robots(prefs, new LessonControls(prefs, { say: (text) => connection.say(text), toKey: () => pads.focus() }));
+const robots = new Robots(state, prefs);
 const announcer = new Announcer(prefs);
 const myRooms = new MyRooms();
-const hosted = new HostedRoom(myRooms);
-const hostControls = new HostControls(hosted);
-const members = new Members(mutes, hostControls, announcer);
-const exercise = new Exercise(hosted);
+const hosted = new HostedRoom(state, myRooms);
+const members = new Members(state, mutes, announcer);
 const newFist = (protocol) => new Fist(codes, protocol);
-const player = new Player(sound, () => newFist(), announcer);
 const timeline = new Timeline(byId("lanes"), {
   mutes,
   newFist: (id) => newFist(members.protocolOf(id)),
   nameOf: (id) => members.nameOf(id),
-  hidesText: (id) => robots.hidesText(id) || exercise.hidesText(id, members.isRobot(id)),
+  hidesText: (id) => state.now.byEar.includes(id),
   onOver: (id, name, text) => mutes.has(id) || announcer.over(name, text),
   onKeying: showKeying,
 });
 const receiver = new Receiver(prefs, sound, timeline, mutes);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
 
-const connection = new Connection(
-  (isFirst) => ({ Callsign: prefs.callsign, TxTone: microphone.note, Private: room.isPrivate, ...(isFirst && hosted.secrets) }),
-  {
-    state: showState,
-    opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
-    room: showRoom,
-    hosted: (view) => hosted.show(view),
-    chat: (message) => {
-      addChat(message);
-      robots.chat(message);
-    },
-    deleted: deleteChat,
-    keyDown: (message, now) => receiver.keyDown(message, connection, now),
-    keying: (message, now) => {
-      receiver.keying(message, connection, now);
-      robots.keying(message);
-    },
-    lag: (ms) => setText(byId("lag"), `${Math.round(ms)} ms`),
-  },
-);
+const identity = (isFirst) => ({
+  Callsign: prefs.callsign,
+  TxTone: microphone.part?.note ?? prefs.pitch,
+  Private: state.now.isPrivate ?? state.now.wantsPrivacy,
+  ...(isFirst && hosted.secrets),
+});
+const connection = new Connection(state, identity, {
+  state: showConnection,
+  opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
+  chat: addChat,
+  deleted: deleteChat,
+  keyDown: (message, now) => receiver.keyDown(message, connection, now),
+  keying: (message, now) => receiver.keying(message, connection, now),
+  lag: (ms) => setText(byId("lag"), `${Math.round(ms)} ms`),
+});
 
 const typing = new Typing(prefs, alphabet, () => transmitter.wake());
 const transmitter = new Transmitter(prefs, {
@@ -112,17 +99,43 @@ const showPads = () => setTimeout(() => pads.show(), BOUNCE_MS + 1);
 const contacts = new Contacts(prefs, transmitter, { moved: showPads, stuck: showStuck });
 const bindings = new Bindings(prefs, () => showBindings(bindings));
 const pads = new Pads(prefs, contacts);
-const midi = new Midi(prefs, contacts, bindings, (text) => setText(byId("midi-state"), text));
-const microphone = new Microphone(prefs, sound, contacts, {
+new Keyboard(prefs, contacts, transmitter, bindings);
+new Gamepads(contacts, bindings);
+
+const hosting = new OnDemand("hosting", ({ startHosting }) => startHosting(hosted, members, play));
+const newRoom = new OnDemand("newRoom", ({ bindNewRoom }) => bindNewRoom(prefs, myRooms));
+const invite = new OnDemand("invite", ({ Invite }) => new Invite(state));
+const player = new OnDemand("player", ({ Player }) => new Player(sound, () => newFist(), announcer));
+const copy = new OnDemand("copy", ({ bindCopyControls }) =>
+  bindCopyControls(state, prefs, { command: (command) => connection.command("copy", command), toKey: () => pads.focus() }),
+);
+const midi = new OnDemand("midi", ({ Midi }) => following(new Midi(prefs, contacts, bindings, (text) => setText(byId("midi-state"), text))));
+const microphone = new OnDemand("microphone", ({ Microphone }) => following(new Microphone(prefs, sound, contacts, microphoneEvents)));
+const microphoneEvents = {
   keyed: () => transmitter.wake(), // Its edge is in the past, so no timer need be waited for.
   pitch: () => connection.register(),
   failed: (why) => {
     prefs.set("mode", "straight");
     notify("microphone", why);
   },
-});
-new Keyboard(prefs, contacts, transmitter, bindings);
-new Gamepads(contacts, bindings);
+};
+
+function following(input) {
+  input.follow();
+  return input;
+}
+
+async function play(source) {
+  await (await player.load())?.open(source);
+}
+
+/** Load each part that the room or the settings call for. One that could not be had is tried again. */
+function loadWhatIsInUse() {
+  if (state.now.isHosted) hosting.load();
+  if (state.now.copy) copy.load();
+  if (prefs.midi) midi.load();
+  if (prefs.mode === "microphone") microphone.load();
+}
 
 function stopAllSound() {
   contacts.release();
@@ -136,77 +149,37 @@ function showStuck(name, isStuck) {
   notify(name, isStuck ? `${why} Look for a stuck contact, or a mono plug in a paddle's socket.` : "");
 }
 
-function showState(state, reason) {
-  byId("state").dataset.state = state;
-  setText(byId("state-text"), STATES[state]);
-  if (state === "up") notify("connection", "");
-  if (state === "up" || state === "connecting") return;
+function showConnection(name, refusal) {
+  byId("state").dataset.state = name;
+  setText(byId("state-text"), STATES[name]);
+  if (name === "up") notify("connection", "");
+  if (name === "up" || name === "connecting") return;
   if (!prefs.practice) stopAllSound();
-  members.list([], 0, null);
   mutes.doubt();
-  robots.list(null);
-  hosted.show(null);
   setText(byId("lag"), "–");
-  if (state === "ended") hosted.end(reason);
-  else notify("connection", `Disconnected${reason ? `: ${reason}` : ""}. Trying again.`);
+  if (name === "ended") hosted.end(refusal);
+  else notify("connection", `Disconnected${refusal.text ? `: ${refusal.text}` : ""}. Trying again.`);
 }
 
 function showKeying(lanes) {
-  members.light(lanes.map(([id]) => (id === OWN ? connection.carrier : id)));
+  const { carrier, hosted: view, title } = state.now;
+  members.light(lanes.map(([id]) => (id === OWN ? carrier : id)));
   const heard = lanes.filter(([id]) => id !== OWN && !mutes.has(id)).map(([, lane]) => lane.name);
-  const waiting = hosted.view?.members?.filter((guest) => guest.waiting && !guest.sent_back).length;
-  showTab(room.title ?? "Recording", heard, prefs.practice, waiting);
+  const waiting = view?.members?.filter((guest) => guest.waiting && !guest.sent_back).length;
+  showTab(title || "Recording", heard, prefs.practice, waiting);
 }
 
-function showTitle(title) {
-  room.title = title;
-  setText(byId("room-name"), title);
+/** Whoever is sent to the door keeps nothing of what is said and keyed inside. */
+function clearIfAtTheDoor(view, before) {
+  if (!view?.waiting) return;
+  if (!before?.waiting) stopAllSound();
+  byId("chat").replaceChildren();
 }
 
-function setAddress(hash) {
-  history.replaceState(null, "", hash);
-  room.href = location.href;
-}
-
-function showHosted(view) {
-  members.setHosted(view);
-  if (!view) return;
-  if (!room.isHosted) robots.enter("", true);
-  if (view.waiting && !room.isWaiting) stopAllSound();
-  if (view.waiting) byId("chat").replaceChildren();
-  Object.assign(room, { isHosted: true, isWaiting: view.waiting });
-  showTitle(view.title ?? `Room ${view.number}`);
-  byId("room-private").hidden = true;
-  // A host comes back by the number, which outlasts a new code.
-  if (view.has_key) setAddress(roomHash((connection.room = room.name = String(view.number)), false));
-}
-
-function invitedRoom() {
-  const { view } = hosted;
-  if (!view) return { title: room.title, name: room.name, devices: room.name, hash: roomHash(room.name, room.isPrivate) };
-  const name = String(view.code ?? view.number);
-  const door = view.door === "code" && !view.code ? "knock" : view.door;
-  return { title: room.title, name, devices: String(view.number), hash: roomHash(name, false), door, meeting: view.meeting };
-}
-
-function showRoom(message) {
-  // The address has changed, but its event has yet to fire. This message is about the old room.
-  if (location.href !== room.href) return;
-  if ("Asked" in message && hosted.isMissing) {
-    hosted.offerToForget("The hub does not know this room.");
-    return connection.fail("this hosted room has ended, or its link is wrong");
-  }
-  setText(byId("hub-name"), message.Hub);
-  // In passing the door, all who are there would seem to have just come.
-  members.list(message.Waiting ? [] : message.Members, message.Clients, message.Waiting ? null : connection.carrier);
-  robots.list(message.Members);
-  if (!message.Rooms) return; // It comes only once the room's privacy is decided.
-  showRooms(message.Rooms, room.name);
-  if (room.isHosted) return;
-  if (room.isPrivate && !message.Private) notifyBriefly("This room is public already, so it cannot be made private.");
-  room.isPrivate = message.Private;
-  byId("room-private").hidden = !room.isPrivate;
-  setAddress(roomHash(room.name, room.isPrivate));
+function leaveIfMissing() {
+  if (!hosted.isMissing) return;
+  hosted.offerToForget("The hub does not know this room.");
+  connection.fail({ text: "this hosted room has ended, or its link is wrong" });
 }
 
 function showPrefs() {
@@ -222,41 +195,40 @@ function prefChanged(name, isFinal) {
   if (["mode", "swapped", "practice", "typing"].includes(name)) contacts.release();
   if (name === "volume") sound.followVolume();
   if (name === "hiss") sound.followHiss();
-  if (name === "midi") midi.follow();
+  if (name === "midi") midi.part?.follow();
   if (name === "mode") notify("microphone", "");
-  if (name === "mode") microphone.follow();
+  if (name === "mode") microphone.part?.follow();
+  if (name === "midi" || name === "mode") loadWhatIsInUse();
   if (name === "alphabet") showChart(alphabet());
   showPrefs();
   if (!isFinal) return;
   if (["pitch", "volume", "sounder"].includes(name)) sound.play(SIDETONE, prefs.pitch, 0, 120);
   if (name === "callsign" || name === "pitch") connection.register();
-  if (["mode", "wpm", "pitch"].includes(name)) midi.tell();
+  if (["mode", "wpm", "pitch"].includes(name)) midi.part?.tell();
 }
 
 /** Whoever opens a recording's link has not asked to be in any room. */
-async function playShared(source) {
+async function playShared(token) {
+  const path = `recordings/${token || "none"}`;
   connection.leave();
   setText(byId("state-text"), STATES.down);
-  await player.open(source);
-  if (linkedRecording(location)) location.hash = roomHash("General", false);
+  await play(async () => ({ ...(await call("GET", path)), file: await (await request("GET", `${path}.jsonl`)).blob() }));
+  if (player.part && linkedRecording(location) !== null) location.hash = roomHash("General", false);
 }
 
 function enterRoom() {
   stopAllSound(); // First, so that a tone in progress ends in the room where it began.
-  const shared = linkedRecording(location);
-  if (shared) return playShared(shared);
-  room = { ...linkedRoom(location), href: location.href };
-  room.isHosted = hosted.enter(room);
-  if (room.hostKey) setAddress(roomHash(room.name, false)); // Or a copy of the address would give it away.
-  showTitle(room.isHosted ? "Hosted room" : room.name);
+  const token = linkedRecording(location);
+  if (token !== null) return playShared(token);
+  const link = linkedRoom(location);
+  state.enter({ ...link, hostKey: hosted.keyFor(link) });
+  heading.followAddress();
+  notify("key", "");
   byId("rooms-details").open = true;
-  byId("room-private").hidden = true;
   byId("chat").replaceChildren();
   timeline.clear();
-  members.list([], 0, null);
-  robots.enter(room.name, room.isHosted);
   ownLane();
-  connection.join(room.name);
+  connection.join();
   scrollTo(0, 0); // On a phone, the list of rooms is far below the key.
   pads.focus();
 }
@@ -267,12 +239,11 @@ bindControls(prefs, {
   toKey: () => pads.focus(),
   learn: (side) => bindings.learn(side),
 });
-bindNewRoom(prefs, myRooms);
-bindRoomSettings(hosted);
-bindNewExercise(hosted, (id) => hostControls.giveTurn(id));
-bindRecordings(hosted, player);
-new Invite(invitedRoom);
-hosted.watchers.push(showHosted);
+onClick("host-a-room", async () => (await newRoom.load())?.());
+onClick("show-invite", async () => (await invite.load())?.open());
+hosted.watch(clearIfAtTheDoor);
+state.watch(["isAnswered"], leaveIfMissing);
+state.watch(["isAnswered", "isHosted", "hosted", "copy"], loadWhatIsInUse);
 addEventListener("hashchange", enterRoom);
 addEventListener("pagehide", () => contacts.release());
 
@@ -280,12 +251,12 @@ showPrefs();
 showChart(alphabet());
 showBindings(bindings);
 enterRoom();
-midi.follow();
-microphone.follow();
 keepScreenOn();
 watchPeers((status) => {
   robots.offer(status.gateways.includes("practice"));
   hosted.areOffered = status.hosted !== "nobody";
-  offerHosting(status.hosted);
+  leaveIfMissing();
+  byId("host-a-room").hidden = !["anyone", "admin"].includes(status.hosted);
+  byId("admin-only").hidden = status.hosted !== "admin";
   showMeetings(status.listed);
 });

@@ -1,5 +1,6 @@
 // The exercise that is going on, or has just ended: for a learner, and for a host.
 
+import { isBeingCopied } from "../room/state.js";
 import { byId, element, onClick, setText, syncList } from "../view/dom.js";
 import { notifyBriefly } from "../view/notices.js";
 
@@ -7,13 +8,11 @@ const scoreOf = ({ right, of, extra }) => `${right} of ${of}${extra ? `, and ${e
 const oneLine = (text = "") => text.replace(/\s+/g, " ");
 
 export class Exercise {
-  #exercise = null; // It outlasts a lost connection, or that would uncover the text.
-  #hiddenCarriers = new Set();
   #dismissed = null;
 
   constructor(room) {
     this.room = room;
-    room.watchers.push((view) => this.#show(view));
+    room.watch((view) => this.#show(view));
     onClick("repeat-exercise", () => this.#act("POST", "/repeat"));
     onClick("close-exercise", () => this.#close());
     onClick("show-marks", () => byId("marks").showModal());
@@ -23,14 +22,8 @@ export class Exercise {
     });
   }
 
-  /** Whether a lane's text is there to be copied by ear. */
-  hidesText(carrier, isRobot) {
-    if (isRobot && this.room.view && this.#isCopying) this.#hiddenCarriers.add(carrier);
-    return this.#hiddenCarriers.has(carrier);
-  }
-
-  get #isCopying() {
-    return Boolean(this.#exercise) && !this.#exercise.closed && !this.#exercise.member;
+  get #exercise() {
+    return this.room.state.now.exercise;
   }
 
   async #close() {
@@ -44,11 +37,8 @@ export class Exercise {
   }
 
   #show(view) {
-    const isIn = Boolean(view) && !view.waiting;
-    if (isIn && (view.exercise?.id !== this.#exercise?.id || view.exercise?.closed)) this.#hiddenCarriers.clear();
-    if (isIn) this.#exercise = view.exercise;
-    const exercise = isIn && view.exercise;
-    document.body.dataset.copying = isIn && this.#isCopying && !view.host;
+    const exercise = view?.exercise;
+    document.body.dataset.copying = isBeingCopied(exercise) && !view.host;
     byId("exercise").hidden = !exercise || exercise.id === this.#dismissed;
     if (!exercise || !view.host) byId("marks").close();
     if (!exercise) return;
@@ -56,7 +46,7 @@ export class Exercise {
     setText(byId("exercise-says"), says);
     setText(byId("exercise-shown"), oneLine(shown));
     setText(byId("exercise-result"), result || "");
-    byId("repeat-exercise").hidden = !view.host || !this.#isCopying;
+    byId("repeat-exercise").hidden = !view.host || !isBeingCopied(exercise);
     byId("show-marks").hidden = !view.host;
     byId("close-exercise").hidden = !view.host || exercise.closed;
     byId("hide-exercise").hidden = !exercise.closed;

@@ -19,7 +19,7 @@ export function bindNewExercise(room, giveTurn) {
   setOptions(control("overall"), [[0, "Standard"], ...numbered(2, 49, (wpm) => `${wpm} WPM`)]);
   [control("count").value, control("wpm").value] = [5, 18];
   control("form").addEventListener("change", showChoices);
-  room.watchers.push((view) => view?.host || byId("new-exercise").close());
+  room.watch((view) => view?.host || byId("new-exercise").close());
 
   onClick("show-exercise", () => {
     const learners = room.view.members.filter((guest) => !guest.waiting && guest.id !== room.view.you);

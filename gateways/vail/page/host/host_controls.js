@@ -8,7 +8,7 @@ import { showStanding } from "./standing.js";
 export class HostControls {
   constructor(room) {
     this.room = room;
-    room.watchers.push((view) => this.#show(view));
+    room.watch((view) => this.#show(view));
     byId("door").addEventListener("change", ({ target }) => this.#act("PATCH", "", { door: target.value }));
     onClick("end-turns", () => (room.view.turn ? this.#act("PATCH", "", { turn: null }) : this.giveTurn(room.view.you)));
     onClick("mute-all", () => this.#act("PATCH", "/members", { muted: !this.#areAllMuted() }));

@@ -1,9 +1,9 @@
-// The hosted room that the page is in, if it is in one: who we are there, and the hub's view of it.
+// The hosted room that the page is in, if it is in one: its routes, and what everyone there must be told.
 
-import { request, sentence } from "../network/api.js";
+import { request } from "../network/api.js";
 import { button, byId } from "../view/dom.js";
 import { roomHash } from "../view/lists.js";
-import { notify } from "../view/notices.js";
+import { notify, notifyBriefly } from "../view/notices.js";
 
 const NOT_SAVED = "This hub saves nothing, so this room ends when the hub stops.";
 const OLD_NODE = "Part of this hub knows no hosted rooms. Whoever lands there cannot join, and may give the code away. Tell the hub's owner.";
@@ -11,30 +11,28 @@ const OLD_NODE = "Part of this hub knows no hosted rooms. Whoever lands there ca
 const CODE = /^(?=(.*\d){2})[2-9ACDEFGHJKMNPQRTVWXY]{13}$/i;
 
 export class HostedRoom {
-  /** What the hub last said. Null in an ordinary room, and until it has spoken. */
-  view = null;
-  /** Each is called with the view. */
-  watchers = [];
   /** Whether the hub has hosted rooms at all. */
   areOffered = false;
-  #looksLikeCode = false;
-  #key = null;
-  #number = null;
-  #isExpected = false;
 
-  constructor(myRooms) {
-    this.myRooms = myRooms;
+  constructor(state, myRooms) {
+    Object.assign(this, { state, myRooms });
+    this.watch((view, before) => this.#show(view, before));
   }
 
-  /** Returns whether the room is known to be a hosted one. */
-  enter({ name, hostKey }) {
-    this.#key = hostKey || this.myRooms.keyFor(name);
-    this.#number = null;
-    [this.#isExpected, this.#looksLikeCode] = [Boolean(this.#key), CODE.test(name)];
+  /** What the hub last said. Null in an ordinary room, and until it has spoken. */
+  get view() {
+    return this.state.now.hosted;
+  }
+
+  /** Call `show(view, before)` now, and whenever the view has changed. */
+  watch(show) {
+    this.state.watch(["hosted"], (room, before) => show(room.hosted, before?.hosted));
+  }
+
+  /** The host key that goes with a link: its own, which is then kept, or one from before. */
+  keyFor({ name, hostKey }) {
     if (hostKey) this.myRooms.keep({ key: hostKey, number: name });
-    notify("key", "");
-    this.show(null);
-    return this.#isExpected;
+    return hostKey || this.myRooms.keyFor(name);
   }
 
   /** For the first message. */
@@ -48,30 +46,17 @@ export class HostedRoom {
 
   /** Whether the hub has put us in an ordinary room, where there should have been a hosted one. */
   get isMissing() {
-    return !this.view && (this.#isExpected || (this.#looksLikeCode && this.areOffered));
+    const { isAnswered, isHosted, name } = this.state.now;
+    return isAnswered && !this.view && (isHosted || (CODE.test(name) && this.areOffered));
   }
 
   /** One of the room's routes, as its host. */
   request(method, path, body) {
-    return request(method, `rooms/${this.#number}${path}`, { secret: this.view?.has_key ? this.#key : this.myRooms.pass, body });
+    return request(method, `rooms/${this.state.now.number}${path}`, { secret: this.view?.has_key ? this.#key : this.myRooms.pass, body });
   }
 
   async call(...request_) {
     return (await this.request(...request_)).json();
-  }
-
-  show(view) {
-    const before = this.view;
-    this.view = view;
-    if (view) [this.#number, this.#isExpected] = [view.number, true];
-    if (view?.has_key && ["title", "number", "code"].some((name) => view[name] !== before?.[name])) {
-      this.myRooms.keep({ key: this.#key, title: view.title, number: view.number, code: view.code });
-    }
-    if (view && !before) byId("rooms-details").open = false;
-    if (view && this.#key && !view.has_key) this.offerToForget("This host's link is wrong, or its room has ended.");
-    notify("old node", view?.has_node_without_doors ? OLD_NODE : "");
-    Object.assign(document.body.dataset, { waiting: Boolean(view?.waiting), host: Boolean(view?.host), hasKey: Boolean(view?.has_key) });
-    for (const watcher of this.watchers) watcher(view);
   }
 
   /** How long the room lasts, for its host. */
@@ -80,11 +65,11 @@ export class HostedRoom {
   }
 
   /** The hub has turned us away for good. */
-  end(reason) {
-    const line = notify("connection", sentence(reason.replace(/^closed: /, "").replace("invitation: this one", "this invitation").replace(/^invitation: /, "")));
+  end({ reason, text }) {
+    const [line, { number }] = [notify("connection", text), this.state.now];
     byId("rooms-details").open = true;
-    if (reason.startsWith("closed")) this.myRooms.forget(this.#key);
-    else if (this.#number) line.append(" ", button("Knock at the door", () => (location.hash = roomHash(this.#number, false))));
+    if (reason === "closed") this.myRooms.forget(this.#key);
+    else if (number) line.append(" ", button("Knock at the door", () => (location.hash = roomHash(number, false))));
   }
 
   /** Never by itself: the hub may only have lost sight of the room for a while. */
@@ -97,4 +82,27 @@ export class HostedRoom {
     };
     if (line && !line.querySelector("button")) line.append(" ", button("Forget this room", forget));
   }
+
+  get #key() {
+    return this.state.now.hostKey;
+  }
+
+  #show(view, before) {
+    if (view?.has_key && ["title", "number", "code"].some((name) => view[name] !== before?.[name])) {
+      this.myRooms.keep({ key: this.#key, title: view.title, number: view.number, code: view.code });
+    }
+    if (view && !before) byId("rooms-details").open = false;
+    if (view && this.#key && !view.has_key) this.offerToForget("This host's link is wrong, or its room has ended.");
+    notify("old node", view?.has_node_without_doors ? OLD_NODE : "");
+    Object.assign(document.body.dataset, { waiting: Boolean(view?.waiting), host: Boolean(view?.host), hasKey: Boolean(view?.has_key) });
+    showRecording(view, before);
+  }
+}
+
+/** Here, and not in a part that is loaded later, so that nobody is recorded before they are told. */
+function showRecording(view, before) {
+  const isOn = Boolean(view?.recording);
+  byId("being-recorded").hidden = !isOn;
+  if (isOn && !before?.recording) notifyBriefly("This room is being recorded: its keying and its chat.");
+  if (view && !view.waiting && !isOn && before?.recording) notifyBriefly("The recording has stopped.");
 }

@@ -1,22 +1,11 @@
 // Host a room.
 
 import { call } from "../network/api.js";
-import { byId, onClick, onSubmit, setText } from "../view/dom.js";
+import { byId, onSubmit, setText } from "../view/dom.js";
 import { roomHash } from "../view/lists.js";
 
-/** `who` is the status's word for who may make a room. */
-export function offerHosting(who) {
-  byId("host-a-room").hidden = !["anyone", "admin"].includes(who);
-  byId("admin-only").hidden = who !== "admin";
-}
-
+/** Returns what opens the form. */
 export function bindNewRoom(prefs, myRooms) {
-  onClick("host-a-room", () => {
-    byId("new-title").value = `${prefs.callsign}'s room`;
-    setText(byId("new-hosted-error"), "");
-    byId("new-hosted").showModal();
-    byId("new-title").select();
-  });
   onSubmit("new-hosted-form", async ({ target }) => {
     byId("make-room").disabled = true; // Or a double click would make two.
     try {
@@ -31,4 +20,11 @@ export function bindNewRoom(prefs, myRooms) {
     }
     byId("make-room").disabled = false;
   });
+  return () => {
+    if (byId("new-hosted").open) return;
+    byId("new-title").value = `${prefs.callsign}'s room`;
+    setText(byId("new-hosted-error"), "");
+    byId("new-hosted").showModal();
+    byId("new-title").select();
+  };
 }

@@ -16,7 +16,7 @@ function showMeeting({ meeting, listed }) {
 export function bindRoomSettings(room) {
   const dialog = byId("room-settings");
   const act = async (method, body, done) => setText(byId("room-result"), await room.call(method, "", body).then(() => done, (error) => error.message));
-  room.watchers.push((view) => view?.has_key || dialog.close());
+  room.watch((view) => view?.has_key || dialog.close());
   onClick("show-room", () => {
     byId("room-title-text").value = room.view.title;
     byId("host-link").hidden = true; // A teacher's screen is often shared.

@@ -54,7 +54,7 @@ export class Microphone {
     const { context } = this.sound;
     if (navigator.audioSession) navigator.audioSession.type = "play-and-record";
     input.stream = await navigator.mediaDevices.getUserMedia({ audio: AS_IT_IS });
-    await context.audioWorklet.addModule("microphone/worklet.js");
+    await context.audioWorklet.addModule(new URL("worklet.js", import.meta.url));
     if (input !== this.#input) return;
     input.source = context.createMediaStreamSource(input.stream);
     input.node = new AudioWorkletNode(context, "key-detector", { channelCount: 1, channelCountMode: "explicit" });

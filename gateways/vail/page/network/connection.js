@@ -1,4 +1,4 @@
-// A Vail client that asks for live keying. Local times are from performance.now(), which never steps.
+// A Vail client that asks for live keying and for state. Local times are from performance.now(), which never steps.
 
 import { OVER_GAP_MS } from "../key/timing.js";
 import { HubClock } from "./hub_clock.js";
@@ -14,8 +14,8 @@ const LONGEST_STALL_MS = 12_000;
 const STILL_DOWN_MS = 150;
 const FIRST_RETRY_MS = 2000;
 const LONGEST_RETRY_MS = 16_000;
-// A hosted room that is closed, and an invitation that is wrong, will not come right.
-const FOR_GOOD = /^(closed|invitation): /;
+const NO_ANSWER = { text: "the hub does not answer" };
+const NO_STATE = { text: "the hub is older than this page, so reload the page" };
 
 export class Connection {
   /** What to add to a local time to get the hub's. */
@@ -31,23 +31,19 @@ export class Connection {
   #askedAt = null;
   #retryMs = FIRST_RETRY_MS;
   #timer = null;
-  #carrier = null; // Our own. A hub that does not name it knows no key-downs.
+  #carrier = null; // Our own.
   #stillDown = null;
   #over = { start: null, end: -Infinity, offset: 0 };
 
-  /** `identity(isFirst)` gives the fields of a registration. `on` has a handler for each kind of message. */
-  constructor(identity, on) {
-    this.identity = identity;
-    this.on = on;
+  /**
+   * It joins the room that `state` names, and keeps that up to date. `identity(isFirst)` gives the fields
+   * of a registration. `on` has a handler for each kind of message.
+   */
+  constructor(state, identity, on) {
+    Object.assign(this, { state, identity, on });
   }
 
-  /** By which the hub knows this connection. Null until it has said. */
-  get carrier() {
-    return this.#carrier;
-  }
-
-  join(room) {
-    this.room = room;
+  join() {
     this.#retryMs = FIRST_RETRY_MS;
     this.#open();
   }
@@ -57,11 +53,11 @@ export class Connection {
     clearTimeout(this.#timer);
   }
 
-  /** Hang up, and try again later. */
-  fail(reason) {
+  /** Hang up, and try again later unless the refusal is final. */
+  fail(refusal) {
     this.#drop();
-    this.on.state(FOR_GOOD.test(reason) ? "ended" : "down", reason);
-    if (FOR_GOOD.test(reason)) return clearTimeout(this.#timer);
+    this.on.state(refusal.final ? "ended" : "down", refusal);
+    if (refusal.final) return clearTimeout(this.#timer);
     this.#after(this.#retryMs, () => this.#open());
     this.#retryMs = Math.min(2 * this.#retryMs, LONGEST_RETRY_MS);
   }
@@ -71,7 +67,7 @@ export class Connection {
     if (!this.#send({ Timestamp: asked.stamp, Duration: [], ...this.identity(isFirst) })) return;
     this.#asked = asked;
     this.#askedAt = asked.at;
-    this.#after(ANSWER_MS, () => this.fail("the hub does not answer"));
+    this.#after(ANSWER_MS, () => this.fail(NO_ANSWER));
   }
 
   /** Announce a tone that has begun, and go on saying so until `key` sends it whole. */
@@ -99,8 +95,16 @@ export class Connection {
   }
 
   say(text) {
-    const stamp = Math.round(performance.now() + this.offset);
-    return this.#ready && this.#send({ Timestamp: stamp, Duration: [], Text: text });
+    return this.#sendNow({ Text: text });
+  }
+
+  /** To whoever shows that topic in the room. */
+  command(topic, command) {
+    return this.#sendNow({ Command: { [topic]: command } });
+  }
+
+  #sendNow(fields) {
+    return this.#ready && this.#send({ Timestamp: Math.round(performance.now() + this.offset), Duration: [], ...fields });
   }
 
   #sendTone(stamp, duration) {
@@ -123,15 +127,15 @@ export class Connection {
     this.on.state("connecting");
     const url = new URL("chat", location.href);
     url.protocol = url.protocol.replace("http", "ws");
-    url.search = new URLSearchParams({ repeater: this.room, detail: 1, live: 1 });
+    url.search = new URLSearchParams({ repeater: this.state.now.name, state: 1 });
     const socket = (this.#socket = new WebSocket(url, "json.vailmorse.com"));
     socket.onopen = () => {
       this.on.opened();
       this.register(true);
     };
     socket.onmessage = (event) => this.#receive(JSON.parse(event.data), performance.now());
-    socket.onclose = (event) => this.fail(event.reason);
-    this.#after(ANSWER_MS, () => this.fail("the hub does not answer"));
+    socket.onclose = (event) => this.fail({ text: event.reason });
+    this.#after(ANSWER_MS, () => this.fail(NO_ANSWER));
   }
 
   #drop() {
@@ -145,6 +149,7 @@ export class Connection {
     this.#clock = new HubClock();
     this.#trips = [];
     this.#unechoed.clear();
+    this.state.disconnect();
   }
 
   #after(ms, action) {
@@ -163,30 +168,33 @@ export class Connection {
       if (this.#ready && message.Carrier !== this.#carrier) this.on.keyDown(message, now);
       return;
     }
+    if (message.State?.refusal) return this.fail(message.State.refusal);
+    const isStatus = !message.Text && !message.Duration.length;
+    if (isStatus && !this.#ready && !message.State) return this.fail(NO_STATE);
     const echo = `${message.Timestamp} ${message.Duration}`;
     if (message.Text) {
       this.on.chat(message);
-    } else if (!message.Duration.length) {
+    } else if (isStatus) {
       this.#status(message, now);
       if (message.Deleted) this.on.deleted(message.Deleted);
-      if (message.Hosted) this.on.hosted(message.Hosted);
     } else if (this.#unechoed.has(echo)) {
       this.on.lag(now - this.#unechoed.get(echo));
       this.#unechoed.delete(echo);
     } else if (this.#ready) {
       this.on.keying(message, now);
     }
-    this.on.room(message);
+    this.state.receive(message); // Last, as a tone must not wait for a list to be drawn.
   }
 
   #status(message, now) {
-    const isUnsure = this.#clock.add(message.Timestamp, now, message.Asked === this.#asked.stamp ? this.#asked.at : null);
+    const isAnswer = message.Asked === this.#asked.stamp;
+    const isUnsure = this.#clock.add(message.Timestamp, now, isAnswer ? this.#asked.at : null);
     this.offset = this.#clock.offset;
     if (!this.#ready) {
       this.#ready = true;
-      this.#carrier = message.Carrier ?? null;
+      this.#carrier = message.Carrier;
       this.on.state("up");
-    } else if (this.#askedAt !== null && !message.Hosted && !("Carrier" in message)) {
+    } else if (this.#askedAt !== null && isAnswer) {
       this.on.lag(now - this.#askedAt);
       this.#trips = [...this.#trips.slice(-7), now - this.#askedAt];
       this.lag = Math.min(...this.#trips);

@@ -1,6 +1,6 @@
 // Recording a hosted room, and the host's list of what has been kept.
 
-import { call, request, sentence } from "../network/api.js";
+import { sentence } from "../network/api.js";
 import { copy } from "../view/clipboard.js";
 import { button, byId, element, onClick, setText, syncList } from "../view/dom.js";
 import { pageUrl } from "../view/invite.js";
@@ -11,20 +11,9 @@ const CANNOT = "This hub saves nothing, so it cannot record. Its owner can give 
 
 const when = (time) => new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 
-/** For the player, if this is the link of a recording that its host has shared. */
-export function linkedRecording({ hash }) {
-  const [, token] = hash.match(/^#recording=(\w*)/) ?? [];
-  if (token === undefined) return null;
-  const path = `recordings/${token || "none"}`;
-  return async () => ({ ...(await call("GET", path)), file: await (await request("GET", `${path}.jsonl`)).blob() });
-}
-
-export function bindRecordings(room, player) {
-  let before = null;
-  room.watchers.push((view) => {
-    showRecording(view, before);
-    before = view;
-  });
+/** `play(source)` opens a recording in the player. */
+export function bindRecordings(room, play) {
+  room.watch(showRecording);
   onClick("record", ({ detail }) => {
     if (!room.view.can_record) notifyBriefly(CANNOT);
     else if (detail < 2) room.call("PATCH", "", { recording: !room.view.recording }).catch((error) => notifyBriefly(error.message));
@@ -38,7 +27,7 @@ export function bindRecordings(room, player) {
     return answer;
   };
   const actions = {
-    Play: (each) => player.open(async () => ({ ...each, file: await (await room.request("GET", `/recordings/${each.id}.jsonl`)).blob() })),
+    Play: (each) => play(async () => ({ ...each, file: await (await room.request("GET", `/recordings/${each.id}.jsonl`)).blob() })),
     Share: async ({ id }, target) => {
       const link = pageUrl(`#recording=${(await change("PATCH", id, { shared: true })).share}`);
       setText(byId("room-result"), `Anyone who has this link can play the recording: ${link}`);
@@ -75,11 +64,7 @@ export function bindRecordings(room, player) {
   );
 }
 
-function showRecording(view, before) {
-  const isOn = Boolean(view?.recording);
-  byId("being-recorded").hidden = !isOn;
-  setText(byId("record"), isOn ? "Stop recording" : "Record");
-  if (isOn && !before?.recording) notifyBriefly("This room is being recorded: its keying and its chat.");
-  if (view && !view.waiting && !isOn && before?.recording) notifyBriefly("The recording has stopped.");
+function showRecording(view) {
+  setText(byId("record"), view?.recording ? "Stop recording" : "Record");
   notify("recording", view?.host && view.stopped_because ? sentence(`the recording stopped, as ${view.stopped_because}`) : "");
 }

@@ -3,6 +3,7 @@
 import { call } from "../network/api.js";
 import { copy } from "./clipboard.js";
 import { byId, element, onClick, setText, visible } from "./dom.js";
+import { roomHash } from "./lists.js";
 import { calendarLink, weeklyTime } from "./meetings.js";
 
 const THIS_COMPUTER = /^(localhost|127\.[\d.]+|\[::1\])$/;
@@ -18,17 +19,15 @@ export class Invite {
   #text = "";
   #link = "";
 
-  /** `room()` gives its `title`, the `hash` of its link, its `name` for a browser and for `devices`, and any `door` and `meeting`. */
-  constructor(room) {
-    this.room = room;
-    onClick("show-invite", () => this.open());
+  constructor(state) {
+    this.state = state;
     onClick("share", ({ target }) => copy(this.#link, target));
     onClick("copy-invitation", ({ target }) => copy(this.#text, target));
     onClick("print-invitation", () => print());
   }
 
   async open() {
-    const room = this.room();
+    const room = invitedRoom(this.state.now);
     const link = (this.#link = pageUrl(room.hash));
     this.#show(room, { devices: [], qr: null });
     if (!byId("invite").open) byId("invite").showModal();
@@ -64,6 +63,14 @@ export class Invite {
     const paragraphs = parts.map(([device, settings]) => [device, ...settings.map(([label, value]) => `  ${label}: ${value}`)].join("\n"));
     this.#text = [`Join ${visible(title)}`, `With a browser, open\n${this.#link}`, ...paragraphs, notes].filter(Boolean).join("\n\n");
   }
+}
+
+/** Its `title`, the `hash` of its link, its `name` for a browser and for `devices`, and any `door` and `meeting`. */
+function invitedRoom({ title, name, isPrivate, wantsPrivacy, hosted }) {
+  if (!hosted) return { title, name, devices: name, hash: roomHash(name, isPrivate ?? wantsPrivacy) };
+  const key = String(hosted.code ?? hosted.number);
+  const door = hosted.door === "code" && !hosted.code ? "knock" : hosted.door;
+  return { title, name: key, devices: String(hosted.number), hash: roomHash(key, false), door, meeting: hosted.meeting };
 }
 
 /** Black on white in either theme, and large, as a printer would blur one pixel to a module. */

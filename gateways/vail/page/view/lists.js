@@ -35,6 +35,9 @@ export function linkedRoom({ hash, search }) {
   return { name: name || new URLSearchParams(search).get("repeater") || "General", isPrivate: false };
 }
 
+/** The token, if this is the link of a recording that its host has shared. Otherwise null. */
+export const linkedRecording = ({ hash }) => hash.match(/^#recording=(\w*)/)?.[1] ?? null;
+
 export function showRooms(rooms, current) {
   const others = rooms.some((room) => room.name === "General") ? [] : [{ name: "General", users: 0 }];
   const rows = [...others, ...rooms].map((room) => ({ ...room, current: room.name === current }));

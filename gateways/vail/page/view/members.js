@@ -16,50 +16,32 @@ export function tellApart(names) {
   });
 }
 
+const ownFirst = ({ members, carrier: own }) => [...members.filter(({ carrier }) => carrier === own), ...members.filter(({ carrier }) => carrier !== own)];
+
 export class Members {
-  #members = [];
-  #own = null;
-  #shown = "";
   #names = new Map();
   #keying = new Set();
-  #hosted = null;
+  #hostControls = null;
 
-  /** `hostControls.fill(row, guest, name)` gives a row a host's buttons. */
-  constructor(mutes, hostControls, announcer) {
-    Object.assign(this, { mutes, hostControls, announcer });
+  constructor(state, mutes, announcer) {
+    Object.assign(this, { state, mutes, announcer });
+    state.watch(["members", "carrier"], (room, before) => this.#name(room, before));
+    state.watch(["members", "carrier", "hosted"], () => this.#draw());
+    state.watch(["count"], ({ count }) => setText(byId("count"), count || ""));
+  }
+
+  /** Its `fill(row, guest, name)` gives a row a host's buttons. */
+  useHostControls(hostControls) {
+    this.#hostControls = hostControls;
+    this.#draw();
   }
 
   nameOf(carrier) {
     return this.#names.get(carrier);
   }
 
-  isRobot(carrier) {
-    return this.protocolOf(carrier) === "robot";
-  }
-
   protocolOf(carrier) {
-    return this.#members.find((member) => member.carrier === carrier)?.protocol;
-  }
-
-  /** Every message has the list, so most calls change nothing. With no `own` carrier, we are not connected. */
-  list(members, count, own) {
-    const shown = JSON.stringify([members, count, own]);
-    if (shown === this.#shown) return;
-    const before = this.#own === own && this.#names;
-    const sorted = [...members.filter(({ carrier }) => carrier === own), ...members.filter(({ carrier }) => carrier !== own)];
-    const names = tellApart(sorted.map(({ callsign, linked }) => callsign || (linked ? "link" : "anonymous")));
-    [this.#shown, this.#members, this.#own] = [shown, sorted, own];
-    this.#names = new Map(sorted.map(({ carrier }, place) => [carrier, names[place]]));
-    if (own !== null) this.mutes.follow(members);
-    this.announcer.members(before, this.#names);
-    setText(byId("count"), count || "");
-    this.#draw();
-  }
-
-  /** The hub's view of a hosted room, or null. */
-  setHosted(hosted) {
-    this.#hosted = hosted;
-    this.#draw();
+    return this.state.now.members.find((member) => member.carrier === carrier)?.protocol;
   }
 
   light(carriers) {
@@ -69,14 +51,24 @@ export class Members {
     for (const row of list.children) row.classList.toggle("keying", this.#keying.has(Number(row.dataset.id)));
     // Never under a pointer or the focus, or a press would land on someone else.
     const row = list.querySelector(`[data-id="${latest}"]`);
-    const isInUse = list.matches(":hover, :focus-within") || (this.#hosted?.host && matchMedia("(pointer: coarse)").matches);
+    const isInUse = list.matches(":hover, :focus-within") || (this.state.now.hosted?.host && matchMedia("(pointer: coarse)").matches);
     if (!row || isInUse) return;
     list.scrollTop = Math.min(row.offsetTop, Math.max(list.scrollTop, row.offsetTop + row.offsetHeight - list.clientHeight));
   }
 
+  /** With no carrier of our own, we are not in the room. So those whom we then find there have not just come. */
+  #name(room, before) {
+    const sorted = ownFirst(room);
+    const names = tellApart(sorted.map(({ callsign, linked }) => callsign || (linked ? "link" : "anonymous")));
+    const namesBefore = before?.carrier === room.carrier && this.#names;
+    this.#names = new Map(sorted.map(({ carrier }, place) => [carrier, names[place]]));
+    if (room.carrier !== null) this.mutes.follow(room.members);
+    this.announcer.members(namesBefore, this.#names);
+  }
+
   #draw() {
-    const guests = new Map(this.#hosted?.members?.flatMap((guest) => guest.carriers.map((id) => [id, guest])));
-    const rows = this.#members.map((member) => ({ ...member, id: member.carrier, guest: guests.get(member.carrier) }));
+    const guests = new Map(this.state.now.hosted?.members?.flatMap((guest) => guest.carriers.map((id) => [id, guest])));
+    const rows = ownFirst(this.state.now).map((member) => ({ ...member, id: member.carrier, guest: guests.get(member.carrier) }));
     syncList(byId("members"), rows, (member) => this.#make(member), (row, member) => this.#update(row, member));
   }
 
@@ -86,7 +78,7 @@ export class Members {
   }
 
   #update(row, { id, callsign, protocol, hub, linked, guest }) {
-    const [name, isOwn, hosted] = [this.#names.get(id), id === this.#own, this.#hosted];
+    const [name, isOwn, hosted] = [this.#names.get(id), id === this.state.now.carrier, this.state.now.hosted];
     const [shownName, facts, technical] = row.querySelector(".who").children;
     const hasControls = Boolean(hosted?.host && guest);
     const mark = hasControls && hosted.exercise?.marks.find(({ member }) => member === guest.id);
@@ -108,6 +100,6 @@ export class Members {
     row.mute.describe(name, callsign);
     if (isOwn || hasControls) row.mute.node.remove();
     else if (!row.mute.node.parentElement) row.append(row.mute.node);
-    this.hostControls.fill(row, hasControls && guest, name);
+    this.#hostControls?.fill(row, hasControls && guest, name);
   }
 }

@@ -36,7 +36,7 @@ const DEFAULTS = {
   learned: {},
   usesShortcuts: false,
   staysGuest: false,
-  lesson: "", // The Copy robot's, as the commands that choose it.
+  lesson: "", // The Copy robot's bookmark.
 };
 
 /** Returns the live settings, with `set(name, value)`. Calls `changed(name, isFinal)` as they move. */

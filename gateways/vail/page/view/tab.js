@@ -6,6 +6,6 @@ export function showTab(room, keying, isSilent, waiting) {
   const parts = [waiting && `${waiting} waiting`, keying.length && `● ${keying.join(", ")}`, isSilent && "Not sending", room, "vailhub"];
   const title = visible(parts.filter(Boolean).join(" · "));
   if (document.title !== title) document.title = title;
-  const icon = keying.length ? "icons/keying.svg" : "icon.svg";
-  if (byId("icon").getAttribute("href") !== icon) byId("icon").href = icon;
+  const icon = new URL(keying.length ? "../icons/keying.svg" : "../icon.svg", import.meta.url).href;
+  if (byId("icon").href !== icon) byId("icon").href = icon;
 }

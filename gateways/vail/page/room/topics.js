@@ -1,0 +1,107 @@
+// The state that the hub sends, by topic. docs/reference/vail.md describes each field.
+// A field that is null may also be missing, as a change to null takes a field away.
+
+/**
+ * @typedef {object} Topics
+ * @property {{hub: string, carrier: number, waiting: boolean, name?: string, private?: boolean}} [room]
+ * @property {Record<string, Member>} [members] By carrier.
+ * @property {Record<string, number>} [rooms] How many are in each public room.
+ * @property {Hosted} [hosted]
+ * @property {Record<string, Guest>} [guests] By id.
+ * @property {Exercise} [exercise]
+ * @property {Copy} [copy]
+ */
+
+/** @typedef {{Clients?: number, Asked?: number, State?: object, Changes?: object}} Message The fields that bear on state. */
+
+/** @typedef {{carrier: number, callsign: string, txTone: number, protocol: string, hub: string, linked: boolean}} Member */
+
+/**
+ * @typedef {object} Hosted At the door, only the first four fields are known.
+ * @property {boolean} waiting
+ * @property {number} number
+ * @property {?string} [title]
+ * @property {boolean} [sent_back]
+ * @property {string} [you] Our own id among the guests.
+ * @property {boolean} [host]
+ * @property {boolean} [has_key]
+ * @property {?string} [code]
+ * @property {"code" | "knock" | "open"} [door]
+ * @property {?string} [turn]
+ * @property {boolean} [recording]
+ * @property {?object} [meeting]
+ */
+
+/**
+ * @typedef {object} Guest
+ * @property {string} callsign
+ * @property {string} protocol
+ * @property {number[]} carriers
+ * @property {boolean} waiting
+ * @property {boolean} sent_back
+ * @property {boolean} muted
+ * @property {boolean} host
+ * @property {boolean} has_key
+ * @property {number} came_us
+ * @property {?number} [hand_us] When the hand was raised.
+ * @property {?string} [crowd] Those who wait at one address have the same.
+ */
+
+/** @typedef {{member: string, callsign: string, copy: string, right: number, of: number, extra: number}} Mark */
+
+/** @typedef {{id: string, closed: boolean, member?: ?string, text?: string, marks?: Record<string, Mark>}} Exercise */
+
+/**
+ * @typedef {object} Copy
+ * @property {Lesson} lesson
+ * @property {string} bookmark To be given back as it is, to come back to this lesson.
+ * @property {boolean} paused
+ * @property {string[]} word_lists
+ * @property {number} choices How many choices the robot has heard, whether or not they changed anything.
+ */
+
+/**
+ * @typedef {object} Lesson
+ * @property {string} course
+ * @property {number} number
+ * @property {string} letters
+ * @property {string} material
+ * @property {string} word_list
+ * @property {boolean} only_my_letters
+ * @property {number} wpm
+ * @property {number} overall_wpm
+ * @property {boolean} american
+ */
+
+/** @typedef {{reason?: string, text: string, final?: boolean}} Refusal Why a connection has ended. */
+
+/**
+ * The topics after a message. Whatever has not changed is still the same object.
+ * @param {Topics} topics
+ * @param {Message} message
+ * @returns {Topics}
+ */
+export function afterMessage(topics, { State: whole = {}, Changes: changes = {} }) {
+  const replaced = Object.fromEntries(Object.keys(whole).map((topic) => [topic, null]));
+  return [replaced, whole, changes].reduce(merge, topics);
+}
+
+/**
+ * Apply a JSON Merge Patch (RFC 7386), leaving `before` as it was.
+ * @param {any} before
+ * @param {any} patch
+ * @returns {any}
+ */
+function merge(before, patch) {
+  if (!isObject(patch)) return patch;
+  // With no prototype, as a room may be called "__proto__".
+  const after = Object.assign(Object.create(null), isObject(before) ? before : {});
+  for (const [key, value] of Object.entries(patch)) {
+    if (value === null) delete after[key];
+    else after[key] = merge(after[key], value);
+  }
+  return after;
+}
+
+/** @param {unknown} value */
+const isObject = (value) => typeof value === "object" && value !== null && !Array.isArray(value);

@@ -4,9 +4,12 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c const
 INSTALL := $(PIP) -e
 IF_THERE_IS_A_WHEEL := $(PIP) --only-binary :all: uvloop 2>/dev/null || true
 
+# The workers already use every core, so numpy gains nothing by threads.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --dist worksteal
 PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.proto
 
-.PHONY: run test test-slow test-asyncio test-platforms wheels lab bench soak fuzz proto check format clean
+.PHONY: run test-unit test test-in-depth test-every-case test-asyncio test-platforms compiled
+.PHONY: wheels lab bench soak fuzz proto check format clean
 
 # Every gateway, and a data folder, unless ARGS names others, or a config file that may.
 HAS_CONFIG := $(findstring --config,$(ARGS))$(VAILHUB_CONFIG)
@@ -17,18 +20,27 @@ run: .venv/.run
 	VAILHUB_GATEWAYS="$(VAILHUB_GATEWAYS)" VAILHUB_DATA="$(VAILHUB_DATA)" \
 		$(BIN)/vailhub --practice --hosted anyone $(ARGS)
 
-# Many tests wait on real time, so there are more workers than cores. They start hundreds of hubs,
-# which should not each compile the source.
-test: .venv/.test
+# The tests that need neither the command nor a browser.
+test-unit: compiled
+	$(PYTEST) -n auto --maxprocesses 8 -m 'not real_command and not browser' $(ARGS)
+
+# From here on many tests wait for real time, so there are more workers than cores.
+test: compiled
+	$(PYTEST) -n 5 -m 'not in_depth' $(ARGS)
+
+test-in-depth: compiled
+	$(PYTEST) -n 8 -m 'in_depth and not browser' $(ARGS)
+	$(PYTEST) -n 4 -m 'in_depth and browser' $(ARGS)
+
+test-every-case: compiled
+	$(PYTEST) -n auto -m sampled --every-case $(ARGS)
+
+test-asyncio: compiled
+	SIMULATE=asyncio $(PYTEST) -n 6 -m event_loop $(ARGS)
+
+# The tests start hundreds of hubs, which should not each compile the source.
+compiled: .venv/.test
 	@$(BIN)/python -m compileall -q hub gateways
-	$(BIN)/python -m pytest -n 5 --dist worksteal -m 'not slow' $(ARGS)
-
-test-slow: .venv/.test
-	$(BIN)/python -m pytest -n 4 --dist worksteal -m slow $(ARGS)
-
-# The tests that start the command, again, as it runs where there is no uvloop.
-test-asyncio: .venv/.test
-	SIMULATE=asyncio $(BIN)/python -m pytest -n 4 --dist worksteal -m 'real_command and not browser' $(ARGS)
 
 # Windows, a 32-bit Pi, Safari's engine, the image and the newest Python. It needs root.
 test-platforms: .venv/.test

@@ -1,6 +1,7 @@
 import gc
 import io
 import itertools
+import os
 import subprocess
 import sys
 import zipfile
@@ -12,12 +13,15 @@ from hypothesis import HealthCheck, settings
 from tests.support.bench import Bench
 from tests.support.kob import KobStation
 from tests.support.network import Network
-from tests.support.pages import CHROMIUM, PageOpener, running_chromium
+from tests.support.pages import LIGHTEST_CHROMIUM, PageOpener, running_chromium
 from tests.support.peers import Browser, Morserino, Station, Udp
 from tests.support.process import COMMAND, FREE_PORTS, ROOT, TIMEOUT_S, HubProcess, Process
 
 FIRST_RELEASE, LAST_RELEASE = "727c567", "0054387"
 RELEASE_WITHOUT_STATE = "89f5e5d"
+MARKED_BY_FIXTURE = {"world": "real_command", "chromium": "browser", "sample": "sampled"}
+# Reading the system's list of them would also be a sixth of what it costs to start a hub.
+NO_PUBLIC_AUTHORITY = {"SSL_CERT_FILE": os.devnull, "SSL_CERT_DIR": os.devnull}
 
 settings.register_profile(
     "seeded",
@@ -29,13 +33,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--every-case", action="store_true", help="leave nothing out of a `sample`")
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "world" in item.fixturenames:
-            item.add_marker("real_command")
-        if "chromium" in item.fixturenames:
-            item.add_marker("browser")
+        for fixture, marker in MARKED_BY_FIXTURE.items():
+            if fixture in item.fixturenames:
+                item.add_marker(marker)
 
 
 def pytest_collection_finish():
@@ -65,7 +72,7 @@ class World:
         config_file = config and self.file(config)
         flags = [*flags, *(["--config", config_file] if config else [])]
         skip_file = self.file("0", ".skip") if skips else ""
-        env = FREE_PORTS | {"SIMULATE_SKIPPED": str(skip_file)} | (env or {})
+        env = FREE_PORTS | NO_PUBLIC_AUTHORITY | {"SIMULATE_SKIPPED": str(skip_file)} | (env or {})
         hub = await HubProcess.start(*command, *flags, env=env, **more)
         hub.skip_file = skip_file
         hub.config_file, hub.skew_file = config_file, skew_file
@@ -151,9 +158,9 @@ def _code_of(commit, folder):
 
 @pytest.fixture(scope="session")
 async def chromium():
-    if not CHROMIUM:
+    if not LIGHTEST_CHROMIUM:
         pytest.skip("no Chromium on PATH, so the page is not tested")
-    async with running_chromium() as browser:
+    async with running_chromium(LIGHTEST_CHROMIUM) as browser:
         yield browser
 
 
@@ -163,6 +170,13 @@ async def visit(chromium):
     for context in chromium.contexts:
         await context.close()
     assert opener.troubles == []
+
+
+@pytest.fixture
+def sample(request):
+    """Gives one in so many of a test's cases, or all of them under `make test-every-case`."""
+    is_whole = request.config.getoption("--every-case")
+    return lambda cases, one_in, first=0: cases if is_whole else cases[first % one_in :: one_in]
 
 
 @pytest.fixture

@@ -30,12 +30,11 @@ def mutated(rng, data):
     return bytes(data)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", TARGETS)
-def test_mangled_input_is_refused_or_handled_and_harms_no_listener(name):
+def test_mangled_input_is_refused_or_handled_and_harms_no_listener(sample, name):
     rng = random.Random(name)
     inputs = [mutated(rng, rng.choice(SEEDS[name])) for _ in range(10_000)]
     for data in inputs:
         PARSERS[name](data)
-    heard = {len(TARGETS[name](data)) for data in inputs[:500]}
+    heard = {len(TARGETS[name](data)) for data in sample(inputs[:500], 4)}
     assert len(heard) > 1, "no input got as far as the bus"

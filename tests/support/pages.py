@@ -9,11 +9,15 @@ from pathlib import Path
 from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import async_playwright, expect
 
+from tests.support.clock import MS
+from tests.support.peers import heard, sleep_until
 from tests.support.process import ROOT, until
 
+CHROMIUM = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
 # The headless shell opens a page for under half the CPU, as it has no windows to make.
-NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
-CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
+LIGHTEST_CHROMIUM = shutil.which("chromium-headless-shell") or CHROMIUM
 expect.set_options(timeout=20_000)
 
 DESK = {"viewport": {"width": 1366, "height": 680}}
@@ -23,12 +27,12 @@ ZOOMED = {"viewport": {"width": 683, "height": 340}, "device_scale_factor": 2}
 
 
 @asynccontextmanager
-async def running_chromium():
+async def running_chromium(program=CHROMIUM):
     async with async_playwright() as playwright:
         flags = ["--autoplay-policy=no-user-gesture-required", "--disable-gpu"]
-        flags += ["--disable-software-rasterizer"]
+        flags += ["--disable-software-rasterizer"] * (program != CHROMIUM)
         flags += ["--disable-background-networking", "--disable-component-update"]
-        browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+        browser = await playwright.chromium.launch(executable_path=program, args=flags)
         yield browser
         await browser.close()
 
@@ -111,6 +115,12 @@ async def edges(page, count):
     """By record_samples.js: on the audio clock, in milliseconds."""
     await until(lambda: page.evaluate(f"edges.length >= {count}"))
     return await page.evaluate("edges.map(edge => edge.rendered)")
+
+
+async def keyer_rests(listener, count, gap_ms):
+    """Wait for the tone of that number, and by its stamps for the gap that the keyer adds to it."""
+    _, end_ns = (await heard(listener, count))[count - 1]
+    await sleep_until(end_ns + (gap_ms + 100) * MS)  # A scripted press may be dated 50 ms back.
 
 
 async def sent_so_far(page, listener):

@@ -117,7 +117,7 @@ async def test_it_shows_private_rooms_links_who_is_keying_and_why_someone_was_re
 
 
 @pytest.mark.parametrize("protocol", PROTOCOLS)
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_member_of_any_protocol_can_be_muted_removed_and_banned(world, protocol):
     hub = await world.hub("--log-level", "info", config=CONFIG, env=ADMIN | SECRET)
     listener = await world.browser(hub.ws("5"), Callsign="EAR")
@@ -189,7 +189,7 @@ async def test_a_ban_for_a_while_ends_by_itself_and_is_logged_at_any_level(world
     assert (await hub.admin("GET bans"))["bans"] == []
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_an_action_on_one_node_holds_on_all_and_on_one_that_was_down(world, tmp_path):
     nats = await Nats.start(world)
 

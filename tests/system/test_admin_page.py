@@ -3,15 +3,15 @@
 import os
 
 import pytest
-from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
+from tests.support.pages import violations
 from tests.support.process import ADMIN, TOKEN, until
 
 MARKUP = '<img src=x onerror="alert(1)">&lt;'
 PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 
 async def sign_in(visit, hub, token=TOKEN, **options):
@@ -49,7 +49,7 @@ async def test_markup_in_every_name_stays_text_in_every_view(world, visit, schem
         assert await page.locator("img").count() == 1
         assert await page.evaluate("document.documentElement.scrollWidth <= innerWidth")
         assert await page.evaluate("innerWidth") == page.viewport_size["width"]
-        assert (await Axe().run(page)).response["violations"] == []
+        assert await violations(page) == []
         if folder := os.environ.get("SCREENSHOTS"):
             await page.screenshot(path=f"{folder}/admin-{scheme}-{view}.png")
 

@@ -38,7 +38,7 @@ async def test_a_pass_opens_the_api_but_buys_no_other_and_not_with_static(world)
     assert await status_with(static, TOKEN, "POST passes") == 403
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 @pytest.mark.parametrize("is_static", [False, True])
 async def test_a_reload(world, visit, is_static):
     hub = await world.hub(*(["--static", world.folder] if is_static else []), env=ADMIN)

@@ -17,7 +17,7 @@ from tests.support.rhythm import lengths_of
 TEXT = "YOUR CAR CAME OVER"
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_wire_is_read_by_listen_and_by_a_morserino_and_others_get_its_rhythm(world):
     hub = await world.hub("--gateways=vail,mopp,kob", config='[mopp]\nroom = "7"')
     listener = await world.vailhub("listen", hub.ws("7"))
@@ -45,7 +45,7 @@ async def test_read_recognises_a_recording_unless_it_is_told(world):
     assert "MEEEISE" in (await world.run("read", path, "--alphabet", "latin"))[1].replace(" ", "")
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_the_page_types_it_and_another_page_recognises_it(world, visit):
     hub = await world.hub()
     # So that a busy machine stretches no gap.
@@ -70,7 +70,7 @@ async def test_the_page_types_it_and_another_page_recognises_it(world, visit):
     await expect(lane).not_to_contain_text("American")
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_the_page_asks_copy_for_it(world, visit):
     hub = await world.hub("--practice")
     page = await visit(hub.http() + "#room=Copy", **DESK)

@@ -84,7 +84,7 @@ async def test_a_station_whose_clock_is_wrong_is_translated_both_ways(world):
     assert abs((await heard(station, 1))[0][0] - keyed[0][0]) < 3 * SECOND
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_stations_that_key_just_after_a_restart_are_heard_at_once(world):
     hub = await world.hub(config='[bitoip.tokens]\n5 = "sesame"', skips=True)
     browser = await world.browser(hub.ws("1"))
@@ -122,6 +122,7 @@ async def test_a_station_whose_port_nat_has_moved_goes_on_but_nobody_else_can_ta
     assert before.tones() == thief.received == []
 
 
+@pytest.mark.event_loop
 async def test_a_link_listens_again_and_again_and_gives_up_on_a_silent_reflector(world):
     reflector = world.keep(await PlainReflector.start())
     hub = await world.hub(f"--link=General={reflector.url}", config="[bitoip]\nkeepalive_s = 0.5")

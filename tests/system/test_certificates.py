@@ -11,6 +11,8 @@ from hub.errors import describe
 from tests.support.peers import heard
 from tests.support.process import ROOT, until
 
+pytestmark = pytest.mark.event_loop
+
 MANUAL = (ROOT / "docs/owners/other-setups.md").read_text()
 
 

@@ -45,7 +45,7 @@ async def test_no_greeting_command_or_farewell_crosses_a_link(world, kind):
     assert (server.relayed, server.joins) == (["HI", "OK"], 1)
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 @either_server
 async def test_a_link_stays_through_silence_and_through_a_long_over(world, kind):
     """Each lasts longer than it would wait for a server that had gone, here 1.75 s."""

@@ -16,7 +16,7 @@ from tests.support.process import until
 from tests.support.protocols import KEYED, PROTOCOLS, TEXT, WPM
 from tests.support.rhythm import assert_same_rhythm, tones_of
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 REC_TONES = 8
 CONFIG = """

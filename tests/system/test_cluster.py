@@ -11,7 +11,7 @@ from tests.support.process import spare_port, until
 from tests.support.rhythm import assert_same_rhythm
 from tests.support.servers import PlainVail
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 SECRET = {"VAILHUB_IS2_SECRET": "s3"}
 
@@ -28,6 +28,7 @@ async def subscribed(nats, **counts):
     await until(matches)
 
 
+@pytest.mark.event_loop
 async def test_nodes_hear_each_other_and_outlive_nats_and_each_other(world):
     nats = await Nats.start(world)
     a, b = await cluster(world, nats)
@@ -133,6 +134,7 @@ async def test_without_the_extra_only_the_cluster_flag_fails(world):
     assert await process.finish() == 2 and "needs the cluster extra" in process.log
 
 
+@pytest.mark.event_loop
 async def test_a_node_says_that_a_stalled_nats_is_down_and_rejoins_its_replacement(world):
     nats = await Nats.start(world)
     a, b = await cluster(world, nats, env={"VAILHUB_NATS_PING_S": "0.5"})

@@ -10,6 +10,8 @@ from tests.support import scenarios
 from tests.support.peers import heard
 from tests.support.process import FREE_PORTS, fetch
 
+pytestmark = pytest.mark.event_loop
+
 
 async def test_a_station_and_a_browser_hear_each_other_with_the_rhythm_intact(world):
     await scenarios.rhythm_crosses_both_ways(

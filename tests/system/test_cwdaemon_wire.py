@@ -27,7 +27,7 @@ async def test_a_logger_keys_a_room_is_answered_and_cannot_stop_the_hub(world):
     assert values["vailhub_refusals_total", "cwdaemon", "invalid"] == 1
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_an_abort_stops_text_and_tuning(world):
     hub = await world.hub(*CWDAEMON, skips=True)
     browser, logger = await world.browser(hub.ws()), await world.udp(hub.ports["cwdaemon"])

@@ -142,7 +142,7 @@ HARMS = {
 
 
 @pytest.mark.parametrize("kind", HARMS)
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_file_that_cannot_be_used_gives_one_line_and_is_left_as_it_is(world, data, kind):
     data.mkdir(parents=True)
     shutil.copy(FIXTURE, path := data / "hub.db")
@@ -197,7 +197,8 @@ async def test_a_full_disk_gives_one_line_and_all_is_saved_when_there_is_room(wo
     assert len((await hub.admin("GET bans"))["bans"]) == 3
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
+@pytest.mark.event_loop
 async def test_keying_chat_and_joins_go_on_while_every_write_waits(world, data):
     """Another program's lock holds each write up inside SQLite, as a stalled disk does."""
     hub = await start(world, data)
@@ -267,7 +268,7 @@ class Promises:
             await asyncio.sleep(0.5)
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 @pytest.mark.parametrize("seed", range(4))
 async def test_a_hundred_kills_lose_no_ban_no_privacy_and_at_most_a_second_of_chat(
     world, data, seed
@@ -316,7 +317,7 @@ async def test_a_ban_is_not_confirmed_once_a_restart_would_not_find_the_file(wor
     assert len((await hub.admin("GET bans"))["bans"]) == 1
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_ban_that_was_made_before_the_clock_was_set_lasts_its_day(world, data):
     hub = await world.hub("--data", data, env=ADMIN, skew_s=-2 * 86_400)
     await hub.admin("POST bans", callsign="N0BAD", seconds=86_400)

@@ -6,6 +6,8 @@ import pytest
 
 from tests.support.protocols import CONFIG, PROTOCOLS, SECRET
 
+pytestmark = pytest.mark.event_loop
+
 
 @pytest.mark.parametrize("source", PROTOCOLS)
 async def test_an_over_keeps_its_rhythm_on_the_way_to_every_protocol(world, source):

@@ -16,7 +16,8 @@ from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm
 
 pytestmark = [
-    pytest.mark.slow,
+    pytest.mark.event_loop,
+    pytest.mark.in_depth,
     pytest.mark.skipif(sys.platform != "linux", reason="needs all of 127.0.0.0/8"),
 ]
 

@@ -12,10 +12,12 @@ from tests.support.process import spare_port, until
 from tests.support.rhythm import assert_same_rhythm
 from tests.support.tcp_relay import TcpRelay
 
+pytestmark = pytest.mark.event_loop
+
 SECRET = {"VAILHUB_IS2_SECRET": "correct horse"}
 
 
-@pytest.mark.parametrize("skew_s", [pytest.param(0, marks=pytest.mark.slow), 30])
+@pytest.mark.parametrize("skew_s", [pytest.param(0, marks=pytest.mark.in_depth), 30])
 async def test_a_triangle_survives_a_cut_link_and_a_killed_hub(world, skew_s):
     port = spare_port()
     a = await world.hub("--name", "A", env=SECRET)

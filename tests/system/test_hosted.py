@@ -10,9 +10,10 @@ from contextlib import closing
 import pytest
 
 from tests.support import packets
+from tests.support.clock import SECOND
 from tests.support.hosted import EVERY_GATEWAY, Host, call
 from tests.support.nats import Nats
-from tests.support.peers import Morserino, heard, now_ms
+from tests.support.peers import Morserino, heard, now_ms, sleep_until
 from tests.support.process import ADMIN, TOKEN, fetch, until
 from tests.support.protocols import (
     KEYED,
@@ -40,7 +41,7 @@ async def key_binary(browser):
         )
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 @pytest.mark.parametrize("where", ["one hub", "a cluster"])
 async def test_every_kind_of_device_waits_unheard_and_then_keys_exactly(world, visit, where):
     flags = [*EVERY_GATEWAY, "--name", "N0HUB"]
@@ -72,7 +73,7 @@ async def test_every_kind_of_device_waits_unheard_and_then_keys_exactly(world, v
     await current.send(Text="from outside")
     await page.keyboard.press("Space", delay=90)
     await asyncio.gather(key_browser(teacher), *(key(each) for each, key in keyers.items()))
-    await asyncio.sleep(3)  # All that was keyed has played.
+    await sleep_until((await heard(teacher, len(KEYED)))[-1][1] + SECOND)  # All of it has played.
     assert len(teacher.tones()) == len(KEYED) and teacher.chat() == [("TEACHER", "for the class")]
     assert teacher.messages[-1]["Users"] == ["TEACHER"]
     assert [len(each.tones()) for each in listeners] == [WAIT_TONES] * 4 + [0]

@@ -9,7 +9,7 @@ from tests.support.nats import Nats
 from tests.support.peers import heard
 from tests.support.process import ADMIN, until
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 
 async def nodes(world, nats, count=2, **more):

@@ -50,7 +50,8 @@ async def head_of(port, target):
 
 
 @needs_pebble
-@pytest.mark.slow
+@pytest.mark.in_depth
+@pytest.mark.event_loop
 async def test_a_first_certificate_and_a_restart_that_asks_for_nothing(world, pebble):
     await pebble.start()
     hub = await public_hub(world, pebble)
@@ -74,7 +75,8 @@ async def test_a_first_certificate_and_a_restart_that_asks_for_nothing(world, pe
 
 
 @needs_pebble
-@pytest.mark.slow
+@pytest.mark.in_depth
+@pytest.mark.event_loop
 async def test_a_renewal_in_the_middle_of_an_over_drops_nobody(world, pebble):
     await pebble.start(lasts_s=15)
     hub = await public_hub(world, pebble)
@@ -90,7 +92,7 @@ async def test_a_renewal_in_the_middle_of_an_over_drops_nobody(world, pebble):
 
 
 @needs_pebble
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_an_authority_that_is_down_at_first_and_again_at_the_renewal(world, pebble):
     hub = await public_hub(world, pebble, skips=True)
     await hub.logged("cannot be reached: connection refused")
@@ -116,7 +118,7 @@ async def test_an_authority_that_is_down_at_first_and_again_at_the_renewal(world
 
 
 @needs_pebble
-@pytest.mark.slow
+@pytest.mark.in_depth
 @pytest.mark.parametrize("fault", ["name", "port", "other server", "port in use"])
 async def test_one_line_names_the_likely_cause(world, pebble, fault):
     await pebble.start(knows_names=fault != "name")
@@ -145,7 +147,7 @@ def test_the_authoritys_limit_is_named_and_waited_out():
     assert failure.retry is Retry.MUCH_LATER
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_the_admins_page_says_why_there_is_no_certificate(world, pebble, visit):
     hub = await public_hub(world, pebble)
     url = f"https://127.0.0.1:{hub.ports['vail']}/admin"

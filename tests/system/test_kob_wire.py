@@ -29,7 +29,7 @@ async def test_pykobs_capture_reaches_a_browser(world):
     assert {each["Callsign"] for each in browser.messages if each["Duration"]} == {"N0CALL"}
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_hand_keys_late_packets_reach_a_browser_with_their_gaps(world):
     hub = await world.hub(*KOB)
     browser = await world.browser(hub.ws("21"), Callsign="WEB")

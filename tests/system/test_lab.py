@@ -75,7 +75,7 @@ async def test_docker_compose_accepts_the_file(world):
     assert "hub-c" in process.out and "node-2" in process.out
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_make_lab_runs_the_triangle_and_restarts_a_killed_hub(world):
     ports = [spare_port() for _ in range(15)]
     names = ("vail", "bitoip", "mopp", "kob", "is2")

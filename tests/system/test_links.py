@@ -9,6 +9,8 @@ from tests.support.process import spare_port, until
 from tests.support.rhythm import assert_same_rhythm
 from tests.support.servers import PlainReflector, PlainVail
 
+pytestmark = pytest.mark.event_loop
+
 WOOZLE = "json.vail.woozle.org"
 
 

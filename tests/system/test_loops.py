@@ -19,7 +19,7 @@ from tests.support.scenarios import (
 from tests.support.servers import PlainReflector, PlainVail
 from tests.support.tcp_relay import TcpRelay
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 SECRET = {"VAILHUB_IS2_SECRET": "s3"}
 SCHEMES = ["ws", "bitoip", "mopp", "kob"]

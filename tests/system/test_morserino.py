@@ -15,7 +15,7 @@ async def datagrams(keyer, count):
     return [data for _, data in keyer.received if data]
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_morserino_meets_a_browser_and_a_morserino_on_another_hub(world):
     port = spare_port()
     near = await world.hub(ALL, config=f'[mopp.ports]\n{port} = "Club"', env=SECRET)

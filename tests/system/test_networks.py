@@ -16,7 +16,10 @@ from tests.support.scenarios import settled
 from tests.support.servers import PlainVail
 from tests.support.tcp_relay import HttpProxy, TcpRelay
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs all of 127.0.0.0/8")
+pytestmark = [
+    pytest.mark.event_loop,
+    pytest.mark.skipif(sys.platform != "linux", reason="needs all of 127.0.0.0/8"),
+]
 
 ALL = "--gateways=vail,bitoip,is2,mopp"
 

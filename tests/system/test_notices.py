@@ -60,7 +60,8 @@ async def test_an_arrival_is_posted_as_text_that_mentions_nobody(world, form):
     assert not re.search(r"[@<>\[\]`*_~:#\n]|\.example", text)
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
+@pytest.mark.event_loop
 async def test_a_webhook_that_fails_is_logged_without_its_url(world):
     hook = world.keep(await Hook().start())
     hook.status = 307

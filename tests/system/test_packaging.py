@@ -14,7 +14,7 @@ from tests.support.clock import MS
 from tests.support.peers import heard
 from tests.support.process import ROOT, fetch, until
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]

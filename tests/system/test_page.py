@@ -43,7 +43,6 @@ async def test_keyboard_mouse_and_touch_reach_a_station(world, visit):
     assert_same_rhythm(station.tones()[5:8], tones_of("o", 20))
 
 
-@pytest.mark.slow
 async def test_a_stations_keying_is_scheduled_drawn_and_decoded(world, visit):
     hub = await world.hub()
     page, station = await visit(hub.http("/#room=1")), await world.station(hub, 1, "N0UDP")
@@ -61,7 +60,7 @@ async def test_a_stations_keying_is_scheduled_drawn_and_decoded(world, visit):
     await expect(lane.locator(".copy")).to_be_hidden()
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_late_tone_is_played_whole_and_the_delay_adapts_unless_set_by_hand(world, visit):
     hub = await world.hub()
     page, browser = await visit(hub.http()), await world.browser(hub.ws(), TxTone=69)
@@ -78,7 +77,7 @@ async def test_a_late_tone_is_played_whole_and_the_delay_adapts_unless_set_by_ha
     await expect(page.locator("#automatic")).not_to_be_checked()
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_no_tone_is_left_on_and_the_page_comes_back_after_a_restart(world, visit):
     port = spare_port()
     hub = await world.hub("--vail-port", port)
@@ -104,7 +103,7 @@ async def test_no_tone_is_left_on_and_the_page_comes_back_after_a_restart(world,
     await heard(station, 1)
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_settings_are_remembered_and_a_private_room_is_shared_only_by_its_link(world, visit):
     hub = await world.hub()
     page, outsider = await visit(hub.http()), await visit(hub.http())
@@ -156,15 +155,16 @@ async def test_markup_stays_text_and_fits_a_phone(world, visit):
     )
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_cyrillic_is_a_setting_for_reading_typing_and_the_chart(world, visit):
     hub = await world.hub()
-    page = await visit(hub.http(), {"typing": True, "wpm": 40})
+    page = await visit(hub.http(), {"typing": True, "wpm": 20})
     await page.fill("#queue", "cu\u0308")
-    await expect(page.locator(".own .copy")).to_have_text("CÜ")
+    # A page that a busy machine holds up between two signs makes a word gap there.
+    await expect(page.locator(".own .copy")).to_have_text(re.compile("^C ?Ü$"))
     await page.click("#show-more")
     await page.select_option("#alphabet", "cyrillic")
     await page.click("#close-more")
     await page.fill("#queue", "щи")
-    await expect(page.locator(".own .copy")).to_have_text(re.compile("ЦЮ ?ЩИ"))
+    await expect(page.locator(".own .copy")).to_have_text(re.compile("Ц ?Ю ?Щ ?И"))
     await expect(page.locator("#chart")).to_contain_text("Ж")

@@ -1,10 +1,9 @@
 """The page for a newcomer, for someone with no mouse or no sight, and as an app."""
 
 import pytest
-from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
-from tests.support.pages import CHROMIUM
+from tests.support.pages import CHROMIUM, violations
 from tests.support.peers import heard
 from tests.support.process import fetch
 
@@ -13,7 +12,7 @@ PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobil
 RELEASED = {"callsign": "N0OLD", "pitch": 81, "wpm": 33, "mode": "b", "swapped": True}
 RELEASED |= {"delay": 1500, "automatic": False, "decode": False}
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 
 async def test_a_newcomer_sees_how_to_key_is_asked_for_a_callsign_and_finds_the_rooms(world, visit):
@@ -86,8 +85,7 @@ async def test_every_control_is_reached_by_tab_and_worked_by_the_keyboard(world,
 @pytest.mark.parametrize("screen", [DESKTOP, PHONE], ids=["desktop", "phone"])
 async def test_axe_finds_no_violation(world, visit, screen, scheme):
     async def check():
-        found = (await Axe().run(page)).response["violations"]
-        assert [(each["id"], each["nodes"][0]["html"]) for each in found] == []
+        assert await violations(page) == []
 
     hub = await world.hub()
     page = await visit(hub.http(), {"learned": {"Q": "left"}}, color_scheme=scheme, **screen)
@@ -106,6 +104,7 @@ async def test_axe_finds_no_violation(world, visit, screen, scheme):
     await check()
 
 
+@pytest.mark.skipif(not CHROMIUM, reason="the headless shell installs no apps")
 async def test_chromium_finds_the_app_installable(world, chromium):
     url = (await world.hub()).http("/install.html")
     # A private window can install nothing.

@@ -7,13 +7,14 @@ from pathlib import Path
 import pytest
 from playwright.async_api import expect
 
+from tests.support.clock import MS, SECOND
 from tests.support.hosted import Host
 from tests.support.pages import DESK, PHONE, ZOOMED, look_at
-from tests.support.peers import heard
+from tests.support.peers import heard, now_ms
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 SIZES = {"desk": DESK, "phone": PHONE, "zoomed": ZOOMED}
 
@@ -24,13 +25,17 @@ async def download(page, button):
     return Path(await (await started.value).path())
 
 
-@pytest.mark.parametrize("size", SIZES)
-async def test_an_exercise_both_ways(world, visit, size):
+async def host_and_learner(world, visit, size):
     room = await Host.make(hub := await world.hub("--hosted", "anyone"))
     host = await visit(room.link, {"callsign": "W1TCH"}, **SIZES[size])
     prefs = {"callsign": "ANN", "sayOvers": True, "wpm": 25}
-    ann = await visit(hub.http(f"/#room={room.code}"), prefs, **SIZES[size])
-    bob = await world.browser(hub.ws(room.code), Callsign="<b>BOB</b>")
+    return room, host, await visit(hub.http(f"/#room={room.code}"), prefs, **SIZES[size])
+
+
+@pytest.mark.parametrize("size", SIZES)
+async def test_an_exercise_to_copy(world, visit, size):
+    room, host, ann = await host_and_learner(world, visit, size)
+    bob = await world.browser(room.hub.ws(room.code), Callsign="<b>BOB</b>")
     await host.click("#show-exercise"), await host.click("#start-exercise")
     await expect(host.locator("#exercise-error")).to_contain_text("nothing that can be keyed")
     await host.locator("#exercise-text").press_sequentially("quiz 73")
@@ -59,6 +64,14 @@ async def test_an_exercise_both_ways(world, visit, size):
     await host.click("#close-exercise")
     await expect(ann.locator("#exercise")).to_contain_text("The text was: quiz 73 — You had 5 of 6")
 
+
+@pytest.mark.parametrize("size", SIZES)
+async def test_an_exercise_to_send_after_one_to_copy(world, visit, size):
+    room, host, ann = await host_and_learner(world, visit, size)
+    earlier = await room("POST /exercises", 201, text="e")
+    await room(f"PATCH /exercises/{earlier['id']}", closed=True)
+    await ann.click("#show-chart")
+    await expect(host.locator("#members")).to_contain_text("ANN")
     await host.click("#show-exercise")
     await host.fill("#exercise-text", "paris paris")
     await host.select_option("#exercise-sender", label="ANN"), await host.click("#start-exercise")
@@ -116,24 +129,51 @@ async def played(page, count):
     return [(round(each["start"] * 1e9), round((each["stop"] - 0.005) * 1e9)) for each in voices]
 
 
-@pytest.mark.parametrize("size", ["desk", "phone"])
-async def test_a_recording_is_played_downloaded_shared_and_deleted(world, visit, tmp_path, size):
-    hub = await world.hub("--hosted", "anyone", "--data", tmp_path / "data")
+class Recorded:
+    """A room in which two have keyed and one has chatted, while it was being recorded."""
+
+    @classmethod
+    async def make(cls, world):
+        self = cls()
+        self.hub = await world.hub("--hosted", "anyone", "--data", world.folder / "data")
+        self.room = await Host.make(self.hub)
+        url = self.hub.ws(self.room.code)
+        ann, bob = [await world.browser(url, Callsign=name) for name in ("ANN", "=BOB")]
+        await self.room("PATCH", recording=True)
+        # All at once: the hub takes stamps from some seconds ahead.
+        self.first = tones_of("cq de ann", 30, now_ms() * MS)
+        self.second = tones_of("r tnx", 30, self.first[-1][1] + 500 * MS)
+        await ann.key_tones(self.first, ahead_ns=10 * SECOND)
+        await bob.send(Text="<i>hello</i>")
+        await bob.key_tones(self.second, ahead_ns=10 * SECOND)
+        await heard(ann, len(self.first + self.second))
+        await self.room("PATCH", recording=False)
+        return self
+
+    async def shared_link(self):
+        (recording,) = (await self.room("GET /recordings"))["recordings"]
+        token = (await self.room(f"PATCH /recordings/{recording['id']}", shared=True))["share"]
+        return self.hub.http(f"/#recording={token}")
+
+
+async def test_everyone_sees_a_recording_begin_and_end(world, visit):
+    hub = await world.hub("--hosted", "anyone", "--data", world.folder / "data")
     room = await Host.make(hub)
-    host, guest = (
-        await visit(room.link, **SIZES[size]),
-        await visit(hub.http(f"/#room={room.code}")),
-    )
-    ann, bob = [await world.browser(hub.ws(room.code), Callsign=name) for name in ("ANN", "=BOB")]
+    host, guest = await visit(room.link), await visit(hub.http(f"/#room={room.code}"))
     await host.click("#record")
     await expect(guest.locator("#being-recorded")).to_be_visible()
     await expect(guest.locator("#members")).to_contain_text("Recorder")
-    first = await ann.key("cq de ann")
-    await bob.send(Text="<i>hello</i>")
-    second = await bob.key("r tnx")
+    await (await world.browser(hub.ws(room.code), Callsign="BOB")).key("r tnx")
     await expect(host.locator("#lanes")).to_contain_text("R TNX")
     await host.click("#record")
     await expect(guest.locator("#being-recorded")).to_be_hidden()
+    await host.click("#show-room")
+    await expect(host.locator("#recordings li")).to_have_count(1)
+
+
+@pytest.mark.parametrize("size", ["desk", "phone"])
+async def test_a_host_shares_plays_and_deletes_a_recording(world, visit, size):
+    host = await visit((await Recorded.make(world)).room.link, **SIZES[size])
     await host.click("#show-room")
     await expect(host.locator("#recordings li")).to_have_count(1)
     await look_at(host, f"class-{size}-room")
@@ -141,10 +181,27 @@ async def test_a_recording_is_played_downloaded_shared_and_deleted(world, visit,
     await host.get_by_role("button", name="Share:").click()
     await expect(host.locator("#room-result")).to_contain_text("#recording=")
     link = (await host.text_content("#room-result")).rpartition(" ")[2]
+    page = await visit.open(link, **SIZES[size])
+    await expect(page.locator("#play")).to_be_visible()
+    await host.get_by_role("button", name="Play:").click()
+    await expect(host.locator("#only option")).to_have_count(3)
+    await host.keyboard.press("Escape")
+    host.on("dialog", lambda dialog: dialog.accept())
+    await host.get_by_role("button", name="Delete:").click()
+    await expect(host.locator("#recordings li")).to_have_count(0)
+    await page.reload()
+    await expect(page.locator("#player-state")).to_contain_text("no such recording")
+    await page.keyboard.press("Escape")
+    await expect(page.locator("#room-name")).to_have_text("General")
 
+
+@pytest.mark.parametrize("size", ["desk", "phone"])
+async def test_a_shared_recording_is_played_and_downloaded(world, visit, size):
+    recorded = await Recorded.make(world)
+    hub, first, second = recorded.hub, recorded.first, recorded.second
     page = await visit.open(**SIZES[size])
     await page.add_init_script(path=Path(__file__).parent.parent / "support/record_voices.js")
-    await page.goto(link)
+    await page.goto(await recorded.shared_link())
     await page.click("#play")
     assert_same_rhythm(await played(page, len(first + second)), first + second)
     await expect(page.locator("#player-lanes .copy")).to_have_text(["CQ DE ANN", "R TNX"])
@@ -166,17 +223,6 @@ async def test_a_recording_is_played_downloaded_shared_and_deleted(world, visit,
     assert lengths_of(slow) == pytest.approx([2 * each for each in lengths_of(second)], abs=10**6)
     await page.click("#play")
     await until(lambda: page.evaluate("document.getElementById('play').textContent === 'Play'"))
-
-    await host.get_by_role("button", name="Play:").click()
-    await expect(host.locator("#only option")).to_have_count(3)
-    await host.keyboard.press("Escape")
-    host.on("dialog", lambda dialog: dialog.accept())
-    await host.get_by_role("button", name="Delete:").click()
-    await expect(host.locator("#recordings li")).to_have_count(0)
-    await page.reload()
-    await expect(page.locator("#player-state")).to_contain_text("no such recording")
-    await page.keyboard.press("Escape")
-    await expect(page.locator("#room-name")).to_have_text("General")
 
 
 async def test_a_visitor_sees_a_listed_time_in_their_own_zone_and_knocks(world, visit):

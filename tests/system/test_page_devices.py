@@ -6,12 +6,12 @@ import pytest
 from playwright.async_api import expect
 
 from tests.support.clock import MS
-from tests.support.pages import is_silent, sent_so_far, set_in_more
+from tests.support.pages import is_silent, keyer_rests, sent_so_far, set_in_more
 from tests.support.peers import heard
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 PREFS = {"mode": "b", "wpm": 20, "pitch": 69}
 
@@ -55,9 +55,9 @@ async def test_other_midi_keys_are_contacts_and_unplugging_one_ends_its_tone(wor
     await page.click("[data-learn=straight]")
     await page.evaluate("key.play([[0, 0x90, 60, 99], [50, 0x80, 60, 0]])")
     sent = {0: 40, 1: 60, 20: 60, 2: 180, 21: 180, 60: 40}
-    for note in [*sent, 61]:
+    for count, note in enumerate([*sent, 61], 1):
         await page.evaluate(f"key.play([[0, 0x93, {note}, 0x7f], [40, 0x93, {note}, 0]])")
-        await asyncio.sleep(0.3)  # The element and its gap.
+        await keyer_rests(listener, min(count, len(sent)), gap_ms=60)
     assert await sent_so_far(page, listener) == list(sent.values())
     await page.evaluate("key.send([0x90, 0, 0x7f]); dispatchEvent(new Event('blur'))")
     assert not await is_silent(page)  # MIDI needs no focus.
@@ -100,7 +100,7 @@ async def test_a_gamepad_keys_but_not_with_the_press_that_woke_it(world, visit):
         assert up - down == length_ms * MS
         await page.evaluate(f"pressButton({button}, false)")
         await until(lambda: is_silent(page))
-        await asyncio.sleep(0.1)  # The gap after it.
+        await keyer_rests(listener, len(await sent_so_far(page, listener)), gap_ms=60)
     count = len(await sent_so_far(page, listener))
     await page.evaluate("pressButton(1, true)")
     await until(lambda: page.evaluate("!voices.at(-1).ended"))

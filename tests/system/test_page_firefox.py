@@ -12,7 +12,7 @@ from tests.support.scenarios import LONG_LEAD
 LEFT_CTRL = "\ue009"  # As WebDriver spells it.
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 @pytest.mark.skipif(not IS_AT_HAND, reason="needs Firefox and PulseAudio")
 async def test_firefox_hears_keys_and_reconnects(world):
     async def shows(selector, text):

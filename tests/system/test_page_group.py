@@ -14,7 +14,7 @@ from tests.support.process import ADMIN, until
 from tests.support.rhythm import lengths_of, tones_of
 from tests.support.scenarios import WOOZLE
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 SIZES = {"desk": DESK, "phone": PHONE, "zoomed": ZOOMED}
 ME = {"callsign": "N0ME", "pitch": 72}

@@ -1,4 +1,4 @@
-"""A whole evening in a hosted room, in real browsers. SCREENSHOTS=DIR saves what they show."""
+"""A hosted room, in real browsers. SCREENSHOTS=DIR saves what they show."""
 
 import re
 
@@ -11,9 +11,9 @@ from tests.support.pages import DESK, PHONE, look_at
 from tests.support.peers import heard
 from tests.support.process import ADMIN, TOKEN, until
 
-pytestmark = pytest.mark.slow
-
 MARKUP = "<img src=x onerror=alert(1)>"
+SIZES = {"desk": DESK, "phone": PHONE}
+WAIT_TONES = 8
 CLIPBOARD = {"permissions": ["clipboard-read", "clipboard-write"]}
 
 
@@ -35,25 +35,56 @@ async def qr_rows(page):
     }""")  # noqa: E501
 
 
-@pytest.mark.parametrize("size", [DESK, PHONE], ids=["desk", "phone"])
-async def test_the_whole_evening(world, visit, size):
+class Evening:
+    """Opens pages at one size, and sees that none has taken a name for markup."""
+
+    def __init__(self, world, visit, hub, size):
+        self.world, self.visit, self.hub, self.size, self.pages = world, visit, hub, size, []
+
+    async def begin(self):
+        """A room, and its host's page."""
+        self.room = await Host.make(self.hub, f"Tuesday {MARKUP}")
+        self.link = self.hub.http(f"/#room={self.room.code}")
+        return await self.page(self.room.link, "W1TCH")
+
+    async def page(self, url, callsign):
+        page = await self.visit(url, {"callsign": callsign}, **SIZES[self.size], **CLIPBOARD)
+        self.pages.append(page)
+        return page
+
+    async def look_at(self, page, name, **options):
+        await look_at(page, f"hosted-{self.size}-{name}", **options)
+
+
+@pytest.fixture(params=["desk", pytest.param("phone", marks=pytest.mark.in_depth)])
+async def evening(request, world, visit):
     hub = await world.hub(*EVERY_GATEWAY, "--practice")
-    kind = "phone" if size is PHONE else "desk"
-    host = await visit(hub.http(), {"callsign": "W1TCH"}, **size, **CLIPBOARD)
+    yield (evening := Evening(world, visit, hub, request.param))
+    for page in evening.pages:
+        assert await page.locator("main img, dialog img").count() == 0
+
+
+async def test_making_a_room(evening):
+    host = await evening.page(evening.hub.http(), "W1TCH")
     await host.click("#host-a-room")
     await host.fill("#new-title", f"Tuesday {MARKUP}")
-    await look_at(host, f"hosted-{kind}-new")
+    await evening.look_at(host, "new")
     await host.dblclick("#make-room")
     await expect(host.locator("#room-name")).to_have_text(f"Tuesday {MARKUP}")
     await expect(host.locator("#standing")).to_contain_text("ends when the hub stops")
     await expect(host.locator("#my-rooms li")).to_have_count(1)
     await host.evaluate("scrollTo(0, 0)")
-    await look_at(host, f"hosted-{kind}-empty")
+    await evening.look_at(host, "empty")
 
+
+@pytest.mark.in_depth
+async def test_the_invitation_brings_every_device_to_the_door_and_the_host_lets_them_in(evening):
+    world, hub, host = evening.world, evening.hub, await evening.begin()
     await host.click("#show-invite")
     await expect(host.locator("#qr")).to_be_visible()
-    await look_at(host, f"hosted-{kind}-invite")
+    await evening.look_at(host, "invite")
     link, text = await copied(host, "#share"), await copied(host, "#copy-invitation")
+    assert link == evening.link
     wanted = segno.make_qr(link, error="m", mask=2).matrix
     assert await qr_rows(host) == [list(row) for row in wanted]
     found = {
@@ -68,27 +99,22 @@ async def test_the_whole_evening(world, visit, size):
     }
     await host.emulate_media(media="print")
     await expect(host.locator("#operating")).to_be_hidden()
-    await look_at(host, f"hosted-{kind}-printed")
+    await evening.look_at(host, "printed")
     await host.emulate_media(media="screen")
     await host.keyboard.press("Escape")
 
-    ann = await visit(link, {"callsign": "ANN"}, **size)
-    await expect(ann.locator("#standing")).to_contain_text("Hosted by W1TCH")
-    impostor = await world.browser(hub.ws(link.rpartition("=")[2]), Callsign="W1TCH")
-    await expect(ann.locator("#members li", has_text="W1TCH")).to_have_count(2)
-    await expect(ann.locator("#members li", has_text="host")).to_have_count(1)
-    bob = await visit(hub.http(f"/#room={found['channel']}"), {"callsign": MARKUP}, **size)
+    bob = await evening.page(hub.http(f"/#room={found['channel']}"), MARKUP)
     await expect(bob.locator("#standing")).to_contain_text("you are waiting")
-    await look_at(bob, f"hosted-{kind}-waiting")
+    await evening.look_at(bob, "waiting")
     assert found["bitoip"] == hub.ports["bitoip"]
-    station = await world.station(hub, found["channel"])
+    await world.station(hub, found["channel"])
     await world.kob(found["kob"], found["wire"])
     morserino = await world.morserino(found["mopp"])
     morserino.key(re.search(r"Then key: (\S+)", text)[1])
     devices = ["browser", "cwc-station", "MorseKOB", "Morserino"]
     await expect(host.locator("#waiting li")).to_contain_text(devices)
     await expect(host).to_have_title(re.compile("^4 waiting"))
-    await look_at(host, f"hosted-{kind}-knocking", full_page=True)
+    await evening.look_at(host, "knocking", full_page=True)
 
     await host.locator("#standing button").click()
     await expect(bob.locator("#standing")).to_contain_text("Hosted by")
@@ -98,12 +124,36 @@ async def test_the_whole_evening(world, visit, size):
     await host.keyboard.press("Space")
     await expect(host.locator("#waiting li")).to_have_count(2)
     await host.click("#let-all-in")
+    await expect(host.locator("#members li")).to_have_count(5)
     await host.select_option("#door", "knock")
-    await named(host, "Send back W1TCH (2)").click()
-    await expect(host.locator("#waiting li")).to_contain_text("sent back")
     await bob.reload()
     await expect(bob.locator("#standing")).to_contain_text("Hosted by")
 
+
+async def test_a_namesake_is_sent_back_and_a_host_for_the_evening_lets_them_in(evening):
+    host = await evening.begin()
+    ann = await evening.page(evening.link, "ANN")
+    await expect(ann.locator("#standing")).to_contain_text("Hosted by W1TCH")
+    impostor = await evening.world.browser(evening.hub.ws(evening.room.code), Callsign="W1TCH")
+    await expect(ann.locator("#members li", has_text="W1TCH")).to_have_count(2)
+    await expect(ann.locator("#members li", has_text="host")).to_have_count(1)
+    await host.select_option("#door", "knock")
+    await named(host, "Send back W1TCH (2)").click()
+    await expect(host.locator("#waiting li")).to_contain_text("sent back")
+    await until(lambda: "ANN" not in impostor.messages[-1]["Users"])
+    await named(host, "Host for the evening: ANN").click()
+    await named(ann, "Let in W1TCH (2)").click()
+    await until(lambda: "ANN" in impostor.messages[-1]["Users"])
+    await expect(ann.locator("#new-code")).to_be_hidden()
+
+
+@pytest.mark.in_depth
+async def test_mutes_turns_and_raised_hands(evening):
+    host = await evening.begin()
+    ann, bob = [await evening.page(evening.link, name) for name in ("ANN", MARKUP)]
+    station = await evening.world.station(evening.hub, evening.room.number)
+    await heard(station, WAIT_TONES)
+    await evening.room.change("N0UDP", waiting=False)
     await host.click("#mute-all")
     await expect(ann.locator("#standing")).to_contain_text("has muted you")
     await named(host, "Turn for ANN").click()
@@ -119,41 +169,40 @@ async def test_the_whole_evening(world, visit, size):
     await ann.keyboard.press("Space", delay=200)
     await heard(station, 1)
     await expect(bob.locator("#members li", has_text="ANN")).to_contain_text("has the turn")
-    await look_at(host, f"hosted-{kind}-hands", full_page=True)
-    await look_at(bob, f"hosted-{kind}-guest", full_page=True)
+    await evening.look_at(host, "hands", full_page=True)
+    await evening.look_at(bob, "guest", full_page=True)
     await host.locator("#hands button").first.click()
     await expect(ann.locator("#standing")).to_contain_text("N0UDP has the turn")
     await host.click("#end-turns")
-    (
-        await host.click("#mute-all"),
-        await expect(host.locator("#mute-all")).to_have_text("Unmute all"),
-    )
     await host.click("#mute-all")
-    await named(host, "Host for the evening: ANN").click()
-    await named(ann, "Let in W1TCH (2)").click()
-    await until(lambda: "ANN" in impostor.messages[-1]["Users"])
-    await expect(ann.locator("#new-code")).to_be_hidden()
+    await expect(host.locator("#mute-all")).to_have_text("Unmute all")
+    await host.click("#mute-all")
+    await expect(ann.locator("#standing")).to_contain_text("Anyone may key")
 
+
+@pytest.mark.in_depth
+async def test_a_new_code_a_second_host_and_closing_the_room(evening):
+    host = await evening.begin()
+    bob = await evening.page(evening.link, MARKUP)
     await host.click("#new-code")
     await expect(host.locator("#host-result")).to_contain_text("no longer work")
-    late = await visit.open(link, **size)
+    late = await evening.visit.open(evening.link, **SIZES[evening.size])
     await expect(late.locator("#notice")).to_contain_text("This invitation has ended")
     await host.click("#show-room")
-    await look_at(host, f"hosted-{kind}-room")
-    second = await visit(await copied(host, "#copy-host-link"), {"callsign": "SECOND"}, **size)
+    await evening.look_at(host, "room")
+    second = await evening.page(await copied(host, "#copy-host-link"), "SECOND")
     await expect(second.locator("#new-code")).to_be_visible()
     assert "host=" not in second.url
-    await host.goto(hub.http())
+    await host.goto(evening.hub.http())
     await host.locator("#my-rooms a").click()
     await expect(host.locator("#host-panel")).to_be_visible()
     host.on("dialog", lambda dialog: dialog.accept())
     await host.click("#show-room"), await host.click("#close-room")
     await expect(bob.locator("#notice")).to_have_text("The host has closed this room.")
     await expect(host.locator("#my-rooms li")).to_have_count(0)
-    for page in (host, ann, bob):
-        assert await page.locator("main img, dialog img").count() == 0
 
 
+@pytest.mark.in_depth
 async def test_a_page_says_so_when_a_hub_with_no_data_has_forgotten_its_room(world, visit):
     hub = await world.hub("--hosted", "anyone")
     room = await Host.make(hub)
@@ -168,6 +217,7 @@ async def test_a_page_says_so_when_a_hub_with_no_data_has_forgotten_its_room(wor
     await expect(host.locator("#room-name")).to_have_text("General")
 
 
+@pytest.mark.in_depth
 async def test_where_only_the_admin_may_host_and_the_admin_closes_a_room(world, visit):
     hub = await world.hub("--hosted", "admin", env=ADMIN)
     page = await visit(hub.http())
@@ -187,6 +237,7 @@ async def test_where_only_the_admin_may_host_and_the_admin_closes_a_room(world, 
     await expect(page.locator("#notice")).to_contain_text("closed this room")
 
 
+@pytest.mark.in_depth
 async def test_an_ordinary_room_has_an_invitation_and_a_plain_hub_offers_no_hosting(world, visit):
     hub = await world.hub()
     page = await visit(hub.http("/#room=5"), **CLIPBOARD)

@@ -1,16 +1,14 @@
 """Keyboards, mice and thumbs in real Chromium: what goes on the air, and what must not."""
 
-import asyncio
-
 import pytest
 from playwright.async_api import expect
 
 from tests.support.clock import MS, SECOND
-from tests.support.pages import is_silent, sent_so_far
+from tests.support.pages import is_silent, keyer_rests, sent_so_far
 from tests.support.peers import heard
 from tests.support.process import until
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 # A dit is 240 ms, so a busy machine still lets go of a paddle in time.
 PADDLES = {"mode": "a", "wpm": 5}
@@ -190,12 +188,13 @@ async def test_a_change_of_room_is_not_undone_by_a_room_list_that_was_waiting(wo
     script = """const { send } = WebSocket.prototype;
       WebSocket.prototype.send = function (data) {
         window.socket = this;
-        this.addEventListener("message", ({ data }) => /Rooms/.test(data) && (window.list = data));
+        this.addEventListener("message", (e) => /"private"/.test(e.data) && (window.list = e.data));
         send.call(this, data);
       };"""
     page = await visit((await world.hub()).http(), script=script)
     await until(lambda: page.evaluate("window.list"))
-    await page.evaluate("location.hash = 'room=Club'; socket.onmessage({ data: list })")
+    news = "list.replace('\"private\":false', '\"private\":true')"  # It would set the address.
+    await page.evaluate(f"location.hash = 'room=Club'; socket.onmessage({{ data: {news} }})")
     await expect(page.locator("#rooms [aria-current]")).to_have_text("Club(1)")
     assert page.url.endswith("#room=Club")
 
@@ -224,9 +223,9 @@ async def test_vails_keys_work_and_so_does_any_key_that_is_learned(room):
     await expect(page.locator("#state")).to_have_text("On the air")
     sent = {"KeyC": 50, "Comma": 50, "Enter": 50, "KeyX": 60, "Period": 60, "BracketLeft": 60}
     sent |= {"KeyZ": 180, "Slash": 180, "BracketRight": 180, "ShiftRight": 180}
-    for code in sent:
+    for count, code in enumerate(sent, 1):
         await play(page, *closures(code, 0, 50))
-        await asyncio.sleep(0.3)  # The element and its gap.
+        await keyer_rests(listener, count, gap_ms=60)
     assert await sent_so_far(page, listener) == list(sent.values())
     await page.click("#show-more")
     await page.get_by_label("Forget Right Shift").click()

@@ -7,7 +7,7 @@ from tests.support.nats import Nats
 from tests.support.pages import edges, set_in_more
 from tests.support.peers import now_ms
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 
 @pytest.fixture

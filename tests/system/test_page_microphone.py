@@ -9,11 +9,11 @@ import soundfile
 from playwright.async_api import expect
 
 from tests.support import sounds
-from tests.support.pages import CHROMIUM, PHONE, PageOpener, look_at
+from tests.support.pages import LIGHTEST_CHROMIUM, PHONE, PageOpener, look_at
 from tests.support.process import until
 from tests.support.rhythm import tones_of
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 LOUDSPEAKER = (Path(__file__).parent.parent / "support/loudspeaker.js").read_text()
 PARIS = tones_of("paris", 20)
@@ -32,7 +32,9 @@ async def test_an_oscillator_keys_live_with_no_sidetone(world, chromium):
     )
     flags = ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream"]
     flags += [f"--use-file-for-fake-audio-capture={path}", "--disable-background-networking"]
-    browser = world.keep(await chromium.browser_type.launch(executable_path=CHROMIUM, args=flags))
+    browser = world.keep(
+        await chromium.browser_type.launch(executable_path=LIGHTEST_CHROMIUM, args=flags)
+    )
     hub, visit = await world.hub(), PageOpener(browser)
     listener = await world.browser(hub.ws() + "&live=1")
     page = await visit(hub.http(), {"callsign": "MIC"}, **PHONE)

@@ -14,8 +14,6 @@ SCREENS = {
     "phone": {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True},
 }
 
-pytestmark = pytest.mark.slow
-
 
 async def look(page, name):
     assert await violations(page) == []
@@ -26,6 +24,7 @@ async def look(page, name):
         await page.screenshot(path=f"{folder}/{name}.png")
 
 
+@pytest.mark.in_depth
 @pytest.mark.parametrize("screen", SCREENS)
 async def test_the_rooms_are_offered_to_someone_alone_on_a_hub_that_has_them(world, visit, screen):
     plain = await visit((await world.hub()).http())
@@ -48,6 +47,7 @@ async def test_the_rooms_are_offered_to_someone_alone_on_a_hub_that_has_them(wor
     await expect(plain.locator("#robots")).to_be_hidden()
 
 
+@pytest.mark.in_depth
 async def test_copys_text_shows_nowhere_until_it_is_answered(world, visit):
     hub = await world.hub("--practice", config="practice = {wait_s = 600, copy_overall_wpm = 20}")
     page = await visit(hub.http("/#room=Copy"))
@@ -68,20 +68,19 @@ async def test_copys_text_shows_nowhere_until_it_is_answered(world, visit):
     await expect(page.locator("#chat")).to_contain_text(re.compile("That was [KM]{5}"))
 
 
-async def test_a_first_contact_needs_only_what_the_page_says(world, visit):
+@pytest.mark.in_depth
+async def test_the_page_says_how_to_begin_a_first_contact(world, visit):
+    """From there the robot leads, as tests/gateways/practice/test_protocols.py shows."""
     page = await visit((await world.hub("--practice")).http(), {"wpm": 45})
     await page.get_by_role("link", name="Contact").click()
     await page.get_by_role("button", name="Type to send").click()
-    hint = page.locator("#robot-how")
-    for count, pattern in enumerate(("Key (CQ .*? K),", ": (UR 599 .* K)", "key (TU 73 K)"), 1):
-        await page.fill("#queue", re.search(pattern, await hint.inner_text())[1].replace("…", "AL"))
-        overs = page.locator("#chat p", has_text="I copied")
-        await expect(overs).to_have_count(count, timeout=90_000)
-        hint = overs.last
-    await expect(hint).to_contain_text(re.compile(r"73 GUEST\d+ DE Q0BOT.*a whole contact"))
+    await page.fill("#queue", re.search("Key (CQ .*? K),", await page.inner_text("#robot-how"))[1])
+    answer = page.locator("#chat p", has_text="I copied")
+    await expect(answer).to_contain_text(re.compile(r"GUEST\d+ DE Q0BOT.*: UR 599"), timeout=60_000)
     await look(page, "first-contact")
 
 
+@pytest.mark.in_depth
 @pytest.mark.parametrize("screen", SCREENS)
 async def test_the_robots_answer_is_on_the_screen_with_the_key(world, visit, screen):
     hub = await world.hub("--practice")
@@ -102,6 +101,7 @@ async def robot_says(page, text):
     await expect(page.locator("#chat p").last).to_contain_text(text, timeout=30_000)
 
 
+@pytest.mark.in_depth
 @pytest.mark.parametrize("screen", SCREENS)
 async def test_copy_has_controls_and_the_browser_remembers_the_lesson(world, visit, screen):
     (words := world.folder / "club.txt").write_text("{TNX|thanks <b>} tea eat ate")
@@ -137,6 +137,7 @@ async def test_copy_has_controls_and_the_browser_remembers_the_lesson(world, vis
     await robot_says(page, re.compile("That was (TEA|EAT|ATE)"))
 
 
+@pytest.mark.in_depth
 async def test_joining_a_class_leaves_its_lesson_and_ones_own_alone(world, visit):
     hub = await world.hub("--practice", config="practice.wait_s = 600")
     teacher = await world.browser(hub.ws("Copy"), Callsign="TEACH")

@@ -8,7 +8,7 @@ from tests.support.peers import heard, now_ms
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 UNHURRIED = {"delay": 1500, "automatic": False}
 SLOW_FIRST_OSCILLATOR = """

@@ -3,12 +3,12 @@
 import pytest
 from playwright.async_api import expect
 
-from tests.support.pages import sent_so_far, set_in_more
+from tests.support.pages import keyer_rests, sent_so_far, set_in_more
 from tests.support.peers import heard
 from tests.support.process import ADMIN, TOKEN, until
 from tests.support.rhythm import tones_of
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.in_depth
 
 
 async def press(page, *keys):
@@ -46,9 +46,8 @@ async def test_altgr_in_the_chat_box_keys_nothing_and_ctrl_still_does(world, vis
     hub = await world.hub()
     page, listener = await visit(hub.http(), {"mode": "a", "wpm": 5}), await world.browser(hub.ws())
     await press(page, ("ControlLeft", "Control"))
-    await heard(listener, 1)
+    await keyer_rests(listener, 1, gap_ms=240)
     await page.focus("#chat-text")
-    await page.wait_for_timeout(600)  # The dit and its gap are over.
     await press(page, ("ControlLeft", "Control"), ("AltRight", "AltGraph"))
     assert await sent_so_far(page, listener) == [240]
     await press(page, ("ControlLeft", "Control"))

@@ -28,7 +28,7 @@ async def restarted(world, hub, *flags, **more):
 
 async def test_a_part_is_loaded_when_it_is_first_used_and_nothing_is_fetched_twice(world, visit):
     page = await visit((await world.hub(*FLAGS)).http())
-    parts = re.compile("learning/|exercises/|recordings/|microphone/|midi|invite|host_controls")
+    parts = re.compile("learning/|exercises/|recordings/|microphone.js|midi|invite|host_controls")
     first = await files_of(page)
     assert len(first) > 20 and not any(map(parts.search, first))
     await page.reload()
@@ -106,7 +106,7 @@ async def test_a_page_from_before_state_still_keys_hosts_and_uses_copy(
         await expect(page.locator("#copy-pause")).to_have_text(after)
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_page_that_outlasts_its_release_keys_on_and_asks_for_a_reload(world, visit):
     old = await world.hub()
     page = await visit(old.http())
@@ -131,7 +131,7 @@ async def test_a_page_that_outlasts_its_release_keys_on_and_asks_for_a_reload(wo
     assert len(before) == len(after) == 1 and before != after
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_part_that_was_asked_for_while_the_hub_was_down_can_be_had_later(world, visit):
     hub = await world.hub()
     page = await visit(hub.http())
@@ -143,7 +143,7 @@ async def test_a_part_that_was_asked_for_while_the_hub_was_down_can_be_had_later
     await expect(page.locator("#qr")).to_be_visible()
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_page_says_so_if_the_hub_has_gone_back_a_release(
     world, visit, release_without_state
 ):

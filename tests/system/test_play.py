@@ -22,7 +22,7 @@ def by_callsign(browser):
 
 
 @pytest.mark.parametrize("protocol", ["vail", "bitoip"])
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_recorded_room_of_three_plays_back_within_1_ms_each_as_itself(world, protocol):
     hub = await world.hub()
     recorder = await world.vailhub("listen", hub.ws("1"), "--json")
@@ -51,7 +51,7 @@ async def test_a_recorded_room_of_three_plays_back_within_1_ms_each_as_itself(wo
         assert {m["TxTone"] for m in listener.messages if m.get("Callsign") == "B"} == {77}
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_pkrec_plays_to_the_end_on_mopp_and_kob(world):
     hub = await world.hub(
         "--gateways", "vail,mopp,kob", "--kob-port", "0", config="mopp.room = '1'"
@@ -83,7 +83,7 @@ async def test_a_bad_file_is_named_by_its_line_before_anything_is_sent(world):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_it_shows_its_progress_on_a_terminal(world):
     hub, (screen, terminal) = await world.hub(), os.openpty()
     line = {"event": "keying", "callsign": "N0A", "start_ns": 0, "durations_ms": [1000]}

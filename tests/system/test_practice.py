@@ -73,20 +73,18 @@ async def on_mopp(world, hub):
     return Operator(key, read)
 
 
-@pytest.mark.slow
-async def test_a_whole_contact_from_vail_bitoip_and_mopp(world):
+async def test_contact_answers_a_call_from_vail_bitoip_and_mopp(world):
+    """tests/gateways/practice/test_protocols.py has the whole contact, on the manual clock."""
+
     async def contact(join):
         operator = await join(world, hub)
         assert await operator.over("cq de g0abc k", "BOT K") == "G0ABC DE Q0BOT Q0BOT K"
-        report = await operator.over("ur 579 op al k", r"QTH (\w+) \1 K")
-        assert all(word in report.split() for word in ("G0ABC", "AL", "RST", "NAME", "QTH"))
-        assert "R TNX AL 73 G0ABC DE Q0BOT" in await operator.over("tu 73 k", "Q0BOT <SK>")
 
     hub = await world.hub(*ALL, config=PATIENT)
     await asyncio.gather(*map(contact, (on_vail, on_bitoip, on_mopp)))
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_echo_returns_each_tone_and_gap_to_every_protocol_that_has_timing(world):
     hub = await world.hub(*ALL, "--wire", "901=Echo/KOB", "--channel", "5=Echo/UDP")
     browser = await world.browser(hub.ws("Echo"), Callsign="WEB")
@@ -159,7 +157,7 @@ async def test_its_rooms_cross_to_no_peer_and_no_link(world):
     assert status == 2 and "cannot be linked" in log
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_cluster_has_one_robot_in_a_room_even_after_it_was_split(world):
     nats = await Nats.start(world)
     await nats.process.kill()
@@ -180,11 +178,12 @@ async def test_a_cluster_has_one_robot_in_a_room_even_after_it_was_split(world):
     await nodes[host].lists("Echo", "P", "Echo robot")
 
 
-@pytest.mark.slow
-async def test_contact_falls_silent_for_a_key_and_takes_back_what_was_taken_back(world):
+@pytest.mark.in_depth
+async def test_contact_falls_silent_for_a_key(world):
+    """Only the start of its answer is waited for. The rest is in test_protocols.py."""
     hub = await world.hub(*ALL, config=PATIENT)
     operator = await world.browser(hub.ws("Contact"), Callsign="WEB")
-    await operator.key("cq pota w1ax <HH> w1ab k", 30)
+    await operator.key("cq de w1ab k", 30)
 
     def robots_tones():
         return [
@@ -193,11 +192,7 @@ async def test_contact_falls_silent_for_a_key_and_takes_back_what_was_taken_back
 
     await until(robots_tones, 30)
     await operator.key("qrs qrs", 30)
-    cut_short = len(robots_tones())
-    await until(lambda: "I sent" in operator.chat()[-1][1], 60)
-    assert "K QRS QRS”. I sent “W1AB DE Q0BOT Q0BOT K”" in operator.chat()[-1][1]
-    whole = len(tones_of("W1AB DE Q0BOT Q0BOT K", 30))
-    assert cut_short < whole / 2 and len(robots_tones()) == cut_short + whole
+    assert len(robots_tones()) < len(tones_of("W1AB DE Q0BOT Q0BOT K", 30)) / 2
 
 
 async def test_check_names_a_word_list_that_will_not_do(world):

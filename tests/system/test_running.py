@@ -39,7 +39,7 @@ def test_each_kind_of_link_leads_to_its_room(link, socket, room):
     assert (read.url.geturl(), read.room) == (socket, room)
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_links_copied_from_a_page_work_in_every_command(world):
     hub = await world.hub()
     browser = await world.browser(hub.ws("Club 1"), Callsign="WEB")
@@ -132,6 +132,7 @@ async def test_the_systemd_example_passes_its_certificate_as_a_credential(world,
         ("listen $'ws://127.0.0.1:1/#\\xff'", 2, "is not a URL"),
     ],
 )
+@pytest.mark.event_loop
 async def test_nothing_that_a_shell_can_do_gives_a_traceback(world, line, status, message):
     process = await world.start("bash", "-c", f"exec {shlex.join(COMMAND)} {line}", env=FREE_PORTS)
     assert await process.finish() == status

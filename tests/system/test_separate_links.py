@@ -45,7 +45,7 @@ async def reports(hub, *wanted):
 
 @pytest.mark.parametrize("is_old", [False, True], ids=["new", "old"])
 @pytest.mark.parametrize("scheme", SCHEMES)
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_two_who_key_the_same_at_once_arrive_as_two(world, last_release, scheme, is_old):
     far = await world.hub(*FAR, env=last_release if is_old else None)
     there = await world.browser(far.ws("7"), Callsign="FAR")
@@ -73,7 +73,7 @@ async def test_two_who_key_the_same_at_once_arrive_as_two(world, last_release, s
     await far.lists("7", "A", "FAR", "NEAR")
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_servers_that_know_nothing_of_vailhub_see_each_operator(world):
     vail, reflector = await PlainVail.start(current=True), await PlainReflector.start()
     kob = await KobServer.start()
@@ -82,7 +82,7 @@ async def test_servers_that_know_nothing_of_vailhub_see_each_operator(world):
         near, (one, two) = await linked(world, url, "A", "Jörg")
         await asyncio.gather(one.key("t"), two.key("m"))
         await one.send(Text="73")
-        await asyncio.sleep(6 if server is kob else 3)
+        await asyncio.sleep(6 if server is kob else 3)  # For an echo, which must not come.
         assert (len(one.tones()), one.chat()) == (3, [("A", "73")])
         assert await near.callsigns("General") == ["A", "Jörg"]
     assert {each["Callsign"] for each in vail.clients.values()} == {"NEAR", "A", "Jörg"}
@@ -90,7 +90,7 @@ async def test_servers_that_know_nothing_of_vailhub_see_each_operator(world):
     assert sorted(each["name"] for each in kob.stations.values()) == ["A", "Jorg", "NEAR"]
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 @pytest.mark.parametrize("scheme", SCHEMES)
 async def test_whoever_is_banned_or_removed_there_or_muted_here_is_not_carried(world, scheme):
     far = await world.hub(*FAR, env=ADMIN, config='bans.callsigns = ["BAD"]')
@@ -109,7 +109,7 @@ async def test_whoever_is_banned_or_removed_there_or_muted_here_is_not_carried(w
     assert "The link of room General carries:" in shown and "banned" in shown
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 @pytest.mark.parametrize("scheme", ["vail", "bitoip"])
 async def test_twenty_come_and_go_while_the_far_server_is_killed_twice(world, scheme):
     flags = [f"--vail-port={spare_port()}", f"--bitoip-port={spare_port()}"]
@@ -168,7 +168,7 @@ async def test_the_status_says_why_a_link_is_down_and_mopp_is_refused(world):
     assert status == 2 and "cannot tell operators apart" in log
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_the_admin_sees_each_connection(world, visit):
     far = await world.hub()
     link = f'[[links]]\nroom = "General"\nurl = "{far.ws()}"\nseparate = true\nconnections = 2'

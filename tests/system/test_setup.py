@@ -13,7 +13,7 @@ from tests.support.process import COMMAND, ROOT
 
 CAN_UNSHARE = shutil.which("unshare") and not subprocess.run(["unshare", "-m", "true"]).returncode
 pytestmark = [
-    pytest.mark.slow,
+    pytest.mark.in_depth,
     pytest.mark.skipif(not CAN_UNSHARE, reason="needs root, and a mount namespace"),
 ]
 

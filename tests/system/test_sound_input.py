@@ -75,7 +75,7 @@ async def test_read_takes_our_recordings_and_pykobs_and_an_alphabet(world):
     assert (await world.run("read", pkrec, "--alphabet", "cyrillic"))[1] == "BB: ЩВ  [20 WPM]\n"
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_play_keys_a_sound_file_with_its_own_fist(world):
     hub, tones = await world.hub(), tones_of("cq", 25, 30 * 10**9, dah=4.2, stretch=1.3)
     listener, path = await world.browser(hub.ws()), sound_file(world.folder, "flac", 8000, tones)
@@ -84,7 +84,7 @@ async def test_play_keys_a_sound_file_with_its_own_fist(world):
     assert {each["Callsign"] for each in listener.messages if each["Duration"]} == {"N0A"}
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 @pytest.mark.skipif(not sound_card.IS_AT_HAND, reason="needs PulseAudio")
 async def test_a_station_keys_by_sound_and_not_from_its_own_loudspeaker(world):
     """The card's input is its own output, so the station hears all that it plays."""

@@ -10,6 +10,10 @@ from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm
 from tests.support.tcp_relay import StallingTcpRelay
 
+COUNT_ANSWERS = """window.answers = 0;
+  const { parse } = JSON;
+  JSON.parse = (text) => ((answers += /"Asked"/.test(text)), parse(text));"""
+
 
 async def stall_with_a_status_on_its_way(world, hub, relay):
     relay.flowing.clear()
@@ -21,7 +25,7 @@ async def stall_with_a_status_on_its_way(world, hub, relay):
     return browser
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_link_moves_nothing_that_is_keyed_after_a_stall(world):
     hub = await world.hub()
     relay = world.keep(await StallingTcpRelay.to(hub.ports["vail"]))
@@ -34,12 +38,12 @@ async def test_a_link_moves_nothing_that_is_keyed_after_a_stall(world):
     assert abs(tones[0][0] - keyed[0][0]) < 1000 * MS
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_the_page_stamps_its_tones_now_after_a_stall(world, visit):
     hub = await world.hub()
     relay = world.keep(await StallingTcpRelay.to(hub.ports["vail"]))
-    page = await visit(f"http://127.0.0.1:{relay.port}/")
-    await asyncio.sleep(2)  # Its first keepalives are over.
+    page = await visit(f"http://127.0.0.1:{relay.port}/", script=COUNT_ANSWERS)
+    await until(lambda: page.evaluate("answers >= 3"))  # The next keepalive is far off.
     browser = await stall_with_a_status_on_its_way(world, hub, relay)
     before_ms = now_ms()
     await page.keyboard.press("Space", delay=60)

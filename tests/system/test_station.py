@@ -25,7 +25,8 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.slow
+@pytest.mark.in_depth
+@pytest.mark.event_loop
 async def test_a_key_is_heard_live_and_the_output_follows_the_room(world, kind):
     (flags, contact), hub = KINDS[kind], await world.hub()
     listener, plain = await world.browser(hub.ws() + "&live=1"), await world.browser(hub.ws())
@@ -63,7 +64,7 @@ async def test_paddles_send_exact_elements(world):
 
 
 @pytest.mark.parametrize("protocol", ["vail", "bitoip", "mopp", "kob"])
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_typed_text_is_keyed_on_every_protocol(world, protocol):
     hub = await world.hub(
         "--gateways", "vail,bitoip,mopp,kob", "--kob-port", "0", "--wire", "1=General"
@@ -77,7 +78,7 @@ async def test_typed_text_is_keyed_on_every_protocol(world, protocol):
     assert await station.process.stop() == 0 and "no Morse for '#'" in station.process.log
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_it_waits_for_its_server_and_comes_back_after_a_restart_with_the_line_off(world):
     port = str(spare_port())
     station = await WiredStation.start(
@@ -95,7 +96,8 @@ async def test_it_waits_for_its_server_and_comes_back_after_a_restart_with_the_l
 
 
 @pytest.mark.parametrize("way", ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "longest", "pipe"])
-@pytest.mark.slow
+@pytest.mark.in_depth
+@pytest.mark.event_loop
 async def test_the_output_is_released_on_every_way_out(world, way):
     hub, longest = await world.hub(), "0.5" if way == "longest" else "60"
     station = await WiredStation.start(
@@ -173,7 +175,7 @@ NO_CARD = pytest.param(
         ("station URL --output loop://", {}, "must name the one line"),
     ],
 )
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_what_is_missing_gives_one_line_that_says_what_to_do(world, line, env, message):
     status, _, log = await world.run(*line.replace("URL", "ws://127.0.0.1:1").split(), env=env)
     assert status in (1, 2) and message in log and log.count("\n") == 1
@@ -188,7 +190,7 @@ async def test_a_hub_and_the_other_commands_need_none_of_the_extra(world):
 
 
 @needs_a_card
-@pytest.mark.slow
+@pytest.mark.in_depth
 @pytest.mark.parametrize("command", ["listen", "station"])
 async def test_sound_reaches_a_sound_card_and_its_loss_is_told(world, command):
     hub, card = await world.hub(), await SoundCard.start(world)

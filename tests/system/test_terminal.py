@@ -13,6 +13,8 @@ from tests.support.process import COMMAND, environment, spare_port, until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 from tests.support.tcp_relay import PlainHttpProxy
 
+pytestmark = pytest.mark.event_loop
+
 
 async def listener(world, *arguments, **more):
     process = await world.vailhub("listen", *arguments, **more)
@@ -20,7 +22,7 @@ async def listener(world, *arguments, **more):
     return process
 
 
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_text_sent_on_one_hub_is_printed_from_the_linked_room_of_another(world, tmp_path):
     far = await world.hub()
     near = await world.hub("--link", f"5={far.ws('Far')}")
@@ -66,7 +68,7 @@ async def test_standard_input_is_keyed_and_json_shows_the_timing(world):
     ],
     ids=["latin", "cyrillic"],
 )
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_other_letters_are_sent_and_read(world, alphabet, stdin, read, warning):
     hub, flags = await world.hub(), ["--alphabet", alphabet]
     process = await listener(world, hub.ws(), *flags, env={"PYTHONUTF8": "1"})

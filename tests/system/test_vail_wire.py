@@ -75,15 +75,16 @@ async def test_no_markup_leaves_in_a_callsign_or_a_listed_room(world):
 
 
 async def test_history_comes_before_a_status_and_an_empty_room_keeps_it_for_15_minutes(world):
-    hub = await world.hub(skips=True)
+    hub = await world.hub(skips=True, config="vail.inactivity_s = 600")
     talker = await world.browser(hub.ws("Club"))
     await talker.send(Timestamp=(stamp := now_ms() - 4000), Text="first words", Callsign="A")
     await until(lambda: talker.chat() and "Text" not in talker.messages[-1])
     await talker.close()
     for skipped_s, history in ((800, [stamp]), (901, [])):
         await hub.lists("Club")
+        idler = await world.browser(hub.ws("Elsewhere"), Callsign="IDLE")
         hub.skip(skipped_s)
-        await asyncio.sleep(0.2)  # For a tick.
+        await idler.closed()  # So the hub has noticed the time.
         opener = await world.browser(hub.ws("Club"), Callsign="B")
         assert [each["Timestamp"] for each in opener.messages if "Text" in each] == history
         assert opener.messages[len(history)]["Timestamp"] >= stamp + 4000
@@ -113,6 +114,7 @@ async def test_a_silent_creator_keeps_the_others_hidden_for_only_10_s(world):
     await until(listed)
 
 
+@pytest.mark.event_loop
 async def test_inactivity_and_floods_close_with_their_reasons(world):
     hub = await world.hub(config="[vail]\ninactivity_s = 2")
     idle, original = await world.browser(hub.ws()), await world.browser(hub.ws(), WOOZLE)
@@ -125,7 +127,8 @@ async def test_inactivity_and_floods_close_with_their_reasons(world):
 
 @linux_only
 @pytest.mark.parametrize("subprotocol", ["binary.vail.woozle.org", "binary.vailmorse.com"])
-@pytest.mark.slow
+@pytest.mark.in_depth
+@pytest.mark.event_loop
 async def test_a_client_that_ignores_pings_stays_until_its_connection_dies(world, subprotocol):
     hub = await world.hub(config="[vail]\nping_s = 0.3\ninactivity_s = 1")
 
@@ -151,7 +154,7 @@ async def test_a_client_that_answered_pings_and_has_stopped_is_closed(world):
 
 
 @linux_only
-@pytest.mark.slow
+@pytest.mark.in_depth
 async def test_a_link_registers_again_and_again_and_notices_a_dead_server_by_its_pings(world):
     server = world.keep(await PlainVail.start())
     hub = await world.hub(f"--link=General={server.url}", config="[vail]\nkeepalive_s = 1")

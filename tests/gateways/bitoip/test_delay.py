@@ -73,11 +73,11 @@ def test_a_short_letter_before_a_long_one_and_the_reverse(kind, wpm):
     assert_pairs_cross(kind, wpm, ["E0", "N0", "0E", "T9", "00", "5Q", "J1", "TT"])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["station", "page"])
 @pytest.mark.parametrize("wpm", range(5, 41))
-def test_every_pair_of_letters_and_figures(kind, wpm):
-    assert_pairs_cross(kind, wpm, PAIRS)
+def test_every_pair_of_letters_and_figures(sample, kind, wpm):
+    """Each speed has a sample of its own."""
+    assert_pairs_cross(kind, wpm, sample(PAIRS, 73, 2 * wpm))
 
 
 @pytest.mark.parametrize("wpm", [5, 13, 20])

@@ -10,6 +10,8 @@ from tests.support import packets
 from tests.support.peers import heard, now_ms
 from tests.support.process import fetch, until
 
+pytestmark = pytest.mark.event_loop
+
 SUBPROTOCOLS = [
     "json.vailmorse.com",
     "json.vail.woozle.org",

@@ -41,7 +41,6 @@ def test_a_dash_much_longer_than_an_l_is_a_zero():
 
 
 @pytest.mark.parametrize("case", fists.AMERICAN_CASES)
-@pytest.mark.slow
 def test_seeded_text_is_read_when_told_the_code_and_when_not(case):
     make, most = fists.AMERICAN_CASES[case]
     assert fists.error_rate(map(make, SEEDS), told) <= most / 3
@@ -53,10 +52,9 @@ def test_our_own_keying_is_recognised(overall):
     assert fists.read_live(keyed(TEXT, 20, overall)).endswith(" OVER AT 5? THE TRAIN IS LATE.\n")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("case", fists.CASES)
-def test_no_international_fist_is_taken_for_american(case):
-    for seed in range(46):
+def test_no_international_fist_is_taken_for_american(sample, case):
+    for seed in sample(range(46), 4):
         assert not any(is_american(fists.letters_live(fists.CASES[case][0](seed)[1]))), seed
 
 

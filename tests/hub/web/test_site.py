@@ -9,6 +9,8 @@ import pytest
 from tests.support import faults, packets
 from tests.support.process import fetch
 
+pytestmark = pytest.mark.event_loop
+
 
 def connect(hub, port="vail"):
     return closing(http.client.HTTPConnection("127.0.0.1", hub.ports[port], timeout=20))

@@ -48,11 +48,10 @@ def test_characters_are_keyed_as_the_hub_keys_them():
     assert in_node(SPELL, [TABLES[0], vectors]) == [codes for *_, codes in vectors]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("case", fists.CASES)
-def test_seeded_text_is_read(case):
+def test_seeded_text_is_read(sample, case):
     make, most = fists.CASES[case]
-    texts, overs = zip(*map(make, range(46)), strict=True)
+    texts, overs = zip(*map(make, sample(range(46), 3)), strict=True)
     assert fists.share_wrong(zip(read(overs), texts, strict=True)) <= most
 
 
@@ -66,7 +65,6 @@ def test_it_makes_the_very_mistakes_that_the_hub_makes():
     assert [text.split() for text in read(overs, False)] == list(map(by_the_hub, overs))
 
 
-@pytest.mark.slow
 def test_it_reads_american_morse_as_the_hub_does():
     def by_the_hub(tones):
         (fist := Fist(alphabet=morse.AMERICAN)).hear(Keying(edges_of(tones)), START_NS)

@@ -6,11 +6,11 @@ from tests.support.node import in_node
 from tests.support.practice import PracticeBench
 from tests.support.state import merged
 
-# A step is a link to enter, "lost", or some messages. It gives the room and the views that were told.
+# A step is a link to enter, "lost", or some messages. It gives the room, and whose watchers ran.
 FOLLOW = """async (steps) => {
   const state = new (await import("./room/state.js")).RoomState();
   const told = [];
-  for (const field of Object.keys(state.now)) state.watch([field], (_, before) => before && told.push(field));
+  for (const field in state.now) state.watch([field], (_, before) => before && told.push(field));
   return steps.map((step) => {
     if (step === "lost") state.disconnect();
     else if (Array.isArray(step)) step.forEach((message) => state.receive(message));
@@ -19,10 +19,10 @@ FOLLOW = """async (steps) => {
   });
 }"""
 
-REMEMBER = """async ([lesson, steps]) => {
-  const prefs = {lesson, set: (name, value) => (prefs[name] = value)};
-  const sent = [];
-  const memory = new (await import("./learning/lesson_memory.js")).LessonMemory(prefs, (command) => sent.push(command));
+REMEMBER = """async (steps) => {
+  const { LessonMemory } = await import("./learning/lesson_memory.js");
+  const [prefs, sent] = [{lesson: "mine", set: (name, value) => (prefs[name] = value)}, []];
+  const memory = new LessonMemory(prefs, (command) => sent.push(command));
   for (const step of steps) {
     if (step === "choose") memory.choose({wpm: 30});
     else memory.follow(step && {bookmark: step[0], choices: step[1]}, step?.[2] === "alone");
@@ -155,7 +155,7 @@ def test_the_robots_greeting_is_not_its_answer():
 
 def test_a_lesson_is_brought_back_and_remembered_only_where_it_is_the_operators_own():
     def after(*steps):
-        return in_node(REMEMBER, ["mine", steps])
+        return in_node(REMEMBER, steps)
 
     first = ["first", 0, "alone"]
     assert after(first) == ["mine", ["mine"]]

@@ -132,20 +132,20 @@ async def world(tmp_path):
 
 @pytest.fixture(scope="session")
 def release(tmp_path_factory):
-    return _code_of(FIRST_RELEASE, tmp_path_factory.mktemp("release"))
+    return code_of(FIRST_RELEASE, tmp_path_factory.mktemp("release"))
 
 
 @pytest.fixture(scope="session")
 def last_release(tmp_path_factory):
-    return _code_of(LAST_RELEASE, tmp_path_factory.mktemp("release"))
+    return code_of(LAST_RELEASE, tmp_path_factory.mktemp("release"))
 
 
 @pytest.fixture(scope="session")
 def release_without_state(tmp_path_factory):
-    return _code_of(RELEASE_WITHOUT_STATE, tmp_path_factory.mktemp("release"))
+    return code_of(RELEASE_WITHOUT_STATE, tmp_path_factory.mktemp("release"))
 
 
-def _code_of(commit, folder):
+def code_of(commit, folder):
     """Variables that make the command run a release's code, taken from the history."""
     try:
         command = ["git", "archive", "--format=zip", commit, "hub", "gateways"]

@@ -37,6 +37,9 @@ class TcpRelay:
 
     async def close(self):
         self._server.close()
+        self.cut()
+
+    def cut(self):
         for writer in self._writers:
             writer.transport.abort()
 

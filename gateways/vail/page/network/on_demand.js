@@ -32,20 +32,36 @@ export class OnDemand {
     this.start = start;
   }
 
-  /** The part, or null if it cannot be had now. The operator is then told, and a later call tries again. */
+  /** The part, or null if it cannot be had now. The operator is then told why. If the hub was away, a later call tries again. */
   load() {
     return (this.#loading ??= this.#fetch());
   }
 
   async #fetch() {
-    // A browser may never try a failed import again. So first see that the hub is there, and has these files.
-    const response = await fetch(this.url, { method: "HEAD", cache: "no-store" }).catch(() => null);
-    const isAway = !response || response.status >= 500; // A proxy answers so for a hub that is down.
-    const module = response?.ok && (await import(this.url).catch(() => null));
+    // A browser may never try a failed import again. So first see that the file is to be had, from the hub or the cache.
+    const status = await statusOf(this.url);
+    const module = status === 200 && (await import(this.url).catch(() => null));
     if (module) return (this.part = this.start(module));
-    this.#loading = null;
-    if (isAway) notifyBriefly("The hub does not answer. Try again in a moment.");
-    else offerReload(response.ok ? "Part of this page did not arrive." : "The hub has been upgraded since this page was opened.");
+    if (status === 200 || status === 404) {
+      offerReload(status === 200 ? "Part of this page did not arrive." : "The hub has been upgraded since this page was opened.");
+    } else {
+      this.#loading = null;
+      notifyBriefly("The hub does not answer. Try again in a moment.");
+    }
+    return null;
+  }
+}
+
+/**
+ * Null if there is no answer.
+ * @param {string} url
+ */
+async function statusOf(url) {
+  try {
+    const response = await fetch(url);
+    await response.arrayBuffer(); // Only a whole file is kept for the import.
+    return response.status;
+  } catch {
     return null;
   }
 }

@@ -62,6 +62,7 @@ async def visit(context, network):
     network.requests = network.bytes = 0
     page = await context.new_page()
     await page.add_init_script(WATCH)
+    await asyncio.sleep(2)  # Opening a tab keeps Chromium busy for a while, whatever it is to show.
     await page.goto(f"http://127.0.0.1:{network.port}/", wait_until="commit")
     found = await page.evaluate("onTheAir") / 1000, network.requests, network.bytes / 1000
     await expect(page.locator("#robots")).to_be_visible()

@@ -39,6 +39,12 @@ _INSTALL_POLICY = (
 _REQUESTS_PER_TURN = 4
 
 
+def _tables() -> dict[str, bytes]:
+    """The decoder's, from `hub/morse`: as one module, and for an older page each by itself."""
+    files = {file.name: file.read_bytes() for file in TABLES}
+    return files | {"tables.js": b"export const TABLES = [%b];" % b",".join(files.values())}
+
+
 class TcpPort:
     site: "Site"
     longest_request_bytes: int
@@ -67,7 +73,7 @@ class TcpPort:
             return PAGE_HEADERS | own
 
         # Someone else's page has its own needs, so it gets no policy of ours.
-        folder = Folder(self._static) if self._static else PageFiles(_PAGE, headers, TABLES)
+        folder = Folder(self._static) if self._static else PageFiles(_PAGE, headers, _tables())
         upgrades = {"/chat": self._upgrade_later}
         self.site = await public_site(
             self.hub, self.handshakes, folder, upgrades, self.proxies, not self._static

@@ -9,7 +9,7 @@ import gzip
 import hashlib
 import posixpath
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from aiohttp import web
@@ -18,6 +18,7 @@ from hub.web.files import content_type
 
 _FOR_EVER = "public, max-age=31536000, immutable"
 _LINK = re.compile(r'(<(?:link|script|img)\b[^>]*\b(?:href|src)=")([^"]+)"')
+_STYLE = re.compile(r'\s*<link rel="stylesheet" href="([^"]+)">')
 _SCRIPT = re.compile(r'<script type="module" src="([^"]+)"></script>')
 _IMPORT = re.compile(r'^import [^;]*"(\.[^"]+)";', re.MULTILINE)
 _TAKES_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
@@ -25,13 +26,13 @@ _TAKES_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE
 
 class PageFiles:
     def __init__(
-        self, folder: Path, headers: Callable[[Path], Mapping[str, str]], others: Iterable[Path]
+        self, folder: Path, headers: Callable[[Path], Mapping[str, str]], more: Mapping[str, bytes]
     ) -> None:
-        """Waits for the disk. `others` are served as if they were in the folder."""
+        """Waits for the disk. `more` are served as if they were in the folder."""
         names = (file.relative_to(folder) for file in folder.rglob("*") if file.is_file())
         shown = (name for name in names if not any(part[0] == "." for part in name.parts))
         self._files = {name.as_posix(): (folder / name).read_bytes() for name in shown}
-        self._files |= {file.name: file.read_bytes() for file in others}
+        self._files |= more
         self._headers = headers
         self._compressed: dict[str, bytes] = {}
         digest = hashlib.sha256()
@@ -40,7 +41,7 @@ class PageFiles:
         self._version = digest.hexdigest()[:12]
         self._prefix = f"v/{self._version}/"
         for name in [name for name in self._files if name.endswith(".html")]:
-            self._files[name] = self._with_versions(self._files[name].decode()).encode()
+            self._files[name] = self._with_versions(self._with_one_style(name)).encode()
 
     async def serve(self, request: web.Request) -> web.StreamResponse:
         """Each file is also there without the digest, for a tab of an older release."""
@@ -66,11 +67,25 @@ class PageFiles:
                 body, headers["Content-Encoding"] = self._compressed[name], "gzip"
         return web.Response(body=body, headers=headers)
 
+    def _with_one_style(self, name: str) -> str:
+        """A browser asks for six files at a time, so every six cost a round trip."""
+        html = self._files[name].decode()
+        first, *rest = _STYLE.finditer(html)
+        joined = posixpath.join(posixpath.dirname(first[1]), f"{name}.css")
+        self._files[joined] = b"\n".join(self._files[each[1]] for each in (first, *rest))
+        for link in rest:
+            html = html.replace(link[0], "")
+        return html.replace(first[1], joined)
+
     def _with_versions(self, html: str) -> str:
         """It also names every module, or a browser would find them one round trip at a time."""
 
+        named = set(_SCRIPT.findall(html))
+
         def with_preloads(script: re.Match[str]) -> str:
-            links = (f'<link rel="modulepreload" href="{n}">' for n in self._imports_of(script[1]))
+            modules = [name for name in self._imports_of(script[1]) if name not in named]
+            named.update(modules)
+            links = (f'<link rel="modulepreload" href="{name}">' for name in modules)
             return "\n  ".join([script[0], *links])
 
         def versioned(link: re.Match[str]) -> str:

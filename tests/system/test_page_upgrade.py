@@ -9,11 +9,14 @@ from playwright.async_api import expect
 from tests.support.hosted import Host
 from tests.support.pages import code_with_another_page, look_at
 from tests.support.peers import heard
+from tests.support.process import until
 
 FLAGS = ["--practice", "--hosted", "anyone"]
 PATIENT = "practice.wait_s = 600"
 FILES = """performance.getEntriesByType("resource").filter(({name}) => !name.includes("/api/"))
   .map(({name, transferSize}) => [new URL(name).pathname, transferSize])"""
+ONLY_ONE_IS_MISSING = """[...document.querySelectorAll("link[rel=modulepreload]")]
+  .filter(({href}) => !performance.getEntriesByName(href).length).length === 1"""
 
 
 async def files_of(page):
@@ -40,6 +43,30 @@ async def test_a_part_is_loaded_when_it_is_first_used_and_nothing_is_fetched_twi
     assert {parts.search(path)[0] for path in await files_of(page) if parts.search(path)} == {
         "learning/"
     }
+
+
+@pytest.mark.in_depth
+@pytest.mark.parametrize("meanwhile", ["chat", "another room", "a restart"])
+async def test_it_joins_while_it_loads_and_catches_up_on_what_happened(world, visit, meanwhile):
+    hub, page, held = await world.hub(), await visit.open(), []
+    await page.add_init_script("""localStorage.vailhub = '{"callsign": "SLOW"}'""")
+    await page.route("**/view/lane.js", lambda route: held.append(route))
+    await page.goto(hub.http(), wait_until="commit")
+    await hub.lists("General", "SLOW")
+    room = "Club" if meanwhile == "another room" else "General"
+    if meanwhile == "another room":
+        await page.evaluate("location.hash = 'room=Club'")
+    elif meanwhile == "a restart":
+        await until(lambda: page.evaluate(ONLY_ONE_IS_MISSING))
+        hub = await restarted(world, hub)
+    other = await world.browser(hub.ws(room), Callsign="EARLY")
+    await other.send(Text="hello", Duration=[60]), await heard(other, 1)
+    await (await until(lambda: held))[0].continue_()
+    await expect(page.locator("#members .name")).to_have_text(["SLOW", "EARLY"])
+    await expect(page.locator("#chat p")).to_contain_text(["hello"])
+    await expect(page.locator("#state")).to_have_text("On the air")
+    await expect(page.locator("#room-name")).to_have_text(room)
+    assert await page.locator("#chat p").count() == await page.locator(".lane").count() == 1
 
 
 async def test_the_page_goes_by_no_sentence_of_the_hubs(world, visit):

@@ -6,7 +6,6 @@ import { Sound } from "./audio/sound.js";
 import { Codes } from "./decoder/codes.js";
 import { Fist } from "./decoder/decoder.js";
 import { HostedRoom } from "./host/hosted_room.js";
-import { MyRooms } from "./host/my_rooms.js";
 import { Bindings } from "./input/bindings.js";
 import { Gamepads } from "./input/gamepads.js";
 import { Keyboard } from "./input/keyboard.js";
@@ -16,20 +15,19 @@ import { STUCK_MS } from "./key/stuck_key.js";
 import { BOUNCE_MS } from "./key/timing.js";
 import { Transmitter } from "./key/transmitter.js";
 import { call, request } from "./network/api.js";
-import { Connection } from "./network/connection.js";
 import { OnDemand } from "./network/on_demand.js";
 import { watchPeers } from "./network/peers.js";
-import { RoomState } from "./room/state.js";
+import { connection, firstAddress, hooks, join, myRooms, prefs, state } from "./start.js";
+import { TABLES } from "./tables.js"; // The hub makes it from the tables in hub/morse/.
 import { Announcer } from "./view/announcer.js";
 import { showChart } from "./view/chart.js";
 import { bindControls } from "./view/controls.js";
 import { byId, onClick, setText } from "./view/dom.js";
-import { addChat, deleteChat, linkedRecording, linkedRoom, roomHash } from "./view/lists.js";
+import { addChat, deleteChat, linkedRecording, roomHash } from "./view/lists.js";
 import { showMeetings } from "./view/meetings.js";
 import { Members } from "./view/members.js";
 import { Mutes } from "./view/mutes.js";
 import { notify } from "./view/notices.js";
-import { bindPrefs } from "./view/prefs.js";
 import { Robots } from "./view/robots.js";
 import { RoomHeading } from "./view/room_heading.js";
 import { showBindings, showSettings } from "./view/show_settings.js";
@@ -39,14 +37,9 @@ import { Typing } from "./view/typing.js";
 import { keepScreenOn } from "./view/wake_lock.js";
 
 const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air", ended: "Off the air" };
-const TABLES = ["alphabets.json", "timing_models.json", "words.json"];
 
-const tables = await Promise.all(TABLES.map(async (name) => (await fetch(new URL(name, import.meta.url))).json()));
-
-const state = new RoomState();
 const heading = new RoomHeading(state);
-const prefs = bindPrefs(prefChanged);
-const codes = new Codes(tables, prefs);
+const codes = new Codes(TABLES, prefs);
 const alphabet = () => codes.alphabet;
 const sound = new Sound(prefs, (isOn) => {
   byId("sound").hidden = isOn;
@@ -55,7 +48,6 @@ const sound = new Sound(prefs, (isOn) => {
 const mutes = new Mutes((carrier) => sound.silence(carrier));
 const robots = new Robots(state, prefs);
 const announcer = new Announcer(prefs);
-const myRooms = new MyRooms();
 const hosted = new HostedRoom(state, myRooms);
 const members = new Members(state, mutes, announcer);
 const newFist = (protocol) => new Fist(codes, protocol);
@@ -69,22 +61,6 @@ const timeline = new Timeline(byId("lanes"), {
 });
 const receiver = new Receiver(prefs, sound, timeline, mutes);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
-
-const identity = (isFirst) => ({
-  Callsign: prefs.callsign,
-  TxTone: microphone.part?.note ?? prefs.pitch,
-  Private: state.now.isPrivate ?? state.now.wantsPrivacy,
-  ...(isFirst && hosted.secrets),
-});
-const connection = new Connection(state, identity, {
-  state: showConnection,
-  opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
-  chat: addChat,
-  deleted: deleteChat,
-  keyDown: (message, now) => receiver.keyDown(message, connection, now),
-  keying: (message, now) => receiver.keying(message, connection, now),
-  lag: (ms) => setText(byId("lag"), `${Math.round(ms)} ms`),
-});
 
 const typing = new Typing(prefs, alphabet, () => transmitter.wake());
 const transmitter = new Transmitter(prefs, {
@@ -220,15 +196,17 @@ function enterRoom() {
   stopAllSound(); // First, so that a tone in progress ends in the room where it began.
   const token = linkedRecording(location);
   if (token !== null) return playShared(token);
-  const link = linkedRoom(location);
-  state.enter({ ...link, hostKey: hosted.keyFor(link) });
+  join();
+  showNewRoom();
+}
+
+function showNewRoom() {
   heading.followAddress();
   notify("key", "");
   byId("rooms-details").open = true;
   byId("chat").replaceChildren();
   timeline.clear();
   ownLane();
-  connection.join();
   scrollTo(0, 0); // On a phone, the list of rooms is far below the key.
   pads.focus();
 }
@@ -246,11 +224,22 @@ state.watch(["isAnswered"], leaveIfMissing);
 state.watch(["isAnswered", "isHosted", "hosted", "copy"], loadWhatIsInUse);
 addEventListener("hashchange", enterRoom);
 addEventListener("pagehide", () => contacts.release());
+Object.assign(hooks, { prefChanged, note: () => microphone.part?.note });
 
 showPrefs();
 showChart(alphabet());
 showBindings(bindings);
-enterRoom();
+if (location.href === firstAddress && linkedRecording(location) === null) showNewRoom();
+else enterRoom();
+connection.attach({
+  state: showConnection,
+  opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
+  chat: addChat,
+  deleted: deleteChat,
+  keyDown: (message, now) => receiver.keyDown(message, connection, now),
+  keying: (message, now) => receiver.keying(message, connection, now),
+  lag: (ms) => setText(byId("lag"), `${Math.round(ms)} ms`),
+});
 keepScreenOn();
 watchPeers((status) => {
   robots.offer(status.gateways.includes("practice"));

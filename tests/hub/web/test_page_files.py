@@ -24,7 +24,7 @@ async def test_only_the_html_is_asked_for_again_and_all_of_it_may_be_compressed(
     assert (await fetch(hub.http(), headers={"If-None-Match": headers["ETag"]}))[::2] == (304, b"")
     assert re.findall(rb'<(?:link|script|img) [^>]*(?:href|src)="(?!v/)', html) == []
     paths = await named_by(hub)
-    assert {"main.js", "room/state.js", "words.json"} <= {path.split("/", 2)[2] for path in paths}
+    assert {"main.js", "room/state.js", "tables.js"} <= {path.split("/", 2)[2] for path in paths}
     for path in paths:
         status, headers, _ = await fetch(hub.http(f"/{path}"))
         assert (status, headers["Cache-Control"]) == (200, "public, max-age=31536000, immutable")

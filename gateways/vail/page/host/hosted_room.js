@@ -29,17 +29,6 @@ export class HostedRoom {
     this.state.watch(["hosted"], (room, before) => show(room.hosted, before?.hosted));
   }
 
-  /** The host key that goes with a link: its own, which is then kept, or one from before. */
-  keyFor({ name, hostKey }) {
-    if (hostKey) this.myRooms.keep({ key: hostKey, number: name });
-    return hostKey || this.myRooms.keyFor(name);
-  }
-
-  /** For the first message. */
-  get secrets() {
-    return { Pass: this.myRooms.pass, ...(this.#key && { HostKey: this.#key }) };
-  }
-
   get hostHash() {
     return `${roomHash(this.view.number, false)}&host=${this.#key}`;
   }

@@ -32,15 +32,23 @@ export class Connection {
   #retryMs = FIRST_RETRY_MS;
   #timer = null;
   #carrier = null; // Our own.
+  #kept = [];
   #stillDown = null;
   #over = { start: null, end: -Infinity, offset: 0 };
 
-  /**
-   * It joins the room that `state` names, and keeps that up to date. `identity(isFirst)` gives the fields
-   * of a registration. `on` has a handler for each kind of message.
-   */
-  constructor(state, identity, on) {
-    Object.assign(this, { state, identity, on });
+  /** It joins the room that `state` names, and keeps that up to date. `identity(isFirst)` gives the fields of a registration. */
+  constructor(state, identity) {
+    Object.assign(this, { state, identity });
+  }
+
+  /** `on` has a handler for each kind of message. Until now the connection has only registered, and kept what came. */
+  attach(on) {
+    this.on = on;
+    if (!this.#socket) return;
+    on.state("connecting");
+    this.#after(ANSWER_MS, () => this.fail(NO_ANSWER));
+    for (const act of this.#kept) act();
+    this.#kept = [];
   }
 
   join() {
@@ -124,17 +132,22 @@ export class Connection {
 
   #open() {
     this.#drop();
-    this.on.state("connecting");
+    this.on?.state("connecting");
     const url = new URL("chat", location.href);
     url.protocol = url.protocol.replace("http", "ws");
     url.search = new URLSearchParams({ repeater: this.state.now.name, state: 1 });
     const socket = (this.#socket = new WebSocket(url, "json.vailmorse.com"));
+    const whenAttached = (act) => (this.on ? act() : this.#kept.push(() => this.#socket === socket && act()));
     socket.onopen = () => {
-      this.on.opened();
+      this.on?.opened();
       this.register(true);
     };
-    socket.onmessage = (event) => this.#receive(JSON.parse(event.data), performance.now());
-    socket.onclose = (event) => this.fail({ text: event.reason });
+    socket.onmessage = ({ data }) => {
+      const [message, now, canSound] = [JSON.parse(data), performance.now(), Boolean(this.on)];
+      const isKeying = "Down" in message || message.Duration.length > 0;
+      whenAttached(() => (isKeying && !canSound ? this.state.receive(message) : this.#receive(message, now)));
+    };
+    socket.onclose = ({ reason }) => whenAttached(() => this.fail({ text: reason }));
     this.#after(ANSWER_MS, () => this.fail(NO_ANSWER));
   }
 
@@ -154,7 +167,7 @@ export class Connection {
 
   #after(ms, action) {
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(action, ms);
+    if (this.on) this.#timer = setTimeout(action, ms);
   }
 
   #send(message) {

@@ -8,7 +8,7 @@ import { notifyBriefly } from "./notices.js";
 
 export class RoomHeading {
   /** The address of the room that we are in. */
-  #href = location.href;
+  #href = "";
 
   /** @param {RoomState} state */
   constructor(state) {

@@ -14,18 +14,14 @@ from gateways.vail.room_list import RoomList
 from gateways.vail.session import Connection, JoinRequest, Session
 from gateways.vail.settings import VailSettings
 from gateways.vail.state import StateSender
+from gateways.vail.statuses import ROOMS_EVERY_NS, Statuses
 from hub import MS, SECOND, Bus, Event, Keyed, Keying, Member, Notice, Refusal, Room, Said
 from hub.bus import PUBLIC, ChatLine, KeyDown, RoomSettings
 from hub.hosted import Hosting, Page
 from hub.state import Topics
 
-_ROOMS_EVERY_NS = 2 * SECOND
 # A large message counts as several, so that a flood of them cannot fill others' backlogs.
 _BYTES_PER_MESSAGE = 2048
-# Statuses go out this far apart, and further in a large room, so n joins cost about n frames.
-_STATUS_EVERY_NS = 100 * MS
-_STATUS_PER_MEMBER_NS = 2 * MS
-_STATUSES_PER_TICK = 500
 _TICKS_PER_ROUND = 40
 _EXPLAINS_EVERY_NS = 60 * SECOND
 _MUTED = "An admin has muted you. Nobody hears your keying or sees your chat."
@@ -55,11 +51,11 @@ class VailServer:
         self._inactivity_s = settings.inactivity_s
         self._sessions: dict[int, Session] = {}
         self._vail_rooms: dict[Room, VailRoom] = {}
-        self._changed: dict[VailRoom, None] = {}
         self._unchecked: list[Session] = []
         self._room_list = RoomList(bus)
         self._creators = RoomCreators(bus, self._sessions)
-        self._state = StateSender(bus, topics, self._sessions, self._send_status)
+        self._state = StateSender(bus, topics, self._sessions)
+        self._statuses = Statuses(bus, self._room_list, self._state)
 
     def connect(self, connection: Connection, join_request: JoinRequest) -> Session:
         bus, dialect = self._bus, join_request.dialect
@@ -102,13 +98,16 @@ class VailServer:
         dialect, messages = session.join_request.dialect, []
         if dialect.has_chat and notice.text:
             # An empty message sets a client's clock, so a status follows each line of chat.
-            messages = [_chat(ChatLine(0, now_ns, self._bus.name, notice.text), 0), self._status()]
+            messages = [
+                _chat(ChatLine(0, now_ns, self._bus.name, notice.text), 0),
+                self._statuses.now(),
+            ]
         elif notice.keyed and not dialect.has_chat:
             messages = [
                 keying_message(each, "", 0) for each in one_tone_each(notice.keying(now_ns))
             ]
         for message in messages:
-            session.connection.client_socket.write(session.vail_room.frame(dialect, message))
+            session.send(message)
 
     def refuse(self, session: Session, refusal: Refusal) -> None:
         member = session.member
@@ -156,7 +155,7 @@ class VailServer:
             if session.member.muted_by_admin:
                 self._explain_silence(session)
         elif not message.durations and held_ms is None:
-            self._answer_keepalive(session, message)
+            self._statuses.answer_keepalive(session, message)
 
     def deliver(self, event: Event) -> None:
         member = event.member
@@ -169,10 +168,10 @@ class VailServer:
             self._outgoing.keying(vail_room, member, event.keying)
         elif type(event) is Said:
             vail_room.send(_chat(event.line, member.pitch), member.id, chat_only=True)
-            vail_room.send(self._status(), chat_only=True)
+            vail_room.send(self._statuses.now(), chat_only=True)
         else:
             vail_room.note(member)
-            self._changed[vail_room] = None
+            self._statuses.changed[vail_room] = None
             if member.id not in member.room.members:
                 vail_room.carriers.pop(member.id, None)
 
@@ -185,7 +184,7 @@ class VailServer:
             return
         now_ns = self._clock.monotonic_ns()
         self._creators.tick(now_ns)
-        self._send_statuses(now_ns)
+        self._statuses.send_changed_members(now_ns)
         # A slice of the clients each tick, so that ten thousand do not hold up a tone.
         self._unchecked = self._unchecked or list(self._sessions.values())
         count = max(16, -(-len(self._sessions) // _TICKS_PER_ROUND))
@@ -198,7 +197,7 @@ class VailServer:
         for session in self._sessions.values():
             session.stepped_ns += step_ns
         for vail_room in self._vail_rooms.values():
-            vail_room.send(self._status())
+            vail_room.send(self._statuses.now())
 
     def _vail_room(self, room: Room) -> VailRoom:
         if room not in self._vail_rooms:
@@ -215,14 +214,14 @@ class VailServer:
         own = member.id if dialect.is_live else 0  # So that it knows its own key-downs.
         state = self._state.on_entering(session) if dialect is Dialect.STATE else b""
         session.connection.client_socket.write(
-            b"".join([*frames, vail_room.frame(dialect, self._status(), own, state)])
+            b"".join([*frames, vail_room.frame(dialect, self._statuses.now(), own, state)])
         )
 
     def _leave_room(self, session: Session) -> None:
         session.vail_room.remove(session.connection.client_socket, session.join_request.dialect)
         if not session.vail_room:
             del self._vail_rooms[session.vail_room.room]
-            self._changed.pop(session.vail_room, None)
+            self._statuses.changed.pop(session.vail_room, None)
 
     def _close(self, session: Session, refusal: Refusal) -> None:
         session.vail_room.flush()
@@ -244,7 +243,7 @@ class VailServer:
     def _page(self, session: Session) -> Page:
         if session.state is not None:
             return Page(partial(self._state.send, session), takes_topics=True)
-        return Page(lambda view: self._send_status(session, codec.encode_tail(Hosted=view)))
+        return Page(lambda view: session.send(self._statuses.now(), codec.encode_tail(Hosted=view)))
 
     def _key(self, session: Session, message: Message) -> None:
         member, vail_room = session.member, session.vail_room
@@ -285,7 +284,7 @@ class VailServer:
 
     def _delete_chat(self, room: Room, line: ChatLine) -> None:
         if vail_room := self._vail_rooms.get(room):
-            vail_room.send_deletion(self._status(), _chat(line, 0))
+            vail_room.send_deletion(self._statuses.now(), _chat(line, 0))
 
     def _key_down(self, session: Session, start_ms: int, held_ms: int) -> None:
         start_ms += self._correction_ms(session, Message(start_ms, (held_ms,)))
@@ -305,51 +304,9 @@ class VailServer:
             "clock", f"clock skew: your clock is {abs(ahead_ms) / 1000:.0f} s {way} the hub's"
         )
 
-    def _status(self) -> Message:
-        return Message(self._clock.now_ns() // MS)
-
-    def _answer_keepalive(self, session: Session, keepalive: Message) -> None:
-        more = self._rooms_field(session, session.last_message_ns, only_if_changed=False)
-        if session.join_request.dialect.has_detail:  # So that it can time the round trip.
-            more += codec.encode_tail(Asked=keepalive.timestamp_ms)
-        self._send_status(session, more)
-
-    def _send_status(self, session: Session, more: bytes) -> None:
-        session.connection.client_socket.write(
-            session.vail_room.frame(session.join_request.dialect, self._status(), 0, more)
-        )
-
-    def _rooms_field(self, session: Session, now_ns: int, only_if_changed: bool) -> bytes:
-        room = session.member.room
-        # Whether the list has its room is how a client learns that the room is private.
-        is_certain = room.flags_are_set and not room.unsaved
-        if (
-            not (session.join_request.dialect.has_chat and is_certain)
-            or now_ns < session.rooms_due_ns
-        ):
-            return b""
-        listing = self._room_list.listing()
-        if only_if_changed and listing is session.rooms_seen:
-            return b""
-        session.rooms_seen, session.rooms_due_ns = listing, now_ns + _ROOMS_EVERY_NS
-        if session.state is not None:
-            topics = {"room": self._state.room_of(session), "rooms": self._room_list.users}
-            return self._state.fields(session, topics)
-        return self._room_list.tail(listing, room, session.join_request.dialect)
-
-    def _send_statuses(self, now_ns: int) -> None:
-        budget = _STATUSES_PER_TICK
-        for vail_room in list(self._changed):
-            if budget > 0 and now_ns >= vail_room.status_due_ns:
-                size = len(vail_room.room.members)
-                budget -= size
-                vail_room.status_due_ns = now_ns + _STATUS_EVERY_NS + size * _STATUS_PER_MEMBER_NS
-                del self._changed[vail_room]
-                vail_room.send(self._status())
-
     def _check_session(self, session: Session, now_ns: int) -> None:
         idle_ns = now_ns - session.last_message_ns
-        is_registering = session.wanted_flags is None and idle_ns < _ROOMS_EVERY_NS
+        is_registering = session.wanted_flags is None and idle_ns < ROOMS_EVERY_NS
         silent_ns = min(idle_ns, now_ns - session.ponged_ns)
         # A small binary client may listen all day, whichever subprotocol it names.
         may_idle = not session.join_request.sends_keepalives or (
@@ -363,10 +320,8 @@ class VailServer:
         elif silent_ns >= self._ping_ns and now_ns - session.pinged_ns >= self._ping_ns:
             session.pinged_ns = now_ns
             session.connection.ping()
-        elif not is_registering and (
-            rooms := self._rooms_field(session, now_ns, only_if_changed=True)
-        ):
-            self._send_status(session, rooms)
+        elif not is_registering:
+            self._statuses.send_changed_rooms(session, now_ns)
 
 
 def _chat(line: ChatLine, pitch: int) -> Message:

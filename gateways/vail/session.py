@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from gateways.vail.codec import Dialect
+from gateways.vail.codec import Dialect, Message
 from gateways.vail.fanout import ClientSocket
 from gateways.vail.room import VailRoom
 from gateways.vail.room_list import Listing
@@ -56,3 +56,8 @@ class Session:
     """How far the hub's clock has stepped since it connected."""
     state: dict[str, Json] | None = None
     """Each topic as it was last sent, if it has asked for state."""
+
+    def send(self, message: Message, more: bytes = b"") -> None:
+        """To this client alone. `more` is further fields, as JSON."""
+        frame = self.vail_room.frame(self.join_request.dialect, message, 0, more)
+        self.connection.client_socket.write(frame)

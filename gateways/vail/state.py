@@ -1,6 +1,6 @@
 """State by topic, for clients that ask with `&state=1`: a topic whole, and then what changes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from gateways.vail import codec
 from gateways.vail.codec import Dialect, Message
@@ -14,24 +14,17 @@ _MOST_COMPARED = 16
 
 
 class StateSender:
-    def __init__(
-        self,
-        bus: Bus,
-        topics: Topics,
-        sessions: Mapping[int, Session],
-        send_status: Callable[[Session, bytes], None],
-    ) -> None:
+    def __init__(self, bus: Bus, topics: Topics, sessions: Mapping[int, Session]) -> None:
         self._bus = bus
         self._topics = topics
         self._sessions = sessions
-        self._send_status = send_status
         # A room's pages hold the same objects, so one comparison serves them all.
         self._compared: dict[tuple[int, int], tuple[Json, Json, Json]] = {}
         topics.watchers.append(self._send_topic)
 
     def send(self, session: Session, topics: Mapping[str, Json | None]) -> None:
         if fields := self.fields(session, topics):
-            self._send_status(session, fields)
+            session.send(Message(self._bus.clock.now_ns() // MS), fields)
 
     def fields(
         self, session: Session, topics: Mapping[str, Json | None], whole: Json | None = None

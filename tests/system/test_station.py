@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import sound_card
 from tests.support.clock import MS, SECOND
-from tests.support.peers import heard
+from tests.support.peers import heard, now_ms
 from tests.support.process import ROOT, spare_port, until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 from tests.support.sound_card import SoundCard
@@ -200,12 +200,18 @@ async def test_sound_reaches_a_sound_card_and_its_loss_is_told(world, command):
             "listen", hub.ws(), "--play", "--sound", "pulse", env=card.env
         )
         await process.logged("Listening to")
-        await (await world.browser(hub.ws(), TxTone=81)).send(Duration=[1500])
+        browser = await world.browser(hub.ws(), TxTone=81)
     else:
         flags = ["--key", "gpio", "--sound", "pulse", "--pitch", "880"]
         station = await WiredStation.start(world, hub.ws(), *flags, env=card.env)
         process = station.process
-        station.now(21)
+    # A busy machine starves the card, and only part of a tone may reach it. So there are several.
+    start_ms = now_ms()
+    for down_ms in range(start_ms, start_ms + 10_000, 2000):
+        if command == "listen":
+            await browser.send(Timestamp=down_ms, Duration=[1500])
+        else:
+            station.move(21, [(down_ms * MS, True), ((down_ms + 1500) * MS, False)])
     await until(lambda: card.sounded_ms() > 1000)
     assert hertz_of(card.samples(), sound_card.RATE) == pytest.approx(880, rel=0.03)
     await card.process.kill()

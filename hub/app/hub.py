@@ -26,8 +26,12 @@ Defer = Callable[[Callable[[], None]], object]
 """Runs a function once the event loop has read all that is waiting."""
 
 
+def call_soon(function: Callable[[], None]) -> None:
+    asyncio.get_running_loop().call_soon(function)
+
+
 class Hub:
-    def __init__(self, bus: Bus, settings: HubSettings, defer: Defer) -> None:
+    def __init__(self, bus: Bus, settings: HubSettings, defer: Defer = call_soon) -> None:
         self.bus = bus
         self.settings = settings
         self.defer = defer

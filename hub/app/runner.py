@@ -2,7 +2,7 @@
 
 import asyncio
 import secrets
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from hub.admin import Arrivals, NoticeSettings, StuckKeys
 from hub.app.config import Config
 from hub.app.gateway import Gateway
-from hub.app.hub import Defer, Hub
+from hub.app.hub import Defer, Hub, call_soon
 from hub.app.plugins import Plugins
 from hub.bus import Bus
 from hub.errors import ConfigError, HubError
@@ -25,13 +25,9 @@ _CLOSE_TIMEOUT_S = 3
 _QUIET_NS = 5 * SECOND
 
 
-def _call_soon(function: Callable[[], None]) -> None:
-    asyncio.get_running_loop().call_soon(function)
-
-
 class Runner:
     def __init__(
-        self, config: Config, plugins: Plugins, clock: Clock, defer: Defer = _call_soon
+        self, config: Config, plugins: Plugins, clock: Clock, defer: Defer = call_soon
     ) -> None:
         """Put the hub together, and check all that can be checked without opening a socket."""
         # Two hubs that nobody has named must still be told apart.

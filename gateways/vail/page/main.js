@@ -1,4 +1,4 @@
-// Wires the parts of the page together.
+// Wires the parts of the page together. start.js has already begun to join the room.
 
 import { Receiver } from "./audio/receiver.js";
 import { SIDETONE, Sidetone } from "./audio/sidetone.js";

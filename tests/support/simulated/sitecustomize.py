@@ -10,6 +10,7 @@ SIMULATE_MISSING     Modules that are not installed, with commas.
 
 import json
 import os
+import select
 import sys
 import time
 import warnings
@@ -74,6 +75,9 @@ def skip_time(path):
 
     SteadyClock.monotonic_ns = staticmethod(monotonic_ns)
 
+
+if "FAKETIME" in os.environ:  # libfaketime 0.9.10 fails a sleep on the true monotonic clock.
+    time.sleep = lambda seconds: select.select([], [], [], seconds)
 
 if os.path.basename(sys.orig_argv[1] if len(sys.orig_argv) > 1 else "") in ("vailhub", "-P"):
     warnings.filterwarnings("error", category=DeprecationWarning, module=r"(hub|gateways)\b")

@@ -46,10 +46,8 @@ def environment(**more):
     paths = [*filter(None, [more.pop("PYTHONPATH", "")]), str(ROOT / "tests/support/simulated")]
     ours = {k: v for k, v in os.environ.items() if not k.startswith("VAILHUB_")}
     if "FAKETIME" in ours:
-        # faketime is to move only the date. With a false monotonic clock a lock never times out,
-        # and its shared memory would take the place of a closed standard input.
+        # faketime is to move only the date: with a false monotonic clock, no lock times out.
         ours["FAKETIME_DONT_FAKE_MONOTONIC"] = "1"
-        ours.pop("FAKETIME_SHARED", None)
     return ours | more | {"PYTHONPATH": os.pathsep.join(paths)}
 
 

@@ -134,7 +134,8 @@ async def test_the_systemd_example_passes_its_certificate_as_a_credential(world,
 )
 @pytest.mark.event_loop
 async def test_nothing_that_a_shell_can_do_gives_a_traceback(world, line, status, message):
-    process = await world.start("bash", "-c", f"exec {shlex.join(COMMAND)} {line}", env=FREE_PORTS)
+    env = FREE_PORTS | {"LD_PRELOAD": ""}  # faketime would open a file in a closed stream's place.
+    process = await world.start("bash", "-c", f"exec {shlex.join(COMMAND)} {line}", env=env)
     assert await process.finish() == status
     assert message in process.log and process.log.count("\n") == bool(message)
 

@@ -4,11 +4,12 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c const
 INSTALL := $(PIP) -e
 IF_THERE_IS_A_WHEEL := $(PIP) --only-binary :all: uvloop 2>/dev/null || true
 
-# The workers already use every core, so numpy gains nothing by threads.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --dist worksteal
+# The workers already use every core, so numpy gains nothing by threads. They and the hundreds of
+# hubs that they start share compiled source, even where Python has been told to keep none.
+PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --dist worksteal
 PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.proto
 
-.PHONY: run test-unit test test-in-depth test-every-case test-asyncio test-platforms compiled
+.PHONY: run test-unit test test-in-depth test-every-case test-asyncio test-platforms
 .PHONY: wheels lab bench soak fuzz proto check format clean
 
 # Every gateway, and a data folder, unless ARGS names others, or a config file that may.
@@ -21,26 +22,22 @@ run: .venv/.run
 		$(BIN)/vailhub --practice --hosted anyone $(ARGS)
 
 # The tests that need neither the command nor a browser.
-test-unit: compiled
+test-unit: .venv/.test
 	$(PYTEST) -n auto --maxprocesses 8 -m 'not real_command and not browser' $(ARGS)
 
 # From here on many tests wait for real time, so there are more workers than cores.
-test: compiled
+test: .venv/.test
 	$(PYTEST) -n 5 -m 'not in_depth' $(ARGS)
 
-test-in-depth: compiled
+test-in-depth: .venv/.test
 	$(PYTEST) -n 8 -m 'in_depth and not browser' $(ARGS)
 	$(PYTEST) -n 4 -m 'in_depth and browser' $(ARGS)
 
-test-every-case: compiled
+test-every-case: .venv/.test
 	$(PYTEST) -n auto -m sampled --every-case $(ARGS)
 
-test-asyncio: compiled
-	SIMULATE=asyncio $(PYTEST) -n 6 -m event_loop $(ARGS)
-
-# The tests start hundreds of hubs, which should not each compile the source.
-compiled: .venv/.test
-	@$(BIN)/python -m compileall -q hub gateways
+test-asyncio: .venv/.test
+	SIMULATE=asyncio $(PYTEST) -n 6 -m event_loop --cold-starts $(ARGS)
 
 # Windows, a 32-bit Pi, Safari's engine, the image and the newest Python. It needs root.
 test-platforms: .venv/.test
@@ -57,7 +54,7 @@ bench: .venv/.test build/vail_load build/send_floor
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 soak: .venv/.test
-	$(BIN)/python -m pytest -p tests.conftest -q -s benchmarks/soak.py $(ARGS)
+	$(BIN)/python -m pytest -p tests.conftest -q -s --cold-starts benchmarks/soak.py $(ARGS)
 
 fuzz: .venv/.test
 	$(PIP) atheris

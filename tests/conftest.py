@@ -5,17 +5,27 @@ import os
 import subprocess
 import sys
 import zipfile
+from contextlib import closing
 
 import pytest
 import trustme
 from hypothesis import HealthCheck, settings
 
 from tests.support.bench import Bench
+from tests.support.head_start import HeadStart
 from tests.support.kob import KobStation
 from tests.support.network import Network
 from tests.support.pages import LIGHTEST_CHROMIUM, PageOpener, running_chromium
 from tests.support.peers import Browser, Morserino, Station, Udp
-from tests.support.process import COMMAND, FREE_PORTS, ROOT, TIMEOUT_S, HubProcess, Process
+from tests.support.process import (
+    COMMAND,
+    FREE_PORTS,
+    ROOT,
+    TIMEOUT_S,
+    HubProcess,
+    Process,
+    environment,
+)
 
 FIRST_RELEASE, LAST_RELEASE = "727c567", "0054387"
 RELEASE_WITHOUT_STATE = "89f5e5d"
@@ -31,10 +41,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+gc.set_threshold(10_000, 20, 100)  # As the hub has it.
 
 
 def pytest_addoption(parser):
     parser.addoption("--every-case", action="store_true", help="leave nothing out of a `sample`")
+    parser.addoption("--cold-starts", action="store_true", help="give the command no head start")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -52,8 +64,8 @@ def pytest_collection_finish():
 class World:
     """Starts hubs and operators, and sees that none outlives its test."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, head_start=None):
+        self.folder, self._head_start = folder, head_start
         self._names = itertools.count()
         self._processes, self._peers = [], []
 
@@ -73,18 +85,19 @@ class World:
         flags = [*flags, *(["--config", config_file] if config else [])]
         skip_file = self.file("0", ".skip") if skips else ""
         env = FREE_PORTS | NO_PUBLIC_AUTHORITY | {"SIMULATE_SKIPPED": str(skip_file)} | (env or {})
-        hub = await HubProcess.start(*command, *flags, env=env, **more)
+        hub = await HubProcess.start(*command, *flags, env=env, head_start=self._head_start, **more)
         hub.skip_file = skip_file
         hub.config_file, hub.skew_file = config_file, skew_file
         self._processes.append(hub)
         return await hub.ready(start_s)
 
     async def start(self, *command, **more):
-        self._processes.append(process := await Process.start(*command, **more))
+        process = await Process.start(*command, head_start=self._head_start, **more)
+        self._processes.append(process)
         return process
 
-    async def vailhub(self, *arguments, **more):
-        return await self.start(*COMMAND, *arguments, **more)
+    async def vailhub(self, *arguments, env=None, **more):
+        return await self.start(*COMMAND, *arguments, env=NO_PUBLIC_AUTHORITY | (env or {}), **more)
 
     async def run(self, *arguments, **more):
         """Run the command to its end: the exit status, its output and its errors."""
@@ -123,9 +136,18 @@ class World:
                 assert "Traceback" not in hub.log and "internal error" not in hub.log, hub.log
 
 
+@pytest.fixture(scope="session")
+def head_start(request):
+    if sys.platform != "linux" or request.config.getoption("--cold-starts"):
+        yield None
+    else:
+        with closing(HeadStart(*COMMAND, environment(**NO_PUBLIC_AUTHORITY))) as head_start:
+            yield head_start
+
+
 @pytest.fixture
-async def world(tmp_path):
-    world = World(tmp_path)
+async def world(tmp_path, head_start):
+    world = World(tmp_path, head_start)
     yield world
     await world.end()
 

@@ -80,16 +80,14 @@ async def fetch(url, method="GET", context=None, headers=None, body=None):
 
 class Process:
     @classmethod
-    async def start(cls, *command, env=None, stdin=None, **more):
-        self = cls()
-        self.child = await asyncio.create_subprocess_exec(
-            *map(str, command),
-            stdin=PIPE,
-            stdout=PIPE,
-            stderr=PIPE,
-            env=environment(**env or {}),
-            **more,
-        )
+    async def start(cls, *command, env=None, stdin=None, head_start=None, **more):
+        self, command, env = cls(), list(map(str, command)), environment(**env or {})
+        if head_start and not more and head_start.suits(command, env):
+            self.child = await head_start.start(command, env)
+        else:
+            self.child = await asyncio.create_subprocess_exec(
+                *command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=env, **more
+            )
         self.child.stdin.write(stdin or b"")
         self.child.stdin.close()
         self.out = self.log = ""

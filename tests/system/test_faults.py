@@ -95,10 +95,10 @@ async def test_an_exception_in_one_gateways_handlers(world, tmp_path):
 
 async def test_a_log_that_nobody_reads_stops_nothing(world):
     hub = await world.hub(config=CONFIG)
-    hub.child._transport.get_pipe_transport(2).pause_reading()
+    hub.child.stderr._transport.pause_reading()
     async with bystanders(world, hub):
         await asyncio.to_thread(faults.endless_new_rooms, hub)
-    hub.child._transport.get_pipe_transport(2).resume_reading()
+    hub.child.stderr._transport.resume_reading()
 
 
 async def test_each_size_passes_at_its_limit_and_is_refused_beyond_it(world):

@@ -8,6 +8,7 @@ SIMULATE_WIRES       A folder, through which a test works a key and watches a li
 SIMULATE_MISSING     Modules that are not installed, with commas.
 """
 
+import gc
 import json
 import os
 import select
@@ -80,6 +81,7 @@ if "FAKETIME" in os.environ:  # libfaketime 0.9.10 fails a sleep on the true mon
     time.sleep = lambda seconds: select.select([], [], [], seconds)
 
 if os.path.basename(sys.orig_argv[1] if len(sys.orig_argv) > 1 else "") in ("vailhub", "-P"):
+    gc.set_threshold(10_000)  # Imports make little garbage, and looking for it slows each start.
     warnings.filterwarnings("error", category=DeprecationWarning, module=r"(hub|gateways)\b")
     if system := os.environ.get("SIMULATE"):
         sys.modules["uvloop"] = None

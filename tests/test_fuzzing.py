@@ -33,8 +33,8 @@ def mutated(rng, data):
 @pytest.mark.parametrize("name", TARGETS)
 def test_mangled_input_is_refused_or_handled_and_harms_no_listener(sample, name):
     rng = random.Random(name)
-    inputs = [mutated(rng, rng.choice(SEEDS[name])) for _ in range(10_000)]
+    inputs = [mutated(rng, rng.choice(SEEDS[name])) for _ in sample(range(10_000), 4)]
     for data in inputs:
         PARSERS[name](data)
-    heard = {len(TARGETS[name](data)) for data in sample(inputs[:500], 4)}
+    heard = {len(TARGETS[name](data)) for data in sample(inputs[:500], 6)}
     assert len(heard) > 1, "no input got as far as the bus"

@@ -150,8 +150,8 @@ def seeded_contact(seed, is_rough=False):
         words = text.split() if is_rough else learner.with_slips(text)
         tones = person.key_tones(learner.tones(words, person.gym.clock.now_ns() + SECOND))
         overlaps.extend(person.overlaps_s(tones))
-        meanwhile = person.told()
-        person.until(lambda: len(person.told()) > len(meanwhile), 900)
+        meanwhile = person.times_told
+        person.until(lambda: person.times_told > meanwhile, 900)
         log.extend([" ".join(words), *person.told()])
         return re.search("I sent “(.*)”", log[-1])[1].split()
 

@@ -4,8 +4,8 @@ import json
 import random
 import re
 from functools import partial
-from itertools import accumulate
-from operator import sub
+from itertools import accumulate, takewhile
+from operator import eq, sub
 
 from hub import Fist, Gap, Keying
 from tests.support.clock import MS, SECOND, START_NS
@@ -42,7 +42,10 @@ ONLY_DITS_OR_DAHS = [
 
 
 def mistakes(got, wanted):
-    """The edit distance."""
+    """The edit distance. What both start or end with adds nothing to it."""
+    for _ in range(2):
+        same = sum(takewhile(bool, map(eq, got, wanted)))
+        got, wanted = got[same:][::-1], wanted[same:][::-1]
     row = list(range(len(wanted) + 1))
     for index, character in enumerate(got, 1):
         before, row = row, [index]

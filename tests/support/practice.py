@@ -39,7 +39,7 @@ class PracticeBench(Bench):
 class Person(Recorder):
     def __init__(self, gym, room, callsign, **more):
         super().__init__(gym.bus)
-        self.ever_heard = []
+        self.ever_heard, self.times_told = [], 0
         self.gym, self.member = gym, self.join(room, callsign=callsign, **more)
         gym.run(1)
 
@@ -47,6 +47,7 @@ class Person(Recorder):
         super().deliver(event)
         if isinstance(event, Keyed) and event.member.is_robot:
             self.ever_heard += event.keying.tones()
+        self.times_told += isinstance(event, Said) and event.member.is_robot
 
     def key(self, text, wpm=20, **more):
         return self.key_tones(tones_of(text, wpm, self.gym.clock.now_ns(), **more))

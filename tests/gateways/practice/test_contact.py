@@ -261,7 +261,7 @@ def test_98_of_100_untidy_contacts_end_right_none_early_and_it_never_keys_over_t
 
 
 def test_90_of_100_rough_fists_end_with_the_right_callsign_and_name(sample):
-    outcomes = [seeded_contact(seed, is_rough=True) for seed in sample(range(100), 2)]
+    outcomes = [seeded_contact(seed, is_rough=True) for seed in sample(range(100), 5)]
     assert mean(each.is_right for each in outcomes) >= 0.9
 
 

@@ -41,10 +41,10 @@ def test_a_dash_much_longer_than_an_l_is_a_zero():
 
 
 @pytest.mark.parametrize("case", fists.AMERICAN_CASES)
-def test_seeded_text_is_read_when_told_the_code_and_when_not(case):
+def test_seeded_text_is_read_when_told_the_code_and_when_not(sample, case):
     make, most = fists.AMERICAN_CASES[case]
-    assert fists.error_rate(map(make, SEEDS), told) <= most / 3
-    assert fists.error_rate(map(make, SEEDS)) <= most
+    assert fists.error_rate(map(make, sample(SEEDS, 2)), told) <= most / 3
+    assert fists.error_rate(map(make, sample(SEEDS, 2))) <= most
 
 
 @pytest.mark.parametrize("overall", [None, 8])
@@ -54,7 +54,7 @@ def test_our_own_keying_is_recognised(overall):
 
 @pytest.mark.parametrize("case", fists.CASES)
 def test_no_international_fist_is_taken_for_american(sample, case):
-    for seed in sample(range(46), 4):
+    for seed in sample(range(46), 8):
         assert not any(is_american(fists.letters_live(fists.CASES[case][0](seed)[1]))), seed
 
 

@@ -23,9 +23,9 @@ def test_the_habits_of_real_hands_are_read(fist):
 
 
 @pytest.mark.parametrize("case", fists.CASES)
-def test_seeded_text_is_read(case):
+def test_seeded_text_is_read(sample, case):
     make, most = fists.CASES[case]
-    assert fists.error_rate(map(make, range(0, 46, 3))) <= most
+    assert fists.error_rate(map(make, sample(range(0, 46, 3), 2))) <= most
 
 
 def test_one_carrier_may_bring_one_hand_after_another():

@@ -8,6 +8,7 @@ from functools import partial
 
 from gateways.bitoip import codec
 from gateways.bitoip.codec import PROTOCOL, Form, KeyEvents, KeyValue
+from gateways.bitoip.echoes import Echoes
 from gateways.bitoip.incoming import IncomingKeying
 from gateways.bitoip.outgoing import retimer_for
 from gateways.bitoip.settings import BitoipSettings
@@ -28,8 +29,6 @@ from hub.guard import LruTable
 from hub.rhythm import OffsetPerOver, RoundTripOffset
 
 _CARRIERS = 256
-# A server that restarts gives its keys out afresh, so a key is ours only just after we used it.
-_ECHO_NS = 5 * SECOND
 # A slower round trip leaves more doubt of the time than a hub tolerates.
 _SLOWEST_TRIP_NS = 200 * MS
 
@@ -58,7 +57,9 @@ class ClientState:
     ) -> None:
         """With `main`, this only sends, and that one takes its keying for an echo."""
         self._main = main
-        self._echoes_until_ns: dict[int, int] = {}  # By key, of which there are only so many.
+        self._echoes: Echoes = main._echoes if main else Echoes(dial.clock)
+        self._held: list[tuple[int, KeyEvents]] = []  # Until we know that they are no echoes.
+        self._held_at_last_tick = 0
         self._dial = dial
         self._clock = dial.clock
         self._channel = channel
@@ -99,6 +100,9 @@ class ClientState:
         now_ns = self._clock.monotonic_ns()
         if now_ns >= self._next_keepalive_ns:
             self.greet()
+        self._echoes.tick()
+        self._hear_held(self._held_at_last_tick)  # Every other socket has been read since then.
+        self._held_at_last_tick = len(self._held)
         for carrier in self._carriers.values():
             self._pass_on(carrier, carrier.assembler.expire(now_ns))
 
@@ -109,7 +113,7 @@ class ClientState:
             offset_ns = self._outward.for_keying(retimed, -self.server_clock.offset_ns)
             moved = retimed.shifted(offset_ns)
             if self._main:
-                self._main._echoes_until_ns[self._key] = self._clock.monotonic_ns() + _ECHO_NS
+                self._echoes.sent(self, self._key)
             for datagram in codec.encode_keying(
                 Form.FIXED, self._channel, self._key, moved, now_ns + offset_ns
             ):
@@ -118,11 +122,15 @@ class ClientState:
 
     def receive(self, datagram: bytes) -> None:
         match codec.decode(datagram):
-            case KeyEvents(_, (self._channel, key)) as packet if key != self._key and self.joined:
-                is_echo = self._clock.monotonic_ns() < self._echoes_until_ns.get(key, -(2**62))
-                if not is_echo and not self._main:
-                    self._handle_keying(key, packet)
+            case KeyEvents(_, (self._channel, self._key)):
+                self._echoes.answered(self)
+                (self._main or self)._hear_held_if_echoes_are_known()
+            case KeyEvents(_, (self._channel, key)) as packet if self.joined and not self._main:
+                self._held.append((key, packet))
+                self._hear_held_if_echoes_are_known()
             case codec.Confirm(self._channel, key):
+                if self._main:
+                    self._echoes.key_changed(self._key, key)
                 self._key = key
                 # A vailhub answers this, and from then on names the carriers. Others ignore it.
                 self._emit(
@@ -157,6 +165,16 @@ class ClientState:
         if len(self._syncs) > 8:
             self._syncs.popitem(last=False)
         self._emit(codec.TimeSync(given_ns))
+
+    def _hear_held_if_echoes_are_known(self) -> None:
+        if self._echoes.are_all_known:
+            self._hear_held(len(self._held))
+
+    def _hear_held(self, count: int) -> None:
+        held, self._held, self._held_at_last_tick = self._held[:count], self._held[count:], 0
+        for key, packet in held:
+            if not self._echoes.include(key):
+                self._handle_keying(key, packet)
 
     def _handle_keying(self, key: int, packet: KeyEvents) -> None:
         carrier, (start_ns, _), (end_ns, _) = (

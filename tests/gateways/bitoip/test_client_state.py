@@ -7,6 +7,12 @@ from tests.support.bench import Bench, FakeSender
 from tests.support.clock import START_NS, ManualClock
 
 
+def read(state, wire):
+    while datagrams := wire.take():
+        for datagram in datagrams:
+            state.receive(datagram)
+
+
 class Line:
     """A caller with a wrong clock, joined to the hub's own reflector."""
 
@@ -20,9 +26,7 @@ class Line:
         self.pump()
 
     def pump(self):
-        while datagrams := self.wire.take():
-            for datagram in datagrams:
-                self.caller.receive(datagram)
+        read(self.caller, self.wire)
 
 
 @pytest.mark.parametrize("token", ["", "sesame"])
@@ -56,3 +60,68 @@ def test_a_station_with_a_wrong_clock_behind_a_plain_reflector_is_still_heard():
         packets.fixed(5, 999, [(wrong_ns + 800 * MS, 1), (wrong_ns + 860 * MS, 0)], wrong_ns)
     )
     assert line.heard[0].keying.edges == (START_NS + 800 * MS, START_NS + 860 * MS)
+
+
+class SeparateLink:
+    """A link's shared connection and one operator's, which outlive the server."""
+
+    def __init__(self):
+        self.clock, self.heard = ManualClock(), []
+        self.restart_server()
+        self.shared, self.shared_wire = self.connect("N0LINK")
+        self.own, self.own_wire = self.connect("N0OP", self.shared)
+
+    def restart_server(self):
+        self.far = Bench(clock=self.clock)
+
+    def connect(self, callsign, main=None):
+        wire = FakeSender(lambda *arguments: self.far.bitoip.receive(*arguments))
+        dial = Dial("bitoip://hub/5", callsign, self.clock)
+        state = ClientState(dial, 5, wire.transmit, self.heard.append, main)
+        state.greet()
+        read(state, wire)
+        return state, wire
+
+
+@pytest.mark.parametrize("shared_is_read_first", [False, True])
+def test_an_operators_keying_does_not_come_back_when_a_restart_changes_their_key(
+    shared_is_read_first,
+):
+    link = SeparateLink()
+    link.restart_server()
+    link.shared.greet()
+    read(link.shared, link.shared_wire)
+    newcomer = link.far.station(5)  # It is given the key that the operator had.
+    link.own.key(Operator(1), Keying((START_NS, START_NS + 60 * MS)))
+    ends = [(link.own, link.own_wire), (link.shared, link.shared_wire)]
+    for state, wire in reversed(ends) if shared_is_read_first else ends:
+        read(state, wire)
+        link.shared.tick()
+    link.shared.tick()
+    assert len(newcomer.tones()) == 1 and link.heard == []
+
+
+def test_others_wait_only_until_an_operators_packet_is_answered_and_two_ticks_at_most():
+    link = SeparateLink()
+    browser = link.far.browser("5", Callsign="WEB")
+
+    def far_tone():
+        link.clock.advance(0.2)
+        browser.send(Duration=[60])
+        read(link.shared, link.shared_wire)
+        return len(link.heard)
+
+    def own_tone():
+        now_ns = link.clock.now_ns()
+        link.own.key(Operator(1), Keying((now_ns, now_ns + 60 * MS)))
+
+    own_tone()
+    assert far_tone() == 0
+    read(link.own, link.own_wire)
+    assert len(link.heard) == 1 and far_tone() == 2
+    own_tone()  # Its answer never comes.
+    assert far_tone() == 2
+    link.clock.run(0.1, link.shared.tick)
+    assert len(link.heard) == 3
+    link.clock.run(5, link.shared.tick)
+    assert far_tone() == 4 and {each.operator.callsign for each in link.heard} == {"WEB"}

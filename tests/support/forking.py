@@ -1,4 +1,4 @@
-"""Imports other people's libraries once, and forks for each start of the command.
+"""Does the command's imports once, and forks for each start of the command.
 
 `head_start.py` runs this. A request is the command's words and variables, with four descriptors:
 its three standard streams, and a pipe on which to tell its process number and then its exit status.
@@ -13,12 +13,12 @@ import signal
 import socket
 import sys
 
-# Only what every hub imports as it starts. What the hub puts off until later is left to it.
-LIBRARIES = """
-    argparse asyncio csv dataclasses difflib gzip importlib.metadata secrets statistics tomllib
-    urllib.request zoneinfo aiohttp.web google.protobuf.internal.builder
-    google.protobuf.descriptor_pool orjson websockets.asyncio.client websockets.server
-""".split()  # noqa: SIM905
+
+def import_what_every_hub_does():
+    """No more: what a hub puts off until it is needed is left to it."""
+    importlib.import_module("hub.cli")
+    importlib.import_module("hub.web")
+    importlib.import_module("hub.app").Plugins()
 
 
 def serve():
@@ -61,8 +61,7 @@ def become(command, variables):
 
 
 if __name__ == "__main__":
-    for name in LIBRARIES:
-        importlib.import_module(name)
+    import_what_every_hub_does()
     gc.freeze()
     request, (*streams, report) = serve()
     fork_and_report(streams, report)

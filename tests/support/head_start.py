@@ -1,7 +1,7 @@
-"""Starts the real command in a fork of a Python that has already imported its libraries.
+"""Starts the real command in a fork of a Python that has already done its imports.
 
-Importing them is most of what a test of the command costs. The installed script, and every module
-of the project's own, still run afresh in a process of their own.
+They are most of what a test of the command costs. The installed script still runs in a process of
+its own, with its own words, variables, streams, sockets and signals.
 """
 
 import asyncio

@@ -1,5 +1,6 @@
 """The hub's page in real Chromium."""
 
+import asyncio
 import json
 import os
 import shutil
@@ -10,7 +11,7 @@ from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import async_playwright, expect
 
 from tests.support.clock import MS
-from tests.support.peers import heard, sleep_until
+from tests.support.peers import heard
 from tests.support.process import ROOT, until
 
 CHROMIUM = next(
@@ -118,9 +119,13 @@ async def edges(page, count):
 
 
 async def keyer_rests(listener, count, gap_ms):
-    """Wait for the tone of that number, and by its stamps for the gap that the keyer adds to it."""
-    _, end_ns = (await heard(listener, count))[count - 1]
-    await sleep_until(end_ns + (gap_ms + 100) * MS)  # A scripted press may be dated 50 ms back.
+    """Wait for the tone of that number to come, and then for as long as it and its gap last.
+
+    Its stamp is no guide, as a busy page takes the hub's clock to be behind.
+    """
+    down_ns, up_ns = (await heard(listener, count))[count - 1]
+    margin_ms = 100  # A scripted press may be dated 50 ms back.
+    await asyncio.sleep(((up_ns - down_ns) / MS + gap_ms + margin_ms) / 1000)
 
 
 async def sent_so_far(page, listener):

@@ -147,10 +147,7 @@ class BitoipServer:
             case KeyValue(_, channel, key):
                 self._key_value(_subscription_of(station, (channel, key)), packet, size)
             case codec.Unlisten(channel, key) if station:
-                held = [each for each in station.subscriptions.values() if each.key == key]
-                for subscription in held:
-                    if channel in (subscription.channel, 0):
-                        self._unsubscribe(subscription, "unlisten")
+                self._unlisten(station, channel, key)
             case codec.EndOfStream() if station:
                 for subscription in station.subscriptions.values():
                     self._publish(subscription, subscription.assembler.release(station.heard_ns))
@@ -222,6 +219,16 @@ class BitoipServer:
             station.form = listen.form
             self._regroup(station)
         sender.reply(codec.encode(codec.Confirm(listen.channel, subscription.key)))
+
+    def _unlisten(self, station: Station, channel: int, key: int) -> None:
+        held = [each for each in station.subscriptions.values() if each.key == key]
+        has_just_started = self._clock.monotonic_ns() - self._started_ns < _AFTER_START_NS
+        if not held and has_just_started and station.form is Form.FIXED:
+            # It may have left before it read its new key. Only this form names the channel.
+            held = [each for each in station.subscriptions.values() if each.channel == channel]
+        for subscription in held:
+            if channel in (subscription.channel, 0):
+                self._unsubscribe(subscription, "unlisten")
 
     def _subscribe(self, station: Station, listen: Listen, wanted: int) -> Subscription:
         if self._count >= (most := self._bus.limits.udp_stations):

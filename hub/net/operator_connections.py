@@ -111,7 +111,8 @@ class OperatorConnections:
             if place.client and place.record.due_ns <= place.opened_ns <= now_ns - _ACCEPTED_NS:
                 place.record.is_barred = False
             if not place.is_wanted and now_ns - place.silent_from_ns >= _LINGERS_NS:
-                self._end(place)
+                if place.client:  # One that is half open could not tell a UDP server that it goes.
+                    self._end(place)
                 if not place.task:
                     del self._places[key]
         if self._make and now_ns >= self._next_opening_ns:

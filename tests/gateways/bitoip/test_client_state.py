@@ -125,3 +125,13 @@ def test_others_wait_only_until_an_operators_packet_is_answered_and_two_ticks_at
     assert len(link.heard) == 3
     link.clock.run(5, link.shared.tick)
     assert far_tone() == 4 and {each.operator.callsign for each in link.heard} == {"WEB"}
+
+
+@pytest.mark.parametrize(("up_for_s", "members"), [(0, 0), (60, 1)])
+def test_just_after_a_restart_a_station_may_leave_by_the_key_that_it_had(up_for_s, members):
+    link = SeparateLink()
+    link.restart_server()
+    link.clock.advance(up_for_s)
+    link.own.greet()  # Its answer, with another key, is still on the way.
+    link.own.farewell()
+    assert len(list(link.far.bus.members())) == members

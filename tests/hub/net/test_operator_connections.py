@@ -17,6 +17,7 @@ class Line:
     async def open(self):
         self.rig.opened_ns.append(self.rig.clock.monotonic_ns())
         self.rig.lines.append(self)
+        await self.rig.answers.wait()
 
     async def run(self):
         raise Disconnected(await self.ending)
@@ -28,6 +29,8 @@ class Line:
 class Rig:
     def __init__(self):
         self.clock, self.lines, self.opened_ns, self.wanted = ManualClock(), [], [], []
+        self.answers = asyncio.Event()
+        self.answers.set()
         self.connections = OperatorConnections(self.clock, 3, lambda *_: None)
         self.connections.open_with(lambda operator: Line(self, operator))
 
@@ -92,6 +95,18 @@ async def test_someone_who_leaves_is_let_finish(rig):
     await rig.run(3)
     assert rig.names() == ["A"]
     await rig.run(1.2)
+    assert rig.names() == []
+
+
+async def test_the_connection_of_one_who_leaves_at_once_is_opened_before_it_is_closed(rig):
+    rig.answers.clear()
+    rig.wanted = operators("A")
+    await rig.run(0.2)
+    rig.wanted = []
+    await rig.run(1)
+    assert rig.names() == ["A"]
+    rig.answers.set()
+    await rig.run(0.2)
     assert rig.names() == []
 
 

@@ -11,6 +11,10 @@ import pytest
 import trustme
 from hypothesis import HealthCheck, settings
 
+# A helper's assertion shows its values, as a test's does, only if this comes before its import.
+pytest.register_assert_rewrite("tests.support")
+# ruff: noqa: E402
+
 from tests.support.bench import Bench
 from tests.support.head_start import HeadStart
 from tests.support.kob import KobStation

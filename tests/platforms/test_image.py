@@ -107,6 +107,7 @@ async def test_the_labs_three_hubs_carry_a_rhythm_between_them(world, engine):
     await browser.sees("WEB", "N0UDP", "MOPP-1")
     await a.lists("7", "N0KOB")
     assert_same_rhythm(await heard(station, len(keyed := await browser.key("cq"))), keyed)
+    await heard(browser, len(keyed))
     browser.messages.clear()
     assert_same_rhythm(await heard(browser, len(keyed := await station.key_text("de"))), keyed)
     assert await morserino.hears(2) == ["CQ", "DE"]

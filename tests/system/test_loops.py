@@ -148,7 +148,10 @@ async def test_two_links_to_a_server_whose_addresses_do_not_show_it_to_be_one(wo
     near, far = await browsers(world, hub.ws(), server.url)
     keyed = await near.key("hh")
     await settled(hub, up=1, resting=1)
-    assert await heard(near, len(keyed)) == keyed and len(server.tones()) <= 2 * len(keyed)
+    later = await near.key("h")
+    await until(lambda: later[-1] in far.tones())  # So nothing earlier is still on its way.
+    assert await heard(near, len(keyed + later)) == keyed + later
+    assert len(server.tones()) <= 2 * len(keyed) + len(later)
     await assert_each_is_heard_once(near, far)
 
 

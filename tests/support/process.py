@@ -153,7 +153,16 @@ class HubProcess(Process):
         return f"{scheme}://127.0.0.1:{self.ports[scheme]}{path}"
 
     async def status(self):
+        """The hub may answer as it did last time, so wait for a change instead of asserting it."""
         return json.loads((await fetch(self.http("/api/status")))[2])
+
+    async def status_with(self, field):
+        """Wait until that field is not empty."""
+
+        async def filled():
+            return (status := await self.status())[field] and status
+
+        return await until(filled)
 
     async def admin(self, route, expect=200, **fields):
         """Call a route such as "GET members", on a hub that was started with `ADMIN`."""

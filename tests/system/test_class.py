@@ -189,7 +189,7 @@ async def test_a_listed_room_shows_its_time_and_never_its_code(world):
     assert (await call(hub, f"GET meetings/{host.number}.ics"))[0] == 404
     assert (await call(hub, f"GET meetings/{host.code}.ics"))[0] == 200
     await host("PATCH", listed=True)
-    (listed,) = (status := await hub.status())["listed"]
+    (listed,) = (status := await hub.status_with("listed"))["listed"]
     _, file = await call(hub, f"GET meetings/{host.number}.ics?page=https://elsewhere.example/")
     assert (listed["title"], listed["number"]) == (title, host.number)
     assert host.code not in str([status, file])

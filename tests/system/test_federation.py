@@ -65,6 +65,7 @@ async def test_two_nameless_hubs_share_chat_but_not_a_private_room(world):
     await until(hidden.chat)
     await here.send(Text="hello")
     assert await until(there.chat) == [("A", "hello")]
+    await b.lists("General", "A", "B")
     assert (namesake.chat(), namesake.tones(), await b.callsigns("Club")) == ([], [], ["OTHER"])
 
 

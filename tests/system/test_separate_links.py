@@ -68,7 +68,7 @@ async def test_two_who_key_the_same_at_once_arrive_as_two(world, last_release, s
         "B": 8,
         "FAR": 1,
     }
-    assert await near.callsigns("General") == ["A", "B", "FAR"]
+    await near.lists("General", "A", "B", "FAR")
     await two.close()
     await far.lists("7", "A", "FAR", "NEAR")
 

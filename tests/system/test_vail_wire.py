@@ -107,11 +107,7 @@ async def test_a_silent_creator_keeps_the_others_hidden_for_only_10_s(world):
     await world.browser(hub.ws("Club"), WOOZLE)
     assert (await hub.status())["rooms"] == []
     hub.skip(10)
-
-    async def listed():
-        return (await hub.status())["rooms"]
-
-    await until(listed)
+    await hub.status_with("rooms")
 
 
 @pytest.mark.event_loop

@@ -118,6 +118,7 @@ async def test_a_turn_holds_on_the_paths_that_skip_the_bus(world):
     await host.member(callsign="K", hand=2)
     await ear.send(Duration=[180])
     assert [(up - down) // 10**6 for down, up in await heard(sounder, 1)] == [180]
+    await heard(ear, 1)
     assert [each["Duration"] for each in ear.messages if each["Duration"]] == [[180]]
     assert len(await host.members()) == 4
 
@@ -185,6 +186,7 @@ async def test_no_secret_shows_outside_the_room(world):
     await host.member(protocol="mopp", waiting=False)
     await far.send(Duration=[60]), await inside.send(Text="hello", Duration=[180])
     await general.send(Text="after")
+    await heard(inside, 1)
     await until(lambda: peer.admin("GET chat?room=General"))
     shown = [await hub.status(), await peer.status(), await hub.metrics(), hub.log, peer.log]
     shown += [await peer.admin("GET rooms"), await hub.admin("GET refusals"), general.messages]

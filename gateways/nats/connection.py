@@ -14,11 +14,11 @@ from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from typing import Any
 
-from nats.aio.client import Client
 from nats.aio.msg import Msg
 from nats.aio.subscription import Subscription
 from nats.errors import Error, SlowConsumerError
 
+from gateways.nats.client import Client
 from gateways.nats.codec import PROTOCOL
 from gateways.nats.settings import NatsSettings
 from hub import SECOND, Bus, Disconnected, Refusal
@@ -109,8 +109,8 @@ class Connection:
         self._is_closing = True  # For a task whose cancellation is swallowed.
         self._wake.set()
         # The library has no way to abort, and its close waits until all is written.
-        if writer := getattr(self._client._transport, "_io_writer", None):
-            writer.transport.abort()
+        if transport := self._client.loop_transport:
+            transport.abort()
         # If that write fails, it leaves each subscription's task waiting for ever.
         for subscription in self._client._subs.values():
             subscription._stop_processing()

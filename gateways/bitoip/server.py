@@ -2,7 +2,6 @@
 
 import hmac
 import random
-from collections import OrderedDict
 from dataclasses import replace
 
 from gateways.bitoip import codec
@@ -28,6 +27,7 @@ from hub import (
     Sender,
 )
 from hub.guard import CachedView, LruTable
+from hub.stations import StationTable
 
 # Protocol 2.1.0 and cwc-station 3.2.0 are both alphas, which is release type 1.
 _VERSION = codec.Version(bytes([2, 1, 0, 1]), bytes([0, 1, 0, 1]), bytes([3, 2, 0, 1]))
@@ -49,7 +49,9 @@ class BitoipServer:
         self._clock = bus.clock
         self._settings = settings
         bus.journal.late[PROTOCOL] = 0
-        self._stations: OrderedDict[Sender, Station] = OrderedDict()  # The longest silent first.
+        self._stations: StationTable[Station] = StationTable(
+            bus, PROTOCOL, "packets", settings.expiry_s
+        )
         self._channels: dict[Room, Channel] = {}
         self._count = 0
         self._started_ns = bus.clock.monotonic_ns()
@@ -63,11 +65,8 @@ class BitoipServer:
     def receive(self, data: bytes, sender: Sender) -> None:
         packet = codec.decode(data)
         if station := self._stations.get(sender):
-            station.heard_ns = self._clock.monotonic_ns()
-            self._stations.move_to_end(sender)
-            if not station.allowance.take(station.heard_ns):
-                most = self._bus.limits.messages_per_s
-                raise Refusal("rate", f"too many packets: the limit is {most:g} a second")
+            self._stations.note_heard(station)
+            self._stations.charge(station)
         if type(packet) is KeyEvents:
             self._key(self._recover_station(station, sender, packet), data, packet)
         else:
@@ -109,25 +108,19 @@ class BitoipServer:
         now_ns = self._clock.monotonic_ns()
         for subscription in list(self._keys_down):
             self._publish(subscription, subscription.assembler.expire(now_ns))
-        silent_since_ns = now_ns - self._settings.expiry_s * SECOND
-        for _ in range(100):
-            station = next(iter(self._stations.values()), None)
-            if station is None or station.heard_ns > silent_since_ns:
-                break
-            for subscription in list(station.subscriptions.values()):
-                self._unsubscribe(subscription, "expired")
+        for station in self._stations.expired():
+            self._remove(station, "expired")
 
     def clock_stepped(self, step_ns: int) -> None:
-        clocks = {*self._station_clocks.values(), *(s.clock for s in self._stations.values())}
+        clocks = {*self._station_clocks.values(), *(s.clock for s in self._stations)}
         for clock in clocks:
             clock.step(step_ns)
         for channel in self._channels.values():
             channel.clock_stepped()
 
     def close(self) -> None:
-        for station in list(self._stations.values()):
-            for subscription in list(station.subscriptions.values()):
-                self._unsubscribe(subscription, "stopping")
+        for station in self._stations:
+            self._remove(station, "stopping")
 
     def _answer(
         self, station: Station | None, sender: Sender, packet: codec.Packet, size: int
@@ -168,8 +161,7 @@ class BitoipServer:
             return station
         (number, key), now_ns = packet.carrier, self._clock.monotonic_ns()
         if now_ns - self._started_ns < _AFTER_START_NS and number not in self._settings.tokens:
-            self._listen(sender, Listen(packet.form, number, ""), key)
-            station = self._stations[sender]
+            station = self._listen(sender, Listen(packet.form, number, ""), key)
             station.subscriptions[number].former_key = key
         elif station is None:
             room = self._bus.rooms.get(self._room_of(number))
@@ -181,12 +173,14 @@ class BitoipServer:
                 and held.station.sender.host == sender.host
                 and now_ns - held.station.heard_ns >= _MOVED_AFTER_NS
             ):
-                station = self._stations[sender] = self._stations.pop(held.station.sender)
-                station.sender, station.heard_ns = sender, now_ns
+                self._stations.add(sender, station := held.station)
+                self._stations.remove_address(station.sender)
+                self._stations.note_heard(station)
+                station.sender = sender
                 self._regroup(station)
         return station
 
-    def _listen(self, sender: Sender, listen: Listen, key: int = 0) -> None:
+    def _listen(self, sender: Sender, listen: Listen, key: int = 0) -> Station:
         token = self._settings.tokens.get(listen.channel)
         if token and not hmac.compare_digest(token.encode(), listen.token.encode()):
             raise Refusal(
@@ -214,11 +208,12 @@ class BitoipServer:
             subscription.listened_as = listen.callsign
         station.subscriptions.pop(listen.channel, None)
         station.subscriptions[listen.channel] = subscription
-        self._stations[sender] = station
+        self._stations.add(sender, station)
         if not station.has_keyed and station.form is not listen.form:
             station.form = listen.form
             self._regroup(station)
         sender.reply(codec.encode(codec.Confirm(listen.channel, subscription.key)))
+        return station
 
     def _unlisten(self, station: Station, channel: int, key: int) -> None:
         held = [each for each in station.subscriptions.values() if each.key == key]
@@ -231,8 +226,7 @@ class BitoipServer:
                 self._unsubscribe(subscription, "unlisten")
 
     def _subscribe(self, station: Station, listen: Listen, wanted: int) -> Subscription:
-        if self._count >= (most := self._bus.limits.udp_stations):
-            raise Refusal("members", f"too many bitoip stations: this hub allows {most}")
+        self._stations.check_space(self._count)  # Each of its channels takes a place.
         member = self._bus.join(
             self,
             self._room_of(listen.channel),
@@ -273,13 +267,17 @@ class BitoipServer:
             del self._channels[room]
         return subscription
 
+    def _remove(self, station: Station, why: str) -> None:
+        for subscription in list(station.subscriptions.values()):
+            self._unsubscribe(subscription, why)
+
     def _unsubscribe(self, subscription: Subscription, why: str) -> None:
         station, member = subscription.station, subscription.member
         self._publish(subscription, subscription.assembler.release(self._clock.monotonic_ns()))
         self._count -= 1
         del station.subscriptions[subscription.channel]
         if not station.subscriptions:
-            del self._stations[station.sender]
+            self._stations.remove(station)
         self._remove_from(member.room, member)
         self._bus.leave(member, why)
 

@@ -1,4 +1,4 @@
-"""KOB: MorseKOB and CWCom, over UDP. It uses only the hub's public interface."""
+"""KOB: MorseKOB and CWCom, over UDP."""
 
 from gateways.kob.client import KobClient
 from gateways.kob.codec import PROTOCOL

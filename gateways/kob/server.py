@@ -1,6 +1,5 @@
 """The server's state: which station is on which wire, and what each packet means. No sockets."""
 
-import itertools
 import re
 from collections import OrderedDict
 
@@ -35,6 +34,7 @@ from hub import (
     Room,
     Sender,
 )
+from hub.stations import StationTable
 
 _MOST_CONNECTING = 20_000
 _MOST_EXTRA_CARRIERS = 16
@@ -49,9 +49,10 @@ class KobServer:
         self._settings = settings
         self._pins = Pins(bus.clock, settings.pins)
         self._connecting: OrderedDict[Sender, int] = OrderedDict()  # Wires, until an ID comes.
-        self._stations: dict[Sender, Station] = {}
+        self._stations: StationTable[Station] = StationTable(
+            bus, "KOB", "datagrams", settings.expiry_s, settings.keepalive_ns
+        )
         self._wires: dict[Room, dict[int, Wire]] = {}
-        self._rosters: OrderedDict[Station, int] = OrderedDict()  # The soonest due first.
         self._out_of_order: dict[Carrier, Station] = {}
         # A roster is far larger than the packets that earn it, whose address may be forged.
         self._first_rosters: LruTable[str, Bucket] = LruTable(
@@ -61,9 +62,8 @@ class KobServer:
 
     def receive(self, data: bytes, sender: Sender) -> None:
         packet, station = codec.decode(data), self._stations.get(sender)
-        if station and not station.allowance.take(self._clock.monotonic_ns()):
-            most = self._bus.limits.messages_per_s
-            raise Refusal("rate", f"too many datagrams: the limit is {most:g} a second")
+        if station:
+            self._stations.charge(station)
         match packet:
             case Connect(wire):
                 self._connect(sender, station, wire)
@@ -137,29 +137,26 @@ class KobServer:
         for wires in self._wires.values():
             for wire in wires.values():
                 wire.tick()
-        for station, due_ns in list(itertools.islice(self._rosters.items(), _ROSTERS_PER_TICK)):
-            if due_ns > now_ns:
-                break
-            if now_ns - station.heard_ns >= self._settings.expiry_s * SECOND:
-                self._leave(station, "expired")
-                continue
+        for station in self._stations.expired():
+            self._leave(station, "expired")
+        for station in self._stations.take_keepalives(_ROSTERS_PER_TICK):
             for extra in list(station.extra_carriers.values()):
                 if now_ns - extra.heard_ns >= _EXTRA_CARRIERS_STAY_NS:
                     self._bus.leave(station.extra_carriers.pop(extra.name).member, "expired")
             for identity in station.wire.roster(station):
                 station.sender.send(identity)
-            self._plan_roster(station)
 
     def close(self) -> None:
         for wires in self._wires.values():
             for wire in wires.values():
                 wire.close()
-        for station in list(self._stations.values()):
+        for station in self._stations:
             self._leave(station, "stopping")
 
     def _connect(self, sender: Sender, station: Station | None, wire: int) -> None:
         if station and station.wire.number == wire:
-            station.heard_ns, station.has_connected = self._clock.monotonic_ns(), True
+            self._stations.note_heard(station)
+            station.has_connected = True
         else:
             if station:
                 self._leave(station, "qsy")
@@ -192,16 +189,12 @@ class KobServer:
 
     def _join(self, sender: Sender, number: int, room: str, name: str) -> Station:
         limits, now_ns = self._bus.limits, self._clock.monotonic_ns()
-        if len(self._stations) >= limits.udp_stations:
-            raise Refusal(
-                "members", f"too many KOB stations: this hub allows {limits.udp_stations}"
-            )
+        self._stations.check_space()
         own = self._new_carrier(sender, room, name)
         wire = self._wire_in(own.member.room, number)
         station = Station(sender, wire, own, Circuit(sender.send), limits.allowance(), now_ns)
         wire.add(station)
-        self._stations[sender] = station
-        self._plan_roster(station)
+        self._stations.add(sender, station)
         return station
 
     def _room_of(self, wire: int) -> str | None:
@@ -226,7 +219,8 @@ class KobServer:
         if is_own and packet.name != station.own.name:
             self._rename(station, packet.name)
         carrier = self._carrier(station, packet.name)
-        station.heard_ns = carrier.heard_ns = self._clock.monotonic_ns()
+        self._stations.note_heard(station)
+        carrier.heard_ns = station.heard_ns
         if packet.code:
             self._handle_code(station, carrier, packet)
         else:
@@ -303,12 +297,8 @@ class KobServer:
         for wire in self._wires[carrier.member.room].values():
             wire.introduce(carrier.member)
 
-    def _plan_roster(self, station: Station) -> None:
-        self._rosters[station] = self._clock.monotonic_ns() + self._settings.keepalive_ns
-        self._rosters.move_to_end(station)
-
     def _leave(self, station: Station, why: str) -> None:
-        del self._stations[station.sender], self._rosters[station]
+        self._stations.remove(station)
         self._take_off_wire(station)
         for carrier in (*station.extra_carriers.values(), station.own):
             self._bus.leave(carrier.member, why)

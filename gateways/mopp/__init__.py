@@ -1,4 +1,4 @@
-"""MOPP: Morserino keyers, over UDP. It uses only the hub's public interface."""
+"""MOPP: Morserino keyers, over UDP."""
 
 from functools import partial
 

@@ -2,7 +2,6 @@
 
 import itertools
 import re
-from collections import OrderedDict
 
 from gateways.mopp import codec
 from gateways.mopp.codec import PROTOCOL, Word
@@ -11,6 +10,7 @@ from gateways.mopp.room import MoppRoom, Station
 from gateways.mopp.serial_numbers import SerialNumbers
 from gateways.mopp.settings import MoppSettings
 from hub import SECOND, Bucket, Bus, Event, Keyed, LinkEnd, Member, Notice, Refusal, Room, Sender
+from hub.stations import StationTable
 
 _KEEPALIVES_PER_TICK = 50
 # A client that has had no answer sends the very same `hi` again.
@@ -28,14 +28,13 @@ class MoppServer:
     def __init__(self, bus: Bus, settings: MoppSettings) -> None:
         self._bus = bus
         self._clock = bus.clock
-        self._expiry_ns = settings.expiry_s * SECOND
-        self._keepalive_ns = int(settings.keepalive_s * SECOND)
         self._callsigns = settings.callsigns_by_host()
         self._numbers = itertools.count(1)
-        self._stations: dict[Sender, Station] = {}
+        self._stations: StationTable[Station] = StationTable(
+            bus, "MOPP", "datagrams", settings.expiry_s, int(settings.keepalive_s * SECOND)
+        )
         self._by_host: dict[str, list[Station]] = {}
         self._mopp_rooms: dict[Room, MoppRoom] = {}
-        self._keepalives: OrderedDict[Station, int] = OrderedDict()  # The soonest due first.
         self._hints: dict[Sender, Bucket] = {}
 
     def receive(self, room: str, data: bytes, sender: Sender) -> None:
@@ -45,7 +44,7 @@ class MoppServer:
             if data != codec.KEEPALIVE:
                 self._handle_unknown_sender(room, data, sender)
             return
-        self._count_messages(station, 1)
+        self._stations.charge(station)
         if station.former_sender and _shows_two_stations(station, data, sender):
             self._split(station)
             self.receive(room, data, sender)
@@ -56,7 +55,7 @@ class MoppServer:
             sender.reply(codec.LINK_MARK + self._bus.place(station.member.room.name).encode())
         elif data != codec.KEEPALIVE:
             self._handle_word(room, data, station)
-        station.heard_ns = self._clock.monotonic_ns()
+        self._stations.note_heard(station)
 
     def deliver(self, event: Event) -> None:
         if isinstance(event, Keyed) and (mopp_room := self._mopp_rooms.get(event.member.room)):
@@ -80,29 +79,17 @@ class MoppServer:
         if self._mopp_rooms:  # So that one busy room does not always have the first turn.
             first = next(iter(self._mopp_rooms))
             self._mopp_rooms[first] = self._mopp_rooms.pop(first)
-        for station, due_ns in list(
-            itertools.islice(self._keepalives.items(), _KEEPALIVES_PER_TICK)
-        ):
-            if due_ns > now_ns:
-                break
-            if now_ns - station.heard_ns >= self._expiry_ns:
-                self._disconnect(station, "expired")
-            else:
-                station.send(codec.KEEPALIVE)
-                self._plan_keepalive(station)
+        for station in self._stations.expired():
+            self._disconnect(station, "expired")
+        for station in self._stations.take_keepalives(_KEEPALIVES_PER_TICK):
+            station.send(codec.KEEPALIVE)
 
     def close(self) -> None:
-        for station in list(self._stations.values()):
+        for station in self._stations:
             self._disconnect(station, "stopping")
 
-    def _count_messages(self, station: Station, count: int) -> None:
-        limits = self._bus.limits
-        if not station.allowance.take(
-            self._clock.monotonic_ns(), min(count, limits.message_burst // 2 or 1)
-        ):
-            raise Refusal(
-                "rate", f"too many datagrams: the limit is {limits.messages_per_s:g} a second"
-            )
+    def _charge_for_a_try(self, station: Station) -> None:
+        self._stations.charge(station, min(_QSY_COST, self._bus.limits.message_burst // 2 or 1))
 
     def _handle_unknown_sender(self, room: str, data: bytes, sender: Sender) -> None:
         word = codec.decode(data)
@@ -117,7 +104,7 @@ class MoppServer:
             # A guess must not let anyone past a door.
             may_move = not station.former_sender and not station.member.room.hosted
             if may_move and station.serials.is_next(word):
-                self._stations[sender] = station
+                self._stations.add(sender, station)
                 station.former_sender, station.sender = station.sender, sender
                 self.receive(room, data, sender)
                 return
@@ -142,13 +129,13 @@ class MoppServer:
         elif text == codec.USR:
             _answer(station.sender, f"{codec.USR}{len(station.member.room.members)}", word.wpm)
         elif text.startswith(codec.QSY):
-            self._count_messages(station, _QSY_COST)
+            self._charge_for_a_try(station)
             self._change_room(station, text.removeprefix(codec.QSY) or room)
         elif text.startswith(codec.DE):
-            self._count_messages(station, _QSY_COST)
+            self._charge_for_a_try(station)
             self._rename(station, text.removeprefix(codec.DE))
         elif self._bus.is_secret(text):  # A slip in keying :qsy must not give a code away.
-            self._count_messages(station, _QSY_COST)
+            self._charge_for_a_try(station)
             _answer(station.sender, codec.FULL, word.wpm)
         else:
             self._bus.limits.check_durations(2 * sum(map(len, word.codes)) - 1)
@@ -166,23 +153,19 @@ class MoppServer:
             None,
         )
         station.serials = SerialNumbers()
-        del self._stations[newcomer]
+        self._stations.remove_address(newcomer)
         self._join(station.member.room.name, newcomer, station.wpm).may_be_new = True
 
     def _join(self, room: str, sender: Sender, wpm: int, greeting: bytes = b"") -> Station:
         limits, now_ns = self._bus.limits, self._clock.monotonic_ns()
-        if len(self._stations) >= limits.udp_stations:
-            raise Refusal(
-                "members", f"too many MOPP stations: this hub allows {limits.udp_stations}"
-            )
+        self._stations.check_space()
         # MOPP has no callsigns, and an address is not for the public.
         callsign = self._callsigns.get(sender.host) or f"MOPP-{next(self._numbers)}"
         member = self._new_member(room, callsign, sender)
         station = Station(sender, member, limits.allowance(), now_ns, wpm, greeting)
-        self._stations[sender] = station
+        self._stations.add(sender, station)
         self._by_host.setdefault(sender.host, []).append(station)
         self._add_to_room(station)
-        self._plan_keepalive(station)
         return station
 
     def _change_room(self, station: Station, keyed: str) -> None:
@@ -232,10 +215,6 @@ class MoppServer:
             del self._mopp_rooms[room]
         return station
 
-    def _plan_keepalive(self, station: Station) -> None:
-        self._keepalives[station] = self._clock.monotonic_ns() + self._keepalive_ns
-        self._keepalives.move_to_end(station)
-
     def _disconnect(self, station: Station, why: str) -> None:
         """Tell the operator, who would otherwise key on to nobody."""
         station.send(codec.encode(Word.of(codec.BYE, station.wpm), 0))
@@ -243,9 +222,7 @@ class MoppServer:
 
     def _leave(self, station: Station, why: str) -> None:
         host = station.sender.host
-        del self._stations[station.sender], self._keepalives[station]
-        if station.former_sender:
-            del self._stations[station.former_sender]
+        self._stations.remove(station)
         self._by_host[host].remove(station)
         if not self._by_host[host]:
             del self._by_host[host]

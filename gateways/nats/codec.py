@@ -8,9 +8,18 @@ import orjson
 
 from hub import Keying, LinkEnd, Refusal
 from hub.admin import MemberDetails
-from hub.bus import HOSTED_NAME, ChatLine, RoomSettings
+from hub.bus import ChatLine, RoomSettings
+from hub.cluster import (
+    AdminActions,
+    DetailsReply,
+    DetailsRequest,
+    HostedNews,
+    Message,
+    RecordNews,
+    TopicMessage,
+)
 from hub.guard import AdminAction, parse_networks
-from hub.hosted import Row, Seat
+from hub.hosted import Seat, is_hosted_name
 from hub.mesh import (
     Envelope,
     MeshChat,
@@ -21,8 +30,11 @@ from hub.mesh import (
     Origin,
     RemoteMemberInfo,
 )
+from hub.records import Row
 
 PROTOCOL = "nats"
+# This kind of record has had a subject and a message of its own since release 89f5e5d.
+_HOSTED = "hosted"
 
 T = TypeVar("T")
 
@@ -48,62 +60,7 @@ class History:
     lines: tuple[ChatLine, ...]
 
 
-@dataclass(frozen=True, slots=True)
-class AdminActions:
-    actions: tuple[AdminAction, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class DetailsRequest:
-    """An admin wants to know of every node's members."""
-
-
-@dataclass(frozen=True, slots=True)
-class DetailsReply:
-    """Part of the answer to a `DetailsRequest`: each member's id, with its details."""
-
-    member_details: tuple[tuple[int, MemberDetails], ...]
-    is_last: bool
-
-
-@dataclass(frozen=True, slots=True)
-class HostedNews:
-    """Whatever one node has to say of hosted rooms. Each room is named by its id."""
-
-    rows: tuple[Row, ...] = ()
-    seats: tuple[tuple[str, tuple[Seat, ...]], ...] = ()
-    rooms_in_use: tuple[str, ...] | None = None
-    """All that have someone on this node."""
-    digests: tuple[tuple[str, int], ...] = ()
-    is_answer: bool = False
-    """The digests answer another node's."""
-    question: int = 0
-    receipt: tuple[int, int] = (0, 0)
-    """The node that asked, and its question. All that it had sent before that has been acted on."""
-
-
-@dataclass(frozen=True, slots=True)
-class TopicMessage:
-    """What a member of the sending node shows under a topic, or commands there."""
-
-    room: str
-    member_id: int
-    topic: str
-    value: dict[str, Any]
-    is_command: bool
-
-
-Body = (
-    Envelope
-    | Probe
-    | Answer
-    | History
-    | AdminActions
-    | DetailsRequest
-    | DetailsReply
-    | HostedNews
-    | TopicMessage
-)
+Body = Envelope | Probe | Answer | History | Message
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,12 +76,15 @@ class Subjects:
         self.everyone = f"{self._prefix}.all"
         # An older node never subscribes to it, and NATS's permissions for nodes cover it.
         self.admins = f"{self._prefix}.node.admin"
-        self.hosted = f"{self._prefix}.node.hosted"  # The same goes for these two.
-        self.topics = f"{self._prefix}.node.topics"
+        self.topics = f"{self._prefix}.node.topics"  # The same goes for this, and for `records`.
+
+    def records(self, kind: str) -> str:
+        """A node subscribes only to the kinds that it has."""
+        return f"{self._prefix}.node.{kind if kind == _HOSTED else f'records-{kind}'}"
 
     def about(self, room: str) -> str:
         """For all but a room's keying. A node that knows no door must not hear of a hosted room."""
-        return self.hosted if HOSTED_NAME.fullmatch(room) else self.everyone
+        return self.records(_HOSTED) if is_hosted_name(room) else self.everyone
 
     def node(self, run: int) -> str:
         return f"{self._prefix}.node.{run:x}"
@@ -132,11 +92,22 @@ class Subjects:
     def keying(self, room: str) -> str:
         """A digest is one safe token of a fixed length, whatever is in the name."""
         digest = hashlib.sha256(room.encode()).hexdigest()[:32]
-        return f"{self._prefix}.keying.{digest}{'-hosted' if HOSTED_NAME.fullmatch(room) else ''}"
+        return f"{self._prefix}.keying.{digest}{'-hosted' if is_hosted_name(room) else ''}"
 
     def live(self, room: str) -> str:
         """An older node never subscribes to it, and NATS's permissions for keying cover it."""
         return f"{self.keying(room)}-live"
+
+    def of(self, message: Message) -> str:
+        match message:
+            case AdminActions() | DetailsRequest():
+                return self.admins
+            case DetailsReply():
+                return self.node(message.asker)
+            case RecordNews(kind) | HostedNews(RecordNews(kind)):
+                return self.records(kind)
+            case _:
+                return self.topics
 
 
 def encode(message: NodeMessage) -> bytes:
@@ -166,8 +137,13 @@ def encode(message: NodeMessage) -> bytes:
             fields = ["roll"]
         case DetailsReply(member_details, is_last):
             fields = ["seats", [[number, *details] for number, details in member_details], is_last]
-        case HostedNews() as news:
-            fields = ["hosted", *(getattr(news, name) for name in news.__slots__)]
+        case RecordNews(kind, rows, digests, _, is_answer, question, receipt):
+            fields = ["records", kind, rows, digests, is_answer, question, receipt]
+        case HostedNews(news, seats, in_use):
+            fields = ["hosted", news.rows, seats, in_use, news.older_digests, news.is_answer]
+            fields += [news.question, news.receipt]
+            if news.digests:  # An older node reads no further.
+                fields.append(news.digests)
         case TopicMessage(room, member_id, topic, value, is_command):
             fields = ["topic", room, member_id, topic, value, is_command]
     return orjson.dumps([message.node, message.sent_ns, *fields], default=list)
@@ -221,26 +197,41 @@ def _body(fields: list[Any]) -> Body:
             return DetailsRequest()
         case ["seats", list(member_details), bool(is_last)]:
             return DetailsReply(tuple(map(_details, member_details)), is_last)
-        case ["hosted", rows, seats, in_use, digests, bool(is_answer), question, [node, asked], *_]:
+        case ["records", str(kind), rows, digests, bool(is_answer), question, receipt, *_]:
+            return _record_news(kind, rows, digests, (), is_answer, question, receipt)
+        case ["hosted", rows, seats, in_use, older, bool(is_answer), question, receipt, *more]:
+            digests = more[0] if more else ()
             return HostedNews(
-                tuple(_typed(Row, row) for row in rows),
+                _record_news(_HOSTED, rows, digests, older, is_answer, question, receipt),
                 tuple((_text(room), tuple(_typed(Seat, s) for s in each)) for room, each in seats),
                 None if in_use is None else tuple(map(_text, in_use)),
-                tuple((_text(room), _unsigned(digest)) for room, digest in digests),
-                is_answer,
-                _unsigned(question),
-                (_unsigned(node), _unsigned(asked)),
             )
         case ["topic", str(room), member_id, str(topic), dict(value), bool(is_command), *_]:
             return TopicMessage(room, _unsigned(member_id), topic, value, is_command)
     raise ValueError
 
 
+def _record_news(
+    kind: str, rows: Any, digests: Any, older: Any, is_answer: bool, question: Any, receipt: Any
+) -> RecordNews:
+    node, asked = receipt
+    return RecordNews(
+        kind,
+        tuple(_typed(Row, row) for row in rows),
+        tuple((_text(record_id), _unsigned(digest)) for record_id, digest in digests),
+        tuple((_text(record_id), _unsigned(digest)) for record_id, digest in older),
+        is_answer,
+        _unsigned(question),
+        (_unsigned(node), _unsigned(asked)),
+    )
+
+
 def _typed(kind: type[T], values: Any) -> T:
-    """A named tuple whose fields are all of plain types."""
-    if [*map(type, values)] != [*kind.__annotations__.values()]:
+    """A named tuple whose fields are all of plain types. A later release may add items."""
+    types = [*kind.__annotations__.values()]
+    if type(values) is not list or [*map(type, known := values[: len(types)])] != types:
         raise ValueError
-    return kind(*(_time(each) if type(each) is int else each for each in values))
+    return kind(*(_time(each) if type(each) is int else each for each in known))
 
 
 def _details(fields: Any) -> tuple[int, MemberDetails]:

@@ -1,29 +1,13 @@
 """One node's state while it is connected to the cluster, as a `MeshConnection`. No sockets."""
 
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Protocol
 
 from gateways.nats import codec
-from gateways.nats.cluster_admin import ClusterAdmin
-from gateways.nats.cluster_hosted import ClusterHosted
-from gateways.nats.cluster_topics import ClusterTopics
-from gateways.nats.codec import (
-    PROTOCOL,
-    AdminActions,
-    Answer,
-    Body,
-    DetailsReply,
-    DetailsRequest,
-    History,
-    HostedNews,
-    NodeMessage,
-    Probe,
-    Subjects,
-    TopicMessage,
-)
+from gateways.nats.codec import PROTOCOL, Answer, Body, History, NodeMessage, Probe, Subjects
 from hub import MS, SECOND, Event, Hub, PeerStatus, Refusal, Room
 from hub.bus import RoomSettings
+from hub.cluster import Sharing
 from hub.mesh import Envelope, MeshConnection, MeshKeyDown, MeshKeying
 from hub.rhythm import RoundTripOffset
 
@@ -63,13 +47,16 @@ class Node:
     is_cluster = True
 
     def __init__(self, hub: Hub, subjects: Subjects, transport: Transport) -> None:
-        bus, moderation, hosting = hub.bus, hub.moderation, hub.hosting
-        self._bus = bus
+        self._bus = hub.bus
         self._mesh = hub.mesh
-        self._moderation = moderation
-        self._cluster_admin = ClusterAdmin(bus, moderation, subjects, self._publish)
-        self._hosted = hosting and ClusterHosted(hosting, partial(self._publish, subjects.hosted))
-        self._topics = ClusterTopics(bus, hub.topics, partial(self._publish, subjects.topics))
+        self._sharing = Sharing(
+            hub.bus,
+            hub.moderation,
+            hub.topics,
+            hub.records,
+            hub.hosting,
+            lambda message: self._publish(subjects.of(message), message),
+        )
         self._subjects = subjects
         self._transport = transport
         self._others: dict[int, _OtherNode] = {}
@@ -83,28 +70,22 @@ class Node:
         self._transport.subscribe(self._subjects.node(self._bus.run))
         self._transport.subscribe(self._subjects.admins)
         self._transport.subscribe(self._subjects.topics)
-        self._topics.open()
-        if self._hosted:
-            self._transport.subscribe(self._subjects.hosted)
-            self._hosted.open()
+        for kind in self._sharing.kinds:
+            self._transport.subscribe(self._subjects.records(kind))
+        self._sharing.open()
         self._probe(is_hello=True)
-        self._moderation.cluster = self._cluster_admin
         self._bus.watch_presence(self.deliver)
         self._mesh.attach(self)
         self._share_histories()
         self.tick()
 
     def close(self) -> None:
-        if self._hosted:
-            self._hosted.close()
-        self._topics.close()
-        self._moderation.cluster = None
+        self._sharing.close()
         self._bus.unwatch_presence(self.deliver)
         self._mesh.detach(self)
 
     def announce_shutdown(self) -> None:
-        if self._hosted:
-            self._hosted.announce_shutdown()
+        self._sharing.announce_shutdown()
 
     def wants(self, room: str, private: bool) -> bool:
         """A cluster is one hub, so private rooms span it too."""
@@ -121,19 +102,15 @@ class Node:
 
     def receive(self, data: bytes) -> None:
         message, now_ns = codec.decode(data), self._bus.clock.now_ns()
-        if message.node not in self._others and len(self._others) >= _MOST_NODES:
-            raise Refusal("nodes", f"more than {_MOST_NODES} nodes")
-        other = self._others.setdefault(message.node, _OtherNode())
+        if (other := self._others.get(message.node)) is None:
+            if len(self._others) >= _MOST_NODES:
+                raise Refusal("nodes", f"more than {_MOST_NODES} nodes")
+            other = self._others[message.node] = _OtherNode()
+            self._sharing.note_node(message.node)
         other.heard_ns = self._bus.clock.monotonic_ns()
         if other.clock.add_one_way(message.sent_ns, now_ns):
             self._next_probe_ns = 0
-        if self._hosted:
-            self._hosted.note_node(message.node)
         match message.body:
-            case HostedNews() as news if self._hosted:
-                self._hosted.receive(message.node, news)
-            case TopicMessage() as body:
-                self._topics.receive(message.node, body)
             case Envelope() as envelope:
                 self._mesh.receive(self, envelope, other.clock.offset_ns)
             case Probe(name, is_hello):
@@ -142,25 +119,17 @@ class Node:
                     self._subjects.node(message.node), Answer(self._bus.name, message.sent_ns)
                 )
                 if is_hello:
-                    if self._hosted:
-                        self._hosted.greet()
-                    self._cluster_admin.share_all()
+                    self._sharing.greet()
                     self._mesh.announce()
                     self._share_histories()
             case Answer(name, asked_ns):
                 other.name = name
                 if other.clock.add(asked_ns, message.sent_ns, now_ns):
                     self._next_probe_ns = 0
-            case AdminActions() | DetailsRequest() | DetailsReply() as body:
-                self._cluster_admin.receive(message.node, other.name, body, other.clock.offset_ns)
-            case History(room, flags, lines) if self._bus.rooms.matches_privacy(room, flags):
-                # Pieces of one history must move alike, or their lines would change places.
-                if other.history_sent_ns != message.sent_ns:
-                    other.history_sent_ns = message.sent_ns
-                    other.history_offset_ns = other.clock.offset_ns
-                offset_ns = other.history_offset_ns
-                moved = [line._replace(stamp_ns=line.stamp_ns + offset_ns) for line in lines]
-                self._bus.rooms.merge(room, flags, moved)
+            case History() as history:
+                self._merge_history(other, history, message.sent_ns)
+            case body:
+                self._sharing.receive(message.node, other.name, body, other.clock.offset_ns)
 
     def deliver(self, event: Event) -> None:
         self._update_subscription(event.member.room)
@@ -172,14 +141,9 @@ class Node:
             self._others = {
                 k: o for k, o in self._others.items() if now_ns - o.heard_ns < _DEAD_AFTER_NS
             }
-            self._cluster_admin.keep_only(self._others)
-            self._topics.share_all()
-            if self._hosted:
-                self._hosted.keep_only(self._others)
+            self._sharing.review(self._others)
         if not self._transport.busy:
-            self._cluster_admin.tick()
-            if self._hosted:
-                self._hosted.tick()
+            self._sharing.tick()
         if self._connections is not self._mesh.connections:
             self._connections = self._mesh.connections
             for room in self._bus.rooms:
@@ -220,6 +184,16 @@ class Node:
             self._subscribed.remove(room.name)
             self._transport.unsubscribe(self._subjects.keying(room.name))
             self._transport.unsubscribe(self._subjects.live(room.name))
+
+    def _merge_history(self, other: _OtherNode, history: History, sent_ns: int) -> None:
+        if not self._bus.rooms.matches_privacy(history.room, history.flags):
+            return
+        # Pieces of one history must move alike, or their lines would change places.
+        if other.history_sent_ns != sent_ns:
+            other.history_sent_ns, other.history_offset_ns = sent_ns, other.clock.offset_ns
+        offset_ns = other.history_offset_ns
+        moved = [line._replace(stamp_ns=line.stamp_ns + offset_ns) for line in history.lines]
+        self._bus.rooms.merge(history.room, history.flags, moved)
 
     def _share_histories(self) -> None:
         """For a node that is new, or has been away. Presence tells it of the other rooms."""

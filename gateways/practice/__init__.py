@@ -1,8 +1,7 @@
-"""Robots to practise with. What they teach is in `hub.teaching`."""
+"""Practice: it has no wire, and only starts the robots of `hub.robots`."""
 
-from gateways.practice.server import KINDS, PracticeServer, kind_of
-from gateways.practice.settings import PracticeSettings
 from hub import Gateway, Hub
+from hub.robots import KINDS, PracticeSettings, RobotRooms
 
 
 class PracticeGateway(Gateway[PracticeSettings]):
@@ -10,23 +9,12 @@ class PracticeGateway(Gateway[PracticeSettings]):
 
     def __init__(self, hub: Hub, settings: PracticeSettings) -> None:
         super().__init__(hub, settings)
-        for number, room in enumerate(KINDS, settings.first_number):
+        for room in KINDS:
             hub.check_room_name(room)
-            hub.bus.offer_room(room, number)
-        hub.bus.keep_local(lambda room: kind_of(room) is not None)
-        self.server = PracticeServer(hub.bus, hub.topics, settings)
+        self.robots = RobotRooms(hub.bus, hub.voices, hub.topics, settings)
 
     def tick(self) -> None:
-        self.server.tick()
-        self._step()
-
-    def clock_stepped(self, step_ns: int) -> None:
-        self.server.clock_stepped(step_ns)
+        self.robots.tick()
 
     async def stop(self) -> None:
-        self.server.close()
-
-    def _step(self) -> None:
-        """One robot in each turn of the loop, so that keying passes between them."""
-        if self.server.step():
-            self.hub.defer(self._step)
+        self.robots.close()

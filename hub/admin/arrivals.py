@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from hub.bus import Bus, Event, Left, Member, Room
 from hub.errors import Refusal
 from hub.guard import Bucket, LruTable
+from hub.parts import Part
 from hub.rhythm import SECOND
 from hub.settings import setting
 
@@ -49,7 +50,7 @@ class _LastTime:
     at_ns = -(2**62)
 
 
-class Arrivals:
+class Arrivals(Part):
     def __init__(
         self, bus: Bus, settings: NoticeSettings, tell: Callable[[Arrival], object]
     ) -> None:

@@ -8,6 +8,7 @@ from hub.admin.member_details import MemberDetails, member_id
 from hub.bus import Bus, Event, Member, Present
 from hub.errors import Refusal
 from hub.guard import AdminAction, Bans
+from hub.parts import Part
 
 # Lifts and deletions are kept, so that a node that was away cannot bring back what they undid.
 _MOST_UNDO_ACTIONS = 5000
@@ -37,7 +38,7 @@ class Cluster(Protocol):
         """By `Member.origin`."""
 
 
-class Moderation:
+class Moderation(Part):
     def __init__(self, bus: Bus) -> None:
         self.actions: dict[str, AdminAction] = {}
         self.cluster: Cluster | None = None

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from hub.bus import Bus, Event, Left, Member, Sent
 from hub.errors import Refusal
+from hub.parts import Part
 from hub.rhythm import MS, OVER_GAP_NS, SECOND, Keying
 
 # Lengths within this ratio are the same element. A dah is at least twice a dit.
@@ -14,7 +15,7 @@ _BOUNCE_NS = 10 * MS
 _LONGEST_PIECE_NS = 66 * SECOND
 
 
-class StuckKeys:
+class StuckKeys(Part):
     def __init__(self, bus: Bus) -> None:
         self._clock, self._journal = bus.clock, bus.journal
         self._longest_ns = int(bus.limits.stuck_s * SECOND) or 2**64

@@ -5,6 +5,7 @@ from typing import ClassVar, Generic, TypeVar
 
 from hub.app.hub import Hub
 from hub.net import Client, Invitation, PeerStatus
+from hub.parts import Part
 
 S = TypeVar("S")
 
@@ -14,7 +15,7 @@ class NoSettings:
     pass
 
 
-class Gateway(Generic[S]):
+class Gateway(Part, Generic[S]):
     """Subclass this, and name the subclass in the `vailhub.gateways` entry point group."""
 
     settings_type: ClassVar[type] = NoSettings

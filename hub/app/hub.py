@@ -17,7 +17,10 @@ from hub.hosted import Hosting
 from hub.https import CertificateKeeper
 from hub.mesh import Mesh
 from hub.net import Invitation, PeerStatus, Sender, UdpPort, accept_connections, bind
+from hub.parts import Part
+from hub.records import Records
 from hub.state import Topics
+from hub.teaching import Voices
 
 if TYPE_CHECKING:
     from hub.store import Store
@@ -30,7 +33,7 @@ def call_soon(function: Callable[[], None]) -> None:
     asyncio.get_running_loop().call_soon(function)
 
 
-class Hub:
+class Hub(Part):
     def __init__(self, bus: Bus, settings: HubSettings, defer: Defer = call_soon) -> None:
         self.bus = bus
         self.settings = settings
@@ -38,6 +41,8 @@ class Hub:
         self.topics = Topics(bus)
         self.mesh = Mesh(bus)
         self.moderation = Moderation(bus)
+        self.records = Records(bus)
+        self.voices = Voices(bus, defer)
         self.hosting: Hosting | None = None
         self.admin_token = settings.admin_token
         self.store: Store | None = None
@@ -110,13 +115,16 @@ class Hub:
     def invitations(self, room: str) -> list[Invitation]:
         return [each for invite in self.inviters if self.ready and (each := invite(room))]
 
-    async def close(self, timeout_s: float) -> None:
+    async def start(self) -> None:
+        self.spawn(self.certificates.watch())
+
+    async def stop(self) -> None:
         """Cancel the tasks, and close the sockets."""
-        if tasks := list(self._tasks):
-            for task in tasks:
-                task.cancel()
-            await asyncio.wait(tasks, timeout=timeout_s)
-        self._closing.close()
+        with self._closing:
+            if tasks := list(self._tasks):
+                for task in tasks:
+                    task.cancel()
+                await asyncio.wait(tasks)
 
     def _task_done(self, task: asyncio.Task[None]) -> None:
         self._tasks.discard(task)

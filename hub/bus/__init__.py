@@ -4,7 +4,6 @@ from hub.bus.bus import Bus
 from hub.bus.journal import Journal
 from hub.bus.link_end import LinkEnd, place_id
 from hub.bus.room import (
-    HOSTED_NAME,
     ChatLine,
     Event,
     KeyDown,
@@ -14,6 +13,7 @@ from hub.bus.room import (
     MovingReceiver,
     Newcomer,
     Notice,
+    Placement,
     Present,
     Receiver,
     Room,
@@ -25,7 +25,6 @@ from hub.bus.rules import Sent
 
 __all__ = [
     "DEFAULT_ROOM",
-    "HOSTED_NAME",
     "PUBLIC",
     "Bus",
     "ChatLine",
@@ -39,6 +38,7 @@ __all__ = [
     "MovingReceiver",
     "Newcomer",
     "Notice",
+    "Placement",
     "Present",
     "Receiver",
     "Room",

@@ -18,6 +18,7 @@ from hub.bus.room import (
     Member,
     MovingReceiver,
     Newcomer,
+    Placement,
     Present,
     Receiver,
     Room,
@@ -25,16 +26,17 @@ from hub.bus.room import (
     Said,
     Watcher,
 )
-from hub.bus.room_table import PRIVATE, PUBLIC, RoomTable
+from hub.bus.room_table import PUBLIC, RoomTable
 from hub.bus.rules import EntryRule, HearingRule, Sent
 from hub.errors import Refusal
 from hub.guard import Bans, Limits
+from hub.parts import Part
 from hub.rhythm import SECOND, Clock, Keying
 
 _LONGEST_LIVE_NS = 20 * SECOND
 
 
-class Bus:
+class Bus(Part):
     """Publishing is synchronous, and reaches the sender's own receiver too.
 
     A method that can refuse raises `Refusal` and changes nothing. The gateway tells the sender,
@@ -98,7 +100,7 @@ class Bus:
 
         if flags and not remote and not instead and self.rooms.get(room) is None:
             flags = self.rooms.flags_for_new(room, flags)
-        entered = self.rooms.enter(instead, PRIVATE) if instead else self.rooms.enter(room, flags)
+        entered = self.rooms.enter_placed(instead) if instead else self.rooms.enter(room, flags)
         pitch = entered.free_pitch(callsign) if pitch is None else pitch
         member = Member(
             next(self._ids),
@@ -159,7 +161,7 @@ class Bus:
         self.rooms.note_if_empty(room)
         self._announce(Left(member))
 
-    def move(self, member: Member, room: str) -> None:
+    def move(self, member: Member, to: Placement) -> None:
         """Take a member to a private room, on the same connection. No entry rule is asked."""
         receiver, former = member.receiver, member.room
         assert isinstance(receiver, MovingReceiver)
@@ -167,7 +169,7 @@ class Bus:
         self._counts.add(member, -1)
         self.rooms.note_if_empty(former)
         self._announce(Left(member))
-        member.room, member.down_ns = self.rooms.enter(room, PRIVATE), None
+        member.room, member.down_ns = self.rooms.enter_placed(to), None
         member.room.members[member.id] = member
         self._counts.add(member, +1)
         receiver.member_moved(member, former)
@@ -292,6 +294,13 @@ class Bus:
             member.receiver.expel(member, refusal)
         except Exception as error:
             self.journal.fault(type(member.receiver).__name__, error)
+
+    def tick(self) -> None:
+        self.rooms.expire()
+
+    def clock_stepped(self, step_ns: int) -> None:
+        for member in self.members():
+            member.keying_ends_ns += step_ns
 
     def _announce_members(self, room: Room) -> None:
         for member in list(room.members.values()):

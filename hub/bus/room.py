@@ -1,6 +1,5 @@
 """Rooms, their members, and the events that pass between them."""
 
-import re
 import zlib
 from collections import Counter
 from dataclasses import dataclass, field
@@ -12,9 +11,6 @@ from hub.guard import address_group
 from hub.morse import PITCHES, key_words, spell
 from hub.rhythm import Keying
 from hub.settings import setting
-
-HOSTED_NAME = re.compile(r"\(hosted\) (?P<id>[0-9a-f]{16})(?P<lobby> lobby \d{1,20})?")
-"""The bus knows a hosted room by a name that opens nothing, and never by its code."""
 
 _NOTICE_WPM = 18
 
@@ -74,6 +70,13 @@ class Newcomer(NamedTuple):
     remote: bool
     link: LinkEnd | None
     will_introduce_itself: bool
+
+
+class Placement(NamedTuple):
+    """The private room that someone is put in, whichever they asked for."""
+
+    room: str
+    is_lobby: bool = False
 
 
 @dataclass(eq=False, slots=True)

@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 
-from hub.bus.room import HOSTED_NAME, ChatLine, Newcomer, Room, RoomSettings
+from hub.bus.room import ChatLine, Newcomer, Placement, Room, RoomSettings
 from hub.errors import Refusal
 from hub.guard import Limits
 from hub.rhythm import SECOND, Clock
@@ -33,6 +33,8 @@ class RoomTable:
         self.numbered: dict[int, str] = {}
         self.local: list[Callable[[str], bool]] = []
         self.is_secret: Callable[[str], bool] = lambda _text: False
+        self.is_hosted: Callable[[str], bool] = lambda _name: False
+        """Whether a name is kept for a hosted room, so that no client may ask for it."""
         self._rooms: dict[str, Room] = {}
         self._hosted_count = 0  # They have limits of their own.
         self._by_plain_name: dict[str, dict[Room, None]] = {}
@@ -100,7 +102,7 @@ class RoomTable:
 
     def is_local(self, name: str) -> bool:
         """Whether a room is kept from peers and links."""
-        if HOSTED_NAME.fullmatch(name):
+        if self.is_hosted(name):
             return True
         return bool(self.local) and any(matches(name) for matches in self.local)
 
@@ -109,7 +111,7 @@ class RoomTable:
         return Refusal("local", why) if self.is_local(name) else None
 
     def check_newcomer(self, newcomer: Newcomer) -> None:
-        if not newcomer.remote and HOSTED_NAME.fullmatch(newcomer.room):
+        if not newcomer.remote and self.is_hosted(newcomer.room):
             raise Refusal("room_name", "names of this form are kept for hosted rooms")
         if newcomer.link and (refusal := self.link_refusal(newcomer.room)):
             raise refusal
@@ -129,6 +131,11 @@ class RoomTable:
         if not room.members:
             self.on_change(room)
         return room
+
+    def enter_placed(self, placement: Placement) -> Room:
+        room = self._rooms.get(placement.room) or self._make(placement.room, PRIVATE)
+        room.is_lobby = placement.is_lobby
+        return self.enter(room.name, PRIVATE)
 
     def restore(self, name: str, flags: RoomSettings, lines: list[ChatLine], age_ns: int) -> None:
         """Bring back a room that had been empty for so long. The oldest must come first."""
@@ -219,8 +226,8 @@ class RoomTable:
             yield from (room.name for room in sorted(alike, key=lambda room: -len(room.members)))
 
     def _make(self, name: str, flags: RoomSettings | None) -> Room:
-        if hosted := HOSTED_NAME.fullmatch(name):
-            room = Room(name, private=True, hosted=True, is_lobby=bool(hosted["lobby"]))
+        if self.is_hosted(name):
+            room = Room(name, private=True, hosted=True)
         else:
             self._make_space_for(name)
             known = flags or PUBLIC

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from hub.bus.room import KeyDown, Member, Newcomer
+from hub.bus.room import KeyDown, Member, Newcomer, Placement
 from hub.rhythm import Keying
 
 Sent = Keying | KeyDown | str | None
@@ -11,5 +11,5 @@ Sent = Keying | KeyDown | str | None
 HearingRule = Callable[[Member, Sent], bool]
 """May this member be heard now? The bus asks each rule in turn, until one says no."""
 
-EntryRule = Callable[[Newcomer], str | None]
-"""May they come in yet? It raises `Refusal` if not, or names the room to put them in instead."""
+EntryRule = Callable[[Newcomer], Placement | None]
+"""May they come in yet? It raises `Refusal` if not, or says where to put them instead."""

@@ -3,9 +3,10 @@
 from hub.hosted import meetings
 from hub.hosted.controls import Controls
 from hub.hosted.hosting import Cluster, Hosting
+from hub.hosted.names import is_hosted_name
 from hub.hosted.recording import RecordingFiles, file_name
 from hub.hosted.requests import Authority, Conflict, Forbidden, read_body
-from hub.hosted.room import HostedRoom, Page, Row, Seat
+from hub.hosted.room import HostedRoom, Page, Seat
 from hub.hosted.settings import HostedSettings
 
 __all__ = [
@@ -19,9 +20,9 @@ __all__ = [
     "Hosting",
     "Page",
     "RecordingFiles",
-    "Row",
     "Seat",
     "file_name",
+    "is_hosted_name",
     "meetings",
     "read_body",
 ]

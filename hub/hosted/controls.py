@@ -60,7 +60,7 @@ class Controls:
         return self._directory.by_number(name) or self._directory.by_code(name)
 
     def describe(self, room: HostedRoom) -> Json:
-        self._hosting.refresh(room)
+        self._hosting.update(room)
         members = views.members(room, room.seats())
         return views.summary(room, self._bus.clock.now_ns()) | {"members": members}
 
@@ -120,7 +120,7 @@ class Controls:
                 self._apply(room, row["id"], change)
 
     def change_code(self, room: HostedRoom) -> Json:
-        self._hosting.refresh(room)  # So that whoever has just walked in holds the old pass.
+        self._hosting.update(room)  # So that whoever has just walked in holds the old pass.
         self._directory.change_code(room)
         return {"code": room.get(fields.CODE)}
 

@@ -3,26 +3,28 @@
 import hashlib
 import random
 import secrets
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 
-from hub.bus import HOSTED_NAME, Bus
+from hub.bus import Bus
 from hub.errors import Refusal
 from hub.hosted import codes, fields
-from hub.hosted.fields import CLOSED_NS, CODE, CODE_ENDED_NS, MADE, NUMBER, USED_NS, Making
-from hub.hosted.room import DAY_NS, HostedRoom, Row
+from hub.hosted.fields import CLOSED_NS, CODE, CODE_ENDED_NS, HOUR_NS, MADE, NUMBER, USED_NS, Making
+from hub.hosted.room import HostedRoom, Seat
+from hub.hosted.room_part import RoomPart
 from hub.hosted.settings import HostedSettings
+from hub.records import Row, Table
 
 # A closed room is kept, so that its invitations are refused, and no node brings it back.
 _MOST_CLOSED, _MOST_OLD_CODES = 2000, 10
 _INDEXED = {each.name for each in (MADE, CODE, NUMBER, fields.TITLE, CLOSED_NS, CODE_ENDED_NS)}
 
 
-class Directory:
-    def __init__(self, bus: Bus, settings: HostedSettings, taken: Collection[int]) -> None:
+class Directory(RoomPart):
+    def __init__(
+        self, bus: Bus, table: Table[HostedRoom], settings: HostedSettings, taken: Collection[int]
+    ) -> None:
         """`taken` has the numbers that the config names."""
-        self.rooms: dict[str, HostedRoom] = {}
-        self.watchers: list[Callable[[HostedRoom, Row, bool], None]] = []
-        """They get each row that changes, and whether this node set it. A dropped one is empty."""
+        self._table = table
         self.codes = codes.CodeIndex()
         self._bus = bus
         self._settings = settings
@@ -31,10 +33,15 @@ class Directory:
         self._by_key: dict[str, HostedRoom] = {}
         self._unindexed: dict[HostedRoom, None] = {}
         self._indexed: dict[HostedRoom, tuple[str, str, list[str]]] = {}
+        table.watchers.append(self._note_row)
+        table.after_changes = self._catch_up
 
     def __iter__(self) -> Iterator[HostedRoom]:
         """Those that are open."""
         return iter(list(self._by_key.values()))
+
+    def by_id(self, room_id: str) -> HostedRoom | None:
+        return self._table.get(room_id)
 
     def by_number(self, name: str) -> HostedRoom | None:
         return self._by_number.get(name.strip())
@@ -44,7 +51,7 @@ class Directory:
 
     def by_code(self, name: str) -> HostedRoom | None:
         code = codes.plain(name)
-        room = self.rooms.get(self.codes.rooms.get(code, ""))
+        room = self.by_id(self.codes.rooms.get(code, ""))
         return room if room and room.is_open and room.get(CODE) == code else None
 
     def is_secret(self, text: str) -> bool:
@@ -55,14 +62,14 @@ class Directory:
     def make(self, title: str, household: str | None) -> tuple[HostedRoom, str]:
         """The room, and its host key. With no `household`, only the limit in all applies."""
         most, most_each = self._settings.rooms, self._settings.rooms_per_address
-        if len(self._by_key) >= most:
+        if self._table.is_full:
             raise Refusal("rooms", f"this hub has as many hosted rooms as it allows, {most}")
         if household and sum(each.get(MADE).household == household for each in self) >= most_each:
             raise Refusal("address", f"one address may have {most_each} rooms; close one first")
         number, key = self._free_number(secrets.token_hex()), secrets.token_hex(16)
         if number is None:
             raise Refusal("rooms", "this hub has no number left to give a room")
-        room, now_ns = self._room(secrets.token_hex(8)), self._bus.clock.now_ns()
+        room, now_ns = self._table.add(secrets.token_hex(8)), self._bus.clock.now_ns()
         room.set(USED_NS, now_ns)
         room.set(MADE, Making(_hash(key), household or "", now_ns))
         room.set(fields.TITLE, title)
@@ -80,60 +87,35 @@ class Directory:
         room.set(CODE_ENDED_NS, self._bus.clock.now_ns(), room.get(CODE))
         room.set(CLOSED_NS, self._bus.clock.now_ns())
         self.prune(room)
-        closed = [each for each in self.rooms.values() if each.get(CLOSED_NS)]
+        closed = [each for each in self._table if each.get(CLOSED_NS)]
         for each in sorted(closed, key=lambda each: each.get(CLOSED_NS))[:-_MOST_CLOSED]:
-            self._remove(each)
+            self._table.remove(each)
 
-    def merge(self, rows: Iterable[Row]) -> None:
-        """From the disk, or from another node."""
-        for row in rows:
-            if row.field not in fields.FIELDS or not HOSTED_NAME.fullmatch(f"(hosted) {row.room}"):
-                continue  # From a later release.
-            try:
-                self._room(row.room).merge(row)
-            except ValueError as error:
-                self._bus.journal.refused("hosted", Refusal("invalid", str(error)))
-        for room in [each for each in self._unindexed if each.get(CLOSED_NS)]:
-            self.prune(room)
-        self._reindex()
+    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+        now_ns = self._bus.clock.now_ns()
+        is_in_use = room.is_open and any(not each.is_waiting for each in room.visitors.values())
+        if is_in_use and abs(now_ns - room.get(USED_NS)) > HOUR_NS:
+            room.set(USED_NS, now_ns)
+        if room.get(CLOSED_NS):
+            self._bus.rooms.forget(room.name)
 
     def prune(self, room: HostedRoom) -> None:
-        """Drop what is too old. Expiry is never shared: a node that was away would be wrong."""
-        oldest_ns = self._bus.clock.now_ns() - self._settings.unused_days * DAY_NS
-        used_ns = max(room.get(USED_NS), room.get(CLOSED_NS)) or room.set_ns(MADE)
-        if used_ns < oldest_ns and not room.visitors:
-            self._remove(room)
-            return
         ended = room.each(CODE_ENDED_NS)
         for code in sorted(ended, key=ended.__getitem__)[:-_MOST_OLD_CODES]:
             room.drop(CODE_ENDED_NS, code)
         if room.get(CLOSED_NS):
-            self._drop_all(room, but=(CLOSED_NS.name, CODE_ENDED_NS.name))
+            room.clear(but=(CLOSED_NS, CODE_ENDED_NS))
         self._reindex()
 
-    def _room(self, room_id: str) -> HostedRoom:
-        def changed(row: Row, is_ours: bool) -> None:
-            if row.field in _INDEXED:
-                self._unindexed[room] = None
-            for watcher in self.watchers:
-                watcher(room, row, is_ours)
+    def _note_row(self, room: HostedRoom, row: Row, _is_ours: bool) -> None:
+        if row.field in _INDEXED:
+            self._unindexed[room] = None
 
-        if (found := self.rooms.get(room_id)) is not None:
-            return found
-        room = self.rooms[room_id] = HostedRoom(room_id, self._bus.clock, changed)
-        return room
-
-    def _remove(self, room: HostedRoom) -> None:
-        self._drop_all(room, but=())
+    def _catch_up(self) -> None:
+        """A node that was away may have sent what a closed room no longer keeps."""
+        for room in [each for each in self._unindexed if each.get(CLOSED_NS)]:
+            self.prune(room)
         self._reindex()
-        self._indexed.pop(room, None)
-        self.rooms.pop(room.id, None)
-
-    @staticmethod
-    def _drop_all(room: HostedRoom, but: Collection[str]) -> None:
-        for row in room.rows():
-            if row.field not in but:
-                room.drop(fields.FIELDS[row.field], row.subject)
 
     def _reindex(self) -> None:
         for room in self._unindexed:  # All go first, so that two rooms can swap numbers.
@@ -142,7 +124,8 @@ class Directory:
             room = next(iter(self._unindexed))
             del self._unindexed[room]
             self._unindex(room)
-            self._index(room)
+            if room in self._table:
+                self._index(room)
 
     def _unindex(self, room: HostedRoom) -> None:
         number, key_hash, its_codes = self._indexed.pop(room, ("", "", []))

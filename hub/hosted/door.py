@@ -7,13 +7,16 @@ no fast path in one, has to know whom to leave out.
 import itertools
 from collections.abc import Callable
 
-from hub.bus import Bus, Event, Left, Member, MovingReceiver, Newcomer, Receiver
+from hub.bus import Bus, Event, Left, Member, MovingReceiver, Newcomer, Placement, Receiver
 from hub.errors import FinalRefusal, Refusal
 from hub.hosted import codes, flood, guests
 from hub.hosted.directory import Directory
 from hub.hosted.fields import ADMITTED, CODE, DOOR, HOST_UNTIL_NS, IDENTITY, MUTED, SENT_BACK
+from hub.hosted.names import id_in, lobby_name
 from hub.hosted.room import HostedRoom, Page, Visitor
+from hub.hosted.room_part import RoomPart
 from hub.rhythm import SECOND
+from hub.teaching import RoomVoices
 
 # A Vail client that has said nothing by now is taken to have no name.
 _INTRODUCTION_NS = 1 * SECOND
@@ -37,18 +40,14 @@ _NO_LOBBY = Refusal("door", "the host must let you in, and this gateway cannot w
 _CROWDED = Refusal("door", "too many are waiting at this door; try again in a moment")
 
 
-class Helper(Receiver):
-    """A receiver of the hub's own, such as the recorder. Its members pass the door."""
+class LocalHelper(Receiver):
+    """A receiver that each node has for itself, such as the recorder.
 
-    is_exported = True
-    """If not, each node of a cluster has a member of its own."""
-
-    def join(self, bus: Bus, room: HostedRoom, callsign: str) -> Member:
-        callsign = callsign[: bus.limits.callsign_chars]
-        return bus.join(self, str(room.number), protocol="robot", callsign=callsign)
+    Its members pass the door, as voices do, but no other node is told of them.
+    """
 
 
-class Door:
+class Door(RoomPart):
     def __init__(
         self,
         bus: Bus,
@@ -73,7 +72,7 @@ class Door:
             if visitor:
                 self._depart(visitor)
             visitor = self._arrive(member, own)
-            self._move(member, own.name)
+            self._move(member, Placement(own.name))
         if visitor:
             visitor.has_key, visitor.is_introduced = own is not None, True
             if a_pass:
@@ -115,12 +114,15 @@ class Door:
         member.muted_by_host = room.get(MUTED, guest) and not visitor.has_key
         if is_in == visitor.is_waiting and member in self.visitors:
             if isinstance(member.receiver, MovingReceiver):
-                self._move(member, room.name if is_in else self._lobby(room))
+                self._move(member, Placement(room.name) if is_in else self._lobby(room))
                 self._changed(room)
             else:
                 self._bus.expel(member, _NO_LOBBY)
 
-    def _place(self, newcomer: Newcomer) -> str | None:
+    def prune(self, room: HostedRoom) -> None:
+        guests.prune(room, self._bus.clock.now_ns())
+
+    def _place(self, newcomer: Newcomer) -> Placement | None:
         """The bus's question: may they come in yet?"""
         if newcomer.remote:
             if self._directory.codes.is_near(codes.plain(newcomer.room)):
@@ -129,12 +131,12 @@ class Door:
         room, code = self._find(newcomer.room)
         if room is None:
             return None
-        if isinstance(newcomer.receiver, Helper):
-            return room.name
+        if isinstance(newcomer.receiver, LocalHelper | RoomVoices):
+            return Placement(room.name)
         if newcomer.link:
             raise _NO_LINKS
         if _walks_in(room, code, newcomer):
-            return room.name
+            return Placement(room.name)
         if not isinstance(newcomer.receiver, MovingReceiver):
             raise _NO_LOBBY
         if flood.is_overrun(room, newcomer.protocol, self._most_waiting):
@@ -162,8 +164,8 @@ class Door:
             else:
                 self._identify(visitor)
             self._changed(visitor.room)
-        elif isinstance(member.receiver, Helper):
-            member.is_exported = member.receiver.is_exported
+        elif isinstance(member.receiver, LocalHelper | RoomVoices):
+            member.is_exported = isinstance(member.receiver, RoomVoices)
         elif member.came_as:
             room, code = self._find(member.came_as.room)
             assert room
@@ -171,7 +173,7 @@ class Door:
             visitor.code, visitor.port = code, member.came_as.port
             visitor.is_introduced = not member.came_as.will_introduce_itself
             self._identify(visitor)
-        elif room := self._directory.rooms.get(member.room.name.rpartition(" ")[2]):
+        elif room := self._directory.by_id(id_in(member.room.name)):
             self._changed(room)  # Pages need the new member's place in their list.
 
     def _arrive(self, member: Member, room: HostedRoom) -> Visitor:
@@ -210,14 +212,14 @@ class Door:
                 room.set(ADMITTED, SENT_BACK, visitor.guest)
         visitor.member.muted_by_host = room.get(MUTED, visitor.guest) and not visitor.has_key
 
-    def _lobby(self, room: HostedRoom) -> str:
-        return f"{room.name} lobby {next(self._lobbies)}"
+    def _lobby(self, room: HostedRoom) -> Placement:
+        return Placement(lobby_name(room.id, next(self._lobbies)), is_lobby=True)
 
-    def _move(self, member: Member, name: str) -> None:
-        if member.room.name != name:
+    def _move(self, member: Member, to: Placement) -> None:
+        if member.room.name != to.room:
             self._moving = member
             try:
-                self._bus.move(member, name)
+                self._bus.move(member, to)
             finally:
                 self._moving = None
 

@@ -1,35 +1,16 @@
-"""What a hosted room keeps. The database and a cluster's nodes hold these as JSON.
+"""What a hosted room keeps, declared as a kind of record."""
 
-Each value is set as a whole, and the latest wins. So whatever two nodes may change at once has a
-field of its own. Names and shapes are a stored format, so a new shape needs a new name.
-"""
+from typing import Any, NamedTuple
 
-from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, TypeVar
+from hub.hosted.names import ROOM_ID
+from hub.hosted.settings import HostedSettings
+from hub.records import Field, Kind, Retention
+from hub.rhythm import SECOND
 
-import orjson
+HOUR_NS = 3600 * SECOND
+DAY_NS = 24 * HOUR_NS
 
-T = TypeVar("T")
-
-
-@dataclass(frozen=True, slots=True)
-class Field(Generic[T]):
-    name: str
-    default: T
-    """It also gives the type: text, a number, true or false, or a tuple of those."""
-
-    def encode(self, value: T) -> str:
-        return orjson.dumps([*value] if isinstance(value, tuple) else value).decode()
-
-    def decode(self, text: str) -> T:
-        """Raises `ValueError` for what no hub wrote."""
-        value: Any = orjson.loads(text)
-        if not isinstance(self.default, tuple):
-            if type(value) is type(self.default):
-                return value
-        elif type(value) is list and [*map(type, value)] == [*map(type, self.default)]:
-            return type(self.default)(*value)
-        raise ValueError(f"a hosted room's {self.name} has the wrong type")
+_MOST_VISITS, _SHORT_VISIT_NS = 2000, 60 * SECOND
 
 
 class Making(NamedTuple):
@@ -92,14 +73,14 @@ class Visit(NamedTuple):
     to_ns: int = 0
 
 
-MADE = Field("made", Making())
+MADE = Field("made", Making(), times=("made_ns",))
 TITLE = Field("title", "")
 CODE = Field("code", "")
 NUMBER = Field("number", 0)
 DOOR = Field("door", "code")
 TURN = Field("turn", "")
-USED_NS = Field("used_ns", 0)
-CLOSED_NS = Field("closed_ns", 0)
+USED_NS = Field("used_ns", 0, is_time=True)
+CLOSED_NS = Field("closed_ns", 0, is_time=True)
 MEETING = Field("meeting", Meeting())
 LISTED = Field("listed", False)
 PLAYING = Field("playing", Playing())
@@ -108,30 +89,56 @@ RECORDING = Field("recording", "")
 STOPPED_BECAUSE = Field("stopped_because", "")
 
 # By the code.
-CODE_ENDED_NS = Field("code_ended_ns", 0)
+CODE_ENDED_NS = Field("code_ended_ns", 0, is_time=True)
 
 # By the guest's id.
-IDENTITY = Field("identity", Identity())
+IDENTITY = Field("identity", Identity(), times=("seen_ns",))
 ADMITTED = Field("admitted", "")
 """The room's code when the guest was let in, so that a new code ends the pass. Or `SENT_BACK`."""
 MUTED = Field("muted", False)
-HOST_UNTIL_NS = Field("host_until_ns", 0)
-HAND_NS = Field("hand_ns", 0)
+HOST_UNTIL_NS = Field("host_until_ns", 0, is_time=True)
+HAND_NS = Field("hand_ns", 0, is_time=True)
 
 # By the exercise's id. For a copy, a space and the guest's id follow.
-EXERCISE = Field("exercise", Exercise())
+EXERCISE = Field("exercise", Exercise(), times=("made_ns",))
 EXERCISE_CLOSED = Field("exercise_closed", False)
 COPY = Field("copy", Copy())
 
 # By the recording's id.
-STARTED_NS = Field("started_ns", 0)
+STARTED_NS = Field("started_ns", 0, is_time=True)
 SHARE = Field("share", "")
 DELETED = Field("deleted", False)
 
 # By an id of its own.
-VISIT = Field("visit", Visit())
+VISIT = Field("visit", Visit(), times=("from_ns", "to_ns"))
 
 SENT_BACK = "sent back"
 DOORS = ("code", "knock", "open")
 OF_A_GUEST: tuple[Field[Any], ...] = (IDENTITY, ADMITTED, MUTED, HOST_UNTIL_NS, HAND_NS)
-FIELDS = {each.name: each for each in list(globals().values()) if isinstance(each, Field)}
+FIELDS = tuple(each for each in list(globals().values()) if isinstance(each, Field))
+
+# A node of release 89f5e5d drops any other field. Never add to these.
+_OLDER_FIELDS = (
+    "made title code number door turn used_ns closed_ns meeting listed playing recording "
+    "stopped_because code_ended_ns identity admitted muted host_until_ns hand_ns exercise "
+    "exercise_closed copy started_ns share deleted visit"
+)
+
+
+def kind(settings: HostedSettings) -> Kind:
+    visits: Retention[Visit] = Retention(
+        _MOST_VISITS,
+        int(settings.keep_days * DAY_NS),
+        dated=lambda visit: visit.to_ns,
+        # A client that keeps reconnecting makes many short ones.
+        matters=lambda visit: visit.to_ns - visit.from_ns >= _SHORT_VISIT_NS,
+    )
+    return Kind(
+        "hosted",
+        FIELDS,
+        most=settings.rooms,
+        kept_for_ns=int(settings.unused_days * DAY_NS),
+        archived={VISIT.name: visits},
+        ids=ROOM_ID,
+        older_fields=frozenset(_OLDER_FIELDS.split()),
+    )

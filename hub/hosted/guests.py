@@ -4,8 +4,8 @@ import re
 import secrets
 
 from hub.hosted import fields
-from hub.hosted.fields import ADMITTED, IDENTITY, MUTED, SENT_BACK, Identity
-from hub.hosted.room import HOUR_NS, HostedRoom, Visitor
+from hub.hosted.fields import ADMITTED, HOUR_NS, IDENTITY, MUTED, SENT_BACK, Identity
+from hub.hosted.room import HostedRoom, Visitor
 
 KNOWN_FOR_NS = 6 * HOUR_NS
 _MOST_GUESTS = 300
@@ -69,14 +69,14 @@ def remember(visitor: Visitor, now_ns: int, is_leaving: bool = False) -> None:
     room, guest, who = visitor.room, visitor.guest, identity_of(visitor)
     known = room.get(IDENTITY, guest)
     is_stale = is_leaving or known[:-1] != who[:-1] or now_ns - known.seen_ns > HOUR_NS / 12
-    if is_stale and any(room.set_ns(field, guest) for field in fields.OF_A_GUEST):
+    if is_stale and any(room.changed_at_ns(field, guest) for field in fields.OF_A_GUEST):
         room.set(IDENTITY, who._replace(seen_ns=now_ns), guest)
 
 
 def prune(room: HostedRoom, now_ns: int) -> None:
     """If there are too many, a mute is the last thing to be forgotten."""
     seen_ns = {
-        guest: room.get(IDENTITY, guest).seen_ns or room.set_ns(field, guest)
+        guest: room.get(IDENTITY, guest).seen_ns or room.changed_at_ns(field, guest)
         for field in fields.OF_A_GUEST
         for guest in room.each(field)
     }

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from hub.bus import Bus, Event, Left, Member, MovingReceiver, Notice
 from hub.hosted.room import HostedRoom, Seat, Visitor
+from hub.hosted.room_part import RoomPart
 from hub.rhythm import SECOND
 
 MUTED = Notice("The host has muted you. Nobody hears your keying or sees your chat.")
@@ -22,13 +23,15 @@ class _Told:
     when_ns: dict[Notice, int] = field(default_factory=dict)
 
 
-class Notices:
+class Notices(RoomPart):
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._told: dict[Member, _Told] = {}
         bus.watch_presence(self._forget_if_left)
 
     def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+        if not room.is_open:
+            return
         roles = _roles(room, seats)
         for visitor in room.visitors.values():
             if not visitor.is_introduced:

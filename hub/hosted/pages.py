@@ -2,29 +2,32 @@
 
 import hashlib
 import secrets
-from collections.abc import Callable
 from functools import cached_property
 
 from hub.bus import Bus
 from hub.hosted import fields, views
 from hub.hosted.room import HostedRoom, Json, Seat, Visitor
-
-Part = Callable[[HostedRoom], Callable[[Visitor, bool], Json]]
-"""Adds fields for those who are in, given the visitor and whether it is a host."""
+from hub.hosted.room_part import PageFields, RoomPart
+from hub.parts import Parts
 
 _NS_PER_US = 1000  # Nanoseconds since 1970 are more than a page can count exactly.
 
 
-class PageViews:
-    def __init__(self, bus: Bus) -> None:
-        self.parts: list[Part] = []
+class PageViews(RoomPart):
+    def __init__(self, bus: Bus, parts: Parts) -> None:
+        self._parts = parts
         self._bus = bus
         # A host has the room's salt, and could try every address against `Seat.crowd`.
         self._salt = secrets.token_bytes(16)
 
-    def refresh(self, room: HostedRoom, seats: list[Seat], only: Visitor | None = None) -> None:
-        now = _RoomViews(self._bus, room, seats, self.parts, self._salt)
-        for visitor in [only] if only else list(room.visitors.values()):
+    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+        if room.is_open and room.visitors:
+            self.tell(list(room.visitors.values()), seats)
+
+    def tell(self, visitors: list[Visitor], seats: list[Seat]) -> None:
+        """They are all of one room."""
+        now = _RoomViews(self._bus, visitors[0].room, seats, self._parts, self._salt)
+        for visitor in visitors:
             if (page := visitor.page) is None:
                 continue
             if page.takes_topics:
@@ -38,7 +41,7 @@ class _RoomViews:
     """The room at one moment. Pages that may see the same are given the same object."""
 
     def __init__(
-        self, bus: Bus, room: HostedRoom, seats: list[Seat], parts: list[Part], salt: bytes
+        self, bus: Bus, room: HostedRoom, seats: list[Seat], parts: Parts, salt: bytes
     ) -> None:
         self._bus = bus
         self._room = room
@@ -71,8 +74,8 @@ class _RoomViews:
             "has_key": visitor.has_key,
             "code": code if visitor.has_key or visitor.code == code else None,
         }
-        for part in self._room_parts:
-            view |= part(visitor, is_host)
+        for fields_for in self._page_fields:
+            view |= fields_for(visitor, is_host)
         return view
 
     @cached_property
@@ -80,8 +83,10 @@ class _RoomViews:
         return views.summary(self._room, self._bus.clock.now_ns())
 
     @cached_property
-    def _room_parts(self) -> list[Callable[[Visitor, bool], Json]]:
-        return [part(self._room) for part in self._parts]
+    def _page_fields(self) -> list[PageFields]:
+        found: list[PageFields | None] = []
+        self._parts.each(RoomPart, lambda part: found.append(part.page_fields(self._room)))
+        return [each for each in found if each]
 
     @cached_property
     def _rows(self) -> list[Json]:

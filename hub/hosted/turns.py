@@ -6,13 +6,14 @@ from hub.bus import Bus, Member, Sent
 from hub.hosted.fields import ADMITTED, HAND_NS, SENT_BACK, TURN
 from hub.hosted.notices import MUTED, NOT_YOUR_TURN, Notices
 from hub.hosted.room import HostedRoom, Seat, Visitor
+from hub.hosted.room_part import RoomPart
 from hub.rhythm import OVER_GAP_NS, SECOND, Keying
 
 # Someone who reloads their page gets their turn back. Meanwhile everyone is heard.
 _TURN_WAITS_NS = 60 * SECOND
 
 
-class Turns:
+class Turns(RoomPart):
     def __init__(
         self,
         bus: Bus,
@@ -36,6 +37,9 @@ class Turns:
             self._unheld_ns.pop(room, None)
         elif now_ns - self._unheld_ns.setdefault(room, now_ns) >= _TURN_WAITS_NS:
             room.set(TURN, "")
+
+    def is_busy(self, room: HostedRoom) -> bool:
+        return bool(room.get(TURN))
 
     def _allows(self, member: Member, sent: Sent) -> bool:
         """A member of another node has been asked about there."""

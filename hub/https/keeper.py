@@ -13,6 +13,7 @@ from hub.errors import ConfigError, HubError, describe
 from hub.https.failure import Failure, Retry
 from hub.https.settings import AcmeSettings
 from hub.net import Backoff, RenewableContext, parse_url
+from hub.parts import Part
 from hub.rhythm import SECOND
 from hub.threads import Worker
 
@@ -22,9 +23,9 @@ if TYPE_CHECKING:
 _LOOKS_EVERY_S = 1
 
 
-class CertificateKeeper:
+class CertificateKeeper(Part):
     context: RenewableContext
-    """Once it is open."""
+    """Once it has started."""
 
     def __init__(self, bus: Bus, domain: str, settings: AcmeSettings, data: Path) -> None:
         try:
@@ -54,7 +55,7 @@ class CertificateKeeper:
     def expires(self) -> str | None:
         return self._validity and _time(self._validity.end_ns)
 
-    async def open(self) -> None:
+    async def start(self) -> None:
         self._worker = Worker("certificate")
         try:
             await self._worker.run(self._load)

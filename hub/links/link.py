@@ -4,6 +4,7 @@ import asyncio
 import re
 import secrets
 import socket
+from collections.abc import Callable, Coroutine
 from dataclasses import replace
 from typing import Any
 
@@ -27,6 +28,7 @@ from hub.net import (
     PeerStatus,
     is_this_machine,
 )
+from hub.parts import Part
 from hub.rhythm import MS, SECOND, Clock
 
 _STARTING = "it has not yet looked for other links"
@@ -57,8 +59,11 @@ class _ClockWithoutSteps:
     def catch_up(self) -> int:
         return 0
 
+    def slept_ns(self) -> int:
+        return self._clock.slept_ns()
 
-class Link:
+
+class Link(Part):
     def __init__(
         self,
         bus: Bus,
@@ -67,8 +72,10 @@ class Link:
         protocol: str,
         client_type: type[Client],
         client_settings: Any,
+        spawn: Callable[[Coroutine[Any, Any, None]], object],
     ) -> None:
         self._bus = bus
+        self._spawn = spawn
         self._loops = loops
         self._settings = settings
         if bus.rooms.is_local(settings.room):
@@ -105,7 +112,10 @@ class Link:
         self._is_separate = settings.separate and not settings.receive_only
         self._looks_next_ns = 0
 
-    async def run(self) -> None:
+    async def start(self) -> None:
+        self._spawn(self._stay_connected())
+
+    async def _stay_connected(self) -> None:
         backoff, clock = Backoff(self._bus.limits.redial_s), self._bus.clock
         while True:
             opened_ns = None

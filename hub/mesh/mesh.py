@@ -21,6 +21,7 @@ from hub.mesh.envelope import (
 )
 from hub.mesh.remote_members import RemoteMembers
 from hub.mesh.seen_events import SeenEvents
+from hub.parts import Part
 from hub.rhythm import MS, SECOND
 
 HOP_LIMIT = 64
@@ -47,7 +48,7 @@ class MeshConnection(Protocol):
         """Must not wait."""
 
 
-class Mesh:
+class Mesh(Part):
     def __init__(self, bus: Bus) -> None:
         self.connections: tuple[MeshConnection, ...] = ()
         self._bus = bus

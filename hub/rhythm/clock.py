@@ -1,5 +1,6 @@
 """Time, in integer nanoseconds."""
 
+import sys
 import time
 from typing import Final, Protocol
 
@@ -22,6 +23,9 @@ class Clock(Protocol):
     def catch_up(self) -> int:
         """Follow any step that the system clock has made, and return its size."""
 
+    def slept_ns(self) -> int:
+        """How long the computer has slept, in all. Waking looks like a step, but time did pass."""
+
 
 class SteadyClock:
     """Unix time that steps only when told to, so that no step falls inside an over."""
@@ -41,3 +45,10 @@ class SteadyClock:
             return 0
         self._epoch_ns += step_ns
         return step_ns
+
+    def slept_ns(self) -> int:
+        if sys.platform == "linux":
+            return time.clock_gettime_ns(time.CLOCK_BOOTTIME) - time.perf_counter_ns()
+        if sys.platform == "darwin":
+            return time.clock_gettime_ns(time.CLOCK_MONOTONIC_RAW) - time.perf_counter_ns()
+        return 0  # On Windows the monotonic clock goes on during sleep, so waking is no step.

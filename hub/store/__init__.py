@@ -1,4 +1,4 @@
-"""What outlives a restart: rooms, chat, hosted rooms and the admin's actions, in SQLite."""
+"""What outlives a restart: rooms, chat, records and the admin's actions, in SQLite."""
 
 from hub.store.store import Store
 

@@ -6,12 +6,14 @@ Every call waits for the disk, so only `Store`'s thread makes any.
 import os
 import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from hub.errors import HubError, describe
-from hub.store import schema, tables
+from hub.records import Archived, Kind, Totals
+from hub.store import record_tables, schema, tables
+from hub.store.record_tables import FieldKey
 from hub.store.tables import Changes, Contents
 
 _OWNER_ONLY = 0o600
@@ -19,6 +21,8 @@ _OWNER_ONLY = 0o600
 _BUSY_S = 30
 # On macOS, an ordinary sync leaves the data in the drive's own cache.
 _SYNCED = ("synchronous = FULL", "fullfsync = ON", "checkpoint_fullfsync = ON")
+# The quick check reads every page too. It does not hold each index to its table, which is slow.
+_CHECKED_IN_FULL_BYTES = 20_000_000
 _DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 _WRONG_TABLES = re.compile(r"\b(table|column)s?\b|file format")
 
@@ -41,15 +45,6 @@ def _size_of(path: Path) -> int | None:
         return None
 
 
-def _rehearse_migration(connection: sqlite3.Connection) -> None:
-    """On a copy in memory, so that an older file's damage is found before it is changed."""
-    with closing(sqlite3.connect(":memory:", isolation_level=None)) as copy:
-        copy.execute(f"PRAGMA page_size = {connection.execute('PRAGMA page_size').fetchone()[0]}")
-        connection.backup(copy)
-        schema.migrate(copy)
-        tables.read(copy)
-
-
 class Database:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -57,7 +52,7 @@ class Database:
         self._closing = ExitStack()
         self._damage: Damaged | None = None
 
-    def open(self) -> Contents:
+    def open(self, kinds: Iterable[Kind] = ()) -> Contents:
         with self._plain_errors("cannot use"), ExitStack() as opened:
             if self._folder.resolve().drive.startswith("\\\\"):
                 raise HubError(
@@ -70,36 +65,36 @@ class Database:
                 self._create()
             self._check()
             self._connection = opened.enter_context(closing(self._connect("rw")))
+            try:
+                for pragma in (*_SYNCED, "foreign_keys = ON", "secure_delete = ON"):
+                    self._connection.execute(f"PRAGMA {pragma}")
+                with schema.migrating(self._connection):
+                    contents = tables.read(self._connection, kinds)
+            except BaseException:
+                self._close_untouched(opened)
+                raise
             for suffix in ("", "-wal", "-shm"):  # A restored backup may be anyone's to read.
                 with suppress(OSError):
                     os.chmod(f"{self._path}{suffix}", _OWNER_ONLY)
-            for pragma in (*_SYNCED, "foreign_keys = ON", "secure_delete = ON"):
-                self._connection.execute(f"PRAGMA {pragma}")
             self._connection.execute("PRAGMA journal_mode = WAL")
-            schema.migrate(self._connection)
-            contents = tables.read(self._connection)
+            schema.version_of(self._connection)  # If it was not in that mode, this makes the log.
             self._opened_files = self._file_ids()
             self._closing = opened.pop_all()
             return contents
 
-    def write(self, changes: Changes) -> None:
-        if self._damage:
-            raise self._damage.with_traceback(None)
-        try:
-            with self._plain_errors("cannot write"):
-                tables.write(self._connection, changes)
-                # An open file can still be written when a restart would no longer find it.
-                if self._file_ids() != self._opened_files:
-                    raise HubError(
-                        f"{self._path} has been moved, removed or replaced; put it back, or restart"
-                    )
-        except Damaged as damage:
-            self._damage = damage
-            # The last connection to close copies the log into the file, unless it is read-only.
-            with suppress(sqlite3.Error):
-                schema.version_of(self._closing.enter_context(closing(self._connect("ro"))))
-            self._connection.close()
-            raise
+    def write(self, changes: Changes) -> dict[FieldKey, Totals]:
+        with self._unless_damaged("cannot write"):
+            totals = tables.write(self._connection, changes)
+            # An open file can still be written when a restart would no longer find it.
+            if self._file_ids() != self._opened_files:
+                raise HubError(
+                    f"{self._path} has been moved, removed or replaced; put it back, or restart"
+                )
+            return totals
+
+    def read_archived(self, kind: Kind, record_id: str, field_names: list[str]) -> Archived:
+        with self._unless_damaged("cannot read"):
+            return record_tables.read_archived(self._connection, kind, record_id, field_names)
 
     def close(self) -> None:
         self._closing.close()
@@ -149,7 +144,7 @@ class Database:
 
     def _check(self) -> None:
         """Read-only, as even closing a connection that may write can change the file."""
-        if not self._path.stat().st_size:
+        if not (size := self._path.stat().st_size):
             raise Damaged(self._path, "it is empty")
         with closing(self._connect("ro")) as connection:
             if connection.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
@@ -160,12 +155,27 @@ class Database:
                     f"{len(schema.MIGRATIONS)}), and has been left as it is; upgrade, or restore a "
                     "backup from before the upgrade"
                 )
-            if connection.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
+            check = "integrity_check" if size <= _CHECKED_IN_FULL_BYTES else "quick_check"
+            if connection.execute(f"PRAGMA {check}").fetchone()[0] != "ok":
                 raise Damaged(self._path, "it fails SQLite's integrity check")
-            if version == len(schema.MIGRATIONS):
-                tables.read(connection)
-            else:
-                _rehearse_migration(connection)
+
+    def _close_untouched(self, closing_later: ExitStack) -> None:
+        """The last connection to close copies the log into the file, unless it is read-only."""
+        with suppress(sqlite3.Error):
+            schema.version_of(closing_later.enter_context(closing(self._connect("ro"))))
+        self._connection.close()
+
+    @contextmanager
+    def _unless_damaged(self, trouble: str) -> Iterator[None]:
+        if self._damage:
+            raise self._damage.with_traceback(None)
+        try:
+            with self._plain_errors(trouble):
+                yield
+        except Damaged as damage:
+            self._damage = damage
+            self._close_untouched(self._closing)
+            raise
 
     @contextmanager
     def _plain_errors(self, trouble: str) -> Iterator[None]:

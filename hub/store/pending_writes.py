@@ -6,7 +6,9 @@ from contextlib import suppress
 from hub.bus import Bus, Room, RoomSettings
 from hub.errors import Refusal
 from hub.guard import AdminAction
-from hub.store.tables import Changes, Contents, HostedKey, HostedValue, StoredRoom
+from hub.records import Kind, Row
+from hub.store.record_tables import FieldChange, FieldKey
+from hub.store.tables import Changes, Contents, StoredRoom
 
 
 class PendingWrites:
@@ -20,7 +22,7 @@ class PendingWrites:
         self._stored = set(contents.rooms)  # Or on their way there.
         self._names = set(contents.rooms)  # Of changed rooms. Today's limits may change these.
         self._actions: tuple[AdminAction, ...] | None = None
-        self._hosted: dict[HostedKey, HostedValue | None] = {}
+        self._records: dict[FieldKey, FieldChange] = {}
         self._private: dict[str, Room] = {}  # On the disk as such.
         self._taken: tuple[Changes, list[Room]] | None = None
 
@@ -35,7 +37,7 @@ class PendingWrites:
         bus.rooms.on_change = self._note_room
 
     def __bool__(self) -> bool:
-        return bool(self._names or self._hosted) or self._actions is not None
+        return bool(self._names or self._records) or self._actions is not None
 
     @property
     def rooms_are_ageing(self) -> bool:
@@ -45,8 +47,17 @@ class PendingWrites:
         self._actions = tuple(actions)
         self._write_now()
 
-    def note_hosted(self, key: HostedKey, row: HostedValue | None) -> None:
-        self._hosted[key] = row
+    def note_row(self, kind: Kind, row: Row) -> None:
+        if (key := FieldKey(kind.name, row.record, row.field)) not in self._records:
+            self._records[key] = FieldChange(row.field not in kind.held)
+        self._records[key].rows[row.subject] = row
+
+    def note_cleared(self, kind: Kind, record_id: str, field_name: str) -> None:
+        change = FieldChange(field_name not in kind.held, is_cleared=True)
+        self._records[FieldKey(kind.name, record_id, field_name)] = change
+
+    def has_changed(self, key: FieldKey) -> bool:
+        return key in self._records
 
     def take(self) -> Changes:
         """All that has changed. `written` or `failed` must follow."""
@@ -54,15 +65,15 @@ class PendingWrites:
         rooms = {name: self._bus.rooms.get(name) for name in names}
         stored = {name: self._as_stored(room) for name, room in rooms.items()}
         running_ns = self._bus.clock.monotonic_ns() + self._epoch_ns
-        changes = Changes(running_ns, stored, self._actions, self._hosted)
+        changes = Changes(running_ns, stored, self._actions, self._records)
         self._stored.update(name for name, room in stored.items() if room)
         self._taken = changes, [room for room in rooms.values() if room and room.private]
-        self._actions, self._hosted = None, {}
+        self._actions, self._records = None, {}
         return changes
 
     def written(self) -> None:
         assert self._taken
-        changes, private_rooms = self._taken
+        (changes, private_rooms), self._taken = self._taken, None
         for name, stored in changes.rooms.items():
             self._private.pop(name, None)
             if stored is None:
@@ -75,7 +86,11 @@ class PendingWrites:
         assert self._taken
         changes, _ = self._taken
         self._names.update(changes.rooms)
-        self._hosted = {**changes.hosted, **self._hosted}
+        for key, change in changes.records.items():
+            later = self._records.setdefault(key, change)
+            if later is not change and not later.is_cleared:
+                change.rows.update(later.rows)
+                self._records[key] = change
         self._actions = changes.actions if self._actions is None else self._actions
         for room in filter(None, map(self._bus.rooms.get, self._names)):
             room.unsaved = False

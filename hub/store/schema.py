@@ -1,7 +1,8 @@
 """The database's format. docs/reference/database.md describes it."""
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 APPLICATION_ID = int.from_bytes(b"vail")
 
@@ -47,6 +48,21 @@ MIGRATIONS = (
         PRIMARY KEY (room, field, subject)
     );
     """,
+    # No row is copied, so it takes no longer for a large file. `record_tables` fills in the totals.
+    """
+    ALTER TABLE hosted RENAME COLUMN room TO record;
+    ALTER TABLE hosted RENAME TO records_hosted;
+    CREATE TABLE totals (
+        kind TEXT NOT NULL,
+        record TEXT NOT NULL,
+        field TEXT NOT NULL,
+        count INTEGER NOT NULL,
+        digest INTEGER NOT NULL,
+        oldest_ns INTEGER NOT NULL,
+        newest_ns INTEGER NOT NULL,
+        PRIMARY KEY (kind, record, field)
+    );
+    """,
 )
 
 
@@ -54,10 +70,21 @@ def version_of(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
 
-def migrate(connection: sqlite3.Connection, migrations: Sequence[str] = MIGRATIONS) -> None:
-    """In one transaction: a file is never left between two versions."""
-    if steps := "".join(migrations[version_of(connection) :]):
-        with connection:
+@contextmanager
+def migrating(
+    connection: sqlite3.Connection, migrations: Sequence[str] = MIGRATIONS
+) -> Iterator[None]:
+    """In one transaction with the block. So if that finds damage, the file stays as it was."""
+    with connection:
+        if steps := "".join(migrations[version_of(connection) :]):
             connection.executescript(
                 f"BEGIN IMMEDIATE; {steps} PRAGMA user_version = {len(migrations)};"
             )
+        else:
+            connection.execute("BEGIN")
+        yield
+
+
+def migrate(connection: sqlite3.Connection, migrations: Sequence[str] = MIGRATIONS) -> None:
+    with migrating(connection, migrations):
+        pass

@@ -1,20 +1,19 @@
-"""Rooms, hosted rooms and the admin's actions, to and from rows. Every call waits for the disk."""
+"""Rooms, their chat and the admin's actions, to and from rows. Every call waits for the disk."""
 
 import dataclasses
 import sqlite3
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from hub.bus import ChatLine, RoomSettings
 from hub.guard import AdminAction
+from hub.records import Kind, Saved, Totals
+from hub.store import record_tables
+from hub.store.record_tables import FieldChange, FieldKey
+from hub.store.rows import typed
 
 _FURTHEST_NS = 2**63 - 1  # A peer's stamp can be further off than SQLite's integers reach.
-
-HostedKey = tuple[str, str, str]
-"""A hosted room's id, a field, and whom or what that is about."""
-HostedValue = tuple[int, str]
-"""When it was set, and its JSON. `hub.hosted` knows what they mean."""
 
 
 class StoredRoom(NamedTuple):
@@ -29,7 +28,8 @@ class Contents(NamedTuple):
     """How long hubs have run on this file, in all. Rooms age by it."""
     rooms: dict[str, StoredRoom]
     actions: list[AdminAction]
-    hosted: dict[HostedKey, HostedValue]
+    records: dict[str, Saved]
+    """By the kind's name."""
 
 
 class Changes(NamedTuple):
@@ -38,36 +38,32 @@ class Changes(NamedTuple):
     """None for a room that has gone."""
     actions: tuple[AdminAction, ...] | None
     """All of them, if any has come or gone."""
-    hosted: Mapping[HostedKey, HostedValue | None] = {}
-    """None for a row that has gone."""
+    records: Mapping[FieldKey, FieldChange] = {}
 
 
-def read(connection: sqlite3.Connection) -> Contents:
+def read(connection: sqlite3.Connection, kinds: Iterable[Kind] = ()) -> Contents:
     """Raises `ValueError` for what no hub wrote."""
     lines: dict[str, list[ChatLine]] = defaultdict(list)
     for row in connection.execute(
         "SELECT room, id, stamp_ns, callsign, text FROM chat ORDER BY position"
     ):
-        room, line_id, stamp_ns, callsign, text = _typed(row, str, str, int, str, str)
+        room, line_id, stamp_ns, callsign, text = typed(row, str, str, int, str, str)
         lines[room].append(ChatLine(int(line_id, 16), stamp_ns, callsign, text))
     rooms = {}
     for row in connection.execute("SELECT name, private, decoder, emptied_ns FROM rooms"):
-        name, private, decoder, emptied_ns = _typed(row, str, int, int, int | None)
+        name, private, decoder, emptied_ns = typed(row, str, int, int, int | None)
         flags = RoomSettings(bool(private), bool(decoder))
         rooms[name] = StoredRoom(flags, emptied_ns, tuple(lines[name]))
     actions = connection.execute(
         "SELECT id, kind, made_ns, until_ns, subject, address, callsign, note FROM orders"
     )
-    hosted = {}
-    for row in connection.execute("SELECT room, field, subject, stamp_ns, value FROM hosted"):
-        room, field, subject, stamp_ns, value = _typed(row, str, str, str, int, str)
-        hosted[room, field, subject] = (stamp_ns, value)
+    records = {kind.name: record_tables.read_held(connection, kind) for kind in kinds}
     (clock,) = connection.execute("SELECT running_ns FROM clock")
-    return Contents(_typed(clock, int)[0], rooms, [AdminAction(*row) for row in actions], hosted)
+    return Contents(typed(clock, int)[0], rooms, [AdminAction(*row) for row in actions], records)
 
 
-def write(connection: sqlite3.Connection, changes: Changes) -> None:
-    """All or nothing."""
+def write(connection: sqlite3.Connection, changes: Changes) -> dict[FieldKey, Totals]:
+    """All or nothing. Returns the new totals of each field of a record that has changed."""
     with connection:
         connection.execute("BEGIN IMMEDIATE")
         connection.execute("UPDATE clock SET running_ns = ?", (changes.running_ns,))
@@ -78,13 +74,7 @@ def write(connection: sqlite3.Connection, changes: Changes) -> None:
                 _write_room(connection, name, room)
         if changes.actions is not None:
             _write_actions(connection, changes.actions)
-        connection.executemany(
-            "DELETE FROM hosted WHERE room = ? AND field = ? AND subject = ?", changes.hosted
-        )
-        connection.executemany(
-            "INSERT INTO hosted VALUES (?, ?, ?, ?, ?)",
-            [(*key, *value) for key, value in changes.hosted.items() if value],
-        )
+        return record_tables.write(connection, changes.records)
 
 
 def _write_room(connection: sqlite3.Connection, name: str, room: StoredRoom) -> None:
@@ -121,9 +111,3 @@ def _write_actions(connection: sqlite3.Connection, actions: tuple[AdminAction, .
         "INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
         [row for row in rows if row not in stored],
     )
-
-
-def _typed(row: tuple[Any, ...], *kinds: Any) -> tuple[Any, ...]:
-    if not all(map(isinstance, row, kinds)):
-        raise ValueError("a row holds a value of the wrong type")
-    return row

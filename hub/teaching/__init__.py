@@ -1,10 +1,11 @@
-"""Lessons, marking and the measures of a fist. The robots and a class's exercises share them."""
+"""Lessons, marking, the measures of a fist, and voices. Robots and exercises share them."""
 
+from hub.teaching.cpu_share import DEFAULT_CPU_PERCENT, Step
 from hub.teaching.drawing import Deck
 from hub.teaching.lesson import CALLS, COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson
 from hub.teaching.marking import Item, Learner, Mark, is_talk, mark_copy
 from hub.teaching.measures import report_on
-from hub.teaching.sending import Speed, Transmitter
+from hub.teaching.sending import Speed, Voice
 from hub.teaching.understanding import (
     ERROR,
     LONGEST_PAUSE_NS,
@@ -20,6 +21,7 @@ from hub.teaching.understanding import (
     understand,
 )
 from hub.teaching.understanding.vocabulary import BRIEF_EXCHANGES, CALLSIGN, KNOWN
+from hub.teaching.voices import RoomVoices, Tutor, Voices
 from hub.teaching.word_lists import Entry, WordLists, as_read, entries_of, read_word_lists
 
 __all__ = [
@@ -27,6 +29,7 @@ __all__ = [
     "CALLS",
     "CALLSIGN",
     "COURSES",
+    "DEFAULT_CPU_PERCENT",
     "ERROR",
     "GROUPS",
     "KNOWN",
@@ -47,9 +50,13 @@ __all__ = [
     "Over",
     "OverReceiver",
     "Request",
+    "RoomVoices",
     "Speed",
+    "Step",
     "Topic",
-    "Transmitter",
+    "Tutor",
+    "Voice",
+    "Voices",
     "WordLists",
     "as_read",
     "entries_of",

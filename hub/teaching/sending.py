@@ -39,10 +39,12 @@ class Speed(NamedTuple):
         return round(1200 * MS * (50 / self.overall - 31 / self.wpm) / 19)
 
 
-class Transmitter:
+class Voice:
+    """One of the hub's own members. `RoomVoices.add` makes it."""
+
     def __init__(self, bus: Bus, member: Member) -> None:
         self._bus = bus
-        self._member = member
+        self.member = member
         self.longest_line = bus.limits.chat_chars
         self._queue: deque[Keying | str | Action] = deque()
         self._queued_until_ns = self._sent_until_ns = 0
@@ -76,6 +78,10 @@ class Transmitter:
         """In chat, once all that is queued has been heard."""
         self._queue.append(text[: self.longest_line])
 
+    def say_now(self, text: str) -> None:
+        """For its last words."""
+        self._bus.say(self.member, text[: self.longest_line])
+
     def then(self, action: Action) -> None:
         """Once all that is queued has been heard, and only if it has."""
         self._queue.append(action)
@@ -98,12 +104,12 @@ class Transmitter:
                     return
                 keying = self._take_keying(due)
                 self._sent_until_ns = max(self._sent_until_ns, keying.end_ns)
-                self._bus.key(self._member, keying)
+                self._bus.key(self.member, keying)
             elif now_ns < self._sent_until_ns + _HEARD_AFTER_NS:
                 return
             else:
                 self._queue.popleft()
-                self._bus.say(self._member, due) if isinstance(due, str) else due()
+                self._bus.say(self.member, due) if isinstance(due, str) else due()
 
     def clock_stepped(self, step_ns: int) -> None:
         self._queue = deque(e.shifted(step_ns) if isinstance(e, Keying) else e for e in self._queue)
@@ -113,7 +119,7 @@ class Transmitter:
     def _take_keying(self, due: Keying) -> Keying:
         """A Morserino plays only whole words, so where one listens, a word leaves whole."""
         self._queue.popleft()
-        if due.wpm and any(each.protocol == "mopp" for each in self._member.room.members.values()):
+        if due.wpm and any(each.protocol == "mopp" for each in self.member.room.members.values()):
             return due
         if rest := due.edges[2:]:
             self._queue.appendleft(Keying(rest))

@@ -50,12 +50,12 @@ class ClassApi:
 
     async def _start_exercise(self, call: Call) -> Answer:
         body = await read_object(call.request, '{"text": "CQ CQ", "wpm": 20}')
-        exercise_id = self._exercises.start(call.room, body)
+        exercise_id = self._exercises.begin(call.room, body)
         await confirm(self._hub)
         return json_response(self._exercises.describe(call.room, exercise_id), HTTPStatus.CREATED)
 
     async def _exercise(self, call: Call) -> Json:
-        self._exercises.mark()  # A copy that has only just come is marked first.
+        self._exercises.mark_now(call.room)  # A copy that has only just come is marked first.
         await heard_by_all_nodes(self._hosting)
         return self._exercises.describe(call.room, call.part("id"))
 
@@ -99,7 +99,7 @@ class ClassApi:
     async def _attendance(self, call: Call) -> Answer:
         call.needs_key()
         zone = meetings.zone_named(name) if (name := call.request.query.get("zone")) else UTC
-        self._hosting.refresh(call.room)
+        self._hosting.update(call.room)
         await heard_by_all_nodes(self._hosting)
         body = await self._hosting.attendance.as_csv(call.room, zone)
         return web.Response(body=body, headers=_download("attendance.csv", "text/csv"))

@@ -203,14 +203,14 @@ async def confirm(hub: RunningHub) -> None:
     A failing disk must not stop a class, so it is the hosts' pages that say so, and not an error.
     """
     assert hub.hosting
-    hub.hosting.refresh_changed()
+    hub.hosting.update_changed()
     await heard_by_all_nodes(hub.hosting)
     await confirm_saved(hub, must=False)
 
 
 async def heard_by_all_nodes(hosting: Hosting) -> None:
-    if hosting.cluster:
-        await wait_for(hosting.cluster.ask_for_receipts())
+    if cluster := hosting.table.cluster:
+        await wait_for(cluster.ask_for_receipts())
 
 
 async def wait_for(condition: Callable[[], bool]) -> None:

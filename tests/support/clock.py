@@ -7,7 +7,7 @@ class ManualClock:
     def __init__(self, now_ns=START_NS):
         self._epoch_ns = now_ns
         self._elapsed_ns = 0
-        self.system_step_ns = 0
+        self.system_step_ns = self.asleep_ns = 0
 
     def now_ns(self):
         return self._epoch_ns + self._elapsed_ns
@@ -22,6 +22,9 @@ class ManualClock:
         step_ns, self.system_step_ns = self.system_step_ns, 0
         self._epoch_ns += step_ns
         return step_ns
+
+    def slept_ns(self):
+        return self.asleep_ns
 
     def advance(self, seconds):
         self._elapsed_ns += round(seconds * SECOND)

@@ -89,7 +89,7 @@ class HostedBench(Bench):
             self.controls.change(self.room, fields, Authority.KEY)
         else:
             self.controls.change_member(self.room, self.id_of(callsign), fields, Authority.KEY)
-        self.hosting.refresh_changed()
+        self.hosting.update_changed()
 
     def is_heard(self, guest, listener):
         listener.take()

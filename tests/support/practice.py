@@ -27,7 +27,7 @@ def text_of(tones):
 class PracticeBench(Bench):
     def __init__(self, seed=0, **settings):
         super().__init__(practice=settings)
-        self.gateways["practice"].server.supplies.rng.seed(seed)
+        self.gateways["practice"].robots.supplies.rng.seed(seed)
 
     def person(self, room, callsign="N0CALL", **more):
         return Person(self, room, callsign, **more)

@@ -207,7 +207,7 @@ async def test_a_room_outlives_a_kill_in_a_database_that_was_of_format_1(world, 
     await host("PATCH", door="knock")
     await hub.kill()
     with closing(sqlite3.connect(data / "hub.db")) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (2,)
+        assert database.execute("PRAGMA user_version").fetchone() == (3,)
     assert all(host.key.encode() not in file.read_bytes() for file in data.iterdir())
 
     hub = host.hub = await world.hub("--hosted", "anyone", "--data", data, env=ADMIN)

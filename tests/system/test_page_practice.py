@@ -70,7 +70,7 @@ async def test_copys_text_shows_nowhere_until_it_is_answered(world, visit):
 
 @pytest.mark.in_depth
 async def test_the_page_says_how_to_begin_a_first_contact(world, visit):
-    """From there the robot leads, as tests/gateways/practice/test_protocols.py shows."""
+    """From there the robot leads, as tests/hub/robots/test_protocols.py shows."""
     page = await visit((await world.hub("--practice")).http(), {"wpm": 45})
     await page.get_by_role("link", name="Contact").click()
     await page.get_by_role("button", name="Type to send").click()

@@ -74,7 +74,7 @@ async def on_mopp(world, hub):
 
 
 async def test_contact_answers_a_call_from_vail_bitoip_and_mopp(world):
-    """tests/gateways/practice/test_protocols.py has the whole contact, on the manual clock."""
+    """tests/hub/robots/test_protocols.py has the whole contact, on the manual clock."""
 
     async def contact(join):
         operator = await join(world, hub)

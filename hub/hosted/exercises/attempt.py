@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-from hub.rhythm import SECOND, Clock, Keying
-from hub.teaching import Ending, Mark, Over, OverReceiver, as_read, mark_copy
+from hub.teaching import Mark, Over, as_read, mark_copy
 
-_LONGEST_OVER_NS, _MOST_TONES = 3600 * SECOND, 5000
 _SPARE_CHARS, _MOST_UNREAD = 40, 3
 
 
@@ -15,7 +13,7 @@ class Piece(NamedTuple):
 
 
 class Attempt:
-    def __init__(self, clock: Clock, text: str, so_far: str = "") -> None:
+    def __init__(self, text: str, so_far: str = "") -> None:
         self.pieces = [Piece(so_far)] if so_far else []
         """Those that make up the copy."""
         self.mark = mark_copy(text, so_far, False)
@@ -23,36 +21,30 @@ class Attempt:
         self._longest = 2 * len(text) + _SPARE_CHARS
         self._run = list(self.pieces)  # All since the learner last seemed to start again.
         self._typed: list[str] = []
-        self._receiver = OverReceiver(clock, _LONGEST_OVER_NS, _MOST_TONES)
 
     @property
     def copy(self) -> str:
         return self._joined(self.pieces)
 
     @property
-    def is_busy(self) -> bool:
-        return bool(self._typed) or self._receiver.is_in_over
+    def has_unread_lines(self) -> bool:
+        return bool(self._typed)
 
-    def take(self, sent: Keying | str) -> None:
-        """It costs little. `read` does the work, a step at a time."""
-        if isinstance(sent, Keying):
-            self._receiver.hear(sent)
-        elif len(self._typed) < _MOST_UNREAD:
-            self._typed.append(sent[: self._longest])
+    def type(self, line: str) -> None:
+        """It costs little. `read_typed` does the work."""
+        if len(self._typed) < _MOST_UNREAD:
+            self._typed.append(line[: self._longest])
         else:
-            self._typed[-1] = f"{self._typed[-1]} {sent}"[: self._longest]
+            self._typed[-1] = f"{self._typed[-1]} {line}"[: self._longest]
 
-    def read(self, is_last: bool = False) -> bool:
-        """True if the copy has changed. With `is_last`, no more keying is waited for."""
-        before, receiver = self.pieces, self._receiver
-        if self._typed:
+    def read_typed(self) -> bool:
+        """One line. False if there was none."""
+        if had_one := self.has_unread_lines:
             self._add(Piece(as_read(self._typed.pop(0))))
-        elif receiver.is_in_over:
-            receiver.end_over() if is_last else receiver.read(lambda _over: Ending.LIKELY)
-        while receiver.overs:
-            over = receiver.overs.popleft()
-            self._add(Piece(over.text, over))
-        return self.pieces is not before
+        return had_one
+
+    def read_over(self, over: Over) -> None:
+        self._add(Piece(over.text, over))
 
     def as_one_over(self) -> Over | None:
         overs = [piece.over for piece in self.pieces if piece.over]

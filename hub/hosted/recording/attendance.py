@@ -8,12 +8,16 @@ import secrets
 import unicodedata
 from datetime import UTC, tzinfo
 
+from hub.bus import Bus
+from hub.errors import HubError
 from hub.guard import printable
 from hub.hosted.fields import VISIT, Visit
-from hub.hosted.room import DAY_NS, HostedRoom, Visitor, iso_time
-from hub.rhythm import SECOND, Clock
+from hub.hosted.room import HostedRoom, Seat, Visitor, iso_time
+from hub.hosted.room_part import RoomPart
+from hub.records import Table
+from hub.rhythm import SECOND
 
-_MOST_VISITS, _ROWS_PER_TURN = 2000, 100
+_ROWS_PER_TURN = 100
 # A visit that a kill cuts short seems to have ended at most this much sooner.
 _NOTED_EVERY_NS = 60 * SECOND
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
@@ -24,13 +28,13 @@ _NOT_KEPT_AS_TEXT = re.compile(
 )
 
 
-class Attendance:
-    def __init__(self, clock: Clock, keep_days: float) -> None:
-        self._clock = clock
-        self._kept_for_ns = keep_days * DAY_NS
+class Attendance(RoomPart):
+    def __init__(self, bus: Bus, table: Table[HostedRoom]) -> None:
+        self._clock, self._journal = bus.clock, bus.journal
+        self._table = table
         self._visits: dict[HostedRoom, dict[Visitor, str]] = {}
 
-    def refresh(self, room: HostedRoom) -> None:
+    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
         before, now_ns = self._visits.pop(room, {}), self._clock.now_ns()
         inside = [v for v in room.visitors.values() if v.is_introduced and not v.is_waiting]
         visits = {each: before.pop(each, "") or secrets.token_hex(6) for each in inside}
@@ -45,32 +49,24 @@ class Attendance:
         if visits:
             self._visits[room] = visits
 
-    def end_all(self) -> None:
-        """The hub is stopping."""
+    async def stop(self) -> None:
         for room, visits in self._visits.items():
             for visit_id in visits.values():
                 room.set(
                     VISIT, room.get(VISIT, visit_id)._replace(to_ns=self._clock.now_ns()), visit_id
                 )
 
-    def prune(self, room: HostedRoom) -> None:
-        """If there are too many, the shortest go: a client that keeps reconnecting makes those."""
-        visits, now_ns = room.each(VISIT), self._clock.now_ns()
-        ended = [each for each in visits if now_ns - visits[each].to_ns > 2 * _NOTED_EVERY_NS]
-        ended.sort(key=lambda each: (_is_long(visits[each]), visits[each].to_ns))
-        for place, visit_id in enumerate(ended):
-            if (
-                place < len(ended) - _MOST_VISITS
-                or now_ns - visits[visit_id].to_ns > self._kept_for_ns
-            ):
-                room.drop(VISIT, visit_id)
-
     async def as_csv(self, room: HostedRoom, zone: tzinfo = UTC) -> bytes:
         """With a byte order mark, without which Excel would misread anything but ASCII."""
+        try:
+            by_id = await self._table.read(room, VISIT)
+        except HubError as error:
+            self._journal.warn("attendance cannot be read", why=error)
+            raise HubError("the hub cannot read this room's attendance from its disk") from None
         here, now_ns = set(self._visits.get(room, {}).values()), self._clock.now_ns()
         writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow(("callsign", "protocol", "from", "to", "minutes"))
-        visits = sorted(room.each(VISIT).items(), key=lambda each: each[1].from_ns)
+        visits = sorted(by_id.items(), key=lambda each: each[1].from_ns)
         for count, (visit_id, visit) in enumerate(visits, 1):
             if count % _ROWS_PER_TURN == 0:
                 await asyncio.sleep(0)
@@ -79,10 +75,6 @@ class Attendance:
             times = [iso_time(each, zone) for each in times_ns]
             writer.writerow((_as_text(visit.callsign), _as_text(visit.protocol), *times, minutes))
         return text.getvalue().encode("utf-8-sig")
-
-
-def _is_long(visit: Visit) -> bool:
-    return visit.to_ns - visit.from_ns >= _NOTED_EVERY_NS
 
 
 def _as_text(name: str) -> str:

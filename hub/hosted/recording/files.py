@@ -76,7 +76,7 @@ class RecordingFiles:
         self.troubles.pop(name, None)
         self._try(self._path(name).unlink)
 
-    async def settle(self, timeout_s: float) -> None:
+    async def settle(self, timeout_s: float | None = None) -> None:
         """Wait for all that has been asked for so far."""
         with suppress(TimeoutError):
             await asyncio.wait_for(self._worker.run(lambda: None), timeout_s)

@@ -6,8 +6,8 @@ Each node of a cluster has a recorder of its own, so any of them can serve the f
 import hmac
 import secrets
 import zlib
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import orjson
 
@@ -15,16 +15,26 @@ from hub.admin import NotFound
 from hub.bus import Bus, ChatLine, Event, Keyed, Member, MovingReceiver, Notice, Said
 from hub.errors import Refusal
 from hub.hosted.directory import Directory
-from hub.hosted.door import Helper
-from hub.hosted.fields import CLOSED_NS, DELETED, RECORDING, SHARE, STARTED_NS, STOPPED_BECAUSE
+from hub.hosted.door import LocalHelper
+from hub.hosted.fields import (
+    CLOSED_NS,
+    DAY_NS,
+    DELETED,
+    HOUR_NS,
+    RECORDING,
+    SHARE,
+    STARTED_NS,
+    STOPPED_BECAUSE,
+)
 from hub.hosted.notices import Notices
 from hub.hosted.recording.files import RecordingFiles
 from hub.hosted.requests import Conflict
-from hub.hosted.room import DAY_NS, HOUR_NS, HostedRoom, Json, Seat, Visitor, iso_time
+from hub.hosted.room import HostedRoom, Json, Seat, iso_time
+from hub.hosted.room_part import PageFields, RoomPart
 from hub.hosted.settings import HostedSettings
 from hub.rhythm import MS, SECOND
 
-_WRITES_EVERY_NS = 250 * MS
+_WRITES_EVERY_NS, _PRUNES_EVERY_NS = 250 * MS, 60 * SECOND
 # A host who forgets to stop must not record whoever comes next week.
 _LONGEST_NS, _EMPTY_FOR_NS = 6 * HOUR_NS, 600 * SECOND
 _MOST_RECORDINGS, _MB = 200, 1_000_000
@@ -43,17 +53,22 @@ class _Take:
     lines: bytearray = field(default_factory=bytearray)
     guests: dict[tuple[int, int], str] = field(default_factory=dict)
     """By `Member.origin`."""
+    stepped_ns: int = 0
+    """How far the clock has stepped since it began. Its lines do not, so they have no gap."""
 
     @property
     def file(self) -> str:
         return file_name(self.room, self.id)
 
 
-class Recorder(Helper):
-    is_exported = False
-
+class Recorder(RoomPart, LocalHelper):
     def __init__(
-        self, bus: Bus, settings: HostedSettings, directory: Directory, notices: Notices
+        self,
+        bus: Bus,
+        settings: HostedSettings,
+        directory: Directory,
+        notices: Notices,
+        data: Path | None,
     ) -> None:
         self.files: RecordingFiles | None = None
         """None on a hub with no data folder."""
@@ -62,7 +77,8 @@ class Recorder(Helper):
         self._directory = directory
         self._notices = notices
         self._takes: dict[str, _Take] = {}  # By the room's name on the bus.
-        self._next_write_ns = 0
+        self._data = data
+        self._next_write_ns = self._next_prune_ns = 0
 
     def check_can_start(self, room: HostedRoom) -> None:
         if self.files is None:
@@ -122,8 +138,8 @@ class Recorder(Helper):
             self.switch(room, False)
         room.set(DELETED, True, recording_id)
 
-    def page_part(self, room: HostedRoom) -> Callable[[Visitor, bool], Json]:
-        is_recent = self._bus.clock.now_ns() - room.set_ns(STOPPED_BECAUSE) < HOUR_NS
+    def page_fields(self, room: HostedRoom) -> PageFields:
+        is_recent = self._bus.clock.now_ns() - room.changed_at_ns(STOPPED_BECAUSE) < HOUR_NS
         part = {
             "can_record": self.files is not None,
             "stopped_because": room.get(STOPPED_BECAUSE) if is_recent else "",
@@ -158,17 +174,28 @@ class Recorder(Helper):
                 for each in (STARTED_NS, SHARE, DELETED):
                     room.drop(each, recording_id)
 
-    def prune_files(self) -> None:
-        """Those of rooms that have gone, or that a restored backup does not know."""
-        oldest_ns = self._bus.clock.now_ns() - self._kept_for_ns
-        for name, facts in list(self.files.facts.items()) if self.files else ():
-            if self.files and 0 < facts.changed_ns < oldest_ns:
-                self.files.delete(name)
+    async def start(self) -> None:
+        if self._data:
+            self.files = RecordingFiles(self._data / "recordings")
+            await self.files.open()
 
     def tick(self) -> None:
-        if self._takes and (now_ns := self._bus.clock.monotonic_ns()) >= self._next_write_ns:
+        now_ns = self._bus.clock.monotonic_ns()
+        if self._takes and now_ns >= self._next_write_ns:
             self._next_write_ns = now_ns + _WRITES_EVERY_NS
             self.write()
+        if self.files and now_ns >= self._next_prune_ns:
+            self._next_prune_ns = now_ns + _PRUNES_EVERY_NS
+            self._delete_strays(self.files)
+
+    def clock_stepped(self, step_ns: int) -> None:
+        for take in self._takes.values():
+            take.stepped_ns += step_ns
+
+    async def stop(self) -> None:
+        self.write()
+        if self.files:
+            await self.files.settle()
 
     def write(self) -> None:
         for take in self._takes.values():
@@ -180,11 +207,10 @@ class Recorder(Helper):
             return
         if type(event) is Keyed:
             lengths = [length_ns / MS for length_ns in event.keying.durations()]
-            self._add(
-                take, event.member, "keying", start_ns=event.keying.start_ns, durations_ms=lengths
-            )
+            start_ns = event.keying.start_ns - take.stepped_ns
+            self._add(take, event.member, "keying", start_ns=start_ns, durations_ms=lengths)
         elif type(event) is Said:
-            now_ns = self._bus.clock.now_ns()
+            now_ns = self._bus.clock.now_ns() - take.stepped_ns
             self._add(take, event.member, "chat", time_ns=now_ns, text=event.line.text)
 
     def expel(self, member: Member, refusal: Refusal) -> None:
@@ -204,8 +230,9 @@ class Recorder(Helper):
         take.lines += orjson.dumps(fields | {"pitch": member.pitch} | more) + b"\n"
 
     def _begin(self, room: HostedRoom, recording_id: str) -> None:
+        callsign = "Recorder"[: self._bus.limits.callsign_chars]
         try:
-            member = self.join(self._bus, room, "Recorder")
+            member = self._bus.join(self, str(room.number), protocol="robot", callsign=callsign)
         except Refusal as refusal:
             self._stop(room, f"the recorder could not join: {refusal}")
             return
@@ -262,6 +289,19 @@ class Recorder(Helper):
             is_gone = room.get(CLOSED_NS) or room.get(DELETED, recording_id)
             if self.files and room_id == room.id and is_gone:
                 self.files.delete(name)
+
+    def _delete_strays(self, files: RecordingFiles) -> None:
+        """Those of rooms that have gone, or that a restored backup does not know.
+
+        Any other goes by its record, as a wrong clock may have dated its file.
+        """
+        oldest_ns = self._bus.clock.now_ns() - self._kept_for_ns
+        for name, facts in list(files.facts.items()):
+            room_id, _, recording_id = name.partition("-")
+            room = self._directory.by_id(room_id)
+            is_known = room and room.get(STARTED_NS, recording_id)
+            if not is_known and 0 < facts.changed_ns < oldest_ns:
+                files.delete(name)
 
     def _tell_everyone(self, take: _Take) -> None:
         """An older plugin cannot tell one member, so it gets the news as the recorder's keying."""

@@ -2,7 +2,7 @@ import pytest
 
 from hub import Refusal
 from hub.bus import RoomSettings
-from hub.hosted import Row
+from hub.records import Row
 from tests.support.hosted import HostedBench
 
 DAY = 86_400
@@ -41,19 +41,19 @@ def test_a_room_goes_after_90_days_in_which_nobody_came_in(bench, visitor, stays
 
 def test_a_clock_that_is_set_forward_by_years_ends_no_room_of_tonights(bench):
     bench.clock.system_step_ns = 3000 * DAY * 10**9
-    bench.hosting.clock_stepped(bench.clock.catch_up())
     bench.run(61)
+    assert not bench.clock.system_step_ns
     assert bench.controls.find(bench.code)
 
 
 def rows_of(bench):
-    return [row for room in bench.hosting.directory.rooms.values() for row in room.rows()]
+    return [row for room in bench.hosting.table for row in room.rows()]
 
 
 def test_two_nodes_that_gave_out_one_number_agree_on_a_new_one():
     older, newer = (HostedBench({"first_number": 100, "last_number": 100}) for _ in "12")
     ours, theirs = rows_of(older), rows_of(newer)
-    older.hosting.directory.merge(theirs), newer.hosting.directory.merge(ours)
+    older.hosting.table.merge(theirs), newer.hosting.table.merge(ours)
     codes = (older.code, newer.code)
     numbers = [[each.controls.find(code).number for code in codes] for each in (older, newer)]
     assert numbers[0] == numbers[1] and len(set(numbers[0])) == 2 and 100 in numbers[0]
@@ -62,15 +62,15 @@ def test_two_nodes_that_gave_out_one_number_agree_on_a_new_one():
 def test_a_node_that_was_away_brings_back_neither_a_closed_room_nor_an_old_door(bench):
     stale = rows_of(bench)
     bench.change(door="open"), bench.change(door="knock")
-    bench.hosting.directory.merge(stale)
+    bench.hosting.table.merge(stale)
     assert bench.controls.describe(bench.room)["door"] == "knock"
     bench.controls.close(bench.room)
-    bench.hosting.directory.merge(stale)
+    bench.hosting.table.merge(stale)
     assert bench.controls.find(bench.code) is None and "Tuesday" not in str(rows_of(bench))
 
 
 @pytest.mark.parametrize("field, text", [("number", '"x"'), ("made", "[1]"), ("title", "{")])
 def test_a_row_that_no_hub_wrote_changes_nothing(bench, field, text):
     before = rows_of(bench)
-    bench.hosting.directory.merge([Row(bench.room.id, field, "", 2**62, text)])
+    bench.hosting.table.merge([Row(bench.room.id, field, "", 2**62, text)])
     assert rows_of(bench) == before and bench.bus.journal.refusals

@@ -17,8 +17,8 @@ class Lesson:
         self.ann, self.bob = bench.page("ANN"), bench.guest("BOB")
         if asked.get("member"):
             asked["member"] = bench.id_of(asked["member"])
-        self.id = self.exercises.start(bench.room, asked)
-        bench.hosting.refresh_changed()
+        self.id = self.exercises.begin(bench.room, asked)
+        bench.hosting.update_changed()
 
     def results(self):
         self.bench.run(0.3)
@@ -34,7 +34,7 @@ class Lesson:
 
     def close(self):
         self.exercises.change(self.bench.room, self.id, {"closed": True})
-        self.bench.hosting.refresh_changed()
+        self.bench.hosting.update_changed()
 
 
 def test_it_is_keyed_at_its_speed_and_spacing_and_a_repeat_starts_again(bench):
@@ -146,7 +146,7 @@ def test_a_text_is_drawn_from_a_lesson_or_a_word_list(bench):
 def test_a_wrong_request_leaves_the_open_exercise_alone(bench, asked):
     lesson = Lesson(bench, text="E")
     with pytest.raises(ConfigError):
-        lesson.exercises.start(bench.room, asked)
+        lesson.exercises.begin(bench.room, asked)
     assert not lesson.results()["closed"]
 
 

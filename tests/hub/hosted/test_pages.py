@@ -13,7 +13,7 @@ def page(bench, callsign, **more):
 def test_someone_at_the_door_learns_nothing_of_who_is_in_even_after_being_sent_back(bench):
     page(bench, "HOST", HostKey=bench.key)
     ann = page(bench, "ANN", name=bench.number)
-    bench.hosting.exercises.start(bench.room, {"text": "secret"})
+    bench.hosting.exercises.begin(bench.room, {"text": "secret"})
     bench.run(3)
     assert ann.topics()["hosted"] == {"waiting": True, "number": bench.number, "sent_back": False}
     assert not any(word in str(ann.taken) for word in ("HOST", "Tuesday", "secret", bench.code))
@@ -28,7 +28,7 @@ def test_only_a_host_is_sent_who_waits_and_the_text_and_the_marks(bench):
     host, ann = page(bench, "HOST", HostKey=bench.key), page(bench, "ANN")
     bob = page(bench, "BOB")
     page(bench, "KNOCKS", name=bench.number, address="198.51.100.7")
-    bench.hosting.exercises.start(bench.room, {"text": "secret"})
+    bench.hosting.exercises.begin(bench.room, {"text": "secret"})
     bench.run(8), bob.send(Text="sekret"), bench.run(1)
     assert host.topics()["exercise"]["marks"][bench.id_of("BOB")]["right"] == 5
     assert "KNOCKS" in str(host.topics()["guests"]) and "198.51" not in str(host.taken)
@@ -56,7 +56,7 @@ def most_bytes_sent(size):
         "a new name": lambda: pages[3].send(Callsign="NAME"),
         "a knock": lambda: bench.browser(str(bench.number), Callsign="LATE"),
         "a departure": lambda: pages.pop(4).leave(),
-        "an exercise": lambda: bench.hosting.exercises.start(bench.room, {"text": "e"}),
+        "an exercise": lambda: bench.hosting.exercises.begin(bench.room, {"text": "e"}),
         "every answer but one": lambda: [each.send(Text="t") for each in pages[2:]],
         "an answer": lambda: pages[1].send(Text="e"),
     }

@@ -55,9 +55,9 @@ def test_it_works_out_the_very_view_that_the_hub_gives_an_older_page():
         lambda: guests["ANN"].leave(),
         lambda: bench.change("BOB", waiting=True),
         lambda: bench.change(turn=None, title="Wednesday"),
-        lambda: bench.hosting.exercises.start(bench.room, {"text": "e"}),
+        lambda: bench.hosting.exercises.begin(bench.room, {"text": "e"}),
         lambda: guests["CY"].send(Text="t"),
-        lambda: bench.hosting.exercises.start(bench.room, {"text": "t"}),
+        lambda: bench.hosting.exercises.begin(bench.room, {"text": "t"}),
     ):
         change(), bench.run(2)
         steps.append(new.take())
@@ -76,7 +76,7 @@ def test_it_works_out_the_very_view_that_the_hub_gives_an_older_page():
 def test_entering_a_room_leaves_nothing_of_the_last():
     bench = HostedBench()
     host = bench.page("HOST", dialect=Dialect.STATE, HostKey=bench.key)
-    bench.hosting.exercises.start(bench.room, {"text": "paris"}), bench.run(2)
+    bench.hosting.exercises.begin(bench.room, {"text": "paris"}), bench.run(2)
     link = {"name": "General"}
     fresh, _, used, again = follow(link, {"name": bench.code, "hostKey": "k"}, host.take(), link)
     assert (used["name"], used["title"]) == (str(bench.number), "Tuesday class") and used["byEar"]
@@ -86,7 +86,7 @@ def test_entering_a_room_leaves_nothing_of_the_last():
 def test_a_lost_connection_forgets_who_is_there_but_keeps_an_exercise_covered():
     bench = HostedBench()
     ann = bench.page("ANN", dialect=Dialect.STATE)
-    exercise = bench.hosting.exercises.start(bench.room, {"text": "paris"})
+    exercise = bench.hosting.exercises.begin(bench.room, {"text": "paris"})
     bench.run(1)
     during = ann.take()
     bench.hosting.exercises.change(bench.room, exercise, {"closed": True})

@@ -1,5 +1,0 @@
-"""Copy: sends practice, and marks what comes back."""
-
-from gateways.practice.copy.robot import Copy
-
-__all__ = ["Copy"]

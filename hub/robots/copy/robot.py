@@ -1,0 +1,306 @@
+"""The course of a lesson: send an item, wait for the answers, tell what it was, and go on."""
+
+from collections import deque
+from dataclasses import replace
+from functools import partial
+from string import ascii_uppercase, digits
+from textwrap import wrap
+
+from hub.bus import Member, Room
+from hub.morse import Fist
+from hub.robots.copy import controls
+from hub.robots.copy.commands import (
+    at_requested_speed,
+    describe_lists,
+    may_go_on,
+    run_commands,
+)
+from hub.robots.robot import Robot, Supplies
+from hub.state import Json
+from hub.teaching import (
+    ERROR,
+    Deck,
+    Ending,
+    Item,
+    Learner,
+    Lesson,
+    Mark,
+    Meaning,
+    Over,
+    Request,
+    Speed,
+    as_read,
+    is_talk,
+    understand,
+)
+
+_BETWEEN_S = 2
+_MOST_UNANSWERED = 100
+_LAPSED = 2  # After so many items with no answer from someone, nobody waits for theirs.
+_LONGEST_TEXT = 160
+_KEYED_HELP = "AGN NEXT QRS QRQ STOP GO"
+# A page of release 89f5e5d reads these, and those in `_announce`, so they keep their words.
+_PAUSED, _GOING_ON = "Paused. Key or type GO to go on.", "Going on."
+
+
+class Copy(Robot):
+    greeting = (
+        "I send, and you key or type what you heard. Key or type ? to hear it again, NEXT to skip "
+        "it, STOP to pause, and QRS or QRQ for slower or faster. Choose a course and a lesson with "
+        "KOCH 5, CWA 5, LICW 5 or M32 5, or your own letters with KNOW TEAN. Then choose GROUPS, "
+        "MY WORDS, WORDS or CALLS. For the railroad code, key or type AMERICAN."
+    )
+    resumes_within_ns = 0
+
+    def __init__(self, supplies: Supplies, room: Room) -> None:
+        super().__init__(supplies, room)
+        self._word_lists, self._topics = supplies.word_lists, supplies.topics
+        self._learners = {person: Learner() for person in self.people}
+        self._items: deque[Item] = deque(maxlen=3)  # The latest last.
+        self._to_key: deque[str] = deque(maxlen=3)  # Once the room is silent.
+        self._must_send = False  # The open item is yet to be heard whole, or has been asked for.
+        self._has_newcomer = False
+        self._paused_by: Member | None = None
+        self._unanswered = self._choices = 0
+        settings = self.settings
+        self._lesson = Lesson(Speed.within_range(settings.copy_wpm, settings.copy_overall_wpm))
+        self._deck = Deck(self._lesson, self._word_lists, self.rng)
+        self._announce(to_newcomer=True)
+
+    @property
+    def _open(self) -> Item | None:
+        """The item that has yet to be told."""
+        return self._items[-1] if self._items and not self._items[-1].is_told else None
+
+    def new_fist(self, person: Member) -> Fist:
+        return Fist(alphabet=self._lesson.alphabet)
+
+    def ending_of(self, over: Over) -> Ending:
+        text = over.text
+        if text.endswith(ERROR):
+            return Ending.UNFINISHED
+        marks = [item.mark(text, is_keyed=True) for item in self._items]
+        if any(mark.share == 1 for mark in marks[-1:]):
+            return Ending.HANDED_OVER
+        if may_go_on(text):
+            return Ending.UNSURE
+        if _requests_in(text) or run_commands(text, self._lesson, self._word_lists):
+            return Ending.HANDED_OVER
+        is_long_enough = any(len(mark.answer) >= len(mark.sent) for mark in marks[-1:])
+        return Ending.LIKELY if is_long_enough else Ending.UNSURE
+
+    def answer(self, person: Member, over: Over) -> None:
+        self._take(person, over.text, over.keyings[0].start_ns, is_keyed=True)
+
+    def read_chat(self, person: Member, text: str) -> None:
+        if len(text) <= _LONGEST_TEXT:
+            self._take(person, as_read(text), self.clock.now_ns(), is_keyed=False)
+
+    def person_joined(self, person: Member) -> None:
+        if person not in self._learners:
+            self._learners[person], self._unanswered, self._has_newcomer = Learner(), 0, True
+
+    def person_left(self, person: Member) -> None:
+        self._learners.pop(person, None)
+        for item in self._items:
+            item.marks.pop(person, None)
+        if person is self._paused_by:
+            self._go_on()
+
+    def idle(self, seconds: float) -> None:
+        item = self._open
+        if self._has_newcomer:
+            self._announce(to_newcomer=True)
+        elif self._to_key:
+            self._key(self._to_key.popleft())
+        elif self._paused_by:
+            return
+        elif item and self._must_send and not self._all_have_answered(item):
+            ends_ns = self._key(item.entry.text)
+            item.heard_ns = item.heard_ns or ends_ns
+            self.voice.then(self._note_sent)
+        elif item:
+            if seconds >= self.settings.wait_s or self._all_have_answered(item):
+                self._tell(item)
+        elif seconds >= _BETWEEN_S and self._unanswered < _MOST_UNANSWERED:
+            entry = self._deck.draw(self._missed())
+            self._items.append(Item(entry, is_american=self._lesson.is_american))
+            self._must_send = True
+
+    def clock_stepped(self, step_ns: int) -> None:
+        super().clock_stepped(step_ns)
+        for item in self._items:
+            item.heard_ns = item.heard_ns and item.heard_ns + step_ns
+
+    def _show_state(self) -> None:
+        state = controls.state(self._lesson, bool(self._paused_by), self._word_lists, self._choices)
+        self._topics.show(self.voice.member, controls.TOPIC, state, self._take_command)
+
+    def _take_command(self, person: Member, command: Json) -> None:
+        controls.as_keyed(command, self._lesson)  # A bad one is refused now, to its sender.
+        self.in_turn(partial(self._run_command, person, command))
+
+    def _run_command(self, person: Member, command: Json) -> None:
+        if person in self._learners:
+            self._unanswered = 0
+            self._choices += controls.is_choice(command)
+            self._obey(person, controls.as_keyed(command, self._lesson), is_keyed=False)
+            self._show_state()
+
+    def _key(self, text: str) -> int:
+        return self.voice.key(text, self._lesson.speed, self._lesson.alphabet)
+
+    def _note_sent(self) -> None:
+        self._must_send = False
+
+    def _all_have_answered(self, item: Item) -> bool:
+        return bool(item.marks) and item.marks.keys() >= self._taking_part().keys()
+
+    def _taking_part(self) -> dict[Member, Learner]:
+        return {who: each for who, each in self._learners.items() if each.unanswered < _LAPSED}
+
+    def _missed(self) -> dict[str, float]:
+        """By whoever misses each sign most."""
+        missed: dict[str, float] = {}
+        for learner in self._learners.values():
+            missed |= {sign: max(s, missed.get(sign, 0)) for sign, s in learner.missed.items()}
+        return missed
+
+    def _take(self, person: Member, text: str, began_ns: int, is_keyed: bool) -> None:
+        if not text or person not in self._learners:
+            return
+        self._unanswered = 0
+        best = self._best_fit(person, text, began_ns, is_keyed)
+        is_the_item = best is not None and best[1].share == 1
+        if not is_the_item and self._obey(person, text, is_keyed):
+            if is_keyed and not self._must_send and not self._to_key:
+                self._to_key.append("R")
+        elif best and not is_talk(text, best[1], self._possible_signs()):
+            self._accept(person, *best)
+
+    def _best_fit(
+        self, person: Member, text: str, began_ns: int, is_keyed: bool
+    ) -> tuple[Item, Mark] | None:
+        """The last item that they had heard, unless they plainly mean another."""
+        heard = [item for item in self._items if item.heard_ns and item.heard_ns <= began_ns]
+        fits = []
+        for item in reversed(self._items):
+            mark = item.mark(text, is_keyed)
+            is_answered = person in item.marks and item.is_told and not text.startswith(ERROR)
+            if mark.answer and not is_answered and (item in heard[-1:] or mark.share > 0.6):
+                fits.append((item, mark))
+        return max(fits, key=lambda fit: fit[1].share, default=None)
+
+    def _possible_signs(self) -> set[str]:
+        lesson = self._lesson
+        return set(lesson.signs if lesson.keeps_to_its_signs else f"{ascii_uppercase}{digits}/")
+
+    def _accept(self, person: Member, item: Item, mark: Mark) -> None:
+        item.marks[person] = mark
+        self._learners[person].unanswered = 0
+        if item.is_told:
+            self._learners[person].record(mark)
+            self.voice.say(f"That was the one before. {mark.verdict(person)}")
+            self._key_verdict(item, [mark])
+            self._must_send |= mark.is_keyed and self._open is not None
+
+    def _obey(self, person: Member, text: str, is_keyed: bool) -> bool:
+        """False if it is no command."""
+        if done := run_commands(text, self._lesson, self._word_lists):
+            if done.remark:
+                self.voice.say(done.remark)
+                return True
+            if done.is_next and self._open:
+                self.voice.stop_keying()
+                self._tell(self._open)
+            if done.lesson != self._lesson or not done.is_next:
+                self._change_lesson(done.lesson)
+            self._go_on()
+        elif meaning := _requests_in(text):
+            self._meet(person, meaning, is_keyed)
+        return bool(done or meaning)
+
+    def _meet(self, person: Member, meaning: Meaning, is_keyed: bool) -> None:
+        if Request.HELP in meaning.requests:
+            self.voice.say(self.greeting)
+            if is_keyed:
+                self._to_key.append(_KEYED_HELP)
+        elif Request.WAIT in meaning.requests:
+            self.voice.stop_keying()
+            self._paused_by = person
+            self._show_state()
+            self.voice.say(_PAUSED)
+            if is_keyed:
+                self._to_key.append("R")
+        else:
+            if meaning.requests & {Request.SLOWER, Request.FASTER}:
+                self._change_lesson(at_requested_speed(meaning, self._lesson))
+            elif Request.AGAIN in meaning.requests and self._items and not self._open:
+                self._to_key.append(self._items[-1].entry.text)
+            self._go_on()
+        self._must_send = self._open is not None
+
+    def _go_on(self) -> None:
+        if self._paused_by:
+            self._paused_by, self._must_send = None, self._open is not None
+            self._show_state()
+            self.voice.say(_GOING_ON)
+
+    def _change_lesson(self, lesson: Lesson) -> None:
+        self.voice.stop_keying()
+        is_only_speed = replace(lesson, speed=self._lesson.speed) == self._lesson
+        if lesson.is_american != self._lesson.is_american:
+            self.voices.listening.forget_everyone()
+        self._lesson, self._deck = lesson, Deck(lesson, self._word_lists, self.rng)
+        if not is_only_speed:
+            self._items.clear()
+            for learner in self._learners.values():
+                learner.begin_lesson()
+        self._must_send = self._open is not None
+        self._announce()
+
+    def _announce(self, to_newcomer: bool = False) -> None:
+        self._show_state()
+        lines = [self._lesson.describe()]
+        if self._deck.lacks_words:
+            lines.append("Too few words have only these letters, so I send groups for now.")
+        lines.append(f"To come back to this, key {self._lesson.as_commands()}.")
+        if to_newcomer:
+            self._has_newcomer = False
+            lines += [describe_lists(self._word_lists), _PAUSED * bool(self._paused_by)]
+        self.voice.say(" ".join(filter(None, lines)))
+
+    def _tell(self, item: Item) -> None:
+        item.is_told, self._must_send = True, False
+        self._unanswered = 0 if item.marks else self._unanswered + 1
+        for person, learner in self._learners.items():
+            if person in item.marks:
+                learner.record(item.marks[person])
+            else:
+                learner.unanswered += 1
+        text, meaning, _ = item.entry
+        parts = [f"That was {text}", f"({meaning})" * bool(meaning)]
+        parts += (mark.verdict(person) for person, mark in item.marks.items())
+        parts.append("Key or type NEXT for more." * (self._unanswered >= _MOST_UNANSWERED))
+        for line in wrap(" ".join(filter(None, parts)), self.voice.longest_line):
+            self.voice.say(line)
+        self._key_verdict(item, list(item.marks.values()))
+        # A class goes on together.
+        answering = self._taking_part().values()
+        if self._lesson.has_next and answering and all(each.has_passed for each in answering):
+            self._change_lesson(replace(self._lesson, number=self._lesson.number + 1))
+            self._to_key.append(f"{self._lesson.signs[-1]} " * 3)
+
+    def _key_verdict(self, item: Item, marks: list[Mark]) -> None:
+        """For those who have only a key. If some were right and some not, each judges their own."""
+        are_right = {mark.share == 1 for mark in marks if mark.is_keyed}
+        if are_right == {True}:
+            self._to_key.append("OK")
+        elif are_right:
+            self._to_key.append(f"{'WAS' if True in are_right else 'NO'} {item.entry.text}")
+
+
+def _requests_in(text: str) -> Meaning | None:
+    """Only if it is nothing but a request, as "wait for Bob" is talk."""
+    meaning = understand(text.rstrip("!."))
+    return meaning if meaning.requests and not (meaning.unknown or meaning.told) else None

@@ -1,0 +1,129 @@
+"""Which rooms have a robot, and who gets one when there are too few."""
+
+import random
+from collections import Counter
+from contextlib import suppress
+
+from hub.bus import Bus, Event, Left, Member, Room
+from hub.errors import Refusal
+from hub.rhythm import SECOND
+from hub.robots.contact import Contact
+from hub.robots.copy import Copy
+from hub.robots.echo import Echo
+from hub.robots.robot import Robot, Supplies
+from hub.robots.settings import PracticeSettings
+from hub.state import Topics
+from hub.teaching import Voices, read_word_lists
+
+KINDS: dict[str, type[Robot]] = {"Echo": Echo, "Copy": Copy, "Contact": Contact}
+
+_RETRY_NS = 1 * SECOND
+_ROOMS_PER_TICK = 20
+
+
+def kind_of(room: str) -> str | None:
+    """In any case, as a Morserino keys only capitals."""
+    kind = room.partition("/")[0].capitalize()
+    return kind if kind in KINDS else None
+
+
+class RobotRooms:
+    def __init__(
+        self, bus: Bus, voices: Voices, topics: Topics, settings: PracticeSettings
+    ) -> None:
+        """Raises `ConfigError` if a word list will not do."""
+        word_lists = read_word_lists(
+            settings.word_lists, lambda problem: bus.journal.warn("word_list", problem=problem)
+        )
+        self._bus = bus
+        self._voices = voices
+        self._settings = settings
+        self.supplies = Supplies(
+            bus, voices, topics, settings, word_lists, random.Random(), self._remove_robot
+        )
+        self._robots: dict[Room, Robot] = {}
+        self._owners: dict[Room, str | None] = {}  # Whose address has each unshared robot.
+        self._changed: dict[Room, None] = {}
+        self._waiting: dict[Room, None] = {}  # For a robot to come free, in turn.
+        self._retry_ns = 0
+        voices.share.percent = settings.cpu_percent
+        for number, room in enumerate(KINDS, settings.first_number):
+            bus.offer_room(room, number)
+        bus.keep_local(lambda name: kind_of(name) is not None)
+        bus.watch_presence(self._note)
+
+    def tick(self) -> None:
+        clock = self._bus.clock
+        if self._waiting and clock.monotonic_ns() >= self._retry_ns:
+            self._retry_ns = clock.monotonic_ns() + _RETRY_NS
+            self._changed.update(dict.fromkeys(list(self._waiting)[:_ROOMS_PER_TICK]))
+        for room in list(self._changed)[:_ROOMS_PER_TICK]:
+            del self._changed[room]
+            self._update_robot(room)
+
+    def close(self) -> None:
+        for room in list(self._robots):
+            self._remove_robot(room, "stopping")
+
+    def _note(self, event: Event) -> None:
+        """A gateway is in the middle of a join or a leave, so a robot comes with the next tick."""
+        room = event.member.room
+        if kind_of(room.name):
+            self._changed[room] = None
+            if isinstance(event, Left) and room in self._robots and not _first_person(room):
+                self._robots[room].voice.stop()
+
+    def _update_robot(self, room: Room) -> None:
+        """In a cluster, a robot lives on a node that has a person there. Of two, one gives way."""
+        robot, person = self._robots.get(room), _first_person(room)
+        rivals = [each.origin for each in room.members.values() if each.is_robot and each.remote]
+        if not person or (rivals and (not robot or min(rivals) < robot.voice.member.origin)):
+            self._waiting.pop(room, None)
+            self._remove_robot(room, "")
+        elif robot is None:
+            try:
+                self._add_robot(room, person)
+                self._waiting.pop(room, None)
+            except Refusal as refusal:
+                if room not in self._waiting:
+                    self._waiting[room] = None
+                    self._bus.journal.refused("practice", refusal)
+                    self._explain_refusal(room, refusal)
+        elif room in self._owners:
+            self._owners[room] = person.household
+
+    def _add_robot(self, room: Room, person: Member) -> None:
+        kind, most, is_shared = kind_of(room.name) or "", self._settings.robots, room.name in KINDS
+        spare = None
+        if not is_shared and len(self._owners) >= most and not (spare := self._spare_for(person)):
+            raise Refusal("robots", f"all {most} robots are busy; wait here, or go to {kind}")
+        self._robots[room] = KINDS[kind](self.supplies, room)
+        if spare:
+            self._remove_robot(spare, "robots")
+        if not is_shared:
+            self._owners[room] = person.household
+
+    def _spare_for(self, person: Member) -> Room | None:
+        """The newest of whoever holds the most, if they would still hold as many as the host."""
+        counts = Counter(self._owners.values())
+        for owner, count in counts.most_common(1):
+            if count > counts[person.household] + 1:
+                return next(room for room, each in reversed(self._owners.items()) if each == owner)
+        return None
+
+    def _explain_refusal(self, room: Room, refusal: Refusal) -> None:
+        with suppress(Refusal):
+            callsign = KINDS[kind_of(room.name) or ""].callsign()
+            self._voices.say_once(room.name, callsign, f"Sorry, {refusal}.")
+
+    def _remove_robot(self, room: Room, why: str) -> None:
+        self._owners.pop(room, None)
+        if robot := self._robots.pop(room, None):
+            robot.voices.close(why)
+
+
+def _first_person(room: Room) -> Member | None:
+    """The person on this hub who has been there longest."""
+    return next(
+        (each for each in room.members.values() if not (each.remote or each.is_robot)), None
+    )

@@ -4,6 +4,8 @@ import argparse
 import os
 import resource
 import select
+import shlex
+import shutil
 import socket
 import time
 from collections.abc import Callable
@@ -24,8 +26,9 @@ from benchmarks.harness import (
     load,
     serving,
 )
+from tests.conftest import code_of
 from tests.support import packets
-from tests.support.process import spare_port
+from tests.support.process import ROOT, spare_port
 
 SECONDS = 4
 SMALL_ROOMS = (200, 10, 10)
@@ -36,8 +39,11 @@ Result = dict[str, float]
 
 
 class Report:
-    def __init__(self, other: str | None, reflector: str | None, repeats: int) -> None:
+    def __init__(
+        self, other: str | None, release: str | None, reflector: str | None, repeats: int
+    ) -> None:
         self.rivals = {"hub": HUB, "floor": FLOOR} | ({"other": other} if other else {})
+        self.rivals |= {"release": release} if release else {}
         self.servers = {name: command for name, command in self.rivals.items() if name != "floor"}
         self._reflector = reflector
         self._repeats = repeats
@@ -80,8 +86,9 @@ class Report:
 
     def mixed(self) -> None:
         runs = {
-            name: partial(load, self.rivals[name], *SMALL_ROOMS, SECONDS, stations=5)
-            for name in ("hub", "floor")
+            name: partial(load, command, *SMALL_ROOMS, SECONDS, stations=5)
+            for name, command in self.rivals.items()
+            if name != "other"  # It has no stations.
         }
         self.costs("200 rooms of 5 Vail clients and 5 stations", runs)
 
@@ -243,6 +250,7 @@ def main() -> None:
     ]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--other", metavar="COMMAND", help="it must listen on {port}, or on $PORT")
+    parser.add_argument("--release", metavar="COMMIT", help="the hub as it was at this commit")
     parser.add_argument("--reflector", metavar="COMMAND", help="a bitoip server on {port}")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument(
@@ -252,7 +260,12 @@ def main() -> None:
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
     os.sched_setaffinity(0, {harness.LOAD_CORE})
-    report = Report(given.other, given.reflector, given.repeats)
+    release = None
+    if given.release:
+        shutil.rmtree(folder := ROOT / "build/release", ignore_errors=True)
+        code_of(given.release, folder)
+        release = f"env PYTHONPATH={shlex.quote(str(folder))} {HUB}"
+    report = Report(given.other, release, given.reflector, given.repeats)
     for part in given.only:
         stolen_s, began = harness.stolen_s(), time.monotonic()
         getattr(report, part)()

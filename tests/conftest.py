@@ -16,6 +16,7 @@ pytest.register_assert_rewrite("tests.support")
 # ruff: noqa: E402
 
 from tests.support.bench import Bench
+from tests.support.broker import Broker
 from tests.support.head_start import HeadStart
 from tests.support.kob import KobStation
 from tests.support.network import Network
@@ -234,3 +235,8 @@ def network():
     network = Network()
     yield network
     assert not any(node.bus.journal.faults for node in network.nodes)
+
+
+@pytest.fixture
+def broker(network):
+    return Broker(network)

@@ -122,6 +122,10 @@ class Door(RoomPart):
     def prune(self, room: HostedRoom) -> None:
         guests.prune(room, self._bus.clock.now_ns())
 
+    def clock_stepped(self, step_ns: int) -> None:
+        for visitor in self.visitors.values():
+            visitor.came_ns += step_ns
+
     def _place(self, newcomer: Newcomer) -> Placement | None:
         """The bus's question: may they come in yet?"""
         if newcomer.remote:

@@ -61,6 +61,7 @@ class Archive:
         # The disk is asked for one record at a time, so that no write waits behind many.
         self._wanted: OrderedDict[Record, list[Waiter]] = OrderedDict()
         self._reading_since_ns: int | None = None
+        self._is_closed = False
 
     def fetch(self, record: Record, then: Waiter | None = None) -> None:
         """Prune the record's archived values, and hand over those that are left."""
@@ -108,6 +109,10 @@ class Archive:
     def forget(self, record: Record) -> None:
         self._states.pop(record, None)
 
+    def close(self) -> None:
+        """The disk is about to close, so it is asked for nothing more."""
+        self._is_closed = True
+
     def _state_of(self, record: Record) -> _State:
         if record not in self._states:
             self._states[record] = _State()
@@ -124,7 +129,7 @@ class Archive:
         )
 
     def _read_next(self) -> None:
-        if self.disk and self._wanted and self._reading_since_ns is None:
+        if self.disk and self._wanted and self._reading_since_ns is None and not self._is_closed:
             record, self._reading_since_ns = next(iter(self._wanted)), self._clock.monotonic_ns()
             names = list(record.totals.keys() - record.kind.held)
             reading = self.disk.read(record.kind, record.id, names)

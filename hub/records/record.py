@@ -122,10 +122,10 @@ class Record:
 
     def leave_on_disk(self, field_name: str) -> None:
         """Free the memory of an archived field's old values. They must all have been saved."""
-        values, since_ns = self.in_memory(field_name), self.clock.now_ns() - RECENT_NS
-        kept = {subject: value for subject, value in values.items() if value.stamp_ns > since_ns}
-        ours = [subject for subject, value in values.items() if value.is_ours]
-        kept.update((subject, values[subject]) for subject in ours[-_MOST_OF_OURS:])
+        values, now_ns = self.in_memory(field_name), self.clock.now_ns()
+        kept = {s for s, value in values.items() if abs(now_ns - value.stamp_ns) < RECENT_NS}
+        ours = sorted((value.stamp_ns, s) for s, value in values.items() if value.is_ours)
+        kept.update(subject for _, subject in ours[-_MOST_OF_OURS:])
         if len(kept) < len(values):
             self._values[field_name] = {s: value for s, value in values.items() if s in kept}
 

@@ -83,5 +83,8 @@ class Records(Part):
             for _, record in self._all():
                 record.clock_stepped(step_ns)
 
+    async def stop(self) -> None:
+        self._archive.close()
+
     def _all(self) -> list[tuple[Table[Any], Record]]:
         return [(table, record) for table in self.tables.values() for record in table]

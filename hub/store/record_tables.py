@@ -36,8 +36,7 @@ class FieldChange:
 def read_held(connection: sqlite3.Connection, kind: Kind) -> Saved:
     """Raises `ValueError` for what no hub wrote."""
     table, totals = _table(kind.name), _read_totals(connection, kind.name)
-    exists = connection.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (table,)).fetchone()
-    if not (totals or exists):
+    if not (totals or _has_table(connection, kind.name)):
         return Saved([], [])
     if not totals:  # A file of format 2 had none.
         _count_all(connection, kind.name)
@@ -46,7 +45,7 @@ def read_held(connection: sqlite3.Connection, kind: Kind) -> Saved:
         Row(*typed(row, str, str, str, int, str))
         for record_id, name, _ in totals
         if name in kind.held
-        for row in _select(connection, table, record_id, name, "rowid")
+        for row in _select(connection, table, record_id, name)
     ]
     return Saved(rows, totals)
 
@@ -56,8 +55,10 @@ def read_archived(
 ) -> Archived:
     """They are decoded here, a row at a time, so that the event loop waits for none of it."""
     archived: Archived = {name: {} for name in field_names}
+    if not _has_table(connection, kind.name):
+        return archived
     for name, values in archived.items():
-        for row in _select(connection, _table(kind.name), record_id, name, "subject"):
+        for row in _select(connection, _table(kind.name), record_id, name):
             subject, stamp_ns, text = typed(row[2:], str, int, str)
             try:
                 values[subject] = Value(stamp_ns, text, kind.decode(name, text))
@@ -103,11 +104,18 @@ def _table(kind: str) -> str:
     return f"records_{kind}"
 
 
+def _has_table(connection: sqlite3.Connection, kind: str) -> bool:
+    """A kind's first write makes it."""
+    found = connection.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (_table(kind),))
+    return found.fetchone() is not None
+
+
 def _select(
-    connection: sqlite3.Connection, table: str, record_id: str, field_name: str, order: str
+    connection: sqlite3.Connection, table: str, record_id: str, field_name: str
 ) -> sqlite3.Cursor:
+    """In the order that they were first set."""
     return connection.execute(
-        f"SELECT * FROM {table} WHERE record = ? AND field = ? ORDER BY {order}",
+        f"SELECT * FROM {table} WHERE record = ? AND field = ? ORDER BY rowid",
         (record_id, field_name),
     )
 

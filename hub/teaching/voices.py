@@ -63,6 +63,7 @@ class RoomVoices(Generic[K]):
         self._tutor = tutor
         self._on_close = on_close
         self._voices: dict[Member, Voice] = {}
+        self._is_closed = False
 
     def add(self, callsign: str, pitch: int | None = None) -> Voice:
         """Raises `Refusal`. Without a `pitch`, it gets one that nobody in the room has."""
@@ -81,6 +82,7 @@ class RoomVoices(Generic[K]):
         self._share.hurry(self._tutor.group, self)
 
     def close(self, why: str = "") -> None:
+        self._is_closed = True
         self._on_close(self)
         self._share.queue(self._tutor.group, self, ())
         for voice in list(self._voices.values()):
@@ -106,6 +108,8 @@ class RoomVoices(Generic[K]):
         self._tutor.clock_stepped(step_ns)
 
     def _queue_steps(self) -> None:
+        if self._is_closed:
+            return
         tutor, listening = self._tutor, self.listening
         reading = [partial(listening.read, who, tutor.ending_of) for who in listening.keying_now]
         self._share.queue(tutor.group, self, [*reading, *tutor.steps()])
@@ -139,8 +143,7 @@ class Voices(Part):
     def _each(self, call: Callable[[RoomVoices[Any]], None]) -> None:
         for room in list(self._rooms):
             try:
-                if room in self._rooms:
-                    call(room)
+                call(room)
             except Exception as error:
                 self._bus.journal.fault("voices", error)
 

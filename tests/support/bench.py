@@ -60,6 +60,7 @@ class Bench:
         self.clock, self._deferred = clock or ManualClock(), []
         runner = Runner(config, PLUGINS, self.clock, self._deferred.append)
         self.hub, self.gateways, self.tick = runner.hub, runner.gateways, runner.tick
+        self.parts = runner.parts
         self.bus, self.hosting = self.hub.bus, self.hub.hosting
         self.vail, self.bitoip = self.gateways["vail"].server, self.gateways["bitoip"].server
         self.ticks = [self.tick, self.turn]

@@ -24,6 +24,7 @@ class Nats:
             spare_port(),
         )
         self.url = f"nats://127.0.0.1:{self.port}"
+        self.monitor = f"http://127.0.0.1:{self._monitor}"
         await self.run()
         return self
 
@@ -34,7 +35,7 @@ class Nats:
 
     async def keying_subscriptions(self):
         """How many rooms' keying each node takes, by its name."""
-        body = (await fetch(f"http://127.0.0.1:{self._monitor}/connz?subs=1"))[2]
+        body = (await fetch(f"{self.monitor}/connz?subs=1"))[2]
         return {
             each["name"]: sum(
                 ".keying." in subject and not subject.endswith("-live")

@@ -66,12 +66,11 @@ class Exercises(RoomPart):
     def repeat(self, room: HostedRoom, exercise_id: str) -> None:
         self._count_start(room)
         exercise = self._find(room, exercise_id)
-        sitting = (
-            None if room.get(EXERCISE_CLOSED, exercise_id) else self._sitting(room, exercise_id)
-        )
-        if exercise.learner or sitting is None or sitting.is_closed:
+        is_closed = room.get(EXERCISE_CLOSED, exercise_id) or exercise_id != _latest(room)
+        if exercise.learner or is_closed:
             raise ConfigError("only an open exercise that the hub keys can be repeated")
-        sitting.play(exercise.text, Speed(exercise.wpm, exercise.overall_wpm))
+        speed = Speed(exercise.wpm, exercise.overall_wpm)
+        self._sitting(room, exercise_id).play(exercise.text, speed)
 
     def change(self, room: HostedRoom, exercise_id: str, body: Json) -> None:
         self._find(room, exercise_id)

@@ -99,7 +99,10 @@ class Sitting(Tutor[str]):
         for visitor in self.room.visitors.values():
             self._notices.forget(visitor, _COPY_IT)
             self._notices.forget(visitor, _key_it(self.exercise))
-        self.mark_now() if self.attempts else self.end()
+        if self.attempts:
+            self.mark_now()
+        else:
+            self.end()
 
     def end(self) -> None:
         self._voices.close()

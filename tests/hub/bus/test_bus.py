@@ -2,6 +2,7 @@ import pytest
 
 from gateways.vail.codec import Dialect
 from hub import Keyed, Keying, Left, Present, Refusal
+from hub.bus import Placement
 from hub.bus.room import RoomSettings
 from hub.guard.bans import Bans
 from tests.support.bench import Bench, Recorder
@@ -163,3 +164,19 @@ def test_a_like_name_stays_listed_if_it_is_in_the_config_or_was_public_first():
         recorder.join(name, flags=RoomSettings(private=True))
     recorder.join("club"), recorder.join("net")
     assert [room.name for room in recorder.bus.rooms.listed()] == ["net", "club"]
+
+
+def test_a_room_is_a_lobby_because_a_rule_says_so_and_not_by_its_name(bench):
+    places = {"Wait": Placement("Porch", is_lobby=True), "Walk in": Placement("Hall lobby 1")}
+    bench.bus.entry_rules.append(lambda newcomer: places.get(newcomer.room))
+    rooms = [Recorder(bench.bus).join(name).room for name in places]
+    assert [(room.name, room.private, room.is_lobby) for room in rooms] == [
+        ("Porch", True, True),
+        ("Hall lobby 1", True, False),
+    ]
+
+
+@pytest.mark.parametrize("ending", ["", " lobby 1"])
+def test_a_hosted_rooms_name_opens_nothing_even_on_a_hub_with_no_hosted_rooms(bench, ending):
+    with pytest.raises(Refusal, match="kept for hosted rooms"):
+        Recorder(bench.bus).join(f"(hosted) 0123456789abcdef{ending}")

@@ -46,7 +46,7 @@ def log(book, callsign, length_ns=0):
 @asynccontextmanager
 async def saving(folder, clock=None, **changes):
     """A bench with logbooks, and a real store."""
-    bench = Bench(clock=clock)
+    bench = Bench(clock=clock, is2={})
     bench.books = declare(bench.hub, **changes)
     bench.store = Store(bench.bus, folder, bench.hub.moderation, bench.hub.records)
     await bench.store.start()

@@ -121,13 +121,44 @@ async def test_a_hub_that_stops_in_the_middle_of_pruning_reports_no_damage(tmp_p
     assert bench.store.trouble == ""
 
 
-@pytest.mark.parametrize("seed", range(5))
+async def test_a_digest_waits_for_the_disk_so_what_has_just_expired_is_not_sent_again(
+    tmp_path, network, broker
+):
+    async def run(seconds):
+        for _ in range(seconds):
+            broker.run(0.5)
+            await until(lambda: not bench.books.archive.is_pruning(bench.books.get("one")))
+            broker.run(0.5)
+
+    async with saving(tmp_path) as bench:
+        other = declare((far := network.node()).hub)
+        at_ns = bench.clock.now_ns() - 10 * DAY_NS + 15 * SECOND
+        for books in (bench.books, other):
+            books.merge([Row("one", "contact", "x", at_ns, CONTACT.encode(Contact("", at_ns)))])
+            books.merge([Row("one", "owner", "", at_ns, '"N0A"')])
+        await bench.store.flush()
+        broker.join(network.node(bench=bench)), broker.join(far)
+        await run(40)
+        assert bench.books.get("one").digest() == other.get("one").digest()
+        assert not other.get("one").each(CONTACT) and "N0A" not in str(broker.published)
+
+
+@pytest.mark.parametrize("seed", range(20))
 async def test_with_a_disk_or_without_a_hub_comes_to_the_same_values_and_digest(tmp_path, seed):
     rng, clock = random.Random(seed), ManualClock()
     model = declare(Bench(clock=clock).hub)
-    for _restart in range(4):
+
+    async def compare():
+        """It also prunes both at the same moment."""
+        for name in "ab":
+            one, other = [await table.read(table.add(name), CONTACT) for table in tables]
+            await bench.store.flush()
+            assert one == other and len({t.get(name).digest() % 2**63 for t in tables}) == 1
+
+    for _restart in range(3):
         async with saving(tmp_path, clock) as bench:
             tables = (model, bench.books)
+            await compare()
             for _ in range(40):
                 name, subject = rng.choice("ab"), f"K{rng.randrange(9)}"
                 at_ns = clock.now_ns() - rng.randrange(200, 3 * DAY) * SECOND
@@ -137,17 +168,14 @@ async def test_with_a_disk_or_without_a_hub_comes_to_the_same_values_and_digest(
                 clock.advance(rng.uniform(0, DAY) if action == "wait" else 1)
                 for table in tables:
                     (book := table.add(name)).set(OWNER, subject)
-                    log(book, subject) if action == "set" else None
-                    table.merge([row] * (action == "merge"))
-                    book.clear(but=[OWNER]) if action == "clear" else None
+                    if action == "set":
+                        log(book, subject)
+                    elif action == "merge":
+                        table.merge([row])
+                    elif action == "clear":
+                        book.clear(but=[OWNER])
                 if action == "save":
                     await bench.store.flush()
-                if action == "wait":  # Or one might prune a value that the other then replaced.
-                    for each in "ab":
-                        one, other = [await t.read(t.add(each), CONTACT) for t in tables]
-                        assert one == other
-            for name in "ab":
-                one, other = [await table.read(table.add(name), CONTACT) for table in tables]
-                await bench.store.flush()
-                digests = {table.get(name).digest() % 2**63 for table in tables}
-                assert one == other and len(digests) == 1
+                elif action == "wait":
+                    await compare()
+            await compare()

@@ -49,12 +49,13 @@ class Runner:
         parts.add(bus, StuckKeys(bus), hub.mesh, hub.moderation)
         loops = LoopGuard(bus)
         self._add_hosting(config)
-        parts.add(hub.records, hub.voices)
+        parts.add(hub.records)
         self._add_https(config)
         self.gateways: dict[str, Gateway[Any]] = {
             name: plugins.gateway(name)(hub, settings) for name, settings in config.gateways.items()
         }
         parts.add(**self.gateways)
+        parts.add(hub.voices)  # After them, so that a robot greets in the tick in which it comes.
         if config.hub.metrics:
             parts.add(metrics=MetricsPort(hub))
         if hub.https:

@@ -143,7 +143,7 @@ async def test_joining_a_class_leaves_its_lesson_and_ones_own_alone(world, visit
     teacher = await world.browser(hub.ws("Copy"), Callsign="TEACH")
     await hub.lists("Copy", "TEACH", "Copy robot")
     await teacher.send(Text="know tean")
-    await until(lambda: "T E A N" in teacher.chat()[-1][1])
+    await until(lambda: any("T E A N" in text for _, text in teacher.chat()[-1:]))
     page = await visit(hub.http("/#room=Copy"), {"lesson": "LICW 9 GROUPS WPM 12/8"})
     await expect(page.locator("#copy-letters")).to_have_value("TEAN", timeout=30_000)
     await page.click("#own-robot")

@@ -1,7 +1,8 @@
 import pytest
 
-from hub import Keying, LinkEnd, Refusal
+from hub import Keying, LinkEnd, Refusal, Said
 from hub.teaching.understanding import OverReceiver
+from tests.support.bench import Recorder
 from tests.support.clock import MS, SECOND
 from tests.support.practice import PracticeBench
 
@@ -119,3 +120,10 @@ def test_a_step_of_the_clock_leaves_no_robot_waiting(step_s):
     gym.clock.system_step_ns = step_s * SECOND
     person.until(lambda: not gym.clock.system_step_ns)
     assert "RST" in person.over("ur 599 k")
+
+
+def test_a_robot_greets_in_the_tick_in_which_it_comes():
+    gym = PracticeBench()
+    (person := Recorder(gym.bus)).join("Echo")
+    gym.run(0.05)
+    assert person.of(Said)[0].line.text.startswith("Key a few words")

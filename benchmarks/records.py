@@ -15,6 +15,7 @@ from pathlib import Path
 
 from tests.conftest import RELEASE_WITHOUT_STATE, World, code_of
 from tests.support import packets
+from tests.support.clock import SECOND
 from tests.support.nats import Nats
 from tests.support.process import fetch
 from tests.support.stored_rooms import host_of, room_id, write_rooms
@@ -62,8 +63,9 @@ def longest_wait_ms(port, seconds):
     return longest_s * 1e3
 
 
-async def nodes(world, nats, folders, envs):
-    flags, config = ["--hosted", "anyone", "--cluster", nats.url], "limits.replies_per_s = 5000"
+async def nodes(world, nats, folders, envs, config=""):
+    flags = ["--hosted", "anyone", "--cluster", nats.url]
+    config += "\nlimits.replies_per_s = 5000"
     return [
         await world.hub(*flags, *(["--data", data] if data else []), config=config, env=env)
         for data, env in zip(folders, envs, strict=True)
@@ -71,23 +73,28 @@ async def nodes(world, nats, folders, envs):
 
 
 async def stalls(world, old):
-    written = write_rooms(world.folder / "stalls", 50, VISITS)
-    cases = {
-        "89f5e5d": ([copy_of(written), copy_of(written)], old),
-        "today": ([copy_of(written), copy_of(written)], {}),
-        "today, the second with no data folder": ([copy_of(written), None], {}),
-        "today, with no rooms": ([None, None], {}),
-    }
-    for name, (folders, env) in cases.items():
-        hubs = await nodes(world, nats := await Nats.start(world), folders, [env, env])
-        await asyncio.sleep(50 if folders[0] and not folders[1] else 2)  # To catch up.
-        if folders[0]:
-            assert (await host_of(0, hubs[1])("GET /attendance.csv")).count(b"\n") == VISITS + 1
+    async def watch(name, env=None, rooms=50, has_disks=(True, True), every_s=3600, config=""):
+        written = write_rooms(world.folder / name, rooms, VISITS, every_ns=every_s * SECOND)
+        folders, nats = [each and copy_of(written) for each in has_disks], await Nats.start(world)
+        hubs = await nodes(world, nats, folders, [env, env], config)
+        await asyncio.sleep(2 if all(has_disks) else 50)  # To catch up.
+        for room in (0, rooms - 1) if rooms else ():
+            assert (await host_of(room, hubs[1])("GET /attendance.csv")).count(b"\n") > VISITS - 10
         asking = (asyncio.to_thread(longest_wait_ms, h.ports["bitoip"], WATCHED_S) for h in hubs)
         waits = " and ".join(f"{each:.1f}" for each in await asyncio.gather(*asking))
-        print(f"two idle nodes, 50 rooms of {VISITS:,} visits, {name}: longest waits {waits} ms")
+        print(f"two idle nodes, {rooms} rooms of {VISITS:,} visits, {name}: at most {waits} ms")
         for each in (*hubs, nats.process):
             await each.stop()
+
+    await watch("89f5e5d", old)
+    await watch("today")
+    await watch("with no rooms", rooms=0)
+    await watch(
+        "with a visit expiring in each every 20 s, and no data folder for the second",
+        has_disks=(True, False),
+        every_s=20,
+        config=f"hosted.keep_days = {VISITS * 20 / 86_400}",
+    )
 
 
 async def published(nats):

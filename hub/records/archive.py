@@ -1,6 +1,6 @@
 """The values that stay on the disk: fetching a record's, and taking out those that are too old.
 
-A hub with no data folder has them all in memory, and then nothing here waits.
+A hub with no data folder has them all in memory.
 """
 
 import asyncio
@@ -63,16 +63,14 @@ class Archive:
         self._reading_since_ns: int | None = None
         self._is_closed = False
 
-    def fetch(self, record: Record, then: Waiter | None = None) -> None:
+    def fetch(self, record: Record, then: Waiter) -> None:
         """Prune the record's archived values, and hand over those that are left."""
-        waiters = [then] if then else []
         if self.disk is None or record.totals.keys() <= record.kind.held:
-            self._hand_over(record, {}, waiters)
-            return
-        self._wanted.setdefault(record, []).extend(waiters)
-        if then:
+            self._hand_over(record, {}, [then])
+        else:
+            self._wanted.setdefault(record, []).append(then)
             self._wanted.move_to_end(record, last=False)
-        self._read_next()
+            self._read_next()
 
     def prune(self, record: Record) -> None:
         """It costs next to nothing, unless the totals show that something has to go."""
@@ -82,13 +80,21 @@ class Archive:
         for name in names - state.unsaved if self.disk else ():
             record.leave_on_disk(name)
         if self._is_due(record, state):
-            self.fetch(record)
+            self._wanted.setdefault(record, [])
+            self._read_next()
+
+    def tick(self) -> None:
+        """With no disk to set the pace, many rooms that fell due together would stall the hub."""
+        if self._wanted and self.disk is None:
+            record, waiters = self._wanted.popitem(last=False)
+            self._hand_over(record, {}, waiters)
 
     def is_pruning(self, record: Record) -> bool:
         """Whether its digest is about to change. A disk that has stalled is not waited for."""
-        if record not in self._wanted or self._reading_since_ns is None:
-            return False
-        return self._clock.monotonic_ns() - self._reading_since_ns < _STALLED_AFTER_NS
+        since_ns, now_ns = self._reading_since_ns, self._clock.monotonic_ns()
+        return record in self._wanted and (
+            since_ns is None or now_ns - since_ns < _STALLED_AFTER_NS
+        )
 
     def note_changed(self, record: Record, field_name: str, is_cleared: bool = False) -> None:
         state = self._state_of(record)

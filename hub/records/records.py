@@ -73,6 +73,7 @@ class Records(Part):
             table, record = self._unpruned.pop()
             if record in table:
                 table.prune(record)
+        self._archive.tick()
 
     def clock_stepped(self, step_ns: int) -> None:
         """A Pi that has only now learned the date must not find that tonight was long ago."""

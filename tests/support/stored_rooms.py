@@ -25,7 +25,7 @@ def host_of(room, hub=None):
 
 
 def write_rooms(folder, rooms, visits, more_rows=(), every_ns=HOUR_NS):
-    """In format 2. Each room has had a visit in every hour, so their rows are mixed in the file."""
+    """In format 2. The rooms take turns to have a visit, so their rows are mixed in the file."""
     folder.mkdir(parents=True)
     shutil.copy(DATA / "database-2/hub.db", folder)
     now_ns, rng = time.time_ns(), random.Random(0)

@@ -121,7 +121,7 @@ async def test_one_address_cannot_keep_every_robot_from_another(world):
         await hub.lists(f"Echo/{name}", name, "Echo robot")
     await world.browser(hub.ws("Echo/C"), options={"local_addr": ("127.0.0.2", 0)}, Callsign="C")
     await hub.lists("Echo/C", "C", "Echo robot")
-    await until(lambda: "all 2 robots are busy" in last.chat()[-1][1])
+    await until(lambda: "all 2 robots are busy" in str(last.chat()[-1:]))
     await hub.lists("Echo/B", "B"), await hub.lists("Echo/A", "A", "Echo robot")
 
 

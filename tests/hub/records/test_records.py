@@ -110,3 +110,11 @@ def test_a_computer_that_wakes_from_sleep_moves_nothing_as_that_time_did_pass(be
     assert book.rows() == before
     step(bench, DAY_NS)
     assert book.get(CONTACT, "W1AW").at_ns == before[0].stamp_ns + DAY_NS
+
+
+def test_records_that_fall_due_together_are_pruned_one_a_tick(bench, books):
+    for name in "abc":
+        log(books.add(name), "W1AW")
+    bench.clock.advance(11 * DAY)
+    left = [bench.run(0.05) or sum(len(book.each(CONTACT)) for book in books) for _ in range(3)]
+    assert left == [2, 1, 0]

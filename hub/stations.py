@@ -81,8 +81,12 @@ class StationTable(Generic[S]):
     def expired(self) -> list[S]:
         """Call it in each tick, and remove each of these."""
         since_ns = self._clock.monotonic_ns() - self._expiry_ns
-        silent = itertools.takewhile(lambda station: station.heard_ns <= since_ns, self._senders)
-        return list(itertools.islice(silent, _EXPIRED_PER_TICK))
+        silent: list[S] = []
+        for station in self._senders:
+            if station.heard_ns > since_ns or len(silent) == _EXPIRED_PER_TICK:
+                break
+            silent.append(station)
+        return silent
 
     def take_keepalives(self, most: int) -> list[S]:
         """Those that are due to be sent one. Their next is planned."""

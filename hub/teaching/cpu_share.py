@@ -1,7 +1,8 @@
 """Keeps all reading and thinking within a share of one core, and deals that share out fairly."""
 
-from collections import OrderedDict, deque
+from collections import OrderedDict, defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable
+from operator import attrgetter
 
 from hub.bus import Bus
 from hub.rhythm import MS
@@ -34,16 +35,16 @@ class CpuShare:
         self.percent: float = DEFAULT_CPU_PERCENT
         self._clock, self._journal = bus.clock, bus.journal
         self._defer = defer
-        self._groups: dict[str, _Group] = {}
+        self._groups: defaultdict[str, _Group] = defaultdict(_Group)
         self._credit_ns = 0.0
         self._is_deferred = False
 
     def is_waiting(self, group: str, room: Hashable) -> bool:
-        return group in self._groups and room in self._groups[group].rooms
+        return room in self._groups[group].rooms
 
     def queue(self, group: str, room: Hashable, steps: Iterable[Step]) -> None:
         """They take the place of any that the room still has waiting."""
-        rooms = self._groups.setdefault(group, _Group()).rooms
+        rooms = self._groups[group].rooms
         if queued := deque(steps):
             rooms[room] = queued
         else:
@@ -69,7 +70,7 @@ class CpuShare:
                 self._is_deferred = True
                 self._defer(self._work)
                 return
-            group = min(busy, key=lambda each: each.spent_ns)
+            group = min(busy, key=attrgetter("spent_ns"))
             self._step(group, next(iter(group.rooms)))
 
     def _step(self, group: _Group, room: Hashable) -> None:

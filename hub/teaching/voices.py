@@ -134,7 +134,7 @@ class Voices(Part):
         self._bus.leave(member)
 
     def tick(self) -> None:
-        self._each(lambda room: room.tick())
+        self._each(RoomVoices.tick)
         self.share.tick()
 
     def clock_stepped(self, step_ns: int) -> None:

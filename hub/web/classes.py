@@ -18,6 +18,8 @@ from hub.web.json_api import Json, answer, json_response, read_object
 from hub.web.running_hub import RunningHub
 
 _DISK_WAIT_S = 2
+# Marking shares the CPU with the robots, which may all be busy.
+_MARKING_WAIT_S = 4
 _LONGEST_LINK = 300
 
 
@@ -63,7 +65,7 @@ class ClassApi:
         body = await read_object(call.request, '{"closed": true}')
         self._exercises.change(call.room, call.part("id"), body)
         await confirm(self._hub)
-        await wait_for(lambda: not self._exercises.is_marking(call.room))
+        await wait_for(lambda: not self._exercises.is_marking(call.room), _MARKING_WAIT_S)
         return self._exercises.describe(call.room, call.part("id"))
 
     async def _repeat_exercise(self, call: Call) -> Json:

@@ -213,9 +213,8 @@ async def heard_by_all_nodes(hosting: Hosting) -> None:
         await wait_for(cluster.ask_for_receipts())
 
 
-async def wait_for(condition: Callable[[], bool]) -> None:
-    """For a second at most."""
-    for _ in range(int(_WAIT_S / _POLL_S)):
+async def wait_for(condition: Callable[[], bool], most_s: float = _WAIT_S) -> None:
+    for _ in range(int(most_s / _POLL_S)):
         if condition():
             return
         await asyncio.sleep(_POLL_S)

@@ -207,7 +207,9 @@ async def test_a_node_of_89f5e5d_shares_a_room_and_is_not_sent_what_it_drops_aga
         news.append(json.loads(message.data))
 
     def have_all_compared():
-        return len({each[0] for each in news if each[2] == "hosted" and each[6]}) == 3
+        """In every other round, a newer node gives its digest in the last item instead."""
+        hosted = (each for each in news if each[2] == "hosted")
+        return len({each[0] for each in hosted if each[6] or each[10:]}) == 3
 
     async with await nats_library.connect(nats.url) as listener:
         await listener.subscribe("vailhub.1.node.hosted", cb=note), await listener.flush()

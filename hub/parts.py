@@ -1,13 +1,15 @@
 """The one lifecycle that every part of a running hub has, and the one list of those parts."""
 
 import asyncio
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import TypeVar
 
 from hub.errors import HubError
 
 P = TypeVar("P")
+T = TypeVar("T")
+
+TICK_NS = 50_000_000
 
 _STOP_TIMEOUT_S, _CANCEL_TIMEOUT_S = 3, 0.1
 
@@ -43,14 +45,16 @@ class Parts:
         self._groups.append([*(("", part) for part in parts), *named.items()])
         self._parts += (*parts, *named.values())
 
-    def each(self, kind: type[P], call: Callable[[P], object]) -> None:
-        """An exception in one part is logged, and never costs another its turn."""
+    def each(self, kind: type[P], call: Callable[[P], T]) -> list[T]:
+        """Returns their answers. An exception in one is logged, and costs no other its turn."""
+        answers = []
         for part in self._parts:
             if isinstance(part, kind):
                 try:
-                    call(part)
+                    answers.append(call(part))
                 except Exception as error:
                     self._log_fault(type(part).__name__, error)
+        return answers
 
     async def start(self) -> dict[str, list[str]]:
         """Returns the URLs of each named part. If it raises, `stop` must still follow."""
@@ -58,8 +62,12 @@ class Parts:
         for group in self._groups:
             self._started.append(started := [])
             for name, part in group:
-                with _errors_named(name):
+                try:
                     found = await part.start()
+                except HubError as error:
+                    if not name:
+                        raise
+                    raise HubError(f"{name}: {error}") from None
                 started.append(part)
                 if name:
                     urls[name] = found or []
@@ -83,13 +91,3 @@ class Parts:
             await part.stop()
         except Exception as error:
             self._log_fault(type(part).__name__, error)
-
-
-@contextmanager
-def _errors_named(name: str) -> Iterator[None]:
-    try:
-        yield
-    except HubError as error:
-        if not name:
-            raise
-        raise HubError(f"{name}: {error}") from None

@@ -17,10 +17,9 @@ from hub.errors import ConfigError
 from hub.hosted import Hosting, is_hosted_name
 from hub.https import CertificateKeeper
 from hub.links import Link, LoopGuard
-from hub.parts import Part, Parts
-from hub.rhythm import MS, SECOND, Clock
+from hub.parts import TICK_NS, Part, Parts
+from hub.rhythm import SECOND, Clock
 
-_TICK_NS = 50 * MS
 # The hub's clock follows a step of the system's only after this long with no keying.
 _QUIET_NS = 5 * SECOND
 
@@ -157,6 +156,6 @@ class Runner:
         self._plan_tick()
 
     def _plan_tick(self) -> None:
-        due_ns = self._bus.clock.monotonic_ns() + _TICK_NS
+        due_ns = self._bus.clock.monotonic_ns() + TICK_NS
         loop = asyncio.get_running_loop()
-        self._timer = loop.call_later(_TICK_NS / SECOND, self._on_timer, due_ns)
+        self._timer = loop.call_later(TICK_NS / SECOND, self._on_timer, due_ns)

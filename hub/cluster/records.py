@@ -97,7 +97,8 @@ class SharedRecords(Shared):
 
     def _resend(self, record: Record, fields: _Fields) -> None:
         for queue in (self._held_to_resend, self._archived_to_resend):
-            queue[record] = fields and queue.get(record, fields)
+            if fields is None or record not in queue:  # A request for all covers one for some.
+                queue[record] = fields
 
     def _repeat_one_record(self) -> bool:
         if self._held_to_resend:

@@ -168,8 +168,10 @@ class Door(RoomPart):
             else:
                 self._identify(visitor)
             self._changed(visitor.room)
-        elif isinstance(member.receiver, LocalHelper | RoomVoices):
-            member.is_exported = isinstance(member.receiver, RoomVoices)
+        elif isinstance(member.receiver, LocalHelper):
+            member.is_exported = False
+        elif isinstance(member.receiver, RoomVoices):
+            return  # A voice is no visitor.
         elif member.came_as:
             room, code = self._find(member.came_as.room)
             assert room

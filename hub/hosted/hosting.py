@@ -108,9 +108,9 @@ class Hosting(RoomPart):
         """Have every part refresh the room. The door goes first, as it decides who is in."""
         self._changed.pop(room, None)
         self._parts.each(Door, lambda door: door.settle_all(room))
-        seats, are_busy = room.seats(), []
+        seats = room.seats()
         self._parts.each(RoomPart, lambda part: part.refresh(room, seats))
-        self._parts.each(RoomPart, lambda part: are_busy.append(part.is_busy(room)))
+        are_busy = self._parts.each(RoomPart, lambda part: part.is_busy(room))
         if room.is_open and (seats or any(are_busy)):
             wait_ns = _REFRESH_EVERY_NS + len(seats) * _REFRESH_PER_VISITOR_NS
             self._due_ns[room] = self.bus.clock.monotonic_ns() + wait_ns

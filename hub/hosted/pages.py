@@ -84,8 +84,7 @@ class _RoomViews:
 
     @cached_property
     def _page_fields(self) -> list[PageFields]:
-        found: list[PageFields | None] = []
-        self._parts.each(RoomPart, lambda part: found.append(part.page_fields(self._room)))
+        found = self._parts.each(RoomPart, lambda part: part.page_fields(self._room))
         return [each for each in found if each]
 
     @cached_property

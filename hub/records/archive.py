@@ -21,9 +21,10 @@ Archived = dict[str, dict[str, Value]]
 """One record's archived values, by field and subject."""
 Waiter = Callable[[Archived | HubError], None]
 
-# A field's totals say when it needs pruning. But a wrong clock may have stamped its values.
-_PRUNED_AT_LEAST_NS = 24 * 3600 * SECOND
-_PRUNED_AT_MOST_NS = 5 * SECOND
+# A field's totals say when it needs pruning. As a wrong clock may have stamped its values, it is
+# pruned once a day in any case.
+_LONGEST_UNPRUNED_NS = 24 * 3600 * SECOND
+_REST_AFTER_PRUNING_NS = 5 * SECOND
 _STALLED_AFTER_NS = 1 * SECOND
 
 
@@ -65,7 +66,7 @@ class Archive:
 
     def fetch(self, record: Record, then: Waiter) -> None:
         """Prune the record's archived values, and hand over those that are left."""
-        if self.disk is None or record.totals.keys() <= record.kind.held:
+        if self.disk is None or not record.archived_fields:
             self._hand_over(record, {}, [then])
         else:
             self._wanted.setdefault(record, []).append(then)
@@ -74,11 +75,12 @@ class Archive:
 
     def prune(self, record: Record) -> None:
         """It costs next to nothing, unless the totals show that something has to go."""
-        if not (names := record.totals.keys() - record.kind.held):
+        if not (names := record.archived_fields):
             return
         state = self._state_of(record)
-        for name in names - state.unsaved if self.disk else ():
-            record.leave_on_disk(name)
+        for name in names:
+            if self.disk and name not in state.unsaved:
+                record.leave_on_disk(name)
         if self._is_due(record, state):
             self._wanted.setdefault(record, [])
             self._read_next()
@@ -97,12 +99,16 @@ class Archive:
         )
 
     def note_changed(self, record: Record, field_name: str, is_cleared: bool = False) -> None:
+        if field_name in record.kind.held:
+            return
         state = self._state_of(record)
         state.unsaved.add(field_name)
         if is_cleared:
             state.cleared.add(field_name)
 
     def note_saved(self, record: Record, field_name: str, totals: Totals) -> None:
+        if field_name in record.kind.held:
+            return
         state = self._state_of(record)
         state.unsaved.discard(field_name)
         state.cleared.discard(field_name)
@@ -126,9 +132,9 @@ class Archive:
 
     def _is_due(self, record: Record, state: _State) -> bool:
         monotonic_ns, now_ns = self._clock.monotonic_ns(), self._clock.now_ns()
-        if state.pruned_ns is not None and monotonic_ns - state.pruned_ns < _PRUNED_AT_MOST_NS:
+        if state.pruned_ns is not None and monotonic_ns - state.pruned_ns < _REST_AFTER_PRUNING_NS:
             return False
-        return monotonic_ns - (state.pruned_ns or self._began_ns) > _PRUNED_AT_LEAST_NS or any(
+        return monotonic_ns - (state.pruned_ns or self._began_ns) > _LONGEST_UNPRUNED_NS or any(
             totals.count > retention.most or now_ns - totals.oldest_ns > retention.kept_for_ns
             for name, retention in record.kind.archived.items()
             if (totals := record.totals.get(name))
@@ -137,8 +143,7 @@ class Archive:
     def _read_next(self) -> None:
         if self.disk and self._wanted and self._reading_since_ns is None and not self._is_closed:
             record, self._reading_since_ns = next(iter(self._wanted)), self._clock.monotonic_ns()
-            names = list(record.totals.keys() - record.kind.held)
-            reading = self.disk.read(record.kind, record.id, names)
+            reading = self.disk.read(record.kind, record.id, record.archived_fields)
             reading.add_done_callback(partial(self._take_reading, record))
 
     def _take_reading(self, record: Record, reading: asyncio.Future[Archived]) -> None:
@@ -157,7 +162,7 @@ class Archive:
 
     def _hand_over(self, record: Record, on_disk: Archived, waiters: list[Waiter]) -> None:
         archived = {}
-        for name in record.totals.keys() - record.kind.held:
+        for name in record.archived_fields:
             state = self._state_of(record)
             state.pruned_ns = self._clock.monotonic_ns()
             values = archived[name] = {} if name in state.cleared else on_disk.get(name, {})

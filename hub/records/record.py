@@ -91,6 +91,11 @@ class Record:
             decoded = self.kind.decode(row.field, row.text)
             self._keep(row.field, row.subject, Value(row.stamp_ns, row.text, decoded))
 
+    @property
+    def archived_fields(self) -> list[str]:
+        """The names of those that have a value, be it in memory or on the disk."""
+        return [name for name in self.totals if name not in self.kind.held]
+
     def in_memory(self, field_name: str) -> Mapping[str, Value]:
         return self._values.get(field_name, _NO_VALUES)
 

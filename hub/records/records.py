@@ -57,12 +57,12 @@ class Records(Part):
             table.after_changes()
 
     def note_saved(self, kind: str, record_id: str, field_name: str, totals: Totals) -> None:
-        table = self.tables[kind]
-        if field_name not in table.kind.held and (record := table.get(record_id)):
+        if record := self.tables[kind].get(record_id):
             self._archive.note_saved(record, field_name, totals)
 
     async def start(self) -> None:
         """What expired while the hub was stopped must be gone before anyone comes in."""
+        self._next_prune_ns = self._bus.clock.monotonic_ns() + _PRUNE_EVERY_NS
         for table, record in self._all():
             table.prune(record)
 

@@ -35,7 +35,7 @@ class Table(Generic[R]):
         """They get each row that changes, and whether this node set it."""
         self.after_changes: Callable[[], None] = lambda: None
         """Called once a whole batch of rows has been merged, or a record has been removed."""
-        self.prune_held: Callable[[R], None] = lambda _record: None
+        self.prune_held: Callable[[R], object] = lambda _record: None
         """Drops those of a record's held values that are too old, or too many."""
         self._journal = bus.journal
         self._make = make
@@ -100,22 +100,20 @@ class Table(Generic[R]):
             self.archive.prune(record)
 
     def note_row(self, record: R, row: Row, is_ours: bool) -> None:
-        if disk := self._disk_for(record, row.field):
+        if disk := self._disk_for(record):
+            self.archive.note_changed(record, row.field)
             disk.save(self.kind, row)
         for watcher in self.watchers:
             watcher(record, row, is_ours)
 
     def note_cleared(self, record: R, field_name: str) -> None:
-        if disk := self._disk_for(record, field_name, is_cleared=True):
+        if disk := self._disk_for(record):
+            self.archive.note_changed(record, field_name, is_cleared=True)
             disk.clear(self.kind, record.id, field_name)
 
-    def _disk_for(self, record: R, field_name: str, is_cleared: bool = False) -> Disk | None:
-        """None if the change is not to be saved."""
-        if self.archive.disk is None or record not in self:
-            return None
-        if field_name not in self.kind.held:
-            self.archive.note_changed(record, field_name, is_cleared)
-        return self.archive.disk
+    def _disk_for(self, record: R) -> Disk | None:
+        """None if the hub has no data folder, or the record has been removed."""
+        return self.archive.disk if record in self else None
 
     def _merge(self, rows: Iterable[Row]) -> None:
         for row in rows:

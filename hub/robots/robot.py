@@ -16,9 +16,9 @@ from hub.robots.settings import PracticeSettings
 from hub.state import Topics
 from hub.teaching import (
     Ending,
+    Job,
     Over,
     OverReceiver,
-    Step,
     Tutor,
     Voice,
     Voices,
@@ -124,10 +124,10 @@ class Robot(Tutor[Member]):
                 self.person_left(person)
 
     def in_turn(self, read: Callable[[], None]) -> None:
-        """For a line of chat or a command. Each is read in a step of its own, as they came."""
+        """For a line of chat or a command. Each is read in a job of its own, as they came."""
         self._unread.append(read)
 
-    def steps(self) -> Iterable[Step]:
+    def jobs(self) -> Iterable[Job]:
         return [partial(self._think, was_keying=bool(self.voices.listening.keying_now))]
 
     def voice_expelled(self, voice: Voice, refusal: Refusal) -> None:

@@ -1,6 +1,6 @@
 """Lessons, marking, the measures of a fist, and voices. Robots and exercises share them."""
 
-from hub.teaching.cpu_share import DEFAULT_CPU_PERCENT, Step
+from hub.teaching.cpu_share import DEFAULT_CPU_PERCENT, Job
 from hub.teaching.drawing import Deck
 from hub.teaching.lesson import CALLS, COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson
 from hub.teaching.marking import Item, Learner, Mark, is_talk, mark_copy
@@ -21,7 +21,7 @@ from hub.teaching.understanding import (
     understand,
 )
 from hub.teaching.understanding.vocabulary import BRIEF_EXCHANGES, CALLSIGN, KNOWN
-from hub.teaching.voices import RoomVoices, Tutor, Voices
+from hub.teaching.voices import RoomVoices, Tutor, Voices, join_as_robot
 from hub.teaching.word_lists import Entry, WordLists, as_read, entries_of, read_word_lists
 
 __all__ = [
@@ -43,6 +43,7 @@ __all__ = [
     "Ending",
     "Entry",
     "Item",
+    "Job",
     "Learner",
     "Lesson",
     "Mark",
@@ -52,7 +53,6 @@ __all__ = [
     "Request",
     "RoomVoices",
     "Speed",
-    "Step",
     "Topic",
     "Tutor",
     "Voice",
@@ -61,6 +61,7 @@ __all__ = [
     "as_read",
     "entries_of",
     "is_talk",
+    "join_as_robot",
     "mark_copy",
     "read_word_lists",
     "report_on",

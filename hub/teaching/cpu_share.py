@@ -5,22 +5,22 @@ from collections.abc import Callable, Hashable, Iterable
 from operator import attrgetter
 
 from hub.bus import Bus
+from hub.parts import TICK_NS
 from hub.rhythm import MS
 
-Step = Callable[[], None]
+Job = Callable[[], None]
 """A short piece of work, such as reading one person's keying, or marking one copy."""
 
 DEFAULT_CPU_PERCENT = 5
 
-_TICK_NS = 50 * MS
-# After so long, the event loop gets a turn, so that keying passes between the steps.
+# After so long, the event loop gets a turn, so that keying passes between the jobs.
 _AT_ONCE_NS = MS // 2
 _MOST_DEBT_NS = 8 * MS
 
 
 class _Group:
     def __init__(self) -> None:
-        self.rooms: OrderedDict[Hashable, deque[Step]] = OrderedDict()  # The next in turn first.
+        self.rooms: OrderedDict[Hashable, deque[Job]] = OrderedDict()  # The next in turn first.
         self.spent_ns = 0
         """Lately."""
 
@@ -28,10 +28,10 @@ class _Group:
 class CpuShare:
     """Rooms take turns within their group. Busy groups get equal time, however many rooms each has.
 
-    So 32 busy robots cannot hold up the marking of a class, and nor can a class hold up the robots.
+    So a class that is being marked gets half of the share, even while 32 robots are busy.
     """
 
-    def __init__(self, bus: Bus, defer: Callable[[Step], object]) -> None:
+    def __init__(self, bus: Bus, defer: Callable[[Job], object]) -> None:
         self.percent: float = DEFAULT_CPU_PERCENT
         self._clock, self._journal = bus.clock, bus.journal
         self._defer = defer
@@ -42,16 +42,16 @@ class CpuShare:
     def is_waiting(self, group: str, room: Hashable) -> bool:
         return room in self._groups[group].rooms
 
-    def queue(self, group: str, room: Hashable, steps: Iterable[Step]) -> None:
+    def queue(self, group: str, room: Hashable, jobs: Iterable[Job]) -> None:
         """They take the place of any that the room still has waiting."""
         rooms = self._groups[group].rooms
-        if queued := deque(steps):
+        if queued := deque(jobs):
             rooms[room] = queued
         else:
             rooms.pop(room, None)
 
     def tick(self) -> None:
-        share_ns = _TICK_NS * self.percent / 100
+        share_ns = TICK_NS * self.percent / 100
         self._credit_ns = min(self._credit_ns + share_ns, share_ns)
         for group in self._groups.values():
             group.spent_ns -= group.spent_ns // 8
@@ -59,9 +59,9 @@ class CpuShare:
             self._work()
 
     def hurry(self, group: str, room: Hashable) -> None:
-        """Do a room's steps now, as someone is waiting. The next few ticks pay for it."""
+        """Do a room's jobs now, as someone is waiting. The next few ticks pay for it."""
         while self.is_waiting(group, room) and self._credit_ns > -_MOST_DEBT_NS:
-            self._step(self._groups[group], room)
+            self._do_job(self._groups[group], room)
 
     def _work(self) -> None:
         self._is_deferred, began_ns = False, self._clock.monotonic_ns()
@@ -71,15 +71,15 @@ class CpuShare:
                 self._defer(self._work)
                 return
             group = min(busy, key=attrgetter("spent_ns"))
-            self._step(group, next(iter(group.rooms)))
+            self._do_job(group, next(iter(group.rooms)))
 
-    def _step(self, group: _Group, room: Hashable) -> None:
-        steps = group.rooms.pop(room)
-        step, began_ns = steps.popleft(), self._clock.monotonic_ns()
-        if steps:
-            group.rooms[room] = steps
+    def _do_job(self, group: _Group, room: Hashable) -> None:
+        jobs = group.rooms.pop(room)
+        job, began_ns = jobs.popleft(), self._clock.monotonic_ns()
+        if jobs:
+            group.rooms[room] = jobs
         try:
-            step()
+            job()
         except Exception as error:
             self._journal.fault("voices", error)
         spent_ns = self._clock.monotonic_ns() - began_ns

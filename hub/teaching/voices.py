@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 from hub.bus import Bus, Event, Member, Receiver
 from hub.errors import Refusal
 from hub.parts import Part
-from hub.teaching.cpu_share import CpuShare, Step
+from hub.teaching.cpu_share import CpuShare, Job
 from hub.teaching.listening import Listening
 from hub.teaching.sending import Voice
 from hub.teaching.understanding import Ending, Over, OverReceiver
@@ -37,7 +37,7 @@ class Tutor(ABC, Generic[K]):
         """How complete it seems, which decides how long a silence must follow it."""
 
     @abstractmethod
-    def steps(self) -> Iterable[Step]:
+    def jobs(self) -> Iterable[Job]:
         """What it has to do in this tick, once each person's keying has been read."""
 
     @abstractmethod
@@ -67,7 +67,7 @@ class RoomVoices(Generic[K]):
 
     def add(self, callsign: str, pitch: int | None = None) -> Voice:
         """Raises `Refusal`. Without a `pitch`, it gets one that nobody in the room has."""
-        member = _join(self._bus, self, self._tutor.room_name, callsign, pitch)
+        member = join_as_robot(self._bus, self, self._tutor.room_name, callsign, pitch)
         voice = self._voices[member] = Voice(self._bus, member)
         return voice
 
@@ -78,7 +78,7 @@ class RoomVoices(Generic[K]):
 
     def hurry(self) -> None:
         """Read and think now, as someone is waiting for the result."""
-        self._queue_steps()
+        self._queue_jobs()
         self._share.hurry(self._tutor.group, self)
 
     def close(self, why: str = "") -> None:
@@ -99,7 +99,7 @@ class RoomVoices(Generic[K]):
         for voice in list(self._voices.values()):
             voice.tick()
         if not self._share.is_waiting(self._tutor.group, self):
-            self._queue_steps()
+            self._queue_jobs()
 
     def clock_stepped(self, step_ns: int) -> None:
         for voice in self._voices.values():
@@ -107,30 +107,30 @@ class RoomVoices(Generic[K]):
         self.listening.clock_stepped()
         self._tutor.clock_stepped(step_ns)
 
-    def _queue_steps(self) -> None:
+    def _queue_jobs(self) -> None:
         if self._is_closed:
             return
         tutor, listening = self._tutor, self.listening
         reading = [partial(listening.read, who, tutor.ending_of) for who in listening.keying_now]
-        self._share.queue(tutor.group, self, [*reading, *tutor.steps()])
+        self._share.queue(tutor.group, self, [*reading, *tutor.jobs()])
 
 
 class Voices(Part):
-    def __init__(self, bus: Bus, defer: Callable[[Step], object]) -> None:
+    def __init__(self, bus: Bus, defer: Callable[[Job], object]) -> None:
         self.share = CpuShare(bus, defer)
         self._bus = bus
         self._rooms: dict[RoomVoices[Any], None] = {}
 
     def open(self, tutor: Tutor[K]) -> RoomVoices[K]:
-        """The tutor has its steps in each tick, until it closes what this returns."""
+        """The tutor has its jobs in each tick, until it closes what this returns."""
         room = RoomVoices(self._bus, self.share, tutor, lambda it: self._rooms.pop(it, None))
         self._rooms[room] = None
         return room
 
     def say_once(self, room: str, callsign: str, text: str) -> None:
         """Come in for one line of chat, where there is no tutor. Raises `Refusal`."""
-        member = _join(self._bus, _Deaf(), room, callsign)
-        Voice(self._bus, member).say_now(text)
+        member = join_as_robot(self._bus, _Deaf(), room, callsign)
+        self._bus.say(member, text[: self._bus.limits.chat_chars])
         self._bus.leave(member)
 
     def tick(self) -> None:
@@ -156,8 +156,9 @@ class _Deaf:
         """It is about to leave anyway."""
 
 
-def _join(
+def join_as_robot(
     bus: Bus, receiver: Receiver, room: str, callsign: str, pitch: int | None = None
 ) -> Member:
+    """For any member that is the hub's own. Raises `Refusal`."""
     callsign = callsign[: bus.limits.callsign_chars]
     return bus.join(receiver, room, protocol="robot", callsign=callsign, pitch=pitch)

@@ -92,10 +92,12 @@ class Exercises(RoomPart):
         learner = sitting.exercise.learner
         is_copying = not learner and not visitor.is_host
         is_sending = learner == visitor.guest and isinstance(sent, Keying)
-        if (is_copying or is_sending) and isinstance(sent, Keying | str):
-            copies = sum(len(each.attempts) for each in self._sittings_in(visitor.room))
-            if visitor.guest in sitting.attempts or copies < MOST_COPIES:
-                sitting.take(visitor, sent)
+        if (
+            (is_copying or is_sending)
+            and isinstance(sent, Keying | str)
+            and (visitor.guest in sitting.attempts or self._copies_in(visitor.room) < MOST_COPIES)
+        ):
+            sitting.take(visitor, sent)
         return is_copying
 
     def mark_now(self, room: HostedRoom) -> None:
@@ -150,6 +152,9 @@ class Exercises(RoomPart):
 
     def _sittings_in(self, room: HostedRoom) -> list[Sitting]:
         return list(self._sittings.get(room, {}).values())
+
+    def _copies_in(self, room: HostedRoom) -> int:
+        return sum(len(each.attempts) for each in self._sittings_in(room))
 
     def _sitting(self, room: HostedRoom, exercise_id: str) -> Sitting:
         sittings = self._sittings.setdefault(room, {})

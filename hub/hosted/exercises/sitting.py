@@ -12,7 +12,7 @@ from hub.hosted.fields import COPY, EXERCISE, EXERCISE_CLOSED, PLAYING, Copy, Ex
 from hub.hosted.notices import Notices
 from hub.hosted.room import HostedRoom, Visitor
 from hub.rhythm import SECOND, Keying
-from hub.teaching import Ending, Over, OverReceiver, Speed, Step, Tutor, Voice, Voices, report_on
+from hub.teaching import Ending, Job, Over, OverReceiver, Speed, Tutor, Voice, Voices, report_on
 
 MOST_COPIES = 200
 
@@ -114,7 +114,7 @@ class Sitting(Tutor[str]):
     def ending_of(self, over: Over) -> Ending:
         return Ending.LIKELY
 
-    def steps(self) -> Iterable[Step]:
+    def jobs(self) -> Iterable[Job]:
         return [partial(self._mark, guest) for guest in self._unmarked]
 
     def voice_expelled(self, voice: Voice, refusal: Refusal) -> None:

@@ -33,6 +33,7 @@ from hub.hosted.room import HostedRoom, Json, Seat, iso_time
 from hub.hosted.room_part import PageFields, RoomPart
 from hub.hosted.settings import HostedSettings
 from hub.rhythm import MS, SECOND
+from hub.teaching import join_as_robot
 
 _WRITES_EVERY_NS, _PRUNES_EVERY_NS = 250 * MS, 60 * SECOND
 # A host who forgets to stop must not record whoever comes next week.
@@ -230,9 +231,8 @@ class Recorder(RoomPart, LocalHelper):
         take.lines += orjson.dumps(fields | {"pitch": member.pitch} | more) + b"\n"
 
     def _begin(self, room: HostedRoom, recording_id: str) -> None:
-        callsign = "Recorder"[: self._bus.limits.callsign_chars]
         try:
-            member = self._bus.join(self, str(room.number), protocol="robot", callsign=callsign)
+            member = join_as_robot(self._bus, self, str(room.number), "Recorder")
         except Refusal as refusal:
             self._stop(room, f"the recorder could not join: {refusal}")
             return

@@ -10,9 +10,9 @@ from tests.support.rhythm import tones_of
 class Choir(Tutor):
     group, most_people, room_name = "choirs", 2, "General"
 
-    def __init__(self, bench, cost_s=0.0, steps=1):
-        self.bench, self.cost_s, self.step_count = bench, cost_s, steps
-        self.events, self.steps_done = [], 0
+    def __init__(self, bench, cost_s=0.0, jobs=1):
+        self.bench, self.cost_s, self.job_count = bench, cost_s, jobs
+        self.events, self.jobs_done = [], 0
         self.voices = bench.hub.voices.open(self)
 
     def new_receiver(self, who):
@@ -21,11 +21,11 @@ class Choir(Tutor):
     def ending_of(self, over):
         return Ending.LIKELY
 
-    def steps(self):
-        return [self.step] * self.step_count
+    def jobs(self):
+        return [self.job] * self.job_count
 
-    def step(self):
-        self.steps_done += 1
+    def job(self):
+        self.jobs_done += 1
         self.bench.clock.advance(self.cost_s)
 
     def voice_expelled(self, voice, refusal):
@@ -55,9 +55,9 @@ def test_each_voice_is_a_member_with_its_own_pitch_and_speed_and_all_key_at_once
     bench.bus.expel(next(iter(heard)), Refusal("removed", ""))
     assert len(member.room.members) == 3
     choir.voices.close()
-    done = choir.steps_done
+    done = choir.jobs_done
     bench.run(1)
-    assert list(member.room.members.values()) == [member] and choir.steps_done == done
+    assert list(member.room.members.values()) == [member] and choir.jobs_done == done
 
 
 def test_it_gathers_each_persons_overs_up_to_its_limit(bench):
@@ -73,33 +73,33 @@ def test_it_gathers_each_persons_overs_up_to_its_limit(bench):
 @pytest.mark.parametrize("busy", ["many rooms", "one room of many"])
 def test_two_busy_groups_halve_the_share_whatever_their_size(bench, busy):
     crowd = [Choir(bench, 0.002) for _ in range(30)] if busy == "many rooms" else []
-    crowd = crowd or [Choir(bench, 0.002, steps=200)]
-    few = Choir(bench, 0.001, steps=5)
+    crowd = crowd or [Choir(bench, 0.002, jobs=200)]
+    few = Choir(bench, 0.001, jobs=5)
     few.group = "others"
     bench.run(20)
-    spent_s = [sum(each.steps_done * each.cost_s for each in group) for group in (crowd, [few])]
+    spent_s = [sum(each.jobs_done * each.cost_s for each in group) for group in (crowd, [few])]
     assert sum(spent_s) <= 0.05 * 20 + 0.002 and min(spent_s) > 0.4
-    assert min(each.steps_done for each in crowd) > 5
+    assert min(each.jobs_done for each in crowd) > 5
 
 
 def test_work_that_someone_waits_for_is_done_at_once_and_paid_for_afterwards(bench):
-    choir = Choir(bench, 0.001, steps=50)
+    choir = Choir(bench, 0.001, jobs=50)
     for _ in range(3):
         choir.voices.hurry()
-    assert choir.steps_done == 8
+    assert choir.jobs_done == 8
     bench.run(0.15)
-    assert choir.steps_done == 8
+    assert choir.jobs_done == 8
 
 
 def test_a_bug_in_one_room_costs_no_other_its_turn():
     bench = Bench()
     broken, sound = Choir(bench), Choir(bench)
-    broken.step = lambda: 1 / 0
+    broken.job = lambda: 1 / 0
     bench.run(1)
-    assert sound.steps_done == bench.bus.journal.faults == 20
+    assert sound.jobs_done == bench.bus.journal.faults == 20
 
 
 def test_the_owners_setting_is_the_share_of_robots_and_exercises_together():
-    choir = Choir(bench := Bench(practice={"cpu_percent": 20}), 0.001, steps=50)
+    choir = Choir(bench := Bench(practice={"cpu_percent": 20}), 0.001, jobs=50)
     bench.run(5)
-    assert choir.steps_done == 1000
+    assert choir.jobs_done == 1000

@@ -3,7 +3,8 @@
 import asyncio
 import json
 import resource
-from itertools import groupby
+import time
+from itertools import groupby, pairwise
 
 import icalendar
 import pytest
@@ -19,6 +20,7 @@ from tests.support.rhythm import assert_same_rhythm, tones_of
 pytestmark = pytest.mark.in_depth
 
 REC_TONES = 8
+BRISK = "practice.cpu_percent = 30"
 CONFIG = """
 hosted = {who = "anyone", first_number = 5, last_number = 5}
 gateways = ["vail", "bitoip", "mopp", "kob", "cwdaemon"]
@@ -68,6 +70,22 @@ async def test_every_device_gets_an_exercise_and_its_copy_is_marked_unheard(worl
     assert_same_rhythm((await heard(typist, 2 * len(KEYED)))[len(KEYED) :], KEYED)
     assert (await host(f"PATCH {path}", closed=True))["missed"] == [{"sign": "N", "count": 1}]
     await until(lambda: ("Exercise", f"That was: {TEXT}") in typist.chat())
+
+
+async def test_closing_an_exercise_waits_for_the_marks_of_a_whole_class(world):
+    """Nobody's over has ended, so all the reading is still to be done."""
+    host = await Host.make(hub := await world.hub("--hosted", "anyone", "--practice", config=BRISK))
+    learners = [await world.browser(hub.ws(host.code), Callsign=f"K{n}ABC") for n in range(30)]
+    text = "paris paris paris"
+    path = f"/exercises/{(await host('POST /exercises', 201, text=text))['id']}"
+    edges = [edge // MS for tone in tones_of(text, 20, 0) for edge in tone]
+    for learner in learners:
+        await learner.send(Duration=[after - before for before, after in pairwise(edges)])
+        await (await learner.socket.ping())  # So the hub has read it.
+    began_s = time.monotonic()
+    marks = (await host(f"PATCH {path}", closed=True))["marks"]
+    assert len(marks) == 30 or time.monotonic() - began_s > 3.5, "it gives up only after about 4 s"
+    assert {(mark["right"], mark["of"]) for mark in marks} == {(15, 15)}
 
 
 async def knows(hub, host):

@@ -1,4 +1,4 @@
-"""What is saved of hosted rooms: older formats, older nodes, the disk, and the clock."""
+"""Records in a real hub: older formats, older nodes, a new kind, the disk, and the clock."""
 
 import asyncio
 import json
@@ -12,6 +12,8 @@ import nats as nats_library
 import pytest
 
 from hub.store import schema
+from tests.support import logbook_gateway
+from tests.support.clock import SECOND
 from tests.support.hosted import Host
 from tests.support.nats import Nats
 from tests.support.packets import DATA
@@ -130,6 +132,49 @@ async def test_a_room_keeps_2000_visits_on_the_disk_and_closing_it_deletes_them(
     await until(lambda: ("visit", 2000) in sql(data, counts.format(room_id(1))))
 
 
+@pytest.mark.in_depth
+async def test_a_damaged_visit_costs_only_the_attendance_which_says_so(world, tmp_path):
+    flags = [*HOSTED, "--data", data := write_rooms(tmp_path / "data", 1, 3)]
+    await (await world.hub(*flags)).stop()
+    sql(data, "UPDATE records_hosted SET stamp_ns = 'noon' WHERE field = 'visit'")
+    host = host_of(0, hub := await world.hub(*flags))
+    assert "cannot read this room's attendance" in str(await host("GET /attendance.csv", 503))
+    await hub.logged("is damaged")
+    ann, bob = [await world.browser(hub.ws(host.code), Callsign=name) for name in ("ANN", "BOB")]
+    await bob.sees("ANN", "BOB")
+    await ann.send(Duration=[60]), await heard(bob, 1)
+
+
+@pytest.mark.in_depth
+async def test_a_new_kind_goes_to_the_disk_and_through_nats_under_its_own_subject(world, tmp_path):
+    nats, subjects = await Nats.start(world), set()
+    env = logbook_gateway.install(tmp_path / "plugin")
+
+    async def node(name):
+        flags = ["--gateways=vail,logbook", "--cluster", nats.url, "--data", tmp_path / name]
+        return await world.hub(*flags, env=env)
+
+    def saved(name):
+        tables = sql(tmp_path / name, "SELECT name FROM sqlite_master")
+        rows = "SELECT field, subject FROM records_logbook ORDER BY field"
+        return ("records_logbook",) in tables and sql(tmp_path / name, rows)
+
+    async def note(message):
+        if b"W1AW" in message.data:
+            subjects.add(message.subject)
+
+    whole = [("contact", "W1AW"), ("owner", "")]
+    async with await nats_library.connect(nats.url) as listener:
+        await listener.subscribe("vailhub.>", cb=note), await listener.flush()
+        first, second = await node("a"), await node("b")
+        (await world.udp(first.ports["logbook"])).send(b"W1AW")
+        await until(lambda: saved("a") == saved("b") == whole)
+        await first.stop(), await second.stop()
+        await node("b"), await node("c")  # The contact is now only on the disk.
+        await until(lambda: saved("c") == whole and subjects)
+    assert subjects == {"vailhub.1.node.records-logbook"}
+
+
 async def test_a_stranger_who_connects_or_waits_at_a_door_makes_the_hub_write_nothing(
     world, tmp_path
 ):
@@ -149,6 +194,13 @@ async def test_a_stranger_who_connects_or_waits_at_a_door_makes_the_hub_write_no
     assert (tmp_path / "hub.db-wal").read_bytes() == before
 
 
+async def recorded_chat(host, text):
+    """When each such line was said."""
+    (recording,) = (await host("GET /recordings"))["recordings"]
+    lines = map(json.loads, (await host(f"GET /recordings/{recording['id']}.jsonl")).splitlines())
+    return [line["time_ns"] for line in lines if line.get("text") == text]
+
+
 @pytest.mark.in_depth
 async def test_a_clock_that_is_set_in_the_middle_of_a_class_changes_nothing(world, tmp_path):
     hub = await world.hub(*HOSTED, "--data", tmp_path / "data", skew_s=-14 * 86_400)
@@ -157,9 +209,14 @@ async def test_a_clock_that_is_set_in_the_middle_of_a_class_changes_nothing(worl
     await host.change("BOB", muted=True), await bob.close(), await host("PATCH", recording=True)
     learner = (await host.member(callsign="ANN"))["id"]
     exercise = (await host("POST /exercises", 201, text="cq", member=learner))["id"]
+    await ann.send(Text="before"), await until(lambda: recorded_chat(host, "before"))
     hub.skew_file.with_suffix(".new").write_text("0")
     hub.skew_file.with_suffix(".new").replace(hub.skew_file)
     await hub.logged("the system clock stepped")
+    await ann.send(Text="after")
+    await until(lambda: recorded_chat(host, "after"))
+    times_ns = [*await recorded_chat(host, "before"), *await recorded_chat(host, "after")]
+    assert 0 < times_ns[1] - times_ns[0] < 120 * SECOND, "the recording has no gap"
     for _ in range(2):
         await host("PATCH", listed=False)  # Its answer waits for the disk.
         assert (await host())["recording"] and not (await host(f"GET /exercises/{exercise}"))[

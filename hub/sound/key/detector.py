@@ -15,7 +15,9 @@ from hub.sound.key.follower import HOP, Change, Follower
 from hub.sound.key.spectrum import Samples, impurity, probe, strongest_pitch
 
 _WORKING_RATE = 8000
-_LEAST_HZ, _MOST_HZ, _ALIKE_HZ = 292, 1300, 40
+_LEAST_HZ, _MOST_HZ, _ALIKE_HZ = 292, 1300, 10
+# Two played tones beat, and can then seem to be one that is over 40 Hz from either.
+_NEAR_PLAYED_HZ = 60
 # The rest of these are in hops.
 _KEPT, _LOOKED_AT, _LOOKS_EVERY, _RUN_UP = 128, 24, 4, 64
 _MOST_IMPURITY, _QUIETEST = 0.05, 0.0005
@@ -84,6 +86,9 @@ class KeyDetector:
         now, follower = self._now, self._follower
         if now % _LOOKS_EVERY == 0:
             self._find_played()
+            # The loudspeaker may have come to a trial's pitch since it began.
+            if self._trial and self._is_played(self._trial.follower.hertz):
+                self._trial = None
         if follower and (change := follower.step(now, self._samples, self._played_hz)):
             self._trial = None
             if not change.is_down:
@@ -111,6 +116,9 @@ class KeyDetector:
         sounding = (each for each in played if each.start <= now <= each.end + _LATEST_ECHO)
         self._played_hz = list({each.hertz: None for each in sounding})
 
+    def _is_played(self, hertz: float) -> bool:
+        return any(abs(hertz - k * f) < _NEAR_PLAYED_HZ for f in self._played_hz for k in (1, 2, 3))
+
     def _look_for_a_tone(self) -> None:
         if self._trial and self._now - self._trial.heard_at > _TRIAL_LASTS:
             self._trial = None
@@ -124,12 +132,10 @@ class KeyDetector:
         pitches = (strongest / k for k in (1, 2, 3, 4) if strongest / k >= _LEAST_HZ)
         pure = (f for f in pitches if impurity(samples, rate, f, played_hz, True) < _MOST_IMPURITY)
         hertz = next(pure, None)
-        if hertz is None or any(
-            abs(hertz - k * f) < _ALIKE_HZ for f in played_hz for k in (1, 2, 3)
-        ):
+        if hertz is None or self._is_played(hertz):
             return
         level = float(abs(probe(len(samples), rate, hertz) @ samples))
-        is_on_trial = trial and trial.starts and abs(hertz - trial.follower.hertz) < _ALIKE_HZ / 4
+        is_on_trial = trial and trial.starts and abs(hertz - trial.follower.hertz) < _ALIKE_HZ
         if level < _QUIETEST or (trial and is_on_trial and level < 3 * trial.follower.usual_step):
             return
         is_buzzer = impurity(samples, rate, hertz, played_hz, False) > _MOST_IMPURITY / 2

@@ -83,6 +83,24 @@ def test_the_room_coming_back_is_never_taken_for_a_key(rng, heard_at):
     assert detector.feed(with_noise(keyed(tones, heard_at, RATE), RATE, rng, 30)) == []
 
 
+@pytest.mark.parametrize("overlap", [1, 2, 33], ids=["between them", "the second's", "their beat"])
+def test_two_operators_at_once_on_our_loudspeaker_lend_the_key_no_pitch(overlap):
+    """They are a semitone apart, as avoidance leaves them. Most overlaps mislead nobody."""
+    own = tones_of("paris", 20, SECOND // 4)
+    first = tones_of("paris " * 3, 20, SECOND // 2 + overlap * 250_000)
+    second = tones_of("test " * 5, 27, SECOND + overlap * 7_000_000)
+    samples, played = keyed(own, 700, RATE, 14), []
+    for tones, hertz in (first, hertz_of(82)), (second, hertz_of(83)):
+        samples[4 * RATE :] += keyed(tones, hertz, RATE, 10, ramp_ms=5)
+        played += as_played(tones, hertz, from_ms=3900)
+    detector = KeyDetector(RATE)
+    for tone in played:
+        detector.note_played(*tone)
+    [in_the_page] = in_node(IN_THE_PAGE, [(samples.round(5).tolist(), RATE, played)])
+    for edges in detector.feed(samples), in_the_page:
+        assert edges[-1][0] == pytest.approx(own[-1][1] / 1e6, abs=5)
+
+
 @pytest.mark.parametrize("hertz", [300, 523, 700, 1200])
 @pytest.mark.parametrize("is_known", [True, False])
 def test_keying_is_as_exact_under_a_louder_operator_who_has_the_same_pitch(rng, hertz, is_known):

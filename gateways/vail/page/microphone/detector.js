@@ -5,7 +5,7 @@ import { Follower, HOP } from "./follower.js";
 import { impurity, measure, probe, sizeOf, strongestPitch } from "./spectrum.js";
 
 const WORKING_RATE = 8000;
-const [LEAST_HZ, MOST_HZ, ALIKE_HZ] = [292, 1300, 40];
+const [LEAST_HZ, MOST_HZ, ALIKE_HZ, NEAR_PLAYED_HZ] = [292, 1300, 10, 60];
 const [MOST_IMPURITY, QUIETEST] = [0.05, 0.0005];
 // The rest of these are in hops.
 const [KEPT, LOOKED_AT, LOOKS_EVERY, RUN_UP] = [128, 24, 4, 64];
@@ -66,7 +66,10 @@ export class KeyDetector {
 
   #step() {
     const [now, follower] = [this.#now, this.#follower];
-    if (now % LOOKS_EVERY === 0) this.#findPlayed();
+    if (now % LOOKS_EVERY === 0) {
+      this.#findPlayed();
+      if (this.#trial && this.#isPlayed(this.#trial.follower.hertz)) this.#trial = null;
+    }
     const change = follower?.step(now, this.#samples, this.#playedHz);
     if (change) {
       this.#trial = null;
@@ -90,6 +93,10 @@ export class KeyDetector {
     this.#playedHz = [...new Set(played.filter(({ start, end }) => start <= now && now <= end + LATEST_ECHO).map(({ hertz }) => hertz))];
   }
 
+  #isPlayed(hertz) {
+    return this.#playedHz.some((each) => [1, 2, 3].some((k) => Math.abs(hertz - k * each) < NEAR_PLAYED_HZ));
+  }
+
   #lookForATone() {
     if (this.#now - this.#trial?.heardAt > TRIAL_LASTS) this.#trial = null;
     const [trial, playedHz, rate] = [this.#trial, this.#playedHz, this.#rate];
@@ -97,9 +104,9 @@ export class KeyDetector {
     const samples = this.#samples.subarray(-LOOKED_AT * HOP);
     const strongest = strongestPitch(samples, rate, playedHz, LEAST_HZ, MOST_HZ);
     const hertz = [1, 2, 3, 4].map((k) => strongest / k).find((each) => each >= LEAST_HZ && impurity(samples, rate, each, playedHz, true) < MOST_IMPURITY);
-    if (!hertz || playedHz.some((each) => [1, 2, 3].some((k) => Math.abs(hertz - k * each) < ALIKE_HZ))) return;
+    if (!hertz || this.#isPlayed(hertz)) return;
     const level = sizeOf(measure(probe(samples.length, rate, hertz), samples));
-    const isOnTrial = trial?.starts.length && Math.abs(hertz - trial.follower.hertz) < ALIKE_HZ / 4;
+    const isOnTrial = trial?.starts.length && Math.abs(hertz - trial.follower.hertz) < ALIKE_HZ;
     if (level < QUIETEST || (isOnTrial && level < 3 * trial.follower.usualStep)) return;
     const isBuzzer = impurity(samples, rate, hertz, playedHz, false) > MOST_IMPURITY / 2;
     this.#trial = { follower: new Follower(rate, hertz, 0.8 * level, isBuzzer), heardAt: this.#now, starts: [], hasLongTone: false };

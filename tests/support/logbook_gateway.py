@@ -4,6 +4,7 @@ import os
 
 import hub
 from tests.support.logbooks import OWNER, declare, log
+from tests.support.plugins import register_gateway
 from tests.support.process import ROOT
 
 
@@ -22,9 +23,5 @@ class LogbookGateway(hub.Gateway):
 
 def install(folder):
     """Returns the variables with which a hub finds it."""
-    (info := folder / "logbook-1.dist-info").mkdir(parents=True)
-    (info / "METADATA").write_text("Name: logbook\nVersion: 1\n")
-    (info / "entry_points.txt").write_text(
-        f"[vailhub.gateways]\nlogbook = {__name__}:LogbookGateway\n"
-    )
+    register_gateway(folder, "logbook", f"{__name__}:LogbookGateway")
     return {"PYTHONPATH": os.pathsep.join(map(str, (folder, ROOT)))}

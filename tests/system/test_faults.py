@@ -12,6 +12,7 @@ from tests.support import faults, packets
 from tests.support.clock import SECOND
 from tests.support.faults import bystanders, capped
 from tests.support.peers import heard, now_ms
+from tests.support.plugins import register_gateway
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm
 
@@ -69,10 +70,7 @@ async def test_a_step_of_the_system_clock_waits_for_silence_and_disconnects_nobo
 
 
 async def test_an_exception_in_one_gateways_handlers(world, tmp_path):
-    info = tmp_path / "buggy-1.dist-info"
-    info.mkdir()
-    (info / "METADATA").write_text("Name: buggy\nVersion: 1\n")
-    (info / "entry_points.txt").write_text("[vailhub.gateways]\nbuggy = buggy:Buggy\n")
+    register_gateway(tmp_path, "buggy", "buggy:Buggy")
     (tmp_path / "buggy.py").write_text(
         "import hub\n"
         "class Buggy(hub.Gateway):\n"

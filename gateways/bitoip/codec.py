@@ -163,13 +163,16 @@ def decode(data: bytes) -> Packet:
 
 
 def _decode_keying(data: bytes) -> KeyEvents | None:
-    """Some lengths fit two shapes, so the likeliest is tried first."""
-    if fixed := _decode_fixed(data):
-        return fixed
+    """Some lengths fit two shapes. The fixed one is tried last, as it is the easiest to mistake.
+
+    Any byte of a draft's time may look like the mark of a last event. But a fixed packet that is
+    whole has no draft's length, and one that is cut at that mark ends in no draft's event.
+    """
     if events := _draft_events(data[_PAIR.size :]):
         return KeyEvents(Form.DRAFT, _PAIR.unpack_from(data)[1:], events)
-    events = _draft_events(data[2:])
-    return KeyEvents(Form.DRAFT, None, events) if events else None
+    if events := _draft_events(data[2:]):
+        return KeyEvents(Form.DRAFT, None, events)
+    return _decode_fixed(data)
 
 
 def encode(packet: Packet) -> bytes:

@@ -61,6 +61,14 @@ async def test_the_echo_is_unshifted_and_repeats_and_reordering_are_undone(world
     assert sorted(data for _, data in sender.received) == sent
 
 
+async def test_a_draft_packet_whose_time_looks_like_a_fixed_packets_end_is_heard(world):
+    hub = await world.hub()
+    sender, other = await world.station(hub), await world.station(hub)
+    tones = [(0x80 << 32, (0x80 << 32) + 60 * MS)]
+    sender.send(packets.draft(0, sender.key, packets.events_of(tones)))
+    assert [up - down for down, up in await heard(other, 1)] == [60 * MS]
+
+
 async def test_a_lone_key_down_ends_after_10_s_in_pieces_and_silence_ends_a_station(world):
     hub = await world.hub(skips=True)
     sender, other = await world.station(hub, callsign="GONE"), await world.station(hub)

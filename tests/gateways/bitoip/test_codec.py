@@ -90,6 +90,17 @@ def test_where_a_length_fits_two_shapes_the_valid_reading_wins(start_ns, count):
     assert codec.decode(cut_short) == KeyEvents(Form.FIXED, (1, 100), events)
 
 
+@pytest.mark.parametrize("place", range(7))
+def test_no_byte_of_a_time_makes_one_shape_read_as_another(place):
+    for byte in range(256):
+        up_ns = START_NS & ~(0xFF << 8 * place) | byte << 8 * place
+        events = ((up_ns - 60 * MS, True), (up_ns, False))
+        draft, fixed = packets.draft(1, 100, events), packets.fixed(1, 100, events)
+        assert codec.decode(draft) == KeyEvents(Form.DRAFT, (1, 100), events)
+        assert codec.decode(b"\x82\0" + draft[5:]) == KeyEvents(Form.DRAFT, None, events)
+        assert codec.decode(fixed[: len(draft)]) == KeyEvents(Form.FIXED, (1, 100), events)
+
+
 @pytest.mark.parametrize(
     "data",
     [

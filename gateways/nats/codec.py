@@ -19,7 +19,7 @@ from hub.cluster import (
     TopicMessage,
 )
 from hub.guard import AdminAction, parse_networks
-from hub.hosted import Seat, is_hosted_name
+from hub.hosted import RosterEntry, is_hosted_name
 from hub.mesh import (
     Envelope,
     MeshChat,
@@ -139,8 +139,8 @@ def encode(message: NodeMessage) -> bytes:
             fields = ["seats", [[number, *details] for number, details in member_details], is_last]
         case RecordNews(kind, rows, digests, _, is_answer, question, receipt):
             fields = ["records", kind, rows, digests, is_answer, question, receipt]
-        case HostedNews(news, seats, in_use):
-            fields = ["hosted", news.rows, seats, in_use, news.older_digests, news.is_answer]
+        case HostedNews(news, rosters, in_use):
+            fields = ["hosted", news.rows, rosters, in_use, news.older_digests, news.is_answer]
             fields += [news.question, news.receipt]
             if news.digests:  # An older node reads no further.
                 fields.append(news.digests)
@@ -199,11 +199,14 @@ def _body(fields: list[Any]) -> Body:
             return DetailsReply(tuple(map(_details, member_details)), is_last)
         case ["records", str(kind), rows, digests, bool(is_answer), question, receipt, *_]:
             return _record_news(kind, rows, digests, (), is_answer, question, receipt)
-        case ["hosted", rows, seats, in_use, older, bool(is_answer), question, receipt, *more]:
+        case ["hosted", rows, rosters, in_use, older, bool(is_answer), question, receipt, *more]:
             digests = more[0] if more else ()
             return HostedNews(
                 _record_news(_HOSTED, rows, digests, older, is_answer, question, receipt),
-                tuple((_text(room), tuple(_typed(Seat, s) for s in each)) for room, each in seats),
+                tuple(
+                    (_text(room), tuple(_typed(RosterEntry, s) for s in each))
+                    for room, each in rosters
+                ),
                 None if in_use is None else tuple(map(_text, in_use)),
             )
         case ["topic", str(room), member_id, str(topic), dict(value), bool(is_command), *_]:

@@ -68,7 +68,7 @@ class Arrivals(Part):
     def deliver(self, event: Event) -> None:
         member, name, rooms = event.member, event.member.room.name, self._settings.rooms
         is_of_interest = name in rooms if rooms else not self._bus.rooms.is_local(name)
-        if member.remote or not _is_person(member) or not is_of_interest:
+        if member.remote or not _is_operator(member) or not is_of_interest:
             self._known.discard(member)
         elif type(event) is Left:
             self._known.discard(member)
@@ -103,7 +103,9 @@ class Arrivals(Part):
     def _is_quiet(self, room: Room, newcomer: Member) -> bool:
         """A station that sits in a room all day, and does nothing, leaves it quiet."""
         since_ns = self._bus.clock.monotonic_ns() - self._quiet_ns
-        others = (m for m in reversed(room.members.values()) if m is not newcomer and _is_person(m))
+        others = (
+            m for m in reversed(room.members.values()) if m is not newcomer and _is_operator(m)
+        )
         is_alone = True
         for other in others:
             is_alone = False
@@ -112,7 +114,7 @@ class Arrivals(Part):
         return is_alone or room.said_ns is None or room.said_ns <= since_ns
 
 
-def _is_person(member: Member) -> bool:
+def _is_operator(member: Member) -> bool:
     return member.link is None and not member.is_robot
 
 

@@ -11,13 +11,13 @@ from hub.bus.member_counts import MemberCounts
 from hub.bus.room import (
     ChatLine,
     Event,
+    Joining,
     KeyDown,
     Keyed,
     Left,
     LiveWatcher,
     Member,
     MovingReceiver,
-    Newcomer,
     Placement,
     Present,
     Receiver,
@@ -65,7 +65,7 @@ class Bus(Part):
         self._presence_watchers: list[Callable[[Event], None]] = []
         self._ids = itertools.count(1)
         self._counts = MemberCounts(limits)
-        self.entry_rules: list[EntryRule] = [self.rooms.check_newcomer, self._counts.check_newcomer]
+        self.entry_rules: list[EntryRule] = [self.rooms.check_joining, self._counts.check_joining]
         self.hearing_rules: list[HearingRule] = []
 
     def join(
@@ -92,11 +92,11 @@ class Bus(Part):
         """
         remote, instead = home is not None, None
         self._check_callsign(callsign, address)
-        newcomer = Newcomer(
+        joining = Joining(
             room, callsign, address, port, protocol, receiver, remote, link, flags is None
         )
         for rule in self.entry_rules:
-            instead = rule(newcomer) or instead
+            instead = rule(joining) or instead
 
         if flags and not remote and not instead and self.rooms.get(room) is None:
             flags = self.rooms.flags_for_new(room, flags)
@@ -114,7 +114,7 @@ class Bus(Part):
         )
         member.remote, member.link, member.origin = remote, link, origin or (self.run, member.id)
         member.joined_ns, member.is_exported = self.clock.monotonic_ns(), not remote
-        member.came_as = newcomer if instead else None
+        member.came_as = joining if instead else None
         entered.members[member.id] = member
         self._counts.add(member, +1)
         self.journal.events["join"] += 1

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from hub.bus.room import Member, Newcomer
+from hub.bus.room import Joining, Member
 from hub.errors import Refusal
 from hub.guard import Limits, address_group
 
@@ -13,8 +13,8 @@ class MemberCounts:
         self._count = {False: 0, True: 0}  # By `Member.remote`.
         self._per_address: Counter[str] = Counter()
 
-    def check_newcomer(self, newcomer: Newcomer) -> None:
-        remote, address = newcomer.remote, newcomer.address
+    def check_joining(self, joining: Joining) -> None:
+        remote, address = joining.remote, joining.address
         if self._count[remote] >= self._limits.members:
             raise Refusal("members", f"too many members: this hub allows {self._limits.members}")
         group, most = address_group(address) if address else None, self._limits.members_per_address

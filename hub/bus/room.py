@@ -57,7 +57,7 @@ class MovingReceiver(Receiver, Protocol):
         """Send it to this member alone."""
 
 
-class Newcomer(NamedTuple):
+class Joining(NamedTuple):
     """Someone who is about to join a room."""
 
     room: str
@@ -109,7 +109,7 @@ class Member:
     """Its keying is dropped, for as long as its key is stuck."""
     muted_by_admin: bool = False
     muted_by_host: bool = False
-    came_as: Newcomer | None = None
+    came_as: Joining | None = None
     """Kept only if it was put in another room than the one that it asked for."""
     is_exported: bool = True
     """Whether this hub tells other hubs and nodes of it."""

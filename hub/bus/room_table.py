@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 
-from hub.bus.room import ChatLine, Newcomer, Placement, Room, RoomSettings
+from hub.bus.room import ChatLine, Joining, Placement, Room, RoomSettings
 from hub.errors import Refusal
 from hub.guard import Limits
 from hub.rhythm import SECOND, Clock
@@ -110,10 +110,10 @@ class RoomTable:
         why = "this room is this hub's alone, and cannot be linked"
         return Refusal("local", why) if self.is_local(name) else None
 
-    def check_newcomer(self, newcomer: Newcomer) -> None:
-        if not newcomer.remote and self.is_hosted(newcomer.room):
+    def check_joining(self, joining: Joining) -> None:
+        if not joining.remote and self.is_hosted(joining.room):
             raise Refusal("room_name", "names of this form are kept for hosted rooms")
-        if newcomer.link and (refusal := self.link_refusal(newcomer.room)):
+        if joining.link and (refusal := self.link_refusal(joining.room)):
             raise refusal
 
     def public_names(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from hub.bus.room import KeyDown, Member, Newcomer, Placement
+from hub.bus.room import Joining, KeyDown, Member, Placement
 from hub.rhythm import Keying
 
 Sent = Keying | KeyDown | str | None
@@ -11,5 +11,5 @@ Sent = Keying | KeyDown | str | None
 HearingRule = Callable[[Member, Sent], bool]
 """May this member be heard now? The bus asks each rule in turn, until one says no."""
 
-EntryRule = Callable[[Newcomer], Placement | None]
+EntryRule = Callable[[Joining], Placement | None]
 """May they come in yet? It raises `Refusal` if not, or says where to put them instead."""

@@ -1,4 +1,4 @@
-"""What makes several nodes one hub: admins' actions, records, topics and seats. No sockets.
+"""What makes several nodes one hub: admins' actions, records, topics and rosters. No sockets.
 
 Keying, chat and presence cross a cluster as they do between hubs, through `hub.mesh`.
 """

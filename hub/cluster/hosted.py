@@ -1,14 +1,14 @@
-"""Makes a hosted room span the cluster: its record, and who is seated on each node."""
+"""Makes a hosted room span the cluster: its record, and each node's roster."""
 
 from collections.abc import Callable, Collection
 
 from hub.cluster.messages import HostedNews
 from hub.cluster.records import SharedRecords
 from hub.cluster.shared import Shared
-from hub.hosted import HostedRoom, Hosting, Seat
+from hub.hosted import HostedRoom, Hosting, RosterEntry
 from hub.rhythm import MS, SECOND
 
-_SEATS_EVERY_NS = 3 * SECOND
+_ROSTERS_EVERY_NS = 3 * SECOND
 # A new node's messages come by several subjects, in any order.
 _UNKNOWN_FOR_NS = 300 * MS
 
@@ -24,8 +24,8 @@ class SharedHosted(Shared):
         self._hosting, self._clock = hosting, hosting.bus.clock
         self._publish = publish
         self._first_heard_ns: dict[int, int] = {}
-        self._shared_seats: dict[HostedRoom, list[Seat]] = {}
-        self._next_seats_ns = 0
+        self._shared_rosters: dict[HostedRoom, list[RosterEntry]] = {}
+        self._next_rosters_ns = 0
 
     @property
     def has_node_without_doors(self) -> bool:
@@ -53,40 +53,40 @@ class SharedHosted(Shared):
         self.greet()
 
     def greet(self) -> None:
-        self._next_seats_ns = 0
+        self._next_rosters_ns = 0
 
     def review(self, nodes: Collection[int]) -> None:
         for node in self._first_heard_ns.keys() - nodes:
             del self._first_heard_ns[node]
-            self._unseat(node, but=())
+            self._clear_rosters(node, but=())
 
     def announce_shutdown(self) -> None:
         self._publish(HostedNews(rooms_in_use=()))
 
-    def share_seats(self, room: HostedRoom) -> None:
+    def share_roster(self, room: HostedRoom) -> None:
         self.records.send_changes()
-        if (seats := room.local_seats()) != self._shared_seats.get(room, []):
-            self._shared_seats[room] = seats
-            self._publish(HostedNews(seats=((room.id, tuple(seats)),)))
-        if not seats:
-            self._shared_seats.pop(room, None)
+        if (roster := room.local_roster()) != self._shared_rosters.get(room, []):
+            self._shared_rosters[room] = roster
+            self._publish(HostedNews(rosters=((room.id, tuple(roster)),)))
+        if not roster:
+            self._shared_rosters.pop(room, None)
 
     def receive(self, node: int, news: HostedNews) -> None:
         self.records.receive(node, news.records)
-        for room_id, seats in news.seats:
+        for room_id, roster in news.rosters:
             if room := self._hosting.table.get(room_id):
-                self._hosting.set_seats(room, node, list(seats))
+                self._hosting.set_roster(room, node, list(roster))
         if news.rooms_in_use is not None:
-            self._unseat(node, but=news.rooms_in_use)
+            self._clear_rosters(node, but=news.rooms_in_use)
 
     def tick(self) -> None:
-        if (now_ns := self._clock.monotonic_ns()) >= self._next_seats_ns:
-            self._next_seats_ns = now_ns + _SEATS_EVERY_NS
-            in_use = [room for room in self._hosting.directory if room.visitors]
+        if (now_ns := self._clock.monotonic_ns()) >= self._next_rosters_ns:
+            self._next_rosters_ns = now_ns + _ROSTERS_EVERY_NS
+            in_use = [room for room in self._hosting.directory if room.members]
             self._publish(HostedNews(rooms_in_use=tuple(room.id for room in in_use)))
-            self._shared_seats.clear()  # Their next refresh sends them again.
+            self._shared_rosters.clear()  # Their next refresh sends them again.
 
-    def _unseat(self, node: int, but: Collection[str]) -> None:
+    def _clear_rosters(self, node: int, but: Collection[str]) -> None:
         for room in self._hosting.table:
-            if node in room.seats_elsewhere and room.id not in but:
-                self._hosting.set_seats(room, node, [])
+            if node in room.rosters_elsewhere and room.id not in but:
+                self._hosting.set_roster(room, node, [])

@@ -5,7 +5,7 @@ from typing import Any
 
 from hub.admin import MemberDetails
 from hub.guard import AdminAction
-from hub.hosted import Seat
+from hub.hosted import RosterEntry
 from hub.records import Row
 
 Digests = tuple[tuple[str, int], ...]
@@ -50,10 +50,10 @@ class RecordNews:
 
 @dataclass(frozen=True, slots=True)
 class HostedNews:
-    """Hosted rooms' records and their seats travel together, so that they arrive in order."""
+    """Hosted rooms' records and their rosters travel together, so that they arrive in order."""
 
     records: RecordNews = RecordNews("hosted")
-    seats: tuple[tuple[str, tuple[Seat, ...]], ...] = ()
+    rosters: tuple[tuple[str, tuple[RosterEntry, ...]], ...] = ()
     """By each room's id."""
     rooms_in_use: tuple[str, ...] | None = None
     """All that have someone on this node."""

@@ -6,7 +6,7 @@ from hub.hosted.hosting import Cluster, Hosting
 from hub.hosted.names import is_hosted_name
 from hub.hosted.recording import RecordingFiles, file_name
 from hub.hosted.requests import Authority, Conflict, Forbidden, read_body
-from hub.hosted.room import HostedRoom, Page, Seat
+from hub.hosted.room import HostedRoom, Page, RosterEntry
 from hub.hosted.settings import HostedSettings
 
 __all__ = [
@@ -20,7 +20,7 @@ __all__ = [
     "Hosting",
     "Page",
     "RecordingFiles",
-    "Seat",
+    "RosterEntry",
     "file_name",
     "is_hosted_name",
     "meetings",

@@ -52,7 +52,7 @@ class Controls:
         if room and room is keyed:
             return room, Authority.KEY
         guest = room.secret_id(secret) if room else ""
-        if room and room.is_host(guest) and any(seat.guest == guest for seat in room.seats()):
+        if room and room.is_host(guest) and any(entry.guest == guest for entry in room.roster()):
             return room, Authority.EVENING
         return None
 
@@ -61,7 +61,7 @@ class Controls:
 
     def describe(self, room: HostedRoom) -> Json:
         self._hosting.update(room)
-        members = views.members(room, room.seats())
+        members = views.members(room, room.roster())
         return views.summary(room, self._bus.clock.now_ns()) | {"members": members}
 
     def change(self, room: HostedRoom, body: Json, authority: Authority) -> None:
@@ -94,7 +94,7 @@ class Controls:
                     room.set(HAND_NS, 0, guest)
 
     def member(self, room: HostedRoom, guest: str) -> Json:
-        for row in views.members(room, room.seats()):
+        for row in views.members(room, room.roster()):
             if row["id"] == guest:
                 return row
         raise NotFound("there is no such member; they may have left")
@@ -114,13 +114,13 @@ class Controls:
         change = read_body(_MemberChange, body)
         if change.host is not None:
             raise ConfigError("make hosts one at a time")
-        for row in views.members(room, room.seats()):
+        for row in views.members(room, room.roster()):
             is_meant = not row["sent_back"] if change.waiting is False else not row["waiting"]
             if is_meant and not row["host"]:
                 self._apply(room, row["id"], change)
 
     def change_code(self, room: HostedRoom) -> Json:
-        self._hosting.update(room)  # So that whoever has just walked in holds the old pass.
+        self._hosting.update(room)  # So that whoever has just walked in has the old code.
         self._directory.change_code(room)
         return {"code": room.get(fields.CODE)}
 

@@ -9,7 +9,7 @@ from hub.bus import Bus
 from hub.errors import Refusal
 from hub.hosted import codes, fields
 from hub.hosted.fields import CLOSED_NS, CODE, CODE_ENDED_NS, HOUR_NS, MADE, NUMBER, USED_NS, Making
-from hub.hosted.room import HostedRoom, Seat
+from hub.hosted.room import HostedRoom, RosterEntry
 from hub.hosted.room_part import RoomPart
 from hub.hosted.settings import HostedSettings
 from hub.records import Row, Table
@@ -91,9 +91,9 @@ class Directory(RoomPart):
         for each in sorted(closed, key=lambda each: each.get(CLOSED_NS))[:-_MOST_CLOSED]:
             self._table.remove(each)
 
-    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+    def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
         now_ns = self._bus.clock.now_ns()
-        is_in_use = room.is_open and any(not each.is_waiting for each in room.visitors.values())
+        is_in_use = room.is_open and any(not each.is_waiting for each in room.members.values())
         if is_in_use and abs(now_ns - room.get(USED_NS)) > HOUR_NS:
             room.set(USED_NS, now_ns)
         if room.get(CLOSED_NS):

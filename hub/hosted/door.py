@@ -7,13 +7,13 @@ no fast path in one, has to know whom to leave out.
 import itertools
 from collections.abc import Callable
 
-from hub.bus import Bus, Event, Left, Member, MovingReceiver, Newcomer, Placement, Receiver
+from hub.bus import Bus, Event, Joining, Left, Member, MovingReceiver, Placement, Receiver
 from hub.errors import FinalRefusal, Refusal
 from hub.hosted import codes, flood, guests
 from hub.hosted.directory import Directory
 from hub.hosted.fields import ADMITTED, CODE, DOOR, HOST_UNTIL_NS, IDENTITY, MUTED, SENT_BACK
 from hub.hosted.names import id_in, lobby_name
-from hub.hosted.room import HostedRoom, Page, Visitor
+from hub.hosted.room import HostedMember, HostedRoom, Page
 from hub.hosted.room_part import RoomPart
 from hub.rhythm import SECOND
 from hub.teaching import RoomVoices
@@ -55,7 +55,7 @@ class Door(RoomPart):
         most_waiting: int,
         changed: Callable[[HostedRoom], None],
     ) -> None:
-        self.visitors: dict[Member, Visitor] = {}
+        self.members: dict[Member, HostedMember] = {}
         self._bus = bus
         self._directory = directory
         self._most_waiting = most_waiting
@@ -65,54 +65,54 @@ class Door(RoomPart):
         bus.entry_rules.append(self._place)
         bus.watch_presence(self._note_presence)
 
-    def introduce(self, member: Member, key: str, a_pass: str, page: Page) -> Visitor | None:
+    def introduce(self, member: Member, key: str, a_pass: str, page: Page) -> HostedMember | None:
         """A Vail client's first message. A host key leads to its room, whichever was named."""
-        visitor, own = self.visitors.get(member), self._directory.by_key(key) if key else None
-        if own and (visitor is None or visitor.room is not own):
-            if visitor:
-                self._depart(visitor)
-            visitor = self._arrive(member, own)
+        hosted, own = self.members.get(member), self._directory.by_key(key) if key else None
+        if own and (hosted is None or hosted.room is not own):
+            if hosted:
+                self._depart(hosted)
+            hosted = self._arrive(member, own)
             self._move(member, Placement(own.name))
-        if visitor:
-            visitor.has_key, visitor.is_introduced = own is not None, True
+        if hosted:
+            hosted.has_key, hosted.is_introduced = own is not None, True
             if a_pass:
-                visitor.page, visitor.guest = page, visitor.room.secret_id(a_pass)
-                visitor.known_as = None
-            self._identify(visitor)
-            self.settle(visitor)
-            self._changed(visitor.room)
-        return visitor
+                hosted.page, hosted.guest = page, hosted.room.secret_id(a_pass)
+                hosted.known_as = None
+            self._identify(hosted)
+            self.settle(hosted)
+            self._changed(hosted.room)
+        return hosted
 
     def settle_all(self, room: HostedRoom) -> None:
         now_ns = self._bus.clock.monotonic_ns()
-        for visitor in list(room.visitors.values()):
+        for hosted in list(room.members.values()):
             if not room.is_open:
-                self._bus.expel(visitor.member, CLOSED)
+                self._bus.expel(hosted.member, CLOSED)
                 continue
-            if not visitor.is_introduced:
-                visitor.is_introduced = now_ns - visitor.member.joined_ns >= _INTRODUCTION_NS
+            if not hosted.is_introduced:
+                hosted.is_introduced = now_ns - hosted.member.joined_ns >= _INTRODUCTION_NS
                 self._changed(room)
-            self._identify(visitor)
-            self.settle(visitor)
-        waiting = [each for each in room.visitors.values() if each.is_waiting]
-        for visitor in flood.surplus(waiting, self._most_waiting):
-            self._bus.expel(visitor.member, _CROWDED)
+            self._identify(hosted)
+            self.settle(hosted)
+        waiting = [each for each in room.members.values() if each.is_waiting]
+        for hosted in flood.surplus(waiting, self._most_waiting):
+            self._bus.expel(hosted.member, _CROWDED)
 
-    def settle(self, visitor: Visitor) -> None:
-        """Put a visitor on the right side of the door. Never from within an event of the bus."""
-        room, member, guest = visitor.room, visitor.member, visitor.guest
-        if visitor.is_introduced:
-            is_in = visitor.has_key or _may_enter(room, guest, visitor.code, not visitor.is_waiting)
-            # Someone who was in when the code changed stays, but gets no new pass for that.
-            is_new = not room.get(ADMITTED, guest) or visitor.code == room.get(CODE)
-            if is_in and not visitor.has_key and (is_new or visitor.is_waiting):
+    def settle(self, hosted: HostedMember) -> None:
+        """Put a member on the right side of the door. Never from within an event of the bus."""
+        room, member, guest = hosted.room, hosted.member, hosted.guest
+        if hosted.is_introduced:
+            is_in = hosted.has_key or _may_enter(room, guest, hosted.code, not hosted.is_waiting)
+            # Someone who was in when the code changed stays, but is not admitted anew for that.
+            is_new = not room.get(ADMITTED, guest) or hosted.code == room.get(CODE)
+            if is_in and not hosted.has_key and (is_new or hosted.is_waiting):
                 room.set(ADMITTED, room.get(CODE), guest)
-            guests.remember(visitor, self._bus.clock.now_ns())
+            guests.remember(hosted, self._bus.clock.now_ns())
         else:
-            is_in = not visitor.is_waiting and room.get(ADMITTED, guest) != SENT_BACK
+            is_in = not hosted.is_waiting and room.get(ADMITTED, guest) != SENT_BACK
             is_in |= room.get(ADMITTED, guest) == room.get(CODE)
-        member.muted_by_host = room.get(MUTED, guest) and not visitor.has_key
-        if is_in == visitor.is_waiting and member in self.visitors:
+        member.muted_by_host = room.get(MUTED, guest) and not hosted.has_key
+        if is_in == hosted.is_waiting and member in self.members:
             if isinstance(member.receiver, MovingReceiver):
                 self._move(member, Placement(room.name) if is_in else self._lobby(room))
                 self._changed(room)
@@ -123,27 +123,27 @@ class Door(RoomPart):
         guests.prune(room, self._bus.clock.now_ns())
 
     def clock_stepped(self, step_ns: int) -> None:
-        for visitor in self.visitors.values():
-            visitor.came_ns += step_ns
+        for hosted in self.members.values():
+            hosted.came_ns += step_ns
 
-    def _place(self, newcomer: Newcomer) -> Placement | None:
+    def _place(self, joining: Joining) -> Placement | None:
         """The bus's question: may they come in yet?"""
-        if newcomer.remote:
-            if self._directory.codes.is_near(codes.plain(newcomer.room)):
+        if joining.remote:
+            if self._directory.codes.is_near(codes.plain(joining.room)):
                 raise _MISTYPED  # Someone has typed a code on a hub that does not know it.
             return None
-        room, code = self._find(newcomer.room)
+        room, code = self._find(joining.room)
         if room is None:
             return None
-        if isinstance(newcomer.receiver, LocalHelper | RoomVoices):
+        if isinstance(joining.receiver, LocalHelper | RoomVoices):
             return Placement(room.name)
-        if newcomer.link:
+        if joining.link:
             raise _NO_LINKS
-        if _walks_in(room, code, newcomer):
+        if _walks_in(room, code, joining):
             return Placement(room.name)
-        if not isinstance(newcomer.receiver, MovingReceiver):
+        if not isinstance(joining.receiver, MovingReceiver):
             raise _NO_LOBBY
-        if flood.is_overrun(room, newcomer.protocol, self._most_waiting):
+        if flood.is_overrun(room, joining.protocol, self._most_waiting):
             raise _CROWDED
         return self._lobby(room)
 
@@ -162,61 +162,61 @@ class Door(RoomPart):
         member = event.member
         if not member.room.hosted or member is self._moving:
             return
-        if visitor := self.visitors.get(member):
+        if hosted := self.members.get(member):
             if type(event) is Left:
-                self._depart(visitor)
+                self._depart(hosted)
             else:
-                self._identify(visitor)
-            self._changed(visitor.room)
+                self._identify(hosted)
+            self._changed(hosted.room)
         elif isinstance(member.receiver, LocalHelper):
             member.is_exported = False
         elif isinstance(member.receiver, RoomVoices):
-            return  # A voice is no visitor.
+            return  # A voice is no guest.
         elif member.came_as:
             room, code = self._find(member.came_as.room)
             assert room
-            visitor = self._arrive(member, room)
-            visitor.code, visitor.port = code, member.came_as.port
-            visitor.is_introduced = not member.came_as.will_introduce_itself
-            self._identify(visitor)
+            hosted = self._arrive(member, room)
+            hosted.code, hosted.port = code, member.came_as.port
+            hosted.is_introduced = not member.came_as.will_introduce_itself
+            self._identify(hosted)
         elif room := self._directory.by_id(id_in(member.room.name)):
             self._changed(room)  # Pages need the new member's place in their list.
 
-    def _arrive(self, member: Member, room: HostedRoom) -> Visitor:
+    def _arrive(self, member: Member, room: HostedRoom) -> HostedMember:
         crowd = room.secret_id(member.household or member.address or "")[:8]
-        visitor = Visitor(member, room, guests.new_id(), crowd, self._bus.clock.now_ns())
-        self.visitors[member] = room.visitors[member] = visitor
+        hosted = HostedMember(member, room, guests.new_id(), crowd, self._bus.clock.now_ns())
+        self.members[member] = room.members[member] = hosted
         self._changed(room)
-        return visitor
+        return hosted
 
-    def _depart(self, visitor: Visitor) -> None:
-        del self.visitors[visitor.member], visitor.room.visitors[visitor.member]
-        if visitor.room.is_open and visitor.is_introduced:
-            guests.remember(visitor, self._bus.clock.now_ns(), is_leaving=True)
-        if visitor.known_as and not visitor.is_waiting:
+    def _depart(self, hosted: HostedMember) -> None:
+        del self.members[hosted.member], hosted.room.members[hosted.member]
+        if hosted.room.is_open and hosted.is_introduced:
+            guests.remember(hosted, self._bus.clock.now_ns(), is_leaving=True)
+        if hosted.known_as and not hosted.is_waiting:
             # A namesake at the door may be this guest, whose old connection has only now died.
-            for other in visitor.room.visitors.values():
-                if other.is_waiting and other.known_as == visitor.known_as:
+            for other in hosted.room.members.values():
+                if other.is_waiting and other.known_as == hosted.known_as:
                     other.known_as = None
-        self._changed(visitor.room)
+        self._changed(hosted.room)
 
-    def _identify(self, visitor: Visitor) -> None:
+    def _identify(self, hosted: HostedMember) -> None:
         """Someone whom the host has dealt with stays that guest, under any name."""
-        if not visitor.is_introduced or visitor.known_as == visitor.member.callsign:
+        if not hosted.is_introduced or hosted.known_as == hosted.member.callsign:
             return
-        room, who = visitor.room, guests.identity_of(visitor)
-        known, visitor.known_as = room.get(IDENTITY, visitor.guest), visitor.member.callsign
+        room, who = hosted.room, guests.identity_of(hosted)
+        known, hosted.known_as = room.get(IDENTITY, hosted.guest), hosted.member.callsign
         is_settled = known.callsign or known.port or known.has_pass
-        if not (visitor.has_key or is_settled or guests.is_restricted(room, visitor.guest)):
-            guest, restricted = guests.recognise(room, who, visitor.guest)
+        if not (hosted.has_key or is_settled or guests.is_restricted(room, hosted.guest)):
+            guest, restricted = guests.recognise(room, who, hosted.guest)
             if guest and room.is_host(guest) and not _is_same_port(room, guest, who.port):
                 room.set(HOST_UNTIL_NS, 0, guest)  # A name makes nobody a host.
-            visitor.guest = guest or visitor.guest
+            hosted.guest = guest or hosted.guest
             if any(room.get(MUTED, each) for each in restricted):
-                room.set(MUTED, True, visitor.guest)
+                room.set(MUTED, True, hosted.guest)
             if any(room.get(ADMITTED, each) == SENT_BACK for each in restricted):
-                room.set(ADMITTED, SENT_BACK, visitor.guest)
-        visitor.member.muted_by_host = room.get(MUTED, visitor.guest) and not visitor.has_key
+                room.set(ADMITTED, SENT_BACK, hosted.guest)
+        hosted.member.muted_by_host = room.get(MUTED, hosted.guest) and not hosted.has_key
 
     def _lobby(self, room: HostedRoom) -> Placement:
         return Placement(lobby_name(room.id, next(self._lobbies)), is_lobby=True)
@@ -230,10 +230,10 @@ class Door(RoomPart):
                 self._moving = None
 
 
-def _walks_in(room: HostedRoom, code: str, newcomer: Newcomer) -> bool:
-    if newcomer.will_introduce_itself:  # It may turn out to be someone who was sent back.
+def _walks_in(room: HostedRoom, code: str, joining: Joining) -> bool:
+    if joining.will_introduce_itself:  # It may turn out to be someone who was sent back.
         return _may_enter(room, "", code) and SENT_BACK not in room.each(ADMITTED).values()
-    _, callsign, address, port, protocol, *_ = newcomer
+    _, callsign, address, port, protocol, *_ = joining
     guest, restricted = guests.recognise(
         room, guests.identity(False, address, port, protocol, callsign)
     )

@@ -94,7 +94,7 @@ CODE_ENDED_NS = Field("code_ended_ns", 0, is_time=True)
 # By the guest's id.
 IDENTITY = Field("identity", Identity(), times=("seen_ns",))
 ADMITTED = Field("admitted", "")
-"""The room's code when the guest was let in, so that a new code ends the pass. Or `SENT_BACK`."""
+"""The room's code when the guest was let in, so that a new code ends that. Or `SENT_BACK`."""
 MUTED = Field("muted", False)
 HOST_UNTIL_NS = Field("host_until_ns", 0, is_time=True)
 HAND_NS = Field("hand_ns", 0, is_time=True)

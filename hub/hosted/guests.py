@@ -5,7 +5,7 @@ import secrets
 
 from hub.hosted import fields
 from hub.hosted.fields import ADMITTED, HOUR_NS, IDENTITY, MUTED, SENT_BACK, Identity
-from hub.hosted.room import HostedRoom, Visitor
+from hub.hosted.room import HostedMember, HostedRoom
 
 KNOWN_FOR_NS = 6 * HOUR_NS
 _MOST_GUESTS = 300
@@ -22,9 +22,9 @@ def identity(has_pass: bool, address: str | None, port: int, protocol: str, name
     return Identity(has_pass, address or "", port, protocol, "" if is_made_up else name)
 
 
-def identity_of(visitor: Visitor) -> Identity:
-    member, has_pass = visitor.member, visitor.page is not None
-    return identity(has_pass, member.address, visitor.port, member.protocol, member.callsign)
+def identity_of(hosted: HostedMember) -> Identity:
+    member, has_pass = hosted.member, hosted.page is not None
+    return identity(has_pass, member.address, hosted.port, member.protocol, member.callsign)
 
 
 def is_restricted(room: HostedRoom, guest: str) -> bool:
@@ -47,8 +47,8 @@ def recognise(room: HostedRoom, who: Identity, own: str = "") -> tuple[str | Non
             return guest, []
     if not any(known.callsign == who.callsign for known in alike.values()):
         return None, []
-    others = [seat for seat in room.seats() if seat.guest != own]
-    here = {seat.guest for seat in others}
+    others = [entry for entry in room.roster() if entry.guest != own]
+    here = {entry.guest for entry in others}
     namesakes = [
         guest
         for guest, known in alike.items()
@@ -64,9 +64,9 @@ def recognise(room: HostedRoom, who: Identity, own: str = "") -> tuple[str | Non
     return None, restricted
 
 
-def remember(visitor: Visitor, now_ns: int, is_leaving: bool = False) -> None:
+def remember(hosted: HostedMember, now_ns: int, is_leaving: bool = False) -> None:
     """Only those whom there is something to remember of: a flood at the door writes nothing."""
-    room, guest, who = visitor.room, visitor.guest, identity_of(visitor)
+    room, guest, who = hosted.room, hosted.guest, identity_of(hosted)
     known = room.get(IDENTITY, guest)
     is_stale = is_leaving or known[:-1] != who[:-1] or now_ns - known.seen_ns > HOUR_NS / 12
     if is_stale and any(room.changed_at_ns(field, guest) for field in fields.OF_A_GUEST):
@@ -80,7 +80,7 @@ def prune(room: HostedRoom, now_ns: int) -> None:
         for field in fields.OF_A_GUEST
         for guest in room.each(field)
     }
-    here = {seat.guest for seat in room.seats()}
+    here = {entry.guest for entry in room.roster()}
     absent = sorted(
         seen_ns.keys() - here, key=lambda guest: (is_restricted(room, guest), seen_ns[guest])
     )

@@ -12,7 +12,7 @@ from hub.hosted.exercises import Exercises
 from hub.hosted.notices import Notices
 from hub.hosted.pages import PageViews
 from hub.hosted.recording import Attendance, Recorder
-from hub.hosted.room import HostedRoom, Json, Page, Seat
+from hub.hosted.room import HostedRoom, Json, Page, RosterEntry
 from hub.hosted.room_part import PageFields, RoomPart
 from hub.hosted.settings import HostedSettings
 from hub.hosted.turns import Turns
@@ -22,7 +22,7 @@ from hub.rhythm import MS
 from hub.teaching import Voices
 
 # So that a flood at a door costs a bounded share of the time.
-_REFRESH_EVERY_NS, _REFRESH_PER_VISITOR_NS = 50 * MS, 1 * MS
+_REFRESH_EVERY_NS, _REFRESH_PER_MEMBER_NS = 50 * MS, 1 * MS
 _ROOMS_PER_TICK = 10
 _IN_USE_EVERY_NS = 500 * MS
 
@@ -37,7 +37,7 @@ class Cluster(Protocol):
     def knows_every_node(self) -> bool:
         """False for a moment after a node has come."""
 
-    def share_seats(self, room: HostedRoom) -> None: ...
+    def share_roster(self, room: HostedRoom) -> None: ...
 
 
 class Hosting(RoomPart):
@@ -73,7 +73,7 @@ class Hosting(RoomPart):
         self.exercises = Exercises(bus, voices, notices)
         self.recorder = Recorder(bus, settings, directory, notices, data)
         self.attendance = Attendance(bus, self.table)
-        turns = Turns(bus, self._door.visitors, notices, self.exercises.takes)
+        turns = Turns(bus, self._door.members, notices, self.exercises.takes)
         self._pages = PageViews(bus, parts)
         # In the order that they refresh a room, so that the pages are told of all the rest.
         parts.add(
@@ -90,8 +90,8 @@ class Hosting(RoomPart):
 
     def introduce(self, member: Member, key: str, a_pass: str, page: Page) -> None:
         """A Vail client's first message. Only one with a pass is taken for our page."""
-        if visitor := self._door.introduce(member, key, a_pass, page):
-            self._pages.tell([visitor], [] if visitor.is_waiting else visitor.room.seats())
+        if hosted := self._door.introduce(member, key, a_pass, page):
+            self._pages.tell([hosted], [] if hosted.is_waiting else hosted.room.roster())
 
     def listed(self) -> list[Json]:
         return views.listed(self.directory, self.bus.clock.now_ns())[: self.bus.limits.listed_rooms]
@@ -108,22 +108,22 @@ class Hosting(RoomPart):
         """Have every part refresh the room. The door goes first, as it decides who is in."""
         self._changed.pop(room, None)
         self._parts.each(Door, lambda door: door.settle_all(room))
-        seats = room.seats()
-        self._parts.each(RoomPart, lambda part: part.refresh(room, seats))
+        roster = room.roster()
+        self._parts.each(RoomPart, lambda part: part.refresh(room, roster))
         are_busy = self._parts.each(RoomPart, lambda part: part.is_busy(room))
-        if room.is_open and (seats or any(are_busy)):
-            wait_ns = _REFRESH_EVERY_NS + len(seats) * _REFRESH_PER_VISITOR_NS
+        if room.is_open and (roster or any(are_busy)):
+            wait_ns = _REFRESH_EVERY_NS + len(roster) * _REFRESH_PER_MEMBER_NS
             self._due_ns[room] = self.bus.clock.monotonic_ns() + wait_ns
         else:
             self._due_ns.pop(room, None)
         if self.cluster:
-            self.cluster.share_seats(room)
+            self.cluster.share_roster(room)
 
-    def set_seats(self, room: HostedRoom, node: int, seats: list[Seat]) -> None:
-        if seats != room.seats_elsewhere.get(node, []):
-            room.seats_elsewhere[node] = seats
-            if not seats:
-                del room.seats_elsewhere[node]
+    def set_roster(self, room: HostedRoom, node: int, roster: list[RosterEntry]) -> None:
+        if roster != room.rosters_elsewhere.get(node, []):
+            room.rosters_elsewhere[node] = roster
+            if not roster:
+                del room.rosters_elsewhere[node]
             self.note_change(room)
 
     def tick(self) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from hub.bus import Bus, Event, Left, Member, MovingReceiver, Notice
-from hub.hosted.room import HostedRoom, Seat, Visitor
+from hub.hosted.room import HostedMember, HostedRoom, RosterEntry
 from hub.hosted.room_part import RoomPart
 from hub.rhythm import SECOND
 
@@ -29,55 +29,55 @@ class Notices(RoomPart):
         self._told: dict[Member, _Told] = {}
         bus.watch_presence(self._forget_if_left)
 
-    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+    def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
         if not room.is_open:
             return
-        roles = _roles(room, seats)
-        for visitor in room.visitors.values():
-            if not visitor.is_introduced:
+        roles = _roles(room, roster)
+        for hosted in room.members.values():
+            if not hosted.is_introduced:
                 continue
-            told = self._told_to(visitor)
-            if visitor.is_waiting:
-                self.once(visitor, _WAIT)
-                if self.has_settled(visitor):
-                    self.remind(visitor, _WAIT_KEYED)
+            told = self._told_to(hosted)
+            if hosted.is_waiting:
+                self.once(hosted, _WAIT)
+                if self.has_settled(hosted):
+                    self.remind(hosted, _WAIT_KEYED)
             elif roles != told.roles:
                 told.roles = roles
-                self.tell(visitor, Notice(roles or "No host is here, and anyone may key."))
+                self.tell(hosted, Notice(roles or "No host is here, and anyone may key."))
 
-    def has_settled(self, visitor: Visitor) -> bool:
+    def has_settled(self, hosted: HostedMember) -> bool:
         """Whether it has been on this side of the door for long enough to be keyed to."""
-        return self._bus.clock.monotonic_ns() - self._told_to(visitor).since_ns >= _FIRST_WORD_NS
+        return self._bus.clock.monotonic_ns() - self._told_to(hosted).since_ns >= _FIRST_WORD_NS
 
-    def once(self, visitor: Visitor, notice: Notice) -> bool:
+    def once(self, hosted: HostedMember, notice: Notice) -> bool:
         """True if it had not been told yet."""
-        if is_new := notice not in self._told_to(visitor).when_ns:
-            self.remind(visitor, notice)
+        if is_new := notice not in self._told_to(hosted).when_ns:
+            self.remind(hosted, notice)
         return is_new
 
-    def forget(self, visitor: Visitor, notice: Notice) -> bool:
+    def forget(self, hosted: HostedMember, notice: Notice) -> bool:
         """So that `once` tells it again. True if it had been told."""
-        return self._told_to(visitor).when_ns.pop(notice, None) is not None
+        return self._told_to(hosted).when_ns.pop(notice, None) is not None
 
-    def remind(self, visitor: Visitor, notice: Notice) -> None:
+    def remind(self, hosted: HostedMember, notice: Notice) -> None:
         """Unless it was told this within the last minute."""
-        when_ns, now_ns = self._told_to(visitor).when_ns, self._bus.clock.monotonic_ns()
+        when_ns, now_ns = self._told_to(hosted).when_ns, self._bus.clock.monotonic_ns()
         if now_ns - when_ns.get(notice, -_AGAIN_NS) >= _AGAIN_NS:
             when_ns[notice] = now_ns
-            self.tell(visitor, notice)
+            self.tell(hosted, notice)
 
-    def tell(self, visitor: Visitor, notice: Notice) -> None:
-        receiver = visitor.member.receiver
+    def tell(self, hosted: HostedMember, notice: Notice) -> None:
+        receiver = hosted.member.receiver
         try:
-            if visitor.page is None and isinstance(receiver, MovingReceiver):
-                receiver.tell_member(visitor.member, notice)
+            if hosted.page is None and isinstance(receiver, MovingReceiver):
+                receiver.tell_member(hosted.member, notice)
         except Exception as error:
             self._bus.journal.fault(type(receiver).__name__, error)
 
-    def _told_to(self, visitor: Visitor) -> _Told:
-        if visitor.member not in self._told:
-            self._told[visitor.member] = _Told(self._bus.clock.monotonic_ns())
-        return self._told[visitor.member]
+    def _told_to(self, hosted: HostedMember) -> _Told:
+        if hosted.member not in self._told:
+            self._told[hosted.member] = _Told(self._bus.clock.monotonic_ns())
+        return self._told[hosted.member]
 
     def _forget_if_left(self, event: Event) -> None:
         """Passing the door is a `Left` too."""
@@ -85,16 +85,16 @@ class Notices(RoomPart):
             self._told.pop(event.member, None)
 
 
-def _roles(room: HostedRoom, seats: list[Seat]) -> str:
-    inside = [seat for seat in seats if not seat.waiting]
+def _roles(room: HostedRoom, roster: list[RosterEntry]) -> str:
+    inside = [entry for entry in roster if not entry.waiting]
     hosts = {_name(each): None for each in inside if each.has_key or room.is_host(each.guest)}
     role = "are the hosts" if len(hosts) > 1 else "is the host"
     sentences = [f"{' and '.join(hosts)} {role}."] if hosts else []
-    holder = next((seat for seat in inside if seat.guest == room.turn), None)
+    holder = next((entry for entry in inside if entry.guest == room.turn), None)
     if holder:
         sentences.append(f"{_name(holder)} has the turn. If anyone else keys, they raise a hand.")
     return " ".join(sentences)
 
 
-def _name(seat: Seat) -> str:
-    return seat.callsign or "Someone with no callsign"
+def _name(entry: RosterEntry) -> str:
+    return entry.callsign or "Someone with no callsign"

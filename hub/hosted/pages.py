@@ -6,7 +6,7 @@ from functools import cached_property
 
 from hub.bus import Bus
 from hub.hosted import fields, views
-from hub.hosted.room import HostedRoom, Json, Seat, Visitor
+from hub.hosted.room import HostedMember, HostedRoom, Json, RosterEntry
 from hub.hosted.room_part import PageFields, RoomPart
 from hub.parts import Parts
 
@@ -17,22 +17,22 @@ class PageViews(RoomPart):
     def __init__(self, bus: Bus, parts: Parts) -> None:
         self._parts = parts
         self._bus = bus
-        # A host has the room's salt, and could try every address against `Seat.crowd`.
+        # A host has the room's salt, and could try every address against `RosterEntry.crowd`.
         self._salt = secrets.token_bytes(16)
 
-    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
-        if room.is_open and room.visitors:
-            self.tell(list(room.visitors.values()), seats)
+    def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
+        if room.is_open and room.members:
+            self.tell(list(room.members.values()), roster)
 
-    def tell(self, visitors: list[Visitor], seats: list[Seat]) -> None:
+    def tell(self, members: list[HostedMember], roster: list[RosterEntry]) -> None:
         """They are all of one room."""
-        now = _RoomViews(self._bus, visitors[0].room, seats, self._parts, self._salt)
-        for visitor in visitors:
-            if (page := visitor.page) is None:
+        now = _RoomViews(self._bus, members[0].room, roster, self._parts, self._salt)
+        for hosted in members:
+            if (page := hosted.page) is None:
                 continue
             if page.takes_topics:
-                page.show(now.by_topic(visitor))
-            elif (view := now.whole(visitor)) != page.shown:
+                page.show(now.by_topic(hosted))
+            elif (view := now.whole(hosted)) != page.shown:
                 page.shown = view
                 page.show(view)
 
@@ -41,41 +41,41 @@ class _RoomViews:
     """The room at one moment. Pages that may see the same are given the same object."""
 
     def __init__(
-        self, bus: Bus, room: HostedRoom, seats: list[Seat], parts: Parts, salt: bytes
+        self, bus: Bus, room: HostedRoom, roster: list[RosterEntry], parts: Parts, salt: bytes
     ) -> None:
         self._bus = bus
         self._room = room
-        self._seats = seats
+        self._roster = roster
         self._parts = parts
         self._salt = salt
 
-    def whole(self, visitor: Visitor) -> Json:
+    def whole(self, hosted: HostedMember) -> Json:
         """For a page that has not asked for state, such as that of release 89f5e5d."""
-        if visitor.is_waiting:
-            return _at_the_door(visitor)
-        members = self._rows if visitor.is_host else self._admitted_rows
-        return self._inside(visitor) | {"members": members}
+        if hosted.is_waiting:
+            return _at_the_door(hosted)
+        members = self._rows if hosted.is_host else self._admitted_rows
+        return self._inside(hosted) | {"members": members}
 
-    def by_topic(self, visitor: Visitor) -> Json:
-        if visitor.is_waiting:
-            return {"hosted": _at_the_door(visitor), "guests": None, "exercise": None}
-        hosted = self._inside(visitor)
-        if (exercise := hosted.pop("exercise")) and "marks" in exercise:
+    def by_topic(self, hosted: HostedMember) -> Json:
+        if hosted.is_waiting:
+            return {"hosted": _at_the_door(hosted), "guests": None, "exercise": None}
+        view = self._inside(hosted)
+        if (exercise := view.pop("exercise")) and "marks" in exercise:
             exercise = exercise | {"marks": {mark["member"]: mark for mark in exercise["marks"]}}
-        guests = self._guests if visitor.is_host else self._admitted_guests
-        return {"hosted": hosted, "guests": guests, "exercise": exercise}
+        guests = self._guests if hosted.is_host else self._admitted_guests
+        return {"hosted": view, "guests": guests, "exercise": exercise}
 
-    def _inside(self, visitor: Visitor) -> Json:
-        is_host, code = visitor.is_host, self._room.get(fields.CODE)
+    def _inside(self, hosted: HostedMember) -> Json:
+        is_host, code = hosted.is_host, self._room.get(fields.CODE)
         view = self._summary | {
             "waiting": False,
-            "you": visitor.guest,
+            "you": hosted.guest,
             "host": is_host,
-            "has_key": visitor.has_key,
-            "code": code if visitor.has_key or visitor.code == code else None,
+            "has_key": hosted.has_key,
+            "code": code if hosted.has_key or hosted.code == code else None,
         }
         for fields_for in self._page_fields:
-            view |= fields_for(visitor, is_host)
+            view |= fields_for(hosted, is_host)
         return view
 
     @cached_property
@@ -92,10 +92,10 @@ class _RoomViews:
         on_bus = self._bus.rooms.get(self._room.name)
         ids = {each.origin: each.id for each in on_bus.members.values()} if on_bus else {}
         carriers: dict[str, list[int]] = {}
-        for seat in self._seats:
-            if carrier := ids.get((seat.run, seat.member_id)):
-                carriers.setdefault(seat.guest, []).append(carrier)
-        rows = views.members(self._room, self._seats)
+        for entry in self._roster:
+            if carrier := ids.get((entry.run, entry.member_id)):
+                carriers.setdefault(entry.guest, []).append(carrier)
+        rows = views.members(self._room, self._roster)
         return [row | {"carriers": carriers.get(row["id"], [])} for row in rows]
 
     @cached_property
@@ -105,15 +105,15 @@ class _RoomViews:
     @cached_property
     def _guests(self) -> Json:
         """The page works out each place in line, or one guest's going would change them all."""
-        first_seats = {seat.guest: seat for seat in reversed(self._seats)}
+        first_entries = {entry.guest: entry for entry in reversed(self._roster)}
         guests = {}
         for row in self._rows:
-            seat, guest = first_seats[row["id"]], dict(row)
-            hand_ns = guest.pop("hand") and self._room.get(fields.HAND_NS, seat.guest)
+            entry, guest = first_entries[row["id"]], dict(row)
+            hand_ns = guest.pop("hand") and self._room.get(fields.HAND_NS, entry.guest)
             guests[guest.pop("id")] = guest | {
-                "came_us": seat.came_ns // _NS_PER_US,
+                "came_us": entry.came_ns // _NS_PER_US,
                 "hand_us": hand_ns and hand_ns // _NS_PER_US,
-                "crowd": self._crowd_of(seat) if row["waiting"] else None,
+                "crowd": self._crowd_of(entry) if row["waiting"] else None,
             }
         return guests
 
@@ -121,16 +121,16 @@ class _RoomViews:
     def _admitted_guests(self) -> Json:
         return {id_: guest for id_, guest in self._guests.items() if not guest["waiting"]}
 
-    def _crowd_of(self, seat: Seat) -> str:
-        return hashlib.blake2s(seat.crowd.encode(), key=self._salt, digest_size=4).hexdigest()
+    def _crowd_of(self, entry: RosterEntry) -> str:
+        return hashlib.blake2s(entry.crowd.encode(), key=self._salt, digest_size=4).hexdigest()
 
 
-def _at_the_door(visitor: Visitor) -> Json:
+def _at_the_door(hosted: HostedMember) -> Json:
     """Anyone can guess a number, so it does not earn the title."""
-    room = visitor.room
+    room = hosted.room
     return {
         "waiting": True,
         "number": room.get(fields.NUMBER),
-        "title": room.title if room.is_listed or visitor.code == room.get(fields.CODE) else None,
-        "sent_back": room.get(fields.ADMITTED, visitor.guest) == fields.SENT_BACK,
+        "title": room.title if room.is_listed or hosted.code == room.get(fields.CODE) else None,
+        "sent_back": room.get(fields.ADMITTED, hosted.guest) == fields.SENT_BACK,
     }

@@ -19,10 +19,10 @@ def iso_time(time_ns: int, zone: tzinfo = UTC) -> str:
     return datetime.fromtimestamp(time_ns // SECOND, zone).isoformat()
 
 
-class Seat(NamedTuple):
+class RosterEntry(NamedTuple):
     """A connection in the room or at its door, as every node knows it.
 
-    A node of release 89f5e5d refuses a whole message if a seat in it has one more item.
+    A node of release 89f5e5d refuses a whole message if a entry in it has one more item.
     """
 
     guest: str
@@ -49,7 +49,7 @@ class Page:
 
 
 @dataclass(eq=False, slots=True)
-class Visitor:
+class HostedMember:
     """A connection to this node."""
 
     member: Member
@@ -85,15 +85,15 @@ class HostedRoom(Record):
         super().__init__(room_id, keeper)
         self.name = room_name(room_id)
         """On the bus."""
-        self.visitors: dict[Member, Visitor] = {}
-        self.seats_elsewhere: dict[int, list[Seat]] = {}
+        self.members: dict[Member, HostedMember] = {}
+        self.rosters_elsewhere: dict[int, list[RosterEntry]] = {}
         """By node."""
         self.turn = ""
         """The guest whose turn it is, while they are here."""
 
     @property
     def used_ns(self) -> int:
-        if self.visitors:
+        if self.members:
             return self.clock.now_ns()
         last_ns = max(self.get(fields.USED_NS), self.get(fields.CLOSED_NS))
         return last_ns or self.changed_at_ns(fields.MADE)
@@ -138,9 +138,9 @@ class HostedRoom(Record):
         """For the evening. Whoever has the key is one too, but only on that connection."""
         return self.get(fields.HOST_UNTIL_NS, guest) > self.clock.now_ns()
 
-    def local_seats(self) -> list[Seat]:
+    def local_roster(self) -> list[RosterEntry]:
         return [
-            Seat(
+            RosterEntry(
                 each.guest,
                 each.member.callsign,
                 each.member.protocol,
@@ -150,11 +150,11 @@ class HostedRoom(Record):
                 each.came_ns,
                 *each.member.origin,
             )
-            for each in self.visitors.values()
+            for each in self.members.values()
             if each.is_introduced or not each.is_waiting
         ]
 
-    def seats(self) -> list[Seat]:
+    def roster(self) -> list[RosterEntry]:
         """In the order that they came."""
-        elsewhere = (seat for seats in self.seats_elsewhere.values() for seat in seats)
-        return sorted((*self.local_seats(), *elsewhere), key=lambda seat: seat.came_ns)
+        elsewhere = (entry for roster in self.rosters_elsewhere.values() for entry in roster)
+        return sorted((*self.local_roster(), *elsewhere), key=lambda entry: entry.came_ns)

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 
-from hub.hosted.room import HostedRoom, Json, Seat, Visitor
+from hub.hosted.room import HostedMember, HostedRoom, Json, RosterEntry
 from hub.parts import Part
 
-PageFields = Callable[[Visitor, bool], Json]
+PageFields = Callable[[HostedMember, bool], Json]
 """Gives the fields for one page that is in the room, and is told whether that is a host's."""
 
 
 class RoomPart(Part):
     """Add it to the hub's parts, and override only what you need."""
 
-    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+    def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
         """Make the room agree with its values. It may have been closed."""
 
     def is_busy(self, room: HostedRoom) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from hub.bus import Bus, Member, Sent
 from hub.hosted.fields import ADMITTED, HAND_NS, SENT_BACK, TURN
 from hub.hosted.notices import MUTED, NOT_YOUR_TURN, Notices
-from hub.hosted.room import HostedRoom, Seat, Visitor
+from hub.hosted.room import HostedMember, HostedRoom, RosterEntry
 from hub.hosted.room_part import RoomPart
 from hub.rhythm import OVER_GAP_NS, SECOND, Keying
 
@@ -17,21 +17,21 @@ class Turns(RoomPart):
     def __init__(
         self,
         bus: Bus,
-        visitors: Mapping[Member, Visitor],
+        members: Mapping[Member, HostedMember],
         notices: Notices,
-        is_copy: Callable[[Visitor, Sent], bool],
+        is_copy: Callable[[HostedMember, Sent], bool],
     ) -> None:
         """`is_copy` is shown all that is sent, and keeps what belongs to an exercise."""
         self._is_copy = is_copy
         self._clock = bus.clock
-        self._visitors = visitors
+        self._members = members
         self._notices = notices
         self._unheld_ns: dict[HostedRoom, int] = {}
         bus.hearing_rules.append(self._allows)
 
-    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+    def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
         turn, now_ns = room.get(TURN), self._clock.monotonic_ns()
-        is_held = any(seat.guest == turn and not seat.waiting for seat in seats)
+        is_held = any(entry.guest == turn and not entry.waiting for entry in roster)
         room.turn = turn if is_held else ""
         if is_held or not turn:
             self._unheld_ns.pop(room, None)
@@ -43,27 +43,27 @@ class Turns(RoomPart):
 
     def _allows(self, member: Member, sent: Sent) -> bool:
         """A member of another node has been asked about there."""
-        if not member.room.hosted or (visitor := self._visitors.get(member)) is None:
+        if not member.room.hosted or (hosted := self._members.get(member)) is None:
             return True
-        room, guest = visitor.room, visitor.guest
-        is_sent_back = room.get(ADMITTED, guest) == SENT_BACK and not visitor.has_key
-        if visitor.is_waiting or is_sent_back or self._is_copy(visitor, sent):
+        room, guest = hosted.room, hosted.guest
+        is_sent_back = room.get(ADMITTED, guest) == SENT_BACK and not hosted.has_key
+        if hosted.is_waiting or is_sent_back or self._is_copy(hosted, sent):
             return False
-        is_out_of_turn = room.turn not in ("", guest) and not visitor.is_host
+        is_out_of_turn = room.turn not in ("", guest) and not hosted.is_host
         if is_out_of_turn and type(sent) is Keying:
-            self._raise_hand(visitor)
+            self._raise_hand(hosted)
         if member.muted_by_host:
             if type(sent) in (Keying, str):
-                self._notices.remind(visitor, MUTED)
+                self._notices.remind(hosted, MUTED)
             return False
         if type(sent) is Keying and not is_out_of_turn:
-            visitor.heard_ns = self._clock.monotonic_ns()
+            hosted.heard_ns = self._clock.monotonic_ns()
         return not is_out_of_turn or type(sent) is str
 
-    def _raise_hand(self, visitor: Visitor) -> None:
+    def _raise_hand(self, hosted: HostedMember) -> None:
         """The end of an over that the host has cut short is no request to go on."""
-        room, guest = visitor.room, visitor.guest
-        was_cut_short = self._clock.monotonic_ns() - visitor.heard_ns < OVER_GAP_NS
+        room, guest = hosted.room, hosted.guest
+        was_cut_short = self._clock.monotonic_ns() - hosted.heard_ns < OVER_GAP_NS
         if not room.get(HAND_NS, guest) and not was_cut_short:
             room.set(HAND_NS, self._clock.now_ns(), guest)
-            self._notices.remind(visitor, NOT_YOUR_TURN)
+            self._notices.remind(hosted, NOT_YOUR_TURN)

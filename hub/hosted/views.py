@@ -4,33 +4,33 @@ from collections import Counter
 from collections.abc import Iterable
 
 from hub.hosted import fields, meetings
-from hub.hosted.room import HostedRoom, Json, Seat
+from hub.hosted.room import HostedRoom, Json, RosterEntry
 
 
-def members(room: HostedRoom, seats: list[Seat]) -> list[Json]:
+def members(room: HostedRoom, roster: list[RosterEntry]) -> list[Json]:
     """One for each guest. Of those who wait, whoever is not part of a crowd comes first."""
-    crowds = Counter(seat.crowd for seat in seats if seat.waiting)
+    crowds = Counter(entry.crowd for entry in roster if entry.waiting)
     hands = {guest: at_ns for guest, at_ns in room.each(fields.HAND_NS).items() if at_ns}
-    inside = {seat.guest for seat in seats if not seat.waiting}
+    inside = {entry.guest for entry in roster if not entry.waiting}
     queue = sorted(hands.keys() & inside, key=hands.__getitem__)
     rows: dict[str, Json] = {}
-    for seat in sorted(seats, key=lambda seat: crowds[seat.crowd] * seat.waiting):
-        guest = seat.guest
+    for entry in sorted(roster, key=lambda entry: crowds[entry.crowd] * entry.waiting):
+        guest = entry.guest
         row = rows.setdefault(
             guest,
             {
                 "id": guest,
-                "callsign": seat.callsign,
-                "protocol": seat.protocol,
-                "waiting": seat.waiting,
+                "callsign": entry.callsign,
+                "protocol": entry.protocol,
+                "waiting": entry.waiting,
                 "muted": room.get(fields.MUTED, guest),
-                "host": room.is_host(guest) and not seat.waiting,
+                "host": room.is_host(guest) and not entry.waiting,
                 "has_key": False,
                 "hand": queue.index(guest) + 1 if guest in queue else None,
                 "sent_back": room.get(fields.ADMITTED, guest) == fields.SENT_BACK,
             },
         )
-        if seat.has_key:
+        if entry.has_key:
             row.update(host=True, has_key=True, muted=False, sent_back=False)
     return list(rows.values())
 

@@ -78,14 +78,14 @@ class Robot(Tutor[Member]):
         return self.room.name
 
     @property
-    def people(self) -> list[Member]:
+    def operators(self) -> list[Member]:
         return [each for each in self.room.members.values() if not each.is_robot]
 
     @abstractmethod
-    def answer(self, person: Member, over: Over) -> None:
+    def answer(self, member: Member, over: Over) -> None:
         """Called only while the room is silent."""
 
-    def new_fist(self, person: Member) -> Fist:
+    def new_fist(self, member: Member) -> Fist:
         return Fist()
 
     def new_receiver(self, who: Member) -> OverReceiver:
@@ -94,34 +94,34 @@ class Robot(Tutor[Member]):
     def ending_of(self, over: Over) -> Ending:
         return understand(over.spaced_text()).ending
 
-    def read_chat(self, person: Member, text: str) -> None:
+    def read_chat(self, member: Member, text: str) -> None:
         """Someone may be keying, so this must not key."""
 
     def idle(self, seconds: float) -> None:
         """Nobody has keyed for so long, and nor has the robot."""
 
-    def person_joined(self, person: Member) -> None:
+    def member_joined(self, member: Member) -> None:
         """Someone has come, or changed their name."""
 
-    def person_left(self, person: Member) -> None:
+    def member_left(self, member: Member) -> None:
         """Someone has gone."""
 
     def deliver(self, event: Event) -> None:
-        person = event.member
-        if person.is_robot:
+        member = event.member
+        if member.is_robot:
             return
         match event:
             case Keyed(_, keying):
                 self._give_way(keying)
                 self._active_ns = self.clock.monotonic_ns()
-                self.voices.listening.hear(person, keying)
+                self.voices.listening.hear(member, keying)
             case Said(_, line):
-                self.in_turn(partial(self.read_chat, person, line.text))
+                self.in_turn(partial(self.read_chat, member, line.text))
             case Present():
-                self.person_joined(person)
+                self.member_joined(member)
             case Left():
-                self.voices.listening.forget(person)
-                self.person_left(person)
+                self.voices.listening.forget(member)
+                self.member_left(member)
 
     def in_turn(self, read: Callable[[], None]) -> None:
         """For a line of chat or a command. Each is read in a job of its own, as they came."""
@@ -157,8 +157,8 @@ class Robot(Tutor[Member]):
         if not self.voice.has_more_to_key:
             return
         if self._answering:
-            (person, over), self._answering = self._answering, None
+            (member, over), self._answering = self._answering, None
             is_soon = keying.start_ns - over.keyings[-1].end_ns < self.resumes_within_ns
-            if is_soon and self.voices.listening.reopen(person, over):
+            if is_soon and self.voices.listening.reopen(member, over):
                 self.voice.stop()
         self.voice.stop_keying()

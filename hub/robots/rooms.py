@@ -70,19 +70,19 @@ class RobotRooms:
         room = event.member.room
         if kind_of(room.name):
             self._changed[room] = None
-            if isinstance(event, Left) and room in self._robots and not _first_person(room):
+            if isinstance(event, Left) and room in self._robots and not _first_operator(room):
                 self._robots[room].voice.stop()
 
     def _update_robot(self, room: Room) -> None:
         """In a cluster, a robot lives on a node that has a person there. Of two, one gives way."""
-        robot, person = self._robots.get(room), _first_person(room)
+        robot, member = self._robots.get(room), _first_operator(room)
         rivals = [each.origin for each in room.members.values() if each.is_robot and each.remote]
-        if not person or (rivals and (not robot or min(rivals) < robot.voice.member.origin)):
+        if not member or (rivals and (not robot or min(rivals) < robot.voice.member.origin)):
             self._waiting.pop(room, None)
             self._remove_robot(room, "")
         elif robot is None:
             try:
-                self._add_robot(room, person)
+                self._add_robot(room, member)
                 self._waiting.pop(room, None)
             except Refusal as refusal:
                 if room not in self._waiting:
@@ -90,24 +90,24 @@ class RobotRooms:
                     self._bus.journal.refused("practice", refusal)
                     self._explain_refusal(room, refusal)
         elif room in self._owners:
-            self._owners[room] = person.household
+            self._owners[room] = member.household
 
-    def _add_robot(self, room: Room, person: Member) -> None:
+    def _add_robot(self, room: Room, member: Member) -> None:
         kind, most, is_shared = kind_of(room.name) or "", self._settings.robots, room.name in KINDS
         spare = None
-        if not is_shared and len(self._owners) >= most and not (spare := self._spare_for(person)):
+        if not is_shared and len(self._owners) >= most and not (spare := self._spare_for(member)):
             raise Refusal("robots", f"all {most} robots are busy; wait here, or go to {kind}")
         self._robots[room] = KINDS[kind](self.supplies, room)
         if spare:
             self._remove_robot(spare, "robots")
         if not is_shared:
-            self._owners[room] = person.household
+            self._owners[room] = member.household
 
-    def _spare_for(self, person: Member) -> Room | None:
+    def _spare_for(self, member: Member) -> Room | None:
         """The newest of whoever holds the most, if they would still hold as many as the host."""
         counts = Counter(self._owners.values())
         for owner, count in counts.most_common(1):
-            if count > counts[person.household] + 1:
+            if count > counts[member.household] + 1:
                 return next(room for room, each in reversed(self._owners.items()) if each == owner)
         return None
 
@@ -122,7 +122,7 @@ class RobotRooms:
             robot.voices.close(why)
 
 
-def _first_person(room: Room) -> Member | None:
+def _first_operator(room: Room) -> Member | None:
     """The person on this hub who has been there longest."""
     return next(
         (each for each in room.members.values() if not (each.remote or each.is_robot)), None

@@ -39,8 +39,8 @@ class Mark:
     def share(self) -> float:
         return len(self.places_right) / max(len(self.answer), len(self.sent))
 
-    def verdict(self, person: Member) -> str:
-        who, more = person.callsign or "You", len(self.answer) - len(self.sent)
+    def verdict(self, member: Member) -> str:
+        who, more = member.callsign or "You", len(self.answer) - len(self.sent)
         if self.answer == self.sent:
             return f"· {who}: all right."
         right = f"{len(self.places_right)} of {len(self.sent)} right"

@@ -28,13 +28,13 @@ _ROWS_PER_TURN = 200
 _ADMIN = web.RequestKey("admin", str)
 
 
-def admin_routes(hub: RunningHub, proxies: NetworkSet, takes_passes: bool) -> list[web.RouteDef]:
+def admin_routes(hub: RunningHub, proxies: NetworkSet, has_sessions: bool) -> list[web.RouteDef]:
     if not hub.admin_token:
         return []
-    api, access = _Api(hub), Access(hub.bus, hub.admin_token, proxies, takes_passes)
+    api, access = _Api(hub), Access(hub.bus, hub.admin_token, proxies, has_sessions)
     handlers: dict[str, Callable[[web.Request], Awaitable[Json]]] = {
         "GET hub": api.hub,
-        "POST passes": access.new_pass,
+        "POST passes": access.new_session,
         "GET members": api.members,
         "DELETE members/{id}": api.remove,
         "GET rooms": api.rooms,

@@ -10,7 +10,7 @@ from aiohttp import web
 from hub.bus import Bus
 from hub.errors import Refusal
 from hub.guard import Bucket, LruTable, NetworkSet, address_group, client_address, plain_host
-from hub.web.admin_passes import LASTS_S, Passes
+from hub.web.admin_sessions import LASTS_S, Sessions
 
 # Five wrong tokens at once, then one each five seconds, however many connections try.
 _GUESS_EVERY_S, _GUESSES_AT_ONCE = 5, 5
@@ -30,9 +30,9 @@ class Denied(Refusal):
 class Access:
     """The token is in a header that no browser adds by itself, so no other site can borrow it."""
 
-    def __init__(self, bus: Bus, token: str, proxies: NetworkSet, takes_passes: bool) -> None:
+    def __init__(self, bus: Bus, token: str, proxies: NetworkSet, has_sessions: bool) -> None:
         self._bus = bus
-        self._passes = Passes(bus.clock, token) if takes_passes else None
+        self._sessions = Sessions(bus.clock, token) if has_sessions else None
         self._digest = _digest(token)
         self._proxies = proxies
         self._guesses: LruTable[str, Bucket] = LruTable(
@@ -49,12 +49,12 @@ class Access:
             raise
         return address
 
-    async def new_pass(self, request: web.Request) -> dict[str, object]:
-        """Only for the token itself, or a pass could be made to last for ever."""
-        if not self._passes or self._passes.is_genuine(bearer_of(request) or ""):
-            why = "a pass is given only for the token, and not on a hub with --static"
+    async def new_session(self, request: web.Request) -> dict[str, object]:
+        """Only for the token itself, or a session could be made to last for ever."""
+        if not self._sessions or self._sessions.is_genuine(bearer_of(request) or ""):
+            why = "a session is given only for the token, and not on a hub with --static"
             raise Denied(HTTPStatus.FORBIDDEN, "token", why)
-        return {"pass": self._passes.new(), "lasts_s": LASTS_S}
+        return {"pass": self._sessions.new(), "lasts_s": LASTS_S}
 
     def _check(self, request: web.Request, guesses: Bucket) -> None:
         check_origin(request)
@@ -65,8 +65,8 @@ class Access:
         if guesses.is_empty(now_ns := self._bus.clock.monotonic_ns()):
             why = f"too many wrong tokens from this address; wait {_GUESS_EVERY_S} s"
             raise Denied(HTTPStatus.TOO_MANY_REQUESTS, "guesses", why)
-        if self._passes and self._passes.is_genuine(token):
-            if self._passes.has_ended(token):
+        if self._sessions and self._sessions.is_genuine(token):
+            if self._sessions.has_ended(token):
                 raise Denied(HTTPStatus.UNAUTHORIZED, "token", "an hour has passed; sign in again")
         elif not hmac.compare_digest(_digest(token), self._digest):
             guesses.take(now_ns)

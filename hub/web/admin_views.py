@@ -41,7 +41,7 @@ def room(each: Room) -> Json:
 
 def hosted(each: HostedRoom) -> Json:
     """Not its code, which only its hosts give out."""
-    waiting = [seat.waiting for seat in each.seats()]
+    waiting = [entry.waiting for entry in each.roster()]
     return {
         "number": each.number,
         "title": each.title,

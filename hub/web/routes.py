@@ -35,8 +35,8 @@ async def public_site(
         return web.Response(body=view.get(), content_type="application/json")
 
     routes = [_health(hub), web.get("/api/status", status)]
-    # Another's page could read a pass out of the tab's storage.
-    routes += admin_routes(hub, proxies, takes_passes=is_our_page)
+    # Another's page could read an admin's session out of the tab's storage.
+    routes += admin_routes(hub, proxies, has_sessions=is_our_page)
     classes = hub.hosting and ClassApi(hub, hub.hosting)
     routes += hosted_routes(hub, proxies, classes.for_hosts() if classes else {})
     routes += [*(classes.for_anyone() if classes else ()), invitation_route(hub, proxies)]
@@ -48,7 +48,7 @@ async def metrics_site(hub: RunningHub) -> Site:
     """For the owner's private port. Scrapers may ask for the metrics at any path."""
     from hub.web.metrics import metrics_handler
 
-    routes = [_health(hub), *admin_routes(hub, NetworkSet(), takes_passes=True)]
+    routes = [_health(hub), *admin_routes(hub, NetworkSet(), has_sessions=True)]
     routes.append(web.get("/{path:.*}", metrics_handler(hub)))
     return await Site.open(hub.bus.journal, Handshakes(hub.bus, "metrics"), routes, {})
 

@@ -13,7 +13,7 @@ from hub.hosted.exercises.sitting import MOST_COPIES, Sitting
 from hub.hosted.fields import COPY, EXERCISE, EXERCISE_CLOSED, HOUR_NS, Exercise
 from hub.hosted.notices import Notices
 from hub.hosted.requests import Conflict, read_body
-from hub.hosted.room import HostedRoom, Json, Seat, Visitor
+from hub.hosted.room import HostedMember, HostedRoom, Json, RosterEntry
 from hub.hosted.room_part import PageFields, RoomPart
 from hub.rhythm import Keying
 from hub.teaching import Speed, Voices
@@ -44,7 +44,7 @@ class Exercises(RoomPart):
         asked = read_body(NewExercise, body)
         text, (wpm, overall) = asked.choose_text(self._rng), asked.speed
         if asked.member and not any(
-            s.guest == asked.member and not s.waiting for s in room.seats()
+            s.guest == asked.member and not s.waiting for s in room.roster()
         ):
             raise NotFound("there is no such member in the room; they may have left")
         exercise_id, latest = secrets.token_hex(6), room.get(EXERCISE, _latest(room))
@@ -85,19 +85,19 @@ class Exercises(RoomPart):
         self._find(room, exercise_id)
         return results.for_host(room, exercise_id)
 
-    def takes(self, visitor: Visitor, sent: Sent) -> bool:
+    def takes(self, hosted: HostedMember, sent: Sent) -> bool:
         """Whether this is a learner's copy, which nobody else may hear."""
-        if not (sitting := self._open.get(visitor.room)):
+        if not (sitting := self._open.get(hosted.room)):
             return False
         learner = sitting.exercise.learner
-        is_copying = not learner and not visitor.is_host
-        is_sending = learner == visitor.guest and isinstance(sent, Keying)
+        is_copying = not learner and not hosted.is_host
+        is_sending = learner == hosted.guest and isinstance(sent, Keying)
         if (
             (is_copying or is_sending)
             and isinstance(sent, Keying | str)
-            and (visitor.guest in sitting.attempts or self._copies_in(visitor.room) < MOST_COPIES)
+            and (hosted.guest in sitting.attempts or self._copies_in(hosted.room) < MOST_COPIES)
         ):
-            sitting.take(visitor, sent)
+            sitting.take(hosted, sent)
         return is_copying
 
     def mark_now(self, room: HostedRoom) -> None:
@@ -108,7 +108,7 @@ class Exercises(RoomPart):
         """Whether a closed exercise has copies that are yet to be read."""
         return any(sitting.is_closed for sitting in self._sittings_in(room))
 
-    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+    def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
         exercise_id = _latest(room) if room.is_open else ""
         if exercise_id and self._age_ns(room, exercise_id) > _OPEN_FOR_NS:
             room.set(EXERCISE_CLOSED, True, exercise_id)

@@ -10,7 +10,7 @@ from hub.hosted.exercises.attempt import Attempt
 from hub.hosted.exercises.choosing import as_keyed
 from hub.hosted.fields import COPY, EXERCISE, EXERCISE_CLOSED, PLAYING, Copy, Exercise, Playing
 from hub.hosted.notices import Notices
-from hub.hosted.room import HostedRoom, Visitor
+from hub.hosted.room import HostedMember, HostedRoom
 from hub.rhythm import SECOND, Keying
 from hub.teaching import Ending, Job, Over, OverReceiver, Speed, Tutor, Voice, Voices, report_on
 
@@ -37,7 +37,7 @@ class Sitting(Tutor[str]):
         """`on_end` is called once it has been closed, and every copy has been marked."""
         self.room, self.id = room, exercise_id
         self.is_closed = False
-        self.attempts: dict[str, tuple[Attempt, Visitor]] = {}
+        self.attempts: dict[str, tuple[Attempt, HostedMember]] = {}
         self._bus = bus
         self._notices = notices
         self._on_end = on_end
@@ -65,13 +65,13 @@ class Sitting(Tutor[str]):
         self._voice.stop()
         self._voice.key(as_keyed(text)[0], speed)
 
-    def take(self, visitor: Visitor, sent: Keying | str) -> None:
-        guest = visitor.guest
+    def take(self, hosted: HostedMember, sent: Keying | str) -> None:
+        guest = hosted.guest
         if guest in self.attempts:
             attempt, _ = self.attempts[guest]
         else:
             attempt = Attempt(as_keyed(self.exercise.text)[0], self._copy_of(guest).text)
-        self.attempts[guest], self._unmarked[guest] = (attempt, visitor), None
+        self.attempts[guest], self._unmarked[guest] = (attempt, hosted), None
         if isinstance(sent, Keying):
             self._voices.listening.hear(guest, sent)
         else:
@@ -79,13 +79,13 @@ class Sitting(Tutor[str]):
 
     def refresh(self) -> None:
         exercise = self.exercise
-        for visitor in self.room.visitors.values():
-            if visitor.is_waiting:
+        for hosted in self.room.members.values():
+            if hosted.is_waiting:
                 continue
-            if exercise.learner == visitor.guest:
-                self._notices.once(visitor, _key_it(exercise))
-            elif not exercise.learner and not visitor.is_host:
-                self._notices.once(visitor, _COPY_IT)
+            if exercise.learner == hosted.guest:
+                self._notices.once(hosted, _key_it(exercise))
+            elif not exercise.learner and not hosted.is_host:
+                self._notices.once(hosted, _COPY_IT)
         if self._playing != self.room.get(PLAYING):  # Another node has repeated it.
             self._fall_silent()
 
@@ -96,9 +96,9 @@ class Sitting(Tutor[str]):
         """What was keyed just before the host closed it still counts."""
         self.is_closed, self._unmarked = True, dict.fromkeys(self.attempts)
         self._fall_silent()
-        for visitor in self.room.visitors.values():
-            self._notices.forget(visitor, _COPY_IT)
-            self._notices.forget(visitor, _key_it(self.exercise))
+        for hosted in self.room.members.values():
+            self._notices.forget(hosted, _COPY_IT)
+            self._notices.forget(hosted, _key_it(self.exercise))
         if self.attempts:
             self.mark_now()
         else:
@@ -130,27 +130,27 @@ class Sitting(Tutor[str]):
 
     def _mark(self, guest: str) -> None:
         """One typed line, and any overs that have ended."""
-        (attempt, visitor), listening = self.attempts[guest], self._voices.listening
+        (attempt, hosted), listening = self.attempts[guest], self._voices.listening
         before = attempt.pieces
         if not attempt.read_typed() and self.is_closed:
             listening.end_over(guest)
         while over := listening.take_over(guest):
             attempt.read_over(over)
         if attempt.pieces is not before and self.exercise.text:
-            self.room.set(COPY, self._as_copy(attempt, visitor), f"{self.id} {guest}")
+            self.room.set(COPY, self._as_copy(attempt, hosted), f"{self.id} {guest}")
         if attempt.has_unread_lines or listening.has_more_from(guest):
             return
         del self._unmarked[guest]
         if self.is_closed:
             del self.attempts[guest]
-            self._tell_result(guest, attempt, visitor)
+            self._tell_result(guest, attempt, hosted)
             if not self.attempts:
                 self.end()
 
-    def _as_copy(self, attempt: Attempt, visitor: Visitor) -> Copy:
+    def _as_copy(self, attempt: Attempt, hosted: HostedMember) -> Copy:
         mark, over = attempt.mark, attempt.as_one_over() if self.exercise.learner else None
         return Copy(
-            visitor.member.callsign,
+            hosted.member.callsign,
             attempt.copy,
             len(mark.places_right),
             len(mark.sent),
@@ -162,12 +162,12 @@ class Sitting(Tutor[str]):
     def _copy_of(self, guest: str) -> Copy:
         return self.room.get(COPY, f"{self.id} {guest}")
 
-    def _tell_result(self, guest: str, attempt: Attempt, visitor: Visitor) -> None:
+    def _tell_result(self, guest: str, attempt: Attempt, hosted: HostedMember) -> None:
         copy = self._copy_of(guest)
-        if copy.text and visitor.member in self.room.visitors and not visitor.is_waiting:
+        if copy.text and hosted.member in self.room.members and not hosted.is_waiting:
             over = attempt.as_one_over() if copy.measures else None
             said = f"You had {copy.right} of {copy.of} right. {copy.measures}".strip()
-            self._notices.tell(visitor, Notice(said, report_on(over).keyed if over else ""))
+            self._notices.tell(hosted, Notice(said, report_on(over).keyed if over else ""))
 
 
 def _key_it(exercise: Exercise) -> Notice:

@@ -12,7 +12,7 @@ from hub.bus import Bus
 from hub.errors import HubError
 from hub.guard import printable
 from hub.hosted.fields import VISIT, Visit
-from hub.hosted.room import HostedRoom, Seat, Visitor, iso_time
+from hub.hosted.room import HostedMember, HostedRoom, RosterEntry, iso_time
 from hub.hosted.room_part import RoomPart
 from hub.records import Table
 from hub.rhythm import SECOND
@@ -32,18 +32,18 @@ class Attendance(RoomPart):
     def __init__(self, bus: Bus, table: Table[HostedRoom]) -> None:
         self._clock, self._journal = bus.clock, bus.journal
         self._table = table
-        self._visits: dict[HostedRoom, dict[Visitor, str]] = {}
+        self._visits: dict[HostedRoom, dict[HostedMember, str]] = {}
 
-    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+    def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
         before, now_ns = self._visits.pop(room, {}), self._clock.now_ns()
-        inside = [v for v in room.visitors.values() if v.is_introduced and not v.is_waiting]
+        inside = [v for v in room.members.values() if v.is_introduced and not v.is_waiting]
         visits = {each: before.pop(each, "") or secrets.token_hex(6) for each in inside}
         if not room.is_open:
             return
-        for visitor, visit_id in (*before.items(), *visits.items()):
-            member, known = visitor.member, room.get(VISIT, visit_id)
+        for hosted, visit_id in (*before.items(), *visits.items()):
+            member, known = hosted.member, room.get(VISIT, visit_id)
             is_stale = member.callsign != known.callsign or now_ns - known.to_ns >= _NOTED_EVERY_NS
-            if is_stale or visitor in before:
+            if is_stale or hosted in before:
                 visit = Visit(member.callsign, member.protocol, known.from_ns or now_ns, now_ns)
                 room.set(VISIT, visit, visit_id)
         if visits:

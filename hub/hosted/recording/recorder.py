@@ -29,7 +29,7 @@ from hub.hosted.fields import (
 from hub.hosted.notices import Notices
 from hub.hosted.recording.files import RecordingFiles
 from hub.hosted.requests import Conflict
-from hub.hosted.room import HostedRoom, Json, Seat, iso_time
+from hub.hosted.room import HostedRoom, Json, RosterEntry, iso_time
 from hub.hosted.room_part import PageFields, RoomPart
 from hub.hosted.settings import HostedSettings
 from hub.rhythm import MS, SECOND
@@ -147,9 +147,9 @@ class Recorder(RoomPart, LocalHelper):
         }
         return lambda _page, _is_host: part
 
-    def refresh(self, room: HostedRoom, seats: list[Seat]) -> None:
+    def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
         take, wanted = self._takes.get(room.name), room.get(RECORDING) if room.is_open else ""
-        if take and any(not seat.waiting for seat in seats):
+        if take and any(not entry.waiting for entry in roster):
             take.occupied_ns = self._bus.clock.monotonic_ns()
         if wanted and (why := self._reason_to_stop(room, take)):
             self._stop(room, why)
@@ -159,7 +159,7 @@ class Recorder(RoomPart, LocalHelper):
         if wanted and room.name not in self._takes:
             self._begin(room, wanted)
         if take := self._takes.get(room.name):
-            take.guests = {(seat.run, seat.member_id): seat.guest for seat in seats}
+            take.guests = {(entry.run, entry.member_id): entry.guest for entry in roster}
             self._tell_everyone(take)
         if room.get(CLOSED_NS) or room.each(DELETED):
             self._delete_files(room)
@@ -249,10 +249,10 @@ class Recorder(RoomPart, LocalHelper):
             self.files.sync(take.file)
         why = take.room.get(STOPPED_BECAUSE)
         stopped = Notice(f"The recording has stopped{f', as {why}' * bool(why)}.")
-        for visitor in take.room.visitors.values():
-            self._notices.forget(visitor, _RECORDED_KEYED)
-            if self._notices.forget(visitor, _RECORDED):
-                self._notices.tell(visitor, stopped)
+        for hosted in take.room.members.values():
+            self._notices.forget(hosted, _RECORDED_KEYED)
+            if self._notices.forget(hosted, _RECORDED):
+                self._notices.tell(hosted, stopped)
 
     def _write(self, take: _Take) -> None:
         if take.lines and self.files and take.file not in self.files.troubles:
@@ -306,14 +306,14 @@ class Recorder(RoomPart, LocalHelper):
     def _tell_everyone(self, take: _Take) -> None:
         """An older plugin cannot tell one member, so it gets the news as the recorder's keying."""
         older = set()
-        for visitor in take.room.visitors.values():
-            if visitor.is_waiting:
+        for hosted in take.room.members.values():
+            if hosted.is_waiting:
                 continue
-            is_new = self._notices.once(visitor, _RECORDED)
-            if self._notices.has_settled(visitor):
-                self._notices.once(visitor, _RECORDED_KEYED)
-            if is_new and not isinstance(visitor.member.receiver, MovingReceiver):
-                older.add(visitor.member.receiver)
+            is_new = self._notices.once(hosted, _RECORDED)
+            if self._notices.has_settled(hosted):
+                self._notices.once(hosted, _RECORDED_KEYED)
+            if is_new and not isinstance(hosted.member.receiver, MovingReceiver):
+                older.add(hosted.member.receiver)
         now_ns = self._bus.clock.now_ns()
         line = ChatLine(0, now_ns, take.member.callsign, _RECORDED.text)
         for receiver in older:

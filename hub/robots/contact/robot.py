@@ -31,12 +31,12 @@ class Contact(Robot):
         self._calls = 0  # How often it has keyed unasked, since it last heard anyone.
         self._is_free = True  # For someone other than its partner.
 
-    def answer(self, person: Member, over: Over) -> None:
+    def answer(self, member: Member, over: Over) -> None:
         if not over.text:
             return
-        if person is not self._partner:
+        if member is not self._partner:
             if not self._is_free:
-                own_room = f"Contact/{person.callsign or 'ME'}"
+                own_room = f"Contact/{member.callsign or 'ME'}"
                 self.voice.say(f"I am in a contact. {own_room} has a robot for you.")
                 return
             if self._partner:
@@ -52,16 +52,16 @@ class Contact(Robot):
             draft = Conversation(draw_station(self.rng))
         elif meaning.is_cq and draft.call:
             draft = Conversation(draw_station(self.rng))
-        self._partner, self._is_free = person, False
+        self._partner, self._is_free = member, False
         self._calls = int(Request.WAIT in meaning.requests)
         self._send(draft.reply_to(meaning), over.text, draft)
 
-    def person_joined(self, person: Member) -> None:
+    def member_joined(self, member: Member) -> None:
         if self._partner is None:
             self._calls = 0
 
-    def person_left(self, person: Member) -> None:
-        if person is self._partner:
+    def member_left(self, member: Member) -> None:
+        if member is self._partner:
             self.voice.stop()
             self._start_afresh()
 

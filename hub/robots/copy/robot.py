@@ -55,7 +55,7 @@ class Copy(Robot):
     def __init__(self, supplies: Supplies, room: Room) -> None:
         super().__init__(supplies, room)
         self._word_lists, self._topics = supplies.word_lists, supplies.topics
-        self._learners = {person: Learner() for person in self.people}
+        self._learners = {member: Learner() for member in self.operators}
         self._items: deque[Item] = deque(maxlen=3)  # The latest last.
         self._to_key: deque[str] = deque(maxlen=3)  # Once the room is silent.
         self._must_send = False  # The open item is yet to be heard whole, or has been asked for.
@@ -72,7 +72,7 @@ class Copy(Robot):
         """The item that has yet to be told."""
         return self._items[-1] if self._items and not self._items[-1].is_told else None
 
-    def new_fist(self, person: Member) -> Fist:
+    def new_fist(self, member: Member) -> Fist:
         return Fist(alphabet=self._lesson.alphabet)
 
     def ending_of(self, over: Over) -> Ending:
@@ -89,22 +89,22 @@ class Copy(Robot):
         is_long_enough = any(len(mark.answer) >= len(mark.sent) for mark in marks[-1:])
         return Ending.LIKELY if is_long_enough else Ending.UNSURE
 
-    def answer(self, person: Member, over: Over) -> None:
-        self._take(person, over.text, over.keyings[0].start_ns, is_keyed=True)
+    def answer(self, member: Member, over: Over) -> None:
+        self._take(member, over.text, over.keyings[0].start_ns, is_keyed=True)
 
-    def read_chat(self, person: Member, text: str) -> None:
+    def read_chat(self, member: Member, text: str) -> None:
         if len(text) <= _LONGEST_TEXT:
-            self._take(person, as_read(text), self.clock.now_ns(), is_keyed=False)
+            self._take(member, as_read(text), self.clock.now_ns(), is_keyed=False)
 
-    def person_joined(self, person: Member) -> None:
-        if person not in self._learners:
-            self._learners[person], self._unanswered, self._has_newcomer = Learner(), 0, True
+    def member_joined(self, member: Member) -> None:
+        if member not in self._learners:
+            self._learners[member], self._unanswered, self._has_newcomer = Learner(), 0, True
 
-    def person_left(self, person: Member) -> None:
-        self._learners.pop(person, None)
+    def member_left(self, member: Member) -> None:
+        self._learners.pop(member, None)
         for item in self._items:
-            item.marks.pop(person, None)
-        if person is self._paused_by:
+            item.marks.pop(member, None)
+        if member is self._paused_by:
             self._go_on()
 
     def idle(self, seconds: float) -> None:
@@ -136,15 +136,15 @@ class Copy(Robot):
         state = controls.state(self._lesson, bool(self._paused_by), self._word_lists, self._choices)
         self._topics.show(self.voice.member, controls.TOPIC, state, self._take_command)
 
-    def _take_command(self, person: Member, command: Json) -> None:
+    def _take_command(self, member: Member, command: Json) -> None:
         controls.as_keyed(command, self._lesson)  # A bad one is refused now, to its sender.
-        self.in_turn(partial(self._run_command, person, command))
+        self.in_turn(partial(self._run_command, member, command))
 
-    def _run_command(self, person: Member, command: Json) -> None:
-        if person in self._learners:
+    def _run_command(self, member: Member, command: Json) -> None:
+        if member in self._learners:
             self._unanswered = 0
             self._choices += controls.is_choice(command)
-            self._obey(person, controls.as_keyed(command, self._lesson), is_keyed=False)
+            self._obey(member, controls.as_keyed(command, self._lesson), is_keyed=False)
             self._show_state()
 
     def _key(self, text: str) -> int:
@@ -166,27 +166,27 @@ class Copy(Robot):
             missed |= {sign: max(s, missed.get(sign, 0)) for sign, s in learner.missed.items()}
         return missed
 
-    def _take(self, person: Member, text: str, began_ns: int, is_keyed: bool) -> None:
-        if not text or person not in self._learners:
+    def _take(self, member: Member, text: str, began_ns: int, is_keyed: bool) -> None:
+        if not text or member not in self._learners:
             return
         self._unanswered = 0
-        best = self._best_fit(person, text, began_ns, is_keyed)
+        best = self._best_fit(member, text, began_ns, is_keyed)
         is_the_item = best is not None and best[1].share == 1
-        if not is_the_item and self._obey(person, text, is_keyed):
+        if not is_the_item and self._obey(member, text, is_keyed):
             if is_keyed and not self._must_send and not self._to_key:
                 self._to_key.append("R")
         elif best and not is_talk(text, best[1], self._possible_signs()):
-            self._accept(person, *best)
+            self._accept(member, *best)
 
     def _best_fit(
-        self, person: Member, text: str, began_ns: int, is_keyed: bool
+        self, member: Member, text: str, began_ns: int, is_keyed: bool
     ) -> tuple[Item, Mark] | None:
         """The last item that they had heard, unless they plainly mean another."""
         heard = [item for item in self._items if item.heard_ns and item.heard_ns <= began_ns]
         fits = []
         for item in reversed(self._items):
             mark = item.mark(text, is_keyed)
-            is_answered = person in item.marks and item.is_told and not text.startswith(ERROR)
+            is_answered = member in item.marks and item.is_told and not text.startswith(ERROR)
             if mark.answer and not is_answered and (item in heard[-1:] or mark.share > 0.6):
                 fits.append((item, mark))
         return max(fits, key=lambda fit: fit[1].share, default=None)
@@ -195,16 +195,16 @@ class Copy(Robot):
         lesson = self._lesson
         return set(lesson.signs if lesson.keeps_to_its_signs else f"{ascii_uppercase}{digits}/")
 
-    def _accept(self, person: Member, item: Item, mark: Mark) -> None:
-        item.marks[person] = mark
-        self._learners[person].unanswered = 0
+    def _accept(self, member: Member, item: Item, mark: Mark) -> None:
+        item.marks[member] = mark
+        self._learners[member].unanswered = 0
         if item.is_told:
-            self._learners[person].record(mark)
-            self.voice.say(f"That was the one before. {mark.verdict(person)}")
+            self._learners[member].record(mark)
+            self.voice.say(f"That was the one before. {mark.verdict(member)}")
             self._key_verdict(item, [mark])
             self._must_send |= mark.is_keyed and self._open is not None
 
-    def _obey(self, person: Member, text: str, is_keyed: bool) -> bool:
+    def _obey(self, member: Member, text: str, is_keyed: bool) -> bool:
         """False if it is no command."""
         if done := run_commands(text, self._lesson, self._word_lists):
             if done.remark:
@@ -217,17 +217,17 @@ class Copy(Robot):
                 self._change_lesson(done.lesson)
             self._go_on()
         elif meaning := _requests_in(text):
-            self._meet(person, meaning, is_keyed)
+            self._meet(member, meaning, is_keyed)
         return bool(done or meaning)
 
-    def _meet(self, person: Member, meaning: Meaning, is_keyed: bool) -> None:
+    def _meet(self, member: Member, meaning: Meaning, is_keyed: bool) -> None:
         if Request.HELP in meaning.requests:
             self.voice.say(self.greeting)
             if is_keyed:
                 self._to_key.append(_KEYED_HELP)
         elif Request.WAIT in meaning.requests:
             self.voice.stop_keying()
-            self._paused_by = person
+            self._paused_by = member
             self._show_state()
             self.voice.say(_PAUSED)
             if is_keyed:
@@ -273,14 +273,14 @@ class Copy(Robot):
     def _tell(self, item: Item) -> None:
         item.is_told, self._must_send = True, False
         self._unanswered = 0 if item.marks else self._unanswered + 1
-        for person, learner in self._learners.items():
-            if person in item.marks:
-                learner.record(item.marks[person])
+        for member, learner in self._learners.items():
+            if member in item.marks:
+                learner.record(item.marks[member])
             else:
                 learner.unanswered += 1
         text, meaning, _ = item.entry
         parts = [f"That was {text}", f"({meaning})" * bool(meaning)]
-        parts += (mark.verdict(person) for person, mark in item.marks.items())
+        parts += (mark.verdict(member) for member, mark in item.marks.items())
         parts.append("Key or type NEXT for more." * (self._unanswered >= _MOST_UNANSWERED))
         for line in wrap(" ".join(filter(None, parts)), self.voice.longest_line):
             self.voice.say(line)

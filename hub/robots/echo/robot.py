@@ -22,18 +22,18 @@ class Echo(Robot):
         super().__init__(supplies, room)
         self._reports: dict[Member, str] = {}
 
-    def new_fist(self, person: Member) -> Fist:
-        return Fist.of_any_code(person.protocol)
+    def new_fist(self, member: Member) -> Fist:
+        return Fist.of_any_code(member.protocol)
 
     def ending_of(self, over: Over) -> Ending:
         """Any text will do here, so it need not end as an over does."""
         ending = super().ending_of(over)
         return Ending.LIKELY if ending is Ending.UNSURE and len(over.letters) > 1 else ending
 
-    def answer(self, person: Member, over: Over) -> None:
-        if over.text.replace(" ", "") == _ASKS_FOR_REPORT and person in self._reports:
+    def answer(self, member: Member, over: Over) -> None:
+        if over.text.replace(" ", "") == _ASKS_FOR_REPORT and member in self._reports:
             speed = Speed.within_range(over.wpm, over.wpm)
-            self.voice.key(self._reports[person], speed, over.alphabet)
+            self.voice.key(self._reports[member], speed, over.alphabet)
             return
         self.voice.replay(over.keyings)
         if not over.text:
@@ -42,8 +42,8 @@ class Echo(Robot):
         report = report_on(over)
         cut = " That was more than I can hold, so I played only its start." * over.is_cut
         text = over.text[:_SHOWN_SIGNS] + "…" * (len(over.text) > _SHOWN_SIGNS)
-        self.voice.say(f"{person.callsign or 'You'} sent “{text}”: {report.said}{cut}")
-        self._reports[person] = report.keyed
+        self.voice.say(f"{member.callsign or 'You'} sent “{text}”: {report.said}{cut}")
+        self._reports[member] = report.keyed
 
-    def person_left(self, person: Member) -> None:
-        self._reports.pop(person, None)
+    def member_left(self, member: Member) -> None:
+        self._reports.pop(member, None)

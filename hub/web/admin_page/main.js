@@ -2,7 +2,7 @@
 
 import { Api } from "./api.js";
 import { openForMember, openForAnyone, bindDialog } from "./action_dialog.js";
-import { forgetPass, keepPass, savedPass } from "./pass.js";
+import { forgetSession, keepSession, savedSession } from "./session.js";
 import { byId, setText, showRows } from "./rows.js";
 import { VIEWS } from "./views.js";
 
@@ -13,7 +13,7 @@ const day = (time) => new Date(time).toLocaleDateString(undefined, { dateStyle: 
 const tabs = [...document.querySelectorAll("[data-view]")];
 
 let api = null;
-let hasToken = false; // After a reload there is only a pass.
+let hasToken = false; // After a reload there is only a session.
 let view = { name: "members" };
 let latest = 0; // An answer to an earlier question is not shown.
 let timer = null;
@@ -47,7 +47,7 @@ async function refresh() {
       const hub = await api.call("GET", "hub"); // By itself, so that a wrong token is one guess.
       const shown = await VIEWS[view.name](api, act, view.room);
       if (asked === latest) draw(hub, shown);
-      if (asked === latest && hasToken) keepPass(api);
+      if (asked === latest && hasToken) keepSession(api);
     }
   } catch (error) {
     if (asked !== latest) return;
@@ -90,7 +90,7 @@ function showSignedIn(isShown) {
 
 function signOut() {
   api = null;
-  forgetPass();
+  forgetSession();
   latest++;
   byId("dialog").close();
   byId("rows").replaceChildren();
@@ -111,7 +111,7 @@ byId("add").addEventListener("click", openForAnyone);
 byId("filter").addEventListener("input", refresh);
 byId("unencrypted").hidden = isSecureContext;
 bindDialog(send);
-if (savedPass()) {
-  api = new Api(savedPass());
+if (savedSession()) {
+  api = new Api(savedSession());
   act.show("members");
 }

@@ -1,4 +1,4 @@
-from hub.hosted import HostedSettings, Seat, fields
+from hub.hosted import HostedSettings, RosterEntry, fields
 
 # What release 89f5e5d takes: text, an integer, a float, or true or false, for each item.
 OLDER_SHAPES = {
@@ -23,7 +23,7 @@ def test_what_older_nodes_know_keeps_the_shape_that_they_insist_on():
     items = {name: each if isinstance(each, tuple) else [each] for name, each in defaults.items()}
     shapes = {name: "".join(type(i).__name__[0] for i in each) for name, each in items.items()}
     assert shapes == OLDER_SHAPES
-    assert "".join(each.__name__[0] for each in Seat.__annotations__.values()) == "sssbbsiii"
+    assert "".join(each.__name__[0] for each in RosterEntry.__annotations__.values()) == "sssbbsiii"
 
 
 def test_every_value_in_nanoseconds_is_declared_as_a_time():

@@ -1,6 +1,6 @@
-"""Passes that stand in for the admin's token for a while, so that no browser need store it.
+"""Sessions that stand in for the admin's token for a while, so that no browser need store it.
 
-A pass is its own end time, signed with the token. So it holds on every node of a cluster and
+A session is its own end time, signed with the token. So it holds on every node of a cluster and
 through a restart, and a new token ends them all.
 """
 
@@ -11,7 +11,7 @@ from hub.rhythm import SECOND, Clock
 LASTS_S = 3600
 
 
-class Passes:
+class Sessions:
     def __init__(self, clock: Clock, token: str) -> None:
         self._clock, self._key = clock, token.encode()
 

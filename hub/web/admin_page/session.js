@@ -1,4 +1,4 @@
-// A short-lived pass in the tab's storage keeps the admin signed in through a reload.
+// A short-lived session in the tab's storage keeps the admin signed in through a reload.
 // A hub with --static gives none, as that folder's page shares this storage.
 
 const STORE = "vailhub-admin-pass";
@@ -14,15 +14,15 @@ function inStorage(action) {
   }
 }
 
-export const savedPass = () => inStorage((storage) => storage.getItem(STORE));
+export const savedSession = () => inStorage((storage) => storage.getItem(STORE));
 
-export function forgetPass() {
+export function forgetSession() {
   asking = null;
   inStorage((storage) => storage.removeItem(STORE));
 }
 
 /** Call this often, with an `api` that has the token. */
-export async function keepPass(api) {
+export async function keepSession(api) {
   if (asking && Date.now() < asking.again) return;
   const mine = (asking = { again: Date.now() + RENEWS_MS });
   try {

@@ -5,7 +5,7 @@ import json
 import pytest
 from playwright.async_api import expect
 
-from hub.web.admin_passes import Passes
+from hub.web.admin_sessions import Sessions
 from tests.support.clock import ManualClock
 from tests.support.process import ADMIN, TOKEN, fetch, until
 
@@ -13,7 +13,7 @@ STORED = "JSON.stringify([{...sessionStorage}, {...localStorage}, document.cooki
 
 
 def test_a_pass_lasts_an_hour_and_cannot_be_lengthened():
-    passes = Passes(clock := ManualClock(), TOKEN)
+    passes = Sessions(clock := ManualClock(), TOKEN)
     end, _, signature = (given := passes.new()).partition(".")
     clock.advance(3599)
     assert passes.is_genuine(given) and not passes.has_ended(given)
@@ -21,7 +21,7 @@ def test_a_pass_lasts_an_hour_and_cannot_be_lengthened():
     assert passes.has_ended(given)
     for forged in (f"{int(end) + 9}.{signature}", "", ".", "é.é", TOKEN):
         assert not passes.is_genuine(forged)
-    assert not Passes(clock, TOKEN + "2").is_genuine(given)
+    assert not Sessions(clock, TOKEN + "2").is_genuine(given)
 
 
 async def test_a_pass_opens_the_api_but_buys_no_other_and_not_with_static(world):

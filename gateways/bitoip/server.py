@@ -85,6 +85,11 @@ class BitoipServer:
             subscription.station.sender.send(_expelled(subscription.channel, refusal))
         self._unsubscribe(subscription, refusal.reason)
 
+    def last_heard_ns(self, member: Member) -> int:
+        channel = self._channels.get(member.room)
+        subscription = channel.subscriptions.get(member.id) if channel else None
+        return subscription.station.heard_ns if subscription else 0
+
     def member_moved(self, member: Member, former: Room) -> None:
         subscription = self._remove_from(former, member)
         station, key = subscription.station, subscription.key

@@ -181,18 +181,20 @@ class CwHeader(_message.Message):
     def __init__(self, hub: _Optional[str] = ..., run: _Optional[int] = ..., sequence: _Optional[int] = ..., room: _Optional[str] = ..., sent_ns: _Optional[int] = ..., hops_left: _Optional[int] = ..., offset_ns: _Optional[int] = ..., private: _Optional[bool] = ..., decoder: _Optional[bool] = ...) -> None: ...
 
 class CwMember(_message.Message):
-    __slots__ = ("id", "callsign", "pitch", "protocol", "link")
+    __slots__ = ("id", "callsign", "pitch", "protocol", "link", "person")
     ID_FIELD_NUMBER: _ClassVar[int]
     CALLSIGN_FIELD_NUMBER: _ClassVar[int]
     PITCH_FIELD_NUMBER: _ClassVar[int]
     PROTOCOL_FIELD_NUMBER: _ClassVar[int]
     LINK_FIELD_NUMBER: _ClassVar[int]
+    PERSON_FIELD_NUMBER: _ClassVar[int]
     id: int
     callsign: str
     pitch: int
     protocol: str
     link: CwLinkEnd
-    def __init__(self, id: _Optional[int] = ..., callsign: _Optional[str] = ..., pitch: _Optional[int] = ..., protocol: _Optional[str] = ..., link: _Optional[_Union[CwLinkEnd, _Mapping]] = ...) -> None: ...
+    person: int
+    def __init__(self, id: _Optional[int] = ..., callsign: _Optional[str] = ..., pitch: _Optional[int] = ..., protocol: _Optional[str] = ..., link: _Optional[_Union[CwLinkEnd, _Mapping]] = ..., person: _Optional[int] = ...) -> None: ...
 
 class CwLinkEnd(_message.Message):
     __slots__ = ("id", "dialled", "places", "resting")

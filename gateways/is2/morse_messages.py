@@ -3,6 +3,7 @@
 from gateways.is2 import is2_pb2 as pb
 from gateways.is2.codec import FEATURE_OF, body_of, frame, invalid, text
 from hub import Keying, LinkEnd
+from hub.bus import Evidence, Person
 from hub.mesh import (
     Envelope,
     MeshChat,
@@ -62,7 +63,9 @@ def pack(envelope: Envelope) -> pb.IS2Message:
         body.valid_ms = payload.valid_ms
         body.gone.extend(payload.gone)
         for info in payload.here:
-            _fill_member(body.here.add(), info)
+            _fill_member(member := body.here.add(), info)
+            if info.person:  # A peer gets only its tag, which tells nothing outside this room.
+                member.person = int(info.person.tag_in(envelope.room), 16)
     _fill_header(body.header, envelope)
     return container
 
@@ -110,7 +113,7 @@ def _fill_header(header: pb.CwHeader, envelope: Envelope) -> None:
 
 
 def _fill_member(member: pb.CwMember, info: RemoteMemberInfo) -> None:
-    member.id, member.callsign, member.pitch, member.protocol, end = info
+    member.id, member.callsign, member.pitch, member.protocol, end, _ = info
     if end:
         link = member.link
         link.id, link.dialled, link.resting = end.id, end.dialled, end.resting
@@ -124,6 +127,7 @@ def _member_info(member: pb.CwMember) -> RemoteMemberInfo:
         if len(end.places) > _MOST_PLACES or max(map(len, [end.id, *end.places])) > _LONGEST_ID:
             raise invalid("a link's marks are too many or too long")
         link = LinkEnd(text(end.id), end.dialled, frozenset(map(text, end.places)), end.resting)
+    person = Person(f"{member.person:016x}", Evidence.PEER) if member.HasField("person") else None
     return RemoteMemberInfo(
-        member.id, text(member.callsign), member.pitch, text(member.protocol), link
+        member.id, text(member.callsign), member.pitch, text(member.protocol), link, person
     )

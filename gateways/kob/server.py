@@ -102,6 +102,11 @@ class KobServer:
                 else:
                     self._bus.leave(station.extra_carriers.pop(carrier.name).member, refusal.reason)
 
+    def last_heard_ns(self, member: Member) -> int:
+        wires = self._wires.get(member.room, {}).values()
+        heard = (wire.carriers[member][0].heard_ns for wire in wires if member in wire.carriers)
+        return max(heard, default=0)
+
     def member_moved(self, member: Member, former: Room) -> None:
         station = next(
             station

@@ -1,6 +1,7 @@
 """What cluster nodes publish, to and from bytes, and under which subjects. It is JSON."""
 
 import hashlib
+import re
 from dataclasses import astuple, dataclass
 from typing import Any, TypeVar
 
@@ -8,7 +9,7 @@ import orjson
 
 from hub import Keying, LinkEnd, Refusal
 from hub.admin import MemberDetails
-from hub.bus import ChatLine, RoomSettings
+from hub.bus import ChatLine, Evidence, Person, RoomSettings
 from hub.cluster import (
     AdminActions,
     DetailsReply,
@@ -35,6 +36,7 @@ from hub.records import Row
 PROTOCOL = "nats"
 # This kind of record has had a subject and a message of its own since release 89f5e5d.
 _HOSTED = "hosted"
+_HEX = re.compile(r"[0-9a-f]{16}|[0-9a-f]{32}")
 
 T = TypeVar("T")
 
@@ -54,13 +56,20 @@ class Answer:
 
 
 @dataclass(frozen=True, slots=True)
+class Presence:
+    """Presence with each member's person. A node of 89f5e5d would refuse that in an envelope."""
+
+    envelope: Envelope
+
+
+@dataclass(frozen=True, slots=True)
 class History:
     room: str
     flags: RoomSettings
     lines: tuple[ChatLine, ...]
 
 
-Body = Envelope | Probe | Answer | History | Message
+Body = Envelope | Presence | Probe | Answer | History | Message
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +94,10 @@ class Subjects:
     def about(self, room: str) -> str:
         """For all but a room's keying. A node that knows no door must not hear of a hosted room."""
         return self.records(_HOSTED) if is_hosted_name(room) else self.everyone
+
+    def presence(self, is_hosted: bool) -> str:
+        """An older node never subscribes to either."""
+        return f"{self._prefix}.node.presence{'-hosted' if is_hosted else ''}"
 
     def node(self, run: int) -> str:
         return f"{self._prefix}.node.{run:x}"
@@ -113,18 +126,12 @@ class Subjects:
 def encode(message: NodeMessage) -> bytes:
     fields: list[Any]
     match message.body:
-        case Envelope(origin, room, payload, sent_ns, hops_left, offset_ns, private, decoder):
-            fields = [
-                "news",
-                [*origin],
-                room,
-                _pack(payload),
-                sent_ns,
-                hops_left,
-                offset_ns,
-                private,
-                decoder,
-            ]
+        case Envelope() as envelope:
+            fields = _pack_envelope(envelope)
+        case Presence(envelope):
+            assert isinstance(envelope.payload, MeshPresence)
+            people = [info.person for info in envelope.payload.here]
+            fields = ["presence", _pack_envelope(envelope), people]
         case Probe(name, is_hello):
             fields = ["probe", name, is_hello]
         case Answer(name, asked_ns):
@@ -181,6 +188,8 @@ def _body(fields: list[Any]) -> Body:
                 private,
                 decoder,
             )
+        case ["presence", list(envelope), list(people), *_]:
+            return Presence(_with_people(_body(envelope), people))
         case ["probe", str(name), bool(is_hello)]:
             return Probe(name, is_hello)
         case ["answer", str(name), asked_ns]:
@@ -211,6 +220,29 @@ def _body(fields: list[Any]) -> Body:
             )
         case ["topic", str(room), member_id, str(topic), dict(value), bool(is_command), *_]:
             return TopicMessage(room, _unsigned(member_id), topic, value, is_command)
+    raise ValueError
+
+
+def _pack_envelope(envelope: Envelope) -> list[Any]:
+    origin, room, payload, *rest = envelope
+    return ["news", [*origin], room, _pack(payload), *rest]
+
+
+def _with_people(body: Body, people: list[Any]) -> Envelope:
+    if not isinstance(body, Envelope) or not isinstance(payload := body.payload, MeshPresence):
+        raise ValueError
+    pairs = zip(payload.here, people, strict=True)
+    here = tuple(info._replace(person=_person(fields)) for info, fields in pairs)
+    return body._replace(payload=payload._replace(here=here))
+
+
+def _person(fields: Any) -> Person | None:
+    match fields:
+        case None:
+            return None
+        case [str(person_id), int(evidence), str(device), *_] if _HEX.fullmatch(person_id):
+            is_known = evidence <= max(Evidence)  # A later release may have more kinds.
+            return Person(person_id, Evidence(evidence) if is_known else Evidence.NONE, device)
     raise ValueError
 
 

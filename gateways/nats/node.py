@@ -4,11 +4,21 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from gateways.nats import codec
-from gateways.nats.codec import PROTOCOL, Answer, Body, History, NodeMessage, Probe, Subjects
+from gateways.nats.codec import (
+    PROTOCOL,
+    Answer,
+    Body,
+    History,
+    NodeMessage,
+    Presence,
+    Probe,
+    Subjects,
+)
 from hub import MS, SECOND, Event, Hub, PeerStatus, Refusal, Room
 from hub.bus import RoomSettings
 from hub.cluster import Sharing
-from hub.mesh import Envelope, MeshConnection, MeshKeyDown, MeshKeying
+from hub.hosted import is_hosted_name
+from hub.mesh import Envelope, MeshConnection, MeshKeyDown, MeshKeying, MeshPresence
 from hub.rhythm import RoundTripOffset
 
 _PROBE_EVERY_NS = 3 * SECOND
@@ -41,6 +51,7 @@ class _OtherNode:
     clock: RoundTripOffset = field(default_factory=RoundTripOffset)
     history_sent_ns: int = 0
     history_offset_ns: int = 0
+    sends_people: bool = False
 
 
 class Node:
@@ -49,6 +60,8 @@ class Node:
     def __init__(self, hub: Hub, subjects: Subjects, transport: Transport) -> None:
         self._bus = hub.bus
         self._mesh = hub.mesh
+        self._profiles = hub.people.profiles.table
+        self._has_doors = hub.hosting is not None
         self._sharing = Sharing(
             hub.bus,
             hub.moderation,
@@ -70,6 +83,8 @@ class Node:
         self._transport.subscribe(self._subjects.node(self._bus.run))
         self._transport.subscribe(self._subjects.admins)
         self._transport.subscribe(self._subjects.topics)
+        for is_hosted in {False, self._has_doors}:
+            self._transport.subscribe(self._subjects.presence(is_hosted))
         for kind in self._sharing.kinds:
             self._transport.subscribe(self._subjects.records(kind))
         self._sharing.open()
@@ -97,6 +112,11 @@ class Node:
                 self._publish(self._subjects.keying(envelope.room), envelope)
             case MeshKeyDown():
                 self._publish(self._subjects.live(envelope.room), envelope)
+            case MeshPresence():
+                subject = self._subjects.presence(is_hosted_name(envelope.room))
+                self._publish(subject, Presence(envelope))
+                if self._may_have_older_node():
+                    self._publish(self._subjects.about(envelope.room), envelope)
             case _:
                 self._publish(self._subjects.about(envelope.room), envelope)
 
@@ -112,6 +132,11 @@ class Node:
             self._next_probe_ns = 0
         match message.body:
             case Envelope() as envelope:
+                # Its copy for older nodes may come first, and would make ours seem a repeat.
+                if not (other.sends_people and type(envelope.payload) is MeshPresence):
+                    self._mesh.receive(self, envelope, other.clock.offset_ns)
+            case Presence(envelope):
+                other.sends_people = True
                 self._mesh.receive(self, envelope, other.clock.offset_ns)
             case Probe(name, is_hello):
                 other.name = name
@@ -169,6 +194,11 @@ class Node:
             for other in self._others.values()
             if (trip_ns := other.clock.round_trip_ns) is not None
         ]
+
+    def _may_have_older_node(self) -> bool:
+        """Every later one shares people."""
+        newer = self._profiles.cluster.nodes if self._profiles.cluster else ()
+        return not self._others or any(node not in newer for node in self._others)
 
     def _update_subscription(self, room: Room) -> None:
         """Take a room's keying only while someone here, or behind a peer of ours, can hear it."""

@@ -11,7 +11,7 @@ class PracticeGateway(Gateway[PracticeSettings]):
         super().__init__(hub, settings)
         for room in KINDS:
             hub.check_room_name(room)
-        self.robots = RobotRooms(hub.bus, hub.voices, hub.topics, settings)
+        self.robots = RobotRooms(hub.bus, hub.people, hub.voices, hub.topics, settings)
 
     def tick(self) -> None:
         self.robots.tick()

@@ -39,7 +39,9 @@ class VailGateway(Gateway[VailSettings]):
             raise ConfigError(f"cannot serve {settings.static}: no such folder") from None
         except OSError as error:
             raise ConfigError(f"cannot serve {settings.static}: {describe(error)}") from None
-        self.server = VailServer(hub.bus, hub.topics, settings, hub.defer, hub.hosting)
+        self.server = VailServer(
+            hub.bus, hub.people, hub.moderation, hub.topics, settings, hub.defer, hub.hosting
+        )
 
     async def start(self) -> list[str]:
         self._port = TcpPort(self.hub, self.settings, self.server)

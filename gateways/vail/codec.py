@@ -129,7 +129,7 @@ def read_commands(fields: dict[str, Any]) -> dict[str, dict[str, Any]]:
     return commands
 
 
-def encode_key_down(message: Message, held_ms: int, carrier: int) -> bytes:
+def encode_key_down(message: Message, held_ms: int, carrier: int, tail: bytes = b"") -> bytes:
     fields = {
         "Timestamp": message.timestamp_ms,
         "Duration": (),
@@ -137,7 +137,7 @@ def encode_key_down(message: Message, held_ms: int, carrier: int) -> bytes:
         "Carrier": carrier,
     }
     _add_sender(fields, message)
-    return orjson.dumps(fields)
+    return b"%b%b}" % (orjson.dumps(fields)[:-1], tail)
 
 
 def decode_binary(data: bytes, short: bool) -> Message:

@@ -105,7 +105,7 @@ class VailRoom:
             if dialect.has_chat or not chat_only:
                 more = b',"Late":%d' % late_ms if late_ms and dialect.is_live else b""
                 if self.roster and dialect is Dialect.STATE:
-                    more += self.roster.take_changes()
+                    more += self._person_field(carrier) + self.roster.take_changes()
                 group.gathered += self.frame(dialect, message, carrier, more)
                 if len(group.gathered) > _GATHERED_BYTES:
                     self._write(group)
@@ -117,7 +117,9 @@ class VailRoom:
         """To those that asked for live keying. Any other client would set its clock by it."""
         for dialect, group in self._groups.items():
             if dialect.is_live:
-                group.gathered += frame(codec.encode_key_down(message, held_ms, carrier), True)
+                more = self._person_field(carrier) if dialect is Dialect.STATE else b""
+                payload = codec.encode_key_down(message, held_ms, carrier, more)
+                group.gathered += frame(payload, True)
                 self._write(group)
 
     def send_deletion(self, status: Message, line: Message) -> None:
@@ -141,6 +143,11 @@ class VailRoom:
         data = bytes(group.gathered)
         group.gathered.clear()
         group.fanout.write(data)
+
+    def _person_field(self, carrier: int) -> bytes:
+        """A list of members is cut short in a large room, and a mute must hold all the same."""
+        member = self.room.members.get(carrier)
+        return b',"Person":"%b"' % member.tag.encode() if member else b""
 
     def _members_by_carrier(self) -> dict[str, object]:
         """A host must be able to reach everyone, and every learner to tell the exercise's robot."""
@@ -187,4 +194,5 @@ def _describe(member: Member) -> dict[str, object]:
         "protocol": member.protocol,
         "hub": member.home,
         "linked": member.link is not None,
+        "person": member.tag,
     }

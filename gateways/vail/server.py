@@ -8,6 +8,7 @@ from gateways.vail import codec
 from gateways.vail.codec import PROTOCOL, Dialect, Message
 from gateways.vail.keying_messages import keying_message, one_tone_each
 from gateways.vail.outgoing import OutgoingKeying
+from gateways.vail.own_state import OwnState
 from gateways.vail.room import VailRoom
 from gateways.vail.room_creators import RoomCreators
 from gateways.vail.room_list import RoomList
@@ -16,22 +17,23 @@ from gateways.vail.settings import VailSettings
 from gateways.vail.state import StateSender
 from gateways.vail.statuses import ROOMS_EVERY_NS, Statuses
 from hub import MS, SECOND, Bus, Event, Keyed, Keying, Member, Notice, Refusal, Room, Said
+from hub.admin import Moderation
 from hub.bus import PUBLIC, ChatLine, KeyDown, RoomSettings
 from hub.hosted import Hosting, Page
+from hub.people import People
 from hub.state import Topics
 
 # A large message counts as several, so that a flood of them cannot fill others' backlogs.
 _BYTES_PER_MESSAGE = 2048
 _TICKS_PER_ROUND = 40
-_EXPLAINS_EVERY_NS = 60 * SECOND
-_MUTED = "An admin has muted you. Nobody hears your keying or sees your chat."
-_STUCK = "Your key seems to be stuck, so nobody hears it until it stops."
 
 
 class VailServer:
     def __init__(
         self,
         bus: Bus,
+        people: People,
+        moderation: Moderation,
         topics: Topics,
         settings: VailSettings,
         defer: Callable[[Callable[[], None]], object],
@@ -42,6 +44,7 @@ class VailServer:
         self._clock = bus.clock
         self._defer = defer
         self._hosting = hosting
+        self._people = people
         self._topics = topics
         self._outgoing = OutgoingKeying(bus)
         bus.live_watchers.append(self)
@@ -56,6 +59,7 @@ class VailServer:
         self._creators = RoomCreators(bus, self._sessions)
         self._state = StateSender(bus, topics, self._sessions)
         self._statuses = Statuses(bus, self._room_list, self._state)
+        self._own = OwnState(people, moderation, self._sessions, self._state, self.tell_member)
 
     def connect(self, connection: Connection, join_request: JoinRequest) -> Session:
         bus, dialect = self._bus, join_request.dialect
@@ -153,7 +157,7 @@ class VailServer:
                 self._topics.command(session.member, topic, command)
         if message.text or commands:
             if session.member.muted_by_admin:
-                self._explain_silence(session)
+                self._own.explain_silence(session)
         elif not message.durations and held_ms is None:
             self._statuses.answer_keepalive(session, message)
 
@@ -229,16 +233,18 @@ class VailServer:
         session.connection.close(refusal)
 
     def _register(self, session: Session, message: Message, fields: dict[str, Any]) -> None:
-        if is_first := session.wanted_flags is None:
-            session.wanted_flags = RoomSettings(message.private, message.decoder)
-            self._creators.first_message(session)
-        self._bus.update(
-            session.member, callsign=message.callsign or None, pitch=message.tx_tone or None
-        )
-        if is_first and self._hosting:
-            self._hosting.introduce(
-                session.member, *codec.read_secrets(fields), self._page(session)
-            )
+        member, callsign, pitch = session.member, message.callsign, message.tx_tone
+        if session.wanted_flags is not None:
+            self._bus.update(member, callsign=callsign or None, pitch=pitch or None)
+            return
+        session.wanted_flags = RoomSettings(message.private, message.decoder)
+        self._creators.first_message(session)
+        key, a_pass = codec.read_secrets(fields)
+        session.has_ended_pass = self._people.has_ended(a_pass)
+        self._people.introduce(member, callsign, pitch, a_pass)
+        if self._hosting:
+            self._hosting.introduce(member, key, a_pass, self._page(session))
+        self._own.send(member)
 
     def _page(self, session: Session) -> Page:
         if session.state is not None:
@@ -258,7 +264,7 @@ class VailServer:
             self._bus.cancel_key_down(member)
             is_heard = self._bus.may_be_heard(member)
         if not is_heard:
-            self._explain_silence(session)
+            self._own.explain_silence(session)
             return
         echo = Message(start_ms, durations, member.callsign, member.pitch)
         if not correction_ms:
@@ -273,14 +279,6 @@ class VailServer:
         session.connection.client_socket.write(
             vail_room.frame(session.join_request.dialect, echo, member.id, state)
         )
-
-    def _explain_silence(self, session: Session) -> None:
-        """In a line of chat that only this client gets."""
-        member = session.member
-        why = _MUTED if member.muted_by_admin else _STUCK if member.stuck else ""
-        if why and session.last_message_ns >= session.explain_ns:
-            session.explain_ns = session.last_message_ns + _EXPLAINS_EVERY_NS
-            self.tell_member(member, Notice(why))
 
     def _delete_chat(self, room: Room, line: ChatLine) -> None:
         if vail_room := self._vail_rooms.get(room):

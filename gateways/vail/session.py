@@ -52,6 +52,8 @@ class Session:
     rooms_seen: Listing | None = None
     explain_ns: int = 0
     """When it may next be told why it is not heard."""
+    was_told_of_mute: bool = False
+    has_ended_pass: bool = False
     stepped_ns: int = 0
     """How far the hub's clock has stepped since it connected."""
     state: dict[str, Json] | None = None

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from hub.bus import Bus, Event, Left, Member, Room
+from hub.bus import Bus, Event, Evidence, Left, Member, Room
 from hub.errors import Refusal
 from hub.guard import Bucket, LruTable
 from hub.parts import Part
+from hub.people import People
 from hub.rhythm import SECOND
 from hub.settings import setting
 
@@ -52,16 +53,17 @@ class _LastTime:
 
 class Arrivals(Part):
     def __init__(
-        self, bus: Bus, settings: NoticeSettings, tell: Callable[[Arrival], object]
+        self, bus: Bus, people: People, settings: NoticeSettings, tell: Callable[[Arrival], object]
     ) -> None:
         self._bus = bus
+        self._recognition = people.recognition
         self._settings = settings
         self._tell = tell
         self._quiet_ns = settings.quiet_s * SECOND
         self._allowance = Bucket(settings.per_hour / 3600, _AT_ONCE)
         self._newcomers: dict[Member, None] = {}
         self._told: LruTable[str, _LastTime] = LruTable(_REMEMBERED, _LastTime)
-        self._left: LruTable[Arrival, _LastTime] = LruTable(_REMEMBERED, _LastTime)
+        self._left: LruTable[tuple[str, str], _LastTime] = LruTable(_REMEMBERED, _LastTime)
         self._known: set[Member] = set()
         bus.watch_presence(self.deliver)
 
@@ -73,7 +75,7 @@ class Arrivals(Part):
         elif type(event) is Left:
             self._known.discard(member)
             if self._newcomers.pop(member, True):  # It had stayed.
-                self._left[_arrival(member)].at_ns = self._bus.clock.monotonic_ns()
+                self._left[_room_and_person(member)].at_ns = self._bus.clock.monotonic_ns()
         elif member not in self._known:
             self._known.add(member)
             if self._is_quiet(member.room, member):
@@ -87,11 +89,14 @@ class Arrivals(Part):
                 return
             del self._newcomers[member]
             if member in self._known and member.room.public and not member.muted:
-                self._consider(_arrival(member), now_ns)
+                self._consider(member, now_ns)
 
-    def _consider(self, arrival: Arrival, now_ns: int) -> None:
-        # A client that keeps losing its connection has not come.
-        if now_ns - max(self._told[arrival.room].at_ns, self._left[arrival].at_ns) < self._quiet_ns:
+    def _consider(self, member: Member, now_ns: int) -> None:
+        """Someone who opens a second tab, or keeps losing their connection, has not come."""
+        arrival = Arrival(member.callsign, member.room.name)
+        last_ns = max(self._told[arrival.room].at_ns, self._left[_room_and_person(member)].at_ns)
+        is_first = self._recognition.connections_of(member)[0] is member
+        if not is_first or now_ns - last_ns < self._quiet_ns:
             return
         if self._allowance.take(now_ns):
             self._told[arrival.room].at_ns = now_ns
@@ -118,5 +123,6 @@ def _is_operator(member: Member) -> bool:
     return member.link is None and not member.is_robot
 
 
-def _arrival(member: Member) -> Arrival:
-    return Arrival(member.callsign, member.room.name)
+def _room_and_person(member: Member) -> tuple[str, str]:
+    """Those whom the hub cannot tell apart count as one, so that it errs towards silence."""
+    return member.room.name, "" if member.person.evidence is Evidence.NONE else member.person.id

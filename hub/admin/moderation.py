@@ -1,18 +1,21 @@
 """The admin's actions that are in force, and what they do to the bus."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import Protocol
 
 from hub.admin.member_details import MemberDetails, member_id
-from hub.bus import Bus, Event, Member, Present
+from hub.admin.mutes import Mutes
+from hub.admin.targets import mark_in, mark_of, named_by
+from hub.bus import Bus, Event, Evidence, Member, Person, Present
 from hub.errors import Refusal
 from hub.guard import AdminAction, Bans
 from hub.parts import Part
+from hub.people import People
 
 # Lifts and deletions are kept, so that a node that was away cannot bring back what they undid.
 _MOST_UNDO_ACTIONS = 5000
 _UNDO_KINDS = ("lift", "delete")
+_BANNED = Refusal("banned", "banned: you are not allowed on this hub")
 _LOGGED_AS = {
     "ban": "admin banned",
     "mute": "admin muted",
@@ -39,17 +42,21 @@ class Cluster(Protocol):
 
 
 class Moderation(Part):
-    def __init__(self, bus: Bus) -> None:
+    def __init__(self, bus: Bus, people: People) -> None:
         self.actions: dict[str, AdminAction] = {}
         self.cluster: Cluster | None = None
         self.on_change: Callable[[Iterable[AdminAction]], None] = lambda _actions: None
         self.configured = bus.bans
         """The bans of the config, which no admin can lift."""
+        self.mute_watchers: list[Callable[[Member], None]] = []
+        """They are told of each member whose mute begins or ends."""
         self._bus = bus
-        self._mutes = _Mutes([], {}, ())
+        self._mutes = Mutes()
+        self._banned_marks: set[str] = set()
         self._next_end_ns: int | None = None
         self._restored: set[str] = set()
         bus.watch_presence(self.deliver)
+        people.pass_rules.append(self._check_person)
         bus.hearing_rules.append(lambda member, _sent: not member.muted_by_admin)
 
     def apply(self, action: AdminAction, by: str) -> None:
@@ -97,10 +104,24 @@ class Moderation(Part):
 
     def deliver(self, event: Event) -> None:
         if type(event) is Present:
-            event.member.muted_by_admin = self._mutes.applies_to(event.member)
+            self._mutes.follow(event.member)
+            self._update_mute(event.member)
 
     def of_kind(self, kind: str) -> list[AdminAction]:
         return [action for action in self.actions.values() if action.kind == kind]
+
+    def _check_person(self, person: Person) -> None:
+        if self._is_banned(person):
+            raise _BANNED
+
+    def _is_banned(self, person: Person) -> bool:
+        return person.evidence is Evidence.PASS and mark_of(person) in self._banned_marks
+
+    def _update_mute(self, member: Member) -> None:
+        if member.muted_by_admin != self._mutes.hold_on(member):
+            member.muted_by_admin = not member.muted_by_admin
+            for watcher in self.mute_watchers:
+                watcher(member)
 
     def _prune(self) -> None:
         now_ns, lifted = self._bus.clock.now_ns(), {each.subject for each in self.of_kind("lift")}
@@ -120,16 +141,20 @@ class Moderation(Part):
 
     def _enforce(self, fresh: list[AdminAction]) -> None:
         self.on_change(self.actions.values())
-        bus, bans = self._bus, _named_by(self.of_kind("ban"), self.configured)
+        bus, bans = self._bus, named_by(self.of_kind("ban"), self.configured)
         bus.rooms.set_deleted(
             frozenset(int(action.subject, 16) for action in self.of_kind("delete"))
         )
         if bans != bus.bans:
             bus.set_bans(bans)
+        if (marks := set(map(mark_in, self.of_kind("ban"))) - {""}) != self._banned_marks:
+            self._banned_marks = marks
+            for member in [each for each in bus.members() if self._is_banned(each.person)]:
+                bus.expel(member, _BANNED)
         if (mutes := self.of_kind("mute")) != self._mutes.actions:
-            self._mutes = _Mutes(mutes, self._mutes.spared, bus.members())
-            for member in bus.members():
-                member.muted_by_admin = self._mutes.applies_to(member)
+            self._mutes.replace(mutes, bus.members())
+            for member in list(bus.members()):
+                self._update_mute(member)
         if removed := {action.subject for action in fresh if action.kind == "remove"}:
             for member in [each for each in bus.members() if member_id(each.origin) in removed]:
                 bus.expel(member, Refusal("removed", "removed: an admin has disconnected you"))
@@ -146,48 +171,3 @@ class Moderation(Part):
             note=action.note,
             **source,
         )
-
-
-class _Mutes:
-    """A mute on a member also holds on whoever comes back from its address with its callsign."""
-
-    def __init__(
-        self,
-        actions: list[AdminAction],
-        spared: Mapping[str, frozenset[int]],
-        present: Iterable[Member],
-    ) -> None:
-        self.actions = actions
-        self._anyone = _named_by([action for action in actions if not action.subject], Bans())
-        self._ids = {action.subject for action in actions}
-        self.spared: dict[str, frozenset[int]] = {}
-        """By each mute's id, its member's twins. They were there already, so have not come back."""
-        self._returning: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
-        by_look = defaultdict(list)
-        for member in present:
-            by_look[_look_of(member)].append(member.id)
-        for action in actions:
-            if action.subject and (action.address or action.callsign):
-                look = (action.address, action.callsign.upper())
-                self._returning[look].append(action.id)
-                self.spared[action.id] = spared.get(action.id, frozenset(by_look[look]))
-
-    def applies_to(self, member: Member) -> bool:
-        return bool(self.actions) and bool(
-            member_id(member.origin) in self._ids
-            or any(
-                member.id not in self.spared[i] for i in self._returning.get(_look_of(member), ())
-            )
-            or self._anyone.covers(member.address, member.callsign)
-        )
-
-
-def _look_of(member: Member) -> tuple[str, str]:
-    return member.address or "", member.callsign.upper()
-
-
-def _named_by(actions: list[AdminAction], others: Bans) -> Bans:
-    return Bans(
-        (*others.addresses, *(action.address for action in actions if action.address)),
-        (*others.callsigns, *(action.callsign for action in actions if action.callsign)),
-    )

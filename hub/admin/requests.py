@@ -1,13 +1,13 @@
 """Turns what an admin asks for into an action, or says what is wrong with it."""
 
-import secrets
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hub.admin.member_details import member_id
 from hub.admin.moderation import Moderation
-from hub.bus import Bus, Member
+from hub.admin.targets import new_action_id
+from hub.bus import Bus, Evidence, Member, Person
 from hub.errors import ConfigError, HubError
 from hub.guard import AdminAction, address_group, parse_networks
 from hub.rhythm import SECOND
@@ -58,11 +58,17 @@ class AdminRequests:
         body = build(_BanOrMuteBody, {k: v for k, v in fields.items() if v is not None}, "", Path())
         if len(self._moderation.of_kind(kind)) >= _MOST_IN_FORCE:
             raise ConfigError(f"there are {_MOST_IN_FORCE} {kind}s already; lift some")
+        person = None
         if body.member:
-            target = self._target(kind, self._member(body.member), body.by)
+            member = self._member(body.member)
+            target = self._target(kind, member, body.by)
+            # A guess is enough for a mute, but a ban could shut a neighbour out.
+            if "subject" in target or (kind == "ban" and member.person.evidence is Evidence.PASS):
+                person = member.person
         else:
             target = {"address": body.address.strip(), "callsign": body.callsign.strip()}
-        return self._action(kind, body.seconds and int(body.seconds * SECOND), body.note, **target)
+        lasts_ns = body.seconds and int(body.seconds * SECOND)
+        return self._action(kind, lasts_ns, body.note, person, **target)
 
     def remove(self, identity: str) -> AdminAction:
         member = self._member(identity)
@@ -114,8 +120,13 @@ class AdminRequests:
         return details.address if details else member.address or ""
 
     def _action(
-        self, kind: str, lasts_ns: float | None, note: str = "", **target: str
+        self,
+        kind: str,
+        lasts_ns: float | None,
+        note: str = "",
+        person: Person | None = None,
+        **target: str,
     ) -> AdminAction:
         now_ns = self._bus.clock.now_ns()
         until_ns = now_ns + int(lasts_ns) if lasts_ns else None
-        return AdminAction(secrets.token_hex(8), kind, now_ns, until_ns, note=note, **target)
+        return AdminAction(new_action_id(person), kind, now_ns, until_ns, note=note, **target)

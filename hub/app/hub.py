@@ -18,6 +18,7 @@ from hub.https import CertificateKeeper
 from hub.mesh import Mesh
 from hub.net import Invitation, PeerStatus, Sender, UdpPort, accept_connections, bind
 from hub.parts import Part
+from hub.people import People
 from hub.records import Records
 from hub.state import Topics
 from hub.teaching import Voices
@@ -38,10 +39,11 @@ class Hub(Part):
         self.bus = bus
         self.settings = settings
         self.defer = defer
+        self.records = Records(bus)
+        self.people = People(bus, self.records, is_clustered=bool(settings.cluster))
         self.topics = Topics(bus)
         self.mesh = Mesh(bus)
-        self.moderation = Moderation(bus)
-        self.records = Records(bus)
+        self.moderation = Moderation(bus, self.people)
         self.voices = Voices(bus, defer)
         self.hosting: Hosting | None = None
         self.admin_token = settings.admin_token

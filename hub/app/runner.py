@@ -42,7 +42,7 @@ class Runner:
 
         # First, or whoever came back first would decide what a room is.
         self._add_store()
-        parts.add(hub)
+        parts.add(hub, hub.people)
         if config.notices.url:
             parts.add(self._arrivals(config.notices))
         parts.add(bus, StuckKeys(bus), hub.mesh, hub.moderation)
@@ -106,6 +106,7 @@ class Runner:
                 self._bus,
                 self.parts,
                 hub.records,
+                hub.people,
                 hub.voices,
                 config.hosted,
                 config.numbers(),
@@ -123,7 +124,9 @@ class Runner:
         from hub.web import Webhook
 
         webhook = Webhook(self._bus, settings)
-        return Arrivals(self._bus, settings, lambda arrival: self.hub.spawn(webhook.post(arrival)))
+        return Arrivals(
+            self._bus, self.hub.people, settings, lambda each: self.hub.spawn(webhook.post(each))
+        )
 
     def _links(self, config: Config, plugins: Plugins, loops: LoopGuard) -> list[Link]:
         links = []

@@ -3,6 +3,7 @@
 from hub.bus.bus import Bus
 from hub.bus.journal import Journal
 from hub.bus.link_end import LinkEnd, place_id
+from hub.bus.person import Evidence, Person
 from hub.bus.room import (
     ChatLine,
     Event,
@@ -29,6 +30,7 @@ __all__ = [
     "Bus",
     "ChatLine",
     "Event",
+    "Evidence",
     "Joining",
     "Journal",
     "KeyDown",
@@ -38,6 +40,7 @@ __all__ = [
     "Member",
     "MovingReceiver",
     "Notice",
+    "Person",
     "Placement",
     "Present",
     "Receiver",

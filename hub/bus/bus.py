@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from hub.bus.journal import Journal
 from hub.bus.link_end import LinkEnd, place_id
 from hub.bus.member_counts import MemberCounts
+from hub.bus.person import Person
 from hub.bus.room import (
     ChatLine,
     Event,
@@ -82,13 +83,15 @@ class Bus(Part):
         link: LinkEnd | None = None,
         home: str | None = None,
         origin: tuple[int, int] | None = None,
+        source: str = "",
+        person: Person | None = None,
     ) -> Member:
         """Put a member in a room. Without a `pitch`, it gets one that nobody there has.
 
         A new room is made with `flags`. None means that the member has yet to introduce itself:
         a room that it makes stays hidden until its flags are set, and the log waits for `update`.
-        `home` and `origin` are for a member who is connected elsewhere. A hosted room knows a UDP
-        station again by its `port`. Go by `member.room`, which may not be the one that was named.
+        `home`, `origin`, `source` and `person` are for a member who is connected elsewhere. A UDP
+        station is known again by its `port`. Go by `member.room`, which may not be the one named.
         """
         remote, instead = home is not None, None
         self._check_callsign(callsign, address)
@@ -111,6 +114,9 @@ class Bus(Part):
             home or self.name,
             receiver,
             address,
+            port,
+            source,
+            person or Person(),
         )
         member.remote, member.link, member.origin = remote, link, origin or (self.run, member.id)
         member.joined_ns, member.is_exported = self.clock.monotonic_ns(), not remote
@@ -130,12 +136,13 @@ class Bus(Part):
         callsign: str | None = None,
         pitch: int | None = None,
         link: LinkEnd | None = None,
+        person: Person | None = None,
     ) -> None:
         """Change what is given, and tell the room if anything differs."""
         if link and (refusal := self.rooms.link_refusal(member.room.name)):
             self.expel(member, refusal)
             raise refusal
-        before = (member.callsign, member.pitch, member.link)
+        before = (member.callsign, member.pitch, member.link, member.person)
         if callsign is not None and callsign != member.callsign:
             self._check_callsign(callsign, member.address)
             member.callsign = callsign
@@ -143,9 +150,9 @@ class Bus(Part):
             member.room.pitches[member.pitch] -= 1
             member.room.pitches[pitch] += 1
             member.pitch = pitch
-        member.link = link or member.link
+        member.link, member.person = link or member.link, person or member.person
         self._log_join(member)
-        if before != (member.callsign, member.pitch, member.link):
+        if before != (member.callsign, member.pitch, member.link, member.person):
             self._announce(Present(member))
 
     def leave(self, member: Member, why: str = "") -> None:
@@ -156,6 +163,7 @@ class Bus(Part):
         self._log_join(member)
         self._log("leave", member, why=why)
         del room.members[member.id]
+        member.has_left = True
         self.journal.events["leave"] += 1
         self._counts.add(member, -1)
         self.rooms.note_if_empty(room)

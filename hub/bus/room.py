@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, runtime_checkable
 
 from hub.bus.link_end import LinkEnd
+from hub.bus.person import Person
 from hub.errors import Refusal
 from hub.guard import address_group
 from hub.morse import PITCHES, key_words, spell
@@ -76,7 +77,8 @@ class Placement(NamedTuple):
     """The private room that someone is put in, whichever they asked for."""
 
     room: str
-    is_lobby: bool = False
+    leads_to: str = ""
+    """If it is a lobby, the room behind its door."""
 
 
 @dataclass(eq=False, slots=True)
@@ -93,6 +95,13 @@ class Member:
     """The name of the hub that the member is connected to."""
     receiver: Receiver
     address: str | None = None
+    port: int = 0
+    """A UDP station's."""
+    source: str = ""
+    """The server that it is heard from, if it comes through a link."""
+    person: Person = field(default_factory=Person)
+    has_left: bool = False
+    """False in the `Left` of a member that is only being moved."""
     remote: bool = False
     link: LinkEnd | None = None
     logged: bool = False
@@ -123,6 +132,11 @@ class Member:
     def household(self) -> str | None:
         """What a limit per address counts by. None for this machine, and with no address."""
         return address_group(self.address) if self.address else None
+
+    @property
+    def tag(self) -> str:
+        """What the rest of its room may know its person by."""
+        return self.person.tag_in(self.room.place)
 
     @property
     def is_robot(self) -> bool:
@@ -196,8 +210,18 @@ class Room:
     """It is private, but a restart would not know that yet, so nobody is to be told so."""
     hosted: bool = False
     """It has a host and a door, or is a lobby."""
-    is_lobby: bool = False
-    """Where one member waits at a hosted room's door. It is never saved, or known elsewhere."""
+    leads_to: str = ""
+    """If it is a lobby, the room behind its door."""
+
+    @property
+    def is_lobby(self) -> bool:
+        """Where one member waits at a hosted room's door. It is never saved, or known elsewhere."""
+        return bool(self.leads_to)
+
+    @property
+    def place(self) -> str:
+        """The same for a room and its lobbies."""
+        return self.leads_to or self.name
 
     @property
     def public(self) -> bool:

@@ -134,7 +134,7 @@ class RoomTable:
 
     def enter_placed(self, placement: Placement) -> Room:
         room = self._rooms.get(placement.room) or self._make(placement.room, PRIVATE)
-        room.is_lobby = placement.is_lobby
+        room.leads_to = placement.leads_to
         return self.enter(room.name, PRIVATE)
 
     def restore(self, name: str, flags: RoomSettings, lines: list[ChatLine], age_ns: int) -> None:

@@ -43,6 +43,10 @@ class SharedRecords(Shared):
         self._archived_to_resend: dict[Record, _Fields] = {}
         self._is_fetching = False
 
+    @property
+    def nodes(self) -> Collection[int]:
+        return self.receipts.keys()
+
     def open(self) -> None:
         self._table.cluster = self
         self._table.watchers.append(self._note_row)

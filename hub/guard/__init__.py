@@ -13,6 +13,7 @@ from hub.guard.addresses import (
 from hub.guard.admin_action import AdminAction
 from hub.guard.bans import Bans
 from hub.guard.caches import CachedView, LruTable
+from hub.guard.callsigns import plain_callsign
 from hub.guard.limits import Limits
 from hub.guard.rates import Bucket
 from hub.guard.text import printable
@@ -31,6 +32,7 @@ __all__ = [
     "is_loopback",
     "parse_address",
     "parse_networks",
+    "plain_callsign",
     "plain_host",
     "printable",
 ]

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from hub.errors import Refusal
 from hub.guard.addresses import NetworkSet, parse_networks
+from hub.guard.callsigns import plain_callsign
 from hub.settings import setting
 
 
@@ -25,14 +26,14 @@ class Bans:
 
     @cached_property
     def _callsigns(self) -> frozenset[str]:
-        return frozenset(callsign.strip().upper() for callsign in self.callsigns) - {""}
+        return frozenset(map(plain_callsign, self.callsigns)) - {""}
 
     def covers(self, address: str | None, callsign: str = "") -> str:
         """Which of the two is named here: "address", "callsign", or neither."""
         if address and self.addresses and address in self._networks:
             return "address"
         if self._callsigns:
-            whole = callsign.strip().upper()
+            whole = plain_callsign(callsign)
             if not self._callsigns.isdisjoint([whole, *re.split(r"[-/,\s]", whole)]):
                 return "callsign"
         return ""

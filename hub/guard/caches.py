@@ -27,6 +27,17 @@ class LruTable(Generic[K, V]):
             self._entries[key] = self._make()
         return self._entries[key]
 
+    def get(self, key: K) -> V | None:
+        """It makes no entry."""
+        return self[key] if key in self._entries else None
+
+    def put(self, key: K, value: V) -> None:
+        self[key]  # It makes the space, and marks the entry as used.
+        self._entries[key] = value
+
+    def pop(self, key: K) -> None:
+        self._entries.pop(key, None)
+
     def values(self) -> list[V]:
         return list(self._entries.values())
 

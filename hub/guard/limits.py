@@ -23,6 +23,7 @@ class Limits:
     members_per_address: int = setting(64, "members from one address", least=1)
     members: int = setting(20_000, "members on this hub, and again from other hubs", least=1)
     rooms: int = setting(10_000, "rooms", least=1)
+    people: int = setting(5000, "people whose progress and devices the hub keeps")
     listed_users: int = setting(64, "names in a list of users", least=1)
     listed_rooms: int = setting(100, "rooms in a list of rooms", least=1)
     handshake_s: float = setting(10, "seconds to finish a handshake or login", least=0.1)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from hub.admin import NotFound
 from hub.errors import ConfigError
-from hub.hosted import fields, guests, meetings, views
+from hub.hosted import fields, guests, hosts, meetings, views
 from hub.hosted.fields import ADMITTED, HAND_NS
 from hub.hosted.hosting import Hosting
-from hub.hosted.requests import Authority, Forbidden, read_body
+from hub.hosted.requests import Authority, Conflict, Forbidden, read_body
 from hub.hosted.room import HostedRoom, Json
 from hub.settings import setting
 
@@ -36,6 +36,11 @@ class _MemberChange:
     hand: bool | None = setting(None, "raise, or lower")
 
 
+@dataclass(frozen=True, slots=True)
+class _NewKey:
+    stay: bool = setting(False, "the person who asks remains a host")
+
+
 class Controls:
     def __init__(self, hosting: Hosting) -> None:
         self._hosting, self._directory = hosting, hosting.directory
@@ -49,10 +54,13 @@ class Controls:
     def authority(self, name: str, secret: str) -> tuple[HostedRoom, Authority] | None:
         """What a host key or a page's pass allows in the room that a code or number names."""
         room, keyed = self.find(name), self._directory.by_key(secret)
-        if room and room is keyed:
+        if room is None:
+            return None
+        a_pass = self._hosting.people.read_pass(secret)
+        if room is keyed or (a_pass and hosts.holds_key(room, a_pass.person)):
             return room, Authority.KEY
-        guest = room.secret_id(secret) if room else ""
-        if room and room.is_host(guest) and any(entry.guest == guest for entry in room.roster()):
+        guest = self._hosting.guests.with_pass(room, secret)
+        if room.is_host(guest) and any(entry.guest == guest for entry in room.roster()):
             return room, Authority.EVENING
         return None
 
@@ -107,7 +115,7 @@ class Controls:
             raise ConfigError("this member has the host's link, and so stays a host")
         if change.waiting and change.host:
             raise ConfigError("a host cannot wait at the door")
-        self._apply(room, guest, change)
+        self._apply(room, row, change)
 
     def change_members(self, room: HostedRoom, body: Json) -> None:
         """Everyone but the hosts. Whoever was sent back has to be let in by name."""
@@ -117,24 +125,42 @@ class Controls:
         for row in views.members(room, room.roster()):
             is_meant = not row["sent_back"] if change.waiting is False else not row["waiting"]
             if is_meant and not row["host"]:
-                self._apply(room, row["id"], change)
+                self._apply(room, row, change)
 
     def change_code(self, room: HostedRoom) -> Json:
         self._hosting.update(room)  # So that whoever has just walked in has the old code.
         self._directory.change_code(room)
         return {"code": room.get(fields.CODE)}
 
+    def change_key(self, room: HostedRoom, body: Json, secret: str) -> Json:
+        """`secret` is what the host who asks has shown."""
+        a_pass = self._hosting.people.read_pass(secret)
+        holder = a_pass.person if a_pass and hosts.holds_key(room, a_pass.person) else None
+        if (stays := read_body(_NewKey, body).stay) and not holder:
+            raise ConfigError("stay goes with the pass of someone who has shown the host key")
+        if self._hosting.has_node_without_new_keys:
+            raise Conflict(
+                "an older node of this hub would still take the old key; upgrade it first"
+            )
+        key = self._directory.change_key(room)
+        hosts.end_evening_hosts(room)
+        if stays and holder:
+            self._hosting.hosts.add(room, holder)
+        return {"host_key": key}
+
     def close(self, room: HostedRoom) -> None:
         self._directory.close(room)
 
-    def _apply(self, room: HostedRoom, guest: str, change: _MemberChange) -> None:
-        now_ns = self._bus.clock.now_ns()
+    def _apply(self, room: HostedRoom, row: Json, change: _MemberChange) -> None:
+        guest, now_ns = row["id"], self._bus.clock.now_ns()
         if change.waiting:
             room.set(ADMITTED, fields.SENT_BACK, guest)
             if room.get(fields.TURN) == guest:
                 room.set(fields.TURN, "")
         elif change.waiting is False or change.host:
             room.set(ADMITTED, room.get(fields.CODE), guest)
+            if row["was_in"]:
+                room.set(fields.LET_IN_NS, now_ns, guest)
         if change.muted is not None:
             room.set(fields.MUTED, change.muted, guest)
         if change.host is not None or change.waiting:

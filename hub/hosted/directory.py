@@ -16,7 +16,10 @@ from hub.records import Row, Table
 
 # A closed room is kept, so that its invitations are refused, and no node brings it back.
 _MOST_CLOSED, _MOST_OLD_CODES = 2000, 10
-_INDEXED = {each.name for each in (MADE, CODE, NUMBER, fields.TITLE, CLOSED_NS, CODE_ENDED_NS)}
+_INDEXED = {
+    each.name
+    for each in (MADE, fields.NEW_KEY_HASH, CODE, NUMBER, fields.TITLE, CLOSED_NS, CODE_ENDED_NS)
+}
 
 
 class Directory(RoomPart):
@@ -83,6 +86,11 @@ class Directory(RoomPart):
         room.set(CODE, codes.new_code())
         self.prune(room)
 
+    def change_key(self, room: HostedRoom) -> str:
+        room.set(fields.NEW_KEY_HASH, _hash(key := secrets.token_hex(16)))
+        self._reindex()
+        return key
+
     def close(self, room: HostedRoom) -> None:
         room.set(CODE_ENDED_NS, self._bus.clock.now_ns(), room.get(CODE))
         room.set(CLOSED_NS, self._bus.clock.now_ns())
@@ -136,7 +144,7 @@ class Directory(RoomPart):
             self.codes.remove(code)
 
     def _index(self, room: HostedRoom) -> None:
-        number, key_hash = str(room.get(NUMBER)), room.get(MADE).key_hash
+        number, key_hash = str(room.get(NUMBER)), room.key_hash
         its_codes = [code for code in (room.get(CODE), *room.each(CODE_ENDED_NS)) if code]
         self._indexed[room] = number, key_hash, its_codes
         for code in its_codes:

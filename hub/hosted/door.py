@@ -9,9 +9,11 @@ from collections.abc import Callable
 
 from hub.bus import Bus, Event, Joining, Left, Member, MovingReceiver, Placement, Receiver
 from hub.errors import FinalRefusal, Refusal
-from hub.hosted import codes, flood, guests
+from hub.hosted import codes, flood
 from hub.hosted.directory import Directory
-from hub.hosted.fields import ADMITTED, CODE, DOOR, HOST_UNTIL_NS, IDENTITY, MUTED, SENT_BACK
+from hub.hosted.fields import ADMITTED, CODE, DOOR, MUTED, SENT_BACK
+from hub.hosted.guests import Guests, new_id
+from hub.hosted.hosts import Hosts
 from hub.hosted.names import id_in, lobby_name
 from hub.hosted.room import HostedMember, HostedRoom, Page
 from hub.hosted.room_part import RoomPart
@@ -52,12 +54,15 @@ class Door(RoomPart):
         self,
         bus: Bus,
         directory: Directory,
+        guests: Guests,
+        hosts: Hosts,
         most_waiting: int,
         changed: Callable[[HostedRoom], None],
     ) -> None:
         self.members: dict[Member, HostedMember] = {}
         self._bus = bus
         self._directory = directory
+        self._guests, self._hosts = guests, hosts
         self._most_waiting = most_waiting
         self._changed = changed
         self._lobbies = itertools.count(1)
@@ -74,17 +79,18 @@ class Door(RoomPart):
             hosted = self._arrive(member, own)
             self._move(member, Placement(own.name))
         if hosted:
-            hosted.has_key, hosted.is_introduced = own is not None, True
-            if a_pass:
-                hosted.page, hosted.guest = page, hosted.room.secret_id(a_pass)
-                hosted.known_as = None
-            self._identify(hosted)
+            hosted.page = page if a_pass else None
+            if own:
+                self._hosts.note_key_shown(hosted)
+            self._hosts.update(hosted)
+            self._guests.introduce(hosted, a_pass)
             self.settle(hosted)
             self._changed(hosted.room)
         return hosted
 
     def settle_all(self, room: HostedRoom) -> None:
         now_ns = self._bus.clock.monotonic_ns()
+        self._guests.confirm_restarts(room)
         for hosted in list(room.members.values()):
             if not room.is_open:
                 self._bus.expel(hosted.member, CLOSED)
@@ -92,7 +98,8 @@ class Door(RoomPart):
             if not hosted.is_introduced:
                 hosted.is_introduced = now_ns - hosted.member.joined_ns >= _INTRODUCTION_NS
                 self._changed(room)
-            self._identify(hosted)
+            self._hosts.update(hosted)
+            self._guests.identify(hosted)
             self.settle(hosted)
         waiting = [each for each in room.members.values() if each.is_waiting]
         for hosted in flood.surplus(waiting, self._most_waiting):
@@ -101,13 +108,16 @@ class Door(RoomPart):
     def settle(self, hosted: HostedMember) -> None:
         """Put a member on the right side of the door. Never from within an event of the bus."""
         room, member, guest = hosted.room, hosted.member, hosted.guest
-        if hosted.is_introduced:
+        if hosted.restarted_from:  # It waits like a stranger, until it is sure to be that guest.
+            is_in = _may_enter(room, "", hosted.code, not hosted.is_waiting)
+            is_in &= room.get(ADMITTED, guest) != SENT_BACK
+        elif hosted.is_introduced:
             is_in = hosted.has_key or _may_enter(room, guest, hosted.code, not hosted.is_waiting)
             # Someone who was in when the code changed stays, but is not admitted anew for that.
             is_new = not room.get(ADMITTED, guest) or hosted.code == room.get(CODE)
             if is_in and not hosted.has_key and (is_new or hosted.is_waiting):
                 room.set(ADMITTED, room.get(CODE), guest)
-            guests.remember(hosted, self._bus.clock.now_ns())
+            self._guests.remember(hosted)
         else:
             is_in = not hosted.is_waiting and room.get(ADMITTED, guest) != SENT_BACK
             is_in |= room.get(ADMITTED, guest) == room.get(CODE)
@@ -118,9 +128,6 @@ class Door(RoomPart):
                 self._changed(room)
             else:
                 self._bus.expel(member, _NO_LOBBY)
-
-    def prune(self, room: HostedRoom) -> None:
-        guests.prune(room, self._bus.clock.now_ns())
 
     def clock_stepped(self, step_ns: int) -> None:
         for hosted in self.members.values():
@@ -139,13 +146,19 @@ class Door(RoomPart):
             return Placement(room.name)
         if joining.link:
             raise _NO_LINKS
-        if _walks_in(room, code, joining):
+        if self._walks_in(room, code, joining):
             return Placement(room.name)
         if not isinstance(joining.receiver, MovingReceiver):
             raise _NO_LOBBY
         if flood.is_overrun(room, joining.protocol, self._most_waiting):
             raise _CROWDED
         return self._lobby(room)
+
+    def _walks_in(self, room: HostedRoom, code: str, joining: Joining) -> bool:
+        if joining.will_introduce_itself:  # It may turn out to be someone who was sent back.
+            return _may_enter(room, "", code) and SENT_BACK not in room.each(ADMITTED).values()
+        guest, is_sent_back = self._guests.expect(room, joining)
+        return not is_sent_back and _may_enter(room, guest, code)
 
     def _find(self, name: str) -> tuple[HostedRoom | None, str]:
         """The room that a name leads to, and the code if it was that."""
@@ -166,7 +179,7 @@ class Door(RoomPart):
             if type(event) is Left:
                 self._depart(hosted)
             else:
-                self._identify(hosted)
+                self._guests.identify(hosted)
             self._changed(hosted.room)
         elif isinstance(member.receiver, LocalHelper):
             member.is_exported = False
@@ -176,15 +189,15 @@ class Door(RoomPart):
             room, code = self._find(member.came_as.room)
             assert room
             hosted = self._arrive(member, room)
-            hosted.code, hosted.port = code, member.came_as.port
+            hosted.code = code
             hosted.is_introduced = not member.came_as.will_introduce_itself
-            self._identify(hosted)
+            self._guests.identify(hosted)
         elif room := self._directory.by_id(id_in(member.room.name)):
             self._changed(room)  # Pages need the new member's place in their list.
 
     def _arrive(self, member: Member, room: HostedRoom) -> HostedMember:
-        crowd = room.secret_id(member.household or member.address or "")[:8]
-        hosted = HostedMember(member, room, guests.new_id(), crowd, self._bus.clock.now_ns())
+        group = room.secret_id(member.household or member.address or "")[:8]
+        hosted = HostedMember(member, room, new_id(), group, self._bus.clock.now_ns())
         self.members[member] = room.members[member] = hosted
         self._changed(room)
         return hosted
@@ -192,34 +205,11 @@ class Door(RoomPart):
     def _depart(self, hosted: HostedMember) -> None:
         del self.members[hosted.member], hosted.room.members[hosted.member]
         if hosted.room.is_open and hosted.is_introduced:
-            guests.remember(hosted, self._bus.clock.now_ns(), is_leaving=True)
-        if hosted.known_as and not hosted.is_waiting:
-            # A namesake at the door may be this guest, whose old connection has only now died.
-            for other in hosted.room.members.values():
-                if other.is_waiting and other.known_as == hosted.known_as:
-                    other.known_as = None
+            self._guests.remember(hosted, is_leaving=True)
         self._changed(hosted.room)
 
-    def _identify(self, hosted: HostedMember) -> None:
-        """Someone whom the host has dealt with stays that guest, under any name."""
-        if not hosted.is_introduced or hosted.known_as == hosted.member.callsign:
-            return
-        room, who = hosted.room, guests.identity_of(hosted)
-        known, hosted.known_as = room.get(IDENTITY, hosted.guest), hosted.member.callsign
-        is_settled = known.callsign or known.port or known.has_pass
-        if not (hosted.has_key or is_settled or guests.is_restricted(room, hosted.guest)):
-            guest, restricted = guests.recognise(room, who, hosted.guest)
-            if guest and room.is_host(guest) and not _is_same_port(room, guest, who.port):
-                room.set(HOST_UNTIL_NS, 0, guest)  # A name makes nobody a host.
-            hosted.guest = guest or hosted.guest
-            if any(room.get(MUTED, each) for each in restricted):
-                room.set(MUTED, True, hosted.guest)
-            if any(room.get(ADMITTED, each) == SENT_BACK for each in restricted):
-                room.set(ADMITTED, SENT_BACK, hosted.guest)
-        hosted.member.muted_by_host = room.get(MUTED, hosted.guest) and not hosted.has_key
-
     def _lobby(self, room: HostedRoom) -> Placement:
-        return Placement(lobby_name(room.id, next(self._lobbies)), is_lobby=True)
+        return Placement(lobby_name(room.id, next(self._lobbies)), leads_to=room.name)
 
     def _move(self, member: Member, to: Placement) -> None:
         if member.room.name != to.room:
@@ -230,24 +220,9 @@ class Door(RoomPart):
                 self._moving = None
 
 
-def _walks_in(room: HostedRoom, code: str, joining: Joining) -> bool:
-    if joining.will_introduce_itself:  # It may turn out to be someone who was sent back.
-        return _may_enter(room, "", code) and SENT_BACK not in room.each(ADMITTED).values()
-    _, callsign, address, port, protocol, *_ = joining
-    guest, restricted = guests.recognise(
-        room, guests.identity(False, address, port, protocol, callsign)
-    )
-    is_sent_back = any(room.get(ADMITTED, each) == SENT_BACK for each in restricted)
-    return not is_sent_back and _may_enter(room, guest or "", code)
-
-
 def _may_enter(room: HostedRoom, guest: str, code: str, is_in: bool = False) -> bool:
     """A new code or another door leaves in those who are in."""
     admitted, current, door = room.get(ADMITTED, guest), room.get(CODE), room.get(DOOR)
     if admitted == SENT_BACK:
         return False
     return is_in or admitted == current or door == "open" or (door == "code" and code == current)
-
-
-def _is_same_port(room: HostedRoom, guest: str, port: int) -> bool:
-    return bool(port) and room.get(IDENTITY, guest).port == port

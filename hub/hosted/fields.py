@@ -27,7 +27,14 @@ class Identity(NamedTuple):
     port: int = 0
     protocol: str = ""
     callsign: str = ""
-    """In capitals. Empty if the hub made it up."""
+    """These four are a `Look`."""
+    seen_ns: int = 0
+
+
+class KeyHolder(NamedTuple):
+    """Someone who has shown a host key. They are a host for as long as that key is the room's."""
+
+    key_hash: str = ""
     seen_ns: int = 0
 
 
@@ -73,7 +80,15 @@ class Visit(NamedTuple):
     to_ns: int = 0
 
 
+class LatestVisit(NamedTuple):
+    id: str = ""
+    from_ns: int = 0
+    to_ns: int = 0
+
+
 MADE = Field("made", Making(), times=("made_ns",))
+NEW_KEY_HASH = Field("new_key_hash", "")
+"""It replaces the one in `MADE`, which remains the salt of the guests' ids."""
 TITLE = Field("title", "")
 CODE = Field("code", "")
 NUMBER = Field("number", 0)
@@ -98,6 +113,14 @@ ADMITTED = Field("admitted", "")
 MUTED = Field("muted", False)
 HOST_UNTIL_NS = Field("host_until_ns", 0, is_time=True)
 HAND_NS = Field("hand_ns", 0, is_time=True)
+LET_IN_NS = Field("let_in_ns", 0, is_time=True)
+"""When the host let in a station that had come back from another port."""
+LATEST_VISIT = Field("latest_visit", LatestVisit(), times=("from_ns", "to_ns"))
+
+# By the person's id.
+GUEST = Field("guest", "")
+"""The guest's id, so that it outlasts the pass that it was made from."""
+KEY_HOLDER = Field("key_holder", KeyHolder(), times=("seen_ns",))
 
 # By the exercise's id. For a copy, a space and the guest's id follow.
 EXERCISE = Field("exercise", Exercise(), times=("made_ns",))
@@ -114,7 +137,7 @@ VISIT = Field("visit", Visit(), times=("from_ns", "to_ns"))
 
 SENT_BACK = "sent back"
 DOORS = ("code", "knock", "open")
-OF_A_GUEST: tuple[Field[Any], ...] = (IDENTITY, ADMITTED, MUTED, HOST_UNTIL_NS, HAND_NS)
+OF_A_GUEST: tuple[Field[Any], ...] = (IDENTITY, ADMITTED, MUTED, HOST_UNTIL_NS, HAND_NS, LET_IN_NS)
 FIELDS = tuple(each for each in list(globals().values()) if isinstance(each, Field))
 
 # A node of release 89f5e5d drops any other field. Never add to these.

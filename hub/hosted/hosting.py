@@ -9,6 +9,9 @@ from hub.hosted import fields, views
 from hub.hosted.directory import Directory
 from hub.hosted.door import Door
 from hub.hosted.exercises import Exercises
+from hub.hosted.guests import Guests
+from hub.hosted.hosts import Hosts
+from hub.hosted.kept import KeptInRooms
 from hub.hosted.notices import Notices
 from hub.hosted.pages import PageViews
 from hub.hosted.recording import Attendance, Recorder
@@ -17,6 +20,7 @@ from hub.hosted.room_part import PageFields, RoomPart
 from hub.hosted.settings import HostedSettings
 from hub.hosted.turns import Turns
 from hub.parts import Parts
+from hub.people import People
 from hub.records import Records
 from hub.rhythm import MS
 from hub.teaching import Voices
@@ -46,13 +50,14 @@ class Hosting(RoomPart):
         bus: Bus,
         parts: Parts,
         records: Records,
+        people: People,
         voices: Voices,
         settings: HostedSettings,
         taken: Collection[int],
         data: Path | None,
     ) -> None:
         """It adds itself to `parts`. `taken` has the numbers that the config names."""
-        self.bus, self.settings = bus, settings
+        self.bus, self.people, self.settings = bus, people, settings
         self.cluster: Cluster | None = None
         self._parts = parts
         self._records = records
@@ -69,7 +74,9 @@ class Hosting(RoomPart):
 
         limits, notices = bus.limits, Notices(bus)
         most_waiting = min(settings.waiting, limits.members // 4, limits.udp_stations // 4) or 1
-        self._door = Door(bus, directory, most_waiting, self.note_change)
+        self.guests, self.hosts = Guests(people), Hosts(people)
+        people.keepers.append(KeptInRooms(people, directory, self.guests))
+        self._door = Door(bus, directory, self.guests, self.hosts, most_waiting, self.note_change)
         self.exercises = Exercises(bus, voices, notices)
         self.recorder = Recorder(bus, settings, directory, notices, data)
         self.attendance = Attendance(bus, self.table)
@@ -78,6 +85,8 @@ class Hosting(RoomPart):
         # In the order that they refresh a room, so that the pages are told of all the rest.
         parts.add(
             self,
+            self.guests,
+            self.hosts,
             self._door,
             self.exercises,
             self.recorder,
@@ -92,6 +101,12 @@ class Hosting(RoomPart):
         """A Vail client's first message. Only one with a pass is taken for our page."""
         if hosted := self._door.introduce(member, key, a_pass, page):
             self._pages.tell([hosted], [] if hosted.is_waiting else hosted.room.roster())
+
+    @property
+    def has_node_without_new_keys(self) -> bool:
+        """A node of release 89f5e5d shares rooms but not people, and knows only the first key."""
+        rooms, people = self.table.cluster, self.people.profiles.table.cluster
+        return bool(rooms and set(rooms.nodes) - set(people.nodes if people else ()))
 
     def listed(self) -> list[Json]:
         return views.listed(self.directory, self.bus.clock.now_ns())[: self.bus.limits.listed_rooms]

@@ -17,7 +17,7 @@ class PageViews(RoomPart):
     def __init__(self, bus: Bus, parts: Parts) -> None:
         self._parts = parts
         self._bus = bus
-        # A host has the room's salt, and could try every address against `RosterEntry.crowd`.
+        # A host has the room's salt, and could try every address against an entry's group.
         self._salt = secrets.token_bytes(16)
 
     def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
@@ -72,6 +72,7 @@ class _RoomViews:
             "you": hosted.guest,
             "host": is_host,
             "has_key": hosted.has_key,
+            "shown_key": hosted.key_hash == self._room.key_hash,
             "code": code if hosted.has_key or hosted.code == code else None,
         }
         for fields_for in self._page_fields:
@@ -122,7 +123,8 @@ class _RoomViews:
         return {id_: guest for id_, guest in self._guests.items() if not guest["waiting"]}
 
     def _crowd_of(self, entry: RosterEntry) -> str:
-        return hashlib.blake2s(entry.crowd.encode(), key=self._salt, digest_size=4).hexdigest()
+        group = entry.address_group.encode()
+        return hashlib.blake2s(group, key=self._salt, digest_size=4).hexdigest()
 
 
 def _at_the_door(hosted: HostedMember) -> Json:

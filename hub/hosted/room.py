@@ -22,7 +22,7 @@ def iso_time(time_ns: int, zone: tzinfo = UTC) -> str:
 class RosterEntry(NamedTuple):
     """A connection in the room or at its door, as every node knows it.
 
-    A node of release 89f5e5d refuses a whole message if a entry in it has one more item.
+    A node of release 89f5e5d refuses a whole message if an entry in it has one more item.
     """
 
     guest: str
@@ -30,7 +30,7 @@ class RosterEntry(NamedTuple):
     protocol: str
     waiting: bool
     has_key: bool
-    crowd: str
+    address_group: str
     """The same for all from one address. It does not tell which."""
     came_ns: int
     run: int
@@ -56,16 +56,20 @@ class HostedMember:
     room: "HostedRoom"
     guest: str
     """The id that the host knows them by. It lasts through a reconnect, and two tabs share one."""
-    crowd: str
+    address_group: str
     came_ns: int
-    port: int = 0
     code: str = ""
     """The one that they came with, if any."""
+    key_hash: str = ""
+    """Of the host key that it has shown, if that was the room's."""
     has_key: bool = False
+    """Whether it, or its person, has shown the key that the room has now."""
     is_introduced: bool = True
     """False until a Vail client's first message says who it is."""
-    known_as: str | None = None
-    """The callsign that it had when the door last asked who it is."""
+    known_by: object = None
+    """The clues that it had when `Guests` last worked out who it is."""
+    restarted_from: Member | None = None
+    """A silent station that it seems to be. It borrows that one's guest, but not its rights."""
     page: Page | None = None
     """If it is our own page, which also has a pass."""
     heard_ns: int = -(2**62)
@@ -77,7 +81,7 @@ class HostedMember:
 
     @property
     def is_host(self) -> bool:
-        return self.has_key or self.room.is_host(self.guest)
+        return self.has_key or (self.room.is_host(self.guest) and not self.restarted_from)
 
 
 class HostedRoom(Record):
@@ -109,6 +113,10 @@ class HostedRoom(Record):
         return hashlib.sha256(salted.encode(errors="replace")).hexdigest()[:20]
 
     @property
+    def key_hash(self) -> str:
+        return self.get(fields.NEW_KEY_HASH) or self.making.key_hash
+
+    @property
     def making(self) -> fields.Making:
         return self.get(fields.MADE)
 
@@ -135,7 +143,7 @@ class HostedRoom(Record):
         return not self.get(fields.CLOSED_NS) and all(map(self.changed_at_ns, needed))
 
     def is_host(self, guest: str) -> bool:
-        """For the evening. Whoever has the key is one too, but only on that connection."""
+        """For the evening. `hosts.py` has those who have shown the key."""
         return self.get(fields.HOST_UNTIL_NS, guest) > self.clock.now_ns()
 
     def local_roster(self) -> list[RosterEntry]:
@@ -146,12 +154,12 @@ class HostedRoom(Record):
                 each.member.protocol,
                 each.is_waiting,
                 each.has_key,
-                each.crowd,
+                each.address_group,
                 each.came_ns,
                 *each.member.origin,
             )
             for each in self.members.values()
-            if each.is_introduced or not each.is_waiting
+            if (each.is_introduced or not each.is_waiting) and not each.member.has_left
         ]
 
     def roster(self) -> list[RosterEntry]:

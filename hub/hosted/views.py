@@ -8,13 +8,16 @@ from hub.hosted.room import HostedRoom, Json, RosterEntry
 
 
 def members(room: HostedRoom, roster: list[RosterEntry]) -> list[Json]:
-    """One for each guest. Of those who wait, whoever is not part of a crowd comes first."""
-    crowds = Counter(entry.crowd for entry in roster if entry.waiting)
+    """One for each guest. Of those who wait, whoever is not part of a crowd comes first.
+
+    A guest who is on both sides of the door is a station that has come back from another port.
+    """
+    crowds = Counter(entry.address_group for entry in roster if entry.waiting)
     hands = {guest: at_ns for guest, at_ns in room.each(fields.HAND_NS).items() if at_ns}
     inside = {entry.guest for entry in roster if not entry.waiting}
     queue = sorted(hands.keys() & inside, key=hands.__getitem__)
     rows: dict[str, Json] = {}
-    for entry in sorted(roster, key=lambda entry: crowds[entry.crowd] * entry.waiting):
+    for entry in sorted(roster, key=lambda entry: crowds[entry.address_group] * entry.waiting):
         guest = entry.guest
         row = rows.setdefault(
             guest,
@@ -28,8 +31,11 @@ def members(room: HostedRoom, roster: list[RosterEntry]) -> list[Json]:
                 "has_key": False,
                 "hand": queue.index(guest) + 1 if guest in queue else None,
                 "sent_back": room.get(fields.ADMITTED, guest) == fields.SENT_BACK,
+                "was_in": False,
             },
         )
+        if entry.waiting and guest in inside:
+            row.update(waiting=True, was_in=True, host=False)
         if entry.has_key:
             row.update(host=True, has_key=True, muted=False, sent_back=False)
     return list(rows.values())

@@ -107,7 +107,7 @@ class Link(Part):
                 f"a {protocol} server cannot tell operators apart: leave out separate"
             )
         self._operators = OperatorConnections(
-            bus.clock, settings.connections - 1, self._log_operator_down
+            bus.clock, settings.connections - 1, self._log_operator_down, self._person_of
         )
         self._is_separate = settings.separate and not settings.receive_only
         self._looks_next_ns = 0
@@ -198,6 +198,11 @@ class Link(Part):
             self._operators.want(local_operators(self._bus, remote.own.room))
         self._operators.tick()
 
+    def _person_of(self, operator: Operator) -> str:
+        members = self._remote.own.room.members if self._remote else {}
+        member = members.get(operator.id) if isinstance(operator.id, int) else None
+        return member.person.id if member else str(operator.id)
+
     def _log_operator_down(self, operator: Operator, why: str) -> None:
         fields = self._log_fields() | {"callsign": operator.callsign, "why": why}
         self._bus.journal.warn("an operator's connection is down", **fields)
@@ -213,7 +218,8 @@ class Link(Part):
 
     def _join(self) -> None:
         self._resting = _STARTING
-        own = self._bus.join(self, self._settings.room, protocol=self._protocol, link=self._end())
+        room, url = self._settings.room, self._settings.url
+        own = self._bus.join(self, room, protocol=self._protocol, link=self._end(), source=url)
         self._remote = RemoteOperators(self._bus, own, LinkEnd(self._id, dialled=True))
         self._bus.journal.info("link up", **self._log_fields())
         self._update_resting(self._remote)

@@ -43,6 +43,7 @@ class RemoteOperators:
             callsign=operator.callsign,
             pitch=pitch,
             link=self._mark,
+            source=self.own.source,
         )
         self._entries[operator.id] = _Entry(member, now_ns)
         return member

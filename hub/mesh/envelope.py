@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Self
 
-from hub.bus import LinkEnd, Member
+from hub.bus import LinkEnd, Member, Person
 from hub.rhythm import Keying
 
 
@@ -22,10 +22,12 @@ class RemoteMemberInfo(NamedTuple):
     pitch: int = 0
     protocol: str = ""
     link: LinkEnd | None = None
+    person: Person | None = None
+    """Only presence has it, and not if it came by way of an older hub."""
 
     @classmethod
-    def of(cls, member: Member) -> Self:
-        return cls(member.id, member.callsign, member.pitch, member.protocol, member.link)
+    def of(cls, member: Member, person: Person | None = None) -> Self:
+        return cls(member.id, member.callsign, member.pitch, member.protocol, member.link, person)
 
 
 class MeshKeying(NamedTuple):

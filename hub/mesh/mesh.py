@@ -156,7 +156,8 @@ class Mesh(Part):
     def _export_presence(self, room: Room, members: list[Member]) -> None:
         if members:
             valid_ms = 3 * self._period_ms + 1000
-            self._export(room, MeshPresence(tuple(map(RemoteMemberInfo.of, members)), (), valid_ms))
+            here = tuple(RemoteMemberInfo.of(member, member.person) for member in members)
+            self._export(room, MeshPresence(here, (), valid_ms))
 
     def _export(self, room: Room, payload: MeshEvent) -> None:
         connections = [

@@ -90,8 +90,9 @@ class RemoteMembers:
     def _refresh(self, envelope: Envelope, info: RemoteMemberInfo, stay_ns: int) -> _Remote:
         key = (envelope.origin.run, envelope.room, info.id)
         if remote := self._remotes.get(key):
+            _, callsign, pitch, _, link, person = info
             self._bus.update(
-                remote.member, callsign=info.callsign, pitch=info.pitch, link=info.link
+                remote.member, callsign=callsign, pitch=pitch, link=link, person=person
             )
         else:
             member = self._bus.join(
@@ -104,6 +105,7 @@ class RemoteMembers:
                 link=info.link,
                 home=envelope.origin.hub,
                 origin=(envelope.origin.run, info.id),
+                person=info.person,
             )
             remote = self._remotes[key] = _Remote(member)
             self._keys[member] = key

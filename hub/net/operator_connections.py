@@ -26,12 +26,12 @@ _LINGERS_NS = 4 * SECOND
 _IDLE_NS = 60 * SECOND
 # A server may let someone in, and only then read their callsign and throw them out.
 _BARRED_NS, _ACCEPTED_NS = 600 * SECOND, 2 * SECOND
-_MOST_CALLSIGNS = 1024
+_MOST_PEOPLE = 1024
 
 
 @dataclass(slots=True)
 class _Record:
-    """What is remembered of a callsign, so that leaving and joining again gains nothing."""
+    """What is remembered of a person, so that leaving and joining again gains nothing."""
 
     backoff: Backoff = field(default_factory=Backoff)
     due_ns: int = _LONG_AGO_NS
@@ -57,12 +57,19 @@ class _Place:
 class OperatorConnections:
     """Say whom it is for with `want`, and call `tick` often."""
 
-    def __init__(self, clock: Clock, most: int, report: Callable[[Operator, str], None]) -> None:
-        """`report` is told why a connection has failed."""
+    def __init__(
+        self,
+        clock: Clock,
+        most: int,
+        report: Callable[[Operator, str], None],
+        person_of: Callable[[Operator], str] = lambda operator: str(operator.id),
+    ) -> None:
+        """`report` is told why a connection has failed. `person_of` gives an id that lasts."""
+        self._person_of = person_of
         self._clock, self._most, self._report = clock, most, report
         self._make: Callable[[Operator], Client] | None = None
         self._places: dict[str | int, _Place] = {}
-        self._records: LruTable[str, _Record] = LruTable(_MOST_CALLSIGNS, _Record)
+        self._records: LruTable[str, _Record] = LruTable(_MOST_PEOPLE, _Record)
         self._openings = Bucket(_OPENINGS_PER_S, 3 * most + 1)
         self._next_opening_ns = _LONG_AGO_NS
 
@@ -137,7 +144,7 @@ class OperatorConnections:
             await asyncio.wait(tasks)
 
     def _record_of(self, operator: Operator) -> _Record:
-        return self._records[operator.callsign.upper() or str(operator.id)]
+        return self._records[self._person_of(operator)]
 
     def _rename(self, place: _Place, operator: Operator) -> None:
         """A new name does not lift a ban."""

@@ -39,6 +39,9 @@ class Disk(Protocol):
 
     def clear(self, kind: Kind, record_id: str, field_name: str) -> None: ...
 
+    async def flush(self) -> None:
+        """Wait until all that has happened is on the disk. Raise `HubError` if it cannot be."""
+
     def read(self, kind: Kind, record_id: str, field_names: list[str]) -> asyncio.Future[Archived]:
         """Reads and writes are done in order. A value that cannot be decoded has None for that."""
 

@@ -1,9 +1,12 @@
 """Every kind of record that this hub has, and what time does to them all."""
 
+import asyncio
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 from hub.bus import Bus
+from hub.errors import HubError
 from hub.parts import Part
 from hub.records.archive import Archive, Disk
 from hub.records.kind import Kind
@@ -17,6 +20,7 @@ R = TypeVar("R", bound=Record)
 _PRUNE_EVERY_NS, _PRUNED_PER_TICK = 60 * SECOND, 5
 # Sleep is measured by two clocks that are read one after the other, so it is never exact.
 _SMALLEST_STEP_NS = 100 * MS
+_SAVING_S = 1
 
 
 class Saved(NamedTuple):
@@ -55,6 +59,12 @@ class Records(Part):
         self._archive.disk = disk
         for table in self.tables.values():
             table.after_changes()
+
+    async def wait_until_saved(self) -> None:
+        """For a second at most. If the disk has failed, the store says so, and goes on trying."""
+        if disk := self._archive.disk:
+            with suppress(HubError, TimeoutError):
+                await asyncio.wait_for(disk.flush(), _SAVING_S)
 
     def note_saved(self, kind: str, record_id: str, field_name: str, totals: Totals) -> None:
         if record := self.tables[kind].get(record_id):

@@ -1,7 +1,7 @@
 """All the records of one kind: making them, merging rows into them, and ending them."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Generic, Protocol, TypeVar
 
 from hub.bus import Bus
@@ -19,6 +19,9 @@ _READING_S = 5
 
 class Cluster(Protocol):
     """The other nodes that have this kind."""
+
+    @property
+    def nodes(self) -> Collection[int]: ...
 
     def ask_for_receipts(self) -> Callable[[], bool]:
         """The result tells whether every node has acted on all that this one had set by now."""

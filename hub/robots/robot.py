@@ -11,7 +11,10 @@ from typing import NamedTuple
 from hub.bus import Bus, Event, Keyed, Left, Member, Present, Room, Said
 from hub.errors import Refusal
 from hub.morse import Fist
+from hub.people import People
 from hub.rhythm import SECOND, Keying
+from hub.robots.pairing import ANSWERS
+from hub.robots.progress import Progress
 from hub.robots.settings import PracticeSettings
 from hub.state import Topics
 from hub.teaching import (
@@ -19,6 +22,7 @@ from hub.teaching import (
     Job,
     Over,
     OverReceiver,
+    Speed,
     Tutor,
     Voice,
     Voices,
@@ -28,12 +32,15 @@ from hub.teaching import (
 
 # A whole class may answer at once.
 _MOST_PEOPLE, _MOST_UNREAD = 40, 80
+_PAIRING_SPEED = Speed(15, 10)
 
 
 class Supplies(NamedTuple):
     """What all the robots of a hub share."""
 
     bus: Bus
+    people: People
+    progress: Progress
     voices: Voices
     topics: Topics
     settings: PracticeSettings
@@ -56,7 +63,7 @@ class Robot(Tutor[Member]):
         """Raises `Refusal` if it cannot join."""
         self.settings, self.rng, self.clock = supplies.settings, supplies.rng, supplies.bus.clock
         self.room = room
-        self._expelled = supplies.expelled
+        self._expelled, self._pairing = supplies.expelled, supplies.people.pairing
         self._unread: deque[Callable[[], None]] = deque(maxlen=_MOST_UNREAD)
         self._answering: tuple[Member, Over] | None = None
         self._active_ns = self.clock.monotonic_ns()
@@ -116,7 +123,7 @@ class Robot(Tutor[Member]):
                 self._active_ns = self.clock.monotonic_ns()
                 self.voices.listening.hear(member, keying)
             case Said(_, line):
-                self.in_turn(partial(self.read_chat, member, line.text))
+                self.in_turn(partial(self._read_line, member, line.text))
             case Present():
                 self.member_joined(member)
             case Left():
@@ -148,10 +155,24 @@ class Robot(Tutor[Member]):
             self._active_ns = self.clock.monotonic_ns()
         else:
             self._answering = listening.take_any_over()
-            if self._answering:
-                self.answer(*self._answering)
-            else:
+            if not self._answering:
                 self.idle((self.clock.monotonic_ns() - self._active_ns) / SECOND)
+            elif self._try_pairing(self._answering[0], self._answering[1].text, is_keyed=True):
+                self._answering = None
+            else:
+                self.answer(*self._answering)
+
+    def _read_line(self, member: Member, text: str) -> None:
+        if not self._try_pairing(member, text, is_keyed=False):
+            self.read_chat(member, text)
+
+    def _try_pairing(self, member: Member, text: str, is_keyed: bool) -> bool:
+        """True if the text was someone's word for that."""
+        if outcome := self._pairing.hear(member, text):
+            self.voice.say(ANSWERS[outcome].said)
+            if is_keyed:
+                self.voice.key(ANSWERS[outcome].keyed, _PAIRING_SPEED)
+        return outcome is not None
 
     def _give_way(self, keying: Keying) -> None:
         if not self.voice.has_more_to_key:

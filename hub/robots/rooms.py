@@ -6,10 +6,12 @@ from contextlib import suppress
 
 from hub.bus import Bus, Event, Left, Member, Room
 from hub.errors import Refusal
+from hub.people import People
 from hub.rhythm import SECOND
 from hub.robots.contact import Contact
 from hub.robots.copy import Copy
 from hub.robots.echo import Echo
+from hub.robots.progress import Progress
 from hub.robots.robot import Robot, Supplies
 from hub.robots.settings import PracticeSettings
 from hub.state import Topics
@@ -29,7 +31,7 @@ def kind_of(room: str) -> str | None:
 
 class RobotRooms:
     def __init__(
-        self, bus: Bus, voices: Voices, topics: Topics, settings: PracticeSettings
+        self, bus: Bus, people: People, voices: Voices, topics: Topics, settings: PracticeSettings
     ) -> None:
         """Raises `ConfigError` if a word list will not do."""
         word_lists = read_word_lists(
@@ -39,7 +41,15 @@ class RobotRooms:
         self._voices = voices
         self._settings = settings
         self.supplies = Supplies(
-            bus, voices, topics, settings, word_lists, random.Random(), self._remove_robot
+            bus,
+            people,
+            Progress(people),
+            voices,
+            topics,
+            settings,
+            word_lists,
+            random.Random(),
+            self._remove_robot,
         )
         self._robots: dict[Room, Robot] = {}
         self._owners: dict[Room, str | None] = {}  # Whose address has each unshared robot.
@@ -74,7 +84,7 @@ class RobotRooms:
                 self._robots[room].voice.stop()
 
     def _update_robot(self, room: Room) -> None:
-        """In a cluster, a robot lives on a node that has a person there. Of two, one gives way."""
+        """In a cluster, a robot lives on a node with an operator there. Of two, one gives way."""
         robot, member = self._robots.get(room), _first_operator(room)
         rivals = [each.origin for each in room.members.values() if each.is_robot and each.remote]
         if not member or (rivals and (not robot or min(rivals) < robot.voice.member.origin)):
@@ -123,7 +133,7 @@ class RobotRooms:
 
 
 def _first_operator(room: Room) -> Member | None:
-    """The person on this hub who has been there longest."""
+    """The operator on this hub who has been there longest."""
     return next(
         (each for each in room.members.values() if not (each.remote or each.is_robot)), None
     )

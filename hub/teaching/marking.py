@@ -2,10 +2,12 @@
 
 from collections import deque
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from hub.bus import Member
+from hub.teaching.lesson import Lesson
+from hub.teaching.sending import Speed
 from hub.teaching.understanding import ERROR, SIGN, corrected
 from hub.teaching.understanding.vocabulary import KNOWN
 from hub.teaching.word_lists import Entry
@@ -121,17 +123,25 @@ class Learner:
         self.unanswered = 0
         """Items in a row."""
         self._shares: deque[float] = deque(maxlen=_ANSWERS_TO_PASS)
+        self._lesson = ""  # The one that those answers were in.
 
-    @property
-    def has_passed(self) -> bool:
-        return sum(self._shares) >= _ANSWERS_TO_PASS * _SHARE_TO_PASS
+    def has_passed(self, lesson: Lesson) -> bool:
+        is_enough = sum(self._shares) >= _ANSWERS_TO_PASS * _SHARE_TO_PASS
+        return is_enough and self._lesson == _at_any_speed(lesson)
 
-    def record(self, mark: Mark) -> None:
+    def record(self, mark: Mark, lesson: Lesson) -> None:
+        if self._lesson != _at_any_speed(lesson):
+            self.begin_lesson(lesson)
         self._shares.append(mark.share)
         right = mark.places_right
         for at, sign in enumerate(mark.sent):
             before = self.missed.get(sign, 0)
             self.missed[sign] = before + _HEEDED * ((at not in right) - before)
 
-    def begin_lesson(self) -> None:
+    def begin_lesson(self, lesson: Lesson) -> None:
+        self._lesson = _at_any_speed(lesson)
         self._shares.clear()
+
+
+def _at_any_speed(lesson: Lesson) -> str:
+    return replace(lesson, speed=Speed(1, 1)).as_commands()

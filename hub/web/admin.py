@@ -12,10 +12,11 @@ from aiohttp import web
 from hub.admin import AdminRequests, MemberDetails, NotFound, details_of
 from hub.errors import ConfigError
 from hub.guard import AdminAction, NetworkSet
+from hub.hosted import HostedRoom
 from hub.web import admin_views as views
 from hub.web.admin_access import Access
 from hub.web.files import PAGE_HEADERS, Folder
-from hub.web.hosted import close_room
+from hub.web.hosted import change_host_key, close_room
 from hub.web.json_api import Json, answer, confirm_saved, read_object
 from hub.web.running_hub import RunningHub
 
@@ -40,6 +41,7 @@ def admin_routes(hub: RunningHub, proxies: NetworkSet, has_sessions: bool) -> li
         "GET rooms": api.rooms,
         "GET hosted": api.hosted,
         "DELETE hosted/{number}": api.close_hosted,
+        "POST hosted/{number}/host_key": api.change_host_key,
         "GET chat": api.chat,
         "DELETE chat/{id:[0-9a-f]{1,32}}": api.delete,
         "GET peers": api.peers,
@@ -113,14 +115,17 @@ class _Api:
         return {"hosted": [views.hosted(room) async for room in _in_slices(rooms)]}
 
     async def close_hosted(self, request: web.Request) -> Json:
-        hosting = self._hub.hosting
-        room = hosting.directory.by_number(request.match_info["number"]) if hosting else None
-        if room is None:
-            raise NotFound("there is no such hosted room")
+        room = self._hosted_room(request)
         self._bus.journal.action("admin closed a hosted room", by=request[_ADMIN])
         await close_room(self._hub, room, request[_ADMIN])
         await confirm_saved(self._hub)
         return {}
+
+    async def change_host_key(self, request: web.Request) -> Json:
+        room = self._hosted_room(request)
+        changed = await change_host_key(self._hub, room, {}, "", request[_ADMIN])
+        self._bus.journal.action("admin made a new host key", by=request[_ADMIN])
+        return changed
 
     async def chat(self, request: web.Request) -> Json:
         if "room" not in request.query:
@@ -161,6 +166,13 @@ class _Api:
 
     async def unknown(self, _request: web.Request) -> Json:
         raise NotFound("there is no such route, or it does not take this method")
+
+    def _hosted_room(self, request: web.Request) -> HostedRoom:
+        hosting = self._hub.hosting
+        room = hosting.directory.by_number(request.match_info["number"]) if hosting else None
+        if room is None:
+            raise NotFound("there is no such hosted room")
+        return room
 
     async def _apply(self, action: AdminAction, request: web.Request) -> Json:
         """An action is confirmed only when a restart would bring it back."""

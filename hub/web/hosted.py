@@ -54,6 +54,7 @@ def hosted_routes(
         "PATCH ": api.change,
         "DELETE ": api.close,
         "POST /code": api.change_code,
+        "POST /host_key": api.change_key,
         "PATCH /members": api.change_members,
         "PATCH /members/{id}": api.change_member,
         **more,
@@ -142,6 +143,12 @@ class HostedApi:
         await confirm(self._hub)
         return changed
 
+    async def change_key(self, call: Call) -> Json:
+        call.needs_key()
+        request, address = call.request, address_of(call.request, self._proxies)
+        body = await read_object(request, '{"stay": true}') if await request.read() else {}
+        return await change_host_key(self._hub, call.room, body, bearer_of(request) or "", address)
+
     async def close(self, call: Call) -> Json:
         call.needs_key()
         await close_room(self._hub, call.room, address_of(call.request, self._proxies))
@@ -188,6 +195,21 @@ async def make_room(hub: RunningHub, body: Json, household: str | None, address:
     hub.bus.journal.info("hosted room made", number=made["number"], address=address)
     await confirm(hub)
     return made
+
+
+async def change_host_key(
+    hub: RunningHub, room: HostedRoom, body: Json, secret: str, address: str
+) -> Json:
+    hosting, key_hash = hub.hosting, room.key_hash
+    assert hosting
+    await wait_for(lambda: hosting.cluster is None or hosting.cluster.knows_every_node)
+    await wait_for(lambda: not hosting.has_node_without_new_keys)
+    if room.key_hash != key_hash or not room.is_open:
+        raise NotFound(_NO_ROOM)  # Another host was quicker.
+    changed = Controls(hosting).change_key(room, body, secret)
+    hub.bus.journal.info("host key changed", number=room.number, address=address)
+    await confirm(hub)
+    return changed
 
 
 async def close_room(hub: RunningHub, room: HostedRoom, address: str) -> None:

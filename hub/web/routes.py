@@ -13,6 +13,7 @@ from hub.web.classes import ClassApi
 from hub.web.files import Folder
 from hub.web.hosted import hosted_routes
 from hub.web.invitation import invitation_route
+from hub.web.me import me_routes
 from hub.web.page_files import PageFiles
 from hub.web.redirect import redirect_routes
 from hub.web.running_hub import RunningHub
@@ -37,6 +38,7 @@ async def public_site(
     routes = [_health(hub), web.get("/api/status", status)]
     # Another's page could read an admin's session out of the tab's storage.
     routes += admin_routes(hub, proxies, has_sessions=is_our_page)
+    routes += me_routes(hub, proxies, is_our_page)
     classes = hub.hosting and ClassApi(hub, hub.hosting)
     routes += hosted_routes(hub, proxies, classes.for_hosts() if classes else {})
     routes += [*(classes.for_anyone() if classes else ()), invitation_route(hub, proxies)]

@@ -7,6 +7,8 @@ from hub.bus import Bus
 from hub.hosted import Hosting
 from hub.https import CertificateKeeper
 from hub.net import Invitation, PeerStatus
+from hub.people import People
+from hub.records import Records
 
 if TYPE_CHECKING:
     from hub.store import Store
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
 
 class RunningHub(Protocol):
     bus: Bus
+    records: Records
+    people: People
     moderation: Moderation
     hosting: Hosting | None
     https: CertificateKeeper | None

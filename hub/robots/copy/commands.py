@@ -21,6 +21,7 @@ _COMMAND = re.compile(
     r"|(?:(?P<american>AMERICAN|AMEEIIIEAN)|(?P<international>INTERNATIONAL|INTEFNATI5NAX))"
     r"(?: ?MORSE)?)"
 )
+_CHOICES = ("course", "letters", "material", "list", "american", "international")
 _SPEED_FIRST = re.compile(r"^([\d/]+) ?WPM")
 _UNFINISHED = re.compile(r"(KOCH|LCWO|CWA|LICW|M32|LESSON|WPM|LIST|MY)\d?|I?KNOW.*|WPM\d\d/?")
 
@@ -30,6 +31,8 @@ class Commands(NamedTuple):
     is_next: bool = False
     remark: str = ""
     """Why some of it could not be done."""
+    is_choice: bool = False
+    """Whether it says what to practise, and not only how fast."""
 
 
 def may_go_on(text: str) -> bool:
@@ -93,7 +96,9 @@ def _run(command: re.Match[str], done: Commands, word_lists: list[str]) -> Comma
         return done._replace(remark=describe_lists(word_lists) or "This hub has no word lists.")
     if not lesson.signs:
         return done._replace(remark="American Morse has none of those signs. Choose others first.")
-    return done._replace(lesson=lesson, is_next=done.is_next or bool(command["next"]))
+    is_choice = done.is_choice or any(command[name] for name in _CHOICES)
+    is_next = done.is_next or bool(command["next"])
+    return done._replace(lesson=lesson, is_next=is_next, is_choice=is_choice)
 
 
 def describe_lists(names: Iterable[str]) -> str:

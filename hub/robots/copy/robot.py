@@ -1,6 +1,7 @@
 """The course of a lesson: send an item, wait for the answers, tell what it was, and go on."""
 
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from string import ascii_uppercase, digits
@@ -55,7 +56,10 @@ class Copy(Robot):
     def __init__(self, supplies: Supplies, room: Room) -> None:
         super().__init__(supplies, room)
         self._word_lists, self._topics = supplies.word_lists, supplies.topics
-        self._learners = {member: Learner() for member in self.operators}
+        self._progress = supplies.progress
+        self._present = dict.fromkeys(self.operators)
+        # The lesson stays theirs after they have left. Nobody else is to remember it.
+        self._chooser: Member | None = self.operators[0] if len(self._present) == 1 else None
         self._items: deque[Item] = deque(maxlen=3)  # The latest last.
         self._to_key: deque[str] = deque(maxlen=3)  # Once the room is silent.
         self._must_send = False  # The open item is yet to be heard whole, or has been asked for.
@@ -97,11 +101,14 @@ class Copy(Robot):
             self._take(member, as_read(text), self.clock.now_ns(), is_keyed=False)
 
     def member_joined(self, member: Member) -> None:
-        if member not in self._learners:
-            self._learners[member], self._unanswered, self._has_newcomer = Learner(), 0, True
+        if member not in self._present:
+            self._present[member], self._unanswered, self._has_newcomer = None, 0, True
+        self._progress.learner_of(member).unanswered = 0
+        if member is self._chooser:
+            self._show_state()  # It may only now have said who it is.
 
     def member_left(self, member: Member) -> None:
-        self._learners.pop(member, None)
+        self._present.pop(member, None)
         for item in self._items:
             item.marks.pop(member, None)
         if member is self._paused_by:
@@ -134,6 +141,7 @@ class Copy(Robot):
 
     def _show_state(self) -> None:
         state = controls.state(self._lesson, bool(self._paused_by), self._word_lists, self._choices)
+        state["chosen_by"] = self._chooser.tag if self._chooser else ""
         self._topics.show(self.voice.member, controls.TOPIC, state, self._take_command)
 
     def _take_command(self, member: Member, command: Json) -> None:
@@ -141,7 +149,7 @@ class Copy(Robot):
         self.in_turn(partial(self._run_command, member, command))
 
     def _run_command(self, member: Member, command: Json) -> None:
-        if member in self._learners:
+        if member in self._present:
             self._unanswered = 0
             self._choices += controls.is_choice(command)
             self._obey(member, controls.as_keyed(command, self._lesson), is_keyed=False)
@@ -154,20 +162,24 @@ class Copy(Robot):
         self._must_send = False
 
     def _all_have_answered(self, item: Item) -> bool:
-        return bool(item.marks) and item.marks.keys() >= self._taking_part().keys()
+        return bool(item.marks) and self._learners(item.marks) >= self._taking_part()
 
-    def _taking_part(self) -> dict[Member, Learner]:
-        return {who: each for who, each in self._learners.items() if each.unanswered < _LAPSED}
+    def _learners(self, members: Iterable[Member]) -> set[Learner]:
+        """Someone who has two tabs open, or a paired key, is one learner."""
+        return set(map(self._progress.learner_of, members))
+
+    def _taking_part(self) -> set[Learner]:
+        return {each for each in self._learners(self._present) if each.unanswered < _LAPSED}
 
     def _missed(self) -> dict[str, float]:
         """By whoever misses each sign most."""
         missed: dict[str, float] = {}
-        for learner in self._learners.values():
+        for learner in self._learners(self._present):
             missed |= {sign: max(s, missed.get(sign, 0)) for sign, s in learner.missed.items()}
         return missed
 
     def _take(self, member: Member, text: str, began_ns: int, is_keyed: bool) -> None:
-        if not text or member not in self._learners:
+        if not text or member not in self._present:
             return
         self._unanswered = 0
         best = self._best_fit(member, text, began_ns, is_keyed)
@@ -197,9 +209,9 @@ class Copy(Robot):
 
     def _accept(self, member: Member, item: Item, mark: Mark) -> None:
         item.marks[member] = mark
-        self._learners[member].unanswered = 0
+        self._progress.learner_of(member).unanswered = 0
         if item.is_told:
-            self._learners[member].record(mark)
+            self._progress.record(member, mark, self._lesson)
             self.voice.say(f"That was the one before. {mark.verdict(member)}")
             self._key_verdict(item, [mark])
             self._must_send |= mark.is_keyed and self._open is not None
@@ -214,7 +226,9 @@ class Copy(Robot):
                 self.voice.stop_keying()
                 self._tell(self._open)
             if done.lesson != self._lesson or not done.is_next:
-                self._change_lesson(done.lesson)
+                if done.is_choice:
+                    self._chooser = member
+                self._change_lesson(done.lesson, member)
             self._go_on()
         elif meaning := _requests_in(text):
             self._meet(member, meaning, is_keyed)
@@ -234,7 +248,7 @@ class Copy(Robot):
                 self._to_key.append("R")
         else:
             if meaning.requests & {Request.SLOWER, Request.FASTER}:
-                self._change_lesson(at_requested_speed(meaning, self._lesson))
+                self._change_lesson(at_requested_speed(meaning, self._lesson), member)
             elif Request.AGAIN in meaning.requests and self._items and not self._open:
                 self._to_key.append(self._items[-1].entry.text)
             self._go_on()
@@ -246,7 +260,8 @@ class Copy(Robot):
             self._show_state()
             self.voice.say(_GOING_ON)
 
-    def _change_lesson(self, lesson: Lesson) -> None:
+    def _change_lesson(self, lesson: Lesson, by: Member | None) -> None:
+        """`by` is None if the class has earned it."""
         self.voice.stop_keying()
         is_only_speed = replace(lesson, speed=self._lesson.speed) == self._lesson
         if lesson.is_american != self._lesson.is_american:
@@ -254,8 +269,10 @@ class Copy(Robot):
         self._lesson, self._deck = lesson, Deck(lesson, self._word_lists, self.rng)
         if not is_only_speed:
             self._items.clear()
-            for learner in self._learners.values():
-                learner.begin_lesson()
+        owner_of, chooser = self._progress.owner_of, self._chooser
+        actors = [by] if by else list(self._present)
+        if chooser and owner_of(chooser) in map(owner_of, actors):
+            self._progress.note_lesson(chooser, lesson)
         self._must_send = self._open is not None
         self._announce()
 
@@ -273,11 +290,10 @@ class Copy(Robot):
     def _tell(self, item: Item) -> None:
         item.is_told, self._must_send = True, False
         self._unanswered = 0 if item.marks else self._unanswered + 1
-        for member, learner in self._learners.items():
-            if member in item.marks:
-                learner.record(item.marks[member])
-            else:
-                learner.unanswered += 1
+        for member, mark in item.marks.items():
+            self._progress.record(member, mark, self._lesson)
+        for learner in self._learners(self._present) - self._learners(item.marks):
+            learner.unanswered += 1
         text, meaning, _ = item.entry
         parts = [f"That was {text}", f"({meaning})" * bool(meaning)]
         parts += (mark.verdict(member) for member, mark in item.marks.items())
@@ -286,9 +302,11 @@ class Copy(Robot):
             self.voice.say(line)
         self._key_verdict(item, list(item.marks.values()))
         # A class goes on together.
-        answering = self._taking_part().values()
-        if self._lesson.has_next and answering and all(each.has_passed for each in answering):
-            self._change_lesson(replace(self._lesson, number=self._lesson.number + 1))
+        lesson, answering = self._lesson, self._taking_part()
+        if lesson.has_next and answering and all(each.has_passed(lesson) for each in answering):
+            self._change_lesson(replace(lesson, number=lesson.number + 1), None)
+            for learner in answering:
+                learner.begin_lesson(self._lesson)
             self._to_key.append(f"{self._lesson.signs[-1]} " * 3)
 
     def _key_verdict(self, item: Item, marks: list[Mark]) -> None:

@@ -12,7 +12,9 @@ class Club(Bench):
     def __init__(self, **settings):
         super().__init__()
         self.told, self.join = [], Recorder(self.bus).join
-        self.ticks = [Arrivals(self.bus, NoticeSettings(**settings), self.told.append).tick]
+        self.ticks = [
+            Arrivals(self.bus, self.hub.people, NoticeSettings(**settings), self.told.append).tick
+        ]
 
     def stay(self, *room, seconds=6, **more):
         member = self.join(*room, **more)

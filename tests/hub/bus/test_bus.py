@@ -167,7 +167,7 @@ def test_a_like_name_stays_listed_if_it_is_in_the_config_or_was_public_first():
 
 
 def test_a_room_is_a_lobby_because_a_rule_says_so_and_not_by_its_name(bench):
-    places = {"Wait": Placement("Porch", is_lobby=True), "Walk in": Placement("Hall lobby 1")}
+    places = {"Wait": Placement("Porch", leads_to="Hall"), "Walk in": Placement("Hall lobby 1")}
     bench.bus.entry_rules.append(lambda newcomer: places.get(newcomer.room))
     rooms = [Recorder(bench.bus).join(name).room for name in places]
     assert [(room.name, room.private, room.is_lobby) for room in rooms] == [

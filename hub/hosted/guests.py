@@ -122,7 +122,7 @@ class Guests(RoomPart):
 
 
 def is_known(room: HostedRoom, guest: str) -> bool:
-    return any(room.changed_at_ns(field, guest) for field in fields.OF_A_GUEST)
+    return any(room.get(field, guest) != field.default for field in fields.OF_A_GUEST)
 
 
 def _take_place(hosted: HostedMember) -> None:

@@ -1,10 +1,11 @@
 """What the rest of the hub asks about people, and what a person can ask of the hub."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from hub.bus import Bus, Event, Evidence, Left, Member, Person
+from hub.bus import Bus, Event, Evidence, Joining, Left, Member, Person
 from hub.errors import Refusal
 from hub.guard import LruTable
 from hub.parts import Part
@@ -18,6 +19,7 @@ from hub.records import Records
 
 _MOST_RECENT = 10_000
 _PASS_ENDED = Refusal("pass", "your link has been replaced by a new one")
+_LINK = re.compile(r"\bme=[0-9a-f]{32}", re.IGNORECASE)
 
 
 class PersonKeeper:
@@ -52,6 +54,7 @@ class People(Part):
         self._recent: LruTable[str, str] = LruTable(_MOST_RECENT, str)  # Their callsigns.
         self.profiles.watchers.append(self._note_merged)
         bus.watch_presence(self._note_presence)
+        bus.entry_rules.insert(0, _refuse_link_as_room)
 
     async def start(self) -> None:
         await self._salt.start()
@@ -203,3 +206,9 @@ class People(Part):
         for member in list(self._shown.get(person_id, ())):
             for watcher in self.watchers:
                 watcher(member)
+
+
+def _refuse_link_as_room(joining: Joining) -> None:
+    """Another Vail page takes what follows the # for a room's name, which everyone can see."""
+    if _LINK.search(joining.room):
+        raise Refusal("room", "that is your own link, and no room; open it on the hub's own page")

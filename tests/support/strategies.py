@@ -15,7 +15,7 @@ ids, times = st.integers(0, 2**64 - 1), st.integers(0, 2**62)
 marks = st.text("0123456789abcdef", max_size=8)
 ends = st.builds(LinkEnd, marks, st.booleans(), st.frozensets(marks, max_size=4), st.booleans())
 cards = st.builds(
-    RemoteMemberInfo, ids, st.text(), st.integers(0, 127), st.text(), st.none() | ends
+    RemoteMemberInfo, ids, st.text(), st.integers(0, 127), st.text(), st.none() | ends, st.none()
 )
 keyings = st.builds(Keying.from_durations, times, st.lists(st.integers(1, 10**11), min_size=1))
 keyings |= keyings.map(lambda keying: Keying(keying.edges, 17.5))

@@ -17,7 +17,9 @@ import { Transmitter } from "./key/transmitter.js";
 import { call, request } from "./network/api.js";
 import { OnDemand } from "./network/on_demand.js";
 import { watchPeers } from "./network/peers.js";
-import { connection, firstAddress, hooks, join, myRooms, prefs, state } from "./start.js";
+import { takeLinkedPass } from "./people/own_link.js";
+import { OwnStanding } from "./people/own_standing.js";
+import { connection, firstAddress, firstPass, hooks, join, myRooms, prefs, state } from "./start.js";
 import { TABLES } from "./tables.js"; // The hub makes it from the tables in hub/morse/.
 import { Announcer } from "./view/announcer.js";
 import { showChart } from "./view/chart.js";
@@ -45,10 +47,12 @@ const sound = new Sound(prefs, (isOn) => {
   byId("sound").hidden = isOn;
   transmitter.wake(); // The press that woke the sound may still be down.
 });
-const mutes = new Mutes((carrier) => sound.silence(carrier));
+const mutes = new Mutes((person) => sound.silence(person));
 const robots = new Robots(state, prefs);
 const announcer = new Announcer(prefs);
-const hosted = new HostedRoom(state, myRooms);
+const hosted = new HostedRoom(state, myRooms, join);
+const own = { state, prefs, myRooms, enterRoom, leave: () => connection.leave() };
+const standing = new OwnStanding(own);
 const members = new Members(state, mutes, announcer);
 const newFist = (protocol) => new Fist(codes, protocol);
 const timeline = new Timeline(byId("lanes"), {
@@ -81,6 +85,7 @@ new Gamepads(contacts, bindings);
 const hosting = new OnDemand("hosting", ({ startHosting }) => startHosting(hosted, members, play));
 const newRoom = new OnDemand("newRoom", ({ bindNewRoom }) => bindNewRoom(prefs, myRooms));
 const invite = new OnDemand("invite", ({ Invite }) => new Invite(state));
+const me = new OnDemand("me", ({ OwnPanel }) => new OwnPanel(own));
 const player = new OnDemand("player", ({ Player }) => new Player(sound, () => newFist(), announcer));
 const copy = new OnDemand("copy", ({ bindCopyControls }) =>
   bindCopyControls(state, prefs, { command: (command) => connection.command("copy", command), toKey: () => pads.focus() }),
@@ -131,15 +136,14 @@ function showConnection(name, refusal) {
   if (name === "up") notify("connection", "");
   if (name === "up" || name === "connecting") return;
   if (!prefs.practice) stopAllSound();
-  mutes.doubt();
   setText(byId("lag"), "–");
   if (name === "ended") hosted.end(refusal);
   else notify("connection", `Disconnected${refusal.text ? `: ${refusal.text}` : ""}. Trying again.`);
 }
 
 function showKeying(lanes) {
-  const { carrier, hosted: view, title } = state.now;
-  members.light(lanes.map(([id]) => (id === OWN ? carrier : id)));
+  const { you, hosted: view, title } = state.now;
+  members.light(lanes.map(([id]) => (id === OWN ? you?.person : id)));
   const heard = lanes.filter(([id]) => id !== OWN && !mutes.has(id)).map(([, lane]) => lane.name);
   const waiting = view?.members?.filter((guest) => guest.waiting && !guest.sent_back).length;
   showTab(title || "Recording", heard, prefs.practice, waiting);
@@ -163,6 +167,7 @@ function showPrefs() {
   typing.showMemories();
   robots.show();
   pads.show();
+  standing.showOffer();
   ownLane();
 }
 
@@ -200,6 +205,16 @@ function enterRoom() {
   showNewRoom();
 }
 
+async function openOwnLink(pass) {
+  await (await me.load())?.become(pass);
+}
+
+function followAddress({ oldURL }) {
+  const pass = takeLinkedPass(oldURL);
+  if (pass === null) enterRoom();
+  else openOwnLink(pass);
+}
+
 function showNewRoom() {
   heading.followAddress();
   notify("key", "");
@@ -219,16 +234,18 @@ bindControls(prefs, {
 });
 onClick("host-a-room", async () => (await newRoom.load())?.());
 onClick("show-invite", async () => (await invite.load())?.open());
+for (const id of ["show-me", "take-link"]) onClick(id, async () => (await me.load())?.open());
 hosted.watch(clearIfAtTheDoor);
 state.watch(["isAnswered"], leaveIfMissing);
 state.watch(["isAnswered", "isHosted", "hosted", "copy"], loadWhatIsInUse);
-addEventListener("hashchange", enterRoom);
+addEventListener("hashchange", followAddress);
 addEventListener("pagehide", () => contacts.release());
 Object.assign(hooks, { prefChanged, note: () => microphone.part?.note });
 
 showPrefs();
 showChart(alphabet());
 showBindings(bindings);
+const linkedPass = takeLinkedPass(firstAddress) ?? firstPass;
 if (location.href === firstAddress && linkedRecording(location) === null) showNewRoom();
 else enterRoom();
 connection.attach({
@@ -240,9 +257,11 @@ connection.attach({
   keying: (message, now) => receiver.keying(message, connection, now),
   lag: (ms) => setText(byId("lag"), `${Math.round(ms)} ms`),
 });
+if (linkedPass !== null) openOwnLink(linkedPass);
 keepScreenOn();
 watchPeers((status) => {
   robots.offer(status.gateways.includes("practice"));
+  document.body.dataset.hasRobots = status.gateways.includes("practice");
   hosted.areOffered = status.hosted !== "nobody";
   leaveIfMissing();
   byId("host-a-room").hidden = !["anyone", "admin"].includes(status.hosted);

@@ -2,6 +2,7 @@
 
 import { MyRooms } from "./host/my_rooms.js";
 import { Connection } from "./network/connection.js";
+import { takeLinkedPass } from "./people/own_link.js";
 import { RoomState } from "./room/state.js";
 import { linkedRecording, linkedRoom } from "./view/lists.js";
 import { bindPrefs } from "./view/prefs.js";
@@ -19,12 +20,14 @@ export const prefs = bindPrefs((/** @type {string} */ name, /** @type {boolean} 
 export const state = new RoomState();
 export const myRooms = new MyRooms();
 export const connection = new Connection(state, registration);
+export const firstPass = takeLinkedPass(location.pathname + location.search);
 export const firstAddress = location.href;
 
 /** Join the room that the address names. */
 export function join() {
   const { name, isPrivate, hostKey } = linkedRoom(location);
-  if (hostKey) myRooms.keep({ key: hostKey, number: name });
+  // A saved key stays until the hub has taken the link's, which may have been cut off.
+  if (hostKey && !myRooms.keyFor(name)) myRooms.keep({ key: hostKey, number: name });
   state.enter({ name, isPrivate, hostKey: hostKey || myRooms.keyFor(name) });
   connection.join();
 }

@@ -40,7 +40,7 @@ export function openForMember(member, members) {
       effect: member.address ? "They may come straight back, and most clients do." : "They are heard through another server, so their callsign is banned for 10 minutes.",
     },
     member.address && { label: "Ban their address", path: "bans", whom: by("address"), done: `${member.address} is banned.`, effect: `Nobody can join from ${member.address}.${others}` },
-    member.callsign && { label: "Ban their callsign", path: "bans", whom: by("callsign"), done: `${name} is banned.`, effect: "Anyone can choose another callsign." },
+    member.callsign && { label: "Ban their callsign", path: "bans", whom: by("callsign"), done: `${name} is banned.`, effect: "On the hub's own page, the ban follows them to a new callsign. With another client, they can choose one." },
   ]);
 }
 

@@ -29,6 +29,18 @@ const act = {
     setText(byId("result"), "");
     refresh();
   },
+  async newHostLink({ number, title }) {
+    if (!confirm("Make a new host's link for this room? The old one stops working, and everyone who hosts the room now needs the new one.")) return;
+    try {
+      const { host_key: key } = await api.call("POST", `hosted/${number}/host_key`);
+      setText(byId("host-link-room"), title);
+      byId("host-link").value = new URL(`.#room=${number}&host=${key}`, location.href).href;
+      byId("host-link-dialog").showModal();
+      byId("host-link").select();
+    } catch (error) {
+      setText(byId("result"), error.message);
+    }
+  },
   run: (method, path, done) => send(method, path, null, done).catch((error) => setText(byId("result"), error.message)),
 };
 
@@ -93,6 +105,7 @@ function signOut() {
   forgetSession();
   latest++;
   byId("dialog").close();
+  byId("host-link-dialog").close();
   byId("rows").replaceChildren();
   showSignedIn(false);
   byId("token").focus();
@@ -109,6 +122,8 @@ for (const tab of tabs) tab.addEventListener("click", () => act.show(tab.dataset
 byId("leave").addEventListener("click", signOut);
 byId("add").addEventListener("click", openForAnyone);
 byId("filter").addEventListener("input", refresh);
+byId("host-link-dialog").addEventListener("close", () => (byId("host-link").value = ""));
+byId("host-link-done").addEventListener("click", () => byId("host-link-dialog").close());
 byId("unencrypted").hidden = isSecureContext;
 bindDialog(send);
 if (savedSession()) {

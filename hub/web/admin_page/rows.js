@@ -12,7 +12,7 @@ export function setText(node, text) {
 const part = (tag, className, text = "") => setText(Object.assign(document.createElement(tag), { className }), text);
 
 /**
- * A row is {key, title, tags, lamp, text, details, action: [label, function]}.
+ * A row is {key, title, tags, lamp, text, details, actions: [[label, function], …]}.
  * Rows that stay keep their nodes and their order, so that a press never lands on someone else.
  */
 export function showRows(list, rows) {
@@ -30,16 +30,16 @@ function newRow(row) {
   const node = part("li", "");
   node.dataset.key = row.key;
   node.append(part("div", "about"));
-  if (row.action) node.append(Object.assign(part("button", "", row.action[0]), { type: "button" }));
+  for (const [label] of row.actions ?? []) node.append(Object.assign(part("button", "", label), { type: "button" }));
   return node;
 }
 
-function update(node, { action, ...row }) {
-  const [about, button] = node.children;
-  if (button) {
-    button.onclick = action[1];
-    button.setAttribute("aria-label", `${action[0]} ${row.title}`);
-  }
+function update(node, { actions, ...row }) {
+  const [about, ...buttons] = node.children;
+  buttons.forEach((button, place) => {
+    button.onclick = actions[place][1];
+    button.setAttribute("aria-label", `${actions[place][0]} ${row.title}`);
+  });
   if (node.shown === JSON.stringify(row)) return;
   node.shown = JSON.stringify(row);
   const head = part("p", "head");

@@ -23,7 +23,7 @@ async function members(api, act) {
     lamp: member.keying ? "keying" : "idle",
     tags: [member.protocol.replace(/\s/g, ""), member.link && "link", member.keying && "keying", member.muted && "muted", member.stuck && "stuck"],
     details: [roomName(member.room), member.address, member.hub, span(member.stayed_s)],
-    action: ["Manage", () => act.moderate(member, all)],
+    actions: [["Manage", () => act.moderate(member, all)]],
   }));
   return { title: count(all.length, "member"), rows, none: "Nobody is here." };
 }
@@ -35,7 +35,7 @@ async function rooms(api, act) {
     title: roomName(room.name),
     tags: [room.private && "private"],
     details: [count(room.member_count, "member"), `${count(room.chat_count, "line")} of chat`],
-    action: ["Chat", () => act.show("chat", room.name)],
+    actions: [["Chat", () => act.show("chat", room.name)]],
   }));
   return { title: count(rows.length, "room"), rows, none: "No room is in use." };
 }
@@ -45,7 +45,10 @@ async function hosted(api, act) {
     key: room.room,
     title: room.title,
     details: [`number ${room.number}`, count(room.member_count, "member"), room.waiting_count > 0 && `${room.waiting_count} waiting`, `made ${time(room.made)}`, room.address],
-    action: ["Close", () => confirm("Close this room for good? Everyone in it is disconnected.") && act.run("DELETE", `hosted/${room.number}`, "The room is closed.")],
+    actions: [
+      ["New host's link", () => act.newHostLink(room)],
+      ["Close", () => confirm("Close this room for good? Everyone in it is disconnected.") && act.run("DELETE", `hosted/${room.number}`, "The room is closed.")],
+    ],
   }));
   return { title: count(rows.length, "hosted room"), rows, none: "Nobody hosts a room. To make one, use Host a room on the hub's page." };
 }
@@ -57,7 +60,7 @@ async function chat(api, act, room) {
     title: line.callsign || "No callsign",
     text: line.text,
     details: [time(line.time)],
-    action: ["Delete", () => confirm("Delete this line for everyone?") && act.run("DELETE", `chat/${line.id}`, "The line is deleted.")],
+    actions: [["Delete", () => confirm("Delete this line for everyone?") && act.run("DELETE", `chat/${line.id}`, "The line is deleted.")]],
   }));
   return { title: `Chat in ${(await roomNames(api))(room)}`, rows, none: "Nothing has been said." };
 }
@@ -70,7 +73,7 @@ async function bans(api, act) {
       tags: [tag],
       text: action.note,
       details: action.id ? [`since ${time(action.made)}`, action.until ? `until ${time(action.until)}` : "for good"] : ["in the config file"],
-      action: action.id && ["Lift", () => act.run("DELETE", `${kind}s/${action.id}`, `The ${kind} is lifted.`)],
+      actions: action.id && [["Lift", () => act.run("DELETE", `${kind}s/${action.id}`, `The ${kind} is lifted.`)]],
     }));
   const rows = (await Promise.all([rowsOf("ban", "banned"), rowsOf("mute", "muted")])).flat();
   return { title: "Bans and mutes", rows, none: "Nobody is banned or muted." };

@@ -29,6 +29,7 @@ def test_the_first_status_has_the_room_and_its_members(bench):
         "protocol": "test",
         "hub": "N0HUB",
         "linked": False,
+        "person": other.tag,
     }
 
 

@@ -50,7 +50,7 @@ async def test_guests_keep_their_mutes_places_hands_and_minutes(bench, days):
         ("ABSENT", True, False, None),
         ("SECOND", False, False, 2),
     ]
-    assert [row[-1] for row in await attendance(bench)] == ["1", "2", "2", "0", "0"]
+    assert [row[-1] for row in await attendance(bench)] == ["2", "2", "2", "0"]
     assert bench.clock.now_ns() - bench.room.making.made_ns < 200 * SECOND
 
 

@@ -112,22 +112,20 @@ def test_a_page_is_known_by_its_pass_and_nobody_else_by_its_name(bench):
 
 
 @pytest.mark.parametrize("field", ["muted", "waiting"])
-@pytest.mark.parametrize("kind", ["named", "lingering", "nameless", "page", "page with no storage"])
+@pytest.mark.parametrize("kind", ["named", "lingering", "page", "page with no storage"])
 def test_a_mute_or_being_sent_back_lasts_through_a_reconnect(bench, field, kind):
     def come(again):
-        if kind == "nameless":
-            return bench.browser(bench.code, Dialect.ORIGINAL, "192.0.2.1")
         if kind == "page":
             return bench.page("NEW NAME" if again else "BAD", Pass="the same")
         return bench.page("BAD", Pass=str(again)) if "page" in kind else bench.guest("BAD")
 
     listener, bad = bench.guest("ANN"), come(False)
     listener.send(Text="for the class")
-    bench.change("" if kind == "nameless" else "BAD", **{field: True})
+    bench.change("BAD", **{field: True})
     if kind != "lingering":
         bad.leave()
     bad = come(True)
-    assert ("for the class" in str(bad.take())) == (field == "muted" and kind != "nameless")
+    assert ("for the class" in str(bad.take())) == (field == "muted")
     assert not bench.is_heard(bad, listener)
     assert bench.is_heard(bench.guest("BOB"), listener), "a neighbour behind the same router"
 
@@ -138,7 +136,8 @@ def test_a_nameless_neighbour_is_not_muted_along_with_one_who_leaves(bench):
     bench.change("", muted=True)
     bad.leave()
     bench.run(1)
-    assert bench.is_heard(good, listener)
+    later = bench.browser(bench.code, Dialect.ORIGINAL, "192.0.2.1")
+    assert bench.is_heard(good, listener) and bench.is_heard(later, listener)
 
 
 def test_a_new_code_ends_invitations_and_passes_but_not_the_evening(bench):

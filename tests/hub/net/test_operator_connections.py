@@ -31,7 +31,9 @@ class Rig:
         self.clock, self.lines, self.opened_ns, self.wanted = ManualClock(), [], [], []
         self.answers = asyncio.Event()
         self.answers.set()
-        self.connections = OperatorConnections(self.clock, 3, lambda *_: None)
+        self.connections = OperatorConnections(
+            self.clock, 3, lambda *_: None, lambda operator: operator.callsign
+        )
         self.connections.open_with(lambda operator: Line(self, operator))
 
     async def run(self, seconds):

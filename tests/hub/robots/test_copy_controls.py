@@ -54,6 +54,7 @@ def test_a_newcomer_is_sent_the_lesson(page):
             "paused": False,
             "word_lists": ["CLUB"],
             "choices": 0,
+            "chosen_by": page.browser.topics()["you"]["person"],
         }
     )
 
@@ -79,7 +80,8 @@ def test_a_choice_changes_only_that_and_its_bookmark_brings_it_back(page, choice
     chosen = page.command(**choice)
     assert chosen["lesson"] == FIRST_LESSON | changed
     again = Page(page.bench, "Copy/ANN").command(bookmark=chosen["bookmark"])
-    assert again == chosen and {who for who, _ in page.chat()} == {"Copy robot"}
+    assert again["bookmark"] == chosen["bookmark"] and again["lesson"] == chosen["lesson"]
+    assert {who for who, _ in page.chat()} == {"Copy robot"}
 
 
 def test_two_quick_choices_both_hold(page):

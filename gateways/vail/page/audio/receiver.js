@@ -65,16 +65,17 @@ export class Receiver {
     return this.mutes.has(id);
   }
 
-  #carrier({ Carrier: id, TxTone: note }) {
-    const carrier = this.#carriers.get(id) ?? { playout: new Playout(this.prefs), voice: null };
-    this.#carriers.delete(id);
-    this.#carriers.set(id, Object.assign(carrier, { id, note: note || DEFAULT_NOTE }));
+  /** Each connection has a delay of its own. Its `id` is its person, who has the lane and the mute. */
+  #carrier({ Carrier: number, Person: person, TxTone: note }) {
+    const carrier = this.#carriers.get(number) ?? { playout: new Playout(this.prefs), voice: null };
+    this.#carriers.delete(number);
+    this.#carriers.set(number, Object.assign(carrier, { id: person ?? carrier.id ?? String(number), note: note || DEFAULT_NOTE }));
     if (this.#carriers.size > MOST_CARRIERS) this.#carriers.delete(this.#carriers.keys().next().value);
     return carrier;
   }
 
-  #lane({ note, playout }, message) {
-    const lane = this.timeline.lane(message.Carrier, message.Callsign, note);
+  #lane({ id, note, playout }, message) {
+    const lane = this.timeline.lane(id, message.Callsign, note);
     lane.showDelay(playout.delay, playout.isLive);
     return lane;
   }

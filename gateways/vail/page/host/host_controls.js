@@ -110,7 +110,7 @@ export class HostControls {
     };
     syncList(byId("waiting"), rows, make, (row, guest) => {
       setText(row.querySelector(".name"), guest.name);
-      setText(row.querySelector(".facts"), `${deviceOf(guest.protocol)}${guest.sent_back ? " · sent back" : ""}`);
+      setText(row.querySelector(".facts"), `${deviceOf(guest.protocol)}${guest.sent_back ? " · sent back" : guest.was_in ? " · was in a moment ago" : ""}`);
       row.querySelector("button").setAttribute("aria-label", visible(`Let in ${guest.name}`));
     });
   }

@@ -14,8 +14,11 @@ export class HostedRoom {
   /** Whether the hub has hosted rooms at all. */
   areOffered = false;
 
-  constructor(state, myRooms) {
-    Object.assign(this, { state, myRooms });
+  #madeKey = null;
+
+  /** `join()` enters the room that the address names, afresh. */
+  constructor(state, myRooms, join) {
+    Object.assign(this, { state, myRooms, join });
     this.watch((view, before) => this.#show(view, before));
   }
 
@@ -29,8 +32,20 @@ export class HostedRoom {
     this.state.watch(["hosted"], (room, before) => show(room.hosted, before?.hosted));
   }
 
+  /** Null for a host who showed the key on another device, as the hub keeps only its hash. */
   get hostHash() {
-    return `${roomHash(this.view.number, false)}&host=${this.#key}`;
+    return this.#hasRightKey ? `${roomHash(this.view.number, false)}&host=${this.#key}` : null;
+  }
+
+  /** The old one ends, with every host but us. */
+  async makeNewKey() {
+    const { title, number, code } = this.view;
+    const asked = this.state.now.you?.pass_ended ? { secret: this.#key } : { secret: this.myRooms.pass, body: { stay: true } };
+    const { host_key: key } = await (await request("POST", `rooms/${number}/host_key`, asked)).json();
+    this.myRooms.keep({ key, title, number, code });
+    this.#madeKey = key;
+    if (this.state.now.number === number) this.state.useHostKey(key);
+    if (!asked.body) this.join();
   }
 
   /** Whether the hub has put us in an ordinary room, where there should have been a hosted one. */
@@ -41,7 +56,7 @@ export class HostedRoom {
 
   /** One of the room's routes, as its host. */
   request(method, path, body) {
-    return request(method, `rooms/${this.state.now.number}${path}`, { secret: this.view?.has_key ? this.#key : this.myRooms.pass, body });
+    return request(method, `rooms/${this.state.now.number}${path}`, { secret: this.view?.shown_key ? this.#key : this.myRooms.pass, body });
   }
 
   async call(...request_) {
@@ -57,7 +72,7 @@ export class HostedRoom {
   end({ reason, text }) {
     const [line, { number }] = [notify("connection", text), this.state.now];
     byId("rooms-details").open = true;
-    if (reason === "closed") this.myRooms.forget(this.#key);
+    if (reason === "closed") this.myRooms.forget(this.#key, number);
     else if (number) line.append(" ", button("Knock at the door", () => (location.hash = roomHash(number, false))));
   }
 
@@ -76,12 +91,28 @@ export class HostedRoom {
     return this.state.now.hostKey;
   }
 
+  get #hasRightKey() {
+    return Boolean(this.view?.shown_key || (this.view?.has_key && this.#key && this.#key === this.#madeKey));
+  }
+
+  /** A link may have been cut off, or be an old one. The key that we had before it is still saved. */
+  #doubtKey(view) {
+    const saved = this.myRooms.keyFor(view.number);
+    if (saved && saved !== this.#key) {
+      notifyBriefly("That host's link is cut off, or out of date. This browser goes on with the one that it has saved.");
+      const { name } = this.state.now;
+      setTimeout(() => this.state.now.name === name && this.join()); // Not while the state is being shown.
+    } else if (!view.has_key) {
+      this.offerToForget("This host's link is wrong, has been replaced, or its room has ended.");
+    }
+  }
+
   #show(view, before) {
-    if (view?.has_key && ["title", "number", "code"].some((name) => view[name] !== before?.[name])) {
+    if (this.#hasRightKey && ["title", "number", "code"].some((name) => view[name] !== before?.[name])) {
       this.myRooms.keep({ key: this.#key, title: view.title, number: view.number, code: view.code });
     }
     if (view && !before) byId("rooms-details").open = false;
-    if (view && this.#key && !view.has_key) this.offerToForget("This host's link is wrong, or its room has ended.");
+    if (view && this.#key && !this.#hasRightKey) this.#doubtKey(view);
     notify("old node", view?.has_node_without_doors ? OLD_NODE : "");
     Object.assign(document.body.dataset, { waiting: Boolean(view?.waiting), host: Boolean(view?.host), hasKey: Boolean(view?.has_key) });
     showRecording(view, before);

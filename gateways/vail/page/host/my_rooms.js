@@ -10,13 +10,29 @@ const plain = (name) => String(name).toUpperCase().replace(/[^A-Z\d]/g, "");
 const randomText = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 
 export class MyRooms {
-  #unsaved = []; // For a browser whose storage is switched off.
+  // These two are for a browser whose storage is switched off.
+  #unsaved = [];
+  #unsavedPass = randomText();
+  #withoutKey = [];
 
   constructor() {
-    const { pass } = load(STORE);
-    /** By which a hosted room knows this browser again. */
-    this.pass = typeof pass === "string" ? pass : randomText();
     this.#save(this.#all());
+  }
+
+  /** By which the hub knows this person again. Another tab may have replaced it. */
+  get pass() {
+    const { pass } = load(STORE);
+    return typeof pass === "string" ? pass : this.#unsavedPass;
+  }
+
+  /** With no `pass`, this browser becomes a new person. */
+  usePass(pass = randomText()) {
+    this.#withoutKey = [];
+    this.#save(this.#all(), pass);
+  }
+
+  get hasAny() {
+    return this.#all().length > 0;
   }
 
   /** The host key of the room that a code or number leads to. */
@@ -24,14 +40,27 @@ export class MyRooms {
     return this.#all().findLast((room) => plain(name) && [room.number, room.code].some((each) => each && plain(each) === plain(name)))?.key;
   }
 
-  /** A room has a `key`, and any of a `number`, a `code` and a `title`. */
+  /** A room has a `key`, and any of a `number`, a `code` and a `title`. It replaces any other key of that number. */
   keep(room) {
     const [all, isIt] = [this.#all(), ({ key }) => key === room.key];
-    this.#save([...all.filter((each) => !isIt(each)), { ...all.find(isIt), ...room }]);
+    const others = all.filter((each) => !isIt(each) && plain(each.number) !== plain(room.number));
+    this.#save([...others, { ...all.find(isIt), ...room }]);
   }
 
-  forget(key) {
+  /** The rooms that the hub says we host. Their keys may be on another device. */
+  showAlso(rooms) {
+    this.#withoutKey = rooms;
+    this.#save(this.#all());
+  }
+
+  forget(key, number) {
+    this.#withoutKey = this.#withoutKey.filter((room) => room.number !== number);
     this.#save(this.#all().filter((room) => room.key !== key));
+  }
+
+  forgetAll() {
+    this.#withoutKey = [];
+    this.#save([]);
   }
 
   #all() {
@@ -39,11 +68,11 @@ export class MyRooms {
     return Array.isArray(rooms) ? rooms.filter((room) => typeof room?.key === "string") : this.#unsaved;
   }
 
-  #save(rooms) {
-    this.#unsaved = rooms;
-    save({ pass: this.pass, rooms }, STORE);
-    const shown = rooms.filter(({ title }) => title).map(({ title, number }) => ({ title, number }));
-    redrawList(byId("my-rooms"), shown.sort((a, b) => a.number - b.number), ({ title, number }) => {
+  #save(rooms, pass = this.pass) {
+    [this.#unsaved, this.#unsavedPass] = [rooms, pass];
+    save({ pass, rooms }, STORE);
+    const titles = new Map([...this.#withoutKey, ...rooms].filter(({ title }) => title).map(({ number, title }) => [number, title]));
+    redrawList(byId("my-rooms"), [...titles].sort(([a], [b]) => a - b), ([number, title]) => {
       const link = element("a", "", element("bdi", "", title), element("span", "detail", "(you host)"));
       return element("li", "", Object.assign(link, { href: roomHash(number, false) }));
     });

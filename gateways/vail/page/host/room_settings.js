@@ -16,10 +16,15 @@ function showMeeting({ meeting, listed }) {
 export function bindRoomSettings(room) {
   const dialog = byId("room-settings");
   const act = async (method, body, done) => setText(byId("room-result"), await room.call(method, "", body).then(() => done, (error) => error.message));
+  const showHostLink = () => {
+    byId("host-link").hidden = true; // A teacher's screen is often shared.
+    byId("copy-host-link").hidden = byId("show-host-link").hidden = !room.hostHash;
+    byId("no-host-link").hidden = Boolean(room.hostHash);
+  };
   room.watch((view) => view?.has_key || dialog.close());
   onClick("show-room", () => {
     byId("room-title-text").value = room.view.title;
-    byId("host-link").hidden = true; // A teacher's screen is often shared.
+    showHostLink();
     showMeeting(room.view);
     setText(byId("room-lasts"), room.lifetime);
     setText(byId("room-result"), "");
@@ -38,6 +43,14 @@ export function bindRoomSettings(room) {
   onClick("show-host-link", () => {
     setText(byId("host-link"), pageUrl(room.hostHash));
     byId("host-link").hidden = false;
+  });
+  onClick("new-host-link", async ({ target }) => {
+    if (!confirm("Make a new host's link? The old one stops working, and you become the only host until you give the new one out.")) return;
+    target.disabled = true;
+    const done = "The old host's link no longer works. Give the new one to the other hosts. If a stranger had the old one, press New code too.";
+    setText(byId("room-result"), await room.makeNewKey().then(() => done, (error) => error.message));
+    target.disabled = false;
+    showHostLink();
   });
   onClick("close-room", () => confirm("Close this room for good? Everyone in it is disconnected, and all that it has kept is deleted.") && act("DELETE", undefined, ""));
 }

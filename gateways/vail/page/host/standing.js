@@ -37,6 +37,7 @@ function asHost({ members, turn, you, exercise, is_saved: isSaved }, controls) {
   const sentences = [
     holder ? `${turn === you ? "You have" : `${nameOf(holder)} has`} the turn.` : (exercise?.closed ?? true) && "Anyone may key.",
     waiting.length && `${waiting.length} ${waiting.length > 1 ? "are" : "is"} waiting.`,
+    waiting[0]?.was_in && `${nameOf(waiting[0])} was in a moment ago.`,
     members.length === 1 && "Use Invite to bring people in.",
     members.length === 1 && !isSaved && "This room ends when the hub stops.",
   ];

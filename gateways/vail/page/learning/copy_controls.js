@@ -39,10 +39,9 @@ export function bindCopyControls(state, prefs, act) {
   });
   open(matchMedia("(min-width: 56rem) and (min-height: 40rem)").matches);
 
-  state.watch(["copy"], (room, before) => {
-    const { copy } = room;
+  state.watch(["copy", "you"], (room) => memory.follow(room.copy, room.you, countPeople(room) === 1));
+  state.watch(["copy"], ({ copy }, before) => {
     part("copy").hidden = !copy;
-    memory.follow(copy, countPeople(room) === 1);
     if (!copy) return;
     setText(control("pause"), copy.paused ? "Go on" : "Pause");
     control("pause").classList.toggle("primary", copy.paused);

@@ -1,6 +1,6 @@
 // Remembers the operator's lesson with Copy, and brings it back. It touches no DOM.
 
-/** @import { Copy } from "../room/topics.js" */
+/** @import { Copy, You } from "../room/topics.js" */
 
 /** @typedef {{lesson: string, set: (name: string, value: unknown) => void}} Prefs */
 
@@ -25,21 +25,23 @@ export class LessonMemory {
   }
 
   /**
-   * In company the lesson is the room's. It is never changed unasked, and only our own choice is remembered.
+   * In company the lesson is the room's, and is never changed unasked. Only a lesson that we chose is remembered.
    * @param {?Copy} copy Null when the robot has gone, or the connection has.
+   * @param {?You} you
    * @param {boolean} isAlone
    */
-  follow(copy, isAlone) {
+  follow(copy, you, isAlone) {
     const before = this.#copy;
-    this.#copy = copy;
-    if (!copy) {
+    this.#copy = you && copy;
+    if (!copy || !you) {
       this.#unanswered = 0;
     } else if (!before) {
       if (isAlone && this.prefs.lesson && this.prefs.lesson !== copy.bookmark) this.choose({ bookmark: this.prefs.lesson });
     } else {
       const answered = Math.min(this.#unanswered, Math.max(0, copy.choices - before.choices));
       this.#unanswered -= answered;
-      if (answered || (isAlone && copy.bookmark !== before.bookmark)) this.prefs.set("lesson", copy.bookmark);
+      const isOurDoing = answered || (copy.bookmark !== before.bookmark && (isAlone || copy.chosen_by !== before.chosen_by));
+      if (copy.chosen_by === you.person && isOurDoing) this.prefs.set("lesson", copy.bookmark);
     }
   }
 }

@@ -3,13 +3,14 @@
 import { button } from "../view/dom.js";
 import { notify, notifyBriefly } from "../view/notices.js";
 
-/** @typedef {"hosting" | "newRoom" | "invite" | "player" | "copy" | "microphone" | "midi"} PartName */
+/** @typedef {"hosting" | "newRoom" | "invite" | "me" | "player" | "copy" | "microphone" | "midi"} PartName */
 
 /** @type {Record<PartName, string>} */
 const MODULES = {
   hosting: "../host/hosting.js",
   newRoom: "../host/new_room.js",
   invite: "../view/invite.js",
+  me: "../people/panel.js",
   player: "../recordings/player.js",
   copy: "../learning/copy_controls.js",
   microphone: "../microphone/microphone.js",

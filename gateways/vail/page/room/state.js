@@ -5,7 +5,7 @@
 
 import { afterMessage } from "./topics.js";
 
-/** @import { Copy, Exercise, Guest, Hosted, Mark, Member, Message, Topics } from "./topics.js" */
+/** @import { Copy, Exercise, Guest, Hosted, Mark, Member, Message, Topics, You } from "./topics.js" */
 
 /** @typedef {Guest & {id: string, hand: ?number}} PlacedGuest `hand` is the place in line, from 1. */
 /** @typedef {Hosted & {members?: PlacedGuest[], exercise?: ?(Omit<Exercise, "marks"> & {marks?: Mark[]})}} HostedView */
@@ -24,13 +24,14 @@ import { afterMessage } from "./topics.js";
  * @property {boolean} hasRobotKeyed
  * @property {string} robotSaid Its latest line since it first keyed. Before that, it only greets.
  * @property {?Exercise} exercise
- * @property {number[]} byEar The carriers whose text is there to be copied by ear.
+ * @property {string[]} byEar The people whose text is there to be copied by ear.
  */
 
 /**
  * @typedef {object} Present What holds only while the connection does.
  * @property {?string} hub
  * @property {?number} carrier Our own, once we are in.
+ * @property {?You} you
  * @property {boolean} isAnswered Whether the hub has acted on our first message.
  * @property {number} count
  * @property {Member[]} members In the order of their coming.
@@ -44,7 +45,7 @@ import { afterMessage } from "./topics.js";
 const ROBOT_KINDS = ["Echo", "Copy", "Contact"];
 
 /** @type {Present} */
-const ABSENT = { hub: null, carrier: null, isAnswered: false, count: 0, members: [], rooms: null, hosted: null, copy: null };
+const ABSENT = { hub: null, carrier: null, you: null, isAnswered: false, count: 0, members: [], rooms: null, hosted: null, copy: null };
 
 export class RoomState {
   /** @type {Room} It is replaced, and never changed. */
@@ -75,6 +76,11 @@ export class RoomState {
     this.#become(arrivingAt(link));
   }
 
+  /** @param {?string} hostKey The one to show from the next connection on. */
+  useHostKey(hostKey) {
+    this.#become({ ...this.now, hostKey });
+  }
+
   disconnect() {
     this.#topics = {};
     this.#become({ ...this.now, ...ABSENT });
@@ -100,7 +106,7 @@ export class RoomState {
 }
 
 /** @param {Present} room */
-export const countPeople = ({ members }) => members.filter(({ protocol }) => protocol !== "robot").length;
+export const countPeople = ({ members }) => new Set(members.filter(({ protocol }) => protocol !== "robot").map(({ person }) => person)).size;
 
 /** @param {?{closed: boolean, member?: ?string}} [exercise] */
 export const isBeingCopied = (exercise) => Boolean(exercise && !exercise.closed && !exercise.member);
@@ -151,6 +157,7 @@ function presentFrom(topics, before, last, message) {
   return {
     hub: topics.room?.hub ?? null,
     carrier,
+    you: topics.you ?? null,
     isAnswered: last.isAnswered || "Asked" in message,
     count,
     members: hasChanged("members", "room") ? inOrderOfComing(carrier === null ? {} : (topics.members ?? {}), last.members) : last.members,
@@ -186,12 +193,8 @@ function visitFrom(last, { room, hosted, exercise }, present) {
  */
 function heardByEar({ robotKind, exercise }, last, present) {
   if (robotKind !== "Copy" && !isBeingCopied(exercise)) return [];
-  const carriers = new Set(exercise?.id === last.exercise?.id ? last.byEar : []);
-  for (const { carrier, protocol } of present.members) {
-    if (protocol === "robot") carriers.add(carrier);
-    else carriers.delete(carrier); // A hub that has restarted gives the numbers out again.
-  }
-  return [...carriers];
+  const robots = present.members.filter(({ protocol }) => protocol === "robot").map(({ person }) => person);
+  return [...new Set([...(exercise?.id === last.exercise?.id ? last.byEar : []), ...robots])];
 }
 
 /**

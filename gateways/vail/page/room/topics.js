@@ -4,6 +4,7 @@
 /**
  * @typedef {object} Topics
  * @property {{hub: string, carrier: number, waiting: boolean, name?: string, private?: boolean}} [room]
+ * @property {You} [you] Once the hub has had our first message.
  * @property {Record<string, Member>} [members] By carrier.
  * @property {Record<string, number>} [rooms] How many are in each public room.
  * @property {Hosted} [hosted]
@@ -14,7 +15,16 @@
 
 /** @typedef {{Clients?: number, Asked?: number, State?: object, Changes?: object}} Message The fields that bear on state. */
 
-/** @typedef {{carrier: number, callsign: string, txTone: number, protocol: string, hub: string, linked: boolean}} Member */
+/** @typedef {{carrier: number, person: string, callsign: string, txTone: number, protocol: string, hub: string, linked: boolean}} Member */
+
+/**
+ * @typedef {object} You
+ * @property {string} person As `Member` has it.
+ * @property {boolean} muted By the admin.
+ * @property {boolean} pass_ended
+ * @property {boolean} kept Whether the hub keeps anything that would be lost with the pass.
+ * @property {string} lesson The last that this person chose with Copy, on any device.
+ */
 
 /**
  * @typedef {object} Hosted At the door, only the first four fields are known.
@@ -25,6 +35,7 @@
  * @property {string} [you] Our own id among the guests.
  * @property {boolean} [host]
  * @property {boolean} [has_key]
+ * @property {boolean} [shown_key] Whether the key that this page has shown is the room's.
  * @property {?string} [code]
  * @property {"code" | "knock" | "open"} [door]
  * @property {?string} [turn]
@@ -39,6 +50,7 @@
  * @property {number[]} carriers
  * @property {boolean} waiting
  * @property {boolean} sent_back
+ * @property {boolean} was_in It is a station that has come back from another port.
  * @property {boolean} muted
  * @property {boolean} host
  * @property {boolean} has_key
@@ -55,6 +67,7 @@
  * @typedef {object} Copy
  * @property {Lesson} lesson
  * @property {string} bookmark To be given back as it is, to come back to this lesson.
+ * @property {string} chosen_by The person whose lesson it is, if anyone's.
  * @property {boolean} paused
  * @property {string[]} word_lists
  * @property {number} choices How many choices the robot has heard, whether or not they changed anything.

@@ -16,7 +16,7 @@ export class Announcer {
     this.prefs = prefs;
   }
 
-  /** Each maps carriers to names. There is no `before` for those who were there when we came. */
+  /** Each maps people to names. There is no `before` for those who were there when we came. */
   members(before, now) {
     this.#now = now;
     this.#before = before ? (this.#before ?? before) : null;

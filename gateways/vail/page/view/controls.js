@@ -1,5 +1,6 @@
 // What the buttons and forms do, but for those that are a setting.
 
+import { ownHash, passIn } from "../people/own_link.js";
 import { byId, onClick, onSubmit } from "./dom.js";
 import { roomHash } from "./lists.js";
 
@@ -9,7 +10,9 @@ const onEnter = (form, action) => onSubmit(form, ({ target }) => action() !== fa
 /** `act` has `say(text)`, `stop()` to end all keying, `toKey()` to focus the key, and `learn(side)`. */
 export function bindControls(prefs, act) {
   onEnter("room-form", () => {
-    location.hash = roomHash(byId("new-room").value.trim(), byId("new-private").checked);
+    const name = byId("new-room").value.trim();
+    // As a room's name, a person's link would be there for everyone to read.
+    location.hash = passIn(name) === null ? roomHash(name, byId("new-private").checked) : ownHash(passIn(name));
     act.toKey();
   });
   for (const name of ["chat", "answer"]) {

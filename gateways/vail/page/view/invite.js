@@ -13,6 +13,7 @@ const NOTES = {
   knock: "You will wait until the host lets you in.",
 };
 
+export const isOnlyForThisComputer = () => THIS_COMPUTER.test(location.hostname);
 export const pageUrl = (hash) => `${location.origin}${location.pathname}${hash}`;
 
 export class Invite {
@@ -58,7 +59,7 @@ export class Invite {
     setText(byId("invite-note"), notes);
     if (meeting) byId("invite-note").append(" ", calendarLink(name, title));
     const warning = "This address works only on this computer. To invite others, open the page at the address that they will use.";
-    setText(byId("invite-warning"), THIS_COMPUTER.test(location.hostname) ? warning : "");
+    setText(byId("invite-warning"), isOnlyForThisComputer() ? warning : "");
     drawQr(byId("qr"), qr);
     const paragraphs = parts.map(([device, settings]) => [device, ...settings.map(([label, value]) => `  ${label}: ${value}`)].join("\n"));
     this.#text = [`Join ${visible(title)}`, `With a browser, open\n${this.#link}`, ...paragraphs, notes].filter(Boolean).join("\n\n");
@@ -74,7 +75,7 @@ function invitedRoom({ title, name, isPrivate, wantsPrivacy, hosted }) {
 }
 
 /** Black on white in either theme, and large, as a printer would blur one pixel to a module. */
-function drawQr(canvas, rows) {
+export function drawQr(canvas, rows) {
   canvas.hidden = !rows;
   if (!rows) return;
   const unit = 8;

@@ -1,4 +1,4 @@
-// One carrier's lane: its tones scrolling by as they sound, and its text.
+// One operator's lane: its tones scrolling by as they sound, and its text.
 
 import { element, setText, colourByCarrier } from "./dom.js";
 import { OVER_GAP_MS } from "../key/timing.js";
@@ -29,12 +29,12 @@ export class Lane {
   #copy = element("span", "");
   #mute;
 
-  /** With no `carrier`, it is the operator's own. `mute` is a button from `Mutes`, if it has one. */
-  constructor(carrier, mute, fist) {
+  /** With no `id`, it is the operator's own. `mute` is a button from `Mutes`, if it has one. */
+  constructor(id, mute, fist) {
     [this.#fist, this.#mute] = [fist, mute];
     const copy = element("p", "copy", this.#copy);
     const facts = element("p", "facts", this.#delay, element("span", "detail", this.#pitch, this.#speed), this.#code);
-    this.node = colourByCarrier(element("li", "lane", this.#name, facts, this.#canvas, copy), carrier);
+    this.node = colourByCarrier(element("li", "lane", this.#name, facts, this.#canvas, copy), id);
     if (mute) this.node.append(mute.node);
     this.#canvas.setAttribute("aria-hidden", "true");
     // Asking for a size in every frame would have the browser lay the page out once for each lane.
@@ -44,10 +44,10 @@ export class Lane {
   }
 
   /** `name` is the callsign, told apart from any twin's. */
-  describe(name, callsign, note) {
+  describe(name, note) {
     setText(this.#name, name);
-    this.#mute?.describe(name, callsign);
-    Object.assign(this, { name, callsign, note });
+    this.#mute?.describe(name);
+    Object.assign(this, { name, note });
   }
 
   isKeying(now) {

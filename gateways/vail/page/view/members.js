@@ -16,7 +16,18 @@ export function tellApart(names) {
   });
 }
 
-const ownFirst = ({ members, carrier: own }) => [...members.filter(({ carrier }) => carrier === own), ...members.filter(({ carrier }) => carrier !== own)];
+/** One member for each person, or in a hosted room for each guest. Our own comes first. */
+function listed({ members, carrier: own, hosted }) {
+  const guests = new Map(hosted?.members?.flatMap((guest) => guest.carriers.map((carrier) => [carrier, guest])));
+  const rows = new Map();
+  for (const member of [...members.filter(({ carrier }) => carrier === own), ...members.filter(({ carrier }) => carrier !== own)]) {
+    const guest = guests.get(member.carrier);
+    if (!rows.has(member.person) && !guest?.waiting) rows.set(member.person, { ...member, id: member.person, guest });
+  }
+  // Of a station that was restarted, the later connection is the one that keys.
+  const latest = new Map([...rows.values()].map((row) => [row.guest?.id ?? row.id, row]));
+  return [...latest.values()];
+}
 
 export class Members {
   #names = new Map();
@@ -25,9 +36,11 @@ export class Members {
 
   constructor(state, mutes, announcer) {
     Object.assign(this, { state, mutes, announcer });
-    state.watch(["members", "carrier"], (room, before) => this.#name(room, before));
-    state.watch(["members", "carrier", "hosted"], () => this.#draw());
-    state.watch(["count"], ({ count }) => setText(byId("count"), count || ""));
+    state.watch(["members", "carrier"], ({ members }) => mutes.follow(members));
+    state.watch(["members", "carrier", "hosted", "count"], (room, before) => {
+      this.#name(room, before);
+      this.#draw();
+    });
   }
 
   /** Its `fill(row, guest, name)` gives a row a host's buttons. */
@@ -36,19 +49,19 @@ export class Members {
     this.#draw();
   }
 
-  nameOf(carrier) {
-    return this.#names.get(carrier);
+  nameOf(person) {
+    return this.#names.get(person);
   }
 
-  protocolOf(carrier) {
-    return this.state.now.members.find((member) => member.carrier === carrier)?.protocol;
+  protocolOf(person) {
+    return this.state.now.members.find((member) => member.person === person)?.protocol;
   }
 
-  light(carriers) {
-    if (carriers.length === this.#keying.size && carriers.every((id) => this.#keying.has(id))) return;
-    const [list, latest] = [byId("members"), carriers.find((id) => !this.#keying.has(id)) ?? carriers[0]];
-    this.#keying = new Set(carriers);
-    for (const row of list.children) row.classList.toggle("keying", this.#keying.has(Number(row.dataset.id)));
+  light(people) {
+    if (people.length === this.#keying.size && people.every((id) => this.#keying.has(id))) return;
+    const [list, latest] = [byId("members"), people.find((id) => !this.#keying.has(id)) ?? people[0]];
+    this.#keying = new Set(people);
+    for (const row of list.children) row.classList.toggle("keying", this.#keying.has(row.dataset.id));
     // Never under a pointer or the focus, or a press would land on someone else.
     const row = list.querySelector(`[data-id="${latest}"]`);
     const isInUse = list.matches(":hover, :focus-within") || (this.state.now.hosted?.host && matchMedia("(pointer: coarse)").matches);
@@ -58,17 +71,17 @@ export class Members {
 
   /** With no carrier of our own, we are not in the room. So those whom we then find there have not just come. */
   #name(room, before) {
-    const sorted = ownFirst(room);
+    const sorted = listed(room);
     const names = tellApart(sorted.map(({ callsign, linked }) => callsign || (linked ? "link" : "anonymous")));
     const namesBefore = before?.carrier === room.carrier && this.#names;
-    this.#names = new Map(sorted.map(({ carrier }, place) => [carrier, names[place]]));
-    if (room.carrier !== null) this.mutes.follow(room.members);
+    this.#names = new Map(sorted.map(({ person }, place) => [person, names[place]]));
     this.announcer.members(namesBefore, this.#names);
   }
 
   #draw() {
-    const guests = new Map(this.state.now.hosted?.members?.flatMap((guest) => guest.carriers.map((id) => [id, guest])));
-    const rows = ownFirst(this.state.now).map((member) => ({ ...member, id: member.carrier, guest: guests.get(member.carrier) }));
+    const { count, members } = this.state.now;
+    const rows = listed(this.state.now);
+    setText(byId("count"), count ? count - (members.length - rows.length) : "");
     syncList(byId("members"), rows, (member) => this.#make(member), (row, member) => this.#update(row, member));
   }
 
@@ -77,8 +90,8 @@ export class Members {
     return Object.assign(element("li", "member", element("span", "lamp"), who), { mute: this.mutes.button(id) });
   }
 
-  #update(row, { id, callsign, protocol, hub, linked, guest }) {
-    const [name, isOwn, hosted] = [this.#names.get(id), id === this.state.now.carrier, this.state.now.hosted];
+  #update(row, { id, carrier, protocol, hub, linked, guest }) {
+    const [name, isOwn, hosted] = [this.#names.get(id), carrier === this.state.now.carrier, this.state.now.hosted];
     const [shownName, facts, technical] = row.querySelector(".who").children;
     const hasControls = Boolean(hosted?.host && guest);
     const mark = hasControls && hosted.exercise?.marks.find(({ member }) => member === guest.id);
@@ -97,7 +110,7 @@ export class Members {
     setText(technical, `${protocol}${linked ? " link" : ""} · ${hub}`);
     row.classList.toggle("keying", this.#keying.has(id));
     colourByCarrier(row, isOwn ? null : id);
-    row.mute.describe(name, callsign);
+    row.mute.describe(name);
     if (isOwn || hasControls) row.mute.node.remove();
     else if (!row.mute.node.parentElement) row.append(row.mute.node);
     this.#hostControls?.fill(row, hasControls && guest, name);

@@ -37,7 +37,10 @@ const DEFAULTS = {
   usesShortcuts: false,
   staysGuest: false,
   lesson: "", // The Copy robot's bookmark.
+  knowsOwnLink: false,
 };
+
+export const isMadeUp = (callsign) => /^GUEST\d{3}$/.test(callsign);
 
 /** Returns the live settings, with `set(name, value)`. Calls `changed(name, isFinal)` as they move. */
 export function bindPrefs(changed) {

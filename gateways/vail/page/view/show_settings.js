@@ -5,6 +5,7 @@ import { SIDES } from "../input/bindings.js";
 import { hasSpeed } from "../key/modes.js";
 import { byId, element, setText } from "./dom.js";
 import { redrawList } from "./lists.js";
+import { isMadeUp } from "./prefs.js";
 
 const SIDE_NAMES = { straight: "straight key", left: "left paddle", right: "right paddle" };
 
@@ -25,7 +26,8 @@ export function showSettings(prefs) {
   byId("speed").hidden = !hasSpeed(prefs.mode) && !prefs.typing;
   byId("typed").hidden = !prefs.typing;
   byId("type").setAttribute("aria-expanded", prefs.typing);
-  byId("ask-callsign").hidden = prefs.staysGuest || !/^GUEST\d{3}$/.test(prefs.callsign);
+  byId("ask-callsign").hidden = prefs.staysGuest || !isMadeUp(prefs.callsign);
+  setText(byId("own-callsign"), prefs.callsign);
   setText(byId("guest"), `Stay ${prefs.callsign}`);
   byId("practising").hidden = !prefs.practice;
   Object.assign(document.body.dataset, { mode: prefs.mode, practice: prefs.practice, decode: prefs.decode, details: prefs.details, ctrlKeys: prefs.ctrlKeys });

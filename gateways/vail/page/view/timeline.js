@@ -46,7 +46,7 @@ export class Timeline {
       this.#fit(this.now());
     }
     const lane = this.#lanes.get(id);
-    lane.describe(this.nameOf?.(id) ?? (callsign || "anonymous"), callsign, note);
+    lane.describe(this.nameOf?.(id) ?? (callsign || "anonymous"), note);
     return lane;
   }
 

@@ -25,7 +25,10 @@ REMEMBER = """async (steps) => {
   const memory = new LessonMemory(prefs, (command) => sent.push(command));
   for (const step of steps) {
     if (step === "choose") memory.choose({wpm: 30});
-    else memory.follow(step && {bookmark: step[0], choices: step[1]}, step?.[2] === "alone");
+    else {
+      const copy = step && {bookmark: step[0], choices: step[1], chosen_by: step[3] ?? "me"};
+      memory.follow(copy, {person: "me"}, step?.[2] === "alone");
+    }
   }
   return [prefs.lesson, sent.flatMap((command) => command.bookmark ?? [])];
 }"""
@@ -92,7 +95,7 @@ def test_a_lost_connection_forgets_who_is_there_but_keeps_an_exercise_covered():
     bench.hosting.exercises.change(bench.room, exercise, {"closed": True})
     back = bench.page("ANN", dialect=Dialect.STATE)
     _, before, lost, after = follow({"name": bench.code}, during, "lost", back.take())
-    (robot,) = (each["carrier"] for each in before["members"] if each["protocol"] == "robot")
+    (robot,) = (each["person"] for each in before["members"] if each["protocol"] == "robot")
     assert (lost["members"], lost["hosted"], lost["carrier"], lost["count"]) == ([], None, None, 0)
     assert lost["isHosted"] and lost["title"] == "Tuesday class"
     assert [room["byEar"] for room in (before, lost, after)] == [[robot], [robot], []]
@@ -131,7 +134,7 @@ def test_any_name_will_do_for_a_room_and_a_private_one_is_not_listed(bench):
     assert [room["isPrivate"] for room in rooms] == [False, True]
 
 
-def test_copys_text_stays_covered_until_a_person_has_its_carrier(bench):
+def test_copys_text_stays_covered_and_not_that_of_whoever_gets_its_carrier(bench):
     gym = PracticeBench()
     ann = gym.browser("copy/ann", Dialect.STATE, Callsign="ANN")
     gym.run(1)
@@ -139,7 +142,9 @@ def test_copys_text_stays_covered_until_a_person_has_its_carrier(bench):
     steps = [{"name": "copy/ann"}, ann.take(), "lost", restarted[1].take()]
     _, before, lost, after = follow(*steps)
     assert before["robotKind"] == "Copy" and before["copy"]["lesson"]["course"] == "KOCH"
-    assert [room["byEar"] for room in (before, lost, after)] == [[2], [2], []]
+    robot = before["members"][1]["person"]
+    assert [room["byEar"] for room in (before, lost, after)] == [[robot]] * 3
+    assert robot not in [each["person"] for each in after["members"]]
 
 
 def test_the_robots_greeting_is_not_its_answer():
@@ -162,5 +167,9 @@ def test_a_lesson_is_brought_back_and_remembered_only_where_it_is_the_operators_
     assert after(first, ["mine", 1, "alone"], ["keyed", 1, "alone"]) == ["keyed", ["mine"]]
     assert after(first, ["mine", 1, "alone"], None, first) == ["mine", ["mine", "mine"]]
     assert after(["class", 4, "company"], ["teacher's", 5, "company"]) == ["mine", []]
+    passer_by = ["theirs", 4, "company", "them"]
+    assert after(passer_by, ["slower", 4, "alone", "them"]) == ["mine", []]
+    assert after(passer_by, "choose", ["slower", 5, "alone", "them"]) == ["mine", []]
+    assert after(passer_by, ["keyed", 4, "company"]) == ["keyed", []]
     assert after(["class", 4, "company"], "choose", ["chosen", 5, "company"]) == ["chosen", []]
     assert after(["class", 4, "company"], "choose", None, ["x", 9, ""], ["y", 10, ""])[0] == "mine"

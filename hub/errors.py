@@ -4,6 +4,7 @@ import os
 import re
 import socket
 import ssl
+from typing import Self
 
 # OpenSSL's numbers for extensions that are missing, which Python insists on from 3.13.
 _STRICT_CODES = (79, 85, 86, 89, 92)
@@ -44,6 +45,10 @@ class Refusal(Exception):
     def __init__(self, reason: str, message: str) -> None:
         super().__init__(message)
         self.reason = reason
+
+    def anew(self) -> Self:
+        """To raise one that is a constant. Each raise would otherwise add to its traceback."""
+        return self.with_traceback(None)
 
 
 class FinalRefusal(Refusal):

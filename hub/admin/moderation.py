@@ -112,7 +112,7 @@ class Moderation(Part):
 
     def _check_person(self, person: Person) -> None:
         if self._is_banned(person):
-            raise _BANNED
+            raise _BANNED.anew()
 
     def _is_banned(self, person: Person) -> bool:
         return person.evidence is Evidence.PASS and mark_of(person) in self._banned_marks

@@ -137,7 +137,7 @@ class Door(RoomPart):
         """The bus's question: may they come in yet?"""
         if joining.remote:
             if self._directory.codes.is_near(codes.plain(joining.room)):
-                raise _MISTYPED  # Someone has typed a code on a hub that does not know it.
+                raise _MISTYPED.anew()  # Someone has typed a code on a hub that does not know it.
             return None
         room, code = self._find(joining.room)
         if room is None:
@@ -145,13 +145,13 @@ class Door(RoomPart):
         if isinstance(joining.receiver, LocalHelper | RoomVoices):
             return Placement(room.name)
         if joining.link:
-            raise _NO_LINKS
+            raise _NO_LINKS.anew()
         if self._walks_in(room, code, joining):
             return Placement(room.name)
         if not isinstance(joining.receiver, MovingReceiver):
-            raise _NO_LOBBY
+            raise _NO_LOBBY.anew()
         if flood.is_overrun(room, joining.protocol, self._most_waiting):
-            raise _CROWDED
+            raise _CROWDED.anew()
         return self._lobby(room)
 
     def _walks_in(self, room: HostedRoom, code: str, joining: Joining) -> bool:
@@ -168,7 +168,7 @@ class Door(RoomPart):
         if room := directory.by_code(name):
             return room, room.get(CODE)
         if name not in rooms.fixed and directory.codes.is_near(plain := codes.plain(name)):
-            raise _ENDED if plain in directory.codes.rooms else _MISTYPED
+            raise (_ENDED if plain in directory.codes.rooms else _MISTYPED).anew()
         return None, ""
 
     def _note_presence(self, event: Event) -> None:

@@ -34,8 +34,10 @@ class Progress(PersonKeeper):
                 if share or profile.get(MISSED, sign):
                     profile.set(MISSED, round(share, 3), sign)
 
-    def note_lesson(self, member: Member, lesson: Lesson) -> None:
-        if profile := self._people.keep(member):
+    def note_lesson(self, member: Member, lesson: Lesson, instead_of: Lesson | None) -> None:
+        """With `instead_of`, they have not chosen it, so it replaces no other lesson of theirs."""
+        profile = self._people.keep(member)
+        if profile and (not instead_of or profile.get(LESSON) in ("", instead_of.as_commands())):
             profile.set(LESSON, lesson.as_commands())
 
     def forget(self, person_id: str, until_ns: int) -> None:

@@ -233,7 +233,7 @@ async def test_where_only_the_admin_may_host_and_the_admin_closes_a_room(world, 
     await expect(admin.locator("#title")).to_have_text("1 hosted room")
     await look_at(admin, "hosted-admin")
     admin.on("dialog", lambda dialog: dialog.accept())
-    await admin.locator("#rows button").click()
+    await admin.get_by_role("button", name="Close").click()
     await expect(page.locator("#notice")).to_contain_text("closed this room")
 
 

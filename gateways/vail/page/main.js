@@ -50,7 +50,7 @@ const sound = new Sound(prefs, (isOn) => {
 const mutes = new Mutes((person) => sound.silence(person));
 const robots = new Robots(state, prefs);
 const announcer = new Announcer(prefs);
-const hosted = new HostedRoom(state, myRooms, join);
+const hosted = new HostedRoom(state, myRooms, () => connection.join());
 const own = { state, prefs, myRooms, enterRoom, leave: () => connection.leave() };
 const standing = new OwnStanding(own);
 const members = new Members(state, mutes, announcer);

@@ -26,9 +26,10 @@ export const firstAddress = location.href;
 /** Join the room that the address names. */
 export function join() {
   const { name, isPrivate, hostKey } = linkedRoom(location);
+  const [savedKey] = myRooms.keysFor(name);
   // A saved key stays until the hub has taken the link's, which may have been cut off.
-  if (hostKey && !myRooms.keyFor(name)) myRooms.keep({ key: hostKey, number: name });
-  state.enter({ name, isPrivate, hostKey: hostKey || myRooms.keyFor(name) });
+  if (hostKey && !savedKey) myRooms.keep({ key: hostKey, number: name });
+  state.enter({ name, isPrivate, hostKey: hostKey || savedKey });
   connection.join();
 }
 

@@ -61,7 +61,7 @@ class Attendance(RoomPart):
     def prune(self, room: HostedRoom) -> None:
         latest, now_ns = room.each(LATEST_VISIT), self._clock.now_ns()
         for place, guest in enumerate(sorted(latest, key=lambda guest: -latest[guest].to_ns)):
-            if place >= _MOST_RESUMABLE or now_ns - latest[guest].to_ns > _LONGEST_BREAK_NS:
+            if place >= _MOST_RESUMABLE or abs(now_ns - latest[guest].to_ns) > _LONGEST_BREAK_NS:
                 room.drop(LATEST_VISIT, guest)
 
     async def stop(self) -> None:
@@ -91,7 +91,7 @@ class Attendance(RoomPart):
     def _resume_or_begin(self, room: HostedRoom, entry: RosterEntry) -> str:
         """The visit's id."""
         now_ns, latest = self._clock.now_ns(), room.get(LATEST_VISIT, entry.guest)
-        if now_ns - latest.to_ns > _LONGEST_BREAK_NS:
+        if abs(now_ns - latest.to_ns) > _LONGEST_BREAK_NS:
             latest = LatestVisit(secrets.token_hex(6), now_ns)
         self._note(
             room, entry.guest, latest.id, Visit(entry.callsign, entry.protocol, latest.from_ns)

@@ -228,6 +228,7 @@ class Copy(Robot):
             if done.lesson != self._lesson or not done.is_next:
                 if done.is_choice:
                     self._chooser = member
+                    self._progress.note_lesson(member, done.lesson, None)
                 self._change_lesson(done.lesson, member)
             self._go_on()
         elif meaning := _requests_in(text):
@@ -266,13 +267,13 @@ class Copy(Robot):
         is_only_speed = replace(lesson, speed=self._lesson.speed) == self._lesson
         if lesson.is_american != self._lesson.is_american:
             self.voices.listening.forget_everyone()
+        owner_of = self._progress.owner_of
+        for member in [by] if by else self._present:
+            if self._chooser and owner_of(member) == owner_of(self._chooser):
+                self._progress.note_lesson(member, lesson, self._lesson)
         self._lesson, self._deck = lesson, Deck(lesson, self._word_lists, self.rng)
         if not is_only_speed:
             self._items.clear()
-        owner_of, chooser = self._progress.owner_of, self._chooser
-        actors = [by] if by else list(self._present)
-        if chooser and owner_of(chooser) in map(owner_of, actors):
-            self._progress.note_lesson(chooser, lesson)
         self._must_send = self._open is not None
         self._announce()
 

@@ -217,6 +217,15 @@ def test_a_flood_hides_no_guest_and_costs_another_room_nothing(from_where):
     assert bench.bus.rooms.get("Other").history and len(bench.room.rows()) < 10
 
 
+def test_being_refused_again_and_again_keeps_nothing(bench):
+    depths = set()
+    for _ in range(3):
+        with pytest.raises(Refusal, match="mistyped") as raised:
+            bench.guest("ANN", bench.code[:-1])
+        depths.add(len(raised.traceback))
+    assert len(depths) == 1
+
+
 def test_a_room_that_is_closed_leaves_nothing_but_a_refusal(bench):
     guest, waiting = bench.guest("ANN"), bench.guest("BOB", bench.number)
     guest.send(Text="hello")

@@ -7,18 +7,18 @@ import { notify, notifyBriefly } from "../view/notices.js";
 
 const NOT_SAVED = "This hub saves nothing, so this room ends when the hub stops.";
 const OLD_NODE = "Part of this hub knows no hosted rooms. Whoever lands there cannot join, and may give the code away. Tell the hub's owner.";
+const OTHER_KEY = "That host's link is cut off, or out of date. This browser goes on with the one that it has saved.";
 // Without 0, 1 and the letters that look like figures.
 const CODE = /^(?=(.*\d){2})[2-9ACDEFGHJKMNPQRTVWXY]{13}$/i;
 
 export class HostedRoom {
   /** Whether the hub has hosted rooms at all. */
   areOffered = false;
-
   #madeKey = null;
+  #wrongKeys = new Set();
 
-  /** `join()` enters the room that the address names, afresh. */
-  constructor(state, myRooms, join) {
-    Object.assign(this, { state, myRooms, join });
+  constructor(state, myRooms, reconnect) {
+    Object.assign(this, { state, myRooms, reconnect });
     this.watch((view, before) => this.#show(view, before));
   }
 
@@ -45,7 +45,7 @@ export class HostedRoom {
     this.myRooms.keep({ key, title, number, code });
     this.#madeKey = key;
     if (this.state.now.number === number) this.state.useHostKey(key);
-    if (!asked.body) this.join();
+    if (!asked.body) this.reconnect();
   }
 
   /** Whether the hub has put us in an ordinary room, where there should have been a hosted one. */
@@ -97,11 +97,17 @@ export class HostedRoom {
 
   /** A link may have been cut off, or be an old one. The key that we had before it is still saved. */
   #doubtKey(view) {
-    const saved = this.myRooms.keyFor(view.number);
-    if (saved && saved !== this.#key) {
-      notifyBriefly("That host's link is cut off, or out of date. This browser goes on with the one that it has saved.");
-      const { name } = this.state.now;
-      setTimeout(() => this.state.now.name === name && this.join()); // Not while the state is being shown.
+    const wrong = this.#key;
+    this.#wrongKeys.add(wrong);
+    const saved = this.myRooms.keysFor(view.number).find((key) => !this.#wrongKeys.has(key));
+    if (saved) {
+      notifyBriefly(OTHER_KEY);
+      // Not while the state is being shown.
+      setTimeout(() => {
+        if (this.#key !== wrong) return;
+        this.state.useHostKey(saved);
+        this.reconnect();
+      });
     } else if (!view.has_key) {
       this.offerToForget("This host's link is wrong, has been replaced, or its room has ended.");
     }
@@ -112,7 +118,8 @@ export class HostedRoom {
       this.myRooms.keep({ key: this.#key, title: view.title, number: view.number, code: view.code });
     }
     if (view && !before) byId("rooms-details").open = false;
-    if (view && this.#key && !this.#hasRightKey) this.#doubtKey(view);
+    if (this.#hasRightKey) notify("key", "");
+    else if (view && this.#key) this.#doubtKey(view);
     notify("old node", view?.has_node_without_doors ? OLD_NODE : "");
     Object.assign(document.body.dataset, { waiting: Boolean(view?.waiting), host: Boolean(view?.host), hasKey: Boolean(view?.has_key) });
     showRecording(view, before);

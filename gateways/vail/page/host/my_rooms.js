@@ -35,9 +35,10 @@ export class MyRooms {
     return this.#all().length > 0;
   }
 
-  /** The host key of the room that a code or number leads to. */
-  keyFor(name) {
-    return this.#all().findLast((room) => plain(name) && [room.number, room.code].some((each) => each && plain(each) === plain(name)))?.key;
+  /** The host keys of the room that a code or number leads to, the latest first. Only one can be right. */
+  keysFor(name) {
+    const rooms = this.#all().filter((room) => plain(name) && [room.number, room.code].some((each) => each && plain(each) === plain(name)));
+    return rooms.map(({ key }) => key).reverse();
   }
 
   /** A room has a `key`, and any of a `number`, a `code` and a `title`. It replaces any other key of that number. */

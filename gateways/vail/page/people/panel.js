@@ -124,13 +124,16 @@ export class OwnPanel {
   /** Only when asked, as a screen is often shared. */
   async #showLink() {
     const link = this.#link;
-    await this.#noteLinkTaken();
-    const { qr } = await call("POST", "invitation", { body: { link } });
+    const [noted, drawn] = await Promise.allSettled([this.#noteLinkTaken(), call("POST", "invitation", { body: { link } })]);
     if (!dialog.open || link !== this.#link) return;
-    setText(part("my-link"), link);
-    drawQr(part("my-qr"), qr);
-    part("my-link-shown").hidden = false;
-    part("my-link-warning").hidden = !isOnlyForThisComputer();
+    // The link is still worth having if the hub is full, or away.
+    if (!this.own.state.now.you?.pass_ended) {
+      setText(part("my-link"), link);
+      drawQr(part("my-qr"), drawn.status === "fulfilled" && drawn.value.qr);
+      part("my-link-shown").hidden = false;
+      part("my-link-warning").hidden = !isOnlyForThisComputer();
+    }
+    if (noted.status === "rejected") throw noted.reason;
   }
 
   async #makeNewLink() {

@@ -16,7 +16,7 @@ export class Announcer {
     this.prefs = prefs;
   }
 
-  /** Each maps people to names. There is no `before` for those who were there when we came. */
+  /** Each is a list of {person, carrier, name}. There is no `before` for those who were there when we came. */
   members(before, now) {
     this.#now = now;
     this.#before = before ? (this.#before ?? before) : null;
@@ -33,7 +33,8 @@ export class Announcer {
     [this.#before, this.#isDue] = [null, false];
     if (!before || !this.prefs.sayArrivals) return;
     for (const [these, those, verb] of [[now, before, "joined"], [before, now, "left"]]) {
-      const names = [...these].filter(([id]) => !those.has(id)).map(([, name]) => name);
+      // A member becomes a person only with its first message.
+      const names = these.filter((one) => !those.some(({ person, carrier }) => person === one.person || carrier === one.carrier)).map(({ name }) => name);
       if (names.length) this.#say(`${names.length > MOST_NAMES ? `${names.length} operators` : names.join(", ")} ${verb}.`);
     }
   }

@@ -30,7 +30,7 @@ function listed({ members, carrier: own, hosted }) {
 }
 
 export class Members {
-  #names = new Map();
+  #named = new Map();
   #keying = new Set();
   #hostControls = null;
 
@@ -50,7 +50,7 @@ export class Members {
   }
 
   nameOf(person) {
-    return this.#names.get(person);
+    return this.#named.get(person)?.name;
   }
 
   protocolOf(person) {
@@ -73,9 +73,9 @@ export class Members {
   #name(room, before) {
     const sorted = listed(room);
     const names = tellApart(sorted.map(({ callsign, linked }) => callsign || (linked ? "link" : "anonymous")));
-    const namesBefore = before?.carrier === room.carrier && this.#names;
-    this.#names = new Map(sorted.map(({ person }, place) => [person, names[place]]));
-    this.announcer.members(namesBefore, this.#names);
+    const namedBefore = before?.carrier === room.carrier && [...this.#named.values()];
+    this.#named = new Map(sorted.map(({ person, carrier }, place) => [person, { person, carrier, name: names[place] }]));
+    this.announcer.members(namedBefore, [...this.#named.values()]);
   }
 
   #draw() {
@@ -91,7 +91,7 @@ export class Members {
   }
 
   #update(row, { id, carrier, protocol, hub, linked, guest }) {
-    const [name, isOwn, hosted] = [this.#names.get(id), carrier === this.state.now.carrier, this.state.now.hosted];
+    const [name, isOwn, hosted] = [this.nameOf(id), carrier === this.state.now.carrier, this.state.now.hosted];
     const [shownName, facts, technical] = row.querySelector(".who").children;
     const hasControls = Boolean(hosted?.host && guest);
     const mark = hasControls && hosted.exercise?.marks.find(({ member }) => member === guest.id);

@@ -71,7 +71,7 @@ async def test_an_admins_mute_holds_through_a_new_name_and_is_on_the_first_scree
     page = await visit(hub.http(), {"callsign": "RUDE"}, **PHONE)
     mute = await hub.admin("POST mutes", member=(await hub.member(callsign="RUDE"))["id"])
     await page.fill("#callsign", "SWEET"), await page.press("#callsign", "Enter")
-    await page.goto("about:blank"), await page.goto(hub.http())
+    await page.evaluate("scrollTo(0, 0)"), await page.reload()
     await expect(page.get_by_text("admin has muted you")).to_be_in_viewport()
     await hub.member(callsign="SWEET", muted=True)
     await look_at(page, "people-muted")

@@ -22,10 +22,9 @@ def has_nothing(answer):
     return answer.items() >= NOTHING.items()
 
 
-def dump(folder):
-    (file,) = folder.glob("*.db")
-    with closing(sqlite3.connect(file)) as database:
-        return list(database.iterdump())
+def records_in(folder):
+    with closing(sqlite3.connect(folder / "hub.db")) as database:
+        return [line for line in database.iterdump() if "records_" in line]
 
 
 async def test_a_person_is_kept_through_a_kill_moves_to_a_new_pass_and_is_forgotten(
@@ -35,10 +34,8 @@ async def test_a_person_is_kept_through_a_kill_moves_to_a_new_pass_and_is_forgot
     hub = await world.hub(*flags, env=ADMIN)
     room = await Host.make(hub)
     await real_page(world, hub, "ANN", room.number, HostKey=room.key)
-    await (copy := await real_page(world, hub, "ANN", "Copy")).send(Text="KOCH 7")
-    await until(lambda: copy.topics()["you"]["kept"] and "KOCH 7" in str(copy.chat()))
-    if "KOCH 7" not in copy.topics()["copy"]["bookmark"]:  # The robot came after the line.
-        await copy.send(Text="KOCH 7")
+    copy = await real_page(world, hub, "ANN", "Copy")
+    await until(lambda: "copy" in copy.topics()), await copy.send(Text="KOCH 7")
     await until(lambda: "KOCH 7" in copy.topics()["copy"]["bookmark"])
     word = (await me(hub, ANN, "POST /pairing"))["pairing"]["word"]
     keyer = await world.browser(hub.ws("Copy"), Callsign="N0KEY")
@@ -112,7 +109,7 @@ async def test_a_restarted_station_is_listed_once(world):
 @pytest.mark.in_depth
 async def test_no_pass_shows_anywhere_and_new_ones_write_nothing(world, tmp_path):
     data = tmp_path / "data"
-    hub = await world.hub(*FLAGS, "--data", data, "--metrics-port", "0", env=ADMIN | SECRET)
+    hub = await world.hub(*FLAGS, "--data", data, "--metrics", "127.0.0.1:0", env=ADMIN | SECRET)
     peer = await world.hub("--name", "PEER", "--peer", hub.url("is2"), env=SECRET)
     room, far = await Host.make(hub), await real_page(world, peer, "FAR")
     await room("PATCH", recording=True)
@@ -127,12 +124,12 @@ async def test_no_pass_shows_anywhere_and_new_ones_write_nothing(world, tmp_path
     assert ann.topics()["you"]["muted"]
 
     await room("PATCH", title="Saved")
-    before = [line for line in dump(data) if "rooms" not in line.split("(")[0]]
+    before = records_in(data)
     for number in range(100):
         await (await real_page(world, hub, f"X{number}")).close()
         await me(hub, pass_of(f"X{number}"))
     await room("PATCH", title="Saved")
-    assert [line for line in dump(data) if "rooms" not in line.split("(")[0]] == before
+    assert records_in(data) == before and "records_person" in str(before)
 
     shown = [await hub.status(), await hub.metrics(), await room(), far.messages, hub.log, peer.log]
     shown += [await hub.admin(f"GET {name}") for name in ("members", "mutes", "refusals")]

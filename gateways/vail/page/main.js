@@ -85,7 +85,7 @@ new Gamepads(contacts, bindings);
 const hosting = new OnDemand("hosting", ({ startHosting }) => startHosting(hosted, members, play));
 const newRoom = new OnDemand("newRoom", ({ bindNewRoom }) => bindNewRoom(prefs, myRooms));
 const invite = new OnDemand("invite", ({ Invite }) => new Invite(state));
-const me = new OnDemand("me", ({ OwnPanel }) => new OwnPanel(own));
+const me = new OnDemand("me", ({ OwnPanel }) => new OwnPanel(own, TABLES[0]));
 const player = new OnDemand("player", ({ Player }) => new Player(sound, () => newFist(), announcer));
 const copy = new OnDemand("copy", ({ bindCopyControls }) =>
   bindCopyControls(state, prefs, { command: (command) => connection.command("copy", command), toKey: () => pads.focus() }),

@@ -1,6 +1,8 @@
 // The panel behind the operator's callsign: their link, their devices, and what the hub keeps of them.
 
+import { Alphabet } from "../decoder/alphabet.js";
 import { call } from "../network/api.js";
+import { drawMarks } from "../view/chart.js";
 import { copy } from "../view/clipboard.js";
 import { button, byId, element, onClick, onSubmit, setText, syncList } from "../view/dom.js";
 import { drawQr, isOnlyForThisComputer, pageUrl } from "../view/invite.js";
@@ -26,9 +28,13 @@ export class OwnPanel {
   #asked = 0; // An answer to an earlier question is not shown.
   #timer = 0;
 
-  /** @param {Own} own */
-  constructor(own) {
+  /**
+   * @param {Own} own
+   * @param {any} alphabets The hub's table of them.
+   */
+  constructor(own, alphabets) {
     this.own = own;
+    this.latin = new Alphabet(alphabets, "latin");
     this.#onPress("copy-my-link", async (pressed) => void (await Promise.all([copy(this.#link, pressed), this.#noteLinkTaken()])));
     this.#onPress("show-my-link", () => this.#showLink());
     this.#onPress("new-link", () => this.#makeNewLink());
@@ -105,7 +111,7 @@ export class OwnPanel {
     clearTimeout(this.#timer);
     if (kept?.pairing && dialog.open) this.#timer = setTimeout(() => this.#refresh(), WHILE_PAIRING_MS);
     part("pairing").hidden = !kept?.pairing;
-    setText(part("pairing-word"), kept?.pairing?.word ?? "");
+    this.#showWord(kept?.pairing?.word ?? "");
     part("kept").replaceChildren(...(kept ? sentencesOf(kept) : []).map((line) => element("li", "", line)));
     setText(part("kept-for"), kept ? lifetimeOf(kept) : "");
     const unpair = (/** @type {string} */ id) => this.#ask("DELETE", `/devices/${id}`).catch((error) => say(error.message));
@@ -113,6 +119,18 @@ export class OwnPanel {
     syncList(part("devices"), kept?.devices ?? [], make, (/** @type {HTMLElement} */ row, /** @type {Kept["devices"][0]} */ { callsign, protocol, until }) =>
       setText(row.firstChild, [callsign, deviceOf(protocol), until && "for today"].filter(Boolean).join(" · ")),
     );
+  }
+
+  /**
+   * With its code, as a learner may not know these letters yet.
+   * @param {string} word
+   */
+  #showWord(word) {
+    if (part("pairing-word").textContent === word) return;
+    setText(part("pairing-word"), word);
+    const letters = [...word].flatMap((letter) => this.latin.spell(letter) ?? []);
+    part("pairing-code").replaceChildren(...letters.map(([letter, code]) => element("span", "", letter, drawMarks(code))));
+    if (word) part("pairing").scrollIntoView({ block: "nearest" });
   }
 
   /** The hub must have the callsign, for the device that opens the link. */

@@ -109,7 +109,7 @@ class Recognition:
                 self._ids.put(look.by_callsign, person_id)
         else:
             person_id, evidence = self._first_guess(member, known, is_new=before is None)
-            if namesakes and not namesakes[0].remote and not member.remote:
+            if namesakes and namesakes[0].remote == member.remote:
                 known.namesake = namesakes[0]
         if known.namesake and member not in self._later.setdefault(known.namesake, []):
             self._later[known.namesake].append(member)

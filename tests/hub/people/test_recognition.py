@@ -10,7 +10,7 @@ from hub import Refusal
 from hub.bus import Evidence
 from hub.guard import plain_callsign
 from tests.support import packets
-from tests.support.bench import Bench
+from tests.support.bench import Bench, Recorder
 from tests.support.people import ROUTER, page, pass_of, you
 
 
@@ -89,6 +89,13 @@ def test_a_station_takes_over_from_a_namesake_only_if_that_never_spoke_again(ben
     assert first.tag != second.tag
     bench.bus.expel(first, Refusal("expired", ""))
     assert (first.tag != second.tag) == was_alive
+
+
+def test_someone_from_an_older_hub_is_known_by_it_and_their_callsign_even_after_its_restart(bench):
+    join = Recorder(bench.bus).join
+    lingering, back, other = (join(callsign="ANN", home=hub) for hub in ("OLD", "OLD", "OTHER"))
+    bench.bus.leave(lingering)
+    assert back.tag == lingering.tag != other.tag
 
 
 def test_a_persons_link_is_never_a_rooms_name(bench):

@@ -14,7 +14,7 @@ from typing import Self
 
 from hub.bus import Evidence, Person
 
-SHORTEST = 32
+SHORTEST, _LONGEST = 32, 1024
 
 _LATER = re.compile(r"([0-9a-f]{32})-([1-9][0-9]{0,8})-[0-9a-f]{32}")
 
@@ -28,8 +28,8 @@ class Pass:
 
     @classmethod
     def read(cls, text: str) -> Self | None:
-        """None if it is short enough to be guessed."""
-        if len(text) < SHORTEST:
+        """None if it is short enough to be guessed, or too long to keep."""
+        if not SHORTEST <= len(text) <= _LONGEST:
             return None
         if later := _LATER.fullmatch(text):
             return cls(text, later[1], int(later[2]))

@@ -74,7 +74,7 @@ class People(Part):
         return bool(a_pass and profile and profile.has_ended(a_pass.number, a_pass.hash))
 
     def read_pass(self, text: str) -> Pass | None:
-        """None if it is too short, or has ended."""
+        """None if it is no pass, or has ended."""
         return None if self.has_ended(text) else Pass.read(text)
 
     def introduce(self, member: Member, callsign: str, pitch: int, text: str) -> None:
@@ -123,10 +123,8 @@ class People(Part):
 
     def describe(self, a_pass: Pass) -> dict[str, Any]:
         """All that the hub keeps of a person, as JSON."""
-        profile = self.profiles.get(a_pass.person.id)
-        return describe(profile, self.pairing, self.callsign_of(a_pass)) | self._kept_elsewhere(
-            a_pass
-        )
+        own = describe(self.profiles.get(a_pass.person.id), self.pairing, self.callsign_of(a_pass))
+        return own | self._kept_elsewhere(a_pass)
 
     def _kept_elsewhere(self, a_pass: Pass) -> dict[str, list[Any]]:
         return {k: v for keeper in self.keepers for k, v in keeper.describe(a_pass).items()}
@@ -175,9 +173,11 @@ class People(Part):
             return
         if type(event) is not Left:
             self._recent.put(person_id, member.callsign)
-            profile = self.profiles.get(person_id)
-            if profile and not member.remote and (not profile.is_empty or profile.each(PASS_HASH)):
-                profile.note_visit("" if profile.is_empty else member.callsign)
+            profile = None if member.remote else self.profiles.get(person_id)
+            if profile and profile.is_empty:
+                profile.renew()
+            elif profile:
+                profile.note_visit(member.callsign)
         elif member.has_left and member in (shown := self._shown.get(person_id, {})):
             del shown[member]
             if not shown:

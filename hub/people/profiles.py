@@ -16,6 +16,7 @@ from hub.rhythm import SECOND
 
 DAY_NS = 86_400 * SECOND
 KEPT_FOR_NS = 365 * DAY_NS
+_RENEWED_EVERY_NS = 30 * DAY_NS
 
 # A whole class may begin at once. After that, one address takes years to fill the table.
 _NEW_AT_ONCE, _NEW_PER_S = 128, 4 / 86_400
@@ -41,6 +42,8 @@ CALLSIGN = Field("callsign", "")
 SEEN_NS = Field("seen_ns", 0, is_time=True)
 FORGOTTEN_NS = Field("forgotten_ns", 0, is_time=True)
 """Each node drops all that was set until then, even if it comes from a node that was down."""
+RENEWED_NS = Field("renewed_ns", 0, is_time=True)
+"""Keeps an empty profile alive while its pass is in use, so that earlier passes stay ended."""
 PAIRING = Field("pairing", Word(), times=("until_ns",))
 LESSON = Field("lesson", "")
 """The last that they chose, as Copy's commands."""
@@ -56,13 +59,14 @@ FIELDS: tuple[Field[Any], ...] = (
     CALLSIGN,
     SEEN_NS,
     FORGOTTEN_NS,
+    RENEWED_NS,
     PAIRING,
     LESSON,
     PASS_HASH,
     DEVICE,
     MISSED,
 )
-_NEVER_FORGOTTEN: tuple[Field[Any], ...] = (FORGOTTEN_NS, PASS_HASH)
+_NEVER_FORGOTTEN: tuple[Field[Any], ...] = (FORGOTTEN_NS, RENEWED_NS, PASS_HASH)
 
 
 class Profile(Record):
@@ -87,6 +91,11 @@ class Profile(Record):
             self.set(CALLSIGN, callsign)
         if abs((now_ns := self.clock.now_ns()) - self.get(SEEN_NS)) > DAY_NS:
             self.set(SEEN_NS, now_ns)
+
+    def renew(self) -> None:
+        now_ns = self.clock.now_ns()
+        if self.each(PASS_HASH) and now_ns - self.used_ns > _RENEWED_EVERY_NS:
+            self.set(RENEWED_NS, now_ns)
 
     def note_pass(self, a_pass: Pass) -> None:
         if a_pass.number:

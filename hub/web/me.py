@@ -79,7 +79,7 @@ class _MeApi:
             if not allowance.take(self._bus.clock.monotonic_ns()):
                 raise Refusal("rate", "too many requests from this address; wait a little")
             if Pass.read(text) is None:
-                why = "send a pass of 32 characters or more, as Authorization: Bearer PASS"
+                why = "send a pass of 32 to 1,024 characters, as Authorization: Bearer PASS"
                 raise Denied(HTTPStatus.UNAUTHORIZED, "pass", why)
             if request.method == "GET":
                 await self._heard_by_all_nodes()

@@ -204,3 +204,23 @@ async def test_the_admin_makes_a_hosts_link(world, visit):
     host = await visit(await admin.input_value("#host-link"))
     await expect(host.locator("#host-panel")).to_be_visible()
     await room("GET", 404)
+
+
+@pytest.mark.in_depth
+async def test_a_browser_keeps_its_settings_and_rooms_from_the_last_release(
+    world, visit, tmp_path, release_without_state
+):
+    flags = [*FLAGS, "--data", tmp_path / "data"]
+    room = await Host.make(old := await world.hub(*flags, env=release_without_state))
+    page = await visit(room.link, {"callsign": "W1TCH", "wpm": 27, "lesson": "KOCH 9"})
+    await expect(page.locator("#host-panel")).to_be_visible()
+    await page.goto(room.link[:-6])  # That release saved this key too, and preferred it.
+    await expect(page.locator("#standing")).to_contain_text("waiting")
+    settings, hosted = await stored(page, "vailhub"), await stored(page)
+
+    hub = await restarted(world, old, *flags)
+    await page.reload()
+    await expect(page.locator("#host-panel")).to_be_visible()
+    assert settings.items() <= (await stored(page, "vailhub")).items()
+    assert await stored(page) == {"pass": hosted["pass"], "rooms": hosted["rooms"][:1]}
+    assert (await me(hub, hosted["pass"]))["hosts"][0]["number"] == room.number

@@ -77,7 +77,11 @@ def test_being_forgotten_does_not_bring_an_old_pass_back(bench):
     people = bench.hub.people
     people.keep_for(ANN, ROUTER, "ANN")
     people.forget(new := people.replace_pass(ANN, ROUTER), ROUTER)
-    assert people.describe(new)["callsign"] is None and people.has_ended(ANN.text)
+    assert people.describe(new)["callsign"] is None
+    for _ in range(3):
+        (back := page(bench, "ANN", Pass=new.text)).leave()
+        bench.clock.advance(300 * DAY_S), bench.run(1)
+        assert people.has_ended(ANN.text) and not you(back)["kept"]
 
 
 def test_a_profile_goes_a_year_after_the_last_visit(bench):

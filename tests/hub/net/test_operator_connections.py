@@ -32,7 +32,7 @@ class Rig:
         self.answers = asyncio.Event()
         self.answers.set()
         self.connections = OperatorConnections(
-            self.clock, 3, lambda *_: None, lambda operator: operator.callsign
+            self.clock, 3, lambda *_: None, lambda operator: operator.callsign.upper()
         )
         self.connections.open_with(lambda operator: Line(self, operator))
 

@@ -12,11 +12,12 @@ from hub.net import Backoff, parse_url
 
 # The hub's owner runs this server too, so it is tried more often than other people's.
 _REDIAL_S, _MOST_TIMES = 0.5, 8
-_FIRST_TRY_S = 2
+_FIRST_TRY_S, _CATCHING_UP_S, _POLL_S = 2, 5, 0.01
 
 
 class NatsGateway(Gateway[NatsSettings]):
     settings_type = NatsSettings
+    starts_first = True
 
     def __init__(self, hub: Hub, settings: NatsSettings) -> None:
         super().__init__(hub, settings)
@@ -37,9 +38,14 @@ class NatsGateway(Gateway[NatsSettings]):
         self._tried = asyncio.Event()
 
     async def start(self) -> list[str]:
+        """Nobody may come in on an old copy of a hosted room, so the other gateways wait."""
         self._task = self.hub.spawn(self._stay_connected())
         with suppress(TimeoutError):
-            await asyncio.wait_for(self._tried.wait(), _FIRST_TRY_S)
+            async with asyncio.timeout(_CATCHING_UP_S if self.hub.hosting else _FIRST_TRY_S):
+                await self._tried.wait()
+                while self._node and not self._node.has_caught_up:
+                    await asyncio.sleep(_POLL_S)
+                    self.tick()  # The hub has no ticks until it has started.
         return [self._url]
 
     def tick(self) -> None:

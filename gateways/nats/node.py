@@ -78,6 +78,10 @@ class Node:
         self._unshared: dict[Room, None] = {}
         self._next_probe_ns = 0
 
+    @property
+    def has_caught_up(self) -> bool:
+        return self._sharing.has_caught_up
+
     def open(self) -> None:
         self._transport.subscribe(self._subjects.everyone)
         self._transport.subscribe(self._subjects.node(self._bus.run))

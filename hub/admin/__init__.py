@@ -2,11 +2,12 @@
 
 from hub.admin.arrivals import Arrival, Arrivals, NoticeSettings
 from hub.admin.member_details import MemberDetails, details_of, member_id
-from hub.admin.moderation import Cluster, Moderation
+from hub.admin.moderation import SESSION, Cluster, Moderation
 from hub.admin.requests import AdminRequests, NotFound
 from hub.admin.stuck_keys import StuckKeys
 
 __all__ = [
+    "SESSION",
     "AdminRequests",
     "Arrival",
     "Arrivals",

@@ -8,9 +8,12 @@ from hub.admin.mutes import Mutes
 from hub.admin.targets import mark_in, mark_of, named_by
 from hub.bus import Bus, Event, Evidence, Member, Person, Present
 from hub.errors import Refusal
-from hub.guard import AdminAction, Bans
+from hub.guard import AdminAction, Bans, parse_networks
 from hub.parts import Part
 from hub.people import People
+
+SESSION = "session "
+"""How the id of an admin's session begins."""
 
 # Lifts and deletions are kept, so that a node that was away cannot bring back what they undid.
 _MOST_UNDO_ACTIONS = 5000
@@ -110,6 +113,19 @@ class Moderation(Part):
     def of_kind(self, kind: str) -> list[AdminAction]:
         return [action for action in self.actions.values() if action.kind == kind]
 
+    def still_holds(self, lifted: AdminAction) -> bool:
+        """Whether something else, such as a ban on a wider network, covers what this one did."""
+        others = [each for each in self.of_kind(lifted.kind) if not each.subject]
+        rest = named_by(others, self.configured if lifted.kind == "ban" else Bans())
+        ends = (
+            str(net[at]) for net in parse_networks(filter(None, [lifted.address])) for at in (0, -1)
+        )
+        is_address_covered = bool(lifted.address) and all(map(rest.covers, ends))
+        return is_address_covered or bool(rest.covers(None, lifted.callsign))
+
+    def has_ended(self, session_id: str) -> bool:
+        return any(action.subject == session_id for action in self.of_kind("lift"))
+
     def _check_person(self, person: Person) -> None:
         if self._is_banned(person):
             raise _BANNED.anew()
@@ -162,7 +178,7 @@ class Moderation(Part):
     def _log(self, action: AdminAction, about: AdminAction, source: Mapping[str, str]) -> None:
         lasts = action.kind in ("ban", "mute") and action.until_ns
         self._bus.journal.action(
-            _LOGGED_AS[action.kind],
+            "admin signed out" if action.subject.startswith(SESSION) else _LOGGED_AS[action.kind],
             id=about.id,
             what=about.kind if about is not action else None,
             address=about.address,

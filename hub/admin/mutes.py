@@ -50,10 +50,13 @@ class Mutes:
     def hold_on(self, member: Member) -> bool:
         if not self.actions:
             return False
+        if member_id(member.origin) in self._by_member:
+            return True
+        if member.is_robot:  # All of one kind have the same callsign, and so are one person.
+            return bool(self._anyone.covers(member.address, member.callsign))
         following = self._by_callsign.get(look_of(member).by_callsign, ())
         return bool(
-            member_id(member.origin) in self._by_member
-            or mark_of(member.person) in self._marks
+            mark_of(member.person) in self._marks
             or any(member.person.id not in self._spared[mute_id] for mute_id in following)
             or self._anyone.covers(member.address, member.callsign)
         )

@@ -6,10 +6,11 @@ from typing import Any
 
 from hub.admin.member_details import member_id
 from hub.admin.moderation import Moderation
-from hub.admin.targets import new_action_id
+from hub.admin.targets import has_same_target, new_action_id
+from hub.admin.typed_targets import read_address, read_callsign
 from hub.bus import Bus, Evidence, Member, Person
 from hub.errors import ConfigError, HubError
-from hub.guard import AdminAction, address_group, parse_networks
+from hub.guard import AdminAction, address_group
 from hub.rhythm import SECOND
 from hub.settings import build, setting
 
@@ -43,7 +44,6 @@ class _BanOrMuteBody:
             raise ValueError("by goes with member")
         if max(len(self.note), len(self.callsign)) > _LONGEST_TEXT:
             raise ValueError(f"a note or callsign has at most {_LONGEST_TEXT} characters")
-        parse_networks(filter(None, [self.address]))
 
 
 class AdminRequests:
@@ -65,8 +65,10 @@ class AdminRequests:
             # A guess is enough for a mute, but a ban could shut a neighbour out.
             if "subject" in target or (kind == "ban" and member.person.evidence is Evidence.PASS):
                 person = member.person
+        elif body.address:
+            target = {"address": read_address(body.address)}
         else:
-            target = {"address": body.address.strip(), "callsign": body.callsign.strip()}
+            target = {"callsign": read_callsign(body.callsign)}
         lasts_ns = body.seconds and int(body.seconds * SECOND)
         return self._action(kind, lasts_ns, body.note, person, **target)
 
@@ -75,7 +77,7 @@ class AdminRequests:
         if member.link and member.link.dialled and member.link.places:
             raise ConfigError("this is a link's own end; mute it, or take it out of the config")
         address, callsign = self._address(member), member.callsign.strip()
-        if callsign and not address:
+        if callsign and not address and not self.is_own_robot(member):
             return self._action("ban", _KEPT_AWAY_S * SECOND, "removed", callsign=callsign)
         return self._action(
             "remove", _REMOVAL_NS, subject=identity, address=address, callsign=callsign
@@ -87,6 +89,15 @@ class AdminRequests:
             raise NotFound(f"there is no such {kind}")
         return self._action("lift", None, subject=identity)
 
+    def lift_twins(self, action: AdminAction) -> list[AdminAction]:
+        """For whoever has been banned or muted twice over."""
+        others = (each for each in self._moderation.of_kind(action.kind) if each is not action)
+        return [self.lift(each.kind, each.id) for each in others if has_same_target(action, each)]
+
+    def end_session(self, session_id: str) -> AdminAction:
+        """As a lift, which every release keeps and passes on. It has no end for a clock to move."""
+        return self._action("lift", None, subject=session_id)
+
     def delete(self, identity: str) -> AdminAction:
         wanted = int(identity, 16)
         for room in self._bus.rooms:
@@ -95,11 +106,19 @@ class AdminRequests:
                     return self._action("delete", None, subject=identity, callsign=line.callsign)
         raise NotFound("there is no such line of chat")
 
+    def is_own_robot(self, member: Member) -> bool:
+        """Anyone on another hub can claim to be a robot."""
+        cluster = self._moderation.cluster
+        is_on_a_node = cluster is not None and member.origin in cluster.member_details
+        return member.is_robot and (not member.remote or is_on_a_node)
+
     def _target(self, kind: str, member: Member, by: str) -> dict[str, str]:
         address, callsign = self._address(member), member.callsign.strip()
         if kind == "mute" and not by:
             subject = member_id(member.origin)
             return {"subject": subject, "address": address, "callsign": member.callsign}
+        if self.is_own_robot(member):
+            raise ConfigError("that would hold on every robot of this kind; mute it, or remove it")
         # This machine's address may be a proxy's, and so everyone's.
         by = by or ("address" if address and address_group(address) else "callsign")
         if by == "address" and address:

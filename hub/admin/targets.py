@@ -7,7 +7,7 @@ actions on, refuses one that has a further field.
 import secrets
 
 from hub.bus import Person
-from hub.guard import AdminAction, Bans
+from hub.guard import AdminAction, Bans, parse_networks, plain_callsign
 
 
 def new_action_id(person: Person | None) -> str:
@@ -21,6 +21,18 @@ def mark_of(person: Person) -> str:
 def mark_in(action: AdminAction) -> str:
     """Empty if it is about an address or a callsign alone."""
     return action.id.partition("-")[2]
+
+
+def has_same_target(one: AdminAction, other: AdminAction) -> bool:
+    """A mute on one member is about its person, and not about all at its address."""
+    if one.subject or other.subject:
+        is_same_person = bool(mark_in(one)) and mark_in(one) == mark_in(other)
+        return bool(one.subject and other.subject) and (
+            one.subject == other.subject or is_same_person
+        )
+    networks = [parse_networks(filter(None, [each.address])) for each in (one, other)]
+    callsigns = [plain_callsign(each.callsign) for each in (one, other)]
+    return networks[0] == networks[1] and callsigns[0] == callsigns[1]
 
 
 def named_by(actions: list[AdminAction], others: Bans) -> Bans:

@@ -21,6 +21,8 @@ class Gateway(Part, Generic[S]):
     settings_type: ClassVar[type] = NoSettings
     """A dataclass of `setting` fields, read from the table that has the entry point's name."""
     client_type: ClassVar[type[Client] | None] = None
+    starts_first: ClassVar[bool] = False
+    """For a cluster's gateway: no other starts until its `start` has returned."""
 
     def __init__(self, hub: Hub, settings: S) -> None:
         """Raise `ConfigError` if the settings will not do. Open no socket: `check` runs this."""

@@ -14,7 +14,7 @@ from hub.app.plugins import Plugins
 from hub.app.side_ports import CertificatePort, MetricsPort
 from hub.bus import Bus
 from hub.errors import ConfigError
-from hub.hosted import Hosting, is_hosted_name
+from hub.hosted import Hosting, is_hosted_name, may_hold_a_secret
 from hub.https import CertificateKeeper
 from hub.links import Link, LoopGuard
 from hub.parts import TICK_NS, Part, Parts
@@ -33,8 +33,9 @@ class Runner:
         name = config.hub.name or "HUB" + secrets.token_hex(3).upper()
         self._bus = bus = Bus(name, clock, config.limits, config.hub.rooms)
         bus.bans = config.bans
-        # Even without --hosted, as the data folder may hold the chat of such a room.
-        bus.rooms.is_hosted = is_hosted_name
+        # Even without --hosted. The data folder may hold the chat of such a room, and someone may
+        # type its code on the wrong hub.
+        bus.rooms.is_hosted, bus.rooms.is_secret = is_hosted_name, may_hold_a_secret
         self.hub = hub = Hub(bus, config.hub, defer)
         self.parts = parts = Parts(bus.journal.fault)
         self._last_keying = (0, hub.started_ns - _QUIET_NS)  # The count, and when it last rose.
@@ -53,7 +54,7 @@ class Runner:
         self.gateways: dict[str, Gateway[Any]] = {
             name: plugins.gateway(name)(hub, settings) for name, settings in config.gateways.items()
         }
-        parts.add(**self.gateways)
+        parts.add(**dict(sorted(self.gateways.items(), key=lambda each: not each[1].starts_first)))
         parts.add(hub.voices)  # After them, so that a robot greets in the tick in which it comes.
         if config.hub.metrics:
             parts.add(metrics=MetricsPort(hub))
@@ -76,7 +77,7 @@ class Runner:
             urls = await self.parts.start()
             self._plan_tick()
             self.hub.ready = True
-            yield urls
+            yield {name: urls[name] for name in (*self.gateways, *urls)}
         finally:
             self.hub.ready = False
             await self.parts.stop()
@@ -112,6 +113,7 @@ class Runner:
                 config.numbers(),
                 config.hub.data,
             )
+            hub.topics.of_the_hub["exercise"] = hub.hosting.obey_learner
 
     def _add_https(self, config: Config) -> None:
         if domain := config.hub.domain:

@@ -89,6 +89,8 @@ class RoomTable:
         room, fixed = self.get(name), self.fixed.get(name)
         if fixed:
             return fixed.private == flags.private
+        if not room and not flags.private and self.is_secret(name):
+            return False  # An older hub has made a public room of a code.
         if room and flags.private and not room.private:
             # Two nodes made the room at once. Hiding a public room does less harm than the reverse.
             self.set_flags(room, flags)
@@ -139,7 +141,7 @@ class RoomTable:
 
     def restore(self, name: str, flags: RoomSettings, lines: list[ChatLine], age_ns: int) -> None:
         """Bring back a room that had been empty for so long. The oldest must come first."""
-        room = self.enter(name, flags)
+        room = self.enter(name, PRIVATE if self.is_secret(name) else flags)
         if room.private or not flags.private:  # The config may since have made it public.
             self.remember(room, lines)
         self.note_if_empty(room)
@@ -209,6 +211,11 @@ class RoomTable:
             room.history.clear()
             self.remember(room, [])
             self.note_if_empty(room)
+
+    def discard(self, room: Room) -> None:
+        """Remove an empty room now, with its chat."""
+        if self.get(room.name) is room:
+            self._remove(room)
 
     def expire(self) -> None:
         oldest_ns = self._clock.monotonic_ns() - self._limits.empty_room_s * SECOND

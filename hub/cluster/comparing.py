@@ -13,9 +13,11 @@ from typing import Any, NamedTuple
 
 from hub.cluster.messages import RecordNews
 from hub.records import Record, Table
-from hub.rhythm import SECOND
+from hub.rhythm import MS, SECOND
 
 _ROUND_EVERY_NS, _DIGESTS_AT_ONCE = 30 * SECOND, 20
+# A node publishes its digests tick by tick, and does not say which is its last.
+_QUIET_NS = 150 * MS
 _DIGEST_RANGE, _OLDER_DIGEST_RANGE = 2**48, 2**63
 # A node with other settings may drop what we keep. Sending it again and again would not help.
 _MOST_RESENDS, _TRIED_AGAIN_AFTER_NS = 3, 3600 * SECOND
@@ -50,18 +52,27 @@ class Comparing:
         # By node. Each has that node's digest, and whether it is itself an answer.
         self._uncompared: dict[tuple[int, _Digested], tuple[int, bool]] = {}
         self._differences: dict[tuple[int, _Digested], _Difference] = {}
-        self._rounds = self._next_round_ns = self._next_try_ns = 0
+        self._awaited: set[str] = set()  # The records of which another node is to send rows.
+        self._rounds = self._next_round_ns = self._next_try_ns = self._quiet_from_ns = 0
+
+    @property
+    def is_busy(self) -> bool:
+        is_quiet = self._rounds and self._clock.monotonic_ns() >= self._quiet_from_ns
+        return bool(self._unpublished or self._uncompared or self._awaited or not is_quiet)
 
     def begin_again(self) -> None:
         """For a node that is new, or has been away."""
+        self._quiet_from_ns = self._clock.monotonic_ns() + _QUIET_NS
         self._unpublished.clear()
         self._rounds = self._next_round_ns = self._next_try_ns = 0
 
     def receive(self, node: int, news: RecordNews) -> None:
+        self._awaited.difference_update(row.record for row in news.rows)
         for is_older, digests in ((False, news.digests), (True, news.older_digests)):
             for record_id, digest in digests:
                 self._uncompared[node, _Digested(record_id, is_older)] = digest, news.is_answer
         if news.digests or news.older_digests:
+            self._quiet_from_ns = self._clock.monotonic_ns() + _QUIET_NS
             self._compare_some()
 
     def tick(self) -> None:
@@ -69,6 +80,7 @@ class Comparing:
         if now_ns >= self._next_try_ns:
             self._next_try_ns = now_ns + _TRIED_AGAIN_AFTER_NS
             self._differences.clear()
+            self._awaited.clear()
         if not self._unpublished and now_ns >= self._next_round_ns:
             self._next_round_ns = now_ns + _ROUND_EVERY_NS
             self._unpublished += (each for record in self._table for each in self._due(record))
@@ -104,6 +116,8 @@ class Comparing:
             theirs, is_answer = self._uncompared.pop((node, of))
             if not self._is_worth_resending(node, of, ours, theirs):
                 continue
+            if theirs:
+                self._awaited.add(of.record_id)
             if record := self._table.get(of.record_id):
                 self._resend(record, self._older_fields if of.is_older else None)
             if not is_answer:

@@ -47,6 +47,11 @@ class SharedRecords(Shared):
     def nodes(self) -> Collection[int]:
         return self.receipts.keys()
 
+    @property
+    def is_comparing(self) -> bool:
+        """Whether another node may have rows that have yet to come."""
+        return self._comparing.is_busy
+
     def open(self) -> None:
         self._table.cluster = self
         self._table.watchers.append(self._note_row)
@@ -127,9 +132,15 @@ class SharedRecords(Shared):
                 self._repeats += (Row(record.id, name, s, *each[:2]) for s, each in values.items())
 
     def _send_some(self, rows: deque[Row]) -> None:
-        some, size = [], 0
-        while rows and size < _BYTES_AT_ONCE:
+        """A record's own settings are never parted, as each may depend on another."""
+        some: list[Row] = []
+        size = 0
+        while rows and (size < _BYTES_AT_ONCE or _are_settings_of_one(some[-1], rows[0])):
             some.append(rows.popleft())
             size += len(some[-1].text) + _ROW_BYTES
         if some:
             self._publish(RecordNews(self._kind.name, rows=tuple(some)))
+
+
+def _are_settings_of_one(row: Row, other: Row) -> bool:
+    return row.record == other.record and not (row.subject or other.subject)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from hub.admin import Moderation
 from hub.bus import Bus
 from hub.cluster.admin import SharedAdmin
+from hub.cluster.catching_up import CatchingUp
 from hub.cluster.hosted import SharedHosted
 from hub.cluster.messages import (
     AdminActions,
@@ -49,8 +50,16 @@ class Sharing(Shared):
         }
         self._parts = Parts(bus.journal.fault)
         self._parts.add(self._admin, self._topics, *self._records.values())
-        if self._hosted:
-            self._parts.add(self._hosted.records, self._hosted)
+        self._catching_up: CatchingUp | None = None
+        if hosting and self._hosted:
+            rooms = self._hosted.records
+            self._catching_up = CatchingUp(bus.clock, rooms, any(hosting.directory))
+            self._parts.add(rooms, self._hosted, self._catching_up)
+
+    @property
+    def has_caught_up(self) -> bool:
+        """Whether this node's hosted rooms are as the other nodes have them."""
+        return self._catching_up is None or self._catching_up.is_done
 
     def receive(self, node: int, name: str, message: Message, offset_ns: int) -> None:
         """`offset_ns` leads from that node's clock to ours."""

@@ -1,6 +1,7 @@
 """Rooms with a host: the door, turns, exercises and recordings. No sockets."""
 
 from hub.hosted import meetings
+from hub.hosted.codes import may_hold_a_secret
 from hub.hosted.controls import Controls
 from hub.hosted.hosting import Cluster, Hosting
 from hub.hosted.names import is_hosted_name
@@ -23,6 +24,7 @@ __all__ = [
     "RosterEntry",
     "file_name",
     "is_hosted_name",
+    "may_hold_a_secret",
     "meetings",
     "read_body",
 ]

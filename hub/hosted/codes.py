@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 # No 0, 1, B, I, L, O, S, U or Z, which look like others. Thirteen of these are 61 bits.
 _ALPHABET, _LENGTH = "23456789ACDEFGHJKMNPQRTVWXY", 13
 _SHAPE = re.compile(rf"(?=(?:.*\d){{2}})(?=(?:.*\D){{2}})[{_ALPHABET}]{{{_LENGTH}}}")
+_HOST_LINK = re.compile(r"host=[0-9a-f]{8}", re.IGNORECASE)
 _MOST_EDITS = 2
 # An edit spoils at most four of a code's runs of three signs.
 _RUN = 3
@@ -24,6 +25,12 @@ def new_code() -> str:
 
 def has_code_shape(text: str) -> bool:
     return _SHAPE.fullmatch(text) is not None
+
+
+def may_hold_a_secret(text: str) -> bool:
+    """By its form alone: a code, a text with one as a word, such as a link, or a host's link."""
+    words = (text, *re.findall(r"[^\W_]{13,}", text[:512]))
+    return any(has_code_shape(plain(word)) for word in words) or bool(_HOST_LINK.search(text))
 
 
 def plain(text: str) -> str:

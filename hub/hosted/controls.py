@@ -1,10 +1,10 @@
 """What a host can do. Each method takes a request's fields, and says what is wrong with them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hub.admin import NotFound
 from hub.errors import ConfigError
-from hub.hosted import fields, guests, hosts, meetings, views
+from hub.hosted import admission, fields, guests, hosts, meetings, mutes, views
 from hub.hosted.fields import ADMITTED, HAND_NS
 from hub.hosted.hosting import Hosting
 from hub.hosted.requests import Authority, Conflict, Forbidden, read_body
@@ -94,6 +94,8 @@ class Controls:
         if title:
             room.set(fields.TITLE, title)
         if change.door:
+            self._hosting.update(room)  # So that whoever has just walked in is known to be in.
+            admission.change_terms(room, fields.DOOR_TERMS)
             room.set(fields.DOOR, change.door)
         if change.turn is not None:
             room.set(fields.TURN, change.turn)
@@ -118,18 +120,27 @@ class Controls:
         self._apply(room, row, change)
 
     def change_members(self, room: HostedRoom, body: Json) -> None:
-        """Everyone but the hosts. Whoever was sent back has to be let in by name."""
+        """Everyone but the hosts. Whoever was sent back has to be let in by name.
+
+        A mute also holds for those who come later.
+        """
         change = read_body(_MemberChange, body)
         if change.host is not None:
             raise ConfigError("make hosts one at a time")
-        for row in views.members(room, room.roster()):
-            is_meant = not row["sent_back"] if change.waiting is False else not row["waiting"]
-            if is_meant and not row["host"]:
-                self._apply(room, row, change)
+        meant = [
+            row
+            for row in views.members(room, room.roster())
+            if not (row["host"] or row["sent_back" if change.waiting is False else "waiting"])
+        ]
+        for row in meant:
+            self._apply(room, row, replace(change, muted=None))
+        if change.muted is not None:
+            mutes.set_mute_of_all(room, [row["id"] for row in meant], change.muted)
 
     def change_code(self, room: HostedRoom) -> Json:
-        self._hosting.update(room)  # So that whoever has just walked in has the old code.
+        self._hosting.update(room)  # So that whoever has just walked in is known to be in.
         self._directory.change_code(room)
+        self._hosting.update(room)  # And so that they keep their place, however soon they leave.
         return {"code": room.get(fields.CODE)}
 
     def change_key(self, room: HostedRoom, body: Json, secret: str) -> Json:
@@ -142,27 +153,28 @@ class Controls:
             raise Conflict(
                 "an older node of this hub would still take the old key; upgrade it first"
             )
+        self._hosting.update(room)
         key = self._directory.change_key(room)
         hosts.end_evening_hosts(room)
         if stays and holder:
             self._hosting.hosts.add(room, holder)
         return {"host_key": key}
 
-    def close(self, room: HostedRoom) -> None:
-        self._directory.close(room)
+    def close(self, room: HostedRoom, is_by_admin: bool = False) -> None:
+        self._directory.close(room, is_by_admin)
 
     def _apply(self, room: HostedRoom, row: Json, change: _MemberChange) -> None:
         guest, now_ns = row["id"], self._bus.clock.now_ns()
         if change.waiting:
             room.set(ADMITTED, fields.SENT_BACK, guest)
             if room.get(fields.TURN) == guest:
-                room.set(fields.TURN, "")
+                room.set(fields.TURN, fields.HOSTS_ONLY)
         elif change.waiting is False or change.host:
-            room.set(ADMITTED, room.get(fields.CODE), guest)
+            admission.let_in(room, guest)
             if row["was_in"]:
                 room.set(fields.LET_IN_NS, now_ns, guest)
         if change.muted is not None:
-            room.set(fields.MUTED, change.muted, guest)
+            mutes.set_mute(room, guest, change.muted)
         if change.host is not None or change.waiting:
             until_ns = now_ns + guests.KNOWN_FOR_NS if change.host else 0
             room.set(fields.HOST_UNTIL_NS, until_ns, guest)

@@ -4,22 +4,54 @@ import hashlib
 import random
 import secrets
 from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 from hub.bus import Bus
 from hub.errors import Refusal
-from hub.hosted import codes, fields
-from hub.hosted.fields import CLOSED_NS, CODE, CODE_ENDED_NS, HOUR_NS, MADE, NUMBER, USED_NS, Making
+from hub.hosted import admission, codes, fields
+from hub.hosted.fields import (
+    CLOSED_BY_ADMIN,
+    CLOSED_NS,
+    CODE,
+    CODE_ENDED_NS,
+    DAY_NS,
+    ENDED_FOR_NS,
+    HAD_NUMBER,
+    HOUR_NS,
+    MADE,
+    NUMBER,
+    USED_NS,
+    Making,
+)
 from hub.hosted.room import HostedRoom, RosterEntry
 from hub.hosted.room_part import RoomPart
 from hub.hosted.settings import HostedSettings
 from hub.records import Row, Table
 
-# A closed room is kept, so that its invitations are refused, and no node brings it back.
-_MOST_CLOSED, _MOST_OLD_CODES = 2000, 10
+# A room that has ended is kept, so that its invitations are refused, and no node brings it back.
+_MOST_ENDED, _MOST_OLD_CODES = 2000, 10
 _INDEXED = {
     each.name
-    for each in (MADE, fields.NEW_KEY_HASH, CODE, NUMBER, fields.TITLE, CLOSED_NS, CODE_ENDED_NS)
+    for each in (
+        MADE,
+        fields.NEW_KEY_HASH,
+        CODE,
+        NUMBER,
+        fields.TITLE,
+        CLOSED_NS,
+        CODE_ENDED_NS,
+        HAD_NUMBER,
+    )
 }
+
+
+class _Names(NamedTuple):
+    """What a room is found by."""
+
+    numbers: frozenset[str] = frozenset()
+    key_hash: str = ""
+    code: str = ""
+    all_codes: frozenset[str] = frozenset()
 
 
 class Directory(RoomPart):
@@ -29,13 +61,17 @@ class Directory(RoomPart):
         """`taken` has the numbers that the config names."""
         self._table = table
         self.codes = codes.CodeIndex()
+        self.has_new_names = False
+        """Set when a room has got a code or a number, for whoever has to act on that."""
         self._bus = bus
         self._settings = settings
         self._taken = taken
         self._by_number: dict[str, HostedRoom] = {}
         self._by_key: dict[str, HostedRoom] = {}
+        self._ended: dict[str, set[HostedRoom]] = {}  # By number.
+        self._unused_ns = int(settings.unused_days * DAY_NS)
         self._unindexed: dict[HostedRoom, None] = {}
-        self._indexed: dict[HostedRoom, tuple[str, str, list[str]]] = {}
+        self._indexed: dict[HostedRoom, _Names] = {}
         table.watchers.append(self._note_row)
         table.after_changes = self._catch_up
 
@@ -53,14 +89,26 @@ class Directory(RoomPart):
         return self._by_key.get(_hash(key))
 
     def by_code(self, name: str) -> HostedRoom | None:
-        code = codes.plain(name)
-        room = self.by_id(self.codes.rooms.get(code, ""))
+        room = self.that_has_had(code := codes.plain(name))
         return room if room and room.is_open and room.get(CODE) == code else None
+
+    def that_has_had(self, code: str) -> HostedRoom | None:
+        return self.by_id(self.codes.rooms.get(code, ""))
+
+    def ended_with_number(self, name: str) -> HostedRoom | None:
+        """Unless it ended long ago, or another room or the config has the number now."""
+        ended = self._ended.get(name := name.strip())
+        if not ended or name in self._by_number or self._is_named(int(name)):
+            return None
+        room = max(ended, key=self._ended_ns)
+        return room if self._bus.clock.now_ns() - self._ended_ns(room) < ENDED_FOR_NS else None
+
+    def has_number(self, name: str) -> bool:
+        return bool(self.by_number(name) or self.ended_with_number(name))
 
     def is_secret(self, text: str) -> bool:
         """By its shape too, as a hub with no data folder forgets its codes, and pages do not."""
-        text = codes.plain(text)
-        return codes.has_code_shape(text) or self.codes.is_near(text)
+        return codes.may_hold_a_secret(text) or self.codes.is_near(codes.plain(text))
 
     def make(self, title: str, household: str | None) -> tuple[HostedRoom, str]:
         """The room, and its host key. With no `household`, only the limit in all applies."""
@@ -83,20 +131,23 @@ class Directory(RoomPart):
 
     def change_code(self, room: HostedRoom) -> None:
         room.set(CODE_ENDED_NS, self._bus.clock.now_ns(), room.get(CODE))
+        admission.change_terms(room, fields.CODE_TERMS)
         room.set(CODE, codes.new_code())
         self.prune(room)
 
     def change_key(self, room: HostedRoom) -> str:
+        admission.change_terms(room, fields.KEY_TERMS)
         room.set(fields.NEW_KEY_HASH, _hash(key := secrets.token_hex(16)))
         self._reindex()
         return key
 
-    def close(self, room: HostedRoom) -> None:
-        room.set(CODE_ENDED_NS, self._bus.clock.now_ns(), room.get(CODE))
+    def close(self, room: HostedRoom, is_by_admin: bool) -> None:
+        if is_by_admin:
+            room.set(CLOSED_BY_ADMIN, True)
         room.set(CLOSED_NS, self._bus.clock.now_ns())
         self.prune(room)
-        closed = [each for each in self._table if each.get(CLOSED_NS)]
-        for each in sorted(closed, key=lambda each: each.get(CLOSED_NS))[:-_MOST_CLOSED]:
+        ended = [each for each in self._table if self._has_ended(each)]
+        for each in sorted(ended, key=self._ended_ns)[:-_MOST_ENDED]:
             self._table.remove(each)
 
     def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
@@ -108,12 +159,26 @@ class Directory(RoomPart):
             self._bus.rooms.forget(room.name)
 
     def prune(self, room: HostedRoom) -> None:
+        if closed_ns := room.get(CLOSED_NS):
+            if code := room.get(CODE):
+                room.set(CODE_ENDED_NS, closed_ns, code)
+            if number := room.get(NUMBER):
+                room.set(HAD_NUMBER, True, str(number))
+            room.clear(but=(CLOSED_NS, CLOSED_BY_ADMIN, CODE_ENDED_NS, HAD_NUMBER))
+        elif self._has_ended(room):
+            # Only on this node. If another has seen it in use, that one sends the rest again.
+            room.clear(but=(USED_NS, CODE, CODE_ENDED_NS, NUMBER))
         ended = room.each(CODE_ENDED_NS)
         for code in sorted(ended, key=ended.__getitem__)[:-_MOST_OLD_CODES]:
             room.drop(CODE_ENDED_NS, code)
-        if room.get(CLOSED_NS):
-            room.clear(but=(CLOSED_NS, CODE_ENDED_NS))
         self._reindex()
+
+    def _has_ended(self, room: HostedRoom) -> bool:
+        return bool(room.get(CLOSED_NS)) or self._ended_ns(room) < self._bus.clock.now_ns()
+
+    def _ended_ns(self, room: HostedRoom) -> int:
+        """Or when it will, if nobody uses it."""
+        return room.get(CLOSED_NS) or room.used_ns + self._unused_ns
 
     def _note_row(self, room: HostedRoom, row: Row, _is_ours: bool) -> None:
         if row.field in _INDEXED:
@@ -126,7 +191,8 @@ class Directory(RoomPart):
         self._reindex()
 
     def _reindex(self) -> None:
-        for room in self._unindexed:  # All go first, so that two rooms can swap numbers.
+        for room in list(self._unindexed):  # All go first, so that two rooms can swap numbers.
+            self._mend_code(room)
             self._unindex(room)
         while self._unindexed:
             room = next(iter(self._unindexed))
@@ -135,23 +201,35 @@ class Directory(RoomPart):
             if room in self._table:
                 self._index(room)
 
+    def _mend_code(self, room: HostedRoom) -> None:
+        """Two nodes may each have made a new code while apart. The one that lost has ended."""
+        last = self._indexed.get(room, _Names()).code
+        if room.is_open and last not in ("", room.get(CODE), *room.each(CODE_ENDED_NS)):
+            room.set(CODE_ENDED_NS, self._bus.clock.now_ns(), last)
+
     def _unindex(self, room: HostedRoom) -> None:
-        number, key_hash, its_codes = self._indexed.pop(room, ("", "", []))
-        if self._by_number.get(number) is room:
-            del self._by_number[number]
-        self._by_key.pop(key_hash, None)
-        for code in its_codes:
+        names = self._indexed.pop(room, _Names())
+        for number in names.numbers:
+            if self._by_number.get(number) is room:
+                del self._by_number[number]
+            self._ended.get(number, set()).discard(room)
+        self._by_key.pop(names.key_hash, None)
+        for code in names.all_codes:
             self.codes.remove(code)
 
     def _index(self, room: HostedRoom) -> None:
-        number, key_hash = str(room.get(NUMBER)), room.key_hash
-        its_codes = [code for code in (room.get(CODE), *room.each(CODE_ENDED_NS)) if code]
-        self._indexed[room] = number, key_hash, its_codes
+        number = str(room.get(NUMBER))
+        numbers = frozenset(filter(str.isdecimal, (number, *room.each(HAD_NUMBER)))) - {"0"}
+        its_codes = frozenset((room.get(CODE), *room.each(CODE_ENDED_NS))) - {""}
+        self._indexed[room] = _Names(numbers, room.key_hash, room.get(CODE), its_codes)
+        self.has_new_names = True
         for code in its_codes:
             self.codes.add(code, room.id)
         if not room.is_open:
+            for each in numbers:
+                self._ended.setdefault(each, set()).add(room)
             return
-        self._by_key[key_hash] = room
+        self._by_key[room.key_hash] = room
         if (rival := self._by_number.setdefault(number, room)) is not room:
             # Two nodes gave it out while apart. Each picks the same room, and the same new number.
             older, newer = sorted((room, rival), key=lambda each: (each.get(MADE).made_ns, each.id))
@@ -160,16 +238,25 @@ class Directory(RoomPart):
                 newer.set(NUMBER, free)
 
     def _free_number(self, seed: str, spare: bool = False) -> int | None:
-        """Starting anywhere, so that nodes seldom clash, and one number does not tell the next."""
+        """Starting anywhere, so that nodes seldom clash, and one number does not tell the next.
+
+        If only those of ended rooms are left, it is the one that ended first.
+        """
         numbers = range(self._settings.first_number, self._settings.last_number + 1)
         numbers = range(numbers.stop, 0x10000) if spare else numbers
-        start, rooms = random.Random(seed).randrange(len(numbers) or 1), self._bus.rooms
+        start, resting = random.Random(seed).randrange(len(numbers) or 1), []
         for at in range(len(numbers)):
             name = str(number := numbers[(start + at) % len(numbers)])
-            is_named = number in self._taken or number in rooms.numbered or name in rooms.fixed
-            if not (is_named or name in self._by_number or rooms.get(name)):
+            if self._is_named(number) or name in self._by_number or self._bus.rooms.get(name):
+                continue
+            if (ended := self.ended_with_number(name)) is None:
                 return number
-        return None
+            resting.append((self._ended_ns(ended), number))
+        return min(resting)[1] if resting else None
+
+    def _is_named(self, number: int) -> bool:
+        rooms = self._bus.rooms
+        return number in self._taken or number in rooms.numbered or str(number) in rooms.fixed
 
 
 def _hash(key: str) -> str:

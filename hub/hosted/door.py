@@ -9,10 +9,10 @@ from collections.abc import Callable
 
 from hub.bus import Bus, Event, Joining, Left, Member, MovingReceiver, Placement, Receiver
 from hub.errors import FinalRefusal, Refusal
-from hub.hosted import codes, flood
+from hub.hosted import admission, codes, endings, flood, mutes
 from hub.hosted.directory import Directory
-from hub.hosted.fields import ADMITTED, CODE, DOOR, MUTED, SENT_BACK
-from hub.hosted.guests import Guests, new_id
+from hub.hosted.fields import ADMITTED, CODE, CODE_ENDED_NS, SENT_BACK
+from hub.hosted.guests import KNOWN_FOR_NS, Guests, new_id
 from hub.hosted.hosts import Hosts
 from hub.hosted.names import id_in, lobby_name
 from hub.hosted.room import HostedMember, HostedRoom, Page
@@ -23,10 +23,7 @@ from hub.teaching import RoomVoices
 # A Vail client that has said nothing by now is taken to have no name.
 _INTRODUCTION_NS = 1 * SECOND
 
-# A page of release 89f5e5d goes by the first word of these three messages.
-CLOSED = FinalRefusal(
-    "closed", "closed: the host has closed this room", "The host has closed this room."
-)
+# A page of release 89f5e5d goes by the first word of these two messages.
 _ENDED = FinalRefusal(
     "invitation",
     "invitation: this one has ended; ask the host for a new one",
@@ -71,7 +68,10 @@ class Door(RoomPart):
         bus.watch_presence(self._note_presence)
 
     def introduce(self, member: Member, key: str, a_pass: str, page: Page) -> HostedMember | None:
-        """A Vail client's first message. A host key leads to its room, whichever was named."""
+        """A Vail client's first message. A host key leads to its room, whichever was named.
+
+        Raises `Refusal` if it has come with an old code, and has no place in the room.
+        """
         hosted, own = self.members.get(member), self._directory.by_key(key) if key else None
         if own and (hosted is None or hosted.room is not own):
             if hosted:
@@ -84,6 +84,8 @@ class Door(RoomPart):
                 self._hosts.note_key_shown(hosted)
             self._hosts.update(hosted)
             self._guests.introduce(hosted, a_pass)
+            if self._is_too_late(hosted):
+                raise _ENDED.anew()
             self.settle(hosted)
             self._changed(hosted.room)
         return hosted
@@ -93,14 +95,17 @@ class Door(RoomPart):
         self._guests.confirm_restarts(room)
         for hosted in list(room.members.values()):
             if not room.is_open:
-                self._bus.expel(hosted.member, CLOSED)
+                self._bus.expel(hosted.member, endings.on_closing(room))
                 continue
             if not hosted.is_introduced:
                 hosted.is_introduced = now_ns - hosted.member.joined_ns >= _INTRODUCTION_NS
                 self._changed(room)
             self._hosts.update(hosted)
             self._guests.identify(hosted)
-            self.settle(hosted)
+            if self._is_too_late(hosted):
+                self._bus.expel(hosted.member, _ENDED)
+            else:
+                self.settle(hosted)
         waiting = [each for each in room.members.values() if each.is_waiting]
         for hosted in flood.surplus(waiting, self._most_waiting):
             self._bus.expel(hosted.member, _CROWDED)
@@ -108,20 +113,23 @@ class Door(RoomPart):
     def settle(self, hosted: HostedMember) -> None:
         """Put a member on the right side of the door. Never from within an event of the bus."""
         room, member, guest = hosted.room, hosted.member, hosted.guest
+        was_in = not hosted.is_waiting
         if hosted.restarted_from:  # It waits like a stranger, until it is sure to be that guest.
-            is_in = _may_enter(room, "", hosted.code, not hosted.is_waiting)
-            is_in &= room.get(ADMITTED, guest) != SENT_BACK
+            is_in = was_in or admission.may_enter(room, "", hosted.code)
+            is_in &= admission.may_stay(room, guest)
         elif hosted.is_introduced:
-            is_in = hosted.has_key or _may_enter(room, guest, hosted.code, not hosted.is_waiting)
-            # Someone who was in when the code changed stays, but is not admitted anew for that.
-            is_new = not room.get(ADMITTED, guest) or hosted.code == room.get(CODE)
-            if is_in and not hosted.has_key and (is_new or hosted.is_waiting):
-                room.set(ADMITTED, room.get(CODE), guest)
+            admission.own_up(hosted)
+            is_in = was_in and admission.may_stay(room, guest)
+            if is_in := is_in or hosted.has_key or admission.may_enter(room, guest, hosted.code):
+                admission.note_inside(hosted)
+                if not hosted.has_key:
+                    mutes.follow(room, guest)
+            else:
+                hosted.entered_as = ""
             self._guests.remember(hosted)
         else:
-            is_in = not hosted.is_waiting and room.get(ADMITTED, guest) != SENT_BACK
-            is_in |= room.get(ADMITTED, guest) == room.get(CODE)
-        member.muted_by_host = room.get(MUTED, guest) and not hosted.has_key
+            is_in = (was_in and admission.may_stay(room, guest)) or admission.has_place(room, guest)
+        mutes.apply(hosted)
         if is_in == hosted.is_waiting and member in self.members:
             if isinstance(member.receiver, MovingReceiver):
                 self._move(member, Placement(room.name) if is_in else self._lobby(room))
@@ -146,6 +154,8 @@ class Door(RoomPart):
             return Placement(room.name)
         if joining.link:
             raise _NO_LINKS.anew()
+        if code not in ("", room.get(CODE)) and not self._may_have_place(room, joining):
+            raise _ENDED.anew()
         if self._walks_in(room, code, joining):
             return Placement(room.name)
         if not isinstance(joining.receiver, MovingReceiver):
@@ -154,20 +164,43 @@ class Door(RoomPart):
             raise _CROWDED.anew()
         return self._lobby(room)
 
+    def _is_too_late(self, hosted: HostedMember) -> bool:
+        """Asked once, so that whoever is sent to the door later can wait there."""
+        if not (hosted.has_old_code and hosted.is_introduced):
+            return False
+        hosted.has_old_code, room = False, hosted.room
+        if hosted.has_key or admission.has_place(room, hosted.guest):
+            return False
+        return bool(hosted.page) or not self._guests.has_namesake_with_place(room, hosted.member)
+
+    def _may_have_place(self, room: HostedRoom, joining: Joining) -> bool:
+        """For someone who comes with an old code."""
+        changed_ns = max(room.each(CODE_ENDED_NS).values())
+        if self._bus.clock.now_ns() - changed_ns > KNOWN_FOR_NS:
+            return False
+        if joining.will_introduce_itself:
+            return room.get(CODE) in room.each(ADMITTED).values()
+        guest, _ = self._guests.expect(room, joining)
+        has_place = admission.has_place(room, guest)
+        return has_place or self._guests.has_namesake_with_place(room, joining)
+
     def _walks_in(self, room: HostedRoom, code: str, joining: Joining) -> bool:
         if joining.will_introduce_itself:  # It may turn out to be someone who was sent back.
-            return _may_enter(room, "", code) and SENT_BACK not in room.each(ADMITTED).values()
+            is_open = code in ("", room.get(CODE)) and admission.may_enter(room, "", code)
+            return is_open and SENT_BACK not in room.each(ADMITTED).values()
         guest, is_sent_back = self._guests.expect(room, joining)
-        return not is_sent_back and _may_enter(room, guest, code)
+        return not is_sent_back and admission.may_enter(room, guest, code)
 
     def _find(self, name: str) -> tuple[HostedRoom | None, str]:
-        """The room that a name leads to, and the code if it was that."""
+        """The open room that a name leads to, and the code if it was one, be it an old one."""
         directory, rooms = self._directory, self._bus.rooms
         if room := directory.by_number(name):
             return room, ""
         if room := directory.by_code(name):
             return room, room.get(CODE)
         if name not in rooms.fixed and directory.codes.is_near(plain := codes.plain(name)):
+            if (room := directory.that_has_had(plain)) and room.is_open:
+                return room, plain
             raise (_ENDED if plain in directory.codes.rooms else _MISTYPED).anew()
         return None, ""
 
@@ -185,11 +218,13 @@ class Door(RoomPart):
             member.is_exported = False
         elif isinstance(member.receiver, RoomVoices):
             return  # A voice is no guest.
+        elif member.room.leads_to == endings.NOWHERE:
+            return
         elif member.came_as:
             room, code = self._find(member.came_as.room)
             assert room
             hosted = self._arrive(member, room)
-            hosted.code = code
+            hosted.code, hosted.has_old_code = code, code not in ("", room.get(CODE))
             hosted.is_introduced = not member.came_as.will_introduce_itself
             self._guests.identify(hosted)
         elif room := self._directory.by_id(id_in(member.room.name)):
@@ -199,6 +234,7 @@ class Door(RoomPart):
         group = room.secret_id(member.household or member.address or "")[:8]
         hosted = HostedMember(member, room, new_id(), group, self._bus.clock.now_ns())
         self.members[member] = room.members[member] = hosted
+        mutes.apply(hosted)
         self._changed(room)
         return hosted
 
@@ -218,11 +254,3 @@ class Door(RoomPart):
                 self._bus.move(member, to)
             finally:
                 self._moving = None
-
-
-def _may_enter(room: HostedRoom, guest: str, code: str, is_in: bool = False) -> bool:
-    """A new code or another door leaves in those who are in."""
-    admitted, current, door = room.get(ADMITTED, guest), room.get(CODE), room.get(DOOR)
-    if admitted == SENT_BACK:
-        return False
-    return is_in or admitted == current or door == "open" or (door == "code" and code == current)

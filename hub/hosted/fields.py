@@ -10,6 +10,9 @@ from hub.rhythm import SECOND
 HOUR_NS = 3600 * SECOND
 DAY_NS = 24 * HOUR_NS
 
+ENDED_FOR_NS = 90 * DAY_NS
+"""For so long after a room has ended, its number leads nowhere."""
+
 _MOST_VISITS, _SHORT_VISIT_NS = 2000, 60 * SECOND
 
 
@@ -36,6 +39,34 @@ class KeyHolder(NamedTuple):
 
     key_hash: str = ""
     seen_ns: int = 0
+
+
+class Terms(NamedTuple):
+    """The latest change of the room's code, of its door, or of its host key."""
+
+    id: str = "first"
+    entries: str = ""
+    """The ids of the entries that were known to be in order at that change, with spaces between."""
+
+
+class Entry(NamedTuple):
+    """The last time that a guest passed the door, and on what grounds."""
+
+    id: str = ""
+    terms: str = ""
+    """The ids of the terms at the time, with spaces between."""
+    code: str = ""
+    """The room's, at the time."""
+    had_code: bool = False
+    had_place: bool = False
+    key_hash: str = ""
+
+
+class MutedWithAll(NamedTuple):
+    muting: str = ""
+    """The last `ALL_MUTED` that reached this guest."""
+    is_cause: bool = False
+    """They are muted for no other reason."""
 
 
 class Meeting(NamedTuple):
@@ -73,6 +104,15 @@ class Copy(NamedTuple):
     measures: str = ""
 
 
+class Remark(NamedTuple):
+    """What a learner has said to the hosts during an exercise."""
+
+    number: int = 0
+    """Of that learner's remarks, from 1."""
+    callsign: str = ""
+    text: str = ""
+
+
 class Visit(NamedTuple):
     callsign: str = ""
     protocol: str = ""
@@ -87,15 +127,22 @@ class LatestVisit(NamedTuple):
 
 
 MADE = Field("made", Making(), times=("made_ns",))
-NEW_KEY_HASH = Field("new_key_hash", "")
+NEW_KEY_HASH = Field("new_key_hash", "", is_choice=True)
 """It replaces the one in `MADE`, which remains the salt of the guests' ids."""
 TITLE = Field("title", "")
-CODE = Field("code", "")
+CODE = Field("code", "", is_choice=True)
 NUMBER = Field("number", 0)
-DOOR = Field("door", "code")
-TURN = Field("turn", "")
+DOOR = Field("door", "code", is_choice=True)
+CODE_TERMS = Field("code_terms", Terms(), is_choice=True)
+DOOR_TERMS = Field("door_terms", Terms(), is_choice=True)
+KEY_TERMS = Field("key_terms", Terms(), is_choice=True)
+TURN = Field("turn", "", is_choice=True)
+"""A guest's id, or `HOSTS_ONLY`."""
+ALL_MUTED = Field("all_muted", "", is_choice=True)
+"""An id of its own for each time that the host mutes everyone."""
 USED_NS = Field("used_ns", 0, is_time=True)
 CLOSED_NS = Field("closed_ns", 0, is_time=True)
+CLOSED_BY_ADMIN = Field("closed_by_admin", False)
 MEETING = Field("meeting", Meeting())
 LISTED = Field("listed", False)
 PLAYING = Field("playing", Playing())
@@ -106,11 +153,16 @@ STOPPED_BECAUSE = Field("stopped_because", "")
 # By the code.
 CODE_ENDED_NS = Field("code_ended_ns", 0, is_time=True)
 
+# By the number. Release 89f5e5d drops `NUMBER` from a room that is closed.
+HAD_NUMBER = Field("had_number", False)
+
 # By the guest's id.
 IDENTITY = Field("identity", Identity(), times=("seen_ns",))
-ADMITTED = Field("admitted", "")
+ADMITTED = Field("admitted", "", is_choice=True)
 """The room's code when the guest was let in, so that a new code ends that. Or `SENT_BACK`."""
-MUTED = Field("muted", False)
+ENTRY = Field("entry", Entry(), is_choice=True)
+MUTED = Field("muted", False, is_choice=True)
+MUTED_WITH_ALL = Field("muted_with_all", MutedWithAll(), is_choice=True)
 HOST_UNTIL_NS = Field("host_until_ns", 0, is_time=True)
 HAND_NS = Field("hand_ns", 0, is_time=True)
 LET_IN_NS = Field("let_in_ns", 0, is_time=True)
@@ -126,18 +178,32 @@ KEY_HOLDER = Field("key_holder", KeyHolder(), times=("seen_ns",))
 EXERCISE = Field("exercise", Exercise(), times=("made_ns",))
 EXERCISE_CLOSED = Field("exercise_closed", False)
 COPY = Field("copy", Copy())
+SENT = Field("sent", "")
+"""What the learner keyed or chatted, a line for each piece."""
+REMARK = Field("remark", Remark(), is_choice=True)
+"""Another space and one of a few slots follow."""
 
 # By the recording's id.
 STARTED_NS = Field("started_ns", 0, is_time=True)
-SHARE = Field("share", "")
+SHARE = Field("share", "", is_choice=True)
 DELETED = Field("deleted", False)
 
 # By an id of its own.
 VISIT = Field("visit", Visit(), times=("from_ns", "to_ns"))
 
 SENT_BACK = "sent back"
+HOSTS_ONLY = "hosts"
 DOORS = ("code", "knock", "open")
-OF_A_GUEST: tuple[Field[Any], ...] = (IDENTITY, ADMITTED, MUTED, HOST_UNTIL_NS, HAND_NS, LET_IN_NS)
+OF_A_GUEST: tuple[Field[Any], ...] = (
+    IDENTITY,
+    ADMITTED,
+    MUTED,
+    MUTED_WITH_ALL,
+    HOST_UNTIL_NS,
+    HAND_NS,
+    LET_IN_NS,
+)
+OF_AN_EXERCISE: tuple[Field[Any], ...] = (EXERCISE, EXERCISE_CLOSED, COPY, SENT, REMARK)
 FIELDS = tuple(each for each in list(globals().values()) if isinstance(each, Field))
 
 # A node of release 89f5e5d drops any other field. Never add to these.
@@ -160,7 +226,7 @@ def kind(settings: HostedSettings) -> Kind:
         "hosted",
         FIELDS,
         most=settings.rooms,
-        kept_for_ns=int(settings.unused_days * DAY_NS),
+        kept_for_ns=int(settings.unused_days * DAY_NS) + ENDED_FOR_NS,
         archived={VISIT.name: visits},
         ids=ROOM_ID,
         older_fields=frozenset(_OLDER_FIELDS.split()),

@@ -5,8 +5,8 @@
 
 import secrets
 
-from hub.bus import Evidence, Joining
-from hub.hosted import fields
+from hub.bus import Evidence, Joining, Member
+from hub.hosted import admission, fields, mutes
 from hub.hosted.fields import (
     ADMITTED,
     GUEST,
@@ -14,7 +14,6 @@ from hub.hosted.fields import (
     HOUR_NS,
     IDENTITY,
     LET_IN_NS,
-    MUTED,
     SENT_BACK,
     Identity,
 )
@@ -32,7 +31,7 @@ def new_id() -> str:
 
 
 def is_restricted(room: HostedRoom, guest: str) -> bool:
-    return room.get(MUTED, guest) or room.get(ADMITTED, guest) == SENT_BACK
+    return mutes.is_singled_out(room, guest) or room.get(ADMITTED, guest) == SENT_BACK
 
 
 class Guests(RoomPart):
@@ -50,6 +49,12 @@ class Guests(RoomPart):
         """The guest that a newcomer will be, if any, and whether they will be sent back."""
         guest, restricted = _recognise(room, look_of(joining), has_pass=False)
         return guest, any(room.get(ADMITTED, each) == SENT_BACK for each in restricted)
+
+    def has_namesake_with_place(self, room: HostedRoom, member: Member | Joining) -> bool:
+        """It may be their own dead connection, whose place they will get once that has gone."""
+        known = {g: each for g, each in room.each(IDENTITY).items() if not each.has_pass}
+        alike = namesakes(look_of(member), {g: Look(*each[1:-1]) for g, each in known.items()})
+        return any(admission.has_place(room, guest) for guest in alike)
 
     def introduce(self, hosted: HostedMember, pass_text: str) -> None:
         hosted.is_introduced = True
@@ -71,7 +76,7 @@ class Guests(RoomPart):
         is_settled = known.callsign or known.port or known.has_pass
         if not (earlier or hosted.has_key or is_settled or is_restricted(room, hosted.guest)):
             _take_place(hosted)
-        member.muted_by_host = room.get(MUTED, hosted.guest) and not hosted.has_key
+        mutes.apply(hosted)
 
     def confirm_restarts(self, room: HostedRoom) -> None:
         """Where the host has let in a station that came back, end its old connection."""
@@ -106,6 +111,7 @@ class Guests(RoomPart):
             if place < len(absent) - _MOST_GUESTS or now_ns - seen_ns[guest] > KNOWN_FOR_NS:
                 for field in fields.OF_A_GUEST:
                     room.drop(field, guest)
+        admission.prune(room, here)
         marked = {subject.partition(" ")[2] for subject in room.each(fields.COPY)}
         for person_id, guest in room.each(GUEST).items():
             is_old = now_ns - room.changed_at_ns(GUEST, person_id) > KNOWN_FOR_NS
@@ -131,8 +137,8 @@ def _take_place(hosted: HostedMember) -> None:
     if guest and room.is_host(guest):
         room.set(HOST_UNTIL_NS, 0, guest)  # Only a pass brings back being a host.
     hosted.guest = guest or hosted.guest
-    if any(room.get(MUTED, each) for each in restricted):
-        room.set(MUTED, True, hosted.guest)
+    if any(mutes.is_singled_out(room, each) for each in restricted):
+        mutes.set_mute(room, hosted.guest, True)
     if any(room.get(ADMITTED, each) == SENT_BACK for each in restricted):
         room.set(ADMITTED, SENT_BACK, hosted.guest)
 

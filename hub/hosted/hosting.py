@@ -8,7 +8,8 @@ from hub.bus import Bus, Member
 from hub.hosted import fields, views
 from hub.hosted.directory import Directory
 from hub.hosted.door import Door
-from hub.hosted.exercises import Exercises
+from hub.hosted.endings import Endings
+from hub.hosted.exercises import Exercises, Remarks
 from hub.hosted.guests import Guests
 from hub.hosted.hosts import Hosts
 from hub.hosted.kept import KeptInRooms
@@ -70,14 +71,15 @@ class Hosting(RoomPart):
         self.table.prune_held = lambda room: parts.each(RoomPart, lambda part: part.prune(room))
         self.directory = directory = Directory(bus, self.table, settings, taken)
         bus.rooms.is_secret = directory.is_secret
-        bus.keep_local(lambda name: directory.by_number(name) is not None)
+        bus.keep_local(directory.has_number)
 
         limits, notices = bus.limits, Notices(bus)
         most_waiting = min(settings.waiting, limits.members // 4, limits.udp_stations // 4) or 1
         self.guests, self.hosts = Guests(people), Hosts(people)
         people.keepers.append(KeptInRooms(people, directory, self.guests))
         self._door = Door(bus, directory, self.guests, self.hosts, most_waiting, self.note_change)
-        self.exercises = Exercises(bus, voices, notices)
+        remarks = Remarks(self.table, notices)
+        self.exercises = Exercises(bus, voices, notices, remarks)
         self.recorder = Recorder(bus, settings, directory, notices, data)
         self.attendance = Attendance(bus, self.table)
         turns = Turns(bus, self._door.members, notices, self.exercises.takes)
@@ -88,7 +90,9 @@ class Hosting(RoomPart):
             self.guests,
             self.hosts,
             self._door,
+            Endings(bus, directory),
             self.exercises,
+            remarks,
             self.recorder,
             self.attendance,
             turns,
@@ -98,9 +102,18 @@ class Hosting(RoomPart):
         )
 
     def introduce(self, member: Member, key: str, a_pass: str, page: Page) -> None:
-        """A Vail client's first message. Only one with a pass is taken for our page."""
+        """A Vail client's first message. Only one with a pass is taken for our page.
+
+        Raises `Refusal` if it turns out to have no right to be there.
+        """
         if hosted := self._door.introduce(member, key, a_pass, page):
             self._pages.tell([hosted], [] if hosted.is_waiting else hosted.room.roster())
+
+    def obey_learner(self, member: Member, command: Json) -> None:
+        """A command about the exercise. A copy counts even if the host has muted them."""
+        hosted = self._door.members.get(member)
+        if hosted and not hosted.is_waiting and not member.muted_by_admin:
+            self.exercises.obey(hosted, command)
 
     @property
     def has_node_without_new_keys(self) -> bool:
@@ -147,6 +160,7 @@ class Hosting(RoomPart):
             self._next_in_use_ns = now_ns + _IN_USE_EVERY_NS
             self._changed.update(dict.fromkeys(self._due_ns))
         due = [room for room in self._changed if self._due_ns.get(room, 0) <= now_ns]
+        due.sort(key=lambda room: not room.members)  # After a start, every room has changed.
         for room in due[:_ROOMS_PER_TICK]:
             self.update(room)
 

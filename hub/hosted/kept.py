@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hub.hosted import fields, guests, hosts
+from hub.hosted import admission, fields, guests, hosts, mutes
 from hub.hosted.directory import Directory
 from hub.hosted.fields import COPY, GUEST, IDENTITY, KEY_HOLDER
 from hub.hosted.room import HostedRoom, Json, iso_time
@@ -65,11 +65,11 @@ def _as_guest(room: HostedRoom, guest: str) -> Json:
     known, admitted = room.get(IDENTITY, guest), room.get(fields.ADMITTED, guest)
     return {
         "number": room.number,
-        "title": room.title if room.is_listed or admitted == room.get(fields.CODE) else None,
+        "title": room.title if room.is_listed or admission.has_place(room, guest) else None,
         "callsign": known.callsign,
         "address": known.address,
         "seen": iso_time(known.seen_ns) if known.seen_ns else None,
-        "muted": room.get(fields.MUTED, guest),
+        "muted": mutes.is_singled_out(room, guest),
         "sent_back": admitted == fields.SENT_BACK,
         "marks": _marks(room, guest),
     }

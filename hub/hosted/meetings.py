@@ -15,6 +15,8 @@ from hub.rhythm import SECOND
 from hub.settings import setting
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+# Each part of a name is looked for as a package, and hundreds of them overflow the stack.
+_ZONE = re.compile(r"[\w+-]{1,40}(/[\w+-]{1,40}){0,3}", re.ASCII)
 # A calendar file has to spell out each change of the clocks.
 _YEARS_OF_CLOCK_CHANGES = 5
 
@@ -43,9 +45,11 @@ def read_meeting(fields: Any) -> Meeting:
 
 def zone_named(name: str) -> ZoneInfo:
     try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise ConfigError("that is not a time zone; name one such as Europe/London") from None
+        if _ZONE.fullmatch(name):
+            return ZoneInfo(name)
+    except (KeyError, ValueError, OSError, TypeError):
+        pass
+    raise ConfigError("that is not a time zone; name one such as Europe/London")
 
 
 def describe(room: HostedRoom, now_ns: int) -> Json | None:

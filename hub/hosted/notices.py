@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from hub.bus import Bus, Event, Left, Member, MovingReceiver, Notice
+from hub.hosted.fields import HOSTS_ONLY
 from hub.hosted.room import HostedMember, HostedRoom, RosterEntry
 from hub.hosted.room_part import RoomPart
 from hub.rhythm import SECOND
@@ -67,9 +68,15 @@ class Notices(RoomPart):
             self.tell(hosted, notice)
 
     def tell(self, hosted: HostedMember, notice: Notice) -> None:
+        """Our own page has no need of it, as it shows the room's state."""
+        if hosted.page is None:
+            self.chat(hosted, notice)
+
+    def chat(self, hosted: HostedMember, notice: Notice) -> None:
+        """To any client that is still there, our page included."""
         receiver = hosted.member.receiver
         try:
-            if hosted.page is None and isinstance(receiver, MovingReceiver):
+            if isinstance(receiver, MovingReceiver) and not hosted.member.has_left:
                 receiver.tell_member(hosted.member, notice)
         except Exception as error:
             self._bus.journal.fault(type(receiver).__name__, error)
@@ -93,6 +100,8 @@ def _roles(room: HostedRoom, roster: list[RosterEntry]) -> str:
     holder = next((entry for entry in inside if entry.guest == room.turn), None)
     if holder:
         sentences.append(f"{_name(holder)} has the turn. If anyone else keys, they raise a hand.")
+    elif room.turn == HOSTS_ONLY:
+        sentences.append("The host will give the next turn. If you key, you raise a hand.")
     return " ".join(sentences)
 
 

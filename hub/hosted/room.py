@@ -66,6 +66,11 @@ class HostedMember:
     """Whether it, or its person, has shown the key that the room has now."""
     is_introduced: bool = True
     """False until a Vail client's first message says who it is."""
+    entered_as: str = ""
+    entry: fields.Entry = fields.ENTRY.default
+    """While it is inside, the guest that it is inside as, and that guest's entry."""
+    has_old_code: bool = False
+    """It came with one that had ended, and has yet to show that it was in before that."""
     known_by: object = None
     """The clues that it had when `Guests` last worked out who it is."""
     restarted_from: Member | None = None
@@ -93,7 +98,7 @@ class HostedRoom(Record):
         self.rosters_elsewhere: dict[int, list[RosterEntry]] = {}
         """By node."""
         self.turn = ""
-        """The guest whose turn it is, while they are here."""
+        """The guest whose turn it is, while they are here. Or `HOSTS_ONLY`."""
 
     @property
     def used_ns(self) -> int:
@@ -135,6 +140,10 @@ class HostedRoom(Record):
     @property
     def is_listed(self) -> bool:
         return self.get(fields.LISTED)
+
+    @property
+    def is_recorded(self) -> bool:
+        return bool(self.get(fields.RECORDING))
 
     @property
     def is_open(self) -> bool:

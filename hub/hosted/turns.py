@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from hub.bus import Bus, Member, Sent
-from hub.hosted.fields import ADMITTED, HAND_NS, SENT_BACK, TURN
+from hub.hosted.fields import ADMITTED, HAND_NS, HOSTS_ONLY, SENT_BACK, TURN
 from hub.hosted.notices import MUTED, NOT_YOUR_TURN, Notices
 from hub.hosted.room import HostedMember, HostedRoom, RosterEntry
 from hub.hosted.room_part import RoomPart
@@ -11,6 +11,8 @@ from hub.rhythm import OVER_GAP_NS, SECOND, Keying
 
 # Someone who reloads their page gets their turn back. Meanwhile everyone is heard.
 _TURN_WAITS_NS = 60 * SECOND
+# A host who is not in the room, and uses only the routes, has so long to give the next turn.
+_NEXT_TURN_WAITS_NS = 600 * SECOND
 
 
 class Turns(RoomPart):
@@ -31,12 +33,17 @@ class Turns(RoomPart):
 
     def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
         turn, now_ns = room.get(TURN), self._clock.monotonic_ns()
-        is_held = any(entry.guest == turn and not entry.waiting for entry in roster)
-        room.turn = turn if is_held else ""
+        inside = [entry for entry in roster if not entry.waiting]
+        if turn == HOSTS_ONLY:
+            hosts = (each.guest for each in inside if each.has_key or room.is_host(each.guest))
+            room.suggest(TURN, turn := next(hosts, turn))
+        is_held = any(entry.guest == turn for entry in inside)
+        waits_ns = _NEXT_TURN_WAITS_NS if turn == HOSTS_ONLY else _TURN_WAITS_NS
         if is_held or not turn:
             self._unheld_ns.pop(room, None)
-        elif now_ns - self._unheld_ns.setdefault(room, now_ns) >= _TURN_WAITS_NS:
-            room.set(TURN, "")
+        elif now_ns - self._unheld_ns.setdefault(room, now_ns) >= waits_ns:
+            room.suggest(TURN, turn := "")
+        room.turn = turn if is_held or turn == HOSTS_ONLY else ""
 
     def is_busy(self, room: HostedRoom) -> bool:
         return bool(room.get(TURN))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from hub.hosted import fields, meetings
+from hub.hosted import fields, meetings, mutes
 from hub.hosted.room import HostedRoom, Json, RosterEntry
 
 
@@ -26,7 +26,9 @@ def members(room: HostedRoom, roster: list[RosterEntry]) -> list[Json]:
                 "callsign": entry.callsign,
                 "protocol": entry.protocol,
                 "waiting": entry.waiting,
-                "muted": room.get(fields.MUTED, guest),
+                "muted": room.get(fields.MUTED, guest)
+                if entry.waiting
+                else mutes.is_muted(room, guest),
                 "host": room.is_host(guest) and not entry.waiting,
                 "has_key": False,
                 "hand": queue.index(guest) + 1 if guest in queue else None,
@@ -46,7 +48,9 @@ def summary(room: HostedRoom, now_ns: int) -> Json:
         "title": room.get(fields.TITLE),
         "number": room.get(fields.NUMBER),
         "door": room.get(fields.DOOR),
-        "turn": room.turn or None,
+        "turn": None if room.turn in ("", fields.HOSTS_ONLY) else room.turn,
+        "taking_turns": bool(room.turn),
+        "all_muted": bool(room.get(fields.ALL_MUTED)),
         "recording": bool(room.get(fields.RECORDING)),
         "meeting": meetings.describe(room, now_ns),
         "listed": room.is_listed,

@@ -2,7 +2,7 @@
 
 from hub.morse.alphabet import ALPHABETS, AMERICAN, LATIN, SIGNS, Alphabet, with_plain_zeros
 from hub.morse.code import dit_ns, key_word, key_words, marks_of, tone_count
-from hub.morse.decoder import Fist, Gap, Letter
+from hub.morse.decoder import Fist, Gap, Letter, letter_of
 from hub.morse.language_model import WORDS
 from hub.morse.pitches import PITCHES
 from hub.morse.text import Unknown, code_of, spell
@@ -26,6 +26,7 @@ __all__ = [
     "dit_ns",
     "key_word",
     "key_words",
+    "letter_of",
     "marks_of",
     "spell",
     "tone_count",

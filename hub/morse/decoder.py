@@ -59,6 +59,10 @@ class _AmericanLetter(Letter):
         return LATIN.code_of(self.text)
 
 
+def letter_of(code: str, unit_ns: float, alphabet: Alphabet) -> Letter:
+    return (_AmericanLetter if alphabet is AMERICAN else Letter)(code, unit_ns)
+
+
 class Gap(Enum):
     WORD = " "
     OVER = "\n"
@@ -214,8 +218,7 @@ class Fist:
                 alphabet, count = self._hypotheses.alphabet, len(part) // 2 + 1
                 tones, self._undecided = self._undecided[:count], self._undecided[count:]
                 unit_ns = (tones[-1][1] - tones[0][0]) / sum(map(alphabet.dits.__getitem__, part))
-                kind = _AmericanLetter if alphabet is AMERICAN else Letter
-                self._read.append(kind(part.replace("_", ""), unit_ns))
+                self._read.append(letter_of(part.replace("_", ""), unit_ns, alphabet))
                 self._in_over = True
             elif self._in_over:
                 self._read.append(Gap.WORD)

@@ -26,6 +26,9 @@ class Field(Generic[T]):
     """The value is a time on the hub's clock, or 0 for none. It moves when the clock is set."""
     times: tuple[str, ...] = ()
     """The items of a tuple that are such times."""
+    is_choice: bool = False
+    """Only the order in which it is set matters. Setting the same value again counts, as another
+    node may have had a different one, and setting the clock never makes it seem newer."""
 
     def encode(self, value: T) -> str:
         return orjson.dumps([*value] if isinstance(value, tuple) else value).decode()

@@ -14,6 +14,8 @@ RECENT_NS = 120 * SECOND
 
 # So many of a field's archived values stay in memory, where a step of the clock can reach them.
 _MOST_OF_OURS = 300
+# Even on a clock that is behind, a choice leaves space for suggestions that it must beat.
+_CHOICE_AFTER_NS = 1000
 _NO_VALUES: Mapping[str, Value] = {}
 
 
@@ -65,9 +67,21 @@ class Record:
     def set(self, field: Field[T], value: T, subject: str = "") -> None:
         """It beats the value before it, even if that came from a node whose clock is ahead."""
         kept = self.in_memory(field.name).get(subject)
-        if kept is None or value != kept.decoded:
-            stamp_ns = max(self.clock.now_ns(), kept.stamp_ns + 1 if kept else 0)
+        if kept is None or value != kept.decoded or field.is_choice:
+            after_ns = _CHOICE_AFTER_NS if field.is_choice else 1
+            stamp_ns = max(self.clock.now_ns(), kept.stamp_ns + after_ns if kept else 0)
             self._keep(field.name, subject, Value(stamp_ns, field.encode(value), value, True))
+
+    def suggest(self, field: Field[T], value: T, subject: str = "") -> None:
+        """Like `set`, for what the hub decides by itself.
+
+        It beats only the value before it. So whatever a person has `set` on another node in the
+        meantime wins, even if that was earlier.
+        """
+        kept = self.in_memory(field.name).get(subject)
+        if kept is None or value != kept.decoded:
+            stamp_ns = kept.stamp_ns + 1 if kept else 1
+            self._keep(field.name, subject, Value(stamp_ns, field.encode(value), value), True)
 
     def drop(self, field: Field[Any], subject: str = "") -> None:
         """Only on this node. So every node must have the same rule for when."""
@@ -139,7 +153,7 @@ class Record:
         now_ns = self.clock.now_ns()
         for field in self.kind.fields:
             for subject, kept in list(self.in_memory(field.name).items()):
-                if not kept.is_ours:
+                if not kept.is_ours or field.is_choice:
                     continue
                 moved = field.shifted(kept.decoded, step_ns)
                 # A stamp never goes back, or another node's copy of the old value would win.
@@ -148,7 +162,7 @@ class Record:
                     value = Value(stamp_ns, field.encode(moved), moved, True)
                     self._keep(field.name, subject, value)
 
-    def _keep(self, field_name: str, subject: str, value: Value) -> None:
+    def _keep(self, field_name: str, subject: str, value: Value, is_new: bool = False) -> None:
         """If it replaces a value that is only on the disk, the totals are out until it is saved."""
         values = self._values.setdefault(field_name, {})
         totals = self.totals.setdefault(field_name, Totals())
@@ -157,4 +171,4 @@ class Record:
         values[subject] = value
         totals.add(subject, value.stamp_ns)
         row = Row(self.id, field_name, subject, value.stamp_ns, value.text)
-        self._keeper.note_row(self, row, value.is_ours)
+        self._keeper.note_row(self, row, value.is_ours or is_new)

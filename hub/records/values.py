@@ -26,7 +26,7 @@ class Value(NamedTuple):
     decoded: Any
     """None if this release does not know the field."""
     is_ours: bool = False
-    """Whether this node has set it since it started, and so by this node's clock."""
+    """Whether this node has stamped it by its own clock since it started."""
 
     def beats(self, other: "Value | None") -> bool:
         """The text settles a tie, so that every node picks the same one."""

@@ -21,6 +21,8 @@ class Topics:
     def __init__(self, bus: Bus) -> None:
         self.watchers: list[Callable[[Member, str], None]] = []
         """They are told who has shown a topic anew, or has left and taken it along."""
+        self.of_the_hub: dict[str, Obey] = {}
+        """By topic, who takes the commands for one that no member shows. It has its own rules."""
         self._bus = bus
         self._shown: dict[Room, dict[tuple[Member, str], Shown]] = {}
         bus.watch_presence(self._forget_if_left)
@@ -45,7 +47,9 @@ class Topics:
     def command(self, sender: Member, topic: str, command: Json) -> None:
         """Whoever may not be heard is not obeyed. Nobody may be left to obey, which is no error."""
         shown = self.of(sender.room).get(topic)
-        if shown and self._bus.may_be_heard(sender):
+        if obey := self.of_the_hub.get(topic):
+            obey(sender, command)
+        elif shown and self._bus.may_be_heard(sender):
             shown.obey(sender, command)
 
     def _forget_if_left(self, event: Event) -> None:

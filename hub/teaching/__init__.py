@@ -1,5 +1,6 @@
 """Lessons, marking, the measures of a fist, and voices. Robots and exercises share them."""
 
+from hub.teaching.answers import meant, signs_of
 from hub.teaching.cpu_share import DEFAULT_CPU_PERCENT, Job
 from hub.teaching.drawing import Deck
 from hub.teaching.lesson import CALLS, COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson
@@ -18,6 +19,7 @@ from hub.teaching.understanding import (
     OverReceiver,
     Request,
     Topic,
+    settle_doubt,
     understand,
 )
 from hub.teaching.understanding.vocabulary import BRIEF_EXCHANGES, CALLSIGN, KNOWN
@@ -63,7 +65,10 @@ __all__ = [
     "is_talk",
     "join_as_robot",
     "mark_copy",
+    "meant",
     "read_word_lists",
     "report_on",
+    "settle_doubt",
+    "signs_of",
     "understand",
 ]

@@ -4,11 +4,13 @@ from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from statistics import fmean
 
 from hub.bus import Member
+from hub.teaching.answers import meant, signs_of
 from hub.teaching.lesson import Lesson
 from hub.teaching.sending import Speed
-from hub.teaching.understanding import ERROR, SIGN, corrected
+from hub.teaching.understanding import SIGN
 from hub.teaching.understanding.vocabulary import KNOWN
 from hub.teaching.word_lists import Entry
 
@@ -16,7 +18,6 @@ from hub.teaching.word_lists import Entry
 _ANSWERS_TO_PASS, _SHARE_TO_PASS = 10, 0.9
 _HEEDED = 0.3  # How far one copy of a sign moves the estimate of how often it is missed.
 _TALK = KNOWN | {"LOL", "OOPS", "HMM", "WOW", "HUH", "HA", "HAHA", "NOPE", "YEP", "OKAY", "CHEERS"}
-_SLIP_SIGNS, _SLIP_SHARE = 3, 0.1
 _BLANKS = set("_-*.?")  # For a sign that was missed.
 
 
@@ -28,25 +29,31 @@ class Mark:
 
     @cached_property
     def places_right(self) -> set[int]:
-        """In their places, or in order if a sign was missed or added."""
+        """As many as are in the right order. Where it makes no odds, those in their own places."""
         in_order = _places_in_order(self.answer, self.sent)
-        if len(self.answer) != len(self.sent):
-            return in_order
-        in_place = {at for at, sign in enumerate(self.sent) if self.answer[at] == sign}
-        # A long copy can be of the right length by chance, with one sign missed and one added.
-        has_slipped = len(in_order) - len(in_place) > max(_SLIP_SIGNS, _SLIP_SHARE * len(in_order))
-        return in_order if has_slipped else in_place
+        pairs = enumerate(zip(self.answer, self.sent, strict=False))
+        in_place = {at for at, (copied, sign) in pairs if copied == sign}
+        return in_place if len(in_place) == len(in_order) else in_order
+
+    @property
+    def extra(self) -> int:
+        return max(0, len(self.answer) - len(self.sent))
+
+    @property
+    def right(self) -> int:
+        """One more sign can add one to `places_right` at most, so guessing on earns nothing."""
+        return max(0, len(self.places_right) - self.extra)
 
     @property
     def share(self) -> float:
-        return len(self.places_right) / max(len(self.answer), len(self.sent))
+        return self.right / len(self.sent)
 
     def verdict(self, member: Member) -> str:
-        who, more = member.callsign or "You", len(self.answer) - len(self.sent)
+        who = member.callsign or "You"
         if self.answer == self.sent:
             return f"· {who}: all right."
-        right = f"{len(self.places_right)} of {len(self.sent)} right"
-        extra = f", and {more} too many" if more > 0 else ""
+        right = f"{self.right} of {len(self.sent)} right"
+        extra = f", and {self.extra} too many" if self.extra else ""
         return f"· {who} had {''.join(self.answer)}: {right}{extra}."
 
 
@@ -58,8 +65,13 @@ class Item:
     heard_ns: int | None = None
     """When its first sending ends."""
     marks: dict[Member, Mark] = field(default_factory=dict)
-    is_told: bool = False
+    told_ns: int | None = None
+    """When the robot said what it was."""
     is_american: bool = False
+
+    @property
+    def is_told(self) -> bool:
+        return self.told_ns is not None
 
     def mark(self, text: str, is_keyed: bool) -> Mark:
         if self.is_american:  # Zero and the letter O are keyed alike.
@@ -68,16 +80,8 @@ class Item:
 
 
 def mark_copy(sent_text: str, text: str, is_keyed: bool) -> Mark:
-    """Of the ways to read the answer, the one that does it most credit."""
-    sent, words = SIGN.findall(sent_text), text.replace(ERROR, f" {ERROR} ").split()
-    kept = corrected(words)
-    readings = [kept, words] if ERROR not in words else [kept]
-    for sign in {ERROR, "?"}.intersection(words[:-1]):  # Its letters may have come as words.
-        readings.append(words[len(words) - words[::-1].index(sign) :])
-    if is_keyed and kept[-1:] == ["K"] and len(SIGN.findall("".join(kept))) > len(sent):
-        readings.append(kept[:-1])
-    marks = [Mark(SIGN.findall("".join(each)), sent, is_keyed) for each in readings]
-    return max(marks, key=lambda mark: mark.share)
+    answer = signs_of(sent_text, meant(sent_text, text, is_keyed))
+    return Mark(answer, SIGN.findall(sent_text), is_keyed)
 
 
 def _places_in_order(answer: list[str], sent: list[str]) -> set[int]:
@@ -126,8 +130,8 @@ class Learner:
         self._lesson = ""  # The one that those answers were in.
 
     def has_passed(self, lesson: Lesson) -> bool:
-        is_enough = sum(self._shares) >= _ANSWERS_TO_PASS * _SHARE_TO_PASS
-        return is_enough and self._lesson == _at_any_speed(lesson)
+        has_enough = len(self._shares) == _ANSWERS_TO_PASS and self._lesson == _at_any_speed(lesson)
+        return has_enough and round(fmean(self._shares), 6) >= _SHARE_TO_PASS
 
     def record(self, mark: Mark, lesson: Lesson) -> None:
         if self._lesson != _at_any_speed(lesson):

@@ -14,7 +14,8 @@ from hub.errors import ConfigError
 from hub.guard import AdminAction, NetworkSet
 from hub.hosted import HostedRoom
 from hub.web import admin_views as views
-from hub.web.admin_access import Access
+from hub.web.admin_access import Access, bearer_of
+from hub.web.admin_sessions import Sessions, id_of
 from hub.web.files import PAGE_HEADERS, Folder
 from hub.web.hosted import change_host_key, close_room
 from hub.web.json_api import Json, answer, confirm_saved, read_object
@@ -32,10 +33,13 @@ _ADMIN = web.RequestKey("admin", str)
 def admin_routes(hub: RunningHub, proxies: NetworkSet, has_sessions: bool) -> list[web.RouteDef]:
     if not hub.admin_token:
         return []
-    api, access = _Api(hub), Access(hub.bus, hub.admin_token, proxies, has_sessions)
+    sessions = Sessions(hub.bus.clock, hub.admin_token, hub.moderation)
+    api = _Api(hub, sessions)
+    access = Access(hub.bus, hub.admin_token, proxies, sessions if has_sessions else None)
     handlers: dict[str, Callable[[web.Request], Awaitable[Json]]] = {
         "GET hub": api.hub,
         "POST passes": access.new_session,
+        "DELETE passes": api.sign_out,
         "GET members": api.members,
         "DELETE members/{id}": api.remove,
         "GET rooms": api.rooms,
@@ -79,7 +83,8 @@ async def _for_admin(
 
 
 class _Api:
-    def __init__(self, hub: RunningHub) -> None:
+    def __init__(self, hub: RunningHub, sessions: Sessions) -> None:
+        self._sessions = sessions
         self._hub, self._bus, self._moderation = hub, hub.bus, hub.moderation
         self._requests = AdminRequests(hub.bus, hub.moderation)
 
@@ -95,6 +100,16 @@ class _Api:
             and {"name": https.domain, "expires": https.expires, "trouble": https.trouble or None},
         }
 
+    async def sign_out(self, request: web.Request) -> Json:
+        """It ends the session that the request is made with, and any in its body."""
+        body = await read_object(request, '{"passes": []}') if await request.read() else {}
+        named = body.get("passes", [])
+        if body.keys() - {"passes"} or type(named) is not list or {*map(type, named)} - {str}:
+            raise ConfigError('expected {"passes": [...]}, or nothing')
+        sessions = filter(self._sessions.is_genuine, {bearer_of(request) or "", *named})
+        alive = [each for each in sessions if not self._sessions.is_signed_out(each)]
+        return await self._apply(request, *(self._requests.end_session(id_of(s)) for s in alive))
+
     async def members(self, _request: web.Request) -> Json:
         bus, member_details = self._bus, await self._member_details()
         return {
@@ -102,6 +117,7 @@ class _Api:
                 views.member(
                     bus, each, member_details.get(each.origin) or details_of(each, bus.clock)
                 )
+                | {"is_own_robot": self._requests.is_own_robot(each)}
                 async for each in _in_slices(bus.members())
             ]
         }
@@ -117,8 +133,7 @@ class _Api:
     async def close_hosted(self, request: web.Request) -> Json:
         room = self._hosted_room(request)
         self._bus.journal.action("admin closed a hosted room", by=request[_ADMIN])
-        await close_room(self._hub, room, request[_ADMIN])
-        await confirm_saved(self._hub)
+        await close_room(self._hub, room, request[_ADMIN], is_admin=True)
         return {}
 
     async def change_host_key(self, request: web.Request) -> Json:
@@ -150,19 +165,21 @@ class _Api:
         fields = await read_object(request, '{"callsign": "N0BAD"}')
         await self._member_details()
         action = self._requests.ban_or_mute(request.match_info["kind"], fields)
-        await self._apply(action, request)
+        await self._apply(request, action)
         return views.action(action)
 
     async def remove(self, request: web.Request) -> Json:
         await self._member_details()
-        return await self._apply(self._requests.remove(request.match_info["id"]), request)
+        return await self._apply(request, self._requests.remove(request.match_info["id"]))
 
     async def lift(self, request: web.Request) -> Json:
-        action = self._requests.lift(request.match_info["kind"], request.match_info["id"])
-        return await self._apply(action, request)
+        lift = self._requests.lift(request.match_info["kind"], request.match_info["id"])
+        lifted = self._moderation.actions[request.match_info["id"]]
+        await self._apply(request, lift, *self._requests.lift_twins(lifted))
+        return {"still_holds": True} if self._moderation.still_holds(lifted) else {}
 
     async def delete(self, request: web.Request) -> Json:
-        return await self._apply(self._requests.delete(request.match_info["id"]), request)
+        return await self._apply(request, self._requests.delete(request.match_info["id"]))
 
     async def unknown(self, _request: web.Request) -> Json:
         raise NotFound("there is no such route, or it does not take this method")
@@ -174,9 +191,10 @@ class _Api:
             raise NotFound("there is no such hosted room")
         return room
 
-    async def _apply(self, action: AdminAction, request: web.Request) -> Json:
+    async def _apply(self, request: web.Request, *actions: AdminAction) -> Json:
         """An action is confirmed only when a restart would bring it back."""
-        self._moderation.apply(action, request[_ADMIN])
+        for action in actions:
+            self._moderation.apply(action, request[_ADMIN])
         await confirm_saved(self._hub)
         return {}
 

@@ -30,9 +30,11 @@ class Denied(Refusal):
 class Access:
     """The token is in a header that no browser adds by itself, so no other site can borrow it."""
 
-    def __init__(self, bus: Bus, token: str, proxies: NetworkSet, has_sessions: bool) -> None:
+    def __init__(
+        self, bus: Bus, token: str, proxies: NetworkSet, sessions: Sessions | None
+    ) -> None:
         self._bus = bus
-        self._sessions = Sessions(bus.clock, token) if has_sessions else None
+        self._sessions = sessions
         self._digest = _digest(token)
         self._proxies = proxies
         self._guesses: LruTable[str, Bucket] = LruTable(
@@ -66,6 +68,8 @@ class Access:
             why = f"too many wrong tokens from this address; wait {_GUESS_EVERY_S} s"
             raise Denied(HTTPStatus.TOO_MANY_REQUESTS, "guesses", why)
         if self._sessions and self._sessions.is_genuine(token):
+            if self._sessions.is_signed_out(token):
+                raise Denied(HTTPStatus.UNAUTHORIZED, "token", "you have signed out; sign in again")
             if self._sessions.has_ended(token):
                 raise Denied(HTTPStatus.UNAUTHORIZED, "token", "an hour has passed; sign in again")
         elif not hmac.compare_digest(_digest(token), self._digest):

@@ -14,7 +14,7 @@ from hub.errors import ConfigError, HubError, describe
 from hub.guard import printable
 from hub.hosted import Controls, HostedRoom, Hosting, file_name, meetings
 from hub.web.hosted import Answer, Call, Handler, confirm, heard_by_all_nodes, wait_for
-from hub.web.json_api import Json, answer, json_response, read_object
+from hub.web.json_api import Json, answer, confirm_saved, json_response, read_object
 from hub.web.running_hub import RunningHub
 
 _DISK_WAIT_S = 2
@@ -33,6 +33,7 @@ class ClassApi:
         """By the method, and the path after a room's own."""
         return {
             "POST /exercises": self._start_exercise,
+            "GET /exercises": self._all_exercises,
             "GET /exercises/{id}": self._exercise,
             "PATCH /exercises/{id}": self._change_exercise,
             "POST /exercises/{id}/repeat": self._repeat_exercise,
@@ -56,6 +57,9 @@ class ClassApi:
         await confirm(self._hub)
         return json_response(self._exercises.describe(call.room, exercise_id), HTTPStatus.CREATED)
 
+    async def _all_exercises(self, call: Call) -> Json:
+        return {"exercises": self._exercises.listing(call.room)}
+
     async def _exercise(self, call: Call) -> Json:
         self._exercises.mark_now(call.room)  # A copy that has only just come is marked first.
         await heard_by_all_nodes(self._hosting)
@@ -69,7 +73,9 @@ class ClassApi:
         return self._exercises.describe(call.room, call.part("id"))
 
     async def _repeat_exercise(self, call: Call) -> Json:
-        self._exercises.repeat(call.room, call.part("id"))
+        request = call.request
+        body = await read_object(request, '{"wpm": 15}') if await request.read() else {}
+        self._exercises.repeat(call.room, call.part("id"), body)
         await confirm(self._hub)
         return {}
 
@@ -89,13 +95,18 @@ class ClassApi:
             raise ConfigError('expected {"shared": true}, or false')
         self._recorder.share(call.room, call.part("id"), body["shared"])
         await confirm(self._hub)
+        if not body["shared"]:
+            await confirm_saved(self._hub)
         return self._recorder.describe(call.room, call.part("id"))
 
     async def _delete_recording(self, call: Call) -> Json:
         call.needs_key()
-        self._recorder.delete(call.room, call.part("id"))
+        room, recording_id = call.room, call.part("id")
+        if self._recorder.describe(room, recording_id)["is_running"]:
+            self._recorder.switch(room, False)
+            self._hosting.update(room)
+        await self._recorder.delete(room, recording_id)
         await confirm(self._hub)
-        await self._catch_up()
         return {}
 
     async def _attendance(self, call: Call) -> Answer:

@@ -118,7 +118,13 @@ class HostedApi:
         return self._controls.describe(call.room)
 
     async def change(self, call: Call) -> Json:
-        self._controls.change(call.room, await read_object(call.request), call.authority)
+        body = await read_object(call.request)
+        if body.get("recording") is True and not call.room.is_recorded:
+            call.needs_key()
+            await self._hosting.recorder.check_disk()
+            if not call.room.is_open:
+                raise NotFound(_NO_ROOM)
+        self._controls.change(call.room, body, call.authority)
         await confirm(self._hub)
         return self._controls.describe(call.room)
 
@@ -151,7 +157,8 @@ class HostedApi:
 
     async def close(self, call: Call) -> Json:
         call.needs_key()
-        await close_room(self._hub, call.room, address_of(call.request, self._proxies))
+        address, is_admin = address_of(call.request, self._proxies), self._is_admin(call.request)
+        await close_room(self._hub, call.room, address, is_admin)
         return {}
 
     def _is_admin(self, request: web.Request) -> bool:
@@ -212,11 +219,13 @@ async def change_host_key(
     return changed
 
 
-async def close_room(hub: RunningHub, room: HostedRoom, address: str) -> None:
+async def close_room(hub: RunningHub, room: HostedRoom, address: str, is_admin: bool) -> None:
     assert hub.hosting
     hub.bus.journal.info("hosted room closed", number=room.number, address=address)
-    Controls(hub.hosting).close(room)
+    Controls(hub.hosting).close(room, is_admin)
     await confirm(hub)
+    await confirm_saved(hub)
+    await hub.hosting.recorder.confirm_all_deleted(room)
 
 
 async def confirm(hub: RunningHub) -> None:

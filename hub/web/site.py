@@ -7,6 +7,7 @@ from functools import partial
 from http import HTTPStatus
 from typing import Self, cast
 
+import orjson
 from aiohttp import web
 from aiohttp.http_exceptions import HttpProcessingError
 
@@ -20,7 +21,8 @@ UpgradeHandler = Callable[[asyncio.Transport, bytes], None]
 
 _SWEEP_S, _IDLE_SWEEP_S = 0.05, 0.5
 _HEADERS = {"X-Content-Type-Options": "nosniff", "Server": "vailhub"}
-_TOO_LARGE = b"HTTP/1.1 431 Request Header Fields Too Large\r\nConnection: close\r\n\r\n"
+# Closing with a request unread would reset the connection, and the client would miss the answer.
+_MOST_DISCARDED_BYTES = 8 * 2**20
 # `_Connection.handle_error` tells the journal instead, which bounds the rate of its lines.
 _SILENT = logging.Logger("aiohttp", logging.CRITICAL)
 
@@ -83,6 +85,8 @@ class _Connection(web.RequestHandler):
         )
         self._site = site
         self._unanswered_bytes = 0
+        self._head_end: bytes | None = b""  # The last of the head so far, or None once it is whole.
+        self._is_refused = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
@@ -90,14 +94,19 @@ class _Connection(web.RequestHandler):
         self._site.handshakes.enter(self._wire)
 
     def data_received(self, data: bytes) -> None:
-        is_new = not self._unanswered_bytes
+        before = self._unanswered_bytes
         self._unanswered_bytes += len(data)
+        if self._is_refused:
+            if self._unanswered_bytes > _MOST_DISCARDED_BYTES:
+                self.force_close()
+            return
+        if self._head_end is not None:
+            seen = self._head_end + data[: LONGEST_REQUEST_BYTES - before]
+            self._head_end = None if b"\r\n\r\n" in seen else seen[-3:]
         if self._unanswered_bytes > LONGEST_REQUEST_BYTES:
-            self._refuse("the request is too large")
-            self._wire.write(_TOO_LARGE)
-            self.force_close()
+            self._refuse_as_too_large()
         else:
-            super().data_received(_with_host(data) if is_new else data)
+            super().data_received(data if before else _with_host(data))
 
     def resume_writing(self) -> None:
         self._site.handshakes.enter(self._wire, answered=True)  # Progress earns more time.
@@ -121,7 +130,9 @@ class _Connection(web.RequestHandler):
         return super().handle_error(request, status, exc, message)
 
     def answering(self) -> None:
-        self._unanswered_bytes = 0
+        if self._is_refused:
+            raise ConnectionResetError  # It has had its answer.
+        self._unanswered_bytes, self._head_end = 0, b""
         if self.transport:
             self._site.handshakes.enter(self._wire, answered=True)
 
@@ -130,6 +141,22 @@ class _Connection(web.RequestHandler):
         self.transport = None
         self.connection_lost(None)
         return self._wire
+
+    def _refuse_as_too_large(self) -> None:
+        """The client hangs up when it has read this. If it does not, its time runs out."""
+        is_body = self._head_end is None
+        status = HTTPStatus(413 if is_body else 431)
+        why = f"the request is too large: it may have {LONGEST_REQUEST_BYTES // 1024} KiB in all"
+        body = orjson.dumps({"error": why})
+        head = (
+            f"HTTP/1.1 {status} {status.phrase}\r\nConnection: close\r\n"
+            f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n"
+        )
+        self._is_refused = True
+        self._refuse("the request is too large")
+        self._wire.write(head.encode() + body)
+        if self._wire.can_write_eof():
+            self._wire.write_eof()
 
     def _refuse(self, why: str) -> None:
         self._site.handshakes.refuse(self._wire, why)

@@ -11,7 +11,7 @@ class TcpRelay:
     @classmethod
     async def to(cls, port, source="127.0.0.1"):
         self = cls()
-        self._target, self._source, self._writers = port, source, []
+        self.target, self._source, self._writers = port, source, []
         self._server = await asyncio.start_server(self._serve, "127.0.0.1", 0)
         self.port = self._server.sockets[0].getsockname()[1]
         return self
@@ -28,7 +28,7 @@ class TcpRelay:
         writer.close()
 
     async def _choose(self, reader, writer):
-        return self._target
+        return self.target
 
     async def _pump(self, reader, writer):
         while data := await reader.read(65536):
@@ -47,6 +47,8 @@ class TcpRelay:
 class SlowTcpRelay(TcpRelay):
     """Holds all that passes, either way, for 40 ms and up to 20 more. The order is kept."""
 
+    least_s = 0.04
+
     def __init__(self):
         self._random = random.Random(1)
 
@@ -61,7 +63,9 @@ class SlowTcpRelay(TcpRelay):
 
         async def gather():
             while data := await reader.read(65536):
-                queue.put_nowait((time.monotonic() + self._random.uniform(0.04, 0.06), data))
+                queue.put_nowait(
+                    (time.monotonic() + self.least_s + self._random.uniform(0, 0.02), data)
+                )
             queue.put_nowait((0, b""))
 
         await asyncio.gather(deliver(), gather())
@@ -73,7 +77,7 @@ class HttpProxy(TcpRelay):
     async def _choose(self, reader, writer):
         host = (await reader.readuntil(b"\r\n\r\n")).split()[1].decode().rpartition(":")[0]
         writer.write(b"HTTP/1.1 200 OK\r\n\r\n")
-        return self._target[host]
+        return self.target[host]
 
 
 class StallingTcpRelay(TcpRelay):

@@ -6,14 +6,13 @@ import pytest
 from playwright.async_api import expect
 
 from hub.web.admin_sessions import Sessions
-from tests.support.clock import ManualClock
 from tests.support.process import ADMIN, TOKEN, fetch, until
 
 STORED = "JSON.stringify([{...sessionStorage}, {...localStorage}, document.cookie])"
 
 
-def test_a_pass_lasts_an_hour_and_cannot_be_lengthened():
-    passes = Sessions(clock := ManualClock(), TOKEN)
+def test_a_pass_lasts_an_hour_and_cannot_be_lengthened(bench):
+    passes = Sessions(clock := bench.clock, TOKEN, bench.hub.moderation)
     end, _, signature = (given := passes.new()).partition(".")
     clock.advance(3599)
     assert passes.is_genuine(given) and not passes.has_ended(given)
@@ -21,7 +20,7 @@ def test_a_pass_lasts_an_hour_and_cannot_be_lengthened():
     assert passes.has_ended(given)
     for forged in (f"{int(end) + 9}.{signature}", "", ".", "é.é", TOKEN):
         assert not passes.is_genuine(forged)
-    assert not Sessions(clock, TOKEN + "2").is_genuine(given)
+    assert not Sessions(clock, TOKEN + "2", bench.hub.moderation).is_genuine(given)
 
 
 async def test_a_pass_opens_the_api_but_buys_no_other_and_not_with_static(world):
@@ -52,7 +51,11 @@ async def test_a_reload(world, visit, is_static):
     assert TOKEN not in stored and bool(json.loads(stored)[0]) != is_static
     await page.reload()
     if not is_static:
-        await page.click("#leave")
+        session = await page.evaluate("sessionStorage['vailhub-admin-pass']")
+        async with page.expect_response("**/passes"):
+            await page.click("#leave")
+        headers = {"Authorization": f"Bearer {session}"}
+        assert (await fetch(hub.http("/api/admin/members"), headers=headers))[0] == 401
         await page.reload()
     await expect(page.locator("#sign-in")).to_be_visible()
     assert await page.evaluate(STORED) == '[{},{},""]'

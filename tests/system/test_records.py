@@ -65,7 +65,15 @@ async def all_that_is_kept(host, exercise):
     (recording,) = (await host("GET /recordings"))["recordings"]
     files = [f"/recordings/{recording['id']}.jsonl", "/attendance.csv"]
     texts = [(await host(f"GET {path}")).decode() for path in files]
-    return [await host(), await host(f"GET {exercise}"), recording, *texts]
+    return as_released([await host(), await host(f"GET {exercise}"), recording, *texts])
+
+
+def as_released(value):
+    """Without the fields that answers have gained since."""
+    if isinstance(value, dict):
+        gained = ("taking_turns", "all_muted", "remarks", "sent")
+        return {name: as_released(each) for name, each in value.items() if name not in gained}
+    return [*map(as_released, value)] if isinstance(value, list) else value
 
 
 async def assert_guests_are_known(world, host):
@@ -128,7 +136,11 @@ async def test_a_room_keeps_2000_visits_on_the_disk_and_closing_it_deletes_them(
     assert (len(rows), rows[0][:9], rows[-1][:7]) == (2001, '"K100ABC"', '"TODAY"')
     await host("DELETE")
     counts = "SELECT field, count(*) FROM records_hosted WHERE record = '{}' GROUP BY field"
-    assert sql(data, counts.format(room_id(0))) == [("closed_ns", 1), ("code_ended_ns", 1)]
+    assert sql(data, counts.format(room_id(0))) == [
+        ("closed_ns", 1),
+        ("code_ended_ns", 1),
+        ("had_number", 1),
+    ]
     await until(lambda: ("visit", 2000) in sql(data, counts.format(room_id(1))))
 
 

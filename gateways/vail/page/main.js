@@ -35,6 +35,7 @@ import { RoomHeading } from "./view/room_heading.js";
 import { showBindings, showSettings } from "./view/show_settings.js";
 import { showTab } from "./view/tab.js";
 import { OWN, Timeline } from "./view/timeline.js";
+import { bindTypedLines } from "./view/typed_lines.js";
 import { Typing } from "./view/typing.js";
 import { keepScreenOn } from "./view/wake_lock.js";
 
@@ -82,7 +83,7 @@ const pads = new Pads(prefs, contacts);
 new Keyboard(prefs, contacts, transmitter, bindings);
 new Gamepads(contacts, bindings);
 
-const hosting = new OnDemand("hosting", ({ startHosting }) => startHosting(hosted, members, play));
+const hosting = new OnDemand("hosting", ({ startHosting }) => startHosting(state, hosted, members, play, (command) => connection.command("exercise", command)));
 const newRoom = new OnDemand("newRoom", ({ bindNewRoom }) => bindNewRoom(prefs, myRooms));
 const invite = new OnDemand("invite", ({ Invite }) => new Invite(state));
 const me = new OnDemand("me", ({ OwnPanel }) => new OwnPanel(own, TABLES[0]));
@@ -227,11 +228,11 @@ function showNewRoom() {
 }
 
 bindControls(prefs, {
-  say: (text) => connection.say(text),
   stop: () => contacts.release(),
   toKey: () => pads.focus(),
   learn: (side) => bindings.learn(side),
 });
+bindTypedLines(state, connection);
 onClick("host-a-room", async () => (await newRoom.load())?.());
 onClick("show-invite", async () => (await invite.load())?.open());
 for (const id of ["show-me", "take-link"]) onClick(id, async () => (await me.load())?.open());

@@ -77,6 +77,19 @@ class NewExercise:
         return text
 
 
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    """The body of a request to key an exercise again."""
+
+    wpm: float | None = setting(None, "the speed of the characters", least=5, most=50)
+    overall_wpm: float | None = setting(None, "with Farnsworth spacing", least=2, most=50)
+
+    def speed(self, before: Speed) -> Speed:
+        wpm = self.wpm or before.wpm
+        spaced_to = before.overall if before.overall < before.wpm else wpm
+        return Speed.within_range(wpm, self.overall_wpm or spaced_to)
+
+
 @lru_cache(maxsize=256)
 def as_keyed(text: str) -> tuple[str, list[str]]:
     """The text as the decoder would write it, and the signs left out as having no Morse."""

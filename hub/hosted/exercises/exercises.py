@@ -5,12 +5,13 @@ import secrets
 
 from hub.admin import NotFound
 from hub.bus import Bus, Sent
-from hub.errors import ConfigError, HubError
+from hub.errors import ConfigError, HubError, Refusal
 from hub.guard import Bucket, LruTable
 from hub.hosted.exercises import results
-from hub.hosted.exercises.choosing import NewExercise
-from hub.hosted.exercises.sitting import MOST_COPIES, Sitting
-from hub.hosted.fields import COPY, EXERCISE, EXERCISE_CLOSED, HOUR_NS, Exercise
+from hub.hosted.exercises.choosing import NewExercise, Repeat
+from hub.hosted.exercises.remarks import Remarks
+from hub.hosted.exercises.sitting import MOST_COPIES, Sitting, Supplies
+from hub.hosted.fields import EXERCISE, EXERCISE_CLOSED, HOUR_NS, OF_AN_EXERCISE, Exercise
 from hub.hosted.notices import Notices
 from hub.hosted.requests import Conflict, read_body
 from hub.hosted.room import HostedMember, HostedRoom, Json, RosterEntry
@@ -26,10 +27,9 @@ _STARTS_PER_S, _STARTS_AT_ONCE = 1, 30
 
 
 class Exercises(RoomPart):
-    def __init__(self, bus: Bus, voices: Voices, notices: Notices) -> None:
-        self._bus = bus
-        self._voices = voices
-        self._notices = notices
+    def __init__(self, bus: Bus, voices: Voices, notices: Notices, remarks: Remarks) -> None:
+        self._bus, self._remarks = bus, remarks
+        self._supplies = Supplies(bus, voices, notices, remarks, self._forget)
         self._starts: LruTable[str, Bucket] = LruTable(
             4096, lambda: Bucket(_STARTS_PER_S, _STARTS_AT_ONCE)
         )
@@ -47,8 +47,8 @@ class Exercises(RoomPart):
             s.guest == asked.member and not s.waiting for s in room.roster()
         ):
             raise NotFound("there is no such member in the room; they may have left")
-        exercise_id, latest = secrets.token_hex(6), room.get(EXERCISE, _latest(room))
-        made_ns = max(self._bus.clock.now_ns(), latest.made_ns + 1)
+        exercise_id, last_id = secrets.token_hex(6), results.latest(room)
+        made_ns = max(self._bus.clock.now_ns(), room.get(EXERCISE, last_id).made_ns + 1)
         if not asked.member:
             sitting = self._sitting(room, exercise_id)
             try:
@@ -56,28 +56,31 @@ class Exercises(RoomPart):
             except HubError:
                 sitting.end()
                 raise
-        if latest.text:
-            room.set(EXERCISE_CLOSED, True, _latest(room))
         exercise = Exercise(text, float(wpm), float(overall), asked.member, made_ns)
         room.set(EXERCISE, exercise, exercise_id)
+        if last_id:  # Only now, so that no node tells its text without knowing the next one's.
+            self._close(room, last_id)
         self.prune(room)
         return exercise_id
 
-    def repeat(self, room: HostedRoom, exercise_id: str) -> None:
+    def repeat(self, room: HostedRoom, exercise_id: str, body: Json | None = None) -> None:
         self._count_start(room)
-        exercise = self._find(room, exercise_id)
-        is_closed = room.get(EXERCISE_CLOSED, exercise_id) or exercise_id != _latest(room)
+        exercise, asked = self._find(room, exercise_id), read_body(Repeat, body or {})
+        is_closed = room.get(EXERCISE_CLOSED, exercise_id) or exercise_id != results.latest(room)
         if exercise.learner or is_closed:
             raise ConfigError("only an open exercise that the hub keys can be repeated")
-        speed = Speed(exercise.wpm, exercise.overall_wpm)
+        wpm, overall = speed = asked.speed(Speed(exercise.wpm, exercise.overall_wpm))
         self._sitting(room, exercise_id).play(exercise.text, speed)
+        room.set(
+            EXERCISE, exercise._replace(wpm=float(wpm), overall_wpm=float(overall)), exercise_id
+        )
 
     def change(self, room: HostedRoom, exercise_id: str, body: Json) -> None:
         self._find(room, exercise_id)
         if body.keys() - {"closed"} or type(body.get("closed", False)) is not bool:
             raise ConfigError('expected {"closed": true}')
         if body.get("closed"):
-            room.set(EXERCISE_CLOSED, True, exercise_id)
+            self._close(room, exercise_id)
         elif "closed" in body and room.get(EXERCISE_CLOSED, exercise_id):
             raise ConfigError("the class has seen this exercise's text, so it cannot be reopened")
 
@@ -85,19 +88,31 @@ class Exercises(RoomPart):
         self._find(room, exercise_id)
         return results.for_host(room, exercise_id)
 
+    def listing(self, room: HostedRoom) -> list[Json]:
+        return results.listing(room)
+
+    def obey(self, hosted: HostedMember, command: Json) -> None:
+        """From a learner's page. An answer that comes once the text is known is dropped."""
+        room = hosted.room
+        match command:
+            case {"do": "answer", "id": str(exercise_id), "text": str(text)}:
+                sitting = self._open.get(room)
+                if sitting and sitting.id == exercise_id and self._is_copying(hosted, sitting):
+                    self._hand_in(hosted, sitting, text, is_whole=True)
+            case {"do": "tell_hosts", "text": str(text)}:
+                if (exercise_id := results.latest(room)) and text.strip():
+                    self._remarks.add(hosted, exercise_id, text.strip())
+            case _:
+                raise Refusal("invalid", "invalid message: an exercise has no such command")
+
     def takes(self, hosted: HostedMember, sent: Sent) -> bool:
         """Whether this is a learner's copy, which nobody else may hear."""
         if not (sitting := self._open.get(hosted.room)):
             return False
-        learner = sitting.exercise.learner
-        is_copying = not learner and not hosted.is_host
-        is_sending = learner == hosted.guest and isinstance(sent, Keying)
-        if (
-            (is_copying or is_sending)
-            and isinstance(sent, Keying | str)
-            and (hosted.guest in sitting.attempts or self._copies_in(hosted.room) < MOST_COPIES)
-        ):
-            sitting.take(hosted, sent)
+        is_copying = self._is_copying(hosted, sitting)
+        is_sending = sitting.exercise.learner == hosted.guest and isinstance(sent, Keying)
+        if (is_copying or is_sending) and isinstance(sent, Keying | str):
+            self._hand_in(hosted, sitting, sent)
         return is_copying
 
     def mark_now(self, room: HostedRoom) -> None:
@@ -109,9 +124,9 @@ class Exercises(RoomPart):
         return any(sitting.is_closed for sitting in self._sittings_in(room))
 
     def refresh(self, room: HostedRoom, roster: list[RosterEntry]) -> None:
-        exercise_id = _latest(room) if room.is_open else ""
+        exercise_id = results.latest(room) if room.is_open else ""
         if exercise_id and self._age_ns(room, exercise_id) > _OPEN_FOR_NS:
-            room.set(EXERCISE_CLOSED, True, exercise_id)
+            self._close(room, exercise_id)
         open_id = "" if room.get(EXERCISE_CLOSED, exercise_id) else exercise_id
         self._open.pop(room, None)
         for sitting in self._sittings_in(room):
@@ -125,21 +140,35 @@ class Exercises(RoomPart):
         return room in self._sittings
 
     def prune(self, room: HostedRoom) -> None:
-        exercises = room.each(EXERCISE)
-        for old in sorted(exercises, key=lambda each: exercises[each].made_ns)[:-_KEPT]:
-            room.drop(EXERCISE, old)
-            room.drop(EXERCISE_CLOSED, old)
-            for guest in results.copies_of(room, old):
-                room.drop(COPY, f"{old} {guest}")
+        if old := set(results.in_order(room)[:-_KEPT]):
+            for field in OF_AN_EXERCISE:
+                for subject in room.each(field):
+                    if subject.partition(" ")[0] in old:
+                        room.drop(field, subject)
 
     def page_fields(self, room: HostedRoom) -> PageFields:
-        exercise_id = _latest(room)
+        exercise_id = results.latest(room)
         if not exercise_id or self._age_ns(room, exercise_id) > 2 * _OPEN_FOR_NS:
             return lambda _page, _is_host: {"exercise": None}
         whole = results.for_host(room, exercise_id)
         return lambda page, is_host: {
             "exercise": whole if is_host else results.for_learner(room, exercise_id, page.guest)
         }
+
+    def _close(self, room: HostedRoom, exercise_id: str) -> None:
+        if not room.get(EXERCISE_CLOSED, exercise_id):
+            room.set(EXERCISE_CLOSED, True, exercise_id)
+            self._sitting(room, exercise_id).was_closed_here = True
+
+    @staticmethod
+    def _is_copying(hosted: HostedMember, sitting: Sitting) -> bool:
+        return not sitting.exercise.learner and not hosted.is_host
+
+    def _hand_in(
+        self, hosted: HostedMember, sitting: Sitting, sent: Keying | str, is_whole: bool = False
+    ) -> None:
+        if hosted.guest in sitting.attempts or self._copies_in(hosted.room) < MOST_COPIES:
+            sitting.take(hosted, sent, is_whole)
 
     def _age_ns(self, room: HostedRoom, exercise_id: str) -> int:
         """`made_ns` also gives the order. So on a clock that is behind, it may be in the future."""
@@ -159,9 +188,7 @@ class Exercises(RoomPart):
     def _sitting(self, room: HostedRoom, exercise_id: str) -> Sitting:
         sittings = self._sittings.setdefault(room, {})
         if exercise_id not in sittings:
-            sittings[exercise_id] = Sitting(
-                self._bus, self._voices, self._notices, room, exercise_id, self._forget
-            )
+            sittings[exercise_id] = Sitting(self._supplies, room, exercise_id)
         return sittings[exercise_id]
 
     def _forget(self, sitting: Sitting) -> None:
@@ -174,8 +201,3 @@ class Exercises(RoomPart):
         if not (exercise := room.get(EXERCISE, exercise_id)).text:
             raise NotFound(f"there is no such exercise; a room keeps its last {_KEPT}")
         return exercise
-
-
-def _latest(room: HostedRoom) -> str:
-    exercises = room.each(EXERCISE)
-    return max(exercises, key=lambda each: (exercises[each].made_ns, each), default="")

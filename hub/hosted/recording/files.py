@@ -3,6 +3,7 @@
 import asyncio
 import os
 import shutil
+import tempfile
 from collections.abc import AsyncGenerator, Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ _ENDING, _OWNER_ONLY = ".jsonl", 0o600
 _RESERVED_BYTES, _RESERVED_SHARE = 16 * 2**20, 0.05
 _MOST_UNWRITTEN_BYTES = 4 * 2**20
 _CHUNK_BYTES = 64 * 1024
+_DISK_WAIT_S, _NO_ANSWER = 4, "the hub's disk does not answer"
 
 
 @dataclass(slots=True)
@@ -29,11 +31,13 @@ class FileFacts:
 class RecordingFiles:
     """A file's name is its room's id, a hyphen, and its own."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, warn: Callable[[str], None] = lambda _why: None) -> None:
+        """`warn` is told why a file could not be deleted."""
         self.facts: dict[str, FileFacts] = {}
         self.troubles: dict[str, str] = {}
         """Why a file could not be written."""
-        self._folder = folder
+        self._folder, self._warn = folder, warn
+        self._deleting: dict[str, asyncio.Future[str]] = {}
         self._worker = Worker("recordings")
         self._unwritten_bytes = 0
 
@@ -43,10 +47,20 @@ class RecordingFiles:
         except OSError as error:
             raise HubError(f"cannot use {self._folder}: {describe(error)}") from None
 
+    async def why_unwritable(self) -> str:
+        """Empty if a new recording could begin."""
+        try:
+            await asyncio.wait_for(self._worker.run(self._try_writing), _DISK_WAIT_S)
+        except TimeoutError:
+            return _NO_ANSWER
+        except (OSError, HubError) as error:
+            return f"the hub cannot write it: {describe(error)}"
+        return ""
+
     def append(self, name: str, lines: bytes, now_ns: int) -> None:
         """It does not wait. A failure shows in `troubles`."""
         if self._unwritten_bytes > _MOST_UNWRITTEN_BYTES:
-            self.troubles[name] = "the hub's disk does not answer"
+            self.troubles[name] = _NO_ANSWER
             return
         facts = self.facts.setdefault(name, FileFacts())
         self._unwritten_bytes += len(lines)
@@ -56,6 +70,8 @@ class RecordingFiles:
             if written.cancelled():
                 return
             if error := written.exception():
+                if not facts.changed_ns:  # There never was a file.
+                    self.facts.pop(name, None)
                 self.troubles[name] = f"the hub cannot write it: {describe(error)}"
             else:
                 facts.size, facts.changed_ns = written.result(), now_ns
@@ -71,10 +87,35 @@ class RecordingFiles:
 
         self._try(sync)
 
-    def delete(self, name: str) -> None:
-        del self.facts[name]
-        self.troubles.pop(name, None)
-        self._try(self._path(name).unlink)
+    def delete(self, name: str) -> asyncio.Future[str]:
+        """The result is why that failed, if it did. Then the file stays in `facts`."""
+
+        def unlink() -> str:
+            try:
+                self._path(name).unlink(missing_ok=True)
+            except OSError as error:
+                return describe(error)
+            return ""
+
+        def done(deleted: asyncio.Future[str]) -> None:
+            del self._deleting[name]
+            if why := "" if deleted.cancelled() else deleted.result():
+                self._warn(why)
+            elif not deleted.cancelled():
+                self.facts.pop(name, None)
+                self.troubles.pop(name, None)
+
+        if name not in self._deleting:
+            self._deleting[name] = self._worker.run(unlink)
+            self._deleting[name].add_done_callback(done)
+        return self._deleting[name]
+
+    async def why_not_deleted(self, names: list[str]) -> str:
+        """Delete them, and wait. Empty if they have all gone."""
+        if not names:
+            return ""
+        deleted, late = await asyncio.wait([*map(self.delete, names)], timeout=_DISK_WAIT_S)
+        return _NO_ANSWER if late else max(each.result() for each in deleted)
 
     async def settle(self, timeout_s: float | None = None) -> None:
         """Wait for all that has been asked for so far."""
@@ -105,12 +146,20 @@ class RecordingFiles:
                 facts[path.stem] = FileFacts(_whole_lines(file), path.stat().st_mtime_ns)
         return facts
 
-    def _append(self, name: str, lines: bytes) -> int:
-        """A kill or a full disk may have left half a line, which would spoil the next."""
+    def _make_space_for(self, size: int) -> None:
         self._folder.mkdir(0o700, exist_ok=True)
         disk = shutil.disk_usage(self._folder)
-        if disk.free - len(lines) < min(_RESERVED_BYTES, disk.total * _RESERVED_SHARE):
+        if disk.free - size < min(_RESERVED_BYTES, disk.total * _RESERVED_SHARE):
             raise HubError("the disk is full")
+
+    def _try_writing(self) -> None:
+        self._make_space_for(_CHUNK_BYTES)
+        with tempfile.TemporaryFile(dir=self._folder, buffering=0) as file:
+            file.write(b"\n")
+
+    def _append(self, name: str, lines: bytes) -> int:
+        """A kill or a full disk may have left half a line, which would spoil the next."""
+        self._make_space_for(len(lines))
         (path := self._path(name)).touch(_OWNER_ONLY)
         with path.open("r+b") as file:
             file.seek(size := _whole_lines(file))

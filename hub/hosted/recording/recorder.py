@@ -13,7 +13,7 @@ import orjson
 
 from hub.admin import NotFound
 from hub.bus import Bus, ChatLine, Event, Keyed, Member, MovingReceiver, Notice, Said
-from hub.errors import Refusal
+from hub.errors import HubError, Refusal
 from hub.hosted.directory import Directory
 from hub.hosted.door import LocalHelper
 from hub.hosted.fields import (
@@ -79,6 +79,7 @@ class Recorder(RoomPart, LocalHelper):
         self._notices = notices
         self._takes: dict[str, _Take] = {}  # By the room's name on the bus.
         self._data = data
+        self._tried: set[str] = set()  # A file that will not go is tried again once a minute.
         self._next_write_ns = self._next_prune_ns = 0
 
     def check_can_start(self, room: HostedRoom) -> None:
@@ -88,6 +89,11 @@ class Recorder(RoomPart, LocalHelper):
             raise Conflict(f"cannot record, as {why}")
         if len(self.listing(room)) >= _MOST_RECORDINGS:
             raise Conflict(f"a room keeps {_MOST_RECORDINGS} recordings; delete some")
+
+    async def check_disk(self) -> None:
+        if self.files and (why := await self.files.why_unwritable()):
+            self._bus.journal.warn("recording cannot start", why=why)
+            raise Conflict(f"cannot record, as {why}")
 
     def switch(self, room: HostedRoom, is_on: bool) -> None:
         if is_on and not room.get(RECORDING):
@@ -134,10 +140,18 @@ class Recorder(RoomPart, LocalHelper):
                     return room, recording_id
         raise NotFound("there is no such recording; it may have been deleted")
 
-    def delete(self, room: HostedRoom, recording_id: str) -> None:
-        if self.describe(room, recording_id)["is_running"]:
-            self.switch(room, False)
-        room.set(DELETED, True, recording_id)
+    async def delete(self, room: HostedRoom, recording_id: str) -> None:
+        """It must have stopped. If the disk fails, it stays in the list, to be deleted again."""
+        assert self.files
+        if why := await self.files.why_not_deleted([file_name(room, recording_id)]):
+            raise HubError(f"the hub cannot delete this recording: {why}")
+        if room.is_open:
+            room.set(DELETED, True, recording_id)
+
+    async def confirm_all_deleted(self, room: HostedRoom) -> None:
+        """For a room that has been closed."""
+        if self.files and (why := await self.files.why_not_deleted(self._unwanted(room))):
+            raise HubError(f"the room is closed, but its recordings are still on the disk: {why}")
 
     def page_fields(self, room: HostedRoom) -> PageFields:
         is_recent = self._bus.clock.now_ns() - room.changed_at_ns(STOPPED_BECAUSE) < HOUR_NS
@@ -161,8 +175,10 @@ class Recorder(RoomPart, LocalHelper):
         if take := self._takes.get(room.name):
             take.guests = {(entry.run, entry.member_id): entry.guest for entry in roster}
             self._tell_everyone(take)
-        if room.get(CLOSED_NS) or room.each(DELETED):
-            self._delete_files(room)
+        if self.files and (room.get(CLOSED_NS) or room.each(DELETED)):
+            for name in set(self._unwanted(room)) - self._tried:
+                self._tried.add(name)
+                self.files.delete(name)
 
     def is_busy(self, room: HostedRoom) -> bool:
         return room.name in self._takes
@@ -177,7 +193,7 @@ class Recorder(RoomPart, LocalHelper):
 
     async def start(self) -> None:
         if self._data:
-            self.files = RecordingFiles(self._data / "recordings")
+            self.files = RecordingFiles(self._data / "recordings", self._warn_of_file)
             await self.files.open()
 
     def tick(self) -> None:
@@ -187,6 +203,7 @@ class Recorder(RoomPart, LocalHelper):
             self.write()
         if self.files and now_ns >= self._next_prune_ns:
             self._next_prune_ns = now_ns + _PRUNES_EVERY_NS
+            self._tried.clear()
             self._delete_strays(self.files)
 
     def clock_stepped(self, step_ns: int) -> None:
@@ -283,15 +300,20 @@ class Recorder(RoomPart, LocalHelper):
             return "the hub has no more space for recordings"
         return ""
 
-    def _delete_files(self, room: HostedRoom) -> None:
-        for name in list(self.files.facts) if self.files else ():
-            room_id, _, recording_id = name.partition("-")
-            is_gone = room.get(CLOSED_NS) or room.get(DELETED, recording_id)
-            if self.files and room_id == room.id and is_gone:
-                self.files.delete(name)
+    def _unwanted(self, room: HostedRoom) -> list[str]:
+        """The names of those of its files that should have gone."""
+        own = (name.partition("-") for name in (self.files.facts if self.files else ()))
+        return [
+            file_name(room, recording_id)
+            for room_id, _, recording_id in own
+            if room_id == room.id and (room.get(CLOSED_NS) or room.get(DELETED, recording_id))
+        ]
+
+    def _warn_of_file(self, why: str) -> None:
+        self._bus.journal.warn("recording cannot be deleted", why=why)
 
     def _delete_strays(self, files: RecordingFiles) -> None:
-        """Those of rooms that have gone, or that a restored backup does not know.
+        """Those of rooms that have gone, that would not go before, or that a backup does not know.
 
         Any other goes by its record, as a wrong clock may have dated its file.
         """
@@ -300,7 +322,8 @@ class Recorder(RoomPart, LocalHelper):
             room_id, _, recording_id = name.partition("-")
             room = self._directory.by_id(room_id)
             is_known = room and room.get(STARTED_NS, recording_id)
-            if not is_known and 0 < facts.changed_ns < oldest_ns:
+            is_deleted = room and (room.get(CLOSED_NS) or room.get(DELETED, recording_id))
+            if is_deleted or (not is_known and 0 < facts.changed_ns < oldest_ns):
                 files.delete(name)
 
     def _tell_everyone(self, take: _Take) -> None:

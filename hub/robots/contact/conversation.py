@@ -40,6 +40,8 @@ class Conversation:
         self._askings: Counter[Topic] = Counter()
         self._exchange: tuple[Topic, ...] = _EXCHANGE
         self._owes_its_call = False  # It has heard a CQ, and has yet to answer.
+        self._miscalled = ""  # The other's latest copy of our callsign, if that is wrong.
+        self._corrections = 0
         self._last: Reply | None = None  # What AGN asks for.
 
     @property
@@ -59,6 +61,23 @@ class Conversation:
         return self._remember(f"CQ CQ {self._facts[Topic.CALL]} K", hint)
 
     def reply_to(self, meaning: Meaning) -> Reply:
+        """If it is miscalled, it sends its callsign twice, and does not let the contact end."""
+        if called := meaning.robot_called:
+            self._miscalled = called * (called != ROBOT_CALLSIGN)
+        if not (called and self._miscalled) or self._corrections >= _MOST_ASKINGS:
+            return self._reply_to(meaning)
+        self._corrections += 1
+        own, hint = self._facts[Topic.CALL], f"My callsign is {ROBOT_CALLSIGN}, and not {called}."
+        if self._is_goodbye(meaning) or meaning.is_goodbye or meaning.words == [called]:
+            self._take_in(meaning)
+            return self._remember(f"{self.call} {own} K", hint)
+        text, then = self._reply_to(meaning)
+        before, had_it, after = text.partition(f"DE {ROBOT_CALLSIGN}")
+        if own not in text:
+            text = f"{before}{own}{after}" if had_it else f"{own} {text}"
+        return self._remember(text, f"{hint} {then}")
+
+    def _reply_to(self, meaning: Meaning) -> Reply:
         had_call = self.call
         self._take_in(meaning)
         has_news = self.call != had_call or meaning.is_cq or any(meaning.told.values())
@@ -158,6 +177,8 @@ class Conversation:
         hint = f"That is a whole contact, {self.call}."
         if missing := " or ".join(_WORDS[topic] for topic in self._missing()):
             hint = f"That contact is over, {self.call}, but I did not get your {missing}."
+        elif self._miscalled:
+            hint = f"That contact is over, {self.call}, but you had me as {self._miscalled}."
         text = f"R {told} TNX {self._name.best} 73 {self.call} DE {ROBOT_CALLSIGN} <SK>"
         return self._remember(text, f"{hint} Call CQ for another.")
 

@@ -53,6 +53,17 @@ def run_commands(text: str, lesson: Lesson, word_lists: Iterable[str]) -> Comman
     return None
 
 
+def listed_signs(text: str) -> tuple[str, ...]:
+    """Each sign once. A comma comes last, where it cannot be taken for a separator."""
+    parts = [part.strip() for part in text.split(",")]
+    is_separator = len(parts) > 2 or (
+        all(parts) and (re.search(r"\S, ", text) or max(map(len, parts)) == 1)
+    )
+    text = re.sub(r"(?<=\S); | AND (?=\S$)", " ", " ".join(parts) if is_separator else text)
+    signs = dict.fromkeys(sign for sign in SIGN.findall(text) if code_of(sign))
+    return tuple(sorted(signs, key=lambda sign: sign == ","))
+
+
 def at_requested_speed(meaning: Meaning, lesson: Lesson) -> Lesson:
     """The spacing changes first, as it is better to learn each letter at its proper speed."""
     wpm, overall = lesson.speed
@@ -74,12 +85,8 @@ def _run(command: re.Match[str], done: Commands, word_lists: list[str]) -> Comma
         number = int(command["number"] or 0) or (lesson.number if name == lesson.course else 1)
         lesson = _of_signs(replace(lesson, course=name, number=min(number, COURSES[name].lessons)))
     elif command["letters"]:
-        signs = [sign for sign in SIGN.findall(command["letters"]) if code_of(sign)]
-        # Commas may only part the letters. So may the spaces of someone who keys slowly.
-        signs = [sign for sign in signs if sign != "," or signs.count(",") == 1]
-        if not signs:
+        if not (own := listed_signs(command["letters"])):
             return done._replace(remark="Key KNOW and the letters that you know, as in KNOW TEAN.")
-        own = tuple(dict.fromkeys(signs))
         lesson = _of_signs(replace(lesson, course=OWN_LETTERS, own_letters=own))
     elif command["american"] or command["international"]:
         lesson = replace(lesson, is_american=bool(command["american"]))

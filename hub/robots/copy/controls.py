@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from hub.errors import Refusal
+from hub.robots.copy.commands import listed_signs
 from hub.state import Json
 from hub.teaching import CALLS, COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson, as_read
 
@@ -33,6 +34,13 @@ def state(lesson: Lesson, is_paused: bool, word_lists: Iterable[str], choices: i
     }
 
 
+def answer_in(command: Json) -> str | None:
+    match command:
+        case {"do": "answer", "text": str(text)}:
+            return as_read(text[:_LONGEST_TEXT])
+    return None
+
+
 def is_choice(command: Json) -> bool:
     return command.get("do") == "choose"
 
@@ -46,7 +54,7 @@ def as_keyed(command: Json, lesson: Lesson) -> str:
         case {"do": "choose", "bookmark": str(bookmark)}:
             return as_read(bookmark[:_LONGEST_TEXT])
         case {"do": "choose", "letters": str(letters)}:
-            return f"{OWN_LETTERS} {as_read(letters[:_LONGEST_TEXT]).replace(' ', '')}"
+            return f"{OWN_LETTERS} {''.join(listed_signs(as_read(letters[:_LONGEST_TEXT])))}"
         case {"do": "choose", "course": str(course), "number": number} if course in COURSES:
             return f"{course} {_number(number)}"
         case {"do": "choose", "word_list": str(name), "only_my_letters": bool(is_mine)}:

@@ -32,6 +32,7 @@ from hub.teaching import (
     Speed,
     as_read,
     is_talk,
+    settle_doubt,
     understand,
 )
 
@@ -80,7 +81,7 @@ class Copy(Robot):
         return Fist(alphabet=self._lesson.alphabet)
 
     def ending_of(self, over: Over) -> Ending:
-        text = over.text
+        text = self._text_of(over)
         if text.endswith(ERROR):
             return Ending.UNFINISHED
         marks = [item.mark(text, is_keyed=True) for item in self._items]
@@ -94,7 +95,7 @@ class Copy(Robot):
         return Ending.LIKELY if is_long_enough else Ending.UNSURE
 
     def answer(self, member: Member, over: Over) -> None:
-        self._take(member, over.text, over.keyings[0].start_ns, is_keyed=True)
+        self._take(member, self._text_of(over), over.keyings[0].start_ns, is_keyed=True)
 
     def read_chat(self, member: Member, text: str) -> None:
         if len(text) <= _LONGEST_TEXT:
@@ -138,6 +139,21 @@ class Copy(Robot):
         super().clock_stepped(step_ns)
         for item in self._items:
             item.heard_ns = item.heard_ns and item.heard_ns + step_ns
+            item.told_ns = item.told_ns and item.told_ns + step_ns
+
+    def _text_of(self, over: Over) -> str:
+        """A command is left as it was read, as it has nothing to do with the item."""
+        text, lesson = over.text, self._lesson
+        if not self._items or run_commands(text, lesson, self._word_lists):
+            return text
+        heard = self._heard_by(over.keyings[0].start_ns) or self._items[-1]
+        return settle_doubt(over, heard.entry.text, lesson.alphabet, lesson.speed.wpm).text
+
+    def _heard_by(self, time_ns: int) -> Item | None:
+        """The last item that had been sent whole by then."""
+        return next(
+            (e for e in reversed(self._items) if e.heard_ns and e.heard_ns <= time_ns), None
+        )
 
     def _show_state(self) -> None:
         state = controls.state(self._lesson, bool(self._paused_by), self._word_lists, self._choices)
@@ -145,8 +161,18 @@ class Copy(Robot):
         self._topics.show(self.voice.member, controls.TOPIC, state, self._take_command)
 
     def _take_command(self, member: Member, command: Json) -> None:
+        if (answer := controls.answer_in(command)) is not None:
+            self.in_turn(partial(self._take_answer, member, answer, self.clock.now_ns()))
+            return
         controls.as_keyed(command, self._lesson)  # A bad one is refused now, to its sender.
         self.in_turn(partial(self._run_command, member, command))
+
+    def _take_answer(self, member: Member, text: str, typed_ns: int) -> None:
+        """From the page's box for that, so it is neither a command nor talk."""
+        if text and member in self._present and self._items:
+            self._unanswered, latest = 0, self._items[-1]
+            best = self._best_fit(member, text, typed_ns, is_keyed=False)
+            self._accept(member, *best or (latest, latest.mark(text, False)), typed_ns)
 
     def _run_command(self, member: Member, command: Json) -> None:
         if member in self._present:
@@ -188,30 +214,31 @@ class Copy(Robot):
             if is_keyed and not self._must_send and not self._to_key:
                 self._to_key.append("R")
         elif best and not is_talk(text, best[1], self._possible_signs()):
-            self._accept(member, *best)
+            self._accept(member, *best, began_ns)
 
     def _best_fit(
         self, member: Member, text: str, began_ns: int, is_keyed: bool
     ) -> tuple[Item, Mark] | None:
-        """The last item that they had heard, unless they plainly mean another."""
-        heard = [item for item in self._items if item.heard_ns and item.heard_ns <= began_ns]
-        fits = []
+        """The last item that they had heard, unless it is exactly another."""
+        heard, fits = self._heard_by(began_ns), []
         for item in reversed(self._items):
             mark = item.mark(text, is_keyed)
             is_answered = member in item.marks and item.is_told and not text.startswith(ERROR)
-            if mark.answer and not is_answered and (item in heard[-1:] or mark.share > 0.6):
+            if mark.answer and not is_answered and (item is heard or mark.answer == mark.sent):
                 fits.append((item, mark))
-        return max(fits, key=lambda fit: fit[1].share, default=None)
+        return next((fit for fit in fits if fit[1].share == 1), fits[0] if fits else None)
 
     def _possible_signs(self) -> set[str]:
         lesson = self._lesson
         return set(lesson.signs if lesson.keeps_to_its_signs else f"{ascii_uppercase}{digits}/")
 
-    def _accept(self, member: Member, item: Item, mark: Mark) -> None:
+    def _accept(self, member: Member, item: Item, mark: Mark, began_ns: int) -> None:
+        """An answer that was begun after the item had been told is marked, but earns nothing."""
         item.marks[member] = mark
         self._progress.learner_of(member).unanswered = 0
-        if item.is_told:
-            self._progress.record(member, mark, self._lesson)
+        if item.told_ns is not None:
+            if began_ns <= item.told_ns:
+                self._progress.record(member, mark, self._lesson)
             self.voice.say(f"That was the one before. {mark.verdict(member)}")
             self._key_verdict(item, [mark])
             self._must_send |= mark.is_keyed and self._open is not None
@@ -230,7 +257,8 @@ class Copy(Robot):
                     self._chooser = member
                     self._progress.note_lesson(member, done.lesson, None)
                 self._change_lesson(done.lesson, member)
-            self._go_on()
+            if done.is_next:
+                self._go_on()
         elif meaning := _requests_in(text):
             self._meet(member, meaning, is_keyed)
         return bool(done or meaning)
@@ -247,10 +275,10 @@ class Copy(Robot):
             self.voice.say(_PAUSED)
             if is_keyed:
                 self._to_key.append("R")
+        elif meaning.requests & {Request.SLOWER, Request.FASTER}:
+            self._change_lesson(at_requested_speed(meaning, self._lesson), member)
         else:
-            if meaning.requests & {Request.SLOWER, Request.FASTER}:
-                self._change_lesson(at_requested_speed(meaning, self._lesson), member)
-            elif Request.AGAIN in meaning.requests and self._items and not self._open:
+            if Request.AGAIN in meaning.requests and self._items and not self._open:
                 self._to_key.append(self._items[-1].entry.text)
             self._go_on()
         self._must_send = self._open is not None
@@ -285,11 +313,12 @@ class Copy(Robot):
         lines.append(f"To come back to this, key {self._lesson.as_commands()}.")
         if to_newcomer:
             self._has_newcomer = False
-            lines += [describe_lists(self._word_lists), _PAUSED * bool(self._paused_by)]
+            lines.append(describe_lists(self._word_lists))
+        lines.append(_PAUSED * bool(self._paused_by))
         self.voice.say(" ".join(filter(None, lines)))
 
     def _tell(self, item: Item) -> None:
-        item.is_told, self._must_send = True, False
+        item.told_ns, self._must_send = self.clock.now_ns(), False
         self._unanswered = 0 if item.marks else self._unanswered + 1
         for member, mark in item.marks.items():
             self._progress.record(member, mark, self._lesson)

@@ -2,10 +2,12 @@
 
 `receiving` gathers keying into an `Over`. `words` finds its words, `corrections` leaves out those
 that were taken back, and `meaning` says who it is from, what it tells and asks, and how it ends.
+`doubt` reads an answer again, where it is known what was asked for.
 """
 
 from hub.teaching.understanding.copies import Copies
 from hub.teaching.understanding.corrections import corrected
+from hub.teaching.understanding.doubt import settle_doubt
 from hub.teaching.understanding.meaning import Ending, Meaning, understand
 from hub.teaching.understanding.over import Over
 from hub.teaching.understanding.receiving import LONGEST_PAUSE_NS, OverReceiver
@@ -25,5 +27,6 @@ __all__ = [
     "Request",
     "Topic",
     "corrected",
+    "settle_doubt",
     "understand",
 ]

@@ -1,9 +1,30 @@
 """Leaves out what was taken back."""
 
+import re
+
 from hub.teaching.understanding.copies import is_alike
 from hub.teaching.understanding.vocabulary import ERROR, HANDOVERS, KNOWN, TOPICS
 
 _ERRORS = (ERROR, "HH")
+# A Morserino's error sign is four Es. It may run into a word, or come as four words.
+FOUR_ES = re.compile(r"(?<!\S)EEEE(?!\S)")
+_ANY_FOUR_ES = re.compile(r"(?<!E)EEEE(?!E)|(?<!\S)(?<!\bE\s)E\sE\sE\sE(?!\S)(?!\sE\b)")
+
+
+def with_error_signs(text: str) -> str:
+    """With the error sign in place of every run of exactly four Es."""
+    return _ANY_FOUR_ES.sub(f" {ERROR} ", text)
+
+
+def without_errors(words: list[str]) -> list[str]:
+    """Only the error sign itself takes a word back."""
+    kept: list[str] = []
+    for before, word in zip(["", *words], words, strict=False):
+        if word != ERROR:
+            kept.append(word)
+        elif before != ERROR:
+            del kept[-1:]
+    return kept
 
 
 def corrected(words: list[str]) -> list[str]:

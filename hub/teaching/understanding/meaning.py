@@ -6,9 +6,9 @@ from functools import lru_cache
 
 from hub.teaching.understanding import vocabulary as v
 from hub.teaching.understanding.callsigns import copies_of_callsign, is_the_robots
-from hub.teaching.understanding.corrections import corrected
+from hub.teaching.understanding.corrections import corrected, with_error_signs
 from hub.teaching.understanding.vocabulary import Request, Topic
-from hub.teaching.understanding.words import words_in
+from hub.teaching.understanding.words import in_usual_form, words_in
 
 _MOST_WORDS = 150
 _ASKS = v.PLEASE | {"WHAT"} | {word for word, each in v.REQUESTS.items() if each is Request.AGAIN}
@@ -50,6 +50,12 @@ class Meaning:
         return not words.isdisjoint(self.words)
 
     @property
+    def robot_called(self) -> str:
+        """What it has for the robot's callsign, if anything. One right copy is enough."""
+        copies = [word for word in self.words if word[0] == "Q" and is_the_robots(word)]
+        return v.ROBOT_CALLSIGN if v.ROBOT_CALLSIGN in copies else "".join(copies[-1:])
+
+    @property
     def is_cq(self) -> bool:
         return "CQ" in self.words or (bool(self.calls) and self.words[0] == "TEST")
 
@@ -57,8 +63,8 @@ class Meaning:
 @lru_cache(maxsize=8)  # An over is understood once to see if it has ended, and again to answer it.
 def understand(text: str, expected: Topic | None = None) -> Meaning:
     """`expected` is what the sender was just asked for, which they need not name."""
-    words = words_in(text.upper())[-_MOST_WORDS:]
-    meaning = _Reader(corrected(words), expected).read()
+    words = words_in(with_error_signs(text.upper()))[-_MOST_WORDS:]
+    meaning = _Reader(in_usual_form(corrected(words)), expected).read()
     is_correcting = words[-1:] == [v.ERROR]
     meaning.ending = Ending.UNFINISHED if is_correcting else _ending_of(meaning)
     return meaning

@@ -54,6 +54,11 @@ class Over:
         dits_ns = sum(letter.dit_ns * len(letter.code) for letter in letters)
         return 1200 * MS * sum(len(letter.code) for letter in letters) / (dits_ns or 1)
 
+    def tones(self) -> list[tuple[int, int]]:
+        """In order, and without bounce."""
+        edges = _without_bounce(self._tones(), _NOISE_NS[0])
+        return list(zip(edges[::2], edges[1::2], strict=True))
+
     def edges(self) -> list[int]:
         """The key-down and key-up of each dit and dah. Empty if noise has left that in doubt."""
         tones = self._tones()

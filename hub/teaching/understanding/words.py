@@ -6,9 +6,11 @@ likely to have costs little. It costs more to ignore a space, or to supply one.
 """
 
 import re
+from collections.abc import Iterator
+from itertools import takewhile
 from math import inf
 
-from hub.teaching.understanding.vocabulary import CALLSIGN, KNOWN, NUMBER, QUANTITY, REPORT
+from hub.teaching.understanding.vocabulary import CALLSIGN, KNOWN, NUMBER, QUANTITY, REPORT, TOPICS
 
 SIGN = re.compile(r"<[A-Z]+>|\S")
 _SIGN_AND_GAP = re.compile(rf"({SIGN.pattern})(\s*)")
@@ -21,6 +23,8 @@ _MOST_SIGNS = 200
 _KNOWN_WORD, _KNOWN_LETTER, _FIGURES, _CALLSIGN = 1.0, 1.8, 1.6, 2.5
 _UNKNOWN_WORD, _UNKNOWN_LETTER, _MIXED = 2.0, 0.6, 1.5
 _SENT_TWICE = 0.3
+_SWALLOWED_TOPIC = 3.0
+_REPORT_AND_MORE = re.compile(r"(5NN|599|[1-5][1-9N][9N](?=[\dT]{3}))([A-Z\d]+)")
 _SUPPLIED_SPACE, _IGNORED_SPACE, _IGNORED_PAUSE = 3.0, 3.2, 1.5
 # Where nearly every gap is a space, or nearly none is, they tell little.
 _UNTRUSTED = 0.4
@@ -46,6 +50,32 @@ def words_in(text: str) -> list[str]:
     return words
 
 
+def in_usual_form(words: list[str]) -> list[str]:
+    """5NN018 becomes 5NN 018, and BOB IS MY NAME becomes NAME IS BOB."""
+    usual: list[str] = []
+    for word, after in zip(words, [*words[1:], ""], strict=False):
+        if (run := _REPORT_AND_MORE.fullmatch(word)) and _is_two_words(word, usual):
+            usual += run.groups()
+        elif word in TOPICS and after != "IS" and (values := _values_before(usual)):
+            usual[-2 - len(values) :] = [word, "IS", *values]
+        else:
+            usual.append(word)
+    return usual
+
+
+def _is_two_words(word: str, before: list[str]) -> bool:
+    """5NN is a prefix of Nigeria's, and after NR, 59901 is a number."""
+    is_value = TOPICS.get("".join(before[-1:]), "RST") != "RST"
+    return len(word) > 4 and not is_value and not CALLSIGN.fullmatch(word)
+
+
+def _values_before(words: list[str]) -> list[str]:
+    """The word before IS MY or IS THE, as often as it was sent."""
+    if len(words) < 3 or words[-2] != "IS" or words[-1] not in ("MY", "THE") or words[-3] in KNOWN:
+        return []
+    return [*takewhile(words[-3].__eq__, reversed(words[:-2]))]
+
+
 def _cheapest(pieces: list[tuple[str, str]], ignoring: float, supplying: float) -> list[str]:
     letters = "".join(sign for sign, _ in pieces)
     # At each place: the cost of a word's ending there, and of all the spaces so far being ignored.
@@ -55,6 +85,10 @@ def _cheapest(pieces: list[tuple[str, str]], ignoring: float, supplying: float) 
         cost = _IGNORED_PAUSE if "\n" in gap else _IGNORED_SPACE * bool(gap)
         ignored.append(ignored[-1] + ignoring * cost)
     ending[-1] = 0
+    if ignoring == 1:  # A slip beside NAME must not make a callsign of the two.
+        for start, end in _topics_in(pieces):
+            ignored[start:] = [each + _SWALLOWED_TOPIC for each in ignored[start:]]
+            ignored[end:] = [each + _SWALLOWED_TOPIC for each in ignored[end:]]
     # The least cost of the letters up to each place, and the last word of that reading.
     best: list[tuple[float, int]] = [(0, 0)] + [(inf, 0)] * len(letters)
     copies = [1] * len(best)
@@ -73,6 +107,15 @@ def _cheapest(pieces: list[tuple[str, str]], ignoring: float, supplying: float) 
         words += [letters[at - length : at]] * count
         at -= length * count
     return words[::-1]
+
+
+def _topics_in(pieces: list[tuple[str, str]]) -> Iterator[tuple[int, int]]:
+    """Where each word that names a topic starts and ends, if it has a gap on both sides."""
+    start = 0
+    for word in "".join(sign + gap for sign, gap in pieces).split():
+        if word in TOPICS and len(word) > 2:
+            yield start, start + len(word)
+        start += len(word)
 
 
 def _cost_of(word: str) -> float:

@@ -3,7 +3,8 @@
 import { byId, setText } from "./rows.js";
 import { nameOf } from "./views.js";
 
-const ADDRESS = /^(\d+(\.\d+){3}|[\da-f]*:[\da-f:.]+)(\/\d+)?$/i;
+// Whatever begins like an address is sent as one, and the hub says if it is not.
+const ADDRESS = /^(\d+\.[\d*]|\[?[\da-f]*:[\da-f]*:)/i;
 const MUTE = "They still hear the room, and nobody hears them.";
 let choices = [];
 
@@ -30,13 +31,14 @@ export function openForMember(member, members) {
   const sharing = members.filter((other) => other !== member && other.address === member.address).length;
   const others = sharing ? ` That address has ${sharing} more ${sharing > 1 ? "members" : "member"} here now, who share it.` : "";
   const [name, by] = [nameOf(member), (field) => () => ({ member: member.id, by: field })];
+  const mute = { label: "Mute", path: "mutes", whom: by(null), done: `${name} is muted.`, effect: MUTE };
+  const remove = { label: "Remove", path: `members/${member.id}`, done: `${name} is removed.` };
+  if (member.is_own_robot) return open(name, false, [mute, { ...remove, effect: "Only this one stops. A practice room gets a fresh robot." }]);
   open(name, false, [
-    { label: "Mute", path: "mutes", whom: by(null), done: `${name} is muted.`, effect: MUTE },
+    mute,
     member.address && { label: "Mute their address", path: "mutes", whom: by("address"), done: `${member.address} is muted.`, effect: MUTE + others },
     {
-      label: "Remove",
-      path: `members/${member.id}`,
-      done: `${name} is removed.`,
+      ...remove,
       effect: member.address ? "They may come straight back, and most clients do." : "They are heard through another server, so their callsign is banned for 10 minutes.",
     },
     member.address && { label: "Ban their address", path: "bans", whom: by("address"), done: `${member.address} is banned.`, effect: `Nobody can join from ${member.address}.${others}` },

@@ -2,7 +2,7 @@
 
 import { Api } from "./api.js";
 import { openForMember, openForAnyone, bindDialog } from "./action_dialog.js";
-import { forgetSession, keepSession, savedSession } from "./session.js";
+import { endSessions, forgetSession, keepSession, savedSession } from "./session.js";
 import { byId, setText, showRows } from "./rows.js";
 import { VIEWS } from "./views.js";
 
@@ -45,8 +45,8 @@ const act = {
 };
 
 async function send(method, path, body, done) {
-  await api.call(method, path, body);
-  setText(byId("result"), done);
+  const { still_holds: stillHolds } = await api.call(method, path, body);
+  setText(byId("result"), stillHolds ? `${done} But another entry in this list still covers them.` : done);
   refresh();
 }
 
@@ -111,6 +111,14 @@ function signOut() {
   byId("token").focus();
 }
 
+/** This tab is signed out in any case. It says so if the hub could not end its sessions. */
+async function leave() {
+  const ending = endSessions(api);
+  signOut();
+  setText(byId("trouble"), "");
+  await ending.catch((error) => setText(byId("trouble"), `This tab is signed out, but the hub has not confirmed it. ${error.message}`));
+}
+
 byId("sign-in").addEventListener("submit", (event) => {
   event.preventDefault();
   api = new Api(byId("token").value.trim().replace(/[^!-~]/g, "?")); // A header holds only ASCII.
@@ -119,7 +127,7 @@ byId("sign-in").addEventListener("submit", (event) => {
   act.show("members");
 });
 for (const tab of tabs) tab.addEventListener("click", () => act.show(tab.dataset.view));
-byId("leave").addEventListener("click", signOut);
+byId("leave").addEventListener("click", leave);
 byId("add").addEventListener("click", openForAnyone);
 byId("filter").addEventListener("input", refresh);
 byId("host-link-dialog").addEventListener("close", () => (byId("host-link").value = ""));

@@ -2,7 +2,11 @@
 // A hub with --static gives none, as that folder's page shares this storage.
 
 const STORE = "vailhub-admin-pass";
-const RENEWS_MS = 60_000;
+const EARLIER = "vailhub-admin-earlier-passes";
+const RENEWS_MS = 600_000;
+const RETRIES_MS = 60_000;
+// A session lasts an hour, and each sign-in makes a new one.
+const MOST_EARLIER = 20;
 
 let asking = null;
 
@@ -16,9 +20,17 @@ function inStorage(action) {
 
 export const savedSession = () => inStorage((storage) => storage.getItem(STORE));
 
+const allSessions = () => [...(inStorage((storage) => storage.getItem(EARLIER)) ?? "").split(" "), savedSession()].filter(Boolean);
+
 export function forgetSession() {
   asking = null;
-  inStorage((storage) => storage.removeItem(STORE));
+  for (const name of [STORE, EARLIER]) inStorage((storage) => storage.removeItem(name));
+}
+
+/** Have the hub end every session that this tab has had. */
+export async function endSessions(api) {
+  const passes = allSessions();
+  if (passes.length) await api.call("DELETE", "passes", { passes });
 }
 
 /** Call this often, with an `api` that has the token. */
@@ -27,8 +39,10 @@ export async function keepSession(api) {
   const mine = (asking = { again: Date.now() + RENEWS_MS });
   try {
     const { pass } = await api.call("POST", "passes", {});
-    if (asking === mine) inStorage((storage) => storage.setItem(STORE, pass));
+    if (asking !== mine) return await api.call("DELETE", "passes", { passes: [pass] });
+    inStorage((storage) => storage.setItem(EARLIER, allSessions().slice(-MOST_EARLIER).join(" ")));
+    inStorage((storage) => storage.setItem(STORE, pass));
   } catch (error) {
-    if (error.status === 403) mine.again = Infinity;
+    mine.again = error.status === 403 ? Infinity : Date.now() + RETRIES_MS;
   }
 }

@@ -127,7 +127,7 @@ def test_a_command_reaches_whoever_shows_the_topic_in_the_senders_room(bench):
     [
         ("skip", "Command must be an object"),
         ({"quiz": "skip"}, "an object for each topic"),
-        ({"quiz": {"text": "x" * 2048}}, "at most 2048 bytes"),
+        ({"quiz": {"text": "x" * 4096}}, "at most 4096 bytes"),
         ({"quiz": {"do": "wrong"}}, "no such command"),
     ],
 )

@@ -7,6 +7,7 @@ from hub.admin import AdminRequests, NotFound, member_id
 from hub.guard import AdminAction, Bans
 from tests.support.bench import Bench, Recorder
 from tests.support.clock import MS
+from tests.support.practice import PracticeBench
 
 
 class Desk(Bench):
@@ -142,3 +143,50 @@ def test_a_ban_from_before_a_restart_ends_at_its_true_time(desk):
     desk.moderation.clock_stepped(desk.clock.catch_up())
     desk.run(0.05)
     assert not desk.bus.bans.covers(None, "N0BAD")
+
+
+@pytest.mark.parametrize(
+    ("typed", "address"),
+    [
+        ("192.0.2.*", "192.0.2.0/24"),
+        ("192.0.*.*", "192.0.0.0/16"),
+        ("192.0.2.9:4000", "192.0.2.9"),
+        ("[2001:db8::9]:4000", "2001:db8::9"),
+    ],
+)
+def test_an_address_is_understood_as_people_write_it_and_is_never_a_callsign(desk, typed, address):
+    assert desk.ban_or_mute("ban", address=typed).address == address
+    for callsign in (typed, address, "N0*", "\u200b"):
+        with pytest.raises(ConfigError):
+            desk.ban_or_mute("ban", callsign=callsign)
+
+
+@pytest.mark.parametrize("kind", ["ban", "mute"])
+def test_a_lift_takes_its_twins_along_and_knows_if_more_is_left(desk, kind):
+    for twins, wider in (
+        ([{"callsign": "N0BAD/P"}, {"callsign": "nøbad/p "}], {"callsign": "N0BAD"}),
+        ([{"address": "192.0.2.9"}, {"address": "192.0.2.9/32"}], {"address": "192.0.2.*"}),
+    ):
+        first, second, other = (desk.ban_or_mute(kind, **each) for each in (*twins, wider))
+        assert [each.subject for each in desk.asks.lift_twins(first)] == [second.id]
+        desk.apply(desk.asks.lift(kind, first.id)), desk.apply(desk.asks.lift(kind, second.id))
+        assert desk.moderation.still_holds(first)
+        desk.apply(desk.asks.lift(kind, other.id))
+        assert not desk.moderation.still_holds(first)
+
+
+@pytest.mark.parametrize("act", ["remove", "mute"])
+def test_what_is_done_to_one_robot_spares_the_others(act):
+    bench = PracticeBench()
+    one, other = bench.person("Echo").member.room, bench.person("Echo/N0B").member.room
+    (robot,), (spared,) = ([m for m in r.members.values() if m.is_robot] for r in (one, other))
+    asks, fields = (
+        AdminRequests(bench.bus, bench.hub.moderation),
+        {"member": member_id(robot.origin)},
+    )
+    action = asks.remove(fields["member"]) if act == "remove" else asks.ban_or_mute(act, fields)
+    bench.hub.moderation.apply(action, "test")
+    assert (robot.has_left or robot.muted) and not (spared.has_left or spared.muted)
+    assert bench.person("Echo/N0C").over("hi") == "HI"
+    with pytest.raises(ConfigError, match="every robot"):
+        asks.ban_or_mute("ban", {"member": member_id(spared.origin)})

@@ -140,18 +140,52 @@ def test_a_nameless_neighbour_is_not_muted_along_with_one_who_leaves(bench):
     assert bench.is_heard(good, listener) and bench.is_heard(later, listener)
 
 
-def test_a_new_code_ends_invitations_and_passes_but_not_the_evening(bench):
-    stays, leaves = bench.guest("STAYS"), bench.page("LEAVES", bench.number)
-    bench.change("LEAVES", waiting=False)
+def test_a_new_code_ends_invitations_and_the_places_of_the_absent_but_not_the_evening(bench):
+    stays, knocked, absent = bench.guest("STAYS"), bench.page("IN", bench.number), bench.page("OUT")
+    bench.change("IN", waiting=False), absent.leave()
     code = bench.controls.change_code(bench.room)["code"]
     bench.run(1)
-    assert bench.is_heard(leaves, stays) and code not in str(leaves.take())
+    assert bench.is_heard(knocked, stays) and code not in str(knocked.take())
+    late = [bench.guest("LATE"), bench.page("OUT"), bench.browser(bench.code)]
+    bench.run(1.5)
+    assert all("has ended" in each.closed and "STAYS" not in str(each.take()) for each in late)
     with pytest.raises(Refusal, match="has ended"):
-        bench.guest("LATE", bench.code)
-    leaves.leave()
-    bench.page("LEAVES", bench.number), bench.guest("NEW", code)
+        Recorder(bench.bus).join(bench.code)
+    bench.page("OUT", bench.number), bench.guest("NEW", code)
     bench.page("HOST", bench.number, HostKey=bench.key)
-    assert bench.waiting() == ["LEAVES"]
+    assert bench.waiting() == ["OUT"]
+
+
+@pytest.mark.parametrize("kind", ["page", "guest"])
+@pytest.mark.parametrize("by", ["code", "number"])
+def test_whoever_was_in_at_a_new_code_may_come_back_for_six_hours(bench, kind, by):
+    def come_back(hours):
+        bench.clock.advance(hours * HOUR), bench.run(1)
+        return getattr(bench, kind)("ANN", getattr(bench, by))
+
+    ann = getattr(bench, kind)("ANN")
+    code = bench.controls.change_code(bench.room)["code"]
+    ann.leave()
+    ann = come_back(5.9)
+    assert bench.members(waiting=False) and code not in str(ann.take())
+    bench.controls.change_code(bench.room), ann.leave()
+    come_back(1).leave()
+    if by == "code":
+        with pytest.raises(Refusal, match="has ended"):
+            come_back(6.1)
+    else:
+        assert come_back(6.1) and bench.waiting() == ["ANN"]
+
+
+def test_an_old_code_waits_for_a_dead_connection_but_not_for_someone_sent_back(bench):
+    dead, _, bad = bench.guest("ANN"), bench.guest("BOB"), bench.page("BAD")
+    bench.controls.change_code(bench.room)
+    bench.change("BAD", waiting=True)
+    assert bad.closed is None
+    bad.leave()
+    assert "has ended" in bench.page("BAD").closed
+    bench.guest("ANN"), dead.leave(), bench.run(0.2)
+    assert [each["callsign"] for each in bench.members(waiting=False)] == ["BOB", "ANN"]
 
 
 def test_a_name_makes_nobody_a_host(bench):
@@ -224,14 +258,3 @@ def test_being_refused_again_and_again_keeps_nothing(bench):
             bench.guest("ANN", bench.code[:-1])
         depths.add(len(raised.traceback))
     assert len(depths) == 1
-
-
-def test_a_room_that_is_closed_leaves_nothing_but_a_refusal(bench):
-    guest, waiting = bench.guest("ANN"), bench.guest("BOB", bench.number)
-    guest.send(Text="hello")
-    bench.controls.close(bench.room)
-    bench.run(0.2)
-    assert guest.closed == waiting.closed == "closed: the host has closed this room"
-    assert list(bench.bus.rooms) == [] and "ANN" not in str(bench.room.rows())
-    with pytest.raises(Refusal, match="has ended"):
-        bench.guest("ANN")

@@ -1,40 +1,8 @@
-import random
-
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from hub.errors import ConfigError
-from hub.teaching import mark_copy
-from tests.support.clock import MS
+from tests.support.exercises import Lesson
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
-
-
-class Lesson:
-    def __init__(self, bench, **asked):
-        self.bench, self.exercises = bench, bench.hosting.exercises
-        self.host = bench.page("HOST", HostKey=bench.key)
-        self.ann, self.bob = bench.page("ANN"), bench.guest("BOB")
-        if asked.get("member"):
-            asked["member"] = bench.id_of(asked["member"])
-        self.id = self.exercises.begin(bench.room, asked)
-        bench.hosting.update_changed()
-
-    def results(self):
-        self.bench.run(0.3)
-        return self.exercises.describe(self.bench.room, self.id)
-
-    def marks(self):
-        return {m["callsign"]: (m["copy"], m["right"], m["of"]) for m in self.results()["marks"]}
-
-    def key(self, learner, text, wpm=20, **fist):
-        for down, up in tones_of(text, wpm, self.bench.clock.now_ms() * MS, **fist):
-            self.bench.run(max(0, up - self.bench.clock.now_ns()) / 1e9)
-            learner.send(Timestamp=down // MS, Duration=[(up - down) // MS])
-
-    def close(self):
-        self.exercises.change(self.bench.room, self.id, {"closed": True})
-        self.bench.hosting.update_changed()
 
 
 def test_it_is_keyed_at_its_speed_and_spacing_and_a_repeat_starts_again(bench):
@@ -148,18 +116,3 @@ def test_a_wrong_request_leaves_the_open_exercise_alone(bench, asked):
     with pytest.raises(ConfigError):
         lesson.exercises.begin(bench.room, asked)
     assert not lesson.results()["closed"]
-
-
-def test_one_sign_missed_and_one_added_cost_a_long_copy_one_sign():
-    text = "".join(random.Random(1).choices("ETAOINSHRDLU", k=900))
-    assert len(mark_copy(text, f"{text[:10]}{text[11:]}Q", False).places_right) == 899
-
-
-@given(st.text("ABC", max_size=12), st.text("ABC", min_size=13, max_size=16))
-def test_a_short_copy_gets_the_longest_run_of_signs_that_are_in_order(copy, text):
-    table = [0] * (len(text) + 1)
-    for sign in copy:
-        before = list(table)
-        for at, other in enumerate(text):
-            table[at + 1] = max(table[at], before[at + 1], before[at] + (sign == other))
-    assert len(mark_copy(text, copy, False).places_right) == table[-1]

@@ -81,7 +81,7 @@ async def test_the_owners_limit_stops_it_with_a_notice_until_one_is_deleted(tmp_
     with pytest.raises(Conflict, match="space"):
         bench.change(recording=True)
     recorder = bench.hosting.recorder
-    recorder.delete(bench.room, recorder.listing(bench.room)[0]["id"])
+    await recorder.delete(bench.room, recorder.listing(bench.room)[0]["id"])
     await run(bench, 1)
     assert list(tmp_path.iterdir()) == []
     bench.change(recording=True)
@@ -161,7 +161,16 @@ def test_a_weekly_time_follows_summer_time_and_stays_next_while_it_lasts(bench, 
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"day": "someday"}, {"time": "25:00"}, {"zone": "../etc"}, {"zone": "Europe"}, {"zone": ""}],
+    [
+        {"day": "someday"},
+        {"time": "25:00"},
+        {"zone": "../etc"},
+        {"zone": "Europe"},
+        {"zone": ""},
+        {"zone": "a/" * 400},
+        {"zone": "a/" * 400 + "b"},
+        {"zone": "a" * 900},
+    ],
 )
 def test_a_wrong_weekly_time_changes_nothing(bench, wrong):
     with pytest.raises(ConfigError):

@@ -72,16 +72,47 @@ def test_someone_at_the_door_cannot_have_the_turn(bench, people):
     bench.guest("OUT", bench.number)
     with pytest.raises(ConfigError):
         bench.change(turn=bench.id_of("OUT"))
-    bench.change(turn=bench.id_of("ANN")), bench.change("ANN", waiting=True)
-    assert bench.controls.describe(bench.room)["turn"] is None
+
+
+@pytest.mark.parametrize("is_host_in", [True, False])
+def test_turns_go_on_with_the_same_hands_when_the_holder_is_sent_back(bench, people, is_host_in):
+    host, _, bob, cy = people
+    if not is_host_in:
+        host.leave()
+    bench.change(turn=bench.id_of("ANN"))
+    cy.send(Duration=[60]), bench.run(0.1), bob.send(Duration=[60])
+    bench.change("ANN", waiting=True)
+    bench.run(70)
+    room = bench.controls.describe(bench.room)
+    assert room["taking_turns"] and room["turn"] == (bench.id_of("HOST") if is_host_in else None)
+    assert hands(bench) == ["CY", "BOB"] and not bench.is_heard(bob, cy)
+    bench.run(540, step_s=1)
+    assert bench.is_heard(bob, cy) != is_host_in, "nobody is left silent for ever"
 
 
 def test_mute_all_spares_hosts_and_letting_all_in_spares_the_class(bench, people):
     bench.guest("OUT", bench.number), bench.change("CY", waiting=True)
     bench.controls.change_members(bench.room, {"muted": True})
     bench.controls.change_members(bench.room, {"waiting": False})
-    assert [each["callsign"] for each in bench.members(muted=True)] == ["ANN", "BOB"]
+    assert [each["callsign"] for each in bench.members(muted=True)] == ["ANN", "BOB", "OUT"]
     assert bench.waiting() == ["CY"]
+
+
+def test_mute_all_holds_on_whoever_comes_later_until_it_is_lifted(bench, people):
+    host, ann, bob, cy = people
+    bench.change(door="open"), bench.change("CY", muted=True)
+    bench.controls.change_members(bench.room, {"muted": True})
+    station = bench.station(bench.number)
+    host.take()
+    station.key_tones([(bench.clock.now_ns(), bench.clock.now_ns() + 60_000_000)])
+    late = bench.guest("LATE")
+    assert host.tones() == [] and not bench.is_heard(late, host)
+    bench.change("LATE", muted=False), bench.run(1)
+    assert bench.is_heard(late, host) and bench.controls.describe(bench.room)["all_muted"]
+    bob.leave(), cy.leave()
+    bench.controls.change_members(bench.room, {"muted": False}), bench.run(0.2)
+    back = [ann, bench.guest("LATER"), bench.guest("BOB"), bench.guest("CY")]
+    assert [bench.is_heard(each, host) for each in back] == [True, True, True, False]
 
 
 def test_a_client_with_chat_is_told_who_hosts_and_who_has_the_turn(bench, people):

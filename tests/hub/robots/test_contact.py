@@ -286,3 +286,41 @@ def test_thanks_and_two_dits_are_a_goodbye():
     person.over("cq de n1aa k")
     person.over("ur 599 name al k")
     assert person.over("tu e e").endswith("<SK>")
+
+
+@pytest.mark.parametrize("exchange", ["q0bot 5nn018", "q0bot 599018 k", "5nntt1 k"])
+def test_a_report_and_a_number_may_run_together(person, exchange):
+    person.over("cq test de g0abc g0abc k")
+    assert "UR RST" in person.over(exchange) and "To finish" in person.told()[-1]
+
+
+def test_miscalled_it_sends_its_callsign_again_and_the_contact_goes_on(reported):
+    assert reported.over("q0bod de g4xyz 73 k") == "G4XYZ DE Q0BOT Q0BOT K"
+    assert "My callsign is Q0BOT, and not Q0BOD." in reported.told()[-1]
+    reported.over("q0bot de g4xyz 73 k")
+    assert "That is a whole contact" in reported.told()[-1]
+
+
+def test_a_contact_in_which_it_stays_miscalled_is_not_whole(person):
+    person.reply()
+    assert person.over("q0bod de g0abc k").startswith("G0ABC DE Q0BOT Q0BOT ")
+    person.over("ur 599 name al k"), person.over("tu 73 k")
+    assert "but you had me as Q0BOD" in person.told()[-1]
+
+
+@pytest.mark.parametrize(
+    ("keyed", "name"),
+    [
+        ("ur 599 bob is my name k", "BOB"),
+        ("bob bob is the name ur 599 k", "BOB"),
+        ("ur 5ch9 name al k", "AL"),
+        ("ur 599 name bop eeee bob k", "BOB"),
+    ],
+)
+def test_it_takes_the_name_and_keeps_the_callsign(person, keyed, name):
+    person.over("cq de g0abc k")
+    assert person.over(keyed).startswith(f"G0ABC DE Q0BOT TNX {name} ")
+
+
+def test_four_es_take_a_callsign_back(person):
+    assert person.over("cq de w1aq eeee w1aw k").startswith("W1AW DE")

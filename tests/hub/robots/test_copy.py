@@ -25,7 +25,7 @@ def next_item(person):
 
 
 def wrong(item):
-    return item.translate(str.maketrans("KM", "MK"))
+    return "_" * len(item)
 
 
 def command(person, text):
@@ -92,15 +92,42 @@ def test_commands_choose_the_course_and_the_speed(person):
     assert min(lengths_of(person.heard())) == 48 * MS
 
 
-def test_nine_signs_in_ten_bring_the_next_lesson(person):
-    for number in range(12):
+@pytest.mark.parametrize(("misses", "groups"), [(0, 10), (1, 10), (2, 11)])
+def test_nine_signs_in_ten_over_ten_groups_bring_the_next_lesson(person, misses, groups):
+    for number in range(1, 13):
         item = next_item(person)
-        person.type(wrong(item) if number < 2 else item)
+        person.type(wrong(item) if number <= misses else item)
         person.until(person.told)
         person.gym.run(0.5)
         if any("lesson 2, which brings U" in line for line in person.told()):
             break
-    assert number == 10
+    assert number == groups
+
+
+def test_copying_what_the_robot_has_told_earns_nothing(person):
+    for _ in range(12):
+        item = next_item(person)
+        person.until(person.told)
+        assert command(person, item).endswith("all right.")
+    assert "lesson 2" not in str(person.bus.rooms.get("Copy").history)
+
+
+@pytest.mark.parametrize(
+    ("typed", "signs"),
+    [("k, m", "K M"), ("k,m", "K M"), ("k and m", "K M"), ("k; m", "K M"), ("km,r", "K M R ,")],
+)
+def test_a_comma_between_letters_is_not_one_of_them(person, typed, signs):
+    line = command(person, f"know {typed}")
+    assert f"you know, {signs}, in groups" in line
+    assert command(person, re.search(r"key (.*)\.", line)[1]) == line
+
+
+@pytest.mark.parametrize("change", ["wpm 15", "qrs", "koch 5"])
+def test_a_change_does_not_end_a_pause(person, change):
+    next_item(person), command(person, "stop")
+    assert command(person, change).endswith("Paused. Key or type GO to go on.")
+    person.gym.run(30)
+    assert person.heard() == []
 
 
 def test_two_people_both_get_to_answer_and_a_late_answer_counts_for_its_own_item(person):
@@ -170,7 +197,7 @@ def test_a_prosign_counts_as_one_sign(person):
 
 
 @pytest.mark.parametrize(
-    "keyed", ["kmkmk <HH> {}", "kk<HH> {}", "mmmmk ? {}", "m k <HH> {}", "{} k"]
+    "keyed", ["kmkmk <HH> {}", "kk<HH> {}", "mmmmk ? {}", "m k <HH> {}", "{} k", "kmm eeee {}"]
 )
 def test_what_was_taken_back_is_not_marked(person, keyed):
     person.key(keyed.format(next_item(person)))

@@ -1,10 +1,14 @@
 """Copy's state and commands, as the page has them."""
 
+import re
+
 import pytest
 
 from gateways.vail.codec import Dialect
 from hub.admin import AdminRequests, member_id
+from hub.teaching import COURSES
 from tests.support.practice import PracticeBench
+from tests.support.process import ROOT
 
 FIRST_LESSON = {
     "course": "KOCH",
@@ -144,3 +148,25 @@ def test_someone_whom_an_admin_has_muted_is_not_obeyed_and_is_told_why(page):
     hub.moderation.apply(AdminRequests(hub.bus, hub.moderation).ban_or_mute("mute", who), "test")
     assert not page.command("pause")["paused"]
     assert "An admin has muted you" in page.chat()[-1][1]
+
+
+@pytest.mark.parametrize("answer", ["MSSSS", "as", "hello there", "koch 5", "?"])
+def test_whatever_is_typed_in_the_box_is_an_answer_and_only_the_robot_gets_it(page, answer):
+    page.bench.run(9)
+    state = page.command("answer", text=answer)
+    page.bench.run(2)
+    assert f"ANN had {answer.upper().replace(' ', '')}: " in page.chat()[-1][1]
+    assert not state["paused"] and state["lesson"] == FIRST_LESSON
+    assert {callsign for callsign, _ in page.chat()} == {"Copy robot"}
+
+
+def test_letters_may_have_commas_between_them_and_a_speed_does_not_end_a_pause(page):
+    assert page.command(letters="k, m")["lesson"]["letters"] == "KM"
+    page.command("pause")
+    assert page.command(wpm=30)["paused"]
+
+
+def test_the_page_offers_as_many_lessons_as_each_course_has():
+    page = (ROOT / "gateways/vail/page/index.html").read_text()
+    offered = re.findall(r'value="(\w+)" data-lessons="(\d+)"', page)
+    assert offered == [(name, str(course.lessons)) for name, course in COURSES.items()] * 2

@@ -1,5 +1,6 @@
 // The host's form for an exercise.
 
+import { offerLessons } from "../learning/courses.js";
 import { byId, numbered, onClick, onSubmit, setOptions, setText } from "../view/dom.js";
 import { tellApart } from "../view/members.js";
 import { someOfWordList } from "./word_list.js";
@@ -12,8 +13,8 @@ const HOW = {
 const control = (name) => byId(`exercise-${name}`);
 const number = (name) => Number(control(name).value);
 
+/** `giveTurn(member, exercise)` is for one that a learner is to key. */
 export function bindNewExercise(room, giveTurn) {
-  setOptions(control("lesson"), numbered(1, 51, (lesson) => `Lesson ${lesson}`));
   setOptions(control("count"), [1, 3, 5, 10, 20, 50].map((count) => [count, count]));
   setOptions(control("wpm"), numbered(5, 50, (wpm) => `${wpm} WPM`));
   setOptions(control("overall"), [[0, "Standard"], ...numbered(2, 49, (wpm) => `${wpm} WPM`)]);
@@ -35,9 +36,9 @@ export function bindNewExercise(room, giveTurn) {
     byId("start-exercise").disabled = true;
     try {
       const speeds = { wpm: number("wpm"), overall_wpm: number("overall") || number("wpm") };
-      await room.call("POST", "/exercises", { ...(await chosenText()), ...speeds, member });
+      const { id } = await room.call("POST", "/exercises", { ...(await chosenText()), ...speeds, member });
       byId("new-exercise").close();
-      if (member) giveTurn(member);
+      if (member) giveTurn(member, id);
     } catch (error) {
       setText(control("error"), error.message);
     }
@@ -48,6 +49,7 @@ export function bindNewExercise(room, giveTurn) {
 function showChoices() {
   const isSending = control("sender").value !== "";
   for (const part of control("form").querySelectorAll("[data-source]")) part.hidden = !part.dataset.source.includes(byId("source").value);
+  offerLessons(control("lesson"), control("course"), "Lesson ");
   control("speeds").hidden = isSending;
   setText(control("how"), HOW[isSending ? "send" : "copy"]);
   setText(control("error"), "");

@@ -10,7 +10,7 @@ export class HostControls {
     this.room = room;
     room.watch((view) => this.#show(view));
     byId("door").addEventListener("change", ({ target }) => this.#act("PATCH", "", { door: target.value }));
-    onClick("end-turns", () => (room.view.turn ? this.#act("PATCH", "", { turn: null }) : this.giveTurn(room.view.you)));
+    onClick("end-turns", () => (room.view.taking_turns ? this.#act("PATCH", "", { turn: null }) : this.giveTurn(room.view.you)));
     onClick("mute-all", () => this.#act("PATCH", "/members", { muted: !this.#areAllMuted() }));
     onClick("let-all-in", () => this.#act("PATCH", "/members", { waiting: false }));
     onClick("new-code", async () => {
@@ -42,7 +42,7 @@ export class HostControls {
     row.dataset.guest = id;
     const actions = row.querySelector(".actions") ?? row.appendChild(element("span", "actions"));
     const toggle = (field) => () => this.change(id, { [field]: !this.#guest(id)[field] });
-    const toggleTurn = () => (this.room.view.turn === id ? this.#act("PATCH", "", { turn: null }) : this.giveTurn(id));
+    const toggleTurn = () => (this.room.view.turn === id ? this.#takeTurnFrom(id) : this.giveTurn(id));
     const buttons = [
       { id: "Turn", label: `Turn for ${name}`, isOn: this.room.view.turn === id, act: toggleTurn },
       !guest.has_key && { id: "Mute", label: `Mute ${name} for everyone`, isOn: guest.muted, act: toggle("muted") },
@@ -59,8 +59,15 @@ export class HostControls {
     return this.room.view?.members?.find((guest) => guest.id === id);
   }
 
+  /** It comes back to the host, so that raised hands stay. A host's own simply ends. */
+  #takeTurnFrom(id) {
+    const { you, members } = this.room.view;
+    return this.#act("PATCH", "", { turn: id !== you && members.some((guest) => guest.hand) ? you : null });
+  }
+
   #areAllMuted() {
-    const { members, turn } = this.room.view;
+    const { members, turn, all_muted: areAll } = this.room.view;
+    if (areAll) return true;
     const guests = members.filter((guest) => !guest.waiting && !guest.host);
     return guests.some((guest) => guest.muted) && guests.every((guest) => guest.muted || guest.id === turn);
   }
@@ -98,7 +105,7 @@ export class HostControls {
     if (!view?.host) return;
     byId("door").value = view.door;
     setText(byId("mute-all"), this.#areAllMuted() ? "Unmute all" : "Mute all");
-    setText(byId("end-turns"), view.turn ? "End turns" : "Take turns");
+    setText(byId("end-turns"), view.taking_turns ? "End turns" : "Take turns");
   }
 
   #showWaiting(waiting, inside) {

@@ -73,18 +73,22 @@ export class HostedRoom {
     const [line, { number }] = [notify("connection", text), this.state.now];
     byId("rooms-details").open = true;
     if (reason === "closed") this.myRooms.forget(this.#key, number);
+    else if (this.#key) line.append(" ", this.#forgetButton());
     else if (number) line.append(" ", button("Knock at the door", () => (location.hash = roomHash(number, false))));
   }
 
   /** Never by itself: the hub may only have lost sight of the room for a while. */
   offerToForget(why) {
+    const line = this.#key && notify("key", why);
+    if (line && !line.querySelector("button")) line.append(" ", this.#forgetButton());
+  }
+
+  #forgetButton() {
     const key = this.#key;
-    const line = key && notify("key", why);
-    const forget = () => {
+    return button("Forget this room", () => {
       this.myRooms.forget(key);
       location.hash = roomHash("General", false);
-    };
-    if (line && !line.querySelector("button")) line.append(" ", button("Forget this room", forget));
+    });
   }
 
   get #key() {

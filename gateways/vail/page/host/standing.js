@@ -20,7 +20,7 @@ function atTheDoor(view) {
   return ["asking", `${why} Until you are let in, you hear nobody, and nobody hears you.`];
 }
 
-function asGuest({ members, you, turn, exercise }) {
+function asGuest({ members, you, turn, taking_turns: areTurnsOn, exercise }) {
   const [own, holder] = [you, turn].map((id) => members.find((guest) => guest.id === id));
   const hosts = members.filter((guest) => guest.host).map(nameOf);
   const hand = own?.hand && ` Your hand is raised, and is ${ORDINALS[own.hand - 1] ?? `number ${own.hand}`} in line.`;
@@ -28,14 +28,16 @@ function asGuest({ members, you, turn, exercise }) {
   if (own?.muted) return ["asking", `The host has muted you.${holder ? ` ${nameOf(holder)} has the turn.` : ""}${hand || ""}`];
   if (turn && turn === you) return ["yours", "It is your turn. Everyone hears you."];
   if (holder) return ["asking", `${nameOf(holder)} has the turn.${hand || " Key to raise your hand."}`];
+  if (areTurnsOn) return ["asking", `The host will give the next turn.${hand || " Key to raise your hand."}`];
   return ["calm", `${hosts.length ? `Hosted by ${hosts.join(" and ")}` : "No host is here"}. Anyone may key.`];
 }
 
-function asHost({ members, turn, you, exercise, is_saved: isSaved }, controls) {
+function asHost({ members, turn, you, exercise, all_muted: areAllMuted, is_saved: isSaved }, controls) {
   const waiting = members.filter((guest) => guest.waiting && !guest.sent_back);
   const [holder, next] = [members.find((guest) => guest.id === turn), members.find((guest) => guest.hand === 1)];
   const sentences = [
-    holder ? `${turn === you ? "You have" : `${nameOf(holder)} has`} the turn.` : (exercise?.closed ?? true) && "Anyone may key.",
+    holder ? `${turn === you ? "You have" : `${nameOf(holder)} has`} the turn.` : !areAllMuted && (exercise?.closed ?? true) && "Anyone may key.",
+    areAllMuted && "Guests are muted as they come in.",
     waiting.length && `${waiting.length} ${waiting.length > 1 ? "are" : "is"} waiting.`,
     waiting[0]?.was_in && `${nameOf(waiting[0])} was in a moment ago.`,
     members.length === 1 && "Use Invite to bring people in.",

@@ -40,6 +40,16 @@ export class Focus {
     if (!this.isBox(document.activeElement)) getSelection().removeAllRanges();
   }
 
+  /** While there is a box for an answer, a letter typed anywhere goes into it. True if this one does. */
+  catchesTyping({ target, key }) {
+    const box = document.getElementById("answer-text");
+    const isLetter = /^[^\s[\]]$/u.test(key) && !this.isBox(target) && !target.matches?.("select");
+    if (!isLetter || !box.offsetParent || document.querySelector("dialog[open]")) return false;
+    box.focus();
+    box.setSelectionRange(box.value.length, box.value.length);
+    return true;
+  }
+
   usesKey({ target, key, code, shiftKey }, hasKeyed) {
     if (document.querySelector("dialog[open]:not(#more)")) return true; // Under More, a key is tried out.
     if (this.isBox(target)) {

@@ -25,6 +25,7 @@ export class Keyboard {
   #focus = new Focus();
   #held = new Set();
   #haveKeyed = new Set();
+  #wantsKey = false;
   #trustedUntil = 0;
   #waitingCtrl = null;
 
@@ -59,11 +60,15 @@ export class Keyboard {
   #down(event) {
     const { code = "", key, repeat } = event;
     if (this.#learns(event)) return;
+    if (event.target.id === "answer-text") this.#wantsKey = key === "Escape";
     // While Cmd is down, a Mac sends no other key-up.
     if (event.metaKey) return this.#releaseAll();
     const usual = Object.keys(USUAL).find((side) => USUAL[side].includes(code) || USUAL[side].includes(key));
     // A screen reader's user taps Ctrl to stop its speech.
     const side = !this.prefs.ctrlKeys && code.startsWith("Control") ? null : this.bindings.sideOf(nameOf(code), usual);
+    // X and C are keys too, for whoever has been keying with them, or has asked for the key with Escape.
+    const isInUse = side && (this.#haveKeyed.has(code) || this.#wantsKey || side !== usual || code.startsWith("Bracket"));
+    if (!isInUse && !event.ctrlKey && !event.altKey && this.#focus.catchesTyping(event)) return this.#wasShortcut();
     if (!side || !this.#isKeying(event)) return repeat || this.#wasShortcut();
     if (!MODIFIER.test(code) || code.startsWith("Alt")) event.preventDefault();
     if (repeat) return;

@@ -2,6 +2,7 @@
 
 import { countPeople } from "../room/state.js";
 import { byId, numbered, onClick, onSubmit, setOptions, setText } from "../view/dom.js";
+import { offerLessons } from "./courses.js";
 import { LessonMemory } from "./lesson_memory.js";
 
 /** @import { RoomState } from "../room/state.js" */
@@ -23,7 +24,7 @@ const control = (name) => /** @type {HTMLSelectElement} */ (byId(`copy-${name}`)
  */
 export function bindCopyControls(state, prefs, act) {
   const memory = new LessonMemory(prefs, act.command);
-  fill("number", 1, 51);
+  showCourse();
   fill("wpm", 5, 50, " WPM");
   fill("overall", 2, 50, " WPM");
   onClick("copy-repeat", () => act.command({ do: "repeat" }));
@@ -74,9 +75,10 @@ function showLesson({ lesson, word_lists: lists }) {
   for (const name of lists) control("material").append(listOption(name, false), listOption(name, true));
   control("material").selectedIndex = [...control("material").options].findIndex((option) => isMaterialOf(lesson, option));
   const place = lesson.course === OWN_LETTERS ? { letters: lesson.letters } : { number: lesson.number };
-  const values = { course: lesson.course, ...place, wpm: lesson.wpm, overall: lesson.overall_wpm, code: lesson.american ? "AMERICAN" : "INTERNATIONAL" };
-  for (const [name, value] of Object.entries(values)) control(name).value = String(value);
+  const values = { ...place, wpm: lesson.wpm, overall: lesson.overall_wpm, code: lesson.american ? "AMERICAN" : "INTERNATIONAL" };
+  control("course").value = lesson.course;
   showCourse();
+  for (const [name, value] of Object.entries(values)) control(name).value = String(value);
 }
 
 /**
@@ -99,6 +101,7 @@ function isMaterialOf(lesson, { dataset: { material, list = "", mine } }) {
 
 function showCourse() {
   const isOwn = control("course").value === OWN_LETTERS;
+  offerLessons(control("number"), control("course"));
   part("copy-by-letters").hidden = !isOwn;
   part("copy-by-number").hidden = isOwn;
 }

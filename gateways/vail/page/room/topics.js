@@ -39,6 +39,8 @@
  * @property {?string} [code]
  * @property {"code" | "knock" | "open"} [door]
  * @property {?string} [turn]
+ * @property {boolean} [taking_turns] It may be true while nobody has the turn.
+ * @property {boolean} [all_muted]
  * @property {boolean} [recording]
  * @property {?object} [meeting]
  */
@@ -59,9 +61,11 @@
  * @property {?string} [crowd] Those who wait at one address have the same.
  */
 
-/** @typedef {{member: string, callsign: string, copy: string, right: number, of: number, extra: number}} Mark */
+/** @typedef {{member: string, callsign: string, copy: string, sent: string, right: number, of: number, extra: number, measures?: ?string}} Mark */
 
-/** @typedef {{id: string, closed: boolean, member?: ?string, text?: string, marks?: Record<string, Mark>}} Exercise */
+/** @typedef {{member: string, callsign: string, text: string}} Remark What a learner has said to the hosts. */
+
+/** @typedef {{id: string, closed: boolean, member?: ?string, text?: string, copy?: string, sent?: string, marks?: Record<string, Mark>}} Exercise */
 
 /**
  * @typedef {object} Copy

@@ -7,7 +7,7 @@ import { roomHash } from "./lists.js";
 /** The form is emptied, unless the action returns false. */
 const onEnter = (form, action) => onSubmit(form, ({ target }) => action() !== false && target.reset());
 
-/** `act` has `say(text)`, `stop()` to end all keying, `toKey()` to focus the key, and `learn(side)`. */
+/** `act` has `stop()` to end all keying, `toKey()` to focus the key, and `learn(side)`. */
 export function bindControls(prefs, act) {
   onEnter("room-form", () => {
     const name = byId("new-room").value.trim();
@@ -15,9 +15,6 @@ export function bindControls(prefs, act) {
     location.hash = passIn(name) === null ? roomHash(name, byId("new-private").checked) : ownHash(passIn(name));
     act.toKey();
   });
-  for (const name of ["chat", "answer"]) {
-    onEnter(`${name}-form`, () => byId(`${name}-text`).value.trim() !== "" && act.say(byId(`${name}-text`).value));
-  }
   onEnter("ask-callsign", () => {
     prefs.set("callsign", byId("first-callsign").value.toUpperCase());
     act.toKey();

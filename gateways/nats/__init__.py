@@ -43,7 +43,7 @@ class NatsGateway(Gateway[NatsSettings]):
         with suppress(TimeoutError):
             async with asyncio.timeout(_CATCHING_UP_S if self.hub.hosting else _FIRST_TRY_S):
                 await self._tried.wait()
-                while self._node and not self._node.has_caught_up:
+                while self._may_be_out_of_date():
                     await asyncio.sleep(_POLL_S)
                     self.tick()  # The hub has no ticks until it has started.
         return [self._url]
@@ -67,6 +67,12 @@ class NatsGateway(Gateway[NatsSettings]):
             self._node.announce_shutdown()
         self._task.cancel()
         await asyncio.wait([self._task])
+
+    def _may_be_out_of_date(self) -> bool:
+        """NATS may be starting too."""
+        if self._node:
+            return not self._node.has_caught_up
+        return bool(self.hub.hosting and any(self.hub.hosting.directory))
 
     async def _stay_connected(self) -> None:
         bus, backoff = self.hub.bus, Backoff(_REDIAL_S, _MOST_TIMES)

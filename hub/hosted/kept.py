@@ -32,7 +32,8 @@ class KeptInRooms(PersonKeeper):
         for room in self._directory:
             self._erase(room, KEY_HOLDER, person_id, until_ns)
             guest = room.get(GUEST, person_id)
-            if guest and not guests.is_restricted(room, guest):
+            has_come_since = room.get(IDENTITY, guest).seen_ns > until_ns
+            if guest and not (has_come_since or guests.is_restricted(room, guest)):
                 for field in fields.OF_A_GUEST:
                     self._erase(room, field, guest, until_ns)
                 if not _marks(room, guest):

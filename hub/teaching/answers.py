@@ -10,9 +10,9 @@ from hub.teaching.understanding.corrections import (
     without_errors,
 )
 
-# How people write the prosigns that the decoder writes as punctuation, or in another way.
-_SPELLINGS = {"+": ["AR"], "=": ["BT"], "(": ["KN"], "<SK>": ["SK", "VA"]}
-_SPELLINGS |= {"<KA>": ["KA", "CT"], "<SN>": ["SN", "VE"]}
+# How people write each prosign in plain letters, by how the decoder writes it.
+_SPELLINGS = {"+": "AR", "=": "BT", "(": "KN", "<SK>": "SK|VA", "<KA>": "KA|CT", "<SN>": "SN|VE"}
+_SPELLINGS |= {f"<{letters}>": letters for letters in ("AS", "BK", "CL", "SOS")}
 
 
 def meant(sent_text: str, text: str, is_keyed: bool) -> str:
@@ -41,9 +41,9 @@ def meant(sent_text: str, text: str, is_keyed: bool) -> str:
 
 def signs_of(sent_text: str, answer: str) -> list[str]:
     """A prosign of the text counts as one sign, even if it has been copied as its letters."""
-    for prosign in dict.fromkeys(SIGN.findall(sent_text)):
-        if spellings := _SPELLINGS.get(prosign, [prosign[1:-1]] * (len(prosign) > 1)):
-            answer = _with_prosign(sent_text, answer, prosign, "|".join(spellings))
+    for prosign, letters in _SPELLINGS.items():
+        if prosign in sent_text:
+            answer = _with_prosign(sent_text, answer, prosign, letters)
     return SIGN.findall(answer)
 
 

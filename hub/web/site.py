@@ -125,7 +125,7 @@ class _Connection(web.RequestHandler):
     ) -> web.StreamResponse:
         if isinstance(exc, HttpProcessingError):
             self._refuse(message := "not a valid HTTP request")
-        elif exc:
+        elif exc and not self._is_refused:
             self._site.journal.fault("http", exc)
         return super().handle_error(request, status, exc, message)
 

@@ -105,3 +105,25 @@ async def test_whoever_used_the_old_code_across_a_split_is_put_back_at_the_door(
     relay.target, host.code = nats.port, code
     await host.member(callsign="LATE", waiting=True)
     await host.member(callsign="EARLY", waiting=False)
+
+
+@pytest.mark.in_depth
+async def test_a_new_code_and_a_closing_on_a_node_of_89f5e5d_hold_here(
+    world, release_without_state
+):
+    flags = [*HOSTED, "--cluster", (await Nats.start(world)).url]
+    old, new = await world.hub(*flags, env=release_without_state), await world.hub(*flags)
+    host = await Host.make(old)
+    await until(lambda: knows(new, host))
+    ann = await world.browser(new.ws(first := host.code), Callsign="ANN", Pass=PASS)
+    await world.browser(old.ws(first), Callsign="BOB")
+    await host.member(callsign="ANN"), await host.member(callsign="BOB")
+    await host.at(new)("PATCH /members", muted=True)
+    assert len(await host.members(muted=True)) == 2
+    host.code = (await host("POST /code"))["code"]
+    await ann.close()
+    await world.browser(new.ws(first), Callsign="ANN AGAIN", Pass=PASS)
+    await host.member(callsign="ANN AGAIN", waiting=False, muted=True)
+    await host("DELETE")
+    assert "has ended" in (await (await world.browser(new.ws(str(host.number)))).closed())[1]
+    assert "invalid" not in old.log + new.log

@@ -31,6 +31,7 @@ async def has_copy(learner, copy):
 async def test_what_stands_in_the_box_is_handed_in_from_the_first_letter(world, visit):
     room = await Host.make(hub := await world.hub("--hosted", "anyone"))
     ann = await visit(hub.http(f"/#room={room.code}"), {"callsign": "ANN"}, **DESK)
+    await ann.fill("#chat-text", "ready"), await ann.keyboard.press("Enter")
     first = await begin(room, ann, "cq alpha")
     await ann.keyboard.type("cq alpha")
     await has_copy(ann, "CQ ALPHA")
@@ -78,6 +79,7 @@ async def test_a_word_to_the_host_a_slower_repeat_and_earlier_marks(world, visit
     await ann.keyboard.type("<b>too fast</b>"), await ann.keyboard.press("Enter")
     await expect(ann.locator("#chat")).to_contain_text("Only the hosts")
     await expect(host.locator("#chat")).to_contain_text("ANN, to the hosts: <b>too fast</b>")
+    await expect(ann.locator("#answer-text")).to_be_focused()
     await look_at(ann, f"marks-{size}-told")
     for line in ("cot", "cat", "cut"):
         await bob.send(Text=line)
@@ -109,6 +111,8 @@ async def test_turns_go_on_after_a_learners_exercise_and_mute_all_can_be_lifted(
     await host.click("#mute-all")
     _, bob = [await world.browser(hub.ws(room.code), Callsign=each) for each in ("ANN", "BOB")]
     await room.member(callsign="BOB", muted=True)
+    await room.change("ANN", muted=False)
+    await expect(host.locator("#mute-all")).to_have_text("Mute all")
     await host.get_by_role("button", name="Unmute all").click()
     await room.member(callsign="BOB", muted=False)
     await host.click("#show-exercise"), await host.select_option("#source", "lesson")

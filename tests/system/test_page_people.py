@@ -133,7 +133,7 @@ async def test_a_device_is_paired_and_the_last_host_is_warned_and_forgotten(worl
     await look_at(page, "people-pairing")
     morserino = await world.morserino(hub.ports["mopp"])
     morserino.key(":qsyecho")
-    await until(lambda: hub.callsigns("Echo"))
+    await hub.lists("Echo", "MOPP-1", "Echo robot")  # The robot comes a tick later.
     morserino.key((await page.text_content("#pairing-word")).lower())
     await expect(page.locator("#me-result")).to_have_text("The device is paired.")
     await expect(page.locator("#devices")).to_contain_text("Morserino · for today")
@@ -158,7 +158,7 @@ async def test_a_passer_bys_lesson_does_not_replace_the_one_that_is_remembered(w
     await expect(page.locator("#copy-course")).to_have_value("CWA")
     await bob.close()
     await expect(page.locator("#count")).to_have_text("2")
-    await page.fill("#answer-text", "QRS"), await page.press("#answer-text", "Enter")
+    await page.fill("#chat-text", "QRS"), await page.press("#chat-text", "Enter")
     await expect(page.locator("#copy-overall")).to_have_value("8")
     assert (await stored(page, "vailhub"))["lesson"] == mine
     phone = await visit(await own_link(page))

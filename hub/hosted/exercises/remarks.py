@@ -4,6 +4,7 @@ import re
 
 from hub.bus import Notice
 from hub.guard import printable
+from hub.hosted import mutes
 from hub.hosted.fields import REMARK, Remark
 from hub.hosted.notices import MUTED, Notices
 from hub.hosted.room import HostedMember, HostedRoom, Json, RosterEntry
@@ -23,15 +24,17 @@ _TALK |= {"HEAR", "SOUND", "AUDIO", "MISSED", "LOST", "TOO", "FAST", "SLOW", "WA
 
 
 def is_remark(piece: str, sent_text: str) -> bool:
-    """A guess, for a key or a line of chat. Words that are in the text are never talk."""
-    words, asked = _WORD.findall(piece), set(_WORD.findall(sent_text))
-    if _TO_THE_HOST.match(piece) and "HOST" not in asked:
+    """A guess, for a key or a line of chat. What is in the text is never a remark."""
+    words, signs = _WORD.findall(piece), sent_text.replace(" ", "")
+    if piece.replace(" ", "") in signs:
+        return False
+    if _TO_THE_HOST.match(piece) and not _TO_THE_HOST.search(sent_text):
         return True
-    signs = sent_text.replace(" ", "")
     if "".join(words) == re.sub(r"[\s,.!]", "", piece) and set(words) <= _REQUESTS:
         return bool(words) and not any(word in signs for word in words)
-    talk = _TALK.intersection(words) - asked
-    return len(talk) >= max(2, len(words) / 2)
+    talk = [word for word in words if word in _TALK]
+    unasked = set(talk).difference(_WORD.findall(sent_text))
+    return len(unasked) >= 2 and 2 * len(talk) >= len(words)
 
 
 def of_exercise(room: HostedRoom, exercise_id: str) -> list[Json]:
@@ -53,7 +56,7 @@ class Remarks(RoomPart):
 
     def add(self, hosted: HostedMember, exercise_id: str, text: str) -> None:
         room, member = hosted.room, hosted.member
-        if member.muted_by_host:
+        if mutes.is_singled_out(room, hosted.guest):
             self._notices.chat(hosted, MUTED)
             return
         slots = [f"{exercise_id} {hosted.guest} {slot}" for slot in range(_KEPT_OF_EACH)]

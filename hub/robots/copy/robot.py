@@ -87,7 +87,7 @@ class Copy(Robot):
         marks = [item.mark(text, is_keyed=True) for item in self._items]
         if any(mark.share == 1 for mark in marks[-1:]):
             return Ending.HANDED_OVER
-        if may_go_on(text):
+        if may_go_on(text) or text in self._possible_signs():  # A ? may begin an answer.
             return Ending.UNSURE
         if _requests_in(text) or run_commands(text, self._lesson, self._word_lists):
             return Ending.HANDED_OVER
@@ -257,7 +257,7 @@ class Copy(Robot):
                     self._chooser = member
                     self._progress.note_lesson(member, done.lesson, None)
                 self._change_lesson(done.lesson, member)
-            if done.is_next:
+            if done.is_next or done.is_choice:
                 self._go_on()
         elif meaning := _requests_in(text):
             self._meet(member, meaning, is_keyed)
@@ -303,9 +303,9 @@ class Copy(Robot):
         if not is_only_speed:
             self._items.clear()
         self._must_send = self._open is not None
-        self._announce()
+        self._announce(is_only_speed=is_only_speed)
 
-    def _announce(self, to_newcomer: bool = False) -> None:
+    def _announce(self, to_newcomer: bool = False, is_only_speed: bool = False) -> None:
         self._show_state()
         lines = [self._lesson.describe()]
         if self._deck.lacks_words:
@@ -314,7 +314,7 @@ class Copy(Robot):
         if to_newcomer:
             self._has_newcomer = False
             lines.append(describe_lists(self._word_lists))
-        lines.append(_PAUSED * bool(self._paused_by))
+        lines.append(_PAUSED * bool(self._paused_by and (to_newcomer or is_only_speed)))
         self.voice.say(" ".join(filter(None, lines)))
 
     def _tell(self, item: Item) -> None:

@@ -17,6 +17,8 @@ from hub.teaching.understanding.words import SIGN
 _SLOWEST_WPM, _FASTEST_WPM = 4, 55
 # How far a length may be from its standard, as the logarithm of their ratio.
 _LOOSE, _EXACT = log(1.45), log(1.1)
+# A longer over tells the decoder enough, and reading it again would hold up other people's keying.
+_MOST_TONES = 1000
 _WORD_GAP = 1.7  # Times the shortest gap between letters.
 
 
@@ -31,7 +33,7 @@ class _Reading(NamedTuple):
 def settle_doubt(over: Over, sent_text: str, alphabet: Alphabet, wpm: float) -> Over:
     """`wpm` is the speed of the text. The over may still be going on, and is left as it is."""
     tones = over.tones()
-    if over.has_no_timing or over.is_cut or not tones:
+    if over.has_no_timing or over.is_cut or not 0 < len(tones) <= _MOST_TONES:
         return over
     shortest_ns = min(up_ns - down_ns for down_ns, up_ns in tones)
     marks = {mark: dits for mark, dits in alphabet.dits.items() if mark in ".-=#"}
@@ -94,14 +96,14 @@ def _read(
 
     between = [gap for gap, (mark, _) in zip(gaps, silences, strict=True) if mark == " "]
     read: list[Letter | Gap] = []
-    code = ""
+    code, word_gap = "", _WORD_GAP * min(between, default=0)
     for (sound, _), (silence, _), gap in zip(
         sounds, [*silences, (" ", 0)], [*gaps, 0], strict=True
     ):
         code += sound + silence.strip("_ ")
         if silence == " ":
             read.append(letter_of(code, unit_ns, alphabet))
-            read += [Gap.WORD] * (gap > _WORD_GAP * min(between, default=0))
+            read += [Gap.WORD] * (gap > word_gap)
             code = ""
     is_standard = bool(between) and abs(log(median(between) / spaces[" "])) < _EXACT
     return _Reading([*read, Gap.OVER], unit_ns, misfit, is_standard)

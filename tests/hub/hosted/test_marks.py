@@ -29,6 +29,7 @@ def chat_of(client):
         ("cat dog hen", ["cat dig", "<HH> dog", "hen"], ("CAT DOG HEN", 9, 9)),
         ("cq de w1aw <AR>", ["cq de w1aw ar"], ("CQ DE W1AW AR", 9, 9)),
         ("cq de w1aw", ["cq de w1aq eeee w1aw"], ("CQ DE W1AW", 8, 8)),
+        ("i cannot", ["i can not"], ("I CAN NOT", 7, 7)),
         ("please repeat", ["please", "repeat"], ("PLEASE REPEAT", 12, 12)),
     ],
 )
@@ -39,7 +40,7 @@ def test_the_length_tells_a_fresh_start_and_the_host_sees_every_line(bench, text
     assert lesson.results()["marks"][0]["sent"].splitlines() == lines
 
 
-@pytest.mark.parametrize("text", ["cat", "the quick brown fox jumps over the lazy dog " * 2])
+@pytest.mark.parametrize("text", ["cat", "can you see my quick brown fox jump over the lazy dog"])
 @pytest.mark.parametrize("line", [SORRY, "@host who is keying?", "agn pse"])
 def test_a_remark_in_chat_reaches_only_the_host_and_leaves_the_answer_alone(bench, text, line):
     lesson = Lesson(bench, text=text)
@@ -52,8 +53,9 @@ def test_a_remark_in_chat_reaches_only_the_host_and_leaves_the_answer_alone(benc
     assert line not in str(lesson.ann.take())
 
 
-def test_a_learner_with_only_a_key_can_ask_for_a_repeat(bench):
+def test_a_learner_with_only_a_key_can_ask_for_a_repeat_even_when_all_are_muted(bench):
     lesson = Lesson(bench, text="cat")
+    bench.controls.change_members(bench.room, {"muted": True})
     lesson.key(lesson.bob, "agn"), bench.run(3)
     assert chat_of(lesson.host) == ["BOB, to the hosts: AGN"] and lesson.marks() == {}
 

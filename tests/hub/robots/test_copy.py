@@ -122,8 +122,8 @@ def test_a_comma_between_letters_is_not_one_of_them(person, typed, signs):
     assert command(person, re.search(r"key (.*)\.", line)[1]) == line
 
 
-@pytest.mark.parametrize("change", ["wpm 15", "qrs", "koch 5"])
-def test_a_change_does_not_end_a_pause(person, change):
+@pytest.mark.parametrize("change", ["wpm 15", "qrs", "qrq 20"])
+def test_a_change_of_speed_does_not_end_a_pause(person, change):
     next_item(person), command(person, "stop")
     assert command(person, change).endswith("Paused. Key or type GO to go on.")
     person.gym.run(30)

@@ -72,3 +72,17 @@ def test_the_text_does_not_put_wrong_keying_right(text, keyed, wpm):
     lesson = Lesson(HostedBench(), text=text)
     lesson.key(lesson.bob, keyed, wpm), lesson.close()
     assert lesson.marks()["BOB"][1] == (4 if text == "TETET" else 0)
+
+
+@pytest.mark.parametrize("text", ["ITALN EIRPU", "SUSEE EREAT"])
+def test_a_first_letter_of_dits_is_not_judged_before_the_next_has_come(text):
+    lesson = Lesson(HostedBench(), text=text)
+    lesson.key(lesson.bob, text, 5, stretch=5), lesson.close()
+    assert lesson.marks()["BOB"][1] == 10
+
+
+def test_a_question_mark_that_begins_a_slow_answer_is_no_request():
+    person = PracticeBench().person("Copy")
+    person.type("know ?"), person.gym.run(12)
+    person.key("?????", 9, stretch=6)
+    assert person.until(person.told)[0].endswith("all right.")

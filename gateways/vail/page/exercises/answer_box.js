@@ -45,7 +45,11 @@ export class AnswerBox {
       this.#hasTyped = false;
       this.#box.value = "";
     }
+    const wasShown = document.body.dataset.copying === "true";
     document.body.dataset.copying = String(Boolean(id) && !hosted?.waiting);
+    // Whoever has just chatted would type their answer there.
+    const chat = /** @type {HTMLInputElement} */ (byId("chat-text"));
+    if (id && !wasShown && document.activeElement === chat && !chat.value) this.#box.focus();
     if (!id || !exercise || !hosted?.exercise) return;
     const { copy = "", sent = "" } = exercise;
     if (isBack && this.#hasTyped) {

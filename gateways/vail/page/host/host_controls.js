@@ -12,6 +12,7 @@ export class HostControls {
     byId("door").addEventListener("change", ({ target }) => this.#act("PATCH", "", { door: target.value }));
     onClick("end-turns", () => (room.view.taking_turns ? this.#act("PATCH", "", { turn: null }) : this.giveTurn(room.view.you)));
     onClick("mute-all", () => this.#act("PATCH", "/members", { muted: !this.#areAllMuted() }));
+    onClick("unmute-all", () => this.#act("PATCH", "/members", { muted: false }));
     onClick("let-all-in", () => this.#act("PATCH", "/members", { waiting: false }));
     onClick("new-code", async () => {
       const done = "Old invitations no longer work. Everyone who is here stays. Invite has the new link.";
@@ -67,9 +68,8 @@ export class HostControls {
 
   #areAllMuted() {
     const { members, turn, all_muted: areAll } = this.room.view;
-    if (areAll) return true;
     const guests = members.filter((guest) => !guest.waiting && !guest.host);
-    return guests.some((guest) => guest.muted) && guests.every((guest) => guest.muted || guest.id === turn);
+    return (areAll || guests.some((guest) => guest.muted)) && guests.every((guest) => guest.muted || guest.id === turn);
   }
 
   async #act(method, path, body) {
@@ -105,6 +105,7 @@ export class HostControls {
     if (!view?.host) return;
     byId("door").value = view.door;
     setText(byId("mute-all"), this.#areAllMuted() ? "Unmute all" : "Mute all");
+    byId("unmute-all").hidden = !view.all_muted || this.#areAllMuted(); // Some have been unmuted by name.
     setText(byId("end-turns"), view.taking_turns ? "End turns" : "Take turns");
   }
 

@@ -33,6 +33,7 @@ export function bindTypedLines(state, connection) {
   onSubmit("chat-form", () => {
     sendFrom(chat, (text) => (isForHost ? connection.command("exercise", { do: "tell_hosts", text }) : connection.say(text)));
     followExercise();
+    if (isForHost && !chat.value) answer.focus();
   });
   // In an exercise, the answer stays in its box. A robot on an older node takes only chat.
   onSubmit("answer-form", () => {

@@ -19,6 +19,7 @@ from hub.teaching.understanding import (
     OverReceiver,
     Request,
     Topic,
+    may_be_first_sign,
     settle_doubt,
     understand,
 )
@@ -65,6 +66,7 @@ __all__ = [
     "is_talk",
     "join_as_robot",
     "mark_copy",
+    "may_be_first_sign",
     "meant",
     "read_word_lists",
     "report_on",

@@ -218,3 +218,32 @@ async def test_a_listed_room_shows_its_time_and_never_its_code(world):
         "WEEKLY"
     ]
     assert event["SUMMARY"].startswith("Net; a,b") and not event.subcomponents
+
+
+async def test_marks_are_true_on_the_wire_and_are_told_after_a_restart(world):
+    flags = [*EVERY_GATEWAY, "--data", world.folder / "data"]
+    host = await Host.make(hub := await world.hub(*flags))
+    devices = await one_of_each(world, hub, host)
+    teacher = await world.browser(hub.ws(host.code), Callsign="TEACHER", HostKey=host.key)
+    await host.member(callsign="TEACHER", host=True)
+    path = f"/exercises/{(await host('POST /exercises', 201, text='w1aw <AR>', wpm=40))['id']}"
+    for line in ("w1aw ar", "w1at ar", "@host too fast"):
+        await devices["vail"].send(Text=line)
+    devices["mopp"].key("w1aq eeee w1aw ar")
+    await devices["bitoip"].key_text("w1aw k k k", 40)
+    await until(lambda: "WEB, to the hosts: @host too fast" in str(teacher.chat()))
+
+    async def marks():
+        found = (await host(f"GET {path}"))["marks"]
+        return len(found) == 3 and {m["callsign"]: (m["copy"], m["right"]) for m in found}
+
+    wanted = {"WEB": ("W1AT AR", 4), "MOPP-1": ("W1AW AR", 5), "N0UDP": ("W1AW K K", 3)}
+    assert await until(marks) == wanted
+    await host(f"POST {path}/repeat", wpm=10)
+    await hub.stop()
+    host.hub = await world.hub(*flags)
+    web = await world.browser(host.hub.ws(host.code), Callsign="WEB")
+    await host.member(callsign="WEB")
+    assert (await host(f"PATCH {path}", closed=True))["wpm"] == 10
+    await until(lambda: ("Exercise", "That was: w1aw <AR>") in web.chat())
+    await until(lambda: "You had 4 of 5 right." in str(web.chat()))

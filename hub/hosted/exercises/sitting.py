@@ -18,7 +18,6 @@ from hub.hosted.room import HostedMember, HostedRoom
 from hub.morse import LATIN
 from hub.rhythm import SECOND, Keying
 from hub.teaching import (
-    SIGN,
     Ending,
     Job,
     Over,
@@ -27,6 +26,7 @@ from hub.teaching import (
     Tutor,
     Voice,
     Voices,
+    may_be_first_sign,
     report_on,
     settle_doubt,
 )
@@ -34,7 +34,6 @@ from hub.teaching import (
 MOST_COPIES = 200
 
 _CALLSIGN = "Exercise"
-_MOST_TONES_OF_A_SIGN = 7
 _LONGEST_OVER_NS, _MOST_TONES = 3600 * SECOND, 5000
 _COPY_IT = Notice(
     "Copy the exercise. What you type or key is your copy, which only hosts see. "
@@ -141,11 +140,7 @@ class Sitting(Tutor[str]):
         return OverReceiver(self._bus.clock, _LONGEST_OVER_NS, _MOST_TONES)
 
     def ending_of(self, over: Over) -> Ending:
-        """What may be only the first letter does not show how widely they are spaced."""
-        may_be_one_letter = len(over.tones()) <= _MOST_TONES_OF_A_SIGN
-        if may_be_one_letter and len(self._settled(over).letters) < len(SIGN.findall(self._text)):
-            return Ending.UNSURE
-        return Ending.LIKELY
+        return Ending.UNSURE if may_be_first_sign(over, self._text) else Ending.LIKELY
 
     def jobs(self) -> Iterable[Job]:
         return [partial(self._mark, guest) for guest in self._unmarked]

@@ -32,6 +32,7 @@ from hub.teaching import (
     Speed,
     as_read,
     is_talk,
+    may_be_first_sign,
     settle_doubt,
     understand,
 )
@@ -92,6 +93,7 @@ class Copy(Robot):
         if _requests_in(text) or run_commands(text, self._lesson, self._word_lists):
             return Ending.HANDED_OVER
         is_long_enough = any(len(mark.answer) >= len(mark.sent) for mark in marks[-1:])
+        is_long_enough = is_long_enough and not may_be_first_sign(over, self._items[-1].entry.text)
         return Ending.LIKELY if is_long_enough else Ending.UNSURE
 
     def answer(self, member: Member, over: Over) -> None:

@@ -19,6 +19,7 @@ _SLOWEST_WPM, _FASTEST_WPM = 4, 55
 _LOOSE, _EXACT = log(1.45), log(1.1)
 # A longer over tells the decoder enough, and reading it again would hold up other people's keying.
 _MOST_TONES = 1000
+_MOST_TONES_OF_A_SIGN = 7
 _WORD_GAP = 1.7  # Times the shortest gap between letters.
 
 
@@ -35,36 +36,50 @@ def settle_doubt(over: Over, sent_text: str, alphabet: Alphabet, wpm: float) -> 
     tones = over.tones()
     if over.has_no_timing or over.is_cut or not 0 < len(tones) <= _MOST_TONES:
         return over
-    shortest_ns = min(up_ns - down_ns for down_ns, up_ns in tones)
-    marks = {mark: dits for mark, dits in alphabet.dits.items() if mark in ".-=#"}
-    found = (_read(tones, shortest_ns / dits, marks, alphabet) for dits in marks.values())
-    readings = [each for each in found if each]
-
-    def off_speed(reading: _Reading) -> float:
-        return abs(log(reading.unit_ns / dit_ns(wpm)))
-
-    # A perfect EEE is also TTT at three times the speed, and widely spaced. That is far-fetched.
-    if any(each.has_standard_spacing for each in readings):
-        readings = [
-            each for each in readings if each.has_standard_spacing or off_speed(each) < _EXACT
-        ]
+    if not (readings := _likely_readings(tones, alphabet, wpm)):
+        return over
     asked = {alphabet.code_of(sign) for sign in (*SIGN.findall(sent_text), ERROR)}
 
     def strangeness(read: list[Letter | Gap]) -> float:
-        letters = [each for each in read if isinstance(each, Letter)]
-        return sum(each.code not in asked for each in letters) / len(letters) if letters else 1
+        codes = _codes(read)
+        return sum(code not in asked for code in codes) / len(codes) if codes else 1
 
-    if not readings:
-        return over
-    # Of two that suit the text as well, the one that is nearer its speed.
-    best = min(readings, key=lambda each: (strangeness(each.read), off_speed(each)))
+    # Where the text suits several as well, the decoder has the last word.
+    heard = _codes(over.read)
+    best = min(readings, key=lambda each: (strangeness(each.read), _codes(each.read) != heard))
     lead = strangeness(over.read) - strangeness(best.read)
     is_better = lead > 0 or (lead == 0 and best.misfit < _EXACT)
-    return (
-        Over(over.keyings, best.read)
-        if is_better and _codes(best.read) != _codes(over.read)
-        else over
-    )
+    return Over(over.keyings, best.read) if is_better and _codes(best.read) != heard else over
+
+
+def may_be_first_sign(over: Over, sent_text: str) -> bool:
+    """If so, it has yet to show how widely the signs are spaced, and more may be on its way."""
+    tones, signs = over.tones(), SIGN.findall(sent_text)
+    if over.has_no_timing or not 0 < len(tones) <= _MOST_TONES_OF_A_SIGN or len(signs) < 2:
+        return False
+    if set(signs) == {"T"}:  # Nothing else could be meant.
+        return len(tones) == 1
+    shortest_ns = min(up_ns - down_ns for down_ns, up_ns in tones)
+    return all(down_ns - up_ns < 2 * shortest_ns for (_, up_ns), (down_ns, _) in pairwise(tones))
+
+
+def _likely_readings(
+    tones: list[tuple[int, int]], alphabet: Alphabet, wpm: float
+) -> list[_Reading]:
+    """Those that the timing alone cannot tell apart. The shortest tone may be any mark."""
+    shortest_ns = min(up_ns - down_ns for down_ns, up_ns in tones)
+    marks = {mark: dits for mark, dits in alphabet.dits.items() if mark in ".-=#"}
+    found = (_read(tones, shortest_ns / dits, marks, alphabet) for dits in marks.values())
+    readings = sorted(filter(None, found), key=lambda each: each.misfit)
+    readings = [each for each in readings if each.misfit < readings[0].misfit + _EXACT]
+    if not any(each.has_standard_spacing for each in readings):
+        return readings
+    # A perfect EEE is also TTT at three times the speed, and widely spaced. That is far-fetched.
+    return [
+        each
+        for each in readings
+        if each.has_standard_spacing or abs(log(each.unit_ns / dit_ns(wpm))) < _EXACT
+    ]
 
 
 def _codes(read: list[Letter | Gap]) -> list[str]:

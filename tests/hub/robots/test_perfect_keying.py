@@ -4,8 +4,9 @@ import random
 
 import pytest
 
-from hub.morse import AMERICAN, LATIN, key_word
-from hub.teaching import COURSES, SIGN, Speed
+from hub import Keying
+from hub.morse import AMERICAN, LATIN, Letter, key_word
+from hub.teaching import COURSES, SIGN, Over, Speed, settle_doubt
 from tests.support.clock import MS, SECOND
 from tests.support.exercises import Lesson
 from tests.support.hosted import HostedBench
@@ -74,7 +75,20 @@ def test_the_text_does_not_put_wrong_keying_right(text, keyed, wpm):
     assert lesson.marks()["BOB"][1] == (4 if text == "TETET" else 0)
 
 
-@pytest.mark.parametrize("text", ["ITALN EIRPU", "SUSEE EREAT"])
+@pytest.mark.parametrize(
+    ("text", "speed", "alphabet"),
+    [
+        ("TTTET", Speed(30, 15), LATIN),
+        ("EOOAT", Speed(9, 4), LATIN),
+        ("R==XS", Speed(6, 3), AMERICAN),
+    ],
+)
+def test_a_reading_that_fits_badly_does_not_hide_one_that_fits(text, speed, alphabet):
+    misread = Over([*map(Keying, tones_of(text, speed, 0, alphabet))], [Letter(".", 1)])
+    assert settle_doubt(misread, text, alphabet, 40).text == text
+
+
+@pytest.mark.parametrize("text", ["ITALN EIRPU", "SUSEE EREAT", "5T665 55TOL"])
 def test_a_first_letter_of_dits_is_not_judged_before_the_next_has_come(text):
     lesson = Lesson(HostedBench(), text=text)
     lesson.key(lesson.bob, text, 5, stretch=5), lesson.close()

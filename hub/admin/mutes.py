@@ -50,13 +50,17 @@ class Mutes:
     def hold_on(self, member: Member) -> bool:
         if not self.actions:
             return False
-        if member_id(member.origin) in self._by_member:
-            return True
-        if member.is_robot:  # All of one kind have the same callsign, and so are one person.
-            return bool(self._anyone.covers(member.address, member.callsign))
-        following = self._by_callsign.get(look_of(member).by_callsign, ())
         return bool(
-            mark_of(member.person) in self._marks
-            or any(member.person.id not in self._spared[mute_id] for mute_id in following)
+            member_id(member.origin) in self._by_member
+            or self._follow_to(member)
             or self._anyone.covers(member.address, member.callsign)
+        )
+
+    def _follow_to(self, member: Member) -> bool:
+        """All robots of one kind have the same callsign, and so are one person."""
+        if member.is_robot:
+            return False
+        following = self._by_callsign.get(look_of(member).by_callsign, ())
+        return mark_of(member.person) in self._marks or any(
+            member.person.id not in self._spared[mute_id] for mute_id in following
         )

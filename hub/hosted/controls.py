@@ -82,8 +82,8 @@ class Controls:
         if change.turn and self.member(room, change.turn)["waiting"]:
             raise ConfigError("let this member in before you give them the turn")
         meeting = meetings.read_meeting(body["meeting"]) if "meeting" in body else room.meeting
-        if change.recording and not room.get(fields.RECORDING):
-            self._hosting.recorder.check_can_start(room)
+        if change.recording and not room.is_recorded:
+            self._hosting.library.check_can_start(room)
 
         if change.recording is not None:
             self._hosting.recorder.switch(room, change.recording)

@@ -55,7 +55,6 @@ class Endings(Part):
         self._lobbies = itertools.count(1)
         self._next_check_ns = 0
         bus.entry_rules.append(self._place)
-        bus.hearing_rules.append(lambda member, _sent: member not in self._callers)
         bus.watch_presence(self._note_presence)
 
     def tick(self) -> None:

@@ -52,9 +52,8 @@ class Guests(RoomPart):
 
     def has_namesake_with_place(self, room: HostedRoom, member: Member | Joining) -> bool:
         """It may be their own dead connection, whose place they will get once that has gone."""
-        known = {g: each for g, each in room.each(IDENTITY).items() if not each.has_pass}
-        alike = namesakes(look_of(member), {g: Look(*each[1:-1]) for g, each in known.items()})
-        return any(admission.has_place(room, guest) for guest in alike)
+        looks = {g: _look(each) for g, each in room.each(IDENTITY).items() if not each.has_pass}
+        return any(admission.has_place(room, guest) for guest in namesakes(look_of(member), looks))
 
     def introduce(self, hosted: HostedMember, pass_text: str) -> None:
         hosted.is_introduced = True
@@ -131,6 +130,10 @@ def is_known(room: HostedRoom, guest: str) -> bool:
     return any(room.get(field, guest) != field.default for field in fields.OF_A_GUEST)
 
 
+def _look(identity: Identity) -> Look:
+    return Look(*identity[1:-1])
+
+
 def _take_place(hosted: HostedMember) -> None:
     room, has_pass = hosted.room, hosted.page is not None
     guest, restricted = _recognise(room, look_of(hosted.member), has_pass, hosted.guest)
@@ -153,7 +156,7 @@ def _recognise(
     known = {g: each for g, each in room.each(IDENTITY).items() if each.address == look.address}
     known.pop(own, None)
     latest_first = sorted(known, key=lambda guest: -known[guest].seen_ns)
-    looks = {guest: Look(*known[guest][1:-1]) for guest in latest_first}
+    looks = {guest: _look(known[guest]) for guest in latest_first}
     alike, guest = namesakes(look, looks), None
     if not has_pass:
         present = {entry.guest for entry in room.roster()} if alike else set()

@@ -15,7 +15,7 @@ from hub.hosted.hosts import Hosts
 from hub.hosted.kept import KeptInRooms
 from hub.hosted.notices import Notices
 from hub.hosted.pages import PageViews
-from hub.hosted.recording import Attendance, Recorder
+from hub.hosted.recording import Attendance, Library, Recorder
 from hub.hosted.room import HostedRoom, Json, Page, RosterEntry
 from hub.hosted.room_part import PageFields, RoomPart
 from hub.hosted.settings import HostedSettings
@@ -80,7 +80,8 @@ class Hosting(RoomPart):
         self._door = Door(bus, directory, self.guests, self.hosts, most_waiting, self.note_change)
         remarks = Remarks(self.table, notices)
         self.exercises = Exercises(bus, voices, notices, remarks)
-        self.recorder = Recorder(bus, settings, directory, notices, data)
+        self.library = Library(bus, settings, directory, data)
+        self.recorder = Recorder(bus, self.library, notices)
         self.attendance = Attendance(bus, self.table)
         turns = Turns(bus, self._door.members, notices, self.exercises.takes)
         self._pages = PageViews(bus, parts)
@@ -94,6 +95,7 @@ class Hosting(RoomPart):
             self.exercises,
             remarks,
             self.recorder,
+            self.library,  # After it, so that a file is finished before it is deleted.
             self.attendance,
             turns,
             notices,

@@ -94,7 +94,7 @@ class Notices(RoomPart):
 
 def _roles(room: HostedRoom, roster: list[RosterEntry]) -> str:
     inside = [entry for entry in roster if not entry.waiting]
-    hosts = {_name(each): None for each in inside if each.has_key or room.is_host(each.guest)}
+    hosts = {_name(each): None for each in room.hosts_among(inside)}
     role = "are the hosts" if len(hosts) > 1 else "is the host"
     sentences = [f"{' and '.join(hosts)} {role}."] if hosts else []
     holder = next((entry for entry in inside if entry.guest == room.turn), None)

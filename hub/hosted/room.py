@@ -155,6 +155,9 @@ class HostedRoom(Record):
         """For the evening. `hosts.py` has those who have shown the key."""
         return self.get(fields.HOST_UNTIL_NS, guest) > self.clock.now_ns()
 
+    def hosts_among(self, entries: list[RosterEntry]) -> list[RosterEntry]:
+        return [each for each in entries if each.has_key or self.is_host(each.guest)]
+
     def local_roster(self) -> list[RosterEntry]:
         return [
             RosterEntry(

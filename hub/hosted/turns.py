@@ -35,8 +35,8 @@ class Turns(RoomPart):
         turn, now_ns = room.get(TURN), self._clock.monotonic_ns()
         inside = [entry for entry in roster if not entry.waiting]
         if turn == HOSTS_ONLY:
-            hosts = (each.guest for each in inside if each.has_key or room.is_host(each.guest))
-            room.suggest(TURN, turn := next(hosts, turn))
+            turn = next((host.guest for host in room.hosts_among(inside)), turn)
+            room.suggest(TURN, turn)
         is_held = any(entry.guest == turn for entry in inside)
         waits_ns = _NEXT_TURN_WAITS_NS if turn == HOSTS_ONLY else _TURN_WAITS_NS
         if is_held or not turn:
@@ -50,8 +50,10 @@ class Turns(RoomPart):
 
     def _allows(self, member: Member, sent: Sent) -> bool:
         """A member of another node has been asked about there."""
-        if not member.room.hosted or (hosted := self._members.get(member)) is None:
+        if not member.room.hosted:
             return True
+        if (hosted := self._members.get(member)) is None:
+            return not member.room.is_lobby  # That of a room which has ended has no guests.
         room, guest = hosted.room, hosted.guest
         is_sent_back = room.get(ADMITTED, guest) == SENT_BACK and not hosted.has_key
         if hosted.is_waiting or is_sent_back or self._is_copy(hosted, sent):

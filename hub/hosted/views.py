@@ -51,7 +51,7 @@ def summary(room: HostedRoom, now_ns: int) -> Json:
         "turn": None if room.turn in ("", fields.HOSTS_ONLY) else room.turn,
         "taking_turns": bool(room.turn),
         "all_muted": bool(room.get(fields.ALL_MUTED)),
-        "recording": bool(room.get(fields.RECORDING)),
+        "recording": room.is_recorded,
         "meeting": meetings.describe(room, now_ns),
         "listed": room.is_listed,
     }

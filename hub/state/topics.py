@@ -46,10 +46,9 @@ class Topics:
 
     def command(self, sender: Member, topic: str, command: Json) -> None:
         """Whoever may not be heard is not obeyed. Nobody may be left to obey, which is no error."""
-        shown = self.of(sender.room).get(topic)
         if obey := self.of_the_hub.get(topic):
             obey(sender, command)
-        elif shown and self._bus.may_be_heard(sender):
+        elif (shown := self.of(sender.room).get(topic)) and self._bus.may_be_heard(sender):
             shown.obey(sender, command)
 
     def _forget_if_left(self, event: Event) -> None:

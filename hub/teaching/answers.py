@@ -5,9 +5,9 @@ import re
 from hub.teaching.understanding import ERROR, SIGN
 from hub.teaching.understanding.corrections import (
     FOUR_ES,
+    TAKE_BACK,
     corrected,
     with_error_signs,
-    without_errors,
 )
 
 # How people write each prosign in plain letters, by how the decoder writes it.
@@ -28,11 +28,11 @@ def meant(sent_text: str, text: str, is_keyed: bool) -> str:
     elif "EEEE" not in sent_text.replace(" ", ""):
         text = FOUR_ES.sub(lambda found: ERROR if found.start() else found[0], text)
     words = text.replace(ERROR, f" {ERROR} ").split()
-    takes_back = {ERROR, "HH", "?"} if is_keyed and is_too_long else {ERROR}
-    kept = corrected(words) if len(takes_back) > 1 else without_errors(words)
+    takes_back = TAKE_BACK if is_keyed and is_too_long else {ERROR}
+    kept = corrected(words, takes_back)
     if places := [at for at, word in enumerate(words[:-1]) if word in takes_back]:
         # Its letters may have come as words, and then it has taken back only the last of them.
-        afresh = without_errors(words[places[-1] + 1 :])
+        afresh = corrected(words[places[-1] + 1 :], {ERROR})
         kept = min(kept, afresh, key=lambda each: abs(too_many(each)))
     if is_keyed and kept[-1:] == ["K"] and too_many(kept) > 0:
         kept.pop()

@@ -18,7 +18,7 @@ from hub.web.admin_access import Access, bearer_of
 from hub.web.admin_sessions import Sessions, id_of
 from hub.web.files import PAGE_HEADERS, Folder
 from hub.web.hosted import change_host_key, close_room
-from hub.web.json_api import Json, answer, confirm_saved, read_object
+from hub.web.json_api import Json, answer, confirm_saved, read_object, read_object_if_any
 from hub.web.running_hub import RunningHub
 
 T = TypeVar("T")
@@ -102,7 +102,7 @@ class _Api:
 
     async def sign_out(self, request: web.Request) -> Json:
         """It ends the session that the request is made with, and any in its body."""
-        body = await read_object(request, '{"passes": []}') if await request.read() else {}
+        body = await read_object_if_any(request, '{"passes": []}')
         named = body.get("passes", [])
         if body.keys() - {"passes"} or type(named) is not list or {*map(type, named)} - {str}:
             raise ConfigError('expected {"passes": [...]}, or nothing')

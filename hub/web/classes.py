@@ -14,7 +14,14 @@ from hub.errors import ConfigError, HubError, describe
 from hub.guard import printable
 from hub.hosted import Controls, HostedRoom, Hosting, file_name, meetings
 from hub.web.hosted import Answer, Call, Handler, confirm, heard_by_all_nodes, wait_for
-from hub.web.json_api import Json, answer, confirm_saved, json_response, read_object
+from hub.web.json_api import (
+    Json,
+    answer,
+    confirm_saved,
+    json_response,
+    read_object,
+    read_object_if_any,
+)
 from hub.web.running_hub import RunningHub
 
 _DISK_WAIT_S = 2
@@ -27,6 +34,7 @@ class ClassApi:
     def __init__(self, hub: RunningHub, hosting: Hosting) -> None:
         self._hub, self._hosting = hub, hosting
         self._exercises, self._recorder = hosting.exercises, hosting.recorder
+        self._library = hosting.library
         self._one_calendar = asyncio.Lock()
 
     def for_hosts(self) -> dict[str, Handler]:
@@ -73,8 +81,7 @@ class ClassApi:
         return self._exercises.describe(call.room, call.part("id"))
 
     async def _repeat_exercise(self, call: Call) -> Json:
-        request = call.request
-        body = await read_object(request, '{"wpm": 15}') if await request.read() else {}
+        body = await read_object_if_any(call.request, '{"wpm": 15}')
         self._exercises.repeat(call.room, call.part("id"), body)
         await confirm(self._hub)
         return {}
@@ -82,7 +89,7 @@ class ClassApi:
     async def _recordings(self, call: Call) -> Json:
         call.needs_key()
         await self._catch_up()
-        return {"recordings": self._recorder.listing(call.room)}
+        return {"recordings": self._library.listing(call.room)}
 
     async def _own_recording(self, call: Call) -> Answer:
         call.needs_key()
@@ -93,19 +100,19 @@ class ClassApi:
         body = await read_object(call.request, '{"shared": true}')
         if body.keys() != {"shared"} or type(body["shared"]) is not bool:
             raise ConfigError('expected {"shared": true}, or false')
-        self._recorder.share(call.room, call.part("id"), body["shared"])
+        self._library.share(call.room, call.part("id"), body["shared"])
         await confirm(self._hub)
         if not body["shared"]:
             await confirm_saved(self._hub)
-        return self._recorder.describe(call.room, call.part("id"))
+        return self._library.describe(call.room, call.part("id"))
 
     async def _delete_recording(self, call: Call) -> Json:
         call.needs_key()
         room, recording_id = call.room, call.part("id")
-        if self._recorder.describe(room, recording_id)["is_running"]:
+        if self._library.describe(room, recording_id)["is_running"]:
             self._recorder.switch(room, False)
             self._hosting.update(room)
-        await self._recorder.delete(room, recording_id)
+        await self._library.delete(room, recording_id)
         await confirm(self._hub)
         return {}
 
@@ -118,18 +125,18 @@ class ClassApi:
         return web.Response(body=body, headers=_download("attendance.csv", "text/csv"))
 
     async def _about_shared(self, request: web.Request) -> Json:
-        about = self._recorder.describe(*self._recorder.find_shared(request.match_info["token"]))
+        about = self._library.describe(*self._library.find_shared(request.match_info["token"]))
         return {name: about[name] for name in ("title", "started", "bytes")}
 
     async def _shared_recording(self, request: web.Request) -> Answer:
-        found = self._recorder.find_shared(request.match_info["token"])
+        found = self._library.find_shared(request.match_info["token"])
         return await self._send_recording(request, *found)
 
     async def _send_recording(
         self, request: web.Request, room: HostedRoom, recording_id: str
     ) -> web.StreamResponse:
         await self._catch_up()
-        size, files = self._recorder.describe(room, recording_id)["bytes"], self._recorder.files
+        size, files = self._library.describe(room, recording_id)["bytes"], self._library.files
         assert files
         response = web.StreamResponse(headers=_download("recording.jsonl", "application/jsonl"))
         response.content_length = size
@@ -171,9 +178,9 @@ class ClassApi:
         return web.Response(body=body, headers=_download("meeting.ics", "text/calendar"))
 
     async def _catch_up(self) -> None:
-        if self._recorder.files:
+        if self._library.files:
             self._recorder.write()
-            await self._recorder.files.settle(_DISK_WAIT_S)
+            await self._library.files.settle(_DISK_WAIT_S)
 
 
 def _download(name: str, kind: str) -> dict[str, str]:

@@ -14,7 +14,14 @@ from hub.errors import Refusal
 from hub.guard import Bucket, LruTable, NetworkSet, address_group
 from hub.hosted import Authority, Conflict, Controls, Forbidden, HostedRoom, Hosting
 from hub.web.admin_access import Denied, address_of, bearer_of, check_origin
-from hub.web.json_api import Json, answer, confirm_saved, json_response, read_object
+from hub.web.json_api import (
+    Json,
+    answer,
+    confirm_saved,
+    json_response,
+    read_object,
+    read_object_if_any,
+)
 from hub.web.running_hub import RunningHub
 
 _GUESSES, _NEW_ROOMS = (1 / 5, 20), (1 / 10, 20)  # A second, and at once.
@@ -121,7 +128,7 @@ class HostedApi:
         body = await read_object(call.request)
         if body.get("recording") is True and not call.room.is_recorded:
             call.needs_key()
-            await self._hosting.recorder.check_disk()
+            await self._hosting.library.check_disk()
             if not call.room.is_open:
                 raise NotFound(_NO_ROOM)
         self._controls.change(call.room, body, call.authority)
@@ -152,7 +159,7 @@ class HostedApi:
     async def change_key(self, call: Call) -> Json:
         call.needs_key()
         request, address = call.request, address_of(call.request, self._proxies)
-        body = await read_object(request, '{"stay": true}') if await request.read() else {}
+        body = await read_object_if_any(request, '{"stay": true}')
         return await change_host_key(self._hub, call.room, body, bearer_of(request) or "", address)
 
     async def close(self, call: Call) -> Json:
@@ -225,7 +232,7 @@ async def close_room(hub: RunningHub, room: HostedRoom, address: str, is_admin: 
     Controls(hub.hosting).close(room, is_admin)
     await confirm(hub)
     await confirm_saved(hub)
-    await hub.hosting.recorder.confirm_all_deleted(room)
+    await hub.hosting.library.confirm_all_deleted(room)
 
 
 async def confirm(hub: RunningHub) -> None:

@@ -54,6 +54,10 @@ async def read_object(request: web.Request, example: str = '{"title": "Tuesday c
     return fields
 
 
+async def read_object_if_any(request: web.Request, example: str) -> Json:
+    return await read_object(request, example) if await request.read() else {}
+
+
 async def confirm_saved(hub: RunningHub, must: bool = True) -> None:
     """Wait until a restart would bring back all that has happened."""
     try:

@@ -56,6 +56,15 @@ class Host:
         await self("PATCH", turn=(await self.member(callsign=callsign))["id"])
 
 
+async def knows(hub, host):
+    """Whether a node has heard of the room."""
+    return (await call(hub, f"GET rooms/{host.code}", host.key))[0] == 200
+
+
+async def is_empty(host):
+    return not await host.members()
+
+
 class HostedBench(Bench):
     """With one room made."""
 

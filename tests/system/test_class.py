@@ -10,7 +10,7 @@ import icalendar
 import pytest
 
 from tests.support.clock import MS
-from tests.support.hosted import EVERY_GATEWAY, Host, call
+from tests.support.hosted import EVERY_GATEWAY, Host, call, knows
 from tests.support.nats import Nats
 from tests.support.peers import heard
 from tests.support.process import until
@@ -86,10 +86,6 @@ async def test_closing_an_exercise_waits_for_the_marks_of_a_whole_class(world):
     marks = (await host(f"PATCH {path}", closed=True))["marks"]
     assert len(marks) == 30 or time.monotonic() - began_s > 3.5, "it gives up only after about 4 s"
     assert {(mark["right"], mark["of"]) for mark in marks} == {(15, 15)}
-
-
-async def knows(hub, host):
-    return (await call(hub, f"GET rooms/{host.code}", host.key))[0] == 200
 
 
 async def test_a_recording_of_every_protocol_plays_back_within_a_millisecond(world, tmp_path):

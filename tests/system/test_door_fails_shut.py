@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pytest
 
-from tests.support.hosted import EVERY_GATEWAY, Host, call
+from tests.support.hosted import EVERY_GATEWAY, Host, is_empty, knows
 from tests.support.nats import Nats
 from tests.support.peers import heard
 from tests.support.practice import text_of
@@ -49,10 +49,6 @@ async def test_a_new_code_lets_back_whoever_was_in_and_mute_all_holds_on_them(wo
     assert (await late.closed())[1].startswith("invitation: this one has ended")
 
 
-async def is_empty(host):
-    return not await host.members()
-
-
 @pytest.mark.in_depth
 async def test_a_code_on_a_peer_without_hosted_rooms_is_never_listed_or_logged(world):
     host = await Host.make(await world.hub(*HOSTED))
@@ -82,10 +78,6 @@ async def test_a_node_that_restarts_with_a_slow_nats_admits_nobody_on_its_old_co
 
     assert (await (await until(come)).closed())[1].startswith("invitation: this one has ended")
     await starting
-
-
-async def knows(hub, host):
-    return (await call(hub, f"GET rooms/{host.code}", host.key))[0] == 200
 
 
 @pytest.mark.in_depth

@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from tests.support.hosted import Host, call
+from tests.support.hosted import Host, call, is_empty, knows
 from tests.support.nats import Nats
 from tests.support.peers import heard
 from tests.support.process import ADMIN, until
@@ -44,16 +44,8 @@ async def test_its_key_passes_mutes_and_turns_hold_on_every_node(world):
     assert (await bob.closed())[1].startswith("closed")
 
 
-async def is_empty(host):
-    return not await host.members()
-
-
 async def has_no_turn(host):
     return (await host())["turn"] is None
-
-
-async def knows(hub, host):
-    return (await call(hub, f"GET rooms/{host.code}", host.key))[0] == 200
 
 
 async def test_numbers_are_unique_after_the_nodes_have_been_apart(world):

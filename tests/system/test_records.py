@@ -14,7 +14,7 @@ import pytest
 from hub.store import schema
 from tests.support import logbook_gateway
 from tests.support.clock import SECOND
-from tests.support.hosted import Host
+from tests.support.hosted import Host, is_empty
 from tests.support.nats import Nats
 from tests.support.packets import DATA
 from tests.support.peers import heard
@@ -55,10 +55,6 @@ async def hold_a_class(world, hub):
 
 async def marks(host, path):
     return (await host(f"GET {path}"))["marks"]
-
-
-async def is_empty(host):
-    return not await host.members()
 
 
 async def all_that_is_kept(host, exercise):

@@ -33,16 +33,13 @@ class Attempt:
         self._typed: deque[_Typed] = deque()
 
     @property
-    def copy(self) -> str:
-        return self._meant(self._pieces)
-
-    @property
-    def mark(self) -> Mark:
-        return Mark(signs_of(self._text, self.copy), SIGN.findall(self._text), is_keyed=False)
-
-    @property
     def has_unread_lines(self) -> bool:
         return bool(self._typed)
+
+    def marked(self) -> tuple[str, Mark]:
+        """The copy, and its mark."""
+        copy = self._meant(self._pieces)
+        return copy, Mark(signs_of(self._text, copy), SIGN.findall(self._text), is_keyed=False)
 
     def type(self, text: str, is_whole: bool) -> None:
         """A line of chat, or all that is in the box. `read_typed` does the work."""
@@ -50,7 +47,8 @@ class Attempt:
             self._typed.pop()
         elif len(self._typed) >= _MOST_UNREAD:
             last = self._typed.pop()
-            text, is_whole = (text, True) if is_whole else (f"{last.text} {text}", last.is_whole)
+            if not is_whole:
+                text, is_whole = f"{last.text} {text}", last.is_whole
         self._typed.append(_Typed(text[: self._longest], is_whole))
 
     def read_typed(self) -> bool:
@@ -92,7 +90,7 @@ class Attempt:
         if self._pieces is not going_on:
             self._again = []
         if sum(len(each.text) + 1 for each in self._pieces) > 2 * self._longest:
-            self._pieces, self._again = [Piece(self.copy)], []
+            self._pieces, self._again = [Piece(self._meant(self._pieces))], []
 
     def _is_far_too_long(self, length: int) -> bool:
         return length > self._length + max(_SPARE_SIGNS, self._length // 2)

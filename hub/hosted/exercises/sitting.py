@@ -193,10 +193,11 @@ class Sitting(Tutor[str]):
 
     def _keep(self, guest: str, attempt: Attempt, hosted: HostedMember) -> None:
         subject, is_sending = f"{self.id} {guest}", bool(self.exercise.learner)
-        mark, over = attempt.mark, attempt.as_one_over() if is_sending else None
+        text, mark = attempt.marked()
+        over = attempt.as_one_over() if is_sending else None
         copy = Copy(
             hosted.member.callsign,
-            attempt.copy,
+            text,
             mark.right,
             len(mark.sent),
             mark.extra,

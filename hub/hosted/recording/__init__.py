@@ -2,6 +2,7 @@
 
 from hub.hosted.recording.attendance import Attendance
 from hub.hosted.recording.files import RecordingFiles
-from hub.hosted.recording.recorder import Recorder, file_name
+from hub.hosted.recording.library import Library, file_name
+from hub.hosted.recording.recorder import Recorder
 
-__all__ = ["Attendance", "Recorder", "RecordingFiles", "file_name"]
+__all__ = ["Attendance", "Library", "Recorder", "RecordingFiles", "file_name"]

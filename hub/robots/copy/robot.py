@@ -16,6 +16,7 @@ from hub.robots.copy.commands import (
     may_go_on,
     run_commands,
 )
+from hub.robots.copy.items import Items
 from hub.robots.robot import Robot, Supplies
 from hub.state import Json
 from hub.teaching import (
@@ -62,7 +63,7 @@ class Copy(Robot):
         self._present = dict.fromkeys(self.operators)
         # The lesson stays theirs after they have left. Nobody else is to remember it.
         self._chooser: Member | None = self.operators[0] if len(self._present) == 1 else None
-        self._items: deque[Item] = deque(maxlen=3)  # The latest last.
+        self._items = Items()
         self._to_key: deque[str] = deque(maxlen=3)  # Once the room is silent.
         self._must_send = False  # The open item is yet to be heard whole, or has been asked for.
         self._has_newcomer = False
@@ -73,11 +74,6 @@ class Copy(Robot):
         self._deck = Deck(self._lesson, self._word_lists, self.rng)
         self._announce(to_newcomer=True)
 
-    @property
-    def _open(self) -> Item | None:
-        """The item that has yet to be told."""
-        return self._items[-1] if self._items and not self._items[-1].is_told else None
-
     def new_fist(self, member: Member) -> Fist:
         return Fist(alphabet=self._lesson.alphabet)
 
@@ -85,16 +81,17 @@ class Copy(Robot):
         text = self._text_of(over)
         if text.endswith(ERROR):
             return Ending.UNFINISHED
-        marks = [item.mark(text, is_keyed=True) for item in self._items]
-        if any(mark.share == 1 for mark in marks[-1:]):
+        item = self._items.latest
+        mark = item and item.mark(text, is_keyed=True)
+        if mark and mark.share == 1:
             return Ending.HANDED_OVER
         if may_go_on(text) or text in self._possible_signs():  # A ? may begin an answer.
             return Ending.UNSURE
         if _requests_in(text) or run_commands(text, self._lesson, self._word_lists):
             return Ending.HANDED_OVER
-        is_long_enough = any(len(mark.answer) >= len(mark.sent) for mark in marks[-1:])
-        is_long_enough = is_long_enough and not may_be_first_sign(over, self._items[-1].entry.text)
-        return Ending.LIKELY if is_long_enough else Ending.UNSURE
+        if not (item and mark) or len(mark.answer) < len(mark.sent):
+            return Ending.UNSURE
+        return Ending.UNSURE if may_be_first_sign(over, item.entry.text) else Ending.LIKELY
 
     def answer(self, member: Member, over: Over) -> None:
         self._take(member, self._text_of(over), over.keyings[0].start_ns, is_keyed=True)
@@ -112,13 +109,12 @@ class Copy(Robot):
 
     def member_left(self, member: Member) -> None:
         self._present.pop(member, None)
-        for item in self._items:
-            item.marks.pop(member, None)
+        self._items.forget(member)
         if member is self._paused_by:
             self._go_on()
 
     def idle(self, seconds: float) -> None:
-        item = self._open
+        item = self._items.open
         if self._has_newcomer:
             self._announce(to_newcomer=True)
         elif self._to_key:
@@ -134,28 +130,20 @@ class Copy(Robot):
                 self._tell(item)
         elif seconds >= _BETWEEN_S and self._unanswered < _MOST_UNANSWERED:
             entry = self._deck.draw(self._missed())
-            self._items.append(Item(entry, is_american=self._lesson.is_american))
+            self._items.add(Item(entry, is_american=self._lesson.is_american))
             self._must_send = True
 
     def clock_stepped(self, step_ns: int) -> None:
         super().clock_stepped(step_ns)
-        for item in self._items:
-            item.heard_ns = item.heard_ns and item.heard_ns + step_ns
-            item.told_ns = item.told_ns and item.told_ns + step_ns
+        self._items.clock_stepped(step_ns)
 
     def _text_of(self, over: Over) -> str:
         """A command is left as it was read, as it has nothing to do with the item."""
         text, lesson = over.text, self._lesson
-        if not self._items or run_commands(text, lesson, self._word_lists):
+        heard = self._items.heard_by(over.keyings[0].start_ns) or self._items.latest
+        if not heard or run_commands(text, lesson, self._word_lists):
             return text
-        heard = self._heard_by(over.keyings[0].start_ns) or self._items[-1]
         return settle_doubt(over, heard.entry.text, lesson.alphabet, lesson.speed.wpm).text
-
-    def _heard_by(self, time_ns: int) -> Item | None:
-        """The last item that had been sent whole by then."""
-        return next(
-            (e for e in reversed(self._items) if e.heard_ns and e.heard_ns <= time_ns), None
-        )
 
     def _show_state(self) -> None:
         state = controls.state(self._lesson, bool(self._paused_by), self._word_lists, self._choices)
@@ -171,9 +159,9 @@ class Copy(Robot):
 
     def _take_answer(self, member: Member, text: str, typed_ns: int) -> None:
         """From the page's box for that, so it is neither a command nor talk."""
-        if text and member in self._present and self._items:
-            self._unanswered, latest = 0, self._items[-1]
-            best = self._best_fit(member, text, typed_ns, is_keyed=False)
+        if text and member in self._present and (latest := self._items.latest):
+            self._unanswered = 0
+            best = self._items.best_fit(member, text, typed_ns, is_keyed=False)
             self._accept(member, *best or (latest, latest.mark(text, False)), typed_ns)
 
     def _run_command(self, member: Member, command: Json) -> None:
@@ -210,25 +198,13 @@ class Copy(Robot):
         if not text or member not in self._present:
             return
         self._unanswered = 0
-        best = self._best_fit(member, text, began_ns, is_keyed)
+        best = self._items.best_fit(member, text, began_ns, is_keyed)
         is_the_item = best is not None and best[1].share == 1
         if not is_the_item and self._obey(member, text, is_keyed):
             if is_keyed and not self._must_send and not self._to_key:
                 self._to_key.append("R")
         elif best and not is_talk(text, best[1], self._possible_signs()):
             self._accept(member, *best, began_ns)
-
-    def _best_fit(
-        self, member: Member, text: str, began_ns: int, is_keyed: bool
-    ) -> tuple[Item, Mark] | None:
-        """The last item that they had heard, unless it is exactly another."""
-        heard, fits = self._heard_by(began_ns), []
-        for item in reversed(self._items):
-            mark = item.mark(text, is_keyed)
-            is_answered = member in item.marks and item.is_told and not text.startswith(ERROR)
-            if mark.answer and not is_answered and (item is heard or mark.answer == mark.sent):
-                fits.append((item, mark))
-        return next((fit for fit in fits if fit[1].share == 1), fits[0] if fits else None)
 
     def _possible_signs(self) -> set[str]:
         lesson = self._lesson
@@ -243,7 +219,7 @@ class Copy(Robot):
                 self._progress.record(member, mark, self._lesson)
             self.voice.say(f"That was the one before. {mark.verdict(member)}")
             self._key_verdict(item, [mark])
-            self._must_send |= mark.is_keyed and self._open is not None
+            self._must_send |= mark.is_keyed and self._items.open is not None
 
     def _obey(self, member: Member, text: str, is_keyed: bool) -> bool:
         """False if it is no command."""
@@ -251,9 +227,9 @@ class Copy(Robot):
             if done.remark:
                 self.voice.say(done.remark)
                 return True
-            if done.is_next and self._open:
+            if done.is_next and self._items.open:
                 self.voice.stop_keying()
-                self._tell(self._open)
+                self._tell(self._items.open)
             if done.lesson != self._lesson or not done.is_next:
                 if done.is_choice:
                     self._chooser = member
@@ -280,14 +256,15 @@ class Copy(Robot):
         elif meaning.requests & {Request.SLOWER, Request.FASTER}:
             self._change_lesson(at_requested_speed(meaning, self._lesson), member)
         else:
-            if Request.AGAIN in meaning.requests and self._items and not self._open:
-                self._to_key.append(self._items[-1].entry.text)
+            latest = self._items.latest
+            if Request.AGAIN in meaning.requests and latest and latest.is_told:
+                self._to_key.append(latest.entry.text)
             self._go_on()
-        self._must_send = self._open is not None
+        self._must_send = self._items.open is not None
 
     def _go_on(self) -> None:
         if self._paused_by:
-            self._paused_by, self._must_send = None, self._open is not None
+            self._paused_by, self._must_send = None, self._items.open is not None
             self._show_state()
             self.voice.say(_GOING_ON)
 
@@ -304,7 +281,7 @@ class Copy(Robot):
         self._lesson, self._deck = lesson, Deck(lesson, self._word_lists, self.rng)
         if not is_only_speed:
             self._items.clear()
-        self._must_send = self._open is not None
+        self._must_send = self._items.open is not None
         self._announce(is_only_speed=is_only_speed)
 
     def _announce(self, to_newcomer: bool = False, is_only_speed: bool = False) -> None:

@@ -6,7 +6,6 @@ that were taken back, and `meaning` says who it is from, what it tells and asks,
 """
 
 from hub.teaching.understanding.copies import Copies
-from hub.teaching.understanding.corrections import corrected
 from hub.teaching.understanding.doubt import may_be_first_sign, settle_doubt
 from hub.teaching.understanding.meaning import Ending, Meaning, understand
 from hub.teaching.understanding.over import Over
@@ -26,7 +25,6 @@ __all__ = [
     "OverReceiver",
     "Request",
     "Topic",
-    "corrected",
     "may_be_first_sign",
     "settle_doubt",
     "understand",

@@ -1,11 +1,12 @@
 """Leaves out what was taken back."""
 
 import re
+from collections.abc import Set
 
 from hub.teaching.understanding.copies import is_alike
 from hub.teaching.understanding.vocabulary import ERROR, HANDOVERS, KNOWN, TOPICS
 
-_ERRORS = (ERROR, "HH")
+TAKE_BACK = frozenset({ERROR, "HH", "?"})
 # A Morserino's error sign is four Es. It may run into a word, or come as four words.
 FOUR_ES = re.compile(r"(?<!\S)EEEE(?!\S)")
 _ANY_FOUR_ES = re.compile(r"(?<!E)EEEE(?!E)|(?<!\S)(?<!\bE\s)E\sE\sE\sE(?!\S)(?!\sE\b)")
@@ -16,26 +17,16 @@ def with_error_signs(text: str) -> str:
     return _ANY_FOUR_ES.sub(f" {ERROR} ", text)
 
 
-def without_errors(words: list[str]) -> list[str]:
-    """Only the error sign itself takes a word back."""
-    kept: list[str] = []
-    for before, word in zip(["", *words], words, strict=False):
-        if word != ERROR:
-            kept.append(word)
-        elif before != ERROR:
-            del kept[-1:]
-    return kept
-
-
-def corrected(words: list[str]) -> list[str]:
+def corrected(words: list[str], heeded: Set[str] = TAKE_BACK) -> list[str]:
     """The error sign takes back the word before it. So does a ? before that word is sent again."""
     kept: list[str] = []
+    errors = heeded - {"?"}
     for at, word in enumerate(words):
         before, after = words[at - 1] if at else "", words[at + 1 :]
-        if word in _ERRORS:
-            if before not in _ERRORS:  # Someone who is flustered sends it twice.
+        if word in errors:
+            if before not in errors:  # Someone who is flustered sends it twice.
                 del kept[-1:]
-        elif word == "?" and kept and after and _is_sent_again(before, after):
+        elif word in heeded and kept and after and _is_sent_again(before, after):
             kept.pop()
         else:
             kept.append(word)

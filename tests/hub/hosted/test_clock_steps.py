@@ -22,13 +22,13 @@ def set_clock(bench, days):
 
 @STEPS
 async def test_a_recording_goes_on_with_no_gap_and_its_file_stays(bench, tmp_path, days):
-    files = bench.hosting.recorder.files = RecordingFiles(tmp_path)
+    files = bench.hosting.library.files = RecordingFiles(tmp_path)
     ann = bench.guest("ANN")
     bench.change(recording=True)
     ann.send(Duration=[60]), bench.run(1), await files.settle()
     set_clock(bench, days)
     ann.send(Duration=[180]), bench.run(1), await files.settle()
-    (recording,) = bench.hosting.recorder.listing(bench.room)
+    (recording,) = bench.hosting.library.listing(bench.room)
     first, second = map(json.loads, next(tmp_path.iterdir()).read_text().splitlines())
     assert recording["is_running"] and second["start_ns"] - first["start_ns"] == 63 * SECOND
     assert (

@@ -16,7 +16,7 @@ DAY = 86_400
 
 async def recording_bench(folder, **settings):
     bench = HostedBench(settings)
-    bench.files = bench.hosting.recorder.files = RecordingFiles(folder)
+    bench.files = bench.hosting.library.files = RecordingFiles(folder)
     bench.ann = bench.guest("ANN")
     bench.change(recording=True)
     return bench
@@ -80,8 +80,8 @@ async def test_the_owners_limit_stops_it_with_a_notice_until_one_is_deleted(tmp_
     assert "The recording has stopped, as" in str(bench.ann.take())
     with pytest.raises(Conflict, match="space"):
         bench.change(recording=True)
-    recorder = bench.hosting.recorder
-    await recorder.delete(bench.room, recorder.listing(bench.room)[0]["id"])
+    library = bench.hosting.library
+    await library.delete(bench.room, library.listing(bench.room)[0]["id"])
     await run(bench, 1)
     assert list(tmp_path.iterdir()) == []
     bench.change(recording=True)

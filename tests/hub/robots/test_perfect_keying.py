@@ -16,7 +16,7 @@ SPEEDS = (5, 7, 10, 15, 20, 30, 40)
 FIRST_LESSONS = 4  # With so few signs, many groups are all dits or all dahs.
 
 
-def tones_of(text, speed, start_ns, alphabet=LATIN):
+def perfect_tones(text, speed, start_ns, alphabet=LATIN):
     """In whole milliseconds, as a page sends them."""
     tones = []
     for word in text.split():
@@ -43,8 +43,8 @@ def test_with_copy(course, alphabet):
     for number, speed in cases(course):
         person.type(f"{course} {number} {alphabet.code} wpm 40")
         bench.run(0.2)
-        item = person.until(lambda: robot._open and robot._open.heard_ns and robot._open)
-        person.key_tones(tones_of(item.entry.text, speed, item.heard_ns + SECOND, alphabet))
+        item = person.until(lambda: (sent := robot._items.open) and sent.heard_ns and sent)
+        person.key_tones(perfect_tones(item.entry.text, speed, item.heard_ns + SECOND, alphabet))
         said = person.until(lambda: [line for line in person.told() if "That was" in line])
         assert said[0].endswith("all right."), (number, speed)
 
@@ -58,7 +58,7 @@ def test_in_an_exercise(course):
         lesson.id = lesson.exercises.begin(
             bench.room, {"course": course, "lesson": number, "count": 2}
         )
-        for down, up in tones_of(lesson.results()["text"], speed, bench.clock.now_ns()):
+        for down, up in perfect_tones(lesson.results()["text"], speed, bench.clock.now_ns()):
             bench.run(max(0, up - bench.clock.now_ns()) / 1e9 + 0.1, step_s=0.2)
             lesson.bob.send(Timestamp=down // MS, Duration=[(up - down) // MS])
         lesson.close()
@@ -84,7 +84,7 @@ def test_the_text_does_not_put_wrong_keying_right(text, keyed, wpm):
     ],
 )
 def test_a_reading_that_fits_badly_does_not_hide_one_that_fits(text, speed, alphabet):
-    misread = Over([*map(Keying, tones_of(text, speed, 0, alphabet))], [Letter(".", 1)])
+    misread = Over([*map(Keying, perfect_tones(text, speed, 0, alphabet))], [Letter(".", 1)])
     assert settle_doubt(misread, text, alphabet, 40).text == text
 
 

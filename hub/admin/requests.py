@@ -64,7 +64,7 @@ class AdminRequests:
             target = self._target(kind, member, body.by)
             # A guess is enough for a mute, but a ban could shut a neighbour out.
             if "subject" in target or (kind == "ban" and member.person.evidence is Evidence.PASS):
-                person = member.person
+                person = None if self.is_own_robot(member) else member.person
         elif body.address:
             target = {"address": read_address(body.address)}
         else:

@@ -1,6 +1,6 @@
 """Lessons, marking, the measures of a fist, and voices. Robots and exercises share them."""
 
-from hub.teaching.answers import meant, signs_of
+from hub.teaching.answers import begins_by_taking_back, meant, signs_of
 from hub.teaching.cpu_share import DEFAULT_CPU_PERCENT, Job
 from hub.teaching.drawing import Deck
 from hub.teaching.lesson import CALLS, COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson
@@ -62,6 +62,7 @@ __all__ = [
     "Voices",
     "WordLists",
     "as_read",
+    "begins_by_taking_back",
     "entries_of",
     "is_talk",
     "join_as_robot",

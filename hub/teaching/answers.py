@@ -39,6 +39,13 @@ def meant(sent_text: str, text: str, is_keyed: bool) -> str:
     return " ".join(kept)
 
 
+def begins_by_taking_back(sent_text: str, piece: str) -> bool:
+    """Then it can only go on from what came before it."""
+    if "EEEE" not in sent_text.replace(" ", ""):
+        piece = with_error_signs(piece)
+    return piece.lstrip().startswith(ERROR)
+
+
 def signs_of(sent_text: str, answer: str) -> list[str]:
     """A prosign of the text counts as one sign, even if it has been copied as its letters."""
     for prosign, letters in _SPELLINGS.items():

@@ -4,7 +4,7 @@ from collections import deque
 from typing import NamedTuple
 
 from hub.hosted.exercises.remarks import is_remark
-from hub.teaching import ERROR, SIGN, Mark, Over, as_read, meant, signs_of
+from hub.teaching import SIGN, Mark, Over, as_read, begins_by_taking_back, meant, signs_of
 
 _SPARE_CHARS, _MOST_UNREAD = 200, 8
 _SPARE_SIGNS = 3
@@ -84,7 +84,7 @@ class Attempt:
         if self._again or so_far >= self._length:
             self._again = [*self._again, piece]
         going_on = [*self._pieces, piece]
-        afresh = [] if piece.text.startswith(ERROR) else [self._again, [piece]]
+        afresh = [] if begins_by_taking_back(self._text, piece.text) else [self._again, [piece]]
         readings = filter(None, [going_on, *afresh])
         self._pieces = min(readings, key=lambda each: abs(self._length_of(each) - self._length))
         if self._pieces is not going_on:

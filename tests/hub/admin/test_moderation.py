@@ -190,3 +190,15 @@ def test_what_is_done_to_one_robot_spares_the_others(act):
     assert bench.person("Echo/N0C").over("hi") == "HI"
     with pytest.raises(ConfigError, match="every robot"):
         asks.ban_or_mute("ban", {"member": member_id(spared.origin)})
+
+
+def test_two_robots_of_one_kind_are_unmuted_apart():
+    bench = PracticeBench()
+    bench.person("Echo"), bench.person("Echo/N0B")
+    asks, robots = (
+        AdminRequests(bench.bus, bench.hub.moderation),
+        [m for m in bench.bus.members() if m.is_robot],
+    )
+    mutes = [asks.ban_or_mute("mute", {"member": member_id(each.origin)}) for each in robots]
+    bench.hub.moderation.merge(mutes)
+    assert len(mutes) == 2 and asks.lift_twins(mutes[0]) == []

@@ -94,3 +94,12 @@ async def test_a_sign_out_ends_that_session_on_every_node_and_after_a_restart(wo
         200,
         200,
     ]
+
+
+async def test_removing_a_robot_bans_none(world):
+    hub = await world.hub("--practice", env=ADMIN)
+    await world.browser(hub.ws("Echo"), Callsign="ANN")
+    first = await hub.member(is_own_robot=True)
+    await hub.admin(f"DELETE members/{first['id']}")
+    assert (await hub.member(is_own_robot=True))["id"] != first["id"]
+    assert (await hub.admin("GET bans"))["bans"] == []

@@ -31,6 +31,10 @@ async def test_whoever_comes_back_to_a_deleted_room_is_told_and_meets_nobody(wor
     page = await world.browser(hub.ws(str(host.number)))
     assert "has ended, as the hub's admin closed it" in (await page.closed())[1]
     assert text_of(await heard(station, 18)) == "CLOSED" and await heard(kob, 1)
+    morserino = await world.morserino(hub.ports["mopp"])
+    morserino.key(f":qsy{host.number}")
+    assert await morserino.hears(2) == ["QRV", "CLOSED"]
+    await hub.lists("General")
     assert (await hub.status())["rooms"] == [] and f"room={host.number}" not in hub.log
 
 
@@ -47,6 +51,17 @@ async def test_a_new_code_lets_back_whoever_was_in_and_mute_all_holds_on_them(wo
     late = await world.browser(hub.ws(old))
     await late.send(Callsign="LATE")
     assert (await late.closed())[1].startswith("invitation: this one has ended")
+
+
+async def test_turns_go_on_when_their_holder_is_sent_back(world):
+    host = await Host.make(hub := await world.hub(*HOSTED))
+    _, bob, cy = [await world.browser(hub.ws(host.code), Callsign=c) for c in ("ANN", "BOB", "CY")]
+    await host.give_turn("ANN")
+    await bob.send(Duration=[60]), await host.member(callsign="BOB", hand=1)
+    await host.change("ANN", waiting=True)
+    await cy.send(Duration=[120]), await host.member(callsign="CY", hand=2)
+    await host.give_turn("BOB"), await bob.send(Duration=[180])
+    assert [(up - down) // 10**6 for down, up in await heard(cy, 1)] == [180]
 
 
 @pytest.mark.in_depth

@@ -82,6 +82,13 @@ async def is_silent(page):
     return await page.evaluate("voices.every(voice => voice.ended)")
 
 
+async def hold(page, key):
+    """Press a key, and return once it is a tone. The page takes a shorter closure for a knock."""
+    await page.keyboard.down(key)
+    await asyncio.sleep(0.02)
+    await until(lambda: page.evaluate("voices.some(voice => !voice.ended)"))
+
+
 class PageOpener:
     """Opens pages, and notes if one throws, breaks its policy or loads from elsewhere."""
 

@@ -7,7 +7,7 @@ import pytest
 from playwright.async_api import expect
 
 from tests.support.clock import MS
-from tests.support.pages import is_silent, set_in_more
+from tests.support.pages import hold, is_silent, set_in_more
 from tests.support.peers import heard, now_ms
 from tests.support.process import fetch, spare_port, until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
@@ -85,13 +85,12 @@ async def test_no_tone_is_left_on_and_the_page_comes_back_after_a_restart(world,
     for count, change in enumerate(
         ["dispatchEvent(new Event('blur'))", "location.hash = 'room=1'"], 1
     ):
-        await page.keyboard.down("Space")
-        assert not await is_silent(page)
+        await hold(page, "Space")
         await page.evaluate(change)
         await until(lambda: is_silent(page))
         await heard(station, count)
         await page.keyboard.up("Space")
-    await page.keyboard.down("Space")
+    await hold(page, "Space")
     await hub.kill()
     await expect(page.locator("#notice")).to_contain_text("Disconnected")
     await until(lambda: is_silent(page))

@@ -4,7 +4,7 @@ import pytest
 from playwright.async_api import expect
 
 from tests.support.clock import MS, SECOND
-from tests.support.pages import is_silent, keyer_rests, sent_so_far
+from tests.support.pages import hold, is_silent, keyer_rests, sent_so_far
 from tests.support.peers import heard
 from tests.support.process import until
 
@@ -99,7 +99,7 @@ async def test_a_shortcut_takes_its_tone_back_and_later_ones_announce_nothing(wo
     listener.messages.clear()
     await page.reload()
     await expect(page.locator("#state")).to_have_text("On the air")
-    await page.keyboard.down("Control")
+    await hold(page, "Control")
     await page.evaluate("dispatchEvent(new Event('blur'))")  # All that a page sees of Ctrl+T.
     await page.keyboard.up("Control")
     await page.keyboard.press("Control", delay=60)

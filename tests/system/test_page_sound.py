@@ -3,7 +3,7 @@
 import pytest
 from playwright.async_api import expect
 
-from tests.support.pages import edges, is_silent, sent_so_far, set_in_more
+from tests.support.pages import edges, hold, is_silent, sent_so_far, set_in_more
 from tests.support.peers import heard, now_ms
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
@@ -70,7 +70,7 @@ async def test_practice_is_plain_to_see_and_sends_nothing(world, visit):
     hub = await world.hub()
     page = await visit(hub.http(), {"typing": True})
     listener = await world.browser(hub.ws() + "&live=1")
-    await page.keyboard.down("Space")
+    await hold(page, "Space")
     await page.check("#practice")  # The tone that began on the air ends there.
     await page.keyboard.up("Space")
     assert len(await sent_so_far(page, listener)) == 1

@@ -52,6 +52,10 @@ class RoomTable:
     def get(self, name: str) -> Room | None:
         return self._rooms.get(name)
 
+    def like(self, name: str) -> list[Room]:
+        """The rooms that have this name, ignoring case, spaces and punctuation."""
+        return list(self._by_plain_name.get(_plain(name), ()))
+
     def make_private(self, name: str) -> None:
         """For a room that some other setting treats as private."""
         self.fixed[name] = RoomSettings(True, self.fixed.get(name, PUBLIC).decoder)
@@ -228,7 +232,7 @@ class RoomTable:
             for other, flags in self.fixed.items():
                 if flags.private == private and _plain(other) == plain:
                     yield other
-            rooms = self._by_plain_name.get(plain, ())
+            rooms = self.like(name)
             alike = (room for room in rooms if room.flags_are_set and room.private == private)
             yield from (room.name for room in sorted(alike, key=lambda room: -len(room.members)))
 

@@ -61,8 +61,8 @@ class Directory(RoomPart):
         """`taken` has the numbers that the config names."""
         self._table = table
         self.codes = codes.CodeIndex()
-        self.has_new_names = False
-        """Set when a room has got a code or a number, for whoever has to act on that."""
+        self.new_names: set[str] = set()
+        """The codes and numbers of rooms that have changed. Whoever acts on one takes it out."""
         self._bus = bus
         self._settings = settings
         self._taken = taken
@@ -222,7 +222,7 @@ class Directory(RoomPart):
         numbers = frozenset(filter(str.isdecimal, (number, *room.each(HAD_NUMBER)))) - {"0"}
         its_codes = frozenset((room.get(CODE), *room.each(CODE_ENDED_NS))) - {""}
         self._indexed[room] = _Names(numbers, room.key_hash, room.get(CODE), its_codes)
-        self.has_new_names = True
+        self.new_names |= numbers | its_codes
         for code in its_codes:
             self.codes.add(code, room.id)
         if not room.is_open:

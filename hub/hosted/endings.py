@@ -58,9 +58,8 @@ class Endings(Part):
         bus.watch_presence(self._note_presence)
 
     def tick(self) -> None:
-        if self._directory.has_new_names:
-            self._directory.has_new_names = False
-            self._empty_ordinary_rooms()
+        while self._directory.new_names:
+            self._empty_ordinary_rooms(self._directory.new_names.pop())
         if (now_ns := self._bus.clock.monotonic_ns()) >= self._next_check_ns:
             self._next_check_ns = now_ns + _CHECK_EVERY_NS
             for member, caller in list(self._callers.items()):
@@ -98,10 +97,12 @@ class Endings(Part):
             assert isinstance(member.receiver, MovingReceiver)
             member.receiver.tell_member(member, _CLOSED_KEYED)
 
-    def _empty_ordinary_rooms(self) -> None:
+    def _empty_ordinary_rooms(self, name: str) -> None:
         """People may have come by a code or a number before this node had heard of its room."""
         directory, rooms = self._directory, self._bus.rooms
-        for room in [each for each in rooms if not each.hosted and each.name not in rooms.fixed]:
+        for room in rooms.like(name):
+            if room.hosted or room.name in rooms.fixed:
+                continue
             is_code = room.private and directory.that_has_had(codes.plain(room.name))
             if is_code or directory.has_number(room.name):
                 for member in list(room.members.values()):

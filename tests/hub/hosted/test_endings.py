@@ -85,10 +85,13 @@ def test_the_config_may_name_the_number_of_a_room_that_has_ended():
 
 def test_those_who_came_before_this_node_knew_of_the_room_must_come_again(bench):
     late = Bench(hosted={})
-    early = [late.browser(name, Callsign="ANN") for name in (str(bench.number), bench.code.lower())]
+    names = (str(bench.number), bench.code.lower(), f"{bench.code[:4]}-{bench.code[4:]}.")
+    early = [late.browser(name, Callsign="ANN") for name in names]
+    bystander = late.browser(f"#{bench.number}", Callsign="BOB")
     early[0].send(Text="hello?")
     late.hosting.table.merge(bench.room.rows()), late.run(0.1)
-    assert all("connect again" in each.closed for each in early) and not list(late.bus.rooms)
+    assert all("connect again" in each.closed for each in early) and not bystander.closed
+    assert [room.name for room in late.bus.rooms] == [f"#{bench.number}"]
 
 
 @pytest.mark.parametrize(

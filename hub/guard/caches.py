@@ -43,16 +43,20 @@ class LruTable(Generic[K, V]):
 
 
 class CachedView(Generic[V]):
-    """A view of the whole hub that anyone may ask for. Building it takes at most 2% of the time."""
+    """A view of the whole hub that anyone may ask for. Building it takes about 2% of the time."""
 
     def __init__(self, clock: Clock, build: Callable[[], V]) -> None:
         self._clock = clock
         self._build = build
         self._cached: tuple[int, V] | None = None
+        self._last_build_ns = 0
 
     def get(self) -> V:
         began_ns = self._clock.monotonic_ns()
         if self._cached is None or began_ns >= self._cached[0]:
             value = self._build()
-            self._cached = (began_ns + 50 * (self._clock.monotonic_ns() - began_ns), value)
+            build_ns = self._clock.monotonic_ns() - began_ns
+            # One slow build may be a stall of the machine's, which must not freeze the view.
+            self._cached = (began_ns + 50 * min(build_ns, self._last_build_ns), value)
+            self._last_build_ns = build_ns
         return self._cached[1]

@@ -85,6 +85,15 @@ async def test_contact_answers_a_call_from_vail_bitoip_and_mopp(world):
 
 
 @pytest.mark.in_depth
+async def test_contact_takes_a_word_back_and_reads_an_untidy_exchange(world):
+    hub = await world.hub(*ALL, config=PATIENT)
+    operator = await on_vail(world, hub)
+    assert await operator.over("cq de w1aq eeee w1aw k", "BOT K") == "W1AW DE Q0BOT Q0BOT K"
+    answer = await operator.over("5nn018 bob is my name k", r"TNX \w+ .+")
+    assert answer.startswith("W1AW DE Q0BOT TNX BOB ")
+
+
+@pytest.mark.in_depth
 async def test_echo_returns_each_tone_and_gap_to_every_protocol_that_has_timing(world):
     hub = await world.hub(*ALL, "--wire", "901=Echo/KOB", "--channel", "5=Echo/UDP")
     browser = await world.browser(hub.ws("Echo"), Callsign="WEB")

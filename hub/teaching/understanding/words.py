@@ -66,7 +66,8 @@ def in_usual_form(words: list[str]) -> list[str]:
 def _is_two_words(word: str, before: list[str]) -> bool:
     """5NN is a prefix of Nigeria's, and after NR, 59901 is a number."""
     is_value = TOPICS.get("".join(before[-1:]), "RST") != "RST"
-    return len(word) > 4 and not is_value and not CALLSIGN.fullmatch(word)
+    has_more = len(word) > 4 or word[-1].isdigit()
+    return has_more and not is_value and not CALLSIGN.fullmatch(word)
 
 
 def _values_before(words: list[str]) -> list[str]:
@@ -78,6 +79,9 @@ def _values_before(words: list[str]) -> list[str]:
 
 def _cheapest(pieces: list[tuple[str, str]], ignoring: float, supplying: float) -> list[str]:
     letters = "".join(sign for sign, _ in pieces)
+    as_sent = "".join(sign + gap for sign, gap in pieces).split()
+    # These must stay whole, or 5NN018 K and UR 5NNCA would each be read as a callsign.
+    exchanges = set(filter(_is_whole_exchange, as_sent))
     # At each place: the cost of a word's ending there, and of all the spaces so far being ignored.
     ending, ignored = [0.0], [0.0]
     for _, gap in pieces:
@@ -86,7 +90,7 @@ def _cheapest(pieces: list[tuple[str, str]], ignoring: float, supplying: float) 
         ignored.append(ignored[-1] + ignoring * cost)
     ending[-1] = 0
     if ignoring == 1:  # A slip beside NAME must not make a callsign of the two.
-        for start, end in _topics_in(pieces):
+        for start, end in _topics_in(as_sent):
             ignored[start:] = [each + _SWALLOWED_TOPIC for each in ignored[start:]]
             ignored[end:] = [each + _SWALLOWED_TOPIC for each in ignored[end:]]
     # The least cost of the letters up to each place, and the last word of that reading.
@@ -95,7 +99,8 @@ def _cheapest(pieces: list[tuple[str, str]], ignoring: float, supplying: float) 
     for start in range(len(letters)):
         for length in range(1, min(_LONGEST_WORD, len(letters) - start) + 1):
             word, at, count = letters[start : start + length], start, 0
-            cost = best[start][0] + _cost_of(word) - _SENT_TWICE
+            own_cost = _KNOWN_WORD if word in exchanges else _cost_of(word)
+            cost = best[start][0] + own_cost - _SENT_TWICE
             while letters.startswith(word, at) and (length > 1 or not count):
                 cost += _SENT_TWICE + ignored[at + length - 1] - ignored[at] + ending[at + length]
                 at, count = at + length, count + 1
@@ -109,10 +114,16 @@ def _cheapest(pieces: list[tuple[str, str]], ignoring: float, supplying: float) 
     return words[::-1]
 
 
-def _topics_in(pieces: list[tuple[str, str]]) -> Iterator[tuple[int, int]]:
+def _is_whole_exchange(word: str) -> bool:
+    """A report that runs into a number, or into the two letters of a state."""
+    run = _REPORT_AND_MORE.fullmatch(word)
+    return bool(run and (NUMBER.fullmatch(run[2]) or (len(run[2]) == 2 and run[2].isalpha())))
+
+
+def _topics_in(words: list[str]) -> Iterator[tuple[int, int]]:
     """Where each word that names a topic starts and ends, if it has a gap on both sides."""
     start = 0
-    for word in "".join(sign + gap for sign, gap in pieces).split():
+    for word in words:
         if word in TOPICS and len(word) > 2:
             yield start, start + len(word)
         start += len(word)

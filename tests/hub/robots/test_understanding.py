@@ -1,4 +1,5 @@
 import random
+from itertools import product
 from string import ascii_uppercase, digits
 
 import pytest
@@ -62,6 +63,7 @@ def test_who_it_is_from(text, call):
         ("QTH NR LEEDS ES OP HR IS JO", {"QTH": "LEEDS", "NAME": "JO"}),
         ("NAME IS DENNIS QTH REGINA SK", {"NAME": "DENNIS", "QTH": "REGINA SK"}),
         ("NAME AN\nDY", {"NAME": "ANDY"}),
+        ("UR RST IS 5NN\nOB <HH> OP HR DAN", {"RST": "599", "NAME": "DAN"}),
         ("HANDLE IS JOE JOE", {"NAME": "JOE JOE"}),
         ("NAME AGN BOB BOB", {"NAME": "BOB BOB"}),
         ("TNX FER RPRT ES UR NAME IS NICE", {}),
@@ -72,6 +74,23 @@ def test_what_it_tells(text, told):
     meaning = understand(text)
     assert {topic: " ".join(words) for topic, words in meaning.told.items()} == told
     assert not (meaning.is_goodbye or meaning.asked or meaning.requests)
+
+
+@pytest.mark.parametrize(
+    ("run", "topic", "value"),
+    [
+        ("5NN018", "NR", "018"),
+        ("599018", "NR", "018"),
+        ("5NNTT1", "NR", "001"),
+        ("5NN5", "NR", "5"),
+        ("5NNCA", "QTH", "CA"),
+    ],
+)
+def test_a_report_that_runs_into_the_next_word_takes_nothing_from_its_neighbours(run, topic, value):
+    for before, rest in product(["", "UR", "R", "Q0BOT"], ["K", "TU", "BOB IS MY NAME K"]):
+        meaning = understand(text := f"{before} {run} {rest}")
+        told = {"RST": ["599"], topic: [value]} | ({"NAME": ["BOB"]} if "NAME" in rest else {})
+        assert (meaning.told, meaning.calls) == (told, []), text
 
 
 @pytest.mark.parametrize(

@@ -70,6 +70,25 @@ async def test_markup_in_every_name_stays_text_in_every_view(world, visit, schem
     await look("chat", MARKUP * 3)
 
 
+async def test_a_robot_cannot_be_banned_and_a_lift_says_when_a_wider_ban_holds(world, visit):
+    hub = await world.hub("--practice", env=ADMIN)
+    await world.browser(hub.ws("Echo"), Callsign="ANN")
+    for address in ("192.0.2.*", "192.0.2.9"):
+        await hub.admin("POST bans", address=address)
+    page = await sign_in(visit, hub)
+    await page.locator("li", has_text="Echo robot").get_by_role("button").click()
+    await expect(page.locator("#what option")).to_have_text(["Mute", "Remove"])
+    await page.locator("#what").select_option(label="Remove")
+    await expect(page.locator("#dialog")).to_contain_text("Only this one stops.")
+    await page.click("#cancel")
+
+    await page.get_by_role("button", name="Bans").click()
+    await page.get_by_role("button", name="Lift 192.0.2.9").click()
+    await expect(page.locator("#result")).to_contain_text("still covers them")
+    await page.get_by_role("button", name="Lift 192.0.2.0/24").click()
+    await expect(page.locator("#result")).not_to_contain_text("still covers them")
+
+
 async def test_on_a_phone_one_can_mute_remove_ban_lift_and_delete(world, visit):
     hub = await world.hub(env=ADMIN)
     operator = await visit(hub.http())

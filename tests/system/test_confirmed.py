@@ -16,10 +16,14 @@ async def recordings(host):
     return (await host("GET /recordings"))["recordings"]
 
 
+def fill_disk(hub):
+    _, hard = resource.prlimit(hub.child.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(hub.child.pid, resource.RLIMIT_FSIZE, (0, hard))
+
+
 async def test_record_on_a_full_disk_is_refused_and_changes_nothing(world):
     host = await Host.make(hub := await world.hub(*HOSTED, "--data", world.folder / "data"))
-    limits = resource.prlimit(hub.child.pid, resource.RLIMIT_FSIZE)
-    resource.prlimit(hub.child.pid, resource.RLIMIT_FSIZE, (0, limits[1]))
+    fill_disk(hub)
     assert "cannot record" in (await host("PATCH", 409, recording=True, title="New"))["error"]
     room = await host()
     assert (room["recording"], room["title"], await recordings(host)) == (
@@ -28,6 +32,17 @@ async def test_record_on_a_full_disk_is_refused_and_changes_nothing(world):
         [],
     )
     assert "a restart would undo it" in (await host("DELETE", 503))["error"]
+
+
+async def test_a_link_that_is_ended_on_a_full_disk_is_dead_and_the_host_is_warned(world):
+    host = await Host.make(hub := await world.hub(*HOSTED, "--data", world.folder / "data"))
+    await host("PATCH", recording=True), await host("PATCH", recording=False)
+    route = f"PATCH /recordings/{(await recordings(host))[0]['id']}"
+    link = f"GET recordings/{(await host(route, shared=True))['share']}"
+    assert (await call(hub, link))[0] == 200
+    fill_disk(hub)
+    assert "a restart would undo it" in (await host(route, 503, shared=False))["error"]
+    assert (await call(hub, link))[0] == 404
 
 
 async def test_a_recording_that_cannot_be_deleted_is_an_error_and_can_be_deleted_later(world):

@@ -24,7 +24,7 @@ RATE = 44_100
 ONE = Operator(1, "N0CALL", 74)
 
 
-class RemoteMemberInfo:
+class SoundCard:
     """It asks for uneven blocks at uneven times, and its clock runs a little fast."""
 
     def __init__(self):
@@ -69,7 +69,7 @@ def test_a_carrier_sounds_at_its_pitch_and_in_its_rhythm_with_no_click(
     tmp_path, how, least_ms, most_ms
 ):
     keyed = tones_of("cq de n0call k", 20, START_NS + SECOND)
-    samples = RemoteMemberInfo().run(how(keyed), 12)
+    samples = SoundCard().run(how(keyed), 12)
     assert_same_rhythm(tones := tones_in(samples, RATE), keyed, within_ns=1.5 * MS)
     assert least_ms < (tones[0][0] - SECOND) / MS < most_ms
     assert hertz_of(samples, RATE) == pytest.approx(587.3, rel=0.01)
@@ -80,7 +80,7 @@ def test_a_carrier_sounds_at_its_pitch_and_in_its_rhythm_with_no_click(
 
 
 def test_carriers_that_ask_for_one_pitch_or_for_none_are_told_apart_and_a_crowd_does_not_clip():
-    card, pitches = RemoteMemberInfo(), set()
+    card, pitches = SoundCard(), set()
     for who in (ONE, Operator(2, "", 74), Operator(3), Operator(4)):
         start_ns, first = card.clock.now_ns(), len(card.samples)
         card.run([(start_ns, HeardKeying(who, Keying((start_ns, start_ns + 500 * MS))))], 1)
@@ -93,7 +93,7 @@ def test_carriers_that_ask_for_one_pitch_or_for_none_are_told_apart_and_a_crowd_
 @pytest.mark.parametrize(("then", "most_ms"), [(None, 500), (HeardCancel(ONE), 100)])
 def test_a_live_tone_whose_sender_vanishes_or_takes_it_back_ends_without_a_click(then, most_ms):
     arrivals = [(START_NS + SECOND, HeardKeyDown(ONE, START_NS + SECOND, 0))]
-    samples = RemoteMemberInfo().run(arrivals + [(START_NS + 1100 * MS, then)] * bool(then), 3)
+    samples = SoundCard().run(arrivals + [(START_NS + 1100 * MS, then)] * bool(then), 3)
     ((down, up),) = tones_in(samples, RATE)
     assert up - down < most_ms * MS
     assert_no_click(samples, 588)
@@ -101,7 +101,7 @@ def test_a_live_tone_whose_sender_vanishes_or_takes_it_back_ends_without_a_click
 
 @pytest.mark.parametrize("mode", ["straight", "b"])
 def test_the_sidetone_follows_the_key_at_once(mode):
-    card, keyed = RemoteMemberInfo(), tones_of("s" if mode == "b" else "cq", 20, START_NS + SECOND)
+    card, keyed = SoundCard(), tones_of("s" if mode == "b" else "cq", 20, START_NS + SECOND)
     moves = with_bounce([(keyed[0][0], keyed[-1][1])] if mode == "b" else keyed)
 
     def is_closed():

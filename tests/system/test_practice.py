@@ -94,6 +94,14 @@ async def test_contact_takes_a_word_back_and_reads_an_untidy_exchange(world):
 
 
 @pytest.mark.in_depth
+async def test_contact_sends_its_callsign_again_when_it_is_miscalled(world):
+    operator = await on_vail(world, await world.hub(*ALL, config=PATIENT))
+    await operator.over("cq de w1aw k", "BOT K")
+    answer = await operator.over("q0bod de w1aw k", r"DE \w+ \w+ .+")
+    assert answer.startswith("W1AW DE Q0BOT Q0BOT ")
+
+
+@pytest.mark.in_depth
 async def test_echo_returns_each_tone_and_gap_to_every_protocol_that_has_timing(world):
     hub = await world.hub(*ALL, "--wire", "901=Echo/KOB", "--channel", "5=Echo/UDP")
     browser = await world.browser(hub.ws("Echo"), Callsign="WEB")

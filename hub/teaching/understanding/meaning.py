@@ -113,7 +113,7 @@ class _Reader:
             Request.FASTER,
         ):
             self._meaning.wpm = int(word)
-        elif v.REPORT.fullmatch(word) and _may_be_a_report(word, topic):
+        elif v.REPORT.fullmatch(word) and _may_be_a_report(word, topic, values):
             self._topic = Topic.REPORT
             told.setdefault(Topic.REPORT, []).append(v.figures_of(word))
         elif topic is Topic.CALL:
@@ -200,7 +200,10 @@ class _Reader:
             self._meaning.requests.add(request)
 
 
-def _may_be_a_report(word: str, topic: Topic | None) -> bool:
+def _may_be_a_report(word: str, topic: Topic | None, values: list[str]) -> bool:
+    """In 599 123, the second word is too unlike the first to be another copy of it."""
+    if topic is Topic.REPORT and values[-1:] == ["599"]:
+        return sum(a != b for a, b in zip(v.figures_of(word), "599", strict=True)) < 2
     if topic in (None, Topic.CALL, Topic.REPORT, Topic.NAME):
         return True
     return word[-1] in "9N" and topic not in (Topic.RIG, *_IN_FIGURES)

@@ -63,6 +63,7 @@ def test_who_it_is_from(text, call):
         ("QTH NR LEEDS ES OP HR IS JO", {"QTH": "LEEDS", "NAME": "JO"}),
         ("NAME IS DENNIS QTH REGINA SK", {"NAME": "DENNIS", "QTH": "REGINA SK"}),
         ("NAME AN\nDY", {"NAME": "ANDY"}),
+        ("UR 5NN 598 599", {"RST": "599 598 599"}),
         ("UR RST IS 5NN\nOB <HH> OP HR DAN", {"RST": "599", "NAME": "DAN"}),
         ("HANDLE IS JOE JOE", {"NAME": "JOE JOE"}),
         ("NAME AGN BOB BOB", {"NAME": "BOB BOB"}),
@@ -83,6 +84,8 @@ def test_what_it_tells(text, told):
         ("599018", "NR", "018"),
         ("5NNTT1", "NR", "001"),
         ("5NN5", "NR", "5"),
+        ("5NN123", "NR", "123"),
+        ("599 459", "NR", "459"),
         ("5NNCA", "QTH", "CA"),
     ],
 )

@@ -1,9 +1,11 @@
 """A learner's box, a word to the host, and the host's marks, as untidy people use them."""
 
+import json
+
 import pytest
 from playwright.async_api import expect
 
-from tests.support.hosted import Host
+from tests.support.hosted import Host, call
 from tests.support.pages import DESK, PHONE, look_at
 from tests.support.process import until
 from tests.support.tcp_relay import TcpRelay
@@ -139,3 +141,28 @@ async def test_with_copy_typing_is_an_answer_and_escape_gives_back_the_letters_t
     await ann.keyboard.press("Escape"), await ann.keyboard.press("c", delay=60)
     await until(lambda: any(m["Duration"] and m.get("Callsign") == "ANN" for m in ear.messages))
     await expect(ann.locator("#answer-text")).to_have_value("")
+
+
+async def test_a_device_that_comes_back_hands_in_no_old_copy_and_nobody_elses(world, visit):
+    room = await Host.make(hub := await world.hub("--hosted", "anyone"))
+    relay = world.keep(await TcpRelay.to(hub.ports["vail"]))
+    phone = await visit(f"http://127.0.0.1:{relay.port}/#room={room.code}", {"callsign": "ANN"})
+    stored = await phone.evaluate("localStorage['vailhub-hosted']")
+    same_pass = f"localStorage['vailhub-hosted'] = {json.dumps(stored)}"
+    desk = await visit(hub.http(f"/#room={room.code}"), {"callsign": "ANN"}, same_pass)
+    exercise = await begin(room, phone, "cat dog")
+    await phone.fill("#answer-text", "cat"), await has_copy(phone, "CAT")
+    await phone.press("#answer-text", "Enter"), await phone.fill("#chat-text", "after that")
+    await phone.press("#chat-text", "Enter")
+    await expect(phone.locator("#chat")).to_contain_text("Only the hosts")
+    await desk.fill("#answer-text", "cat dog"), await has_copy(phone, "CAT DOG")
+    relay.cut()
+    await expect(phone.locator("#answer-text")).to_have_value("CAT DOG ")
+
+    await phone.fill("#answer-text", "cat dot"), await has_copy(phone, "CAT DOT")
+    await call(hub, "POST me/pass", json.loads(stored)["pass"])
+    await expect(phone.locator("#notice")).to_contain_text("no longer knows you")
+    await expect(phone.locator("#answer-text")).to_have_value("")
+    await room(f"PATCH /exercises/{exercise['id']}", closed=True)
+    (mark,) = (await room(f"GET /exercises/{exercise['id']}"))["marks"]
+    assert mark["copy"] == "CAT DOT"

@@ -5,13 +5,19 @@ import { byId } from "../view/dom.js";
 
 /** @import { RoomState } from "../room/state.js" */
 
+/** @param {string} text */
+const signsOf = (text) => text.replace(/\s/g, "").toUpperCase();
+
 export class AnswerBox {
   #box = /** @type {HTMLInputElement} */ (byId("answer-text"));
   /** @type {?string} The exercise that the box is being used for. */
   #exercise = null;
+  /** @type {?string} The guest whose copy it holds. A page whose link has ended comes back as another. */
+  #guest = null;
   /** @type {?string} What had been keyed when the box last took the hub's copy. */
   #keyed = null;
-  #hasTyped = false;
+  /** @type {?{signs: string, hasArrived: boolean}} What has been typed since. Once it has arrived, any other copy is newer. */
+  #typed = null;
   #state;
   #command;
 
@@ -30,7 +36,8 @@ export class AnswerBox {
   /** At every letter, as the hub takes nothing once the exercise has closed. */
   handIn() {
     if (!this.#exercise) return;
-    this.#hasTyped = true;
+    const signs = signsOf(this.#box.value);
+    if (signs !== this.#typed?.signs) this.#typed = { signs, hasArrived: false };
     this.#command({ do: "answer", id: this.#exercise, text: this.#box.value });
   }
 
@@ -39,10 +46,12 @@ export class AnswerBox {
     // Unlike `hosted`, `exercise` outlasts a lost connection, and so does what is typed meanwhile.
     const { exercise, hosted } = this.#state.now;
     const id = exercise && isBeingCopied(exercise) && !hosted?.host ? exercise.id : null;
-    if (id !== this.#exercise) {
+    const guest = hosted?.you ?? this.#guest;
+    if (id !== this.#exercise || guest !== this.#guest) {
       this.#exercise = id;
+      this.#guest = guest;
       this.#keyed = null;
-      this.#hasTyped = false;
+      this.#typed = null;
       this.#box.value = "";
     }
     const wasShown = document.body.dataset.copying === "true";
@@ -52,11 +61,14 @@ export class AnswerBox {
     if (id && !wasShown && document.activeElement === chat && !chat.value) this.#box.focus();
     if (!id || !exercise || !hosted?.exercise) return;
     const { copy = "", sent = "" } = exercise;
-    if (isBack && this.#hasTyped) {
+    const typed = this.#typed;
+    const isSame = signsOf(copy) === typed?.signs;
+    if (isSame) typed.hasArrived = true;
+    if (isBack && typed && !typed.hasArrived) {
       this.handIn();
-    } else if (sent !== this.#keyed || !this.#hasTyped) {
+    } else if (sent !== this.#keyed || !typed || (isBack && !isSame)) {
       this.#box.value = copy && `${copy} `;
-      this.#hasTyped = false;
+      this.#typed = null;
     }
     this.#keyed = sent;
   }

@@ -166,3 +166,19 @@ async def test_a_device_that_comes_back_hands_in_no_old_copy_and_nobody_elses(wo
     await room(f"PATCH /exercises/{exercise['id']}", closed=True)
     (mark,) = (await room(f"GET /exercises/{exercise['id']}"))["marks"]
     assert mark["copy"] == "CAT DOT"
+
+
+async def test_the_box_is_not_shown_to_a_host_off_the_air_or_once_the_room_has_ended(world, visit):
+    room = await Host.make(hub := await world.hub("--hosted", "anyone"))
+    relay = world.keep(await TcpRelay.to(hub.ports["vail"]))
+    host = await visit(f"http://127.0.0.1:{relay.port}/#room={room.number}&host={room.key}")
+    ann = await visit(hub.http(f"/#room={room.code}"))
+    await begin(room, ann, "cat")
+    await expect(host.locator("#exercise")).to_contain_text("The class is copying")
+    await relay.close()
+    await expect(host.locator("#exercise")).to_be_hidden()
+    await room("DELETE")
+    await expect(ann.locator("#notice")).to_contain_text("closed this room")
+    for page in (host, ann):
+        await expect(page.locator("#answer-text")).to_be_hidden()
+        await expect(page.locator("#chat-text")).to_have_attribute("placeholder", "Say something")

@@ -44,8 +44,8 @@ export class AnswerBox {
   /** @param {boolean} isBack Whether the page has only now heard of the exercise, or heard of it again. */
   #follow(isBack) {
     // Unlike `hosted`, `exercise` outlasts a lost connection, and so does what is typed meanwhile.
-    const { exercise, hosted } = this.#state.now;
-    const id = exercise && isBeingCopied(exercise) && !hosted?.host ? exercise.id : null;
+    const { exercise, hosted, isHost } = this.#state.now;
+    const id = exercise && isBeingCopied(exercise) && !isHost ? exercise.id : null;
     const guest = hosted?.you ?? this.#guest;
     if (id !== this.#exercise || guest !== this.#guest) {
       this.#exercise = id;

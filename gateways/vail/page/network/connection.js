@@ -64,6 +64,7 @@ export class Connection {
   /** Hang up, and try again later unless the refusal is final. */
   fail(refusal) {
     this.#drop();
+    if (refusal.final) this.state.end();
     this.on.state(refusal.final ? "ended" : "down", refusal);
     if (refusal.final) return clearTimeout(this.#timer);
     this.#after(this.#retryMs, () => this.#open());

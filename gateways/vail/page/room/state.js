@@ -17,6 +17,7 @@ import { afterMessage } from "./topics.js";
  * @property {string} title
  * @property {?string} hostKey
  * @property {boolean} isHosted Whether it is known to be a hosted room.
+ * @property {boolean} isHost Whether we were one of its hosts, when last we were in.
  * @property {?number} number A hosted room's.
  * @property {boolean} wantsPrivacy Whether its link asked for a private room.
  * @property {?boolean} isPrivate Null until the hub has decided, and in a hosted room.
@@ -86,6 +87,11 @@ export class RoomState {
     this.#become({ ...this.now, ...ABSENT });
   }
 
+  /** The hub has turned us away for good, so there is nothing to come back to. */
+  end() {
+    this.#become({ ...this.now, exercise: null });
+  }
+
   /** @param {Message & {Carrier?: number, Duration?: number[], Text?: string}} message Any of the hub's. */
   receive(message) {
     const before = this.#topics;
@@ -129,6 +135,7 @@ function arrivingAt({ name, isPrivate, hostKey = null }) {
     title: hostKey ? "Hosted room" : name,
     hostKey,
     isHosted: Boolean(hostKey),
+    isHost: false,
     number: null,
     wantsPrivacy: isPrivate,
     isPrivate: null,
@@ -179,7 +186,7 @@ function visitFrom(last, { room, hosted, exercise }, present) {
     Object.assign(visit, { isHosted: true, number: hosted.number, isPrivate: null, robotKind: null });
     visit.title = hosted.title ?? `Room ${hosted.number}`;
     if (hosted.has_key) visit.name = String(hosted.number); // A host comes back by the number, which outlasts a new code.
-    if (!hosted.waiting) visit.exercise = exercise ?? null;
+    if (!hosted.waiting) Object.assign(visit, { exercise: exercise ?? null, isHost: Boolean(hosted.host) });
   }
   const byEar = heardByEar(visit, last, present);
   return { ...visit, byEar: String(byEar) === String(last.byEar) ? last.byEar : byEar };

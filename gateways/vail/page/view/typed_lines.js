@@ -21,13 +21,13 @@ export function bindTypedLines(state, connection) {
 
   // A line that was begun for the host stays so, even if the exercise closes before it is finished.
   function followExercise() {
-    const { exercise, hosted } = state.now;
-    isForHost = (isBeingCopied(exercise) && !hosted?.host) || (isForHost && Boolean(exercise) && chat.value !== "");
+    const { exercise, isHost } = state.now;
+    isForHost = (isBeingCopied(exercise) && !isHost) || (isForHost && Boolean(exercise) && chat.value !== "");
     chat.placeholder = isForHost ? TO_THE_HOST : usual.placeholder;
     chat.setAttribute("aria-label", isForHost ? TO_THE_HOST : (usual.ariaLabel ?? usual.placeholder));
   }
 
-  state.watch(["exercise", "hosted"], followExercise);
+  state.watch(["exercise", "isHost"], followExercise);
   state.watch(["name"], () => (answer.value = ""));
   chat.addEventListener("input", followExercise);
   onSubmit("chat-form", () => {

@@ -1,6 +1,7 @@
 """A learner's box, a word to the host, and the host's marks, as untidy people use them."""
 
 import json
+import shutil
 
 import pytest
 from playwright.async_api import expect
@@ -152,14 +153,14 @@ async def test_a_device_that_comes_back_hands_in_no_old_copy_and_nobody_elses(wo
     desk = await visit(hub.http(f"/#room={room.code}"), {"callsign": "ANN"}, same_pass)
     exercise = await begin(room, phone, "cat dog")
     await phone.fill("#answer-text", "cat"), await has_copy(phone, "CAT")
-    await phone.press("#answer-text", "Enter"), await phone.fill("#chat-text", "after that")
-    await phone.press("#chat-text", "Enter")
-    await expect(phone.locator("#chat")).to_contain_text("Only the hosts")
-    await desk.fill("#answer-text", "cat dog"), await has_copy(phone, "CAT DOG")
+    await phone.press("#answer-text", "Enter")
     relay.cut()
+    await expect(phone.locator("#exercise")).to_be_hidden()
+    await desk.fill("#answer-text", "cat dog"), await has_copy(phone, "CAT DOG")
     await expect(phone.locator("#answer-text")).to_have_value("CAT DOG ")
 
     await phone.fill("#answer-text", "cat dot"), await has_copy(phone, "CAT DOT")
+    await expect(desk.locator("#answer-text")).to_have_value("CAT DOT ")
     await call(hub, "POST me/pass", json.loads(stored)["pass"])
     await expect(phone.locator("#notice")).to_contain_text("no longer knows you")
     await expect(phone.locator("#answer-text")).to_have_value("")
@@ -182,3 +183,23 @@ async def test_the_box_is_not_shown_to_a_host_off_the_air_or_once_the_room_has_e
     for page in (host, ann):
         await expect(page.locator("#answer-text")).to_be_hidden()
         await expect(page.locator("#chat-text")).to_have_attribute("placeholder", "Say something")
+
+
+async def test_a_copy_that_the_hub_has_lost_in_a_crash_is_handed_in_again(world, visit):
+    flags = ["--hosted", "anyone", "--data", data := world.folder / "data"]
+    room = await Host.make(hub := await world.hub(*flags))
+    ann = await visit(hub.http(f"/#room={room.code}"), {"callsign": "ANN"})
+    exercise = await begin(room, ann, "cat dog")
+    await ann.fill("#answer-text", "cat"), await has_copy(ann, "CAT")
+    await hub.stop()
+    shutil.copytree(data, saved := world.folder / "saved")
+    hub = await world.hub(*flags, "--vail-port", port := hub.ports["vail"])
+    await ann.fill("#answer-text", "cat dog"), await has_copy(ann, "CAT DOG")
+    await hub.kill()
+    room = room.at(await world.hub(*flags[:-1], saved, "--vail-port", port))
+
+    async def is_whole():
+        return await marks(room, exercise) == {"ANN": "CAT DOG"}
+
+    await until(is_whole)
+    await expect(ann.locator("#answer-text")).to_have_value("cat dog")

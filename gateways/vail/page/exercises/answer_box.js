@@ -16,8 +16,10 @@ export class AnswerBox {
   #guest = null;
   /** @type {?string} What had been keyed when the box last took the hub's copy. */
   #keyed = null;
-  /** @type {?{signs: string, hasArrived: boolean}} What has been typed since. Once it has arrived, any other copy is newer. */
+  /** @type {?{signs: string, hasArrived: boolean}} What has been typed since, and whether the hub has had it. */
   #typed = null;
+  /** @type {Set<string>} Each copy that the box has held. A hub that has crashed may be back at any of them. */
+  #held = new Set();
   #state;
   #command;
 
@@ -38,6 +40,7 @@ export class AnswerBox {
     if (!this.#exercise) return;
     const signs = signsOf(this.#box.value);
     if (signs !== this.#typed?.signs) this.#typed = { signs, hasArrived: false };
+    this.#held.add(signs);
     this.#command({ do: "answer", id: this.#exercise, text: this.#box.value });
   }
 
@@ -52,6 +55,7 @@ export class AnswerBox {
       this.#guest = guest;
       this.#keyed = null;
       this.#typed = null;
+      this.#held.clear();
       this.#box.value = "";
     }
     const wasShown = document.body.dataset.copying === "true";
@@ -61,12 +65,13 @@ export class AnswerBox {
     if (id && !wasShown && document.activeElement === chat && !chat.value) this.#box.focus();
     if (!id || !exercise || !hosted?.exercise) return;
     const { copy = "", sent = "" } = exercise;
-    const typed = this.#typed;
-    const isSame = signsOf(copy) === typed?.signs;
-    if (isSame) typed.hasArrived = true;
-    if (isBack && typed && !typed.hasArrived) {
+    const [typed, signs] = [this.#typed, signsOf(copy)];
+    if (signs === typed?.signs) typed.hasArrived = true;
+    const isFromAnotherDevice = typed?.hasArrived && !this.#held.has(signs);
+    if (isBack && typed && !isFromAnotherDevice) {
       this.handIn();
-    } else if (sent !== this.#keyed || !typed || (isBack && !isSame)) {
+    } else if (sent !== this.#keyed || !typed || isFromAnotherDevice) {
+      this.#held.add(signs);
       this.#box.value = copy && `${copy} `;
       this.#typed = null;
     }

@@ -126,6 +126,13 @@ class Process:
         return int(re.search(r"VmRSS:\s+(\d+)", status)[1])
 
 
+def _write_whole(file, number):
+    """The hub may read it at any moment."""
+    draft = file.with_suffix(".new")
+    draft.write_text(str(number))
+    draft.replace(file)
+
+
 class HubProcess(Process):
     expects_faults = False
     host = "127.0.0.1"
@@ -139,9 +146,11 @@ class HubProcess(Process):
 
     def skip(self, seconds):
         """Let time pass at once, for a hub that was started with `skips=True`."""
-        draft = self.skip_file.with_suffix(".new")
-        draft.write_text(str(float(self.skip_file.read_text()) + seconds))
-        draft.replace(self.skip_file)
+        _write_whole(self.skip_file, float(self.skip_file.read_text()) + seconds)
+
+    def set_clock(self, skew_s):
+        """Step the system's clock, for a hub that was started with `skew_s`."""
+        _write_whole(self.skew_file, skew_s)
 
     def http(self, path="/"):
         return f"http://{self.host}:{self.ports['vail']}{path}"

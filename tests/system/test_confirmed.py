@@ -1,6 +1,5 @@
 """What the hub confirms is so, and what it cannot do, it says. Through the real command."""
 
-import csv
 import json
 import resource
 
@@ -15,10 +14,6 @@ HOSTED = ["--hosted", "anyone"]
 
 async def recordings(host):
     return (await host("GET /recordings"))["recordings"]
-
-
-async def has_marks(host, exercise):
-    return (await host(f"GET {exercise}"))["marks"]
 
 
 def fill_disk(hub):
@@ -123,23 +118,3 @@ async def test_removing_a_robot_bans_none(world):
     await hub.admin(f"DELETE members/{first['id']}")
     assert (await hub.member(is_own_robot=True))["id"] != first["id"]
     assert (await hub.admin("GET bans"))["bans"] == []
-
-
-async def test_setting_the_clock_in_the_middle_of_a_class_changes_nothing(world):
-    hub = await world.hub(*HOSTED, "--data", world.folder / "data", skew_s=-14 * 86_400)
-    await (host := await Host.make(hub))("PATCH", recording=True)
-    ann, bob = [await world.browser(hub.ws(host.code), Callsign=name) for name in ("ANN", "BOB")]
-    await host.change("BOB", muted=True), await bob.close()
-    exercise = f"/exercises/{(await host('POST /exercises', 201, text='e', wpm=40))['id']}"
-
-    world.file("0").replace(hub.skew_file)
-    await hub.logged("the system clock stepped")
-    ann.skew_ms = 0
-    await ann.send(Text="e")
-    await until(lambda: has_marks(host, exercise))
-    assert (await host())["recording"] and not (await host(f"GET {exercise}"))["closed"]
-    await world.browser(hub.ws(host.code), Callsign="BOB")
-    await host.member(callsign="BOB", muted=True)
-    _, *visits = csv.reader((await host("GET /attendance.csv")).decode().splitlines())
-    assert sorted(callsign for callsign, *_ in visits) == ["ANN", "BOB"]
-    assert all(int(minutes) < 5 for *_, minutes in visits)

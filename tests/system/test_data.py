@@ -321,8 +321,7 @@ async def test_a_ban_is_not_confirmed_once_a_restart_would_not_find_the_file(wor
 async def test_a_ban_that_was_made_before_the_clock_was_set_lasts_its_day(world, data):
     hub = await world.hub("--data", data, env=ADMIN, skew_s=-2 * 86_400)
     await hub.admin("POST bans", callsign="N0BAD", seconds=86_400)
-    hub.skew_file.with_suffix(".new").write_text("0")
-    hub.skew_file.with_suffix(".new").replace(hub.skew_file)
+    hub.set_clock(0)
     await hub.logged("the system clock stepped")
     for _ in range(2):
         (ban,) = (await hub.admin("GET bans"))["bans"]

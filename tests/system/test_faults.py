@@ -58,7 +58,7 @@ async def test_a_step_of_the_system_clock_waits_for_silence_and_disconnects_nobo
     hub = await world.hub(config=CONFIG, skew_s=0)
     browser, station = await world.browser(hub.ws("7"), Callsign="WEB"), await world.station(hub, 7)
     async with bystanders(world, hub):
-        world.file(str(step_s)).replace(hub.skew_file)
+        hub.set_clock(step_s)
         await asyncio.sleep(1)
         assert "stepped" not in hub.log
     await hub.logged("the system clock stepped")

@@ -6,8 +6,9 @@ import shutil
 import pytest
 from playwright.async_api import expect
 
-from tests.support.hosted import Host, call
+from tests.support.hosted import Host
 from tests.support.pages import DESK, PHONE, look_at
+from tests.support.people import me
 from tests.support.process import until
 from tests.support.tcp_relay import TcpRelay
 
@@ -161,7 +162,7 @@ async def test_a_device_that_comes_back_hands_in_no_old_copy_and_nobody_elses(wo
 
     await phone.fill("#answer-text", "cat dot"), await has_copy(phone, "CAT DOT")
     await expect(desk.locator("#answer-text")).to_have_value("CAT DOT ")
-    await call(hub, "POST me/pass", json.loads(stored)["pass"])
+    await me(hub, json.loads(stored)["pass"], "POST /pass")
     await expect(phone.locator("#notice")).to_contain_text("no longer knows you")
     await expect(phone.locator("#answer-text")).to_have_value("")
     await room(f"PATCH /exercises/{exercise['id']}", closed=True)

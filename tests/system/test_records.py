@@ -218,13 +218,14 @@ async def test_a_clock_that_is_set_in_the_middle_of_a_class_changes_nothing(worl
     learner = (await host.member(callsign="ANN"))["id"]
     exercise = (await host("POST /exercises", 201, text="cq", member=learner))["id"]
     await ann.send(Text="before"), await until(lambda: recorded_chat(host, "before"))
-    hub.skew_file.with_suffix(".new").write_text("0")
-    hub.skew_file.with_suffix(".new").replace(hub.skew_file)
+    hub.set_clock(0)
     await hub.logged("the system clock stepped")
     await ann.send(Text="after")
     await until(lambda: recorded_chat(host, "after"))
     times_ns = [*await recorded_chat(host, "before"), *await recorded_chat(host, "after")]
     assert 0 < times_ns[1] - times_ns[0] < 120 * SECOND, "the recording has no gap"
+    ann.skew_ms = 0
+    await ann.key("cq"), await until(lambda: marks(host, f"/exercises/{exercise}"))
     for _ in range(2):
         await host("PATCH", listed=False)  # Its answer waits for the disk.
         assert (await host())["recording"] and not (await host(f"GET /exercises/{exercise}"))[
@@ -239,6 +240,9 @@ async def test_a_clock_that_is_set_in_the_middle_of_a_class_changes_nothing(worl
         host.hub = await world.hub(*HOSTED, "--data", tmp_path / "data")
     await ann.close(), await world.browser(host.hub.ws(host.code), Callsign="BOB")
     assert (await host.member(callsign="BOB"))["muted"]
+    rows = [row.replace('"', "").split(",") for row in await visits(host)]
+    assert sorted(row[0] for row in rows) == ["ANN", "BOB"]
+    assert all(int(row[4]) < 5 for row in rows)
 
 
 @pytest.mark.in_depth

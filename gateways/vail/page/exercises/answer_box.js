@@ -1,6 +1,6 @@
 // The box for a learner's answer. In an exercise it holds the whole copy, and the hub has whatever stands in it.
 
-import { isBeingCopied } from "../room/state.js";
+import { isCopying } from "../room/state.js";
 import { byId } from "../view/dom.js";
 
 /** @import { RoomState } from "../room/state.js" */
@@ -47,8 +47,8 @@ export class AnswerBox {
   /** @param {boolean} isBack Whether the page has only now heard of the exercise, or heard of it again. */
   #follow(isBack) {
     // Unlike `hosted`, `exercise` outlasts a lost connection, and so does what is typed meanwhile.
-    const { exercise, hosted, isHost } = this.#state.now;
-    const id = exercise && isBeingCopied(exercise) && !isHost ? exercise.id : null;
+    const { exercise, hosted } = this.#state.now;
+    const id = exercise && isCopying(this.#state.now) ? exercise.id : null;
     const guest = hosted?.you ?? this.#guest;
     if (id !== this.#exercise || guest !== this.#guest) {
       this.#exercise = id;

@@ -117,6 +117,9 @@ export const countPeople = ({ members }) => new Set(members.filter(({ protocol }
 /** @param {?{closed: boolean, member?: ?string}} [exercise] */
 export const isBeingCopied = (exercise) => Boolean(exercise && !exercise.closed && !exercise.member);
 
+/** @param {Visit} visit */
+export const isCopying = ({ exercise, isHost }) => isBeingCopied(exercise) && !isHost;
+
 /**
  * @param {Present} room
  * @param {number} [id]

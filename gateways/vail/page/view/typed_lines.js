@@ -1,6 +1,6 @@
 // Where a line goes when it is entered: to the room, to a class's hosts, or to Copy as an answer.
 
-import { isBeingCopied } from "../room/state.js";
+import { isCopying } from "../room/state.js";
 import { byId, onSubmit } from "./dom.js";
 
 /** @import { RoomState } from "../room/state.js" */
@@ -21,8 +21,7 @@ export function bindTypedLines(state, connection) {
 
   // A line that was begun for the host stays so, even if the exercise closes before it is finished.
   function followExercise() {
-    const { exercise, isHost } = state.now;
-    isForHost = (isBeingCopied(exercise) && !isHost) || (isForHost && Boolean(exercise) && chat.value !== "");
+    isForHost = isCopying(state.now) || (isForHost && Boolean(state.now.exercise) && chat.value !== "");
     chat.placeholder = isForHost ? TO_THE_HOST : usual.placeholder;
     chat.setAttribute("aria-label", isForHost ? TO_THE_HOST : (usual.ariaLabel ?? usual.placeholder));
   }

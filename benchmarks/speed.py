@@ -13,7 +13,7 @@ from contextlib import ExitStack
 from functools import partial
 from statistics import median
 
-from benchmarks import harness, key_to_ear
+from benchmarks import harness
 from benchmarks.harness import (
     BINARY,
     CURRENT,
@@ -74,9 +74,6 @@ class Report:
         results = self.medians(runs)
         self.compare(f"{title}, CPU us per delivery", {n: r[CPU] for n, r in results.items()})
         self.compare("  p99 ms", {name: result["p99_ms"] for name, result in results.items()})
-
-    def ear(self) -> None:
-        key_to_ear.measure()
 
     def large(self) -> None:
         self.cpu("1 room of 500, 60 tones/s", (1, 500, 60))
@@ -236,7 +233,6 @@ def across(count: int, clustered: bool, rooms: int, rate: int) -> Result:
 
 def main() -> None:
     parts = [
-        "ear",
         "large",
         "small",
         "mixed",

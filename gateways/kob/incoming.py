@@ -12,6 +12,8 @@ _QUICKEST_DIT_MS, _SLOWEST_DIT_MS = 60, 110
 _MOST_RESERVE_MS, _FADING, _MARGIN_MS = 4000, 0.9, 100
 # A key latches only after it has been down for ten dits or more.
 _SHORTEST_DASH_MS, _DASH_SLACK_NS = 200, 1 * SECOND
+# After a pause this long, what was stretched before it no longer matters to a reader.
+_PAUSE_MS = 2000
 _LEAST_BREAK_NS = 500 * MS
 _FURTHEST_AHEAD_NS = 60 * SECOND
 
@@ -27,7 +29,7 @@ class IncomingCode:
         """Whether the sender has opened its circuit, and has yet to close it."""
         self._space_ms = inf
         self._latch: tuple[float, int] | None = None  # The gap before it, and when it came.
-        self._end_ns = self._now_ns = 0
+        self._end_ns = self._now_ns = self._stretched_ns = 0
         self._longest_ms = 0.0
 
     def spare_ns(self, now_ns: int) -> int:
@@ -46,9 +48,15 @@ class IncomingCode:
         durations_ms = [tones[0][1]]
         for gap_ms, length_ms in tones[1:]:
             durations_ms += (int(min(gap_ms, LONGEST_SPACE_MS)), length_ms)
-        start_ns = self._start_ns(tones[0][0], durations_ms, _lead_ms(code))
+        gap_ms = tones[0][0]
+        start_ns = self._start_ns(gap_ms, durations_ms, _lead_ms(code))
+        if gap_ms < _PAUSE_MS and self._end_ns:
+            self._stretched_ns += start_ns - self._end_ns - int(gap_ms) * MS
+        else:
+            self._stretched_ns = 0
         self._end_ns = start_ns + sum(durations_ms) * MS
-        return Keying.from_durations(start_ns, durations_ms, MS)
+        keying = Keying.from_durations(start_ns, durations_ms, MS)
+        return keying and keying.stretched(self._stretched_ns)
 
     def _read(self, code: Code) -> list[_Tone]:
         tones: list[_Tone] = []

@@ -174,6 +174,8 @@ class ClientState:
             elif type(late_ms := fields.get("Late")) is int and 0 < late_ms <= codec.LONGEST_MS:
                 self._dial.hear_live(HeardLateness(operator, late_ms * MS))
         if keying and abs(age_ns) < _OLDEST_NS:
+            if type(by_ms := fields.get("Stretched")) is int and abs(by_ms) <= codec.LONGEST_MS:
+                keying = keying.stretched(by_ms * MS)
             yield HeardKeying(operator, self._inward.apply(keying, self._offset_ns()))
         connected_ns = now_ns - self.synced_ns
         is_history = connected_ns < _HISTORY_NS and age_ns > connected_ns + _SAME_CLOCK_NS

@@ -11,6 +11,7 @@ from gateways.vail.frames import frame
 from gateways.vail.markup import without_markup
 from gateways.vail.roster import Roster
 from hub import Bucket, Member, Retimer, Room
+from hub.rhythm import OffsetPerOver
 
 # Every frame of the current dialect repeats the list of users, and so does each line of history.
 # Ordinary callsigns never fill this; long, strange ones could make a room too heavy to join.
@@ -23,6 +24,8 @@ class Carrier(NamedTuple):
     retimer: Retimer
     allowance: Bucket
     """Messages that its keying may be split into."""
+    first_shift: OffsetPerOver
+    """What its over was moved by, before any gap had to stretch."""
 
 
 class _Group:
@@ -98,12 +101,20 @@ class VailRoom:
         return frame(payload, dialect.is_text)
 
     def send(
-        self, message: Message, carrier: int = 0, chat_only: bool = False, late_ms: int = 0
+        self,
+        message: Message,
+        carrier: int = 0,
+        chat_only: bool = False,
+        late_ms: int = 0,
+        stretched_ms: int = 0,
     ) -> None:
-        """`late_ms` is how far in the past a retimed carrier's tones may be stamped."""
+        """`late_ms` is how far in the past a retimed carrier's tones may be stamped, and
+        `stretched_ms` how far these have been moved from their place in its rhythm."""
         for dialect, group in self._groups.items():
             if dialect.has_chat or not chat_only:
                 more = b',"Late":%d' % late_ms if late_ms and dialect.is_live else b""
+                if stretched_ms and dialect.has_detail:
+                    more += b',"Stretched":%d' % stretched_ms
                 if self.roster and dialect is Dialect.STATE:
                     more += self._person_field(carrier) + self.roster.take_changes()
                 group.gathered += self.frame(dialect, message, carrier, more)

@@ -2,8 +2,9 @@
 
 from hub.morse.alphabet import ALPHABETS, AMERICAN, LATIN, SIGNS, Alphabet, with_plain_zeros
 from hub.morse.code import dit_ns, key_word, key_words, marks_of, tone_count
-from hub.morse.decoder import Fist, Gap, Letter, letter_of
+from hub.morse.decoder import Fist
 from hub.morse.language_model import WORDS
+from hub.morse.letters import Gap, Letter, letter_of
 from hub.morse.pitches import PITCHES
 from hub.morse.text import Unknown, code_of, spell
 from hub.morse.timing_model import TIMING_MODELS

@@ -1,111 +1,71 @@
-"""Sorts one carrier's keying into letters, words and overs, at whatever speed it comes."""
+"""Reads one carrier's keying as it comes, and judges how long a silence must be waited out."""
 
 import heapq
-import re
-from enum import Enum
-from math import inf
-from typing import NamedTuple, Self
+from copy import copy
+from typing import Self
 
-from hub.morse.alphabet import AMERICAN, LATIN, Alphabet
-from hub.morse.code import codes_of, dit_ns, tone_count
-from hub.morse.hypotheses import Hypotheses
+from hub.morse.alphabet import LATIN, Alphabet
+from hub.morse.code import dit_ns
+from hub.morse.letters import Gap, Letter
+from hub.morse.reader import Reader
 from hub.morse.recognition import Recognition
-from hub.rhythm import MS, OVER_GAP_NS, Keying
+from hub.rhythm import MOST_LATE_NS, OVER_GAP_NS, Keying, Transits
 
 _MOST_QUEUED_TONES = 4096
 _TONES_PER_READ = 8
-_NETWORK_NS = 150 * MS
-# A tone or gap under this share of the fist's shortest is noise. The most is under a dit at 55 WPM,
-# or a carrier that became much quicker would never be heard again.
-_NOISE, _LEAST_NOISE_MS, _MOST_NOISE_MS = 0.3, 10, 20
-_WORD_GAP_OR_LETTER = re.compile(r"/|[-.=#](?:[_:][-.=#])*")
-
-
-class Letter(NamedTuple):
-    code: str
-    """Dits and dahs as keyed, such as ".-", whether or not they spell anything."""
-    dit_ns: float
-    """The length of a dit, as measured in this letter."""
-
-    @property
-    def text(self) -> str:
-        return self.alphabet.text_of(self.code)
-
-    @property
-    def alphabet(self) -> Alphabet:
-        return LATIN
-
-    @property
-    def tone_count(self) -> int:
-        return tone_count(self.code)
-
-    @property
-    def international_code(self) -> str:
-        """The dits and dahs of the same sign. Empty if there is no such sign."""
-        return self.code
-
-
-class _AmericanLetter(Letter):
-    """Its code may have = for the long dash, # for the longer one, and : for a space."""
-
-    __slots__ = ()
-
-    @property
-    def alphabet(self) -> Alphabet:
-        return AMERICAN
-
-    @property
-    def international_code(self) -> str:
-        return LATIN.code_of(self.text)
-
-
-def letter_of(code: str, unit_ns: float, alphabet: Alphabet) -> Letter:
-    return (_AmericanLetter if alphabet is AMERICAN else Letter)(code, unit_ns)
-
-
-class Gap(Enum):
-    WORD = " "
-    OVER = "\n"
-
-
-class _Glitch(NamedTuple):
-    """Too short for a tone. It trails the last one, or starts the next, or is nothing."""
-
-    down_ns: int
-    up_ns: int
-    trails: bool
 
 
 class Fist:
-    """Call `hear` with each keying, and `read` often. Letters come once they are beyond doubt."""
+    """Call `hear` with each keying, and `read` often. Letters come once they are beyond doubt.
+
+    What has been read cannot be taken back, so it waits as long as the sender has lately been late.
+    """
 
     def __init__(self, *, alphabet: Alphabet = LATIN) -> None:
         self._queue: list[tuple[int, int]] = []  # Until they are due, so that late ones sort in.
-        self._undecided: list[tuple[int, int]] = []
-        self._glitch: _Glitch | None = None
-        self._hypotheses = Hypotheses(Recognition({alphabet: 0}))
-        self._read: list[Letter | Gap] = []
-        self._in_word = self._in_over = False
-        self._end_ns: int | None = None
-        self._arrived_ns = 0
+        self._reader = Reader(Recognition({alphabet: 0}))
+        self._transits = Transits()
+        self._arrived_ns = self._last_transit_ns = 0
         self._longest_run_ns = 0
 
     @classmethod
     def of_any_code(cls, protocol: str = "") -> Self:
         """One that tells American Morse from International. The sender's protocol is a hint."""
         fist = cls()
-        fist._hypotheses = Hypotheses(Recognition.of_any_code(protocol))
+        fist._reader = Reader(Recognition.of_any_code(protocol))
         return fist
 
     @property
     def resting(self) -> bool:
         """True if all that was heard has been read, and the silence since has ended a word."""
-        return not self._in_word and not self._queue
+        return not self._reader.in_word and not self._queue
+
+    @property
+    def has_unread_tones(self) -> bool:
+        return bool(self._queue)
+
+    @property
+    def late_ns(self) -> int:
+        """How long after its end this sender's keying has lately come, at the most."""
+        slowest_ns = self._transits.slowest_ns(self._arrived_ns)
+        return max(min(slowest_ns, self._last_transit_ns + MOST_LATE_NS), 0)
+
+    def copy(self) -> Self:
+        """To read further than is safe. If a late tone proves the copy wrong, throw it away."""
+        twin = copy(self)
+        twin._queue, twin._transits = [*self._queue], copy(self._transits)
+        twin._reader = self._reader.copy()
+        return twin
 
     def hear(self, keying: Keying, now_ns: int) -> None:
-        self._arrived_ns = now_ns
+        keying = keying.as_keyed()
+        self._arrived_ns, self._last_transit_ns = now_ns, max(now_ns - keying.end_ns, 0)
+        self._transits.note(self._last_transit_ns, now_ns)
         if keying.wpm:
-            self._take_word(keying)
+            self._take_queue()
+            self._reader.take_word(keying)
+            # Its sender is silent while it keys the next.
+            self._longest_run_ns = 50 * dit_ns(keying.wpm)
             return
         # A sender that sends whole letters is silent while it keys the next.
         run_ns = min(keying.end_ns - keying.start_ns, now_ns - keying.start_ns, OVER_GAP_NS)
@@ -114,111 +74,30 @@ class Fist:
             if len(self._queue) < _MOST_QUEUED_TONES:
                 heapq.heappush(self._queue, tone)
 
-    def read(self, now_ns: int) -> list[Letter | Gap]:
+    def read(self, now_ns: int, patience_ns: int = 0) -> list[Letter | Gap]:
+        """A silence is doubted for `patience_ns` at least, even of a sender who has been prompt."""
+        reader, queue = self._reader, self._queue
+        if not (queue or reader.in_word or reader.in_over):
+            return []
+        late_ns = self.late_ns
         for _ in range(_TONES_PER_READ):
-            if not self._queue or self._queue[0][1] > now_ns:
+            if not queue or queue[0][1] > now_ns - late_ns:
                 break
-            self._take(*heapq.heappop(self._queue))
-        if self._end_ns is not None and (self._in_word or self._in_over):
-            if self._queue:
-                silence_ns = min(now_ns, self._queue[0][0]) - self._end_ns
-            else:
-                silence_ns = now_ns - max(self._end_ns, min(self._arrived_ns, now_ns))
-            self._judge_silence(silence_ns, 0 if self._queue else self._unheard_ns())
-        read, self._read = self._read, []
-        return read
+            reader.take(*heapq.heappop(queue))
+        if reader.end_ns is not None:
+            doubted_ns = max(late_ns, patience_ns)
+            until_ns = min(now_ns - doubted_ns, queue[0][0] if queue else now_ns)
+            # Keying that is sent ahead of its time shows where the silence ends.
+            unheard_ns = 0 if queue and not doubted_ns else reader.unheard_ns(self._longest_run_ns)
+            reader.judge_silence(until_ns - reader.end_ns, unheard_ns)
+        return reader.hand_over()
 
     def finish(self) -> list[Letter | Gap]:
         """No more is coming: read all that is left."""
+        self._take_queue()
+        self._reader.end_over()
+        return self._reader.hand_over()
+
+    def _take_queue(self) -> None:
         while self._queue:
-            self._take(*heapq.heappop(self._queue))
-        self._end_over()
-        read, self._read = self._read, []
-        return read
-
-    def _take_word(self, word: Keying) -> None:
-        """There is nothing to work out, and nothing to wait for."""
-        while self._queue:
-            self._take(*heapq.heappop(self._queue))
-        self._decide(self._hypotheses.take_all())
-        self._read += [Gap.WORD] if self._in_over else []
-        self._read += [Letter(code, dit_ns(word.wpm)) for code in codes_of(word)]
-        self._in_word, self._in_over, self._end_ns = False, True, word.end_ns
-        # Its sender is silent while it keys the next.
-        self._longest_run_ns = 50 * dit_ns(word.wpm)
-
-    def _take(self, down_ns: int, up_ns: int) -> None:
-        shortest_ms = self._hypotheses.shortest_ms
-        noise_ns = MS * min(max(_NOISE * shortest_ms, _LEAST_NOISE_MS), _MOST_NOISE_MS)
-        gap_ns = inf if self._end_ns is None else down_ns - self._end_ns
-        if -OVER_GAP_NS < gap_ns < 0:
-            return  # Too late to take its place.
-        glitch, self._glitch, goes_on = self._glitch, None, 0 <= gap_ns < noise_ns
-        if glitch and 0 <= down_ns - glitch.up_ns < noise_ns:
-            goes_on = glitch.trails and gap_ns < 2 * noise_ns
-            down_ns = down_ns if glitch.trails else glitch.down_ns
-        if up_ns - down_ns < noise_ns:
-            self._glitch = _Glitch(down_ns, up_ns, trails=goes_on)
-        if goes_on:
-            self._prolong(up_ns)
-        elif not self._glitch:
-            self._begin(down_ns, up_ns)
-
-    def _prolong(self, up_ns: int) -> None:
-        """The last tone only dropped out. Or it bounced, and ended somewhere in the bounce."""
-        if not self._undecided:
-            return
-        down_ns, end_ns = self._undecided.pop()
-        if self._glitch:
-            lengths_ms = (end_ns - down_ns) / MS, (up_ns - down_ns) / MS
-            up_ns = down_ns + round(MS * self._hypotheses.likeliest_tone_ms(*lengths_ms))
-        self._add(down_ns, up_ns)
-
-    def _begin(self, down_ns: int, up_ns: int) -> None:
-        if self._end_ns is not None:
-            gap_ns = down_ns - self._end_ns
-            if gap_ns <= 0:  # The clock has stepped back.
-                gap_ns = 100 * OVER_GAP_NS
-            if gap_ns >= self._over_gap_ns(0):
-                self._end_over()
-            self._hypotheses.gap(gap_ns / MS)
-        self._add(down_ns, up_ns)
-
-    def _add(self, down_ns: int, up_ns: int) -> None:
-        self._hypotheses.tone((up_ns - down_ns) / MS)
-        self._undecided.append((down_ns, up_ns))
-        self._in_word, self._end_ns = True, up_ns
-        self._decide(self._hypotheses.take_agreed())
-
-    def _unheard_ns(self) -> float:
-        """How long a sender may have been keying without our hearing of it."""
-        return max(self._hypotheses.waits.tone_ms * MS, self._longest_run_ns) + _NETWORK_NS
-
-    def _over_gap_ns(self, unheard_ns: float) -> float:
-        return max(OVER_GAP_NS, self._hypotheses.waits.over_ms * MS + unheard_ns)
-
-    def _judge_silence(self, silence_ns: int, unheard_ns: float) -> None:
-        waits = self._hypotheses.waits
-        if self._undecided and silence_ns >= waits.letter_ms * MS + unheard_ns:
-            self._decide(self._hypotheses.take_all())
-        if silence_ns >= waits.word_ms * MS + unheard_ns:
-            self._in_word = False
-        if silence_ns >= self._over_gap_ns(unheard_ns):
-            self._end_over()
-
-    def _end_over(self) -> None:
-        self._decide(self._hypotheses.take_all())
-        if self._in_over:
-            self._read.append(Gap.OVER)
-        self._in_word = self._in_over = False
-
-    def _decide(self, marks: str) -> None:
-        for part in _WORD_GAP_OR_LETTER.findall(marks):
-            if part != "/":
-                alphabet, count = self._hypotheses.alphabet, len(part) // 2 + 1
-                tones, self._undecided = self._undecided[:count], self._undecided[count:]
-                unit_ns = (tones[-1][1] - tones[0][0]) / sum(map(alphabet.dits.__getitem__, part))
-                self._read.append(letter_of(part.replace("_", ""), unit_ns, alphabet))
-                self._in_over = True
-            elif self._in_over:
-                self._read.append(Gap.WORD)
+            self._reader.take(*heapq.heappop(self._queue))

@@ -6,10 +6,11 @@ Which code the sender keys is one more thing that they may differ in.
 """
 
 from collections import defaultdict
+from copy import copy
 from dataclasses import dataclass
 from math import exp, log, sqrt
 from operator import itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from hub.morse.alphabet import AMERICAN, Alphabet
 from hub.morse.language_model import Place, language_model_of
@@ -87,6 +88,12 @@ class Hypotheses:
     def shortest_ms(self) -> float:
         model = self._hypotheses[0].model
         return min(model.ms(DIT), model.ms(GAP))
+
+    def copy(self) -> Self:
+        twin = copy(self)
+        twin._recognition = copy(self._recognition)
+        twin._before, twin._hypotheses = [*map(copy, self._before)], [*map(copy, self._hypotheses)]
+        return twin
 
     def likeliest_tone_ms(self, least_ms: float, most_ms: float) -> float:
         """For the last tone, whose length is known only so well."""

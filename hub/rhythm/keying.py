@@ -26,8 +26,12 @@ class Keying:
     """
     postponed_ns: int = field(default=0, compare=False, repr=False)
     """How far its gateway has moved it from its sender's stamps. A copy is known by those."""
+    stretched_ns: int = field(default=0, compare=False, repr=False)
+    """How much the gaps of this over have been stretched so far, to play keying that was late."""
 
-    def __init__(self, edges: tuple[int, ...], wpm: float = 0, postponed_ns: int = 0) -> None:
+    def __init__(
+        self, edges: tuple[int, ...], wpm: float = 0, postponed_ns: int = 0, stretched_ns: int = 0
+    ) -> None:
         """Written out, as a frozen dataclass's own costs twice as much, for every tone."""
         is_one_tone = len(edges) == 2 and edges[0] < edges[1]
         if not is_one_tone and (not edges or len(edges) % 2 or not all(map(lt, edges, edges[1:]))):
@@ -35,6 +39,7 @@ class Keying:
         _set_edges(self, edges)
         _set_wpm(self, wpm)
         _set_postponed_ns(self, postponed_ns)
+        _set_stretched_ns(self, stretched_ns)
 
     @classmethod
     def from_durations(
@@ -74,7 +79,15 @@ class Keying:
         if not by_ns:
             return self
         edges = tuple([edge + by_ns for edge in self.edges])
-        return type(self)(edges, self.wpm, self.postponed_ns)
+        return type(self)(edges, self.wpm, self.postponed_ns, self.stretched_ns)
+
+    def stretched(self, by_ns: int) -> Self:
+        """The same edges, which are known to stand so much later than they were keyed."""
+        return type(self)(self.edges, self.wpm, self.postponed_ns, by_ns)
+
+    def as_keyed(self) -> Self:
+        """Back in its sender's rhythm, which is what to read and measure."""
+        return self.shifted(-self.stretched_ns).stretched(0) if self.stretched_ns else self
 
     def rounded(self, unit_ns: int, shift_ns: int = 0) -> Self:
         """Put each edge on a whole unit, so that error does not add up. Nothing becomes zero."""
@@ -99,6 +112,6 @@ class Keying:
         yield type(self)(tuple(run))
 
 
-_set_edges, _set_wpm, _set_postponed_ns = (
-    vars(Keying)[name].__set__ for name in ("edges", "wpm", "postponed_ns")
+_set_edges, _set_wpm, _set_postponed_ns, _set_stretched_ns = (
+    vars(Keying)[name].__set__ for name in ("edges", "wpm", "postponed_ns", "stretched_ns")
 )

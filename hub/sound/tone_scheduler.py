@@ -43,6 +43,12 @@ class ToneScheduler:
         self._ahead = deque([-self._samples(clock.now_ns())], maxlen=2)
         self._second = 0
 
+    def silent_for_ns(self) -> int:
+        """Negative while a tone is sounding, or is yet to."""
+        with self._lock:
+            ends_ns = [each.end_ns for each in self._carriers.values()]
+        return self._clock.now_ns() - max(ends_ns, default=0)
+
     def play(self, who: Hashable, pitch: int, start_ns: int, end_ns: int) -> None:
         """A tone with the same start as that carrier's last moves its end."""
         with self._lock:

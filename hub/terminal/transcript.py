@@ -1,23 +1,32 @@
-"""Prints decoded keying as it comes: a line an over, and never two carriers in one line."""
+"""Prints decoded keying as it comes: a line an over, and never two carriers in one line.
+
+A late tone may change the last letters. A terminal is shown them at once, and they are rubbed out
+if they were wrong. A file or a pipe gets each letter once it is sure.
+"""
 
 from collections import deque
 from dataclasses import dataclass, field
+from itertools import takewhile
 from statistics import median
 from typing import TextIO
 
 from hub.guard import printable
 from hub.morse import AMERICAN, Alphabet, Fist, Gap, Letter
 from hub.net import Operator
-from hub.rhythm import MS, Keying
+from hub.rhythm import MOST_LATE_NS, MS, Keying
 
 _MOST_CARRIERS = 256
 # A carrier that never pauses must give up the line at last.
 _LONGEST_LINE = 400
+# The one protocol whose stamped packets may overtake each other.
+_UNORDERED = "bitoip"
+_READS_AHEAD = 4
 
 
 @dataclass(slots=True)
 class _Line:
     unprinted: str
+    guess: str = ""
     dits_ns: list[float] = field(default_factory=list)
     is_american: bool = False
     ended: bool = False
@@ -26,20 +35,24 @@ class _Line:
 @dataclass(slots=True)
 class _Carrier:
     fist: Fist
+    held_ns: int
+    """How long its tones wait for any that they may have overtaken."""
     name: str = ""
     line: _Line | None = None
 
 
 class Transcript:
-    def __init__(self, out: TextIO, alphabet: Alphabet | None = None) -> None:
-        """With no `alphabet`, each sender's code is recognised."""
+    def __init__(self, out: TextIO, alphabet: Alphabet | None = None, is_live: bool = True) -> None:
+        """With no `alphabet`, each sender's code is recognised. Only live keying can be late."""
         self._out = out
+        self._patience_ns = MOST_LATE_NS * is_live
+        self._can_rub_out, self._shown_guess = out.isatty(), ""
         self._alphabet = alphabet
         self._carriers: dict[str | int, _Carrier] = {}
         self._lines: deque[_Line] = deque()  # The first is on show; the others wait their turn.
 
     def hear(self, operator: Operator, keying: Keying, now_ns: int) -> None:
-        carrier = self._carriers.pop(operator.id, None) or _Carrier(self._new_fist(operator))
+        carrier = self._carriers.pop(operator.id, None) or self._new_carrier(operator)
         self._carriers[operator.id] = carrier
         carrier.name = _name(operator)
         carrier.fist.hear(keying, now_ns)
@@ -52,7 +65,7 @@ class Transcript:
 
     def advance(self, now_ns: int) -> None:
         for carrier in self._carriers.values():
-            self._add(carrier, carrier.fist.read(now_ns))
+            self._read(carrier, now_ns)
         self._print()
 
     def finish(self) -> None:
@@ -60,10 +73,30 @@ class Transcript:
             self._add(carrier, carrier.fist.finish())
         self._print()
 
-    def _new_fist(self, operator: Operator) -> Fist:
-        if self._alphabet:
-            return Fist(alphabet=self._alphabet)
-        return Fist.of_any_code(operator.protocol)
+    def _new_carrier(self, operator: Operator) -> _Carrier:
+        alphabet, protocol = self._alphabet, operator.protocol
+        fist = Fist(alphabet=alphabet) if alphabet else Fist.of_any_code(protocol)
+        return _Carrier(fist, self._patience_ns * (protocol == _UNORDERED))
+
+    def _read(self, carrier: _Carrier, now_ns: int) -> None:
+        fist = carrier.fist
+        if fist.resting and len(self._lines) > 1:  # Its words are sure, and others are waiting.
+            self._add(carrier, fist.read(now_ns))
+        else:
+            self._add(
+                carrier, fist.read(now_ns - carrier.held_ns, self._patience_ns - carrier.held_ns)
+            )
+        if self._patience_ns and not fist.resting:
+            guessed = takewhile(lambda each: each is not Gap.OVER, _read_ahead(fist, now_ns))
+            guess = "".join(self._text_of(e) if isinstance(e, Letter) else " " for e in guessed)
+            if carrier.line or (guess := guess.lstrip()):
+                self._line_of(carrier).guess = guess
+
+    def _line_of(self, carrier: _Carrier) -> _Line:
+        if carrier.line is None:
+            carrier.line = _Line(f"{carrier.name}: ")
+            self._lines.append(carrier.line)
+        return carrier.line
 
     def _text_of(self, letter: Letter) -> str:
         """A Morserino's words are International, whatever the reader has chosen."""
@@ -73,12 +106,12 @@ class Transcript:
         return letter.text
 
     def _add(self, carrier: _Carrier, read: list[Letter | Gap]) -> None:
+        if carrier.line:
+            carrier.line.guess = ""
         for each in read:
-            line = carrier.line
+            line = carrier.line if carrier.line and carrier.line.dits_ns else None
             if isinstance(each, Letter):
-                if line is None:
-                    line = carrier.line = _Line(f"{carrier.name}: ")
-                    self._lines.append(line)
+                line = self._line_of(carrier)
                 line.unprinted += self._text_of(each)
                 line.is_american = each.alphabet is AMERICAN
                 line.dits_ns.append(each.dit_ns)
@@ -92,12 +125,21 @@ class Transcript:
     def _print(self) -> None:
         while self._lines:
             line = self._lines[0]
-            if line.unprinted:
-                print(line.unprinted, end="", file=self._out, flush=True)
-                line.unprinted = ""
+            guess = line.guess * self._can_rub_out
+            wanted, shown = line.unprinted + guess, self._shown_guess
+            kept = next(n for n in range(len(shown), -1, -1) if wanted.startswith(shown[:n]))
+            if change := "\b \b" * (len(shown) - kept) + wanted[kept:]:
+                print(change, end="", file=self._out, flush=True)
+            line.unprinted, self._shown_guess = "", guess
             if not line.ended:
                 return
             self._lines.popleft()
+
+
+def _read_ahead(fist: Fist, now_ns: int) -> list[Letter | Gap]:
+    """What would be read by now, if nothing more is late. A read takes only so many tones."""
+    ahead = fist.copy()
+    return [each for _ in range(_READS_AHEAD) for each in ahead.read(now_ns)]
 
 
 def _name(operator: Operator) -> str:

@@ -52,6 +52,9 @@ class SlowTcpRelay(TcpRelay):
     def __init__(self):
         self._random = random.Random(1)
 
+    def _delay_s(self):
+        return self.least_s + self._random.uniform(0, 0.02)
+
     async def _pump(self, reader, writer):
         queue = asyncio.Queue()
 
@@ -63,12 +66,20 @@ class SlowTcpRelay(TcpRelay):
 
         async def gather():
             while data := await reader.read(65536):
-                queue.put_nowait(
-                    (time.monotonic() + self.least_s + self._random.uniform(0, 0.02), data)
-                )
+                queue.put_nowait((time.monotonic() + self._delay_s(), data))
             queue.put_nowait((0, b""))
 
         await asyncio.gather(deliver(), gather())
+
+
+class WifiTcpRelay(SlowTcpRelay):
+    """20 to 30 ms. While it `is_poor`, one packet in fifty is 200 to 400 ms later still."""
+
+    is_poor = False
+
+    def _delay_s(self):
+        is_late = self.is_poor and self._random.random() < 1 / 50
+        return self._random.uniform(0.02, 0.03) + is_late * self._random.uniform(0.2, 0.4)
 
 
 class HttpProxy(TcpRelay):

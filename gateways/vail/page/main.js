@@ -3,8 +3,9 @@
 import { Receiver } from "./audio/receiver.js";
 import { SIDETONE, Sidetone } from "./audio/sidetone.js";
 import { Sound } from "./audio/sound.js";
+import { Chat } from "./chat/chat.js";
 import { Codes } from "./decoder/codes.js";
-import { Fist } from "./decoder/decoder.js";
+import { Fist } from "./decoder/fist.js";
 import { HostedRoom } from "./host/hosted_room.js";
 import { Bindings } from "./input/bindings.js";
 import { Gamepads } from "./input/gamepads.js";
@@ -25,32 +26,39 @@ import { Announcer } from "./view/announcer.js";
 import { showChart } from "./view/chart.js";
 import { bindControls } from "./view/controls.js";
 import { byId, onClick, setText } from "./view/dom.js";
-import { addChat, deleteChat, linkedRecording, roomHash } from "./view/lists.js";
+import { linkedRecording, roomHash } from "./view/lists.js";
 import { showMeetings } from "./view/meetings.js";
 import { Members } from "./view/members.js";
 import { Mutes } from "./view/mutes.js";
-import { notify } from "./view/notices.js";
+import { News } from "./view/news.js";
+import { clearRoomNotices, notify } from "./view/notices.js";
 import { Robots } from "./view/robots.js";
 import { RoomHeading } from "./view/room_heading.js";
+import { RoomHints } from "./view/room_hints.js";
 import { showBindings, showSettings } from "./view/show_settings.js";
 import { showTab } from "./view/tab.js";
 import { OWN, Timeline } from "./view/timeline.js";
-import { bindTypedLines } from "./view/typed_lines.js";
 import { Typing } from "./view/typing.js";
 import { keepScreenOn } from "./view/wake_lock.js";
 
-const STATES = { connecting: "Connecting", up: "On the air", down: "Off the air", ended: "Off the air" };
+const STATES = { connecting: "Connecting", up: "On the air", silent: "Off the air", down: "Off the air", ended: "Off the air" };
 
 const heading = new RoomHeading(state);
+const hints = new RoomHints(state);
+const news = new News();
 const codes = new Codes(TABLES, prefs);
 const alphabet = () => codes.alphabet;
-const sound = new Sound(prefs, (isOn) => {
-  byId("sound").hidden = isOn;
-  transmitter.wake(); // The press that woke the sound may still be down.
+const sound = new Sound(prefs, {
+  changed: (isOn) => {
+    byId("sound").hidden = isOn;
+    transmitter.wake(); // The press that woke the sound may still be down.
+  },
+  replaced: () => microphone.part?.restart(),
+  isBetweenOvers: () => !timeline.keyingLanes().length,
 });
 const mutes = new Mutes((person) => sound.silence(person));
 const robots = new Robots(state, prefs);
-const announcer = new Announcer(prefs);
+const announcer = new Announcer(prefs, news);
 const hosted = new HostedRoom(state, myRooms, () => connection.join());
 const own = { state, prefs, myRooms, enterRoom, leave: () => connection.leave() };
 const standing = new OwnStanding(own);
@@ -67,7 +75,8 @@ const timeline = new Timeline(byId("lanes"), {
 const receiver = new Receiver(prefs, sound, timeline, mutes);
 const ownLane = () => timeline.lane(OWN, prefs.callsign, prefs.pitch);
 
-const typing = new Typing(prefs, alphabet, () => transmitter.wake());
+const typing = new Typing(prefs, { alphabet, wake: () => transmitter.wake(), canBeHeard: () => prefs.practice || connection.isUp });
+const chat = new Chat(state, prefs, connection, typing);
 const transmitter = new Transmitter(prefs, {
   typing,
   connection,
@@ -83,13 +92,14 @@ const pads = new Pads(prefs, contacts);
 new Keyboard(prefs, contacts, transmitter, bindings);
 new Gamepads(contacts, bindings);
 
-const hosting = new OnDemand("hosting", ({ startHosting }) => startHosting(state, hosted, members, play, (command) => connection.command("exercise", command)));
+const commandTo = (topic) => (command) => connection.command(topic, command) !== null;
+const hosting = new OnDemand("hosting", ({ startHosting }) => startHosting(state, hosted, members, play, commandTo("exercise")));
 const newRoom = new OnDemand("newRoom", ({ bindNewRoom }) => bindNewRoom(prefs, myRooms));
 const invite = new OnDemand("invite", ({ Invite }) => new Invite(state));
 const me = new OnDemand("me", ({ OwnPanel }) => new OwnPanel(own, TABLES[0]));
 const player = new OnDemand("player", ({ Player }) => new Player(sound, () => newFist(), announcer));
 const copy = new OnDemand("copy", ({ bindCopyControls }) =>
-  bindCopyControls(state, prefs, { command: (command) => connection.command("copy", command), toKey: () => pads.focus() }),
+  bindCopyControls(state, prefs, { command: commandTo("copy"), toKey: () => pads.focus() }),
 );
 const midi = new OnDemand("midi", ({ Midi }) => following(new Midi(prefs, contacts, bindings, (text) => setText(byId("midi-state"), text))));
 const microphone = new OnDemand("microphone", ({ Microphone }) => following(new Microphone(prefs, sound, contacts, microphoneEvents)));
@@ -131,15 +141,36 @@ function showStuck(name, isStuck) {
   notify(name, isStuck ? `${why} Look for a stuck contact, or a mono plug in a paddle's socket.` : "");
 }
 
-function showConnection(name, refusal) {
+function showConnection(name, refusal, unheardSince) {
   byId("state").dataset.state = name;
   setText(byId("state-text"), STATES[name]);
-  if (name === "up") notify("connection", "");
-  if (name === "up" || name === "connecting") return;
-  if (!prefs.practice) stopAllSound();
+  if (name === "connecting") return chat.outbox.connectionLost();
+  if (name === "up") {
+    notify("connection", "");
+    return transmitter.wake(); // Typed text may have been waiting.
+  }
   setText(byId("lag"), "–");
+  if (name === "silent") return notify("connection", "The hub is not answering, so nobody may be hearing you.");
+  chat.outbox.connectionLost();
+  if (!prefs.practice) {
+    typing.putBack(unheardSince);
+    stopAllSound();
+  }
   if (name === "ended") hosted.end(refusal);
   else notify("connection", `Disconnected${refusal.text ? `: ${refusal.text}` : ""}. Trying again.`);
+}
+
+function showChat(line) {
+  const isOwn = line.Carrier === state.now.carrier;
+  // A robot's line stands above the key already.
+  if (chat.hear(line) && !isOwn && !(state.now.robotKind && members.protocolOf(line.Person) === "robot")) {
+    news.show("chat", `${line.Callsign || "anonymous"}: ${line.Text}`);
+  }
+}
+
+function deleteChat(line) {
+  chat.log.delete(line);
+  news.show("chat", "");
 }
 
 function showKeying(lanes) {
@@ -153,8 +184,12 @@ function showKeying(lanes) {
 /** Whoever is sent to the door keeps nothing of what is said and keyed inside. */
 function clearIfAtTheDoor(view, before) {
   if (!view?.waiting) return;
-  if (!before?.waiting) stopAllSound();
-  byId("chat").replaceChildren();
+  if (!before?.waiting) {
+    typing.hold();
+    stopAllSound();
+  }
+  chat.log.clear();
+  news.clear();
 }
 
 function leaveIfMissing() {
@@ -174,9 +209,13 @@ function showPrefs() {
 
 function prefChanged(name, isFinal) {
   if (name === "delay" && prefs.automatic) prefs.set("automatic", false);
-  if (["mode", "swapped", "practice", "typing"].includes(name)) contacts.release();
+  if (["mode", "swapped", "practice", "typing"].includes(name)) {
+    typing.hold();
+    contacts.release();
+  }
   if (name === "volume") sound.followVolume();
   if (name === "hiss") sound.followHiss();
+  if (name === "buffer") sound.output.followChoice();
   if (name === "midi") midi.part?.follow();
   if (name === "mode") notify("microphone", "");
   if (name === "mode") microphone.part?.follow();
@@ -198,8 +237,16 @@ async function playShared(token) {
   if (player.part && linkedRecording(location) !== null) location.hash = roomHash("General", false);
 }
 
-function enterRoom() {
+function leaveRoom() {
   stopAllSound(); // First, so that a tone in progress ends in the room where it began.
+  chat.leaveRoom();
+  news.clear();
+  clearRoomNotices();
+  for (const dialog of document.querySelectorAll("dialog[data-of-room]")) dialog.close();
+}
+
+function enterRoom() {
+  leaveRoom();
   const token = linkedRecording(location);
   if (token !== null) return playShared(token);
   join();
@@ -218,9 +265,8 @@ function followAddress({ oldURL }) {
 
 function showNewRoom() {
   heading.followAddress();
-  notify("key", "");
+  chat.enterRoom();
   byId("rooms-details").open = true;
-  byId("chat").replaceChildren();
   timeline.clear();
   ownLane();
   scrollTo(0, 0); // On a phone, the list of rooms is far below the key.
@@ -228,17 +274,20 @@ function showNewRoom() {
 }
 
 bindControls(prefs, {
-  stop: () => contacts.release(),
+  stop: () => {
+    typing.clear();
+    contacts.release();
+  },
   toKey: () => pads.focus(),
   learn: (side) => bindings.learn(side),
 });
-bindTypedLines(state, connection);
 onClick("host-a-room", async () => (await newRoom.load())?.());
 onClick("show-invite", async () => (await invite.load())?.open());
 for (const id of ["show-me", "take-link"]) onClick(id, async () => (await me.load())?.open());
 hosted.watch(clearIfAtTheDoor);
 state.watch(["isAnswered"], leaveIfMissing);
 state.watch(["isAnswered", "isHosted", "hosted", "copy"], loadWhatIsInUse);
+history.scrollRestoration = "manual"; // Or Back would land on the list of rooms, where the last was chosen.
 addEventListener("hashchange", followAddress);
 addEventListener("pagehide", () => contacts.release());
 Object.assign(hooks, { prefChanged, note: () => microphone.part?.note });
@@ -251,8 +300,9 @@ if (location.href === firstAddress && linkedRecording(location) === null) showNe
 else enterRoom();
 connection.attach({
   state: showConnection,
-  opened: () => byId("chat").replaceChildren(), // The hub is about to send its history.
-  chat: addChat,
+  opened: () => chat.log.beginHistory(),
+  arrived: (time) => chat.outbox.arrived(time),
+  chat: showChat,
   deleted: deleteChat,
   keyDown: (message, now) => receiver.keyDown(message, connection, now),
   keying: (message, now) => receiver.keying(message, connection, now),
@@ -263,8 +313,7 @@ keepScreenOn();
 watchPeers((status) => {
   robots.offer(status.gateways.includes("practice"));
   document.body.dataset.hasRobots = status.gateways.includes("practice");
-  hosted.areOffered = status.hosted !== "nobody";
-  leaveIfMissing();
+  hints.offerHostedRooms(status.hosted !== "nobody");
   byId("host-a-room").hidden = !["anyone", "admin"].includes(status.hosted);
   byId("admin-only").hidden = status.hosted !== "admin";
   showMeetings(status.listed);

@@ -137,7 +137,7 @@ class Sitting(Tutor[str]):
         self._on_end(self)
 
     def new_receiver(self, who: str) -> OverReceiver:
-        return OverReceiver(self._bus.clock, _LONGEST_OVER_NS, _MOST_TONES)
+        return OverReceiver(self._bus.clock, _LONGEST_OVER_NS, _MOST_TONES, is_patient=True)
 
     def ending_of(self, over: Over) -> Ending:
         return Ending.UNSURE if may_be_first_sign(over, self._text) else Ending.LIKELY

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 from hub.rhythm import MS, OVER_GAP_NS, SECOND, Keying, Lateness
 
-_SOONEST_NS = 8 * MS
-_MARGIN_NS, _MARGIN_PER_LAG, _MOST_LAG_NS, _HOSTS_NS = 22 * MS, 0.35, 120 * MS, 46 * MS
+_SOONEST_NS, _SPARE_NS = 3 * MS, 8 * MS
+_KNOWN_AFTER_PERIODS, _KEY_UP_NS, _JITTER_PER_LAG, _MOST_LAG_NS = 4, 6 * MS, 0.25, 120 * MS
 _FURTHEST_AHEAD_NS = 120 * SECOND
 _BETWEEN_OVERS_NS = 500 * MS
 _UNCONFIRMED_NS = 480 * MS
-_OVERRUNS, _OVERRUNS_WITHIN_NS, _WHOLE_TONES_FOR_NS = 3, 60 * SECOND, 300 * SECOND
+_OVERRUNS, _OVERRUN_NS = 3, 50 * MS
+_OVERRUNS_WITHIN_NS, _WHOLE_TONES_FOR_NS = 60 * SECOND, 60 * SECOND
 _LONG_AGO = -(2**62)
 
 Tone = tuple[int, int]
@@ -46,6 +47,8 @@ class Playout:
             self._open = _LiveTone(stamp_ns, start_ns, start_ns)
         elif self._open.stamp_ns != stamp_ns:
             return None
+        else:
+            self._lateness.transits.note(now_ns - stamp_ns - held_ns, now_ns)
         tone = self._open
         tone.end_ns = max(tone.end_ns, tone.start_ns + held_ns + _UNCONFIRMED_NS)
         self._end_ns = max(self._end_ns, stamp_ns + held_ns)
@@ -74,11 +77,11 @@ class Playout:
     def _place(self, stamp_ns: int, end_ns: int, late_ns: int, lag_ns: int, now_ns: int) -> int:
         gap_ns = stamp_ns - self._end_ns
         is_still_playing = gap_ns < 0 and self._end_ns + self._shift_ns > now_ns
-        lag_ns = min(max(now_ns - end_ns, 0) + lag_ns, _MOST_LAG_NS)
-        margin_ns = round(max(_MARGIN_NS + _MARGIN_PER_LAG * lag_ns, _HOSTS_NS - lag_ns))
 
         def needed_ns() -> int:
-            return max(self._lateness.expect(stamp_ns, end_ns, now_ns), late_ns) + margin_ns
+            jitter_ns = self._least_jitter_ns(end_ns, lag_ns, now_ns)
+            expected_ns = self._lateness.expect(stamp_ns, end_ns, now_ns, jitter_ns)
+            return max(expected_ns, late_ns + jitter_ns) + _SPARE_NS + _SOONEST_NS
 
         if abs(gap_ns) >= OVER_GAP_NS and not is_still_playing:
             after_last_ns = self._end_ns + self._shift_ns + _BETWEEN_OVERS_NS - stamp_ns
@@ -89,12 +92,19 @@ class Playout:
         self._lateness.note(stamp_ns, end_ns, now_ns)
         return stamp_ns + self._shift_ns
 
+    def _least_jitter_ns(self, end_ns: int, lag_ns: int, now_ns: int) -> int:
+        if self._lateness.transits.count_periods(now_ns) >= _KNOWN_AFTER_PERIODS:
+            return 0
+        lag_ns = min(max(now_ns - end_ns, 0) + lag_ns, _MOST_LAG_NS)
+        return _KEY_UP_NS + round(_JITTER_PER_LAG * lag_ns)
+
     def _close(self, whole: Keying, start_ns: int, now_ns: int) -> None:
         """If the key-up is late, the tone has run long, and the gap after it must not pay."""
         down_ns, up_ns = whole.edges[:2]
         self._lateness.note(down_ns, up_ns, now_ns)
         if (over_ns := now_ns - (start_ns + up_ns - down_ns)) > 0:
-            self._shift_ns += over_ns + _HOSTS_NS
+            self._shift_ns += over_ns + min(over_ns, _OVERRUN_NS) + _SPARE_NS
+        if over_ns >= _OVERRUN_NS:
             recent = (at_ns for at_ns in self._overruns_ns if at_ns > now_ns - _OVERRUNS_WITHIN_NS)
             self._overruns_ns = [*recent, now_ns]
             if len(self._overruns_ns) >= _OVERRUNS:

@@ -3,18 +3,23 @@
 import atexit
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from hub.errors import HubError
-from hub.rhythm import Clock
+from hub.rhythm import OVER_GAP_NS, SECOND, Clock
 from hub.sound import ToneScheduler
+from hub.terminal.audio.buffer_size import BufferSize
 from hub.terminal.audio.quiet import without_stderr
 from hub.terminal.optional_libraries import library
 
-# What it is called, the flag that names it, and its buffer in seconds.
-_WAYS = {"output": ("sound card", "--sound", 0.02), "input": ("microphone", "--key sound:", 0.02)}
+# What it is called, and the flag that names it.
+_WAYS = {"output": ("sound card", "--sound"), "input": ("microphone", "--key sound:")}
 
+_INPUT_BUFFER_MS = 20
+_LOOKS_EVERY_S = 0.1
+# A busy room may never fall silent. After so long, a rest between two tones will do.
+_LONGEST_WAIT_NS = 30 * SECOND
 _CLOSE_TIMEOUT_S = 2
 
 _Callback = Callable[..., None]
@@ -33,7 +38,12 @@ def sound_cards(way: str = "output") -> list[str]:
 
 @contextmanager
 def playing(
-    clock: Clock, card: str | None, volume: float, hiss: bool, lost: Callable[[HubError], object]
+    clock: Clock,
+    card: str | None,
+    volume: float,
+    hiss: bool,
+    lost: Callable[[HubError], object],
+    size: BufferSize,
 ) -> Iterator[ToneScheduler]:
     """`card` is its number, or part of its name. `lost` is called from another thread."""
     if not sound_cards():
@@ -44,15 +54,51 @@ def playing(
     sounds: list[ToneScheduler] = []
 
     def filler(rate: int) -> _Callback:
-        sounds.append(sound := ToneScheduler(clock, rate, volume, hiss))
+        if not sounds:
+            sounds.append(ToneScheduler(clock, rate, volume, hiss))
 
-        def fill(buffer: Any, count: int, *_more: object) -> None:
-            buffer[:] = sound.render(count)
+        def fill(buffer: Any, count: int, _time: object, status: Any) -> None:
+            if status.output_underflow:
+                size.ran_dry()
+            buffer[:] = sounds[0].render(count)
 
         return fill
 
-    with _streaming("output", card, filler, lost):
-        yield sounds[0]
+    def open_anew() -> None:
+        stream.close()  # First, as a card may take only one at a time.
+        stream.enter_context(_streaming("output", card, filler, lost, size.ms))
+
+    def grow_when_needed() -> None:
+        try:
+            while _wait_to_grow(clock, size, sounds[0], ending):
+                size.grow()
+                open_anew()
+        except HubError as error:
+            lost(error)
+
+    with ExitStack() as stream:
+        open_anew()
+        ending = threading.Event()
+        (growing := threading.Thread(target=grow_when_needed, daemon=True)).start()
+        try:
+            yield sounds[0]
+        finally:
+            ending.set()
+            growing.join(2 * _CLOSE_TIMEOUT_S)
+
+
+def _wait_to_grow(
+    clock: Clock, size: BufferSize, sound: ToneScheduler, ending: threading.Event
+) -> bool:
+    """Until the buffer has proved too small, and an over has ended. False if the sound ends."""
+    fine_ns = clock.monotonic_ns()
+    while not ending.wait(_LOOKS_EVERY_S):
+        is_overdue = clock.monotonic_ns() - fine_ns >= _LONGEST_WAIT_NS
+        if not size.is_too_small:
+            fine_ns = clock.monotonic_ns()
+        elif sound.silent_for_ns() > (0 if is_overdue else OVER_GAP_NS):
+            return True
+    return False
 
 
 @contextmanager
@@ -65,7 +111,11 @@ def listening(
             "there is no microphone; plug one in, or join the audio group if it is hidden from "
             "this user"
         )
-    with _streaming("input", card, lambda rate: lambda data, *_: hear(bytes(data), rate), lost):
+
+    def taker(rate: int) -> _Callback:
+        return lambda data, *_: hear(bytes(data), rate)
+
+    with _streaming("input", card, taker, lost, _INPUT_BUFFER_MS):
         yield
 
 
@@ -75,8 +125,9 @@ def _streaming(
     card: str | None,
     callback_for: Callable[[int], _Callback],
     lost: Callable[[HubError], object],
+    buffer_ms: float,
 ) -> Iterator[None]:
-    portaudio, is_wanted, (kind, flag, latency_s) = _portaudio(), True, _WAYS[way]
+    portaudio, is_wanted, (kind, flag) = _portaudio(), True, _WAYS[way]
 
     def finished() -> None:
         if is_wanted:
@@ -91,7 +142,7 @@ def _streaming(
                 device=device,
                 channels=1,
                 dtype="int16",
-                latency=latency_s,
+                latency=buffer_ms / 1000,
                 callback=callback_for(rate),
                 finished_callback=finished,
             )

@@ -20,7 +20,7 @@ def main(arguments: list[str]) -> None:
     connecting.add_alphabet(parser)
     given = parser.read(arguments)
     path, count = given.file, 0
-    transcript = Transcript(sys.stdout, ALPHABETS.get(given.alphabet))
+    transcript = Transcript(sys.stdout, ALPHABETS.get(given.alphabet), is_live=False)
     events = sound_files.read_sound(path) if sound_files.is_sound(path) else read_recording(path)
     try:
         for at_ns, operator, what in events:

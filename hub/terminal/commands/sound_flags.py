@@ -9,6 +9,7 @@ from hub.command import Parser, number
 from hub.errors import HubError
 from hub.rhythm import Clock
 from hub.sound import ToneScheduler
+from hub.terminal.audio.buffer_size import BufferSize, usual_file
 from hub.terminal.audio.sound_card import playing
 
 
@@ -21,6 +22,12 @@ def add_arguments(parser: Parser) -> None:
     )
     parser.add_argument(
         "--hiss", action="store_true", help="keep Bluetooth headphones awake with a faint hiss"
+    )
+    parser.add_argument(
+        "--buffer",
+        type=number(1, 500),
+        metavar="MS",
+        help="the sound card's buffer; unless set, the smallest that does not crackle",
     )
 
 
@@ -37,4 +44,5 @@ def opened(
         given.volume / 100,
         given.hiss,
         lambda error: loop.call_soon_threadsafe(lost, error),
+        BufferSize(clock, given.sound or "", usual_file(), given.buffer),
     )

@@ -12,6 +12,7 @@ import pytest
 from hub import HeardKeying, Keying, Operator
 from hub.net import HeardCancel, HeardKeyDown
 from hub.sound import ToneScheduler
+from hub.terminal.audio.buffer_size import BufferSize
 from hub.terminal.audio.sound_card import playing
 from hub.terminal.audio.speaker import Speaker
 from hub.terminal.key.key_reader import KeyReader
@@ -124,7 +125,7 @@ def test_a_card_that_windows_lists_for_each_host_api_is_chosen_once(monkeypatch,
     portaudio = Mock(default=Mock(hostapi=1, device=(0, 2)))
     portaudio.query_devices = lambda *one: {"default_samplerate": 8000} if one else cards
     monkeypatch.setitem(sys.modules, "sounddevice", portaudio)
-    with playing(ManualClock(), name, 1, False, print):
+    with playing(ManualClock(), name, 1, False, print, BufferSize(ManualClock(), name, None, None)):
         assert portaudio.RawOutputStream.call_args.kwargs["device"] == chosen
 
 

@@ -16,7 +16,7 @@ export class Receiver {
 
   keyDown(message, hub, now) {
     const carrier = this.#carrier(message);
-    const tone = carrier.playout.keyDown(message, hub, now);
+    const tone = carrier.playout.keyDown(message, this.#path(hub), now);
     if (!tone) return;
     this.#soundLive(carrier, tone);
     this.#lane(carrier, message).showLiveTone(tone);
@@ -24,7 +24,7 @@ export class Receiver {
 
   keying(message, hub, now) {
     const carrier = this.#carrier(message);
-    const { tones, endsLive } = carrier.playout.keying(message, hub, now);
+    const { tones, endsLive } = carrier.playout.keying(message, this.#path(hub), now);
     if (endsLive && tones.length) this.#soundLive(carrier, tones[0]);
     else if (carrier.voice) this.sound.endAt(carrier.voice, 0);
     carrier.voice = null;
@@ -36,6 +36,10 @@ export class Receiver {
 
   clear() {
     this.#carriers.clear();
+  }
+
+  #path({ offset, lag, jitter }) {
+    return { offset, lag, jitter, block: this.sound.output.blockMs };
   }
 
   /** Start the live tone, or move its end. If a stall has ended it too soon, the rest is played. */
@@ -53,8 +57,10 @@ export class Receiver {
     const offset = this.sound.offset();
     if (offset === null || this.#isMuted(carrier)) return null;
     const { over } = carrier.playout;
+    const { context } = this.sound;
+    if (carrier.context !== context) Object.assign(carrier, { context, over: null, last: null }); // Each has a clock of its own.
     const behind = carrier.audioOffset - offset;
-    if (carrier.over !== over || behind > AUDIO_STALL_S || start + 1000 * behind < performance.now()) {
+    if (carrier.over !== over || behind > AUDIO_STALL_S || start + 1000 * behind + this.sound.output.blockMs < performance.now()) {
       const afterLast = carrier.last ? carrier.last.end + APART_S - start / 1000 : -Infinity;
       Object.assign(carrier, { over, audioOffset: Math.max(offset, afterLast) });
     }

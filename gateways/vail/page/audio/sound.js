@@ -1,6 +1,7 @@
 // The page's loudspeaker, and its audio clock.
 
 import { noteToPlay } from "../microphone/avoidance.js";
+import { Output } from "./output.js";
 import { Sounder, Tone, hertz } from "./voices.js";
 
 const MOST_VOICES = 600;
@@ -11,29 +12,23 @@ const HISS_LOUDNESS = 0.0006;
 
 export class Sound {
   #context;
-  #output;
+  #volume;
   #hiss = null;
   #voices = new Map(); // To whom each belongs.
   #tellMicrophone = null;
   #microphoneHz = null;
 
-  /** Browsers keep a page silent until it is touched. `changed(isOn)` says when that ends. */
-  constructor(prefs, changed) {
+  /** `on` has `changed(isOn)`, `replaced()` for when there is a new audio context, and `isBetweenOvers()`. */
+  constructor(prefs, on) {
     this.prefs = prefs;
     // Otherwise an iPhone takes this for a notification's sound, and its silent switch mutes it.
     if (navigator.audioSession) navigator.audioSession.type = "playback";
-    this.#context = new AudioContext({ latencyHint: "interactive" });
-    this.#output = new GainNode(this.#context, { gain: this.#gain() });
-    this.#output.connect(this.#context.destination);
-    // A browser builds its wave tables for the first oscillator. That time must not come out of a tone.
-    new OscillatorNode(this.#context);
-    this.followHiss();
-    const report = () => changed(this.#context.state === "running");
-    this.#context.addEventListener("statechange", report);
-    setTimeout(report, 300);
-    for (const type of ["keydown", "pointerdown", "pointerup", "touchend"]) {
-      addEventListener(type, () => this.#context.resume(), { capture: true });
-    }
+    const opened = (context) => {
+      this.#use(context);
+      on.replaced();
+    };
+    this.output = new Output(prefs, { ...on, opened, isSilent: () => !this.#voices.size });
+    this.#use(this.output.context);
   }
 
   get context() {
@@ -69,7 +64,7 @@ export class Sound {
   }
 
   followVolume() {
-    this.#output.gain.setTargetAtTime(this.#gain(), this.#context.currentTime, 0.01);
+    this.#volume.gain.setTargetAtTime(this.#gain(), this.#context.currentTime, 0.01);
   }
 
   /**
@@ -77,8 +72,7 @@ export class Sound {
    * The audio clock moves in blocks, so read this once an over.
    */
   offset() {
-    const context = this.#context;
-    return context.state === "running" ? context.currentTime - performance.now() / 1000 : null;
+    return this.output.isOn ? this.#context.currentTime - performance.now() / 1000 : null;
   }
 
   /** Schedule a tone. One whose time has passed plays now, whole. */
@@ -86,7 +80,7 @@ export class Sound {
     if (this.#voices.size >= MOST_VOICES) return null;
     // A sounder's click has every pitch in it, so it cannot be moved out of a microphone's way.
     const Voice = this.prefs.sounder && !this.#tellMicrophone ? Sounder : Tone;
-    const voice = new Voice(this.#output, noteToPlay(note, this.#microphoneHz), Math.max(at, this.#context.currentTime), () => this.#voices.delete(voice));
+    const voice = new Voice(this.#volume, noteToPlay(note, this.#microphoneHz), Math.max(at, this.#context.currentTime), () => this.#voices.delete(voice));
     this.#voices.set(voice, owner);
     voice.endAt(voice.start + Math.max(lengthMs, 1) / 1000);
     this.#tell(Object.assign(voice, { note }));
@@ -117,7 +111,7 @@ export class Sound {
     const source = document.hidden ? new ConstantSourceNode(this.#context, { offset: 0 }) : {};
     if (document.hidden) {
       source.onended = action;
-      source.connect(this.#output);
+      source.connect(this.#volume);
       source.start();
       source.stop(this.#context.currentTime + ms / 1000);
     }
@@ -125,6 +119,16 @@ export class Sound {
       clearTimeout(timer);
       source.onended = null;
     };
+  }
+
+  #use(context) {
+    this.#context = context;
+    this.#voices.clear();
+    this.#volume = new GainNode(context, { gain: this.#gain() });
+    this.#volume.connect(context.destination);
+    // A browser builds its wave tables for the first oscillator. That time must not come out of a tone.
+    new OscillatorNode(context);
+    this.followHiss();
   }
 
   #tell({ note, start, end }) {

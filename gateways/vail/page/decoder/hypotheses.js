@@ -1,7 +1,7 @@
 // The ways to read a fist so far. This is hub/morse/hypotheses.py, which explains it.
 
 import { OVER_GAP_MS } from "../key/timing.js";
-import { DIT, GAP, LETTER_GAP, MARKS, NEW_SPACING, NEW_SPEED, WORD_GAP } from "./timing_model.js";
+import { DAH, DIT, GAP, LETTER_GAP, LONG_DAH, MARKS, NEW_SPACING, NEW_SPEED, WORD_GAP } from "./timing_model.js";
 
 const { exp, log, max, min, sqrt } = Math;
 
@@ -22,10 +22,16 @@ export class Hypotheses {
   #hypotheses;
   #recognition;
 
-  constructor(recognition) {
+  /** With an `original`, this is a copy of it. They share hypotheses, as none changes once it has been kept. */
+  constructor(recognition, original = null) {
     this.#recognition = recognition;
-    this.#before = this.#hypotheses = [...recognition.odds].flatMap((start) => afresh(...start, "")).sort((a, b) => a.cost - b.cost);
-    this.waits = this.#waits();
+    this.#hypotheses = original ? original.#hypotheses : [...recognition.odds].flatMap((start) => afresh(...start, "")).sort((a, b) => a.cost - b.cost);
+    this.#before = original ? original.#before : this.#hypotheses;
+    this.waits = original?.waits ?? this.#waits();
+  }
+
+  copy() {
+    return new Hypotheses(this.#recognition.copy(), this);
   }
 
   get model() {
@@ -126,6 +132,7 @@ export class Hypotheses {
     const over = min(max(1.55 * longest(WORD_GAP, WORD_GAP), OVER_GAP_MS), LONGEST_WAIT_MS);
     // In doubt, wait for the next word to settle it, but not for the next over.
     const hasSpaces = candidates.some((each) => languageOf(each).alphabet.isAmerican);
-    return { letter: candidates.every(isSame) ? min(word, hasSpaces ? word : 4.5 * longest(DIT, GAP), over) : over, over };
+    const tone = 1.48 * max(...candidates.map(({ model }) => model.ms(model.lengths.length > LONG_DAH ? LONG_DAH : DAH)));
+    return { tone, letter: candidates.every(isSame) ? min(word, hasSpaces ? word : 4.5 * longest(DIT, GAP), over) : over, over };
   }
 }

@@ -1,9 +1,10 @@
-// Turns one carrier's tones into signs. After hub/morse/decoder.py, but fed in order, as each tone is played.
+// Turns one carrier's tones into signs. After hub/morse/reader.py.
 
 import { DIT, GAP } from "./timing_model.js";
 import { Hypotheses } from "./hypotheses.js";
 
 const [NOISE, LEAST_NOISE_MS, MOST_NOISE_MS] = [0.3, 10, 20];
+const NETWORK_MS = 150;
 
 export class Reader {
   #hypotheses;
@@ -14,9 +15,16 @@ export class Reader {
   #isUndecided = false;
 
   /** `found({ text, start })` is given each letter and each space. A space has the start of the letter before it. */
-  constructor(recognition, found) {
-    this.#hypotheses = new Hypotheses(recognition);
+  constructor(recognition, found, hypotheses = new Hypotheses(recognition)) {
+    this.#hypotheses = hypotheses;
     this.found = found;
+  }
+
+  copy(found) {
+    const twin = new Reader(null, found, this.#hypotheses.copy());
+    [twin.#starts, twin.#letterStart, twin.#last] = [[...this.#starts], this.#letterStart, this.#last];
+    [twin.#glitch, twin.#isUndecided] = [this.#glitch, this.#isUndecided];
+    return twin;
   }
 
   get language() {
@@ -52,9 +60,17 @@ export class Reader {
     else if (!this.#glitch) this.#begin(start, end);
   }
 
-  /** Say that no tone has begun by `now`. */
-  silentUntil(now) {
-    if (!this.#isUndecided || now - this.#last.end < this.#hypotheses.waits.letter) return;
+  isEndedBy(stamp) {
+    return this.#isUndecided && stamp - this.#last.end >= this.#hypotheses.waits.letter;
+  }
+
+  /** Whether the hub, which cannot take a letter back, would have given up waiting for a tone that ends then. */
+  isLongAwaited(end) {
+    return this.isEndedBy(end - this.#hypotheses.waits.tone - NETWORK_MS);
+  }
+
+  rest() {
+    if (!this.#isUndecided) return;
     this.#isUndecided = false;
     this.#decide(this.#hypotheses.takeAll());
   }
@@ -67,7 +83,7 @@ export class Reader {
 
   #begin(start, end) {
     if (this.#last) {
-      if (start - this.#last.end >= this.#hypotheses.waits.over) this.#decide(this.#hypotheses.takeAll());
+      if (this.isLongAwaited(end) || start - this.#last.end >= this.#hypotheses.waits.over) this.#decide(this.#hypotheses.takeAll());
       this.#hypotheses.gap(start - this.#last.end);
     }
     this.#starts.push(start);

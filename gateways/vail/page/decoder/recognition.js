@@ -14,6 +14,12 @@ export class Recognition {
     this.odds = new Map(languages.map((language, at) => [language, costs[at]]));
   }
 
+  copy() {
+    const twin = new Recognition([]);
+    [twin.odds, twin.#dahs] = [new Map(this.odds), this.#dahs];
+    return twin;
+  }
+
   get doubtOfAmerican() {
     return this.#speaksFor(true) ? 0 : DOUBT;
   }

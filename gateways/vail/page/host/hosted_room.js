@@ -8,12 +8,8 @@ import { notify, notifyBriefly } from "../view/notices.js";
 const NOT_SAVED = "This hub saves nothing, so this room ends when the hub stops.";
 const OLD_NODE = "Part of this hub knows no hosted rooms. Whoever lands there cannot join, and may give the code away. Tell the hub's owner.";
 const OTHER_KEY = "That host's link is cut off, or out of date. This browser goes on with the one that it has saved.";
-// Without 0, 1 and the letters that look like figures.
-const CODE = /^(?=(.*\d){2})[2-9ACDEFGHJKMNPQRTVWXY]{13}$/i;
 
 export class HostedRoom {
-  /** Whether the hub has hosted rooms at all. */
-  areOffered = false;
   #madeKey = null;
   #wrongKeys = new Set();
 
@@ -50,8 +46,8 @@ export class HostedRoom {
 
   /** Whether the hub has put us in an ordinary room, where there should have been a hosted one. */
   get isMissing() {
-    const { isAnswered, isHosted, name } = this.state.now;
-    return isAnswered && !this.view && (isHosted || (CODE.test(name) && this.areOffered));
+    const { isAnswered, isHosted } = this.state.now;
+    return isAnswered && !this.view && isHosted;
   }
 
   /** One of the room's routes, as its host. */

@@ -1,5 +1,6 @@
 // One line above the lanes that says where the operator stands in a hosted room.
 
+import { isBeingCopied } from "../room/state.js";
 import { button, byId, setText, syncList } from "../view/dom.js";
 import { deviceOf } from "../view/members.js";
 
@@ -24,7 +25,8 @@ function asGuest({ members, you, turn, taking_turns: areTurnsOn, exercise }) {
   const [own, holder] = [you, turn].map((id) => members.find((guest) => guest.id === id));
   const hosts = members.filter((guest) => guest.host).map(nameOf);
   const hand = own?.hand && ` Your hand is raised, and is ${ORDINALS[own.hand - 1] ?? `number ${own.hand}`} in line.`;
-  if (exercise && !exercise.closed && (!exercise.member || !own?.muted)) return ["", ""];
+  if (exercise && !exercise.closed && !own?.muted) return ["", ""];
+  if (isBeingCopied(exercise)) return ["calm", "The host has muted you. Your copy still counts."];
   if (own?.muted) return ["asking", `The host has muted you.${holder ? ` ${nameOf(holder)} has the turn.` : ""}${hand || ""}`];
   if (turn && turn === you) return ["yours", "It is your turn. Everyone hears you."];
   if (holder) return ["asking", `${nameOf(holder)} has the turn.${hand || " Key to raise your hand."}`];

@@ -14,11 +14,15 @@ const USES = [
 
 export class Focus {
   #pointedAt = null;
+  #usesPointer = false;
   #typedAt = -Infinity;
 
   constructor() {
-    addEventListener("pointerdown", ({ target }) => (this.#pointedAt = target.closest?.("label")?.control ?? target.closest?.(CONTROL)), { capture: true });
-    addEventListener("keydown", ({ key }) => key === "Tab" && (this.#pointedAt = null), { capture: true });
+    const point = (control, usesPointer) => ([this.#pointedAt, this.#usesPointer] = [control, usesPointer]);
+    addEventListener("pointerdown", ({ target }) => point(target.closest?.("label")?.control ?? target.closest?.(CONTROL), true), { capture: true });
+    addEventListener("keydown", ({ key }) => key === "Tab" && point(null, false), { capture: true });
+    // A dialog that closes gives the focus back to its button. Only a control that was tabbed to keeps its keys.
+    addEventListener("focusin", ({ target }) => this.#usesPointer && point(target, true));
     addEventListener("input", ({ target }) => this.isBox(target) && (this.#typedAt = performance.now()));
     for (const type of ["submit", "focusout"]) addEventListener(type, () => (this.#typedAt = -Infinity));
   }

@@ -30,7 +30,7 @@ export class Transmitter {
 
   set(contact, closed, now) {
     if (!closed || !this.#textKeyer.isBusy) this.#run(this.#keyer.set(contact, closed, now));
-    else if (!this.#heldBack) this.release(); // As on any memory keyer, a touch breaks in.
+    else if (!this.#heldBack) this.stop(); // As on any memory keyer, a touch breaks in.
   }
 
   /** There may be something to do. Typed text waits for the key to be at rest. */
@@ -40,9 +40,14 @@ export class Transmitter {
     this.#run(this.#keyer.isBusy ? events : [...events, ...this.#textKeyer.advance(now)]);
   }
 
+  /** The operator wants no more of the typed text either. */
+  stop() {
+    this.typing.clear();
+    this.release();
+  }
+
   /** End all keying. A tone in progress ends where it began: on the air, or off it. */
   release() {
-    this.typing.clear();
     this.#textKeyer.stop();
     this.#run(this.#keyer.release(performance.now()));
     this.#heldBack = null;
@@ -59,7 +64,7 @@ export class Transmitter {
     if (!heldBack) return;
     if (performance.now() - heldBack.since > LONGEST_HOLD_MS) return this.cancelKeyDown();
     this.#heldBack = null;
-    if (this.#textKeyer.isBusy) return this.release();
+    if (this.#textKeyer.isBusy) return this.stop();
     // It is too late to announce these. Listeners would take the delay for the network's.
     for (const event of heldBack.events) if (event.type !== "down") this.#sendWhole(event);
     this.#run([]);

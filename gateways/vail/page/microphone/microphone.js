@@ -50,6 +50,12 @@ export class Microphone {
     if (input !== this.#input) release(input);
   }
 
+  /** The detector runs in the page's audio context, so it cannot outlast it. */
+  restart() {
+    this.#stop();
+    this.follow();
+  }
+
   async #start(input) {
     const { context } = this.sound;
     if (navigator.audioSession) navigator.audioSession.type = "play-and-record";

@@ -2,11 +2,13 @@
 
 import { OVER_GAP_MS } from "../key/timing.js";
 import { HubClock } from "./hub_clock.js";
+import { RoundTrips } from "./round_trips.js";
 
-const KEEPALIVE_MS = 15_000;
-// A page that is still loading reads its messages late, so its first measures of the clock are poor.
-const FIRST_KEEPALIVES_MS = [500, 1000];
-const ANSWER_MS = 8000;
+// The first two add up to how long the page may say "On the air" when it is not.
+const [KEEPALIVE_MS, DOUBT_MS, ANSWER_MS] = [2000, 2500, 8000];
+const HIDDEN_KEEPALIVE_MS = 15_000;
+// A new connection is probed quickly, so that its clock and its jitter are known before the first over.
+const FIRST_KEEPALIVES_MS = 100;
 const ASKS_AGAIN_MS = 1000;
 // A correction of up to the longest stall waits for the end of the over.
 const LONGEST_STALL_MS = 12_000;
@@ -20,17 +22,18 @@ const NO_STATE = { text: "the hub is older than this page, so reload the page" }
 export class Connection {
   /** What to add to a local time to get the hub's. */
   offset = 0;
-  /** The quickest of the last few round trips. */
-  lag = 0;
-  #trips = [];
+  #trips = new RoundTrips();
   #socket = null;
   #ready = false;
   #clock = new HubClock();
   #asked = { stamp: null, at: -Infinity };
   #unechoed = new Map();
   #askedAt = null;
+  #arrivedUntil = 0; // The hub reads in order, so it has had all that went before an answered probe.
   #retryMs = FIRST_RETRY_MS;
   #timer = null;
+  #doubt = null; // A timer, while an answer is awaited.
+  #isInDoubt = false;
   #carrier = null; // Our own.
   #kept = [];
   #stillDown = null;
@@ -39,6 +42,20 @@ export class Connection {
   /** It joins the room that `state` names, and keeps that up to date. `identity(isFirst)` gives the fields of a registration. */
   constructor(state, identity) {
     Object.assign(this, { state, identity });
+    document.addEventListener("visibilitychange", () => document.hidden || this.#probe());
+  }
+
+  get lag() {
+    return this.#trips.quickest;
+  }
+
+  get jitter() {
+    return this.#trips.jitter;
+  }
+
+  /** Whether what is sent now is likely to arrive. */
+  get isUp() {
+    return this.#ready && !this.#isInDoubt;
   }
 
   /** `on` has a handler for each kind of message. Until now the connection has only registered, and kept what came. */
@@ -63,9 +80,10 @@ export class Connection {
 
   /** Hang up, and try again later unless the refusal is final. */
   fail(refusal) {
+    const unheardSince = [...this.#unechoed.values()].find((at) => at >= this.#arrivedUntil) ?? Infinity;
     this.#drop();
     if (refusal.final) this.state.end();
-    this.on.state(refusal.final ? "ended" : "down", refusal);
+    this.on.state(refusal.final ? "ended" : "down", refusal, unheardSince);
     if (refusal.final) return clearTimeout(this.#timer);
     this.#after(this.#retryMs, () => this.#open());
     this.#retryMs = Math.min(2 * this.#retryMs, LONGEST_RETRY_MS);
@@ -75,8 +93,11 @@ export class Connection {
     const asked = { stamp: Date.now(), at: performance.now() };
     if (!this.#send({ Timestamp: asked.stamp, Duration: [], ...this.identity(isFirst) })) return;
     this.#asked = asked;
+    if (this.#askedAt === null) {
+      this.#after(ANSWER_MS, () => this.fail(NO_ANSWER));
+      if (this.#ready) this.#doubt = setTimeout(() => this.#showDoubt(true), DOUBT_MS);
+    }
     this.#askedAt = asked.at;
-    this.#after(ANSWER_MS, () => this.fail(NO_ANSWER));
   }
 
   /** Announce a tone that has begun, and go on saying so until `key` sends it whole. */
@@ -103,6 +124,7 @@ export class Connection {
     if (this.#carrier !== null) this.#sendTone(this.#stamp(start), 0);
   }
 
+  /** This and `command` return the message's stamp, or null if it was not sent. `on.arrived` follows once the hub has had it. */
   say(text) {
     return this.#sendNow({ Text: text });
   }
@@ -113,7 +135,20 @@ export class Connection {
   }
 
   #sendNow(fields) {
-    return this.#ready && this.#send({ Timestamp: Math.round(performance.now() + this.offset), Duration: [], ...fields });
+    const stamp = Math.round(performance.now() + this.offset);
+    return this.#ready && this.#send({ Timestamp: stamp, Duration: [], ...fields }) ? stamp : null;
+  }
+
+  #probe() {
+    if (this.#ready && this.#askedAt === null) this.register();
+  }
+
+  /** The socket is kept, as most silences are stalls, and what was sent meanwhile still arrives. */
+  #showDoubt(isInDoubt) {
+    clearTimeout(this.#doubt);
+    if (isInDoubt === this.#isInDoubt) return;
+    this.#isInDoubt = isInDoubt;
+    this.on.state(isInDoubt ? "silent" : "up");
   }
 
   #sendTone(stamp, duration) {
@@ -158,10 +193,11 @@ export class Connection {
       this.#socket.close();
     }
     clearInterval(this.#stillDown);
+    clearTimeout(this.#doubt);
     this.#socket = this.#askedAt = this.#carrier = null;
-    this.#ready = false;
+    this.#ready = this.#isInDoubt = false;
     this.#clock = new HubClock();
-    this.#trips = [];
+    this.#trips = new RoundTrips();
     this.#unechoed.clear();
     this.state.disconnect();
   }
@@ -210,11 +246,12 @@ export class Connection {
       this.on.state("up");
     } else if (this.#askedAt !== null && isAnswer) {
       this.on.lag(now - this.#askedAt);
-      this.#trips = [...this.#trips.slice(-7), now - this.#askedAt];
-      this.lag = Math.min(...this.#trips);
+      this.#trips.add(now - this.#askedAt);
+      this.on.arrived((this.#arrivedUntil = this.#askedAt));
       this.#askedAt = null;
       this.#retryMs = FIRST_RETRY_MS;
-      this.#after(FIRST_KEEPALIVES_MS[this.#trips.length - 1] ?? KEEPALIVE_MS, () => this.register());
+      this.#showDoubt(false);
+      this.#after(!this.#trips.isFull ? FIRST_KEEPALIVES_MS : document.hidden ? HIDDEN_KEEPALIVE_MS : KEEPALIVE_MS, () => this.register());
     }
     if (isUnsure && this.#askedAt === null) this.#after(this.#asked.at + ASKS_AGAIN_MS - now, () => this.register());
   }

@@ -142,6 +142,7 @@ export class Player {
 
   /** The audio clock is read once for each run, so that every gap is as it was keyed. */
   #schedule(run, now) {
+    if (run.context !== this.sound.context) Object.assign(run, { context: this.sound.context, offset: null });
     run.offset ??= this.sound.offset();
     for (let tone; (tone = this.#tones[run.next])?.start <= now + AHEAD_MS * run.rate; run.next++) {
       const at = run.since + (tone.start - this.#position) / run.rate;

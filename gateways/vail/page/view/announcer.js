@@ -1,4 +1,4 @@
-// What a screen reader reads out, if the operator has asked for it.
+// What a screen reader reads out, if the operator has asked for it. A phone shows who has come and gone, too.
 
 import { byId, element } from "./dom.js";
 
@@ -12,8 +12,8 @@ export class Announcer {
   #now = null;
   #isDue = false;
 
-  constructor(prefs) {
-    this.prefs = prefs;
+  constructor(prefs, news) {
+    Object.assign(this, { prefs, news });
   }
 
   /** Each is a list of {person, carrier, name}. There is no `before` for those who were there when we came. */
@@ -31,12 +31,15 @@ export class Announcer {
   #sayMembers() {
     const [before, now] = [this.#before, this.#now];
     [this.#before, this.#isDue] = [null, false];
-    if (!before || !this.prefs.sayArrivals) return;
+    if (!before) return;
+    const sentences = [];
     for (const [these, those, verb] of [[now, before, "joined"], [before, now, "left"]]) {
       // A member becomes a person only with its first message.
       const names = these.filter((one) => !those.some(({ person, carrier }) => person === one.person || carrier === one.carrier)).map(({ name }) => name);
-      if (names.length) this.#say(`${names.length > MOST_NAMES ? `${names.length} operators` : names.join(", ")} ${verb}.`);
+      if (names.length) sentences.push(`${names.length > MOST_NAMES ? `${names.length} operators` : names.join(", ")} ${verb}.`);
     }
+    if (sentences.length) this.news.show("members", sentences.join(" "));
+    if (this.prefs.sayArrivals) for (const sentence of sentences) this.#say(sentence);
   }
 
   #say(text) {

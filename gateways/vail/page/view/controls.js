@@ -54,10 +54,10 @@ export function bindControls(prefs, act) {
   }
 
   addEventListener("keydown", ({ key, target }) => {
-    if (key !== "Escape") return;
+    if (key !== "Escape" || document.querySelector("dialog[open]")) return; // Then it only closes that.
     const wasTyping = target === byId("queue") && !byId("stop").disabled;
     act.stop();
-    if (!wasTyping && !document.querySelector("dialog[open]")) act.toKey();
+    if (!wasTyping) act.toKey();
   });
   // Older iPhones have no way for a page to get past the switch.
   byId("silent-switch").hidden = !("standalone" in navigator && navigator.maxTouchPoints) || Boolean(navigator.audioSession);

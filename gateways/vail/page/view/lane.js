@@ -16,6 +16,7 @@ export class Lane {
   heardAt = -Infinity;
   #unread = [];
   #liveTone = null;
+  #shift = 0; // Of the last tone that was read.
   #styledAt = -Infinity;
   #size = { width: 0, height: 0 };
   #colour = "";
@@ -65,7 +66,7 @@ export class Lane {
     if (tone) this.heardAt = tone[0];
   }
 
-  /** A tone is [start, end]. */
+  /** A tone is [start, end], as it sounds. If a third number follows, it was keyed so much earlier. */
   add(tone) {
     if (this.tones.length >= MOST_TONES) return;
     this.heardAt = tone[0];
@@ -82,9 +83,14 @@ export class Lane {
 
   /** Returns the text of an over that has just ended, if any. */
   read(now, hidesText) {
-    while (this.#unread[0]?.[1] <= now) this.#fist.take(...this.#unread.shift());
+    while (this.#unread[0]?.[1] <= now) {
+      const [start, end, shift = 0] = this.#unread.shift();
+      this.#fist.take(start - shift, end - shift);
+      this.#shift = shift;
+    }
     if (this.#liveTone?.[1] <= now) this.#liveTone = null;
-    this.#fist.silentUntil(Math.min(now, this.#unread[0]?.[0] ?? now, this.#liveTone?.[0] ?? now));
+    const coming = [this.#unread[0], this.#liveTone].filter(Boolean);
+    this.#fist.silentUntil(Math.min(now - this.#shift, ...coming.map(([start, , shift = 0]) => start - shift)));
     this.tones = this.tones.filter((tone) => tone[1] > now - KEPT_MS);
     const { text } = this.#fist;
     const isKeying = this.isKeying(now);

@@ -1,8 +1,7 @@
-// Rooms, the links to them, and chat.
+// Rooms, and the links to them.
 
 import { byId, element } from "./dom.js";
 
-const MOST_CHAT_LINES = 300;
 const shown = new WeakMap();
 
 /** Redraw a list only if it has changed, so that focus and selection stay where they are. */
@@ -48,21 +47,4 @@ export function showRooms(rooms, current) {
     if (room.current) link.setAttribute("aria-current", "true");
     return element("li", "", link);
   });
-}
-
-const lineId = (message) => `${message.Timestamp} ${message.Callsign ?? ""}`;
-
-export function deleteChat(message) {
-  [...byId("chat").children].find((line) => line.dataset.id === lineId(message))?.remove();
-}
-
-export function addChat(message) {
-  const log = byId("chat");
-  const wasAtEnd = log.scrollHeight - log.scrollTop - log.clientHeight < 20;
-  const time = new Date(message.Timestamp).toTimeString().slice(0, 5);
-  const name = element("bdi", "name", message.Callsign || "anonymous");
-  log.append(element("p", "", element("span", "detail", time), " ", name, " ", element("bdi", "", message.Text)));
-  log.lastChild.dataset.id = lineId(message);
-  if (log.children.length > MOST_CHAT_LINES) log.firstChild.remove();
-  if (wasAtEnd) log.scrollTop = log.scrollHeight;
 }

@@ -15,6 +15,11 @@ export function notify(subject, text) {
   return lines.get(subject);
 }
 
+/** Take away those that may be about the room, as it has been left. */
+export function clearRoomNotices() {
+  for (const subject of ["passing", "connection", "key", "room"]) notify(subject, "");
+}
+
 export function notifyBriefly(text) {
   const line = notify("passing", text);
   setTimeout(() => lines.get("passing") === line && notify("passing", ""), BRIEF_MS);

@@ -17,6 +17,9 @@ const DEFAULTS = {
   sidetone: true,
   sounder: false,
   hiss: false,
+  buffer: "automatic",
+  bufferGrown: 0,
+  bufferGrownAt: 0,
   delay: 1000,
   automatic: true,
   live: true,
@@ -65,6 +68,8 @@ export function bindPrefs(changed) {
     const control = byId(name);
     control?.addEventListener("change", () => set(name, control.type === "checkbox" ? control.checked : control.value));
     if (control?.type === "range") control.addEventListener("input", () => set(name, control.value, false));
+    // A reload does not wait for the cursor to leave the box.
+    if (control?.type === "text") control.addEventListener("input", () => control.validity.valid && save({ ...load(), [name]: control.value }));
   }
   save({ ...saved, ...prefs });
   return Object.assign(prefs, { set });

@@ -67,7 +67,13 @@ export class Timeline {
       if (id !== OWN && now - lane.heardAt > IDLE_MS) this.#remove(id);
     }
     this.#fit(now);
-    this.onKeying?.([...this.#lanes].filter(([, lane]) => lane.isKeying(now)));
+    this.onKeying?.(this.keyingLanes());
+  }
+
+  /** Of those who are in an over, each as [id, lane]. */
+  keyingLanes() {
+    const now = this.now();
+    return [...this.#lanes].filter(([, lane]) => lane.isKeying(now));
   }
 
   #latestFirst() {

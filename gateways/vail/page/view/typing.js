@@ -10,17 +10,21 @@ const UNFINISHED_PROSIGN = /^<[a-z]*$/i;
 // Only the rest of its word tells whether Ø is a letter or a zero.
 const UNFINISHED_SLASH = /^ø[\p{L}\p{N}]*$/iu;
 const SHOWN_SIGNS = 24;
+// More than can be keyed before a lost connection is noticed.
+const REMEMBERED_SIGNS = 200;
 
 export class Typing {
   #box = byId("queue");
   #sent = "";
   #word = ""; // What has been taken of the word in hand, as it was typed.
   #isComposing = false;
+  #isHeld = false; // Until the operator types, or presses Enter.
+  #taken = []; // The latest signs: what was `written`, and when its keying `endedAt`.
 
-  /** `alphabet()` is the one in use, and `wake()` is called when there is more to take. */
-  constructor(prefs, alphabet, wake) {
-    Object.assign(this, { prefs, alphabet, wake });
-    this.#box.addEventListener("input", wake);
+  /** `alphabet()` is the one in use, and `wake()` is called when there is more to take. Text waits unless it `canBeHeard()`. */
+  constructor(prefs, { alphabet, wake, canBeHeard }) {
+    Object.assign(this, { prefs, alphabet, wake, canBeHeard });
+    this.#box.addEventListener("input", () => this.#goOn());
     // A phone's keyboard owns a word until it is finished, and breaks if the text changes under it.
     this.#box.addEventListener("compositionstart", () => (this.#isComposing = true));
     this.#box.addEventListener("compositionend", () => {
@@ -35,15 +39,29 @@ export class Typing {
     });
   }
 
+  get draft() {
+    return this.#box.value;
+  }
+
+  set draft(text) {
+    this.#sent = "";
+    this.clear();
+    this.#box.value = text;
+    this.hold();
+  }
+
   /** For the text keyer: the next sign's code, " " for a word gap, or null. */
   take() {
-    while (!this.#isComposing && this.#box.value && ![UNFINISHED_PROSIGN, UNFINISHED_SLASH].some((each) => each.test(this.#box.value))) {
+    if (this.#taken.length) this.#taken.at(-1).endedAt ??= performance.now();
+    const mustWait = this.#isComposing || this.#isHeld || !this.canBeHeard();
+    while (!mustWait && this.#box.value && ![UNFINISHED_PROSIGN, UNFINISHED_SLASH].some((each) => each.test(this.#box.value))) {
       const [written] = this.#box.value.match(SIGN);
       const sign = this.alphabet().withPlainZeros(this.#word + this.#box.value).substr(this.#word.length, written.length);
       this.#word = written.trim() ? (this.#word + written).slice(-SHOWN_SIGNS) : "";
       const spelled = sign.trim() ? this.alphabet().spell(sign) : [[" ", " "]];
       const [first, ...rest] = spelled ?? [];
       this.#box.setRangeText(rest.map(([each]) => each).join(""), 0, sign.length, "preserve");
+      if (first) this.#taken = [...this.#taken.slice(1 - REMEMBERED_SIGNS), { written: first[0] }];
       if (first) return this.#show(...first);
       if (!spelled) notifyBriefly(`There is no Morse for “${sign}” in the alphabet chosen under More, so it was left out.`);
     }
@@ -52,6 +70,22 @@ export class Typing {
 
   clear() {
     this.#box.value = this.#word = "";
+    this.#taken = [];
+    this.#show("", null);
+  }
+
+  /** Keep the rest, and send none of it until the operator asks. */
+  hold() {
+    this.#isHeld = true;
+    this.#show("", null);
+  }
+
+  /** The hub has had nothing that was keyed since then. That goes back in the box, from the start of its word. */
+  putBack(since) {
+    const lost = this.#taken.findIndex(({ endedAt = Infinity }) => endedAt >= since);
+    const first = this.#taken.findLastIndex(({ written }, place) => written === " " && place <= lost) + 1;
+    if (lost >= 0) this.#box.value = this.#taken.slice(first).map(({ written }) => written).join("") + this.#box.value;
+    [this.#taken, this.#word] = [[], ""];
     this.#show("", null);
   }
 
@@ -67,6 +101,11 @@ export class Typing {
   #add(text) {
     this.#box.value = (this.#box.value + text).slice(0, this.#box.maxLength);
     this.#box.scrollLeft = 0;
+    this.#goOn();
+  }
+
+  #goOn() {
+    this.#isHeld = false;
     this.wake();
   }
 

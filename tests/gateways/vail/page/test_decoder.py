@@ -13,7 +13,7 @@ from tests.support.rhythm import edges_of
 TABLES = [json.loads(path.read_bytes()) for path in morse.TABLES]
 READ = """async ([tables, overs, isLive, prefs]) => {
   const { Codes } = await import("./decoder/codes.js");
-  const { Fist } = await import("./decoder/decoder.js");
+  const { Fist } = await import("./decoder/fist.js");
   const codes = new Codes(tables, { alphabet: "latin", recognise: true, ...prefs });
   return overs.map(tones => {
     const fist = new Fist(codes);

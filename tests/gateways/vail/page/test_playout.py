@@ -9,11 +9,14 @@ from tests.support.rhythm import tones_of
 PLAY = """async ([messages, prefs]) => {
   const { Playout } = await import("./audio/playout.js");
   const playout = new Playout({ automatic: true, live: true, ...prefs });
-  const hub = { offset: 0, lag: 0 };
+  const hub = { offset: 0, lag: 0, jitter: 0, block: 3, ...prefs.path };
   const played = [];
   for (const [now, message] of messages) {
     if ("Down" in message) playout.keyDown(message, hub, now);
-    else played.push([...playout.keying(message, hub, now).tones[0], now, playout.isLive]);
+    else {
+      const [start, end] = playout.keying(message, hub, now).tones[0];
+      played.push([start, end, now, playout.isLive]);
+    }
   }
   return played;
 }"""

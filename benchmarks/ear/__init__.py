@@ -1,0 +1,1 @@
+"""The time from one operator's key to another's ear, and what becomes of the rhythm."""

@@ -1,0 +1,35 @@
+// On a phone, the members and the chat are far below the key. So the latest of each shows under the lanes for a while.
+
+import { byId, onClick, setText } from "./dom.js";
+
+const SHOWN_MS = { members: 15_000, chat: 60_000 };
+
+export class News {
+  #timers = { members: 0, chat: 0 };
+
+  constructor() {
+    for (const kind of /** @type {const} */ (["members", "chat"])) {
+      onClick(`${kind}-news`, () => {
+        this.show(kind, "");
+        byId(`${kind}-panel`)?.scrollIntoView({ block: "center" });
+      });
+    }
+  }
+
+  /**
+   * @param {"members" | "chat"} kind
+   * @param {string} text Empty text takes it away.
+   */
+  show(kind, text) {
+    const line = /** @type {HTMLElement} */ (byId(`${kind}-news`));
+    setText(line, text);
+    line.hidden = !text;
+    clearTimeout(this.#timers[kind]);
+    if (text) this.#timers[kind] = setTimeout(() => this.show(kind, ""), SHOWN_MS[kind]);
+  }
+
+  clear() {
+    this.show("members", "");
+    this.show("chat", "");
+  }
+}

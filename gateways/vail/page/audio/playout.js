@@ -9,7 +9,7 @@ import { OVER_GAP_MS } from "../key/timing.js";
 import { Lateness } from "./lateness.js";
 
 // Beyond all that has been seen, for the browsers' own timers.
-const SPARE_MS = 8;
+const SPARE_MS = 6;
 // Until a carrier has been heard for a while, its jitter is guessed. A key-up leaves later than a
 // key-down, as its bounce is waited out. And a longer path varies more.
 const [KNOWN_AFTER_PERIODS, KEY_UP_MS, JITTER_PER_LAG, MOST_LAG_MS] = [4, 6, 0.25, 120];

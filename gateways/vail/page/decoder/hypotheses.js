@@ -130,9 +130,8 @@ export class Hypotheses {
     const longest = (a, b) => max(...candidates.map(({ model }) => sqrt(model.ms(a) * model.ms(b))));
     const word = 0.98 * longest(LETTER_GAP, WORD_GAP);
     const over = min(max(1.55 * longest(WORD_GAP, WORD_GAP), OVER_GAP_MS), LONGEST_WAIT_MS);
-    // In doubt, wait for the next word to settle it, but not for the next over.
     const hasSpaces = candidates.some((each) => languageOf(each).alphabet.isAmerican);
     const tone = 1.48 * max(...candidates.map(({ model }) => model.ms(model.lengths.length > LONG_DAH ? LONG_DAH : DAH)));
-    return { tone, letter: candidates.every(isSame) ? min(word, hasSpaces ? word : 4.5 * longest(DIT, GAP), over) : over, over };
+    return { tone, letter: min(word, hasSpaces || !candidates.every(isSame) ? word : 4.5 * longest(DIT, GAP), over), over };
   }
 }

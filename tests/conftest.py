@@ -193,7 +193,8 @@ async def chromium():
 
 @pytest.fixture
 async def visit(chromium):
-    yield (opener := PageOpener(chromium))
+    # A buffer that grew under the load of other tests would change the audio clock in mid-test.
+    yield (opener := PageOpener(chromium, buffer="smallest"))
     for context in chromium.contexts:
         await context.close()
     assert opener.troubles == []

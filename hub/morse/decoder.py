@@ -85,11 +85,8 @@ class Fist:
                 break
             reader.take(*heapq.heappop(queue))
         if reader.end_ns is not None:
-            doubted_ns = max(late_ns, patience_ns)
-            until_ns = min(now_ns - doubted_ns, queue[0][0] if queue else now_ns)
-            # Keying that is sent ahead of its time shows where the silence ends.
-            unheard_ns = 0 if queue and not doubted_ns else reader.unheard_ns(self._longest_run_ns)
-            reader.judge_silence(until_ns - reader.end_ns, unheard_ns)
+            until_ns = min(now_ns - max(late_ns, patience_ns), queue[0][0] if queue else now_ns)
+            reader.judge_silence(until_ns - reader.end_ns, reader.unheard_ns(self._longest_run_ns))
         return reader.hand_over()
 
     def finish(self) -> list[Letter | Gap]:

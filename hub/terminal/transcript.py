@@ -20,6 +20,7 @@ _MOST_CARRIERS = 256
 _LONGEST_LINE = 400
 # The one protocol whose stamped packets may overtake each other.
 _UNORDERED = "bitoip"
+# One read takes only a few tones.
 _READS_AHEAD = 4
 
 
@@ -39,6 +40,10 @@ class _Carrier:
     """How long its tones wait for any that they may have overtaken."""
     name: str = ""
     line: _Line | None = None
+    ahead: Fist | None = None
+    """A copy that takes nothing to be late. It holds until more keying comes."""
+    guessed: list[Letter | Gap] = field(default_factory=list)
+    """What that copy has read, and the fist has yet to."""
 
 
 class Transcript:
@@ -54,7 +59,7 @@ class Transcript:
     def hear(self, operator: Operator, keying: Keying, now_ns: int) -> None:
         carrier = self._carriers.pop(operator.id, None) or self._new_carrier(operator)
         self._carriers[operator.id] = carrier
-        carrier.name = _name(operator)
+        carrier.name, carrier.ahead = _name(operator), None
         carrier.fist.hear(keying, now_ns)
         if len(self._carriers) > _MOST_CARRIERS:
             quietest = self._carriers.pop(next(iter(self._carriers)))
@@ -79,18 +84,27 @@ class Transcript:
         return _Carrier(fist, self._patience_ns * (protocol == _UNORDERED))
 
     def _read(self, carrier: _Carrier, now_ns: int) -> None:
-        fist = carrier.fist
+        fist, held_ns = carrier.fist, carrier.held_ns
+        is_guessing = self._patience_ns and not fist.resting
+        if is_guessing:
+            if carrier.ahead is None:
+                carrier.ahead, carrier.guessed = fist.copy(), []
+            for _ in range(_READS_AHEAD):
+                carrier.guessed += carrier.ahead.read(now_ns)
         if fist.resting and len(self._lines) > 1:  # Its words are sure, and others are waiting.
-            self._add(carrier, fist.read(now_ns))
+            sure = fist.read(now_ns)
         else:
-            self._add(
-                carrier, fist.read(now_ns - carrier.held_ns, self._patience_ns - carrier.held_ns)
-            )
-        if self._patience_ns and not fist.resting:
-            guessed = takewhile(lambda each: each is not Gap.OVER, _read_ahead(fist, now_ns))
-            guess = "".join(self._text_of(e) if isinstance(e, Letter) else " " for e in guessed)
-            if carrier.line or (guess := guess.lstrip()):
-                self._line_of(carrier).guess = guess
+            sure = fist.read(now_ns - held_ns, self._patience_ns - held_ns)
+        self._add(carrier, sure)
+        if is_guessing:
+            del carrier.guessed[: len(sure)]
+            self._show_guess(carrier)
+
+    def _show_guess(self, carrier: _Carrier) -> None:
+        guessed = takewhile(lambda each: each is not Gap.OVER, carrier.guessed)
+        guess = "".join(self._text_of(e) if isinstance(e, Letter) else " " for e in guessed)
+        if carrier.line or (guess := guess.lstrip()):
+            self._line_of(carrier).guess = guess
 
     def _line_of(self, carrier: _Carrier) -> _Line:
         if carrier.line is None:
@@ -134,12 +148,6 @@ class Transcript:
             if not line.ended:
                 return
             self._lines.popleft()
-
-
-def _read_ahead(fist: Fist, now_ns: int) -> list[Letter | Gap]:
-    """What would be read by now, if nothing more is late. A read takes only so many tones."""
-    ahead = fist.copy()
-    return [each for _ in range(_READS_AHEAD) for each in ahead.read(now_ns)]
 
 
 def _name(operator: Operator) -> str:

@@ -92,8 +92,8 @@ async def hold(page, key):
 class PageOpener:
     """Opens pages, and notes if one throws, breaks its policy or loads from elsewhere."""
 
-    def __init__(self, chromium):
-        self.chromium, self.troubles = chromium, []
+    def __init__(self, chromium, **usual_prefs):
+        self.chromium, self.usual_prefs, self.troubles = chromium, usual_prefs, []
 
     async def open(self, url=None, **options):
         page = await (await self.chromium.new_context(**options)).new_page()
@@ -110,7 +110,7 @@ class PageOpener:
         page = await self.open(bypass_csp=samples, **options)
         for name in ("record_samples.js" if samples else "record_voices.js", "devices.js"):
             await page.add_init_script(path=Path(__file__).with_name(name))
-        stored = json.dumps(json.dumps(prefs or {}))
+        stored = json.dumps(json.dumps(self.usual_prefs | (prefs or {})))
         await page.add_init_script(f"localStorage.vailhub ??= {stored}; {script}")
         await page.goto(url)
         await expect(page.locator("#state")).to_have_text("On the air")

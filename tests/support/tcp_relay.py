@@ -116,3 +116,20 @@ class PlainHttpProxy(TcpRelay):
         while data := await reader.read(65536):
             writer.write(re.sub(rb"(?im)^(Upgrade|Connection): .*\n", b"", data))
         writer.close()
+
+
+class FailingTcpRelay(TcpRelay):
+    """While it `is_down`, it loses all that passes, and tells neither end."""
+
+    is_down = False
+
+    async def _pump(self, reader, writer):
+        while data := await reader.read(65536):
+            if not self.is_down:
+                writer.write(data)
+        writer.close()
+
+    def come_back(self):
+        """A stream with a hole in it is of no more use."""
+        self.cut()
+        self.is_down = False

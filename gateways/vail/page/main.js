@@ -162,10 +162,9 @@ function showConnection(name, refusal, unheardSince) {
 
 function showChat(line) {
   const isOwn = line.Carrier === state.now.carrier;
-  // A robot's line stands above the key already.
-  if (chat.hear(line) && !isOwn && !(state.now.robotKind && members.protocolOf(line.Person) === "robot")) {
-    news.show("chat", `${line.Callsign || "anonymous"}: ${line.Text}`);
-  }
+  // Its line stands above the key already. It greets before the list of members has come.
+  const isRobots = state.now.robotKind && (members.protocolOf(line.Person) ?? "robot") === "robot";
+  if (chat.hear(line) && !isOwn && !isRobots) news.show("chat", `${line.Callsign || "anonymous"}: ${line.Text}`);
 }
 
 function deleteChat(line) {

@@ -4,10 +4,12 @@ import random
 
 import pytest
 
+from gateways.vail.codec import Dialect
 from hub import Keyed, Refusal
 from tests.support import kob
 from tests.support.clock import MS, SECOND, START_NS
 from tests.support.kob import CLOSE, OPEN
+from tests.support.lateness import arrivals, as_keyed
 from tests.support.rhythm import assert_same_rhythm, lengths_of, tones_of
 
 
@@ -114,3 +116,15 @@ def test_a_packet_that_was_overtaken_takes_its_place(office, late_ms, text):
     office.run(1)
     assert_same_rhythm(office.recorder.tones(), tones_of(text, 20), 0)
     assert kob.read_as_text(listener.sounder.codes[:4], 20) == text
+
+
+def test_a_gap_that_had_to_stretch_is_read_as_it_was_keyed(office):
+    page, station = office.browser("21", Dialect.STATE), office.kob()
+    keyed = tones_of("cq de n0call", 20, START_NS)
+    sent = kob.by_hand(keyed, 120 * MS)
+    late = arrivals(sent, [2 * SECOND * (place == 5) for place in range(len(sent))])
+    office.play(*((at_ns, station.code, code) for at_ns, code in late))
+    keyings = [event.keying for event in office.recorder.of(Keyed)]
+    assert keyings[-1].stretched_ns > 500 * MS
+    assert_same_rhythm([tone for each in keyings for tone in each.as_keyed().tones()], keyed, 0)
+    assert_same_rhythm(as_keyed(page.take()), keyed)

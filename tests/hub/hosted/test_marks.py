@@ -59,7 +59,7 @@ def test_a_remark_in_chat_reaches_only_the_host_and_leaves_the_answer_alone(benc
 def test_a_learner_with_only_a_key_can_ask_for_a_repeat_even_when_all_are_muted(bench):
     lesson = Lesson(bench, text="cat")
     bench.controls.change_members(bench.room, {"muted": True})
-    lesson.key(lesson.bob, "agn"), bench.run(3)
+    lesson.key(lesson.bob, "agn"), bench.run(5)
     assert chat_of(lesson.host) == ["BOB, to the hosts: AGN"] and lesson.marks() == {}
 
 

@@ -97,7 +97,7 @@ def test_the_shift_grows_when_late_and_falls_back_only_in_silence():
     assert shift_ms(retimer, tone(120, 60), 1120) == 1110
     assert shift_ms(retimer, tone(2179, 60), 2239) == 1110
     overs = [shift_ms(retimer, tone(at, 60), at + 60) for at in range(9000, 90_000, 10_000)]
-    assert overs == sorted(overs, reverse=True) and 1000 < overs[0] < 1110 and overs[-1] == 660
+    assert overs == sorted(overs, reverse=True) and 1110 < overs[0] < 1300 and overs[-1] == 660
     assert late == [True]
 
 

@@ -19,7 +19,7 @@ export function bindNewExercise(room, giveTurn) {
   setOptions(control("wpm"), numbered(5, 50, (wpm) => `${wpm} WPM`));
   setOptions(control("overall"), [[0, "Standard"], ...numbered(2, 49, (wpm) => `${wpm} WPM`)]);
   [control("count").value, control("wpm").value] = [5, 18];
-  control("form").addEventListener("change", showChoices);
+  control("form").addEventListener("input", showChoices); // A box has its "change" only as Start is pressed.
   room.watch((view) => view?.host || byId("new-exercise").close());
 
   onClick("show-exercise", () => {
@@ -41,6 +41,7 @@ export function bindNewExercise(room, giveTurn) {
       if (member) giveTurn(member, id);
     } catch (error) {
       setText(control("error"), error.message);
+      control("error").scrollIntoView({ block: "nearest" });
     }
     byId("start-exercise").disabled = false;
   });

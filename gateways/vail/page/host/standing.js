@@ -26,7 +26,7 @@ function asGuest({ members, you, turn, taking_turns: areTurnsOn, exercise }) {
   const hosts = members.filter((guest) => guest.host).map(nameOf);
   const hand = own?.hand && ` Your hand is raised, and is ${ORDINALS[own.hand - 1] ?? `number ${own.hand}`} in line.`;
   if (exercise && !exercise.closed && !own?.muted) return ["", ""];
-  if (isBeingCopied(exercise)) return ["calm", "The host has muted you. Your copy still counts."];
+  if (isBeingCopied(exercise)) return ["calm", "You are muted, but your copy counts."];
   if (own?.muted) return ["asking", `The host has muted you.${holder ? ` ${nameOf(holder)} has the turn.` : ""}${hand || ""}`];
   if (turn && turn === you) return ["yours", "It is your turn. Everyone hears you."];
   if (holder) return ["asking", `${nameOf(holder)} has the turn.${hand || " Key to raise your hand."}`];

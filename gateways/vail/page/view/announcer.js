@@ -16,7 +16,7 @@ export class Announcer {
     Object.assign(this, { prefs, news });
   }
 
-  /** Each is a list of {person, carrier, name}. There is no `before` for those who were there when we came. */
+  /** Each is a list of {person, carrier, protocol, name}. There is no `before` for those who were there when we came. */
   members(before, now) {
     this.#now = now;
     this.#before = before ? (this.#before ?? before) : null;
@@ -35,7 +35,7 @@ export class Announcer {
     const sentences = [];
     for (const [these, those, verb] of [[now, before, "joined"], [before, now, "left"]]) {
       // A member becomes a person only with its first message.
-      const names = these.filter((one) => !those.some(({ person, carrier }) => person === one.person || carrier === one.carrier)).map(({ name }) => name);
+      const names = these.filter((one) => one.protocol !== "robot" && !those.some(({ person, carrier }) => person === one.person || carrier === one.carrier)).map(({ name }) => name);
       if (names.length) sentences.push(`${names.length > MOST_NAMES ? `${names.length} operators` : names.join(", ")} ${verb}.`);
     }
     if (sentences.length) this.news.show("members", sentences.join(" "));

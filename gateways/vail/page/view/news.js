@@ -22,8 +22,11 @@ export class News {
    */
   show(kind, text) {
     const line = /** @type {HTMLElement} */ (byId(`${kind}-news`));
-    setText(line, text);
-    line.hidden = !text;
+    const panel = /** @type {HTMLElement} */ (byId(`${kind}-panel`));
+    // The two are side by side on a desk.
+    const isFarBelow = panel.getBoundingClientRect().top >= /** @type {HTMLElement} */ (byId("operating")).getBoundingClientRect().bottom;
+    setText(line, isFarBelow ? text : "");
+    line.hidden = !line.textContent;
     clearTimeout(this.#timers[kind]);
     if (text) this.#timers[kind] = setTimeout(() => this.show(kind, ""), SHOWN_MS[kind]);
   }

@@ -8,16 +8,23 @@ from tests.support.clock import MS
 from tests.support.peers import sleep_until
 from tests.support.rhythm import CODES, tones_of
 
+# A move may take so long, and the next still keep its time.
+_SLACK_NS = 10 * MS
+
 
 async def press(page: Page, presses: list[tuple[str, int, int]]) -> list[float]:
-    """Work the keyboard, and return when the browser says that each key moved."""
+    """Work the keyboard, and return when the browser says that each key moved.
+
+    A hand that has been held up does not hurry to catch up. At 30 WPM it would make a closure so
+    short that the page takes it for a knock, or a gap so short that it is taken for bounce.
+    """
     await page.evaluate("presses.length = 0")
     zero_ns = time.time_ns()
     for key, down_ns, up_ns in presses:
-        await sleep_until(zero_ns + down_ns)
-        await page.keyboard.down(key)
-        await sleep_until(zero_ns + up_ns)
-        await page.keyboard.up(key)
+        for at_ns, move in ((down_ns, page.keyboard.down), (up_ns, page.keyboard.up)):
+            await sleep_until(zero_ns + at_ns)
+            await move(key)
+            zero_ns = max(zero_ns, time.time_ns() - at_ns - _SLACK_NS)
     return await page.evaluate("presses")
 
 

@@ -69,6 +69,17 @@ async def test_chat_into_a_dead_network_is_marked_and_can_be_sent_again(world, v
     await until(lambda: listener.chat() == [("ANN", "first"), ("ANN", "are you there?")])
 
 
+async def test_the_state_is_true_within_five_seconds(world, visit):
+    relay, url = await behind(world, await world.hub())
+    await (page := await visit.open()).clock.install(time=0)
+    await page.goto(url)
+    await expect(page.locator("#lag")).to_contain_text("ms")
+    relay.is_down = True
+    await page.clock.pause_at(await page.evaluate("Date.now()") / 1000 + 0.4)
+    await page.clock.run_for(4600)
+    assert await page.inner_text("#state") == "Off the air"
+
+
 @pytest.mark.parametrize("is_cut", [False, True])
 async def test_a_line_that_did_arrive_is_shown_once_and_loses_its_mark(world, visit, is_cut):
     relay, url = await behind(world, hub := await world.hub(), StallingTcpRelay)
@@ -238,7 +249,7 @@ async def test_a_misspelt_room_is_offered_the_public_one_and_never_a_private_one
     page = await visit(hub.http("/#room=general"), ANN, **PHONE)
     await expect(page.locator("#notice a")).to_have_text("Go to General")
     await go_to(page, "hidden den")
-    await expect(page.locator("#rooms a[aria-current]")).to_contain_text("hidden den")
+    await expect(page.locator("#rooms")).to_contain_text("Secret Shack")
     assert "Hidden Den" not in await page.content() and not await page.inner_text("#notice")
     await go_to(page, "secret shack")
     await expect(page.locator("#notice")).to_contain_text("Did you mean")

@@ -18,6 +18,7 @@ from hub.terminal.audio.speaker import Speaker
 from hub.terminal.key.key_reader import KeyReader
 from hub.terminal.key.keyer import Keyer
 from tests.support.clock import MS, SECOND, START_NS, ManualClock
+from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 from tests.support.station import hertz_of, read_by_multimon, tones_in, with_bounce
 
@@ -133,3 +134,25 @@ def test_a_card_that_windows_lists_for_each_host_api_is_chosen_once(monkeypatch,
 def test_silence_has_a_faint_hiss_only_if_asked(hiss):
     loudest = max(array("h", ToneScheduler(ManualClock(), 8000, hiss=hiss).render(400)))
     assert 0 < loudest < 50 if hiss else loudest == 0
+
+
+async def test_a_card_that_runs_dry_is_opened_again_with_more_once_the_over_has_ended(monkeypatch):
+    card = {"index": 0, "name": "USB", "max_output_channels": 2, "default_samplerate": 8000}
+    portaudio = Mock(
+        default=Mock(device=(0, 0)), query_devices=lambda *one: card if one else [card]
+    )
+    monkeypatch.setitem(sys.modules, "sounddevice", portaudio)
+    clock, opened = ManualClock(), portaudio.RawOutputStream
+    with playing(clock, None, 1, False, pytest.fail, BufferSize(clock, "", None, None)) as sound:
+        sound.play("anyone", 72, START_NS, START_NS + 4 * SECOND)
+        looks = Mock(wraps=sound.silent_for_ns)
+        monkeypatch.setattr(sound, "silent_for_ns", looks)
+        for _ in range(5):
+            clock.advance(1)
+            opened.call_args.kwargs["callback"](bytearray(), 40, None, Mock(output_underflow=True))
+        await until(lambda: looks.call_count > 2)
+        assert opened.call_count == 1
+        clock.advance(1.1)
+        await until(lambda: opened.call_count == 2)
+        opened.return_value.close.assert_called_once()
+    assert [call.kwargs["latency"] for call in opened.call_args_list] == [0.005, 0.01]

@@ -11,8 +11,8 @@ import { notify } from "./notices.js";
 const CODE = /^(?=(.*\d){2})[2-9ACDEFGHJKMNPQRTVWXY]{13}$/i;
 const MAY_BE_A_CODE = "This is an ordinary room. If its name is an invitation's code, that hosted room has ended, or the link is wrong.";
 
-/** @param {string} name */
-const plain = (name) => name.normalize("NFKC").toLowerCase().replace(/[\s_-]/g, "");
+/** @param {string} name Without its case, spaces and punctuation, unless that is all that it has. */
+const plain = (name) => name.normalize("NFKC").toLowerCase().replace(/[^\p{L}\p{N}]/gu, "") || name;
 
 export class RoomHints {
   #areHostedRoomsOffered = false;

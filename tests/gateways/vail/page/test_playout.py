@@ -1,8 +1,13 @@
 """The page's choice of delay, given the time as an argument."""
 
 import random
+from itertools import pairwise
+from statistics import median
+
+import pytest
 
 from tests.support.clock import MS
+from tests.support.lateness import arrivals
 from tests.support.node import in_node
 from tests.support.rhythm import tones_of
 
@@ -69,14 +74,14 @@ def test_each_kind_of_sender_gets_the_delay_that_it_needs_and_keeps_it():
     assert set((play(live(tones), automatic=False, delay=700))[0]) == {700}
 
 
-def test_the_delay_rises_at_once_and_falls_slowly():
+def test_the_delay_rises_at_once_and_falls_when_a_stall_does_not_come_again():
     delays, _, _ = play(whole([(0, 900), *over("et", 20, 5000, dah=15)]))
     assert len(set(delays[1:])) == 1 and delays[1] > 900
 
     stalled = live(over("e", 20)) + live(over("e", 20, 500), lambda: 400)
     later = [tone for start_ms in range(5000, 300_000, 20_000) for tone in over("e", 20, start_ms)]
-    (usual, *delays), _, _ = play(stalled + live(later))
-    assert delays == sorted(delays, reverse=True) and delays[1] > 350 and delays[-1] < usual + 5
+    (usual, stall, soon_after, *delays), _, _ = play(stalled + live(later))
+    assert min(stall, soon_after) > 400 and max(delays) <= usual  # It did not come again.
 
 
 def test_a_late_key_up_costs_no_gap_and_a_path_that_repeats_it_gets_whole_tones():
@@ -87,3 +92,47 @@ def test_a_late_key_up_costs_no_gap_and_a_path_that_repeats_it_gets_whole_tones(
     assert were_live == [True] * 4 + [False] * 2 + [True]
     assert [ms > 0 for ms in overruns] == [False, True, True, True, False, False, False]
     assert all(delays[n + 1] >= delays[n] + overruns[n] for n in range(5))
+
+
+def test_a_first_over_allows_for_what_the_pages_own_probes_have_met():
+    jitter = """async (trips) => {
+      const { RoundTrips } = await import("./network/round_trips.js");
+      const found = new RoundTrips();
+      for (const ms of trips) found.add(ms);
+      return found.jitter;
+    }"""
+    delays = []
+    for trips in ([1] * 16, [90, 40] + [1] * 14, [1, 21] * 8, [1, 21] * 8 + [1] * 16):
+        (delay,), _, _ = play(live(over("e", 20)), path={"jitter": in_node(jitter, trips)})
+        delays.append(delay)
+    assert delays == [15, 15, 55, 15]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_late_packets_are_learned_and_are_forgotten_within_two_minutes(seed):
+    """From the first minute to the eleventh, one in fifty is 200 to 400 ms late."""
+    rng, tones = random.Random(seed), [(0, 0)]
+    while tones[-1][1] < 840_000:
+        tones += over(
+            "cq cq de n0call k", rng.randint(12, 30), tones[-1][1] + rng.randint(2500, 9000)
+        )
+    sent = live(tones := tones[1:], lambda: 4, lambda: 10)
+    lateness = [
+        rng.uniform(20, 30) + (60e3 < at < 660e3 and rng.random() < 0.02) * rng.uniform(200, 400)
+        for at, _ in sent
+    ]
+    delays, _, overruns = play(arrivals(sent, lateness))
+
+    def during(start_s, end_s):
+        return [n for n, (down, _) in enumerate(tones) if start_s <= down / 1000 < end_s]
+
+    before, poor, after = during(0, 60), during(60, 660), during(780, 840)
+    errors = [overruns[n] for n in poor]
+    errors += [
+        abs(delays[b] - delays[a] - overruns[a])
+        for a, b in pairwise(poor)
+        if tones[b][0] - tones[a][1] < 2000
+    ]
+    assert sum(error > 12 for error in errors) < len(errors) / 100
+    assert median(delays[n] for n in poor) < 530
+    assert max(delays[n] for n in after) < median(delays[n] for n in before) + 20

@@ -33,7 +33,7 @@ class PhoneNetwork(TcpRelay):
 
     async def _choose(self, reader, writer):
         await asyncio.sleep(ROUND_TRIP_S)
-        return self._target
+        return self.target
 
     async def _pump(self, reader, writer):
         is_down, queue = writer.get_extra_info("sockname")[1] == self.port, asyncio.Queue()

@@ -55,6 +55,7 @@ class Transcript:
         self._alphabet = alphabet
         self._carriers: dict[str | int, _Carrier] = {}
         self._lines: deque[_Line] = deque()  # The first is on show; the others wait their turn.
+        self._new_carrier(Operator(0))  # The first builds tables, which must not hold up a tone.
 
     def hear(self, operator: Operator, keying: Keying, now_ns: int) -> None:
         carrier = self._carriers.pop(operator.id, None) or self._new_carrier(operator)

@@ -47,7 +47,8 @@ OVERLOAD = """async () => {
       return true;
     }
   });`;
-  await context.audioWorklet.addModule(URL.createObjectURL(new Blob([code], { type: "text/javascript" })));
+  const file = new Blob([code], { type: "text/javascript" });
+  await context.audioWorklet.addModule(URL.createObjectURL(file));
   new AudioWorkletNode(context, "hog").connect(context.destination);
 }"""
 

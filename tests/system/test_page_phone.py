@@ -17,7 +17,8 @@ NOT_TOUCHED = (
 # Each line of the first hint is whole, or else out of sight.
 CUT_OFF = """[...guide.children].filter(line => {
   const [own, box] = [line, guide].map(each => each.getBoundingClientRect());
-  return own.height && own.left < box.right && (own.top < box.top - 1 || own.bottom > box.bottom + 1);
+  const isInSight = own.height && own.left < box.right;
+  return isInSight && (own.top < box.top - 1 || own.bottom > box.bottom + 1);
 }).map(line => line.innerText)"""
 IS_UNCOVERED = """node => {
   const {left, right, top, bottom} = node.getBoundingClientRect(), y = (top + bottom) / 2;

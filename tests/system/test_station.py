@@ -197,7 +197,7 @@ async def test_sound_reaches_a_sound_card_and_its_loss_is_told(world, command):
     assert "pulse" in (await world.run("station", env=card.env))[1]
     if command == "listen":
         process = await world.vailhub(
-            "listen", hub.ws(), "--play", "--sound", "pulse", env=card.env
+            "listen", hub.ws(), "--play", "--sound", "pulse", "--buffer", "40", env=card.env
         )
         await process.logged("Listening to")
         browser = await world.browser(hub.ws(), TxTone=81)

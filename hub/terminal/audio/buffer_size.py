@@ -7,7 +7,8 @@ from pathlib import Path
 
 from hub.rhythm import SECOND, Clock
 
-_SIZES_MS = (5, 10, 20, 40, 80)
+# Python fills the buffer, and cannot be relied on for less than the first.
+_SIZES_MS = (10, 20, 40, 80)
 _DRY_SECONDS, _DRY_WITHIN_S = 3, 60
 _REMEMBERED_S = 14 * 24 * 3600
 

@@ -10,7 +10,7 @@ from hub.errors import HubError
 from hub.rhythm import OVER_GAP_NS, SECOND, Clock
 from hub.sound import ToneScheduler
 from hub.terminal.audio.buffer_size import BufferSize
-from hub.terminal.audio.quiet import without_stderr
+from hub.terminal.audio.quiet import silence_alsa, without_stderr
 from hub.terminal.optional_libraries import library
 
 # What it is called, and the flag that names it.
@@ -76,6 +76,7 @@ def playing(
         except HubError as error:
             lost(error)
 
+    silence_alsa()
     with ExitStack() as stream:
         open_anew()
         ending = threading.Event()

@@ -33,9 +33,11 @@ def main(arguments: list[str]) -> None:
     sound_flags.add_arguments(parser)
     given = parser.read(arguments)
     transcript = None if given.json else Transcript(sys.stdout, ALPHABETS.get(given.alphabet))
-    if given.sound and not given.play:
-        raise ConfigError("--sound goes with --play")
+    if (given.sound or given.buffer) and not given.play:
+        raise ConfigError(f"--{'sound' if given.sound else 'buffer'} goes with --play")
     given.sound = given.sound if given.play else "none"
+    if given.play:
+        sound_flags.switch_threads_often()
     event_loop.run(
         _Listener(connecting.ClientFactory(given.url, given.callsign), transcript).run(given)
     )

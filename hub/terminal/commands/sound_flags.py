@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 
@@ -29,6 +30,11 @@ def add_arguments(parser: Parser) -> None:
         metavar="MS",
         help="the sound card's buffer; unless set, the smallest that does not crackle",
     )
+
+
+def switch_threads_often() -> None:
+    """By default a thread may wait 5 ms for Python: half of a small buffer, and a slip of a key."""
+    sys.setswitchinterval(0.0003)
 
 
 def opened(

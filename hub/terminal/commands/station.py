@@ -37,8 +37,6 @@ _EXAMPLES = """devices:
 
 Whoever connects a transmitter answers for what it sends.
 """
-# How long a thread that watches a key may have to wait for another that is busy.
-_SWITCH_S = 0.0003
 _CLOSE_TIMEOUT_S = 1
 _BY_SOUND = re.compile(r"sound(?::(.*))?", re.IGNORECASE)
 
@@ -57,7 +55,7 @@ def main(arguments: list[str]) -> None:
     if not (factory and given.key):
         _list_devices(is_all=not factory)
     if factory:
-        sys.setswitchinterval(_SWITCH_S)
+        sound_flags.switch_threads_often()
         event_loop.run(_operate(given, wiring, factory))
 
 

@@ -155,4 +155,4 @@ async def test_a_card_that_runs_dry_is_opened_again_with_more_once_the_over_has_
         clock.advance(1.1)
         await until(lambda: opened.call_count == 2)
         opened.return_value.close.assert_called_once()
-    assert [call.kwargs["latency"] for call in opened.call_args_list] == [0.005, 0.01]
+    assert [call.kwargs["latency"] for call in opened.call_args_list] == [0.01, 0.02]

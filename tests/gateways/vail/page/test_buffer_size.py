@@ -19,7 +19,7 @@ ON_THE_PAGE = """async ([dryAt, reloadAt, isChosen]) => {
 
 
 def in_the_terminal(dry_at, restart_at, is_chosen, file):
-    clock, now_s, chosen_ms = ManualClock(), 0, 10 if is_chosen else None
+    clock, now_s, chosen_ms = ManualClock(), 0, 20 if is_chosen else None
     size = BufferSize(clock, "USB", file, chosen_ms)
     for second in dry_at:
         clock.advance(second - now_s)
@@ -28,9 +28,10 @@ def in_the_terminal(dry_at, restart_at, is_chosen, file):
         if size.is_too_small:
             size.grow()
     clock.advance(restart_at - now_s)
-    assert BufferSize(clock, "another card", file, None).ms == 5
+    assert BufferSize(clock, "another card", file, None).ms == 10
     return [
-        [5, 10, 20, 40].index(each.ms) for each in (size, BufferSize(clock, "USB", file, chosen_ms))
+        [10, 20, 40, 80].index(each.ms)
+        for each in (size, BufferSize(clock, "USB", file, chosen_ms))
     ]
 
 
@@ -57,4 +58,4 @@ def test_it_grows_for_a_habit_and_is_remembered_for_a_while(
 def test_a_damaged_memory_is_taken_for_none(tmp_path, text):
     (file := tmp_path / "file.json").write_text(text, encoding="latin-1")
     (size := BufferSize(ManualClock(), "", file, None)).grow()
-    assert size.ms == BufferSize(ManualClock(), "", file, None).ms == 10
+    assert size.ms == BufferSize(ManualClock(), "", file, None).ms == 20

@@ -46,14 +46,15 @@ GOOD_S, POOR_S, RECOVERY_S = 60, 600, 120
 
 @dataclass
 class Pair:
+    release: str
     sender: Page
     listener: Page
 
     @classmethod
-    async def open(cls, visit: PageOpener, path: Path) -> Self:
+    async def open(cls, visit: PageOpener, release: str, path: Path) -> Self:
         pages = [await visit(f"http://127.0.0.1:{port}/", samples=True) for port in path]
         await asyncio.sleep(2)  # A new page keeps the processor busy for a moment.
-        return cls(*pages)
+        return cls(release, *pages)
 
     async def key(self, over: Over, ear: Heard, sidetone: Heard | None = None) -> None:
         keyed = await over.key(self.sender, over.text, over.wpm)
@@ -66,9 +67,9 @@ class Pair:
         if counts != [len(keyed) // 2] * 2:
             shortest_ms = min(after - before for before, after in itertools.pairwise(keyed))
             print(
-                f"  At {over.wpm} WPM, {len(keyed) // 2} tones were keyed, {counts[0]} were in the "
-                f"sidetone, and {counts[1]} were heard. The shortest tone or gap of the hand's "
-                f"was {shortest_ms:.1f} ms."
+                f"  With {self.release} at {over.wpm} WPM, {len(keyed) // 2} tones were keyed, "
+                f"{counts[0]} were in the sidetone, and {counts[1]} were heard. "
+                f"The hand's shortest tone or gap was {shortest_ms:.1f} ms."
             )
 
     async def underruns(self) -> int:
@@ -84,7 +85,7 @@ async def first_overs(visit: PageOpener, paths: dict[str, Path], title: str, rep
     results = {name: (Heard(), Heard()) for name in paths}
     underruns = dict.fromkeys(paths, 0)
     for over, name in itertools.product(FIRST_OVERS * repeats, paths):
-        pair = await Pair.open(visit, paths[name])
+        pair = await Pair.open(visit, name, paths[name])
         before = await pair.underruns()
         await pair.key(over, *results[name])
         underruns[name] += max(await pair.underruns() - before, 0)
@@ -98,7 +99,9 @@ async def first_overs(visit: PageOpener, paths: dict[str, Path], title: str, rep
 async def over_wifi(visit: PageOpener, ports: dict[str, int]) -> None:
     """One pair of pages for each release, while the sender's path turns poor and recovers."""
     relays = {name: await WifiTcpRelay.to(port) for name, port in ports.items()}
-    pairs = {name: await Pair.open(visit, Path(relays[name].port, ports[name])) for name in ports}
+    pairs = {
+        name: await Pair.open(visit, name, Path(relays[name].port, ports[name])) for name in ports
+    }
     overs = itertools.cycle(CONVERSATION)
     for title, seconds, is_poor in [
         ("before", GOOD_S, False),

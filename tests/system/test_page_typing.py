@@ -69,6 +69,21 @@ async def test_chat_into_a_dead_network_is_marked_and_can_be_sent_again(world, v
     await until(lambda: listener.chat() == [("ANN", "first"), ("ANN", "are you there?")])
 
 
+async def test_a_line_that_is_typed_while_muted_is_kept_until_it_can_be_sent(world, visit):
+    room = await Host.make(hub := await world.hub("--hosted", "anyone"))
+    page = await visit(hub.http(f"/#room={room.code}"), ANN)
+    listener = await world.browser(hub.ws(room.code), Callsign="BOB")
+    await room.change("ANN", muted=True)
+    await expect(page.locator("#standing")).to_contain_text("muted")
+    await say(page, "may I speak?")
+    await expect(page.locator("#chat .alarm")).to_have_text("not sent")
+    await room.change("ANN", muted=False)
+    await expect(page.locator("#standing")).not_to_contain_text("muted")
+    await page.get_by_role("button", name="Send again").click()
+    await until(lambda: ("ANN", "may I speak?") in listener.chat())
+    await expect(page.locator("#chat p", has_text="may I speak?")).to_have_count(1)
+
+
 async def test_the_state_is_true_within_five_seconds(world, visit):
     relay, url = await behind(world, await world.hub())
     await (page := await visit.open()).clock.install(time=0)
@@ -111,6 +126,20 @@ async def test_text_to_send_waits_while_off_the_air_and_outlasts_a_dead_network(
     assert text_of(await heard(listener, 18)) == "CQ DE ANN"
 
 
+async def test_text_that_has_waited_a_minute_goes_out_only_when_asked_for(world, visit):
+    relay, url = await behind(world, hub := await world.hub())
+    page, listener = await visit(url, ANN), await world.browser(hub.ws())
+    relay.is_down = True
+    await expect(page.locator("#state")).to_have_text("Off the air")
+    await page.fill("#queue", "ee")
+    await page.evaluate("const { now } = Date; void (Date.now = () => now() + 61_000)")
+    relay.come_back()
+    await expect(page.locator("#state")).to_have_text("On the air")
+    assert await sent_so_far(page, listener) == [] and await page.input_value("#queue") == "ee"
+    await page.press("#queue", "Enter")
+    await heard(listener, 2)
+
+
 async def test_escape_closes_a_dialog_and_the_message_goes_on(world, visit):
     hub = await world.hub()
     page, listener = await visit(hub.http(), ANN | {"wpm": 20}), await world.browser(hub.ws())
@@ -121,6 +150,7 @@ async def test_escape_closes_a_dialog_and_the_message_goes_on(world, visit):
     await page.check("#practice")  # A change of setting holds the rest, until Enter.
     await page.uncheck("#practice")
     await expect(page.locator("#sending")).to_be_empty()
+    await page.keyboard.press("Escape")  # Outside its box, that is only the way to the key.
     count = len(await sent_so_far(page, listener))
     await page.press("#queue", "Enter")
     await heard(listener, count + 1)

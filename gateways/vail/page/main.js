@@ -277,6 +277,10 @@ bindControls(prefs, {
     typing.clear();
     contacts.release();
   },
+  escape: () => {
+    typing.escape();
+    contacts.release();
+  },
   toKey: () => pads.focus(),
   learn: (side) => bindings.learn(side),
 });

@@ -2,7 +2,7 @@
 // tone is too late for it, the shift grows, so a gap stretches and nothing is dropped.
 //
 // Stamps are on the hub's clock, and all else is local. Of `path`, `offset` leads from local time to
-// the hub's, `lag` is the round trip to it, `jitter` is how much that varies, and `block` is how far
+// the hub's, `lag` is the round trip to it, `jitter` is what to allow for its varying, and `block` is how far
 // ahead sound must be scheduled.
 
 import { OVER_GAP_MS } from "../key/timing.js";
@@ -13,8 +13,6 @@ const SPARE_MS = 6;
 // Until a carrier has been heard for a while, its jitter is guessed. A key-up leaves later than a
 // key-down, as its bounce is waited out. And a longer path varies more.
 const [KNOWN_AFTER_PERIODS, KEY_UP_MS, JITTER_PER_LAG, MOST_LAG_MS] = [4, 6, 0.25, 120];
-// A page's few probes meet less than the worst, and cover only its own half of the way.
-const JITTER_PER_PROBED = 2;
 const FURTHEST_AHEAD_MS = 120_000;
 const BETWEEN_OVERS_MS = 500;
 // A live tone ends so long after its last key-down message. With its fade, that is under half a second.
@@ -118,7 +116,7 @@ export class Playout {
     const isKnown = this.#lateness.transits.countPeriods(arrival) >= KNOWN_AFTER_PERIODS;
     // Each end sets its clock by what reaches it, so the sender's round trip shows as lateness.
     const wholeLag = Math.min(Math.max(arrival - end, 0) + lag, MOST_LAG_MS);
-    return (isKnown ? 0 : KEY_UP_MS) + Math.max(isKnown ? 0 : JITTER_PER_LAG * wholeLag, JITTER_PER_PROBED * jitter);
+    return (isKnown ? 0 : KEY_UP_MS) + Math.max(isKnown ? 0 : JITTER_PER_LAG * wholeLag, jitter);
   }
 
   /** If the key-up is late, the tone has run long, and the gap after it must not pay for that. */

@@ -9,8 +9,9 @@ import { chatLine } from "./log.js";
  * @typedef {object} Unconfirmed
  * @property {string} text
  * @property {() => ?number} send It returns the line's stamp, or null if it could not be sent.
+ * @property {() => boolean} isMuted Whether the hub will drop it.
  * @property {number} stamp
- * @property {number} sentAt Infinity once its connection has been lost.
+ * @property {number} sentAt Infinity once there is no more hope of it.
  * @property {?HTMLElement} node
  */
 
@@ -36,11 +37,12 @@ export class Outbox {
    * False if it could not be sent, and so is still the caller's.
    * @param {string} text
    * @param {() => ?number} send
+   * @param {() => boolean} isMuted
    */
-  send(text, send) {
+  send(text, send, isMuted) {
     const stamp = send();
     if (stamp === null) return false;
-    const line = { text, send, stamp, sentAt: performance.now(), node: null };
+    const line = { text, send, isMuted, stamp, sentAt: isMuted() ? Infinity : performance.now(), node: null };
     this.#lines.add(line);
     this.#log.showEnd();
     setTimeout(() => this.#lines.has(line) && this.#show(line), SHOWN_AFTER_MS);
@@ -81,7 +83,7 @@ export class Outbox {
     const node = chatLine(line.stamp, this.#prefs.callsign, line.text);
     const isLost = line.sentAt === Infinity;
     node.append(" ", element("span", "tag alarm", isLost ? "not sent" : "not sent yet"));
-    if (isLost) node.append(" ", button("Send again", () => this.send(line.text, line.send) && this.#forget(line)));
+    if (isLost) node.append(" ", button("Send again", () => this.send(line.text, line.send, line.isMuted) && this.#forget(line)));
     line.node?.remove();
     line.node = this.#log.append(node);
   }

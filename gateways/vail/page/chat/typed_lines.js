@@ -1,6 +1,6 @@
 // Where a line goes when it is entered: to the room, to a class's hosts, or to Copy as an answer.
 
-import { isCopying } from "../room/state.js";
+import { isCopying, isMuted } from "../room/state.js";
 import { byId, onSubmit } from "../view/dom.js";
 
 /** @import { RoomState } from "../room/state.js" */
@@ -33,7 +33,7 @@ export class TypedLines {
     onSubmit("chat-form", () => {
       const [text, isForHost] = [chat.value, this.#isForHost];
       const send = () => (isForHost ? connection.command("exercise", { do: "tell_hosts", text }) : connection.say(text));
-      if (text.trim() && outbox.send(text, send)) chat.value = "";
+      if (text.trim() && outbox.send(text, send, () => !isForHost && isMuted(state.now))) chat.value = "";
       this.#followExercise();
       if (this.#isForHost && !chat.value) answer.focus();
     });

@@ -3,6 +3,10 @@
 const KEPT = 16;
 // Loading the page, or opening a dialog, holds up a probe or two on any computer.
 const IGNORED = 2;
+// Any path varies by about this much. The rest comes from a busy computer or from radio, whose
+// worst delays are several times what a few probes meet.
+const [USUAL_MS, USUAL_PER_LAG] = [1, 0.3];
+const [MORE_PER_UNUSUAL, MOST_MORE_MS] = [3, 45];
 
 export class RoundTrips {
   /** @type {number[]} */
@@ -16,9 +20,12 @@ export class RoundTrips {
     return this.#sorted()[0] ?? 0;
   }
 
-  /** How much slower than the quickest they often are. */
+  /** How much slower than the quickest a message may well be. */
   get jitter() {
-    return (this.#sorted().at(-1 - IGNORED) ?? this.quickest) - this.quickest;
+    const { quickest } = this;
+    const seen = (this.#sorted().at(-1 - IGNORED) ?? quickest) - quickest;
+    const unusual = Math.max(seen - USUAL_MS - USUAL_PER_LAG * quickest, 0);
+    return seen + Math.min(MORE_PER_UNUSUAL * unusual, MOST_MORE_MS);
   }
 
   /** @param {number} ms */

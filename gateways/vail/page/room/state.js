@@ -117,6 +117,9 @@ export const countPeople = ({ members }) => new Set(members.filter(({ protocol }
 /** @param {?{closed: boolean, member?: ?string}} [exercise] */
 export const isBeingCopied = (exercise) => Boolean(exercise && !exercise.closed && !exercise.member);
 
+/** @param {Present} room Whether an admin or a host has muted us. */
+export const isMuted = ({ you, hosted }) => Boolean(you?.muted || hosted?.members?.find(({ id }) => id === hosted.you)?.muted);
+
 /** @param {Visit} visit */
 export const isCopying = ({ exercise, isHost }) => isBeingCopied(exercise) && !isHost;
 

@@ -7,7 +7,7 @@ import { roomHash } from "./lists.js";
 /** The form is emptied, unless the action returns false. */
 const onEnter = (form, action) => onSubmit(form, ({ target }) => action() !== false && target.reset());
 
-/** `act` has `stop()` to end all keying, `toKey()` to focus the key, and `learn(side)`. */
+/** `act` has `stop()` and `escape()` to end all keying, `toKey()` to focus the key, and `learn(side)`. */
 export function bindControls(prefs, act) {
   onEnter("room-form", () => {
     const name = byId("new-room").value.trim();
@@ -56,7 +56,7 @@ export function bindControls(prefs, act) {
   addEventListener("keydown", ({ key, target }) => {
     if (key !== "Escape" || document.querySelector("dialog[open]")) return; // Then it only closes that.
     const wasTyping = target === byId("queue") && !byId("stop").disabled;
-    act.stop();
+    act.escape();
     if (!wasTyping) act.toKey();
   });
   // Older iPhones have no way for a page to get past the switch.

@@ -1,5 +1,6 @@
 // The box that text is keyed from. What is in the box is the queue: each sign leaves it as its turn comes.
 
+import { OVER_GAP_MS } from "../key/timing.js";
 import { byId, element, setText } from "./dom.js";
 import { redrawList } from "./lists.js";
 import { notifyBriefly } from "./notices.js";
@@ -12,6 +13,8 @@ const UNFINISHED_SLASH = /^ø[\p{L}\p{N}]*$/iu;
 const SHOWN_SIGNS = 24;
 // More than can be keyed before a lost connection is noticed.
 const REMEMBERED_SIGNS = 200;
+// Text that has waited so long for the hub may no longer be wanted.
+const STALE_MS = 60_000;
 
 export class Typing {
   #box = byId("queue");
@@ -19,6 +22,7 @@ export class Typing {
   #word = ""; // What has been taken of the word in hand, as it was typed.
   #isComposing = false;
   #isHeld = false; // Until the operator types, or presses Enter.
+  #activeAt = 0; // By the date, which goes on while the computer sleeps.
   #taken = []; // The latest signs: what was `written`, and when its keying `endedAt`.
 
   /** `alphabet()` is the one in use, and `wake()` is called when there is more to take. Text waits unless it `canBeHeard()`. */
@@ -29,7 +33,7 @@ export class Typing {
     this.#box.addEventListener("compositionstart", () => (this.#isComposing = true));
     this.#box.addEventListener("compositionend", () => {
       this.#isComposing = false;
-      wake();
+      this.#goOn();
     });
     // A key that is held down would be keyed for ever.
     this.#box.addEventListener("keydown", (event) => event.repeat && /^.$/u.test(event.key) && event.preventDefault());
@@ -53,6 +57,7 @@ export class Typing {
   /** For the text keyer: the next sign's code, " " for a word gap, or null. */
   take() {
     if (this.#taken.length) this.#taken.at(-1).endedAt ??= performance.now();
+    this.#isHeld ||= Date.now() - this.#activeAt > STALE_MS;
     const mustWait = this.#isComposing || this.#isHeld || !this.canBeHeard();
     while (!mustWait && this.#box.value && ![UNFINISHED_PROSIGN, UNFINISHED_SLASH].some((each) => each.test(this.#box.value))) {
       const [written] = this.#box.value.match(SIGN);
@@ -61,7 +66,7 @@ export class Typing {
       const spelled = sign.trim() ? this.alphabet().spell(sign) : [[" ", " "]];
       const [first, ...rest] = spelled ?? [];
       this.#box.setRangeText(rest.map(([each]) => each).join(""), 0, sign.length, "preserve");
-      if (first) this.#taken = [...this.#taken.slice(1 - REMEMBERED_SIGNS), { written: first[0] }];
+      if (first) this.#remember(first[0]);
       if (first) return this.#show(...first);
       if (!spelled) notifyBriefly(`There is no Morse for “${sign}” in the alphabet chosen under More, so it was left out.`);
     }
@@ -72,6 +77,12 @@ export class Typing {
     this.#box.value = this.#word = "";
     this.#taken = [];
     this.#show("", null);
+  }
+
+  /** Text that is only waiting is kept, unless the operator is in its box. */
+  escape() {
+    if (byId("sending").textContent || document.activeElement === this.#box) this.clear();
+    else this.hold();
   }
 
   /** Keep the rest, and send none of it until the operator asks. */
@@ -104,8 +115,16 @@ export class Typing {
     this.#goOn();
   }
 
+  /** A long pause ends a word, as a space does. */
+  #remember(written) {
+    const { endedAt } = this.#taken.at(-1) ?? {};
+    const pause = performance.now() - endedAt >= OVER_GAP_MS ? [{ written: " ", endedAt }] : [];
+    this.#taken = [...this.#taken, ...pause, { written }].slice(-REMEMBERED_SIGNS);
+    this.#activeAt = Date.now();
+  }
+
   #goOn() {
-    this.#isHeld = false;
+    [this.#isHeld, this.#activeAt] = [false, Date.now()];
     this.wake();
   }
 

@@ -102,10 +102,11 @@ def test_a_first_over_allows_for_what_the_pages_own_probes_have_met():
       return found.jitter;
     }"""
     delays = []
-    for trips in ([1] * 16, [90, 40] + [1] * 14, [1, 21] * 8, [1, 21] * 8 + [1] * 16):
+    quiet, loading, busy, far = [0] * 16, [90, 40] + [0] * 14, [0, 11] * 8, [80, 100] * 8
+    for trips in (quiet, loading, busy, busy + quiet, far):
         (delay,), _, _ = play(live(over("e", 20)), path={"jitter": in_node(jitter, trips)})
         delays.append(delay)
-    assert delays == [15, 15, 55, 15]
+    assert delays == [15, 15, 56, 15, 35]
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -13,6 +13,6 @@ OscillatorNode.prototype.start = function (at) {
 };
 
 OscillatorNode.prototype.stop = function (at) {
-  this.voice.stop = at;
+  Object.assign(this.voice, { stop: at, toldAt: [...(this.voice.toldAt ?? []), this.context.currentTime] });
   stop.call(this, at);
 };

@@ -1,11 +1,13 @@
 """The page's text over a poor network, and its sound on a device that cannot keep up."""
 
+from functools import partial
+
 import pytest
 from playwright.async_api import expect
 
 from tests.support.clock import MS
 from tests.support.lateness import arrivals, seeded_lateness, seeded_over
-from tests.support.pages import edges, hold
+from tests.support.pages import edges, hold, is_silent
 from tests.support.peers import now_ms, sleep_until
 from tests.support.process import until
 from tests.support.rhythm import tones_of
@@ -84,6 +86,20 @@ async def test_a_late_key_up_leaves_cq_as_cq(world, visit):
         await sleep_until(at_ns)
         await sender.send(**message)
     await expect(page.locator(".lane:not(.own, .keying) .copy")).to_have_text("CQ")
+
+
+async def test_no_oscillator_is_disturbed_while_it_sounds(world, visit):
+    """In Chromium, a call of `stop` can leave a hole in the tone."""
+    hub = await world.hub()
+    sender = await visit(hub.http())
+    listener = await visit(hub.http(), {"automatic": False, "delay": 100})
+    await hold(sender, "Space")
+    await until(lambda: listener.evaluate("voices.length"))
+    await sender.keyboard.up("Space")
+    for page in (sender, listener):
+        await until(partial(is_silent, page))
+        voices = await page.evaluate("voices")
+        assert voices and all(min(voice["toldAt"]) >= voice["stop"] for voice in voices)
 
 
 @pytest.mark.parametrize("counts_underruns", [True, False])

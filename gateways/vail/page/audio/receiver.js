@@ -45,15 +45,15 @@ export class Receiver {
   /** Start the live tone, or move its end. If a stall has ended it too soon, the rest is played. */
   #soundLive(carrier, [start, end]) {
     if (!carrier.voice) {
-      carrier.voice = this.#play(carrier, [start, end]);
+      carrier.voice = this.#play(carrier, [start, end], true);
       carrier.liveAt = carrier.voice?.start;
     } else if (!this.sound.endAt(carrier.voice, carrier.liveAt + (end - start) / 1000) && end > performance.now() && !this.#isMuted(carrier)) {
-      carrier.voice = this.sound.play(carrier.id, carrier.note, 0, end - performance.now());
+      carrier.voice = this.sound.play(carrier.id, carrier.note, 0, end - performance.now(), true);
     }
   }
 
   /** The audio clock's offset is held for the over, unless that clock has stalled or run ahead. */
-  #play(carrier, [start, end]) {
+  #play(carrier, [start, end], isOpen = false) {
     const offset = this.sound.offset();
     if (offset === null || this.#isMuted(carrier)) return null;
     const { over } = carrier.playout;
@@ -64,7 +64,7 @@ export class Receiver {
       const afterLast = carrier.last ? carrier.last.end + APART_S - start / 1000 : -Infinity;
       Object.assign(carrier, { over, audioOffset: Math.max(offset, afterLast) });
     }
-    return (carrier.last = this.sound.play(carrier.id, carrier.note, start / 1000 + carrier.audioOffset, end - start));
+    return (carrier.last = this.sound.play(carrier.id, carrier.note, start / 1000 + carrier.audioOffset, end - start, isOpen));
   }
 
   #isMuted({ id }) {

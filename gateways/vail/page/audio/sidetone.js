@@ -37,7 +37,7 @@ export class Sidetone {
     // If it has been played, it ended for a contact that turned out to have bounced.
     const from = played ? performance.now() : start;
     if (from >= end) return { ...played, end };
-    const voice = this.sound.play(SIDETONE, this.prefs.pitch, played ? 0 : start / 1000 + this.#offset, end - from);
+    const voice = this.sound.play(SIDETONE, this.prefs.pitch, played ? 0 : start / 1000 + this.#offset, end - from, true);
     return { voice, end, at: voice?.start - (from - start) / 1000 };
   }
 }

@@ -75,19 +75,20 @@ export class Sound {
     return this.output.isOn ? this.#context.currentTime - performance.now() / 1000 : null;
   }
 
-  /** Schedule a tone. One whose time has passed plays now, whole. */
-  play(owner, note, at, lengthMs) {
+  /** Schedule a tone. One whose time has passed plays now, whole. The end of one that `isOpen` may be moved. */
+  play(owner, note, at, lengthMs, isOpen = false) {
     if (this.#voices.size >= MOST_VOICES) return null;
     // A sounder's click has every pitch in it, so it cannot be moved out of a microphone's way.
     const Voice = this.prefs.sounder && !this.#tellMicrophone ? Sounder : Tone;
     const voice = new Voice(this.#volume, noteToPlay(note, this.#microphoneHz), Math.max(at, this.#context.currentTime), () => this.#voices.delete(voice));
     this.#voices.set(voice, owner);
+    voice.isOpen = isOpen;
     voice.endAt(voice.start + Math.max(lengthMs, 1) / 1000);
     this.#tell(Object.assign(voice, { note }));
     return voice;
   }
 
-  /** Move the end of a tone from `play`. False if it has ended already. */
+  /** Move the end of an open tone. False if it has ended already. */
   endAt(voice, at) {
     if (voice.end <= this.#context.currentTime || !this.#voices.has(voice)) return false;
     voice.endAt(at);

@@ -6,6 +6,9 @@ const LOUDNESS = 0.2;
 export const hertz = (note) => 440 * 2 ** ((note - 69) / 12);
 
 class Voice {
+  /** Whether its end may be moved while it sounds. */
+  isOpen = false;
+
   /** `done` is called once it can make no more sound. */
   constructor(output, start, done) {
     this.start = start;
@@ -32,6 +35,7 @@ class Voice {
 export class Tone extends Voice {
   #oscillator;
   #level;
+  #timer = null;
 
   constructor(output, note, start, done) {
     super(output, start, done);
@@ -57,8 +61,15 @@ export class Tone extends Voice {
     this.#oscillator.frequency.value = hertz(note);
   }
 
+  /**
+   * Chromium renders silence while an oscillator is being told when to stop, which can cut a tone in two.
+   * So an open tone is ended by its envelope alone, and its oscillator is told afterwards.
+   */
   stop(at) {
-    this.#oscillator.stop(at);
+    clearTimeout(this.#timer);
+    const { currentTime, state } = this.context;
+    if (!this.isOpen || currentTime >= at) this.#oscillator.stop(at);
+    else if (state !== "closed") this.#timer = setTimeout(() => this.stop(at), 1000 * (at - currentTime + RAMP_S));
   }
 }
 

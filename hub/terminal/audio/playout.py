@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from hub.rhythm import MS, OVER_GAP_NS, SECOND, Keying, Lateness
 
 _SOONEST_NS, _SPARE_NS = 3 * MS, 6 * MS
-_KNOWN_AFTER_PERIODS, _KEY_UP_NS, _JITTER_PER_LAG, _MOST_LAG_NS = 4, 6 * MS, 0.25, 120 * MS
+_KNOWN_AFTER_PERIODS, _KEY_UP_NS, _JITTER_PER_LAG, _MOST_LAG_NS = 4, 6 * MS, 0.2, 90 * MS
 _FURTHEST_AHEAD_NS = 120 * SECOND
 _BETWEEN_OVERS_NS = 500 * MS
 _UNCONFIRMED_NS = 480 * MS

@@ -12,7 +12,7 @@ import { Lateness } from "./lateness.js";
 const SPARE_MS = 6;
 // Until a carrier has been heard for a while, its jitter is guessed. A key-up leaves later than a
 // key-down, as its bounce is waited out. And a longer path varies more.
-const [KNOWN_AFTER_PERIODS, KEY_UP_MS, JITTER_PER_LAG, MOST_LAG_MS] = [4, 6, 0.25, 120];
+const [KNOWN_AFTER_PERIODS, KEY_UP_MS, JITTER_PER_LAG, MOST_LAG_MS] = [4, 6, 0.2, 90];
 const FURTHEST_AHEAD_MS = 120_000;
 const BETWEEN_OVERS_MS = 500;
 // A live tone ends so long after its last key-down message. With its fade, that is under half a second.

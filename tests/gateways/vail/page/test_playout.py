@@ -60,7 +60,7 @@ def test_each_kind_of_sender_gets_the_delay_that_it_needs_and_keeps_it():
         tones, dah_ms = over("e0 cq de n0call", wpm), 3600 // wpm
         for messages, least_ms, most_ms in [
             (live(tones), 10, 50),
-            (live(tones, lambda: rng.uniform(40, 60)), 68, 110),
+            (live(tones, lambda: rng.uniform(40, 60)), 63, 90),
             (whole(tones, at_key_up=False), 10, 50),
             (whole(tones), dah_ms, 1.2 * dah_ms + 50),
             (

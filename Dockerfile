@@ -19,6 +19,7 @@ RUN useradd --system --uid 10001 vailhub && install -d -o 10001 -m 700 /data
 USER 10001
 EXPOSE 8080 7388/udp 7373/udp 7890/udp 14582
 # Give the Vail port and any domain as variables, so that this check follows them.
-HEALTHCHECK --interval=10s --timeout=3s --start-period=10s \
-    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ.get('VAILHUB_ACME_HTTP_PORT', 80) if os.environ.get('VAILHUB_DOMAIN') else os.environ.get('VAILHUB_VAIL_PORT', 8080))); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]
+# It imports little and waits long, as a small board needs seconds to start Python.
+HEALTHCHECK --interval=30s --timeout=30s --start-period=10m \
+    CMD ["python", "-I", "-S", "-c", "import _socket, os; s = _socket.socket(); s.connect(('127.0.0.1', int(os.environ.get('VAILHUB_ACME_HTTP_PORT', 80) if os.environ.get('VAILHUB_DOMAIN') else os.environ.get('VAILHUB_VAIL_PORT', 8080)))); s.sendall(b'GET /healthz HTTP/1.0\\r\\n\\r\\n'); raise SystemExit(b' 200 ' not in s.recv(1024)[:13])"]
 ENTRYPOINT ["vailhub"]

@@ -10,7 +10,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytes
 PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.proto
 
 .PHONY: run test-unit test test-in-depth test-every-case test-asyncio test-platforms
-.PHONY: wheels lab bench soak fuzz proto check format clean
+.PHONY: test-vm wheels lab bench soak fuzz proto check format clean
 
 # Every gateway, and a data folder, unless ARGS names others, or a config file that may.
 HAS_CONFIG := $(findstring --config,$(ARGS))$(VAILHUB_CONFIG)
@@ -43,6 +43,10 @@ test-asyncio: .venv/.test
 test-platforms: .venv/.test
 	$(BIN)/python .ci/platforms.py
 	$(BIN)/python -m pytest tests/platforms $(ARGS)
+
+# Debian under qemu, with no network: setup, backup, restore and Docker. It needs root.
+test-vm: .venv/.test
+	$(BIN)/python -m pytest -v -s tests/vm $(ARGS)
 
 wheels: .venv/.test
 	$(BIN)/python .ci/wheels.py

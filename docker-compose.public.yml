@@ -1,21 +1,30 @@
-# One public hub, with its own certificate. docs/owners/other-setups.md says how to start it.
+# One public hub, with its own certificate. docs/owners/docker.md says how to start it.
 
 services:
   hub:
     build: .
     read_only: true
     restart: unless-stopped
+    # Through published ports, visitors may come under Docker's address and not their own.
+    network_mode: host
+    env_file: ${SETTINGS_FILE:-public.env.example}
     environment:
-      VAILHUB_DOMAIN: ${VAILHUB_DOMAIN:?set VAILHUB_DOMAIN to the name of the hub}
+      VAILHUB_DOMAIN: ${VAILHUB_DOMAIN:?copy public.env.example to .env, and name the hub in it}
       VAILHUB_ADMIN_TOKEN: ${VAILHUB_ADMIN_TOKEN:-}
       VAILHUB_DATA: /data
-      VAILHUB_GATEWAYS: vail,bitoip,mopp,kob,practice
-      VAILHUB_HOSTED: anyone
-      VAILHUB_LIMITS_EMPTY_ROOM_S: "1209600"
-    volumes: ["hub:/data"]
-    ports: ["80:80", "443:443", "7388:7388/udp", "7373:7373/udp", "7890:7890/udp"]
-    # The hub is not root.
-    sysctls: ["net.ipv4.ip_unprivileged_port_start=0"]
+    volumes: ["hub:/data", ".:/project"]
+    working_dir: /project
+    stop_grace_period: 90s
+    # Only backup and restore stay root. The hub is an ordinary user, who may open ports 80 and 443.
+    user: root
+    entrypoint:
+      - sh
+      - -c
+      - |
+        case "$$1" in backup | restore) exec vailhub "$$@" --secrets .env ;; esac
+        exec setpriv --reuid=vailhub --regid=vailhub --clear-groups --no-new-privs \
+          --inh-caps=+net_bind_service --ambient-caps=+net_bind_service vailhub "$$@"
+      - sh
 
 volumes:
   hub:

@@ -4,6 +4,7 @@ x-hub: &hub
   build: .
   read_only: true
   restart: unless-stopped
+  stop_grace_period: 90s
   environment:
     VAILHUB_IS2_SECRET: ${VAILHUB_IS2_SECRET:-only-for-the-lab}
     VAILHUB_ADMIN_TOKEN: ${VAILHUB_ADMIN_TOKEN:-}
@@ -41,7 +42,7 @@ services:
       - 127.0.0.1:7892:7890/udp
       - 127.0.0.1:14593:14582
 
-  # docker compose --profile cluster up nats node-1 node-2
+  # docker-compose --profile cluster up nats node-1 node-2
   nats:
     profiles: [cluster]
     image: nats:2-alpine

@@ -4,26 +4,42 @@ The names in `__all__` are the public interface, which docs/developers/writing-a
 describes. The modules that they come from, and all else in those, are private and may change.
 """
 
-from hub.app import Gateway, Hub
-from hub.bus import Bus, Event, Keyed, Left, LinkEnd, Member, Notice, Present, Receiver, Room, Said
-from hub.errors import ConfigError, Disconnected, Refusal
-from hub.guard import Bucket, LruTable
-from hub.morse import Fist, Gap, Letter, code_of, key_word, with_plain_zeros
-from hub.net import (
-    Client,
-    Dial,
-    Heard,
-    HeardChat,
-    HeardKeying,
-    HeardRoster,
-    Invitation,
-    Operator,
-    PeerStatus,
-    Sender,
-    UdpClient,
-)
-from hub.rhythm import MS, SECOND, Assembler, Clock, Keying, Retimer
-from hub.settings import decode_text, setting
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hub.app import Gateway, Hub
+    from hub.bus import (
+        Bus,
+        Event,
+        Keyed,
+        Left,
+        LinkEnd,
+        Member,
+        Notice,
+        Present,
+        Receiver,
+        Room,
+        Said,
+    )
+    from hub.errors import ConfigError, Disconnected, Refusal
+    from hub.guard import Bucket, LruTable
+    from hub.morse import Fist, Gap, Letter, code_of, key_word, with_plain_zeros
+    from hub.net import (
+        Client,
+        Dial,
+        Heard,
+        HeardChat,
+        HeardKeying,
+        HeardRoster,
+        Invitation,
+        Operator,
+        PeerStatus,
+        Sender,
+        UdpClient,
+    )
+    from hub.rhythm import MS, SECOND, Assembler, Clock, Keying, Retimer
+    from hub.settings import decode_text, setting
 
 __all__ = [
     "MS",
@@ -70,3 +86,15 @@ __all__ = [
     "setting",
     "with_plain_zeros",
 ]
+
+_PACKAGES = ("errors", "rhythm", "settings", "guard", "morse", "bus", "net", "app")
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Importing takes a small board many seconds, and the command must first hold a signal."""
+        for package in _PACKAGES if name in __all__ else ():
+            if (found := getattr(import_module(f"hub.{package}"), name, None)) is not None:
+                globals()[name] = found
+                return found
+        raise AttributeError(f"module 'hub' has no attribute {name!r}")

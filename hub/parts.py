@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from hub.errors import HubError
+from hub.pace import patient
 
 P = TypeVar("P")
 T = TypeVar("T")
@@ -28,7 +29,7 @@ class Part:
         """The hub's clock has followed a step of the system's. No part has had a tick since."""
 
     async def stop(self) -> None:
-        """Called only if it has started. After three seconds it is cancelled."""
+        """Called only if it has started. After three seconds on a PC, it is cancelled."""
 
 
 class Parts:
@@ -78,11 +79,11 @@ class Parts:
             if not (group := self._started.pop()):
                 continue
             stopping = [asyncio.create_task(self._stop_one(part)) for part in group]
-            _, late = await asyncio.wait(stopping, timeout=_STOP_TIMEOUT_S)
+            _, late = await asyncio.wait(stopping, timeout=patient(_STOP_TIMEOUT_S))
             for task in late:
                 task.cancel()
             if late:
-                await asyncio.wait(late, timeout=_CANCEL_TIMEOUT_S)
+                await asyncio.wait(late, timeout=patient(_CANCEL_TIMEOUT_S))
             stopped = {id(part) for part in group}  # A plugin's class may define equality.
             self._parts = [part for part in self._parts if id(part) not in stopped]
 

@@ -9,6 +9,7 @@ from gateways.nats.settings import NatsSettings
 from hub import SECOND, ConfigError, Disconnected, Gateway, Hub, PeerStatus
 from hub.errors import describe
 from hub.net import Backoff, parse_url
+from hub.pace import patient
 
 # The hub's owner runs this server too, so it is tried more often than other people's.
 _REDIAL_S, _MOST_TIMES = 0.5, 8
@@ -41,7 +42,8 @@ class NatsGateway(Gateway[NatsSettings]):
         """Nobody may come in on an old copy of a hosted room, so the other gateways wait."""
         self._task = self.hub.spawn(self._stay_connected())
         with suppress(TimeoutError):
-            async with asyncio.timeout(_CATCHING_UP_S if self.hub.hosting else _FIRST_TRY_S):
+            wait_s = patient(_CATCHING_UP_S if self.hub.hosting else _FIRST_TRY_S)
+            async with asyncio.timeout(wait_s):
                 await self._tried.wait()
                 while self._may_be_out_of_date():
                     await asyncio.sleep(_POLL_S)

@@ -10,7 +10,7 @@ from hub.admin.targets import has_same_target, new_action_id
 from hub.admin.typed_targets import read_address, read_callsign
 from hub.bus import Bus, Evidence, Member, Person
 from hub.errors import ConfigError, HubError
-from hub.guard import AdminAction, address_group
+from hub.guard import AdminAction, Bans, address_group, shared_addresses
 from hub.rhythm import SECOND
 from hub.settings import build, setting
 
@@ -26,6 +26,10 @@ class NotFound(HubError):
     """What a request names is not there, or has gone."""
 
 
+class Unconfirmed(HubError):
+    """A request would do far more than its admin may think."""
+
+
 @dataclass(frozen=True, slots=True)
 class _BanOrMuteBody:
     """The body of a request to ban or mute."""
@@ -36,6 +40,7 @@ class _BanOrMuteBody:
     callsign: str = setting("", "a callsign")
     seconds: float | None = setting(None, "for how long", least=1, most=10**9)
     note: str = setting("", "for other admins, and the log")
+    everyone: bool = setting(False, "even if the address is Docker's, and so everyone's")
 
     def __post_init__(self) -> None:
         if sum(map(bool, (self.member, self.address, self.callsign.strip()))) != 1:
@@ -69,6 +74,8 @@ class AdminRequests:
             target = {"address": read_address(body.address)}
         else:
             target = {"callsign": read_callsign(body.callsign)}
+        if "address" in target and "subject" not in target and not body.everyone:
+            _check_not_shared(kind, target["address"])
         lasts_ns = body.seconds and int(body.seconds * SECOND)
         return self._action(kind, lasts_ns, body.note, person, **target)
 
@@ -149,3 +156,10 @@ class AdminRequests:
         now_ns = self._bus.clock.now_ns()
         until_ns = now_ns + int(lasts_ns) if lasts_ns else None
         return AdminAction(new_action_id(person), kind, now_ns, until_ns, note=note, **target)
+
+
+def _check_not_shared(kind: str, network: str) -> None:
+    for address in filter(Bans((network,)).covers, shared_addresses()):
+        raise Unconfirmed(
+            f"{address} is Docker's address, so this would {kind} everyone who comes through it"
+        )

@@ -2,11 +2,11 @@
 
 import asyncio
 import secrets
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from typing import Any
 
-from hub.admin import Arrivals, NoticeSettings, StuckKeys
+from hub.admin import Arrival, Arrivals, NoticeSettings, StuckKeys, watch_for_shared_addresses
 from hub.app.config import Config
 from hub.app.gateway import Gateway
 from hub.app.hub import Defer, Hub, call_soon
@@ -29,8 +29,9 @@ class Runner:
         self, config: Config, plugins: Plugins, clock: Clock, defer: Defer = call_soon
     ) -> None:
         """Put the hub together, and check all that can be checked without opening a socket."""
-        # Two hubs that nobody has named must still be told apart.
-        name = config.hub.name or "HUB" + secrets.token_hex(3).upper()
+        # Two hubs that nobody has named must still be told apart, and nodes share their domain.
+        name = config.hub.name or ("" if config.hub.cluster else config.hub.domain[:64])
+        name = name or "HUB" + secrets.token_hex(3).upper()
         self._bus = bus = Bus(name, clock, config.limits, config.hub.rooms)
         bus.bans = config.bans
         # Even without --hosted. The data folder may hold the chat of such a room, and someone may
@@ -44,13 +45,15 @@ class Runner:
         # First, or whoever came back first would decide what a room is.
         self._add_store()
         parts.add(hub, hub.people)
-        if config.notices.url:
-            parts.add(self._arrivals(config.notices))
+        tell = self._webhook(config.notices) if config.notices.url else None
+        if tell:
+            parts.add(Arrivals(bus, hub.people, config.notices, tell))
+        watch_for_shared_addresses(bus)
         parts.add(bus, StuckKeys(bus), hub.mesh, hub.moderation)
         loops = LoopGuard(bus)
         self._add_hosting(config)
         parts.add(hub.records)
-        self._add_https(config)
+        self._add_https(config, tell)
         self.gateways: dict[str, Gateway[Any]] = {
             name: plugins.gateway(name)(hub, settings) for name, settings in config.gateways.items()
         }
@@ -115,20 +118,20 @@ class Runner:
             )
             hub.topics.of_the_hub["exercise"] = hub.hosting.obey_learner
 
-    def _add_https(self, config: Config) -> None:
+    def _add_https(self, config: Config, tell: Callable[[str], object] | None) -> None:
         if domain := config.hub.domain:
             if not config.hub.data or "vail" not in config.gateways:
                 raise ConfigError("--domain needs the vail gateway, and --data DIR for its keys")
-            self.hub.https = CertificateKeeper(self._bus, domain, config.acme, config.hub.data)
+            self.hub.https = CertificateKeeper(
+                self._bus, domain, config.acme, config.hub.data, tell
+            )
             self.parts.add(self.hub.https)
 
-    def _arrivals(self, settings: NoticeSettings) -> Arrivals:
+    def _webhook(self, settings: NoticeSettings) -> Callable[[Arrival | str], object]:
         from hub.web import Webhook
 
         webhook = Webhook(self._bus, settings)
-        return Arrivals(
-            self._bus, self.hub.people, settings, lambda each: self.hub.spawn(webhook.post(each))
-        )
+        return lambda news: self.hub.spawn(webhook.post(news))
 
     def _links(self, config: Config, plugins: Plugins, loops: LoopGuard) -> list[Link]:
         links = []

@@ -39,12 +39,19 @@ class Journal:
         """How often each has happened, and when it last did. The latest is last."""
         self.late: Counter[str] = Counter()
         self.faults = 0
+        self.warnings: dict[str, str] = {}
+        """What the admin's page shows until the hub is restarted, by the event."""
 
     def info(self, event: str, **fields: object) -> None:
         self._write(logging.INFO, event, "", fields)
 
     def warn(self, event: str, **fields: object) -> None:
         self._write(logging.WARNING, event, "", fields)
+
+    def warn_for_good(self, event: str, sentence: str) -> None:
+        """For a fault in how the hub is set up, which only its owner can mend."""
+        self.warnings[event] = sentence
+        self.warn(event, why=sentence)
 
     def action(self, event: str, **fields: object) -> None:
         """Log what an admin did, at any level of logging and at any rate."""

@@ -2,37 +2,38 @@
 
 import io
 import os
+import signal
 import sys
-from collections.abc import Callable
+from importlib import import_module
 
-from hub.cli import check, serve, setup, status
-from hub.errors import ConfigError, HubError, describe
-from hub.guard import printable
-from hub.settings import suggest
-from hub.terminal.commands import listen, play, read, send, station
-
-_COMMANDS: dict[str, Callable[[list[str]], None]] = {
-    "check": check.main,
-    "setup": setup.main,
-    "send": send.main,
-    "listen": listen.main,
-    "play": play.main,
-    "read": read.main,
-    "station": station.main,
-    "status": status.main,
+# The module whose `main` runs each. Only that one is imported.
+_COMMANDS = {
+    **{name: f"hub.cli.{name}" for name in ("check", "setup", "status", "backup", "restore")},
+    **{
+        name: f"hub.terminal.commands.{name}"
+        for name in ("send", "listen", "play", "read", "station")
+    },
 }
 
 
 def main() -> int:
     arguments = sys.argv[1:]
+    is_serving = not arguments or arguments[0].startswith("-")
+    if is_serving and sys.platform != "win32":
+        # Before any import. A reload would end a hub that is starting, so it waits for `serve`.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+    from hub.errors import ConfigError, HubError, describe
+    from hub.guard import printable
+    from hub.settings import suggest
+
     _open_standard_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        if not arguments or arguments[0].startswith("-"):
-            serve.main(arguments)
+        if is_serving:
+            import_module("hub.cli.serve").main(arguments)
         elif arguments[0] in _COMMANDS:
-            _COMMANDS[arguments[0]](arguments[1:])
+            import_module(_COMMANDS[arguments[0]]).main(arguments[1:])
         else:
             raise ConfigError(f"unknown command {arguments[0]}{suggest(arguments[0], _COMMANDS)}")
         sys.stdout.flush()

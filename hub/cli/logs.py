@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
 from hub.guard import printable
+from hub.pace import patient
 
 _BARE = re.compile(r"[\w.:/@()+-]+")
 _QUEUED_LINES = 10_000
@@ -51,7 +52,7 @@ class _Background(logging.Handler):
 
     def finish(self) -> None:
         self._put(None)
-        self._thread.join(1)
+        self._thread.join(patient(1))
 
     def _put(self, line: str | None) -> None:
         with suppress(queue.Full):

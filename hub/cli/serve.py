@@ -14,10 +14,13 @@ from hub.command import Parser, event_loop
 from hub.errors import HubError, describe
 from hub.guard import is_loopback
 from hub.rhythm import SteadyClock
+from hub.service import notify
 
 _OTHER_COMMANDS = """other commands:
   vailhub setup --domain NAME   make this machine a hub that starts by itself
   vailhub check --config FILE   check the settings, and show them
+  vailhub backup FILE           save all that a hub keeps, while it runs
+  vailhub restore FILE          bring that back, on this machine or a new one
   vailhub send URL TEXT         key text into a room
   vailhub listen URL            print what is keyed in a room
   vailhub play URL FILE         key a recording or a sound file into a room
@@ -73,7 +76,10 @@ async def _serve(runner: Runner, config: Config, read_config: Callable[[], Confi
             hub.bus.journal.warn(
                 "flag has no effect", flag=flag, why=f"{gateway} is not in --gateways"
             )
+        event_loop.release_signal("SIGHUP")
+        notify("READY=1")
         await stop.wait()
+        notify("STOPPING=1")
 
 
 def _reload_bans(hub: Hub, read_config: Callable[[], Config]) -> None:

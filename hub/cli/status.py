@@ -12,6 +12,7 @@ from hub.command import Parser
 from hub.errors import ConfigError, Disconnected, HubError, describe
 from hub.guard import printable
 from hub.net import is_this_machine, parse_url, reachable_host
+from hub.pace import patient
 
 _SCHEMES = {"http": "http", "https": "https", "ws": "http", "wss": "https"}
 _LARGEST_BYTES = 16 * 1024 * 1024
@@ -30,7 +31,7 @@ def main(arguments: list[str]) -> None:
     address = f"{_SCHEMES[url.scheme]}://{server}{path}/api/status"
     proxies = urllib.request.ProxyHandler({} if is_this_machine(host) else None)
     try:
-        with urllib.request.build_opener(proxies).open(address, timeout=10) as response:
+        with urllib.request.build_opener(proxies).open(address, timeout=patient(10)) as response:
             lines = _describe(json.loads(response.read(_LARGEST_BYTES)))
     except (urllib.error.HTTPError, HTTPException, ValueError, KeyError, TypeError):
         raise HubError(f"{address} does not answer as a vailhub") from None
@@ -58,6 +59,7 @@ def _describe(status: dict[str, Any]) -> list[str]:
     ]
     return [
         f"{status['name']}: vailhub {status['version']}, up {up}, with {gateways}",
+        *_about_certificate(status.get("certificate")),
         "",
         *(_table(["ROOM", "MEMBERS", "CALLSIGNS"], rooms) or ["No public room is in use."]),
         "",
@@ -67,6 +69,19 @@ def _describe(status: dict[str, Any]) -> list[str]:
         ),
         *(line for peer in status["peers"] for line in _about_link(peer)),
     ]
+
+
+def _about_certificate(certificate: dict[str, Any] | None) -> list[str]:
+    if not certificate:
+        return []
+    ends, is_failing = (certificate["expires"] or "")[:10], certificate["failures"]
+    if not ends:
+        return ["It has no certificate yet." + " The admin's page says why." * bool(is_failing)]
+    if is_failing:
+        return [
+            f"Its certificate ends on {ends}, and cannot be renewed. The admin's page says why."
+        ]
+    return [f"Its certificate lasts until {ends}."]
 
 
 def _about_link(peer: dict[str, Any]) -> list[str]:

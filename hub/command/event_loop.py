@@ -28,6 +28,12 @@ def on_signal(name: str, action: Callable[[], None]) -> None:
             loop.add_signal_handler(number, action)
 
 
+def release_signal(name: str) -> None:
+    """Take a signal that has been held back, and any that has come meanwhile."""
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [getattr(signal, name)])
+
+
 def stop_event() -> asyncio.Event:
     """Set by Ctrl-C, or by a service manager."""
     stop = asyncio.Event()

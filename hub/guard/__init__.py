@@ -16,6 +16,7 @@ from hub.guard.caches import CachedView, LruTable
 from hub.guard.callsigns import plain_callsign
 from hub.guard.limits import Limits
 from hub.guard.rates import Bucket
+from hub.guard.shared_addresses import shared_addresses
 from hub.guard.text import printable
 
 __all__ = [
@@ -35,4 +36,5 @@ __all__ = [
     "plain_callsign",
     "plain_host",
     "printable",
+    "shared_addresses",
 ]

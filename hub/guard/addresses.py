@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
 
+from hub.guard.shared_addresses import shared_addresses
+
 Network = IPv4Network | IPv6Network
 
 
@@ -26,11 +28,11 @@ def is_loopback(host: str) -> bool:
 
 
 def address_group(host: str) -> str | None:
-    """What a limit per address counts by. None for this machine, which is exempt.
+    """What a limit per address counts by. None for this machine and for Docker, which are exempt.
 
     One IPv6 customer holds a whole /64, and can send from any address in it.
     """
-    if host in ("127.0.0.1", "::1"):
+    if host in ("127.0.0.1", "::1") or host in shared_addresses():
         return None
     return str(ip_network((host, 64), strict=False)) if ":" in host else host
 

@@ -1,6 +1,6 @@
 """Rooms with a host: the door, turns, exercises and recordings. No sockets."""
 
-from hub.hosted import meetings
+from hub.hosted import calendars, meetings
 from hub.hosted.codes import may_hold_a_secret
 from hub.hosted.controls import Controls
 from hub.hosted.hosting import Cluster, Hosting
@@ -22,6 +22,7 @@ __all__ = [
     "Page",
     "RecordingFiles",
     "RosterEntry",
+    "calendars",
     "file_name",
     "is_hosted_name",
     "may_hold_a_secret",

@@ -87,7 +87,8 @@ class Controls:
 
         if change.recording is not None:
             self._hosting.recorder.switch(room, change.recording)
-        if meeting != room.meeting:
+        if meeting != room.meeting or (meeting.day and title and title != room.title):
+            room.set(fields.MEETING_CHANGES, room.get(fields.MEETING_CHANGES) + 1)
             room.set(fields.MEETING, meeting)
         if change.listed is not None:
             room.set(fields.LISTED, change.listed)

@@ -144,6 +144,8 @@ USED_NS = Field("used_ns", 0, is_time=True)
 CLOSED_NS = Field("closed_ns", 0, is_time=True)
 CLOSED_BY_ADMIN = Field("closed_by_admin", False)
 MEETING = Field("meeting", Meeting())
+MEETING_CHANGES = Field("meeting_changes", 0)
+"""A calendar takes a meeting in place of the one that it has only if this has risen."""
 LISTED = Field("listed", False)
 PLAYING = Field("playing", Playing())
 RECORDING = Field("recording", "")

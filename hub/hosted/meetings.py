@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
-from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -17,8 +16,6 @@ from hub.settings import setting
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # Each part of a name is looked for as a package, and hundreds of them overflow the stack.
 _ZONE = re.compile(r"[\w+-]{1,40}(/[\w+-]{1,40}){0,3}", re.ASCII)
-# A calendar file has to spell out each change of the clocks.
-_YEARS_OF_CLOCK_CHANGES = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,30 +74,3 @@ def next_start(meeting: Meeting, now_ns: int) -> datetime | None:
     day += timedelta((weekday - day.weekday()) % 7)
     start = datetime.combine(day, at, zone)
     return start if start.timestamp() > after_s else start + timedelta(7)
-
-
-@lru_cache(maxsize=256)
-def calendar_file(
-    uid: str, title: str, link: str, start: datetime, zone: str, minutes: int
-) -> bytes:
-    """It takes too long for the event loop. `zone` is in `start` too, but not in its hash."""
-    from icalendar import Calendar, Event
-
-    event, calendar = Event(), Calendar()
-    for name, value in {
-        "uid": uid,
-        "dtstamp": start.astimezone(ZoneInfo("UTC")) - timedelta(7),
-        "summary": title,
-        "dtstart": start,
-        "duration": timedelta(minutes=minutes),
-        "rrule": {"freq": "weekly"},
-        "url": link,
-        "location": link,
-    }.items():
-        event.add(name, value)
-    calendar.add("prodid", "-//vailhub//hosted rooms//EN")
-    calendar.add("version", "2.0")
-    calendar.add_component(event)
-    last = start.date() + timedelta(365 * _YEARS_OF_CLOCK_CHANGES)
-    calendar.add_missing_timezones(start.date() - timedelta(7), last)
-    return bytes(calendar.to_ical())

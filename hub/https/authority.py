@@ -2,9 +2,11 @@
 
 import os
 import ssl
-from collections.abc import Callable
-from contextlib import closing
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from datetime import datetime, timedelta
+from email.utils import parsedate_to_datetime
 from typing import Any
 
 from acme import challenges, client, crypto_util, errors, messages
@@ -32,14 +34,29 @@ def fetch_certificate(
     account = JWKEC(key=account_key)
     trusted: Any = os.environ.get("SSL_CERT_FILE") or True  # It takes a file too.
     network = client.ClientNetwork(account, None, ES256, trusted, "vailhub", _ANSWER_S)
+    responses: list[Any] = []  # The library's errors do not have their headers.
+    network.session.hooks["response"].append(lambda response, **_: responses.append(response))
     try:
-        with closing(network.session):
+        with closing(network.session), _as_failures(settings, domain):
             directory = client.ClientV2.get_directory(settings.directory, network)
             authority = client.ClientV2(directory, network)
             if terms := getattr(directory.meta, "terms_of_service", None):
                 tell_terms(terms)
             _sign_in(authority, settings.email)
             return _order(authority, domain, account, answers)
+    except Failure as failure:
+        if responses and not responses[-1].ok:
+            failure.asked_wait_s = _seconds_in(responses[-1].headers.get("Retry-After", ""))
+        raise
+    finally:
+        answers.clear()
+
+
+@contextmanager
+def _as_failures(settings: AcmeSettings, domain: str) -> Iterator[None]:
+    try:
+        yield
+        return
     except errors.ValidationError as error:
         tried = (each for failed in error.failed_authzrs for each in failed.body.challenges)
         problem = next(each.error for each in tried if each.error)
@@ -51,9 +68,17 @@ def fetch_certificate(
         why = f"the authority, {settings.authority}, cannot be reached: {_cause_of(error)}"
         is_slow = isinstance(error, errors.TimeoutError)
         raise Failure(why, Retry.LATER if is_slow else Retry.SOON) from None
-    finally:
-        answers.clear()
     raise failure_of(problem.code, " ".join(str(problem.detail).split())[:300], domain)
+
+
+def _seconds_in(retry_after: str) -> float | None:
+    """It is a number of seconds, or a date."""
+    try:
+        if retry_after.strip().isdecimal():
+            return float(retry_after)
+        return parsedate_to_datetime(retry_after).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return None
 
 
 def _sign_in(authority: client.ClientV2, email: str) -> None:

@@ -17,6 +17,8 @@ class Failure(HubError):
     def __init__(self, why: str, retry: Retry) -> None:
         super().__init__(why)
         self.retry = retry
+        self.asked_wait_s: float | None = None
+        """If the authority has said when to come back."""
 
 
 def failure_of(code: str | None, detail: str, domain: str) -> Failure:

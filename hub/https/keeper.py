@@ -21,13 +21,24 @@ if TYPE_CHECKING:
     from hub.https.files import Validity
 
 _LOOKS_EVERY_S = 1
+_SHORTEST_ASKED_S, _LONGEST_ASKED_S = 1, 7 * 86_400
+# An authority is often away for some minutes, and the club need not hear of that.
+_TELLS_AFTER_NS, _TELLS_EVERY_NS = 3600 * SECOND, 86_400 * SECOND
 
 
 class CertificateKeeper(Part):
     context: RenewableContext
     """Once it has started."""
 
-    def __init__(self, bus: Bus, domain: str, settings: AcmeSettings, data: Path) -> None:
+    def __init__(
+        self,
+        bus: Bus,
+        domain: str,
+        settings: AcmeSettings,
+        data: Path,
+        tell: Callable[[str], object] | None = None,
+    ) -> None:
+        """`tell` sends the owner a notice."""
         try:
             from hub.https.authority import fetch_certificate
             from hub.https.files import CertificateFiles
@@ -40,6 +51,9 @@ class CertificateKeeper(Part):
         """Where the hub serves HTTPS."""
         self.answers: dict[str, str] = {}
         self.trouble = ""
+        self.failures = 0
+        """How many attempts have failed since the last that did not."""
+        self._tell, self._tells_next_ns = tell, 0
         self._bus, self._fetch_certificate = bus, fetch_certificate
         # A certificate from a test authority must not pass for one from the real one.
         authority = (parse_url(settings.directory).hostname or "").replace(":", "-")
@@ -54,6 +68,20 @@ class CertificateKeeper(Part):
     @property
     def expires(self) -> str | None:
         return self._validity and _time(self._validity.end_ns)
+
+    @property
+    def expires_ns(self) -> int | None:
+        return self._validity and self._validity.end_ns
+
+    def tick(self) -> None:
+        now_ns = self._bus.clock.monotonic_ns()
+        if self._tell and self.failures and now_ns >= self._tells_next_ns:
+            self._tells_next_ns = now_ns + _TELLS_EVERY_NS
+            ends = (
+                self.expires and f"cannot renew its certificate, which ends on {self.expires[:10]}"
+            )
+            trouble = ends or "cannot get a certificate"
+            self._tell(f"The hub at {self.domain} {trouble}. The admin's page says why.")
 
     async def start(self) -> None:
         self._worker = Worker("certificate")
@@ -84,7 +112,7 @@ class CertificateKeeper(Part):
         while True:
             try:
                 await attempt()
-                self.trouble = ""
+                self.trouble, self.failures = "", 0
                 return
             except Failure as error:
                 failure = error
@@ -94,6 +122,11 @@ class CertificateKeeper(Part):
             first_s, longest_s = failure.retry.value
             backoff = backoffs.setdefault(failure.retry, Backoff(first_s, longest_s / first_s))
             self.trouble, wait_s = str(failure), backoff.next_s()
+            if failure.asked_wait_s is not None:
+                wait_s = min(max(failure.asked_wait_s, _SHORTEST_ASKED_S), _LONGEST_ASKED_S)
+            if not self.failures:
+                self._tells_next_ns = clock.monotonic_ns() + _TELLS_AFTER_NS
+            self.failures += 1
             self._bus.journal.warn("no new certificate", why=self.trouble, wait_s=round(wait_s))
             due_ns = clock.monotonic_ns() + wait_s * SECOND
             while clock.monotonic_ns() < due_ns:

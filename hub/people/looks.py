@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple, TypeVar
 
 from hub.bus import Joining, Member
-from hub.guard import plain_callsign
+from hub.guard import plain_callsign, shared_addresses
 
 K = TypeVar("K")
 
@@ -21,12 +21,19 @@ class Look(NamedTuple):
     @property
     def by_port(self) -> str:
         """The same for two looks that have the same address and port. Empty with no port."""
-        return f"port {self.protocol} {self.address} {self.port}" if self.port else ""
+        clue = f"port {self.protocol} {self.address} {self.port}"
+        return clue if self.port and self._is_evidence else ""
 
     @property
     def by_callsign(self) -> str:
         """The same for two that have the same address and callsign. Empty with no callsign."""
-        return f"callsign {self.address} {plain_callsign(self.callsign)}" if self.callsign else ""
+        clue = f"callsign {self.address} {plain_callsign(self.callsign)}"
+        return clue if self.callsign and self._is_evidence else ""
+
+    @property
+    def _is_evidence(self) -> bool:
+        """Behind Docker's address there may be anyone in the world, and it chooses the ports."""
+        return self.address not in shared_addresses()
 
 
 def look_of(member: Member | Joining) -> Look:
@@ -38,7 +45,7 @@ def look_of(member: Member | Joining) -> Look:
 
 
 def has_same_port(look: Look, other: Look) -> bool:
-    return bool(look.port) and look.by_port == other.by_port
+    return bool(look.by_port) and look.by_port == other.by_port
 
 
 def namesakes(look: Look, others: Mapping[K, Look]) -> list[K]:

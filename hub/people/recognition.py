@@ -105,7 +105,7 @@ class Recognition:
             # A new callsign is no new person. A link's end takes one for each whom it carries.
             person_id, evidence, _ = before.person
             known.namesake = before.namesake if look == before.look else None
-            if not namesakes and look.callsign and not member.link:
+            if not namesakes and look.by_callsign and not member.link:
                 self._ids.put(look.by_callsign, person_id)
         else:
             person_id, evidence = self._first_guess(member, known, is_new=before is None)
@@ -113,7 +113,7 @@ class Recognition:
                 known.namesake = namesakes[0]
         if known.namesake and member not in self._later.setdefault(known.namesake, []):
             self._later[known.namesake].append(member)
-        if look.port and not self._present.get((known.place, self._ids.get(look.by_port) or "")):
+        if look.by_port and not self._present.get((known.place, self._ids.get(look.by_port) or "")):
             self._ids.put(look.by_port, person_id)
         clue = "" if member.remote or member.link else look.by_callsign or look.by_port
         known.person = Person(person_id, evidence, clue and self._salt.hash(f"device {clue}"))
@@ -149,7 +149,7 @@ class Recognition:
             self._unlist(heirs[-1], heir)
             heir.person = heir.person._replace(id=known.person.id, evidence=Evidence.CALLSIGN)
             self._present.setdefault((heir.place, heir.person.id), []).append(heirs[-1])
-            if heir.look.port:
+            if heir.look.by_port:
                 self._ids.put(heir.look.by_port, heir.person.id)
             self._bus.update(heirs[-1], person=heir.person)
 

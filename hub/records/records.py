@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from hub.bus import Bus
 from hub.errors import HubError
+from hub.pace import patient
 from hub.parts import Part
 from hub.records.archive import Archive, Disk
 from hub.records.kind import Kind
@@ -64,7 +65,7 @@ class Records(Part):
         """For a second at most. If the disk has failed, the store says so, and goes on trying."""
         if disk := self._archive.disk:
             with suppress(HubError, TimeoutError):
-                await asyncio.wait_for(disk.flush(), _SAVING_S)
+                await asyncio.wait_for(disk.flush(), patient(_SAVING_S))
 
     def note_saved(self, kind: str, record_id: str, field_name: str, totals: Totals) -> None:
         if record := self.tables[kind].get(record_id):

@@ -6,6 +6,7 @@ from typing import Generic, Protocol, TypeVar
 
 from hub.bus import Bus
 from hub.errors import HubError, Refusal
+from hub.pace import patient
 from hub.records.archive import Archive, Archived, Disk
 from hub.records.kind import Field, Kind
 from hub.records.record import Keeper, Record
@@ -76,7 +77,7 @@ class Table(Generic[R]):
         """All of an archived field, by subject. Raises `HubError` if the disk fails."""
         fetched: asyncio.Future[Archived | HubError] = asyncio.get_running_loop().create_future()
         self.archive.fetch(record, fetched.set_result)
-        await asyncio.wait([fetched], timeout=_READING_S)
+        await asyncio.wait([fetched], timeout=patient(_READING_S))
         archived = fetched.result() if fetched.done() else HubError("the disk does not answer")
         if isinstance(archived, HubError):
             raise archived

@@ -1,12 +1,12 @@
 """The files in the data folder: making them, checking them, and never harming them.
 
-Every call waits for the disk, so only `Store`'s thread makes any.
+Every call waits for the disk, so in a running hub only `Store`'s thread makes any.
 """
 
 import os
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
@@ -23,6 +23,7 @@ _BUSY_S = 30
 _SYNCED = ("synchronous = FULL", "fullfsync = ON", "checkpoint_fullfsync = ON")
 # The quick check reads every page too. It does not hold each index to its table, which is slow.
 _CHECKED_IN_FULL_BYTES = 20_000_000
+_PAGES_AT_ONCE = 256
 _DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 _WRONG_TABLES = re.compile(r"\b(table|column)s?\b|file format")
 
@@ -99,6 +100,37 @@ class Database:
     def close(self) -> None:
         self._closing.close()
 
+    def copy_to(self, path: Path, show: Callable[[float], None]) -> None:
+        """As it is at one moment. A hub may be writing to it meanwhile."""
+        with self._plain_errors("cannot copy"), closing(self._connect("ro")) as source:
+            # Without a transaction of its own, the copying would start again at each write.
+            source.execute("BEGIN")
+            self._check_connection(source)
+            with closing(sqlite3.connect(path, isolation_level=None)) as copy:
+                source.backup(
+                    copy, pages=_PAGES_AT_ONCE, progress=lambda _, left, of: show(1 - left / of)
+                )
+
+    def try_out(self, kinds: Iterable[Kind]) -> None:
+        """Raise `HubError` unless a hub could start on it. An older format stays as it is."""
+        with self._plain_errors("cannot use"), closing(self._connect("rw")) as connection:
+            self._check_connection(connection)
+            # A view could make the first reading endless, and a trigger could undo any ban.
+            strange = "SELECT 1 FROM sqlite_master WHERE type IN ('view', 'trigger') OR sql LIKE ?"
+            if connection.execute(strange, ["CREATE VIRTUAL%"]).fetchone():
+                raise Damaged(self._path, "it has more than tables")
+            with schema.migrating(connection):
+                tables.read(connection, kinds)
+                connection.rollback()
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """No hub is using the folder, and none can start on it."""
+        with self._plain_errors("cannot use"):
+            lock = self._lock("stop it first")
+        with closing(lock):
+            yield
+
     def _file_ids(self) -> list[tuple[int, int] | None]:
         """Which files the database's name, and its log's, lead to now."""
 
@@ -114,7 +146,7 @@ class Database:
         uri = f"{self._path.resolve().as_uri()}?mode={mode}"
         return sqlite3.connect(uri, timeout=_BUSY_S, isolation_level=None, uri=True)
 
-    def _lock(self) -> sqlite3.Connection:
+    def _lock(self, advice: str = "give each its own") -> sqlite3.Connection:
         """SQLite's own lock works on every system, and ends with the process."""
         (path := self._folder / "hub.lock").touch(_OWNER_ONLY)
         lock = sqlite3.connect(path, timeout=1, isolation_level=None)
@@ -123,7 +155,7 @@ class Database:
         except sqlite3.Error as error:
             lock.close()
             if error.sqlite_errorname == "SQLITE_BUSY":
-                raise HubError(f"another hub is using {self._folder}; give each its own") from None
+                raise HubError(f"another hub is using {self._folder}; {advice}") from None
             raise
         return lock
 
@@ -144,20 +176,23 @@ class Database:
 
     def _check(self) -> None:
         """Read-only, as even closing a connection that may write can change the file."""
+        with closing(self._connect("ro")) as connection:
+            self._check_connection(connection)
+
+    def _check_connection(self, connection: sqlite3.Connection) -> None:
         if not (size := self._path.stat().st_size):
             raise Damaged(self._path, "it is empty")
-        with closing(self._connect("ro")) as connection:
-            if connection.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
-                raise HubError(f"{self._path} is not a vailhub's, and has been left as it is")
-            if (version := schema.version_of(connection)) > len(schema.MIGRATIONS):
-                raise HubError(
-                    f"{self._path} is from a newer vailhub (format {version}; this one reads up to "
-                    f"{len(schema.MIGRATIONS)}), and has been left as it is; upgrade, or restore a "
-                    "backup from before the upgrade"
-                )
-            check = "integrity_check" if size <= _CHECKED_IN_FULL_BYTES else "quick_check"
-            if connection.execute(f"PRAGMA {check}").fetchone()[0] != "ok":
-                raise Damaged(self._path, "it fails SQLite's integrity check")
+        if connection.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
+            raise HubError(f"{self._path} is not a vailhub's, and has been left as it is")
+        if (version := schema.version_of(connection)) > len(schema.MIGRATIONS):
+            raise HubError(
+                f"{self._path} is from a newer vailhub (format {version}; this one reads up to "
+                f"{len(schema.MIGRATIONS)}), and has been left as it is; upgrade, or restore a "
+                "backup from before the upgrade"
+            )
+        check = "integrity_check" if size <= _CHECKED_IN_FULL_BYTES else "quick_check"
+        if connection.execute(f"PRAGMA {check}").fetchone()[0] != "ok":
+            raise Damaged(self._path, "it fails SQLite's integrity check")
 
     def _close_untouched(self, closing_later: ExitStack) -> None:
         """The last connection to close copies the log into the file, unless it is read-only."""

@@ -13,6 +13,7 @@ from hub.admin import AdminRequests, MemberDetails, NotFound, details_of
 from hub.errors import ConfigError
 from hub.guard import AdminAction, NetworkSet
 from hub.hosted import HostedRoom
+from hub.pace import patient
 from hub.web import admin_views as views
 from hub.web.admin_access import Access, bearer_of
 from hub.web.admin_sessions import Sessions, id_of
@@ -95,6 +96,7 @@ class _Api:
             "name": self._bus.name,
             "has_data": store is not None,
             "trouble": trouble,
+            "warnings": list(self._bus.journal.warnings.values()),
             "has_hosted_rooms": self._hub.hosting is not None,
             "certificate": https
             and {"name": https.domain, "expires": https.expires, "trouble": https.trouble or None},
@@ -202,7 +204,7 @@ class _Api:
         if (cluster := self._moderation.cluster) is None:
             return {}
         cluster.request_details()
-        for _ in range(int(_DETAILS_WAIT_S / _DETAILS_POLL_S)):
+        for _ in range(int(patient(_DETAILS_WAIT_S) / _DETAILS_POLL_S)):
             if cluster.has_all_details:
                 break
             await asyncio.sleep(_DETAILS_POLL_S)

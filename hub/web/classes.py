@@ -12,7 +12,8 @@ from aiohttp import web
 from hub.admin import NotFound
 from hub.errors import ConfigError, HubError, describe
 from hub.guard import printable
-from hub.hosted import Controls, HostedRoom, Hosting, file_name, meetings
+from hub.hosted import Controls, HostedRoom, Hosting, calendars, file_name, meetings
+from hub.pace import patient
 from hub.web.hosted import Answer, Call, Handler, confirm, heard_by_all_nodes, wait_for
 from hub.web.json_api import (
     Json,
@@ -164,23 +165,15 @@ class ClassApi:
         if not (room and start):
             raise NotFound("no room that is listed has a weekly time under this number")
         link = f"{_page_of(request)}#room={''.join(filter(str.isalnum, name))}"
-        uid, title = f"{room.secret_id('calendar')}@vailhub", printable(room.title)
+        entry = calendars.entry_for(room, link, start)
         async with self._one_calendar:
-            body = await asyncio.to_thread(
-                meetings.calendar_file,
-                uid,
-                title,
-                link,
-                start,
-                room.meeting.zone,
-                room.meeting.minutes,
-            )
+            body = await asyncio.to_thread(calendars.calendar_file, entry)
         return web.Response(body=body, headers=_download("meeting.ics", "text/calendar"))
 
     async def _catch_up(self) -> None:
         if self._library.files:
             self._recorder.write()
-            await self._library.files.settle(_DISK_WAIT_S)
+            await self._library.files.settle(patient(_DISK_WAIT_S))
 
 
 def _download(name: str, kind: str) -> dict[str, str]:

@@ -13,6 +13,7 @@ from hub.admin import NotFound
 from hub.errors import Refusal
 from hub.guard import Bucket, LruTable, NetworkSet, address_group
 from hub.hosted import Authority, Conflict, Controls, Forbidden, HostedRoom, Hosting
+from hub.pace import patient
 from hub.web.admin_access import Denied, address_of, bearer_of, check_origin
 from hub.web.json_api import (
     Json,
@@ -252,7 +253,7 @@ async def heard_by_all_nodes(hosting: Hosting) -> None:
 
 
 async def wait_for(condition: Callable[[], bool], most_s: float = _WAIT_S) -> None:
-    for _ in range(int(most_s / _POLL_S)):
+    for _ in range(int(patient(most_s) / _POLL_S)):
         if condition():
             return
         await asyncio.sleep(_POLL_S)

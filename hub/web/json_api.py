@@ -8,9 +8,10 @@ from typing import Any
 import orjson
 from aiohttp import web
 
-from hub.admin import NotFound
+from hub.admin import NotFound, Unconfirmed
 from hub.errors import ConfigError, HubError
 from hub.hosted import Conflict, Forbidden
+from hub.pace import patient
 from hub.web.admin_access import Denied
 from hub.web.running_hub import RunningHub
 
@@ -22,6 +23,7 @@ _STATUSES = {
     ConfigError: HTTPStatus.BAD_REQUEST,
     Forbidden: HTTPStatus.FORBIDDEN,
     Conflict: HTTPStatus.CONFLICT,
+    Unconfirmed: HTTPStatus.CONFLICT,
 }
 
 
@@ -62,7 +64,7 @@ async def confirm_saved(hub: RunningHub, must: bool = True) -> None:
     """Wait until a restart would bring back all that has happened."""
     try:
         if hub.store and (must or not hub.store.trouble):
-            await asyncio.wait_for(hub.store.flush(), _SAVING_S)
+            await asyncio.wait_for(hub.store.flush(), patient(_SAVING_S))
     except (HubError, TimeoutError) as error:
         if must:
             why = str(error) or "the disk does not answer"

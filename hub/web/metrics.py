@@ -10,6 +10,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from hub.guard import printable
+from hub.rhythm import SECOND
 from hub.web.running_hub import RunningHub
 
 _Samples = Iterable[tuple[Iterable[str], float]]
@@ -56,6 +57,10 @@ def _measure(hub: RunningHub) -> Iterator[Metric]:
     yield _gauge(
         "loop_lag_seconds", "The event loop's recent worst delay", "", [((), hub.loop_lag_s)]
     )
+    if https := hub.https:
+        ends = [((), https.expires_ns // SECOND)] if https.expires_ns else []
+        yield _gauge("certificate_expiry_timestamp_seconds", "When the certificate ends", "", ends)
+        yield _gauge("certificate_failures", "Failed attempts in a row", "", [((), https.failures)])
 
 
 def _labelled(counts: dict[str, int]) -> _Samples:

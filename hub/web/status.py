@@ -34,6 +34,12 @@ def public_status(hub: RunningHub) -> dict[str, Any]:
             for room in rooms[: bus.limits.listed_rooms]
         ],
         "peers": [asdict(peer) for peer in hub.peers()],
+        "certificate": hub.https
+        and {
+            "name": hub.https.domain,
+            "expires": hub.https.expires,
+            "failures": hub.https.failures,
+        },
     }
 
 

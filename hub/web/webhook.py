@@ -13,6 +13,7 @@ from hub.bus import Bus
 from hub.errors import describe
 from hub.guard import printable
 from hub.net import is_this_machine
+from hub.pace import patient
 
 _TIMEOUT_S = 10
 _FORMATS = {"discord.com": "discord", "discordapp.com": "discord", "slack.com": "slack"}
@@ -35,8 +36,9 @@ class Webhook:
             self._headers["Authorization"] = f"Basic {encoded}"
         self._format = settings.format or _FORMATS.get(".".join(self._host.split(".")[-2:]), "ntfy")
 
-    async def post(self, arrival: Arrival) -> None:
-        timeout = aiohttp.ClientTimeout(_TIMEOUT_S)
+    async def post(self, news: Arrival | str) -> None:
+        """A sentence is sent as it stands, so it must hold nothing that a stranger wrote."""
+        timeout = aiohttp.ClientTimeout(patient(_TIMEOUT_S))
         try:
             async with (
                 aiohttp.ClientSession(
@@ -44,7 +46,7 @@ class Webhook:
                     headers=self._headers,
                     trust_env=not is_this_machine(self._host),
                 ) as session,
-                session.post(self._url, allow_redirects=False, **self.request(arrival)) as answer,
+                session.post(self._url, allow_redirects=False, **self.request(news)) as answer,
             ):
                 why = "" if answer.status < 300 else f"the webhook answered {answer.status}"
         except aiohttp.ClientConnectorCertificateError as error:
@@ -53,15 +55,20 @@ class Webhook:
             why = describe(error.os_error)
         except (aiohttp.ClientError, OSError, ValueError) as error:
             why = "no answer" if isinstance(error, TimeoutError) else type(error).__name__
+        callsign, room = ("", "") if isinstance(news, str) else news
         if why:
-            self._bus.journal.warn("notice not sent", room=arrival.room, why=why)
+            self._bus.journal.warn("notice not sent", room=room, why=why)
         else:
-            self._bus.journal.info("notice sent", room=arrival.room, callsign=arrival.callsign)
+            self._bus.journal.info("notice sent", room=room, callsign=callsign)
 
-    def request(self, arrival: Arrival) -> dict[str, Any]:
-        who, where = _as_text(arrival.callsign) or "Someone", _as_text(arrival.room)
-        text = f"{who} has come to {where} on {_as_text(self._bus.name)}."
-        link = self._page and f"{self._page.rstrip('/')}/#room={quote(arrival.room, safe='')}"
+    def request(self, news: Arrival | str) -> dict[str, Any]:
+        if isinstance(news, str):
+            text, path = news, "admin"
+        else:
+            who, where = _as_text(news.callsign) or "Someone", _as_text(news.room)
+            text = f"{who} has come to {where} on {_as_text(self._bus.name)}."
+            path = f"#room={quote(news.room, safe='')}"
+        link = self._page and f"{self._page.rstrip('/')}/{path}"
         if self._format == "ntfy":
             return {
                 "data": text,

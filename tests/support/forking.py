@@ -16,7 +16,8 @@ import sys
 
 def import_what_every_hub_does():
     """No more: what a hub puts off until it is needed is left to it."""
-    importlib.import_module("hub.cli")
+    for command in ("hub.cli.serve", *importlib.import_module("hub.cli")._COMMANDS.values()):
+        importlib.import_module(command)
     importlib.import_module("hub.web")
     importlib.import_module("hub.app").Plugins()
 

@@ -3,7 +3,7 @@
 import socket
 
 from hub.app import Config
-from hub.cli.setup import files
+from hub.service import files
 
 _PORTS = {
     "vail": ("TCP", "browsers"),

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from hub.errors import HubError, describe
+from hub.pace import patient
 from hub.threads import Worker
 
 _ENDING, _OWNER_ONLY = ".jsonl", 0o600
@@ -41,16 +42,15 @@ class RecordingFiles:
         self._worker = Worker("recordings")
         self._unwritten_bytes = 0
 
-    async def open(self) -> None:
-        try:
-            self.facts = await self._worker.run(self._scan)
-        except OSError as error:
-            raise HubError(f"cannot use {self._folder}: {describe(error)}") from None
+    async def open(self) -> str:
+        """Returns what could not be read, and why, if anything."""
+        self.facts, trouble = await self._worker.run(self._scan)
+        return trouble
 
     async def why_unwritable(self) -> str:
         """Empty if a new recording could begin."""
         try:
-            await asyncio.wait_for(self._worker.run(self._try_writing), _DISK_WAIT_S)
+            await asyncio.wait_for(self._worker.run(self._try_writing), patient(_DISK_WAIT_S))
         except TimeoutError:
             return _NO_ANSWER
         except (OSError, HubError) as error:
@@ -114,7 +114,9 @@ class RecordingFiles:
         """Delete them, and wait. Empty if they have all gone."""
         if not names:
             return ""
-        deleted, late = await asyncio.wait([*map(self.delete, names)], timeout=_DISK_WAIT_S)
+        deleted, late = await asyncio.wait(
+            [*map(self.delete, names)], timeout=patient(_DISK_WAIT_S)
+        )
         return _NO_ANSWER if late else max(each.result() for each in deleted)
 
     async def settle(self, timeout_s: float | None = None) -> None:
@@ -139,12 +141,21 @@ class RecordingFiles:
 
         self._worker.run(quietly)
 
-    def _scan(self) -> dict[str, FileFacts]:
-        facts = {}
-        for path in self._folder.glob(f"*{_ENDING}"):
-            with path.open("rb") as file:
-                facts[path.stem] = FileFacts(_whole_lines(file), path.stat().st_mtime_ns)
-        return facts
+    def _scan(self) -> tuple[dict[str, FileFacts], str]:
+        facts, trouble = {}, ""
+        try:
+            paths = [path for path in self._folder.iterdir() if path.suffix == _ENDING]
+        except FileNotFoundError:
+            paths = []
+        except OSError as error:
+            return {}, f"{self._folder}: {describe(error)}"
+        for path in paths:
+            try:
+                with path.open("rb") as file:
+                    facts[path.stem] = FileFacts(_whole_lines(file), path.stat().st_mtime_ns)
+            except OSError as error:
+                trouble = f"{path}: {describe(error)}"
+        return facts, trouble
 
     def _make_space_for(self, size: int) -> None:
         self._folder.mkdir(0o700, exist_ok=True)

@@ -124,7 +124,12 @@ class Library(RoomPart):
     async def start(self) -> None:
         if self._data:
             self.files = RecordingFiles(self._data / "recordings", self._warn_of_file)
-            await self.files.open()
+            if trouble := await self.files.open():
+                self._bus.journal.warn_for_good(
+                    "recordings cannot be read",
+                    f"Recordings are missing, as the hub cannot read {trouble}. "
+                    "Give them to the hub's user, and restart it.",
+                )
 
     def tick(self) -> None:
         if self.files and (now_ns := self._bus.clock.monotonic_ns()) >= self._next_prune_ns:

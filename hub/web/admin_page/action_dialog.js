@@ -7,21 +7,25 @@ import { nameOf } from "./views.js";
 const ADDRESS = /^(\d+\.[\d*]|\[?[\da-f]*:[\da-f]*:)/i;
 const MUTE = "They still hear the room, and nobody hears them.";
 let choices = [];
+let isForEveryone = false; // The hub has said that the address is shared, and the button now says so.
 
 /** `send(method, path, body, done)` throws if the hub refuses. */
 export function bindDialog(send) {
   byId("what").addEventListener("change", showChoice);
+  byId("target").addEventListener("input", showChoice);
   byId("cancel").addEventListener("click", () => byId("dialog").close());
   byId("action-form").addEventListener("submit", async (event) => {
     event.preventDefault();
-    const { path, whom, done } = choices[byId("what").selectedIndex];
-    const body = whom && { ...whom(), seconds: Number(byId("seconds").value) || null, note: byId("note").value };
+    const { label, path, whom, done } = choices[byId("what").selectedIndex];
+    const body = whom && { ...whom(), seconds: Number(byId("seconds").value) || null, note: byId("note").value, everyone: isForEveryone || null };
     byId("confirm").disabled = true;
     try {
       await send(whom ? "POST" : "DELETE", path, body, done);
       byId("dialog").close();
     } catch (error) {
       setText(byId("refusal"), error.message);
+      isForEveryone = error.status === 409;
+      if (isForEveryone) setText(byId("confirm"), `${label.split(" ")[0]} everyone`);
     }
     byId("confirm").disabled = false;
   });
@@ -70,6 +74,7 @@ function open(title, needsTarget, offered) {
 
 function showChoice() {
   const choice = choices[byId("what").selectedIndex];
+  isForEveryone = false;
   byId("seconds-field").hidden = byId("note-field").hidden = !choice.whom;
   setText(byId("effect"), choice.effect);
   setText(byId("confirm"), choice.label.split(" ")[0]);

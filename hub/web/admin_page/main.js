@@ -75,7 +75,7 @@ function draw(hub, { title, rows, none }) {
   showSignedIn(true);
   setText(byId("hub-name"), hub.name);
   byId("hosted-tab").hidden = !hub.has_hosted_rooms;
-  const troubles = [hub.trouble && `Nothing is being saved: ${hub.trouble}.`, certificateTrouble(hub.certificate)];
+  const troubles = [hub.trouble && `Nothing is being saved: ${hub.trouble}.`, certificateTrouble(hub.certificate), ...(hub.warnings ?? [])];
   setText(byId("trouble"), troubles.filter(Boolean).join(" "));
   setText(byId("title"), title);
   showRows(byId("rows"), matching.slice(0, MOST_ROWS));

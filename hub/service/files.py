@@ -1,7 +1,9 @@
-"""What `vailhub setup` writes."""
+"""The files of the service: where they are, and what `vailhub setup` writes in them."""
 
 import json
+import re
 import secrets
+import shlex
 import socket
 from pathlib import Path
 
@@ -11,8 +13,14 @@ USER = SERVICE = "vailhub"
 CONFIG = Path("/etc/vailhub/hub.toml")
 SECRETS = Path("/etc/vailhub/secrets")
 UNIT = Path(f"/etc/systemd/system/{SERVICE}.service")
+READINESS = Path(f"{UNIT}.d/ready.conf")
 DATA = Path(f"/var/lib/{SERVICE}")
 TOKEN_VARIABLE = "VAILHUB_ADMIN_TOKEN"
+
+# A small board may take minutes to check a large database.
+_WAITS_UNTIL_READY = "Type=notify\nTimeoutStartSec=30min\n"
+READINESS_TEXT = f"[Service]\n{_WAITS_UNTIL_READY}"
+"""For a unit that an older release wrote."""
 
 
 def config_text(name: str, domain: str, email: str) -> str:
@@ -33,6 +41,16 @@ empty_room_s = 1209600  # An empty room keeps its chat and its privacy for two w
 {acme}"""
 
 
+def flag_in_unit(flag: str, usual: Path) -> Path:
+    """The owner may have moved the config or the data."""
+    try:
+        line = re.findall(r"(?m)^ExecStart=(.+)", UNIT.read_text().replace("\\\n", " "))[-1]
+        words = shlex.split(line.replace(f"{flag}=", f"{flag} "))
+        return Path(words[words.index(flag) + 1])
+    except (OSError, IndexError, ValueError):
+        return usual
+
+
 def token_line() -> str:
     return f"{TOKEN_VARIABLE}={secrets.token_hex(16)}\n"
 
@@ -47,7 +65,7 @@ Wants=network-online.target
 After=network-online.target
 
 [Service]
-ExecStart={quoted} --config {CONFIG} --data {DATA}
+{_WAITS_UNTIL_READY}ExecStart={quoted} --config {CONFIG} --data {DATA}
 ExecReload=/bin/kill -HUP $MAINPID
 EnvironmentFile=-{SECRETS}
 User={USER}

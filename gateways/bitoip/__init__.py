@@ -26,7 +26,9 @@ class BitoipGateway(Gateway[BitoipSettings]):
         if (channel := self.server.channel_of(room)) is None:
             return None
         settings = [("Channel", str(channel))]
-        settings += [("Token", "ask the hub's owner")] * (channel in self.settings.tokens)
+        if channel in self.settings.tokens:
+            device = "A bitoip program that can send a token, which cwc-station cannot"
+            return Invitation(device, self._place, (*settings, ("Token", "ask the hub's owner")))
         return Invitation("cwc-station", self._place, tuple(settings))
 
     def tick(self) -> None:

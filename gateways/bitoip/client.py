@@ -12,7 +12,7 @@ from hub import Client, ConfigError, Dial, Heard, Keying, Operator, Refusal, Udp
 class BitoipClient(UdpClient):
     schemes = ("bitoip",)
     default_ports = (DEFAULT_PORT,)
-    can_separate = True
+    can_separate = can_ping = keeps_port = True
 
     def __init__(
         self, dial: Dial, hear: Callable[[Heard], None], main: ClientState | None = None
@@ -24,7 +24,7 @@ class BitoipClient(UdpClient):
                 "expected bitoip://HOST[:PORT]/CHANNEL, with a channel from 0 to 65535"
             )
         self.room = str(int(channel))
-        self._state = ClientState(dial, int(channel), self.send, hear, main)
+        self._state = ClientState(dial, int(channel), self.send, hear, main, self.liveness)
         self.silence_ns = 3.5 * self._state.keepalive_ns  # Three keepalives have gone unanswered.
 
     def companion(self, operator: Operator) -> Client:
@@ -32,6 +32,9 @@ class BitoipClient(UdpClient):
 
     def greet(self) -> None:
         self._state.greet()
+
+    def ping(self) -> None:
+        self._state.ping()
 
     def receive(self, datagram: bytes) -> None:
         with suppress(Refusal):

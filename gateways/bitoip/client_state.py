@@ -26,6 +26,7 @@ from hub import (
     Retimer,
 )
 from hub.guard import LruTable
+from hub.net import Liveness
 from hub.rhythm import OffsetPerOver, RoundTripOffset
 
 _CARRIERS = 256
@@ -54,9 +55,12 @@ class ClientState:
         send: Callable[[bytes], None],
         hear: Callable[[Heard], None],
         main: "ClientState | None" = None,
+        liveness: Liveness | None = None,
     ) -> None:
         """With `main`, this only sends, and that one takes its keying for an echo."""
         self._main = main
+        self._liveness = liveness or Liveness(dial.clock, main is not None)
+        self._awaits_confirm = self._awaits_echo = False
         self._echoes: Echoes = main._echoes if main else Echoes(dial.clock)
         self._held: list[tuple[int, KeyEvents]] = []  # Until we know that they are no echoes.
         self._held_at_last_tick = 0
@@ -85,12 +89,22 @@ class ClientState:
 
     def greet(self) -> None:
         self._next_keepalive_ns = self._clock.monotonic_ns() + self.keepalive_ns
+        self._awaits_confirm = True
         # A vailhub says why it refuses a listen only if that is in the draft's form.
         wants_reason = self._main and self._main.place and not self.joined
         form = Form.DRAFT if self._dial.token or wants_reason else Form.FIXED
         self._emit(codec.Listen(form, self._channel, self._dial.callsign, self._dial.token))
         if not self.joined:
             self._sync(confirmed=False)
+
+    def ping(self) -> None:
+        """If the server seems to have lost us, it may have restarted, so listen again."""
+        if self._awaits_echo or self._liveness.asks > 1:
+            self.greet()
+        elif self.place:
+            self._send_tag()  # Unlike a time sync, it is answered only if we are still known.
+        else:
+            self._sync(confirmed=True)  # cwc-reflector logs every listen.
 
     def farewell(self) -> None:
         if self._key is not None:
@@ -112,6 +126,8 @@ class ClientState:
         if retimed and self._key is not None:
             offset_ns = self._outward.for_keying(retimed, -self.server_clock.offset_ns)
             moved = retimed.shifted(offset_ns)
+            self._awaits_echo = True
+            self._liveness.sent()
             if self._main:
                 self._echoes.sent(self, self._key)
             for datagram in codec.encode_keying(
@@ -123,33 +139,53 @@ class ClientState:
     def receive(self, datagram: bytes) -> None:
         match codec.decode(datagram):
             case KeyEvents(_, (self._channel, self._key)):
+                self._note_answer()
                 self._echoes.answered(self)
                 (self._main or self)._hear_held_if_echoes_are_known()
             case KeyEvents(_, (self._channel, key)) as packet if self.joined and not self._main:
                 self._held.append((key, packet))
                 self._hear_held_if_echoes_are_known()
             case codec.Confirm(self._channel, key):
-                if self._main:
-                    self._echoes.key_changed(self._key, key)
-                self._key = key
-                # A vailhub answers this, and from then on names the carriers. Others ignore it.
-                self._emit(
-                    KeyValue(Form.FIXED, self._channel, key, codec.LINK_TAG, self._dial.link_tag)
-                )
-                self._sync(confirmed=True)
+                self._handle_confirm(key)
             case codec.TimeReply(given_ns, received_ns, sent_ns) if given_ns in self._syncs:
                 asked_ns, confirmed = self._syncs.pop(given_ns)
                 answered_ns = (received_ns + (sent_ns or received_ns)) // 2
                 if 0 < answered_ns < codec.LATEST_NS:
                     self.joined |= confirmed
+                    if not self._awaits_echo:
+                        self._liveness.answered()
                     if self.server_clock.add(asked_ns, answered_ns, self._clock.now_ns()):
                         self._sync(confirmed)
             case KeyValue(_, self._channel, self._key, codec.PLACE, place):
                 self.place = place
+                self._note_answer()
             case KeyValue(_, self._channel, 0, codec.EXPELLED, why):
                 raise Disconnected(f"the server hung up: {why}")
             case KeyValue(_, self._channel, key, codec.CALLSIGN, callsign):
                 self._carriers[key].callsign = callsign
+
+    def _note_answer(self) -> None:
+        self._awaits_echo = False
+        self._liveness.answered()
+
+    def _handle_confirm(self, key: int) -> None:
+        """A vailhub that has restarted takes keying for a listen, and confirms it unasked."""
+        was_asked, self._awaits_confirm = self._awaits_confirm, False
+        if self._main:
+            self._echoes.key_changed(self._key, key)
+            if self.joined and (self._awaits_echo or key != self._key or not was_asked):
+                self._main.greet()  # It does all the hearing, and the server has lost it too.
+        self._key = key
+        self._note_answer()
+        if not was_asked:
+            self.greet()  # With our callsign.
+        self._send_tag()
+        self._sync(confirmed=True)
+
+    def _send_tag(self) -> None:
+        """A vailhub answers this, and from then on names the carriers. Others ignore it."""
+        key, tag = self._key or 0, self._dial.link_tag
+        self._emit(KeyValue(Form.FIXED, self._channel, key, codec.LINK_TAG, tag))
 
     def _sync(self, confirmed: bool) -> None:
         """Give the server's time, as a hub corrects a station that gives any other.

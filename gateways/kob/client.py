@@ -5,14 +5,14 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from gateways.kob import codec
-from gateways.kob.client_state import ClientState
+from gateways.kob.client_state import ClientState, name_of
 from hub import Client, ConfigError, Dial, Heard, Keying, Operator, Refusal, UdpClient
 
 
 class KobClient(UdpClient):
     schemes = ("kob",)
     default_ports = (codec.DEFAULT_PORT,)
-    can_separate = True
+    can_separate = can_ping = True
 
     def __init__(
         self, dial: Dial, hear: Callable[[Heard], None], main: ClientState | None = None
@@ -35,8 +35,11 @@ class KobClient(UdpClient):
         self.silence_ns = 3.5 * self._state.keepalive_ns  # Three connects have gone unanswered.
 
     def companion(self, operator: Operator) -> Client:
-        without_pin = operator._replace(callsign=codec.split_pin(operator.callsign)[0])
-        return KobClient(self.dial.for_operator(without_pin), self.hear, self._state)
+        named = operator._replace(callsign=name_of(operator))
+        return KobClient(self.dial.for_operator(named), self.hear, self._state)
+
+    def ping(self) -> None:
+        self._state.ping()
 
     def greet(self) -> None:
         self._state.greet()
@@ -44,6 +47,8 @@ class KobClient(UdpClient):
     def receive(self, datagram: bytes) -> None:
         with suppress(Refusal):
             self._state.receive(datagram)
+        if self._state.take_ack():
+            self.liveness.answered()
         self.place, self.round_trip_ns = self._state.place, self._state.round_trip_ns
         if self._state.joined:
             self.joined.set()
@@ -52,6 +57,8 @@ class KobClient(UdpClient):
         self._state.tick()
 
     def key(self, operator: Operator, keying: Keying) -> None:
+        if self.dial.is_companion:
+            self.liveness.sent()
         self._state.key(operator, keying)
 
     def farewell(self) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+from anyascii import anyascii
+
 from gateways.kob import codec
 from gateways.kob.circuit import Circuit
 from gateways.kob.codec import OWN_TEXT, Ack, Connect, DataPacket, Disconnect, Rejection
@@ -30,6 +32,7 @@ from hub import (
 _MOST_NAMES = 256
 _LISTED_NS = 60 * SECOND
 _CALLSIGN_CHARS = 64
+_NO_MARKUP = str.maketrans("<>", "()")
 _LINK_TEXT = re.compile(rf"{OWN_TEXT} link ([0-9a-f]{{8}})[0-9a-f]{{8}}")
 
 
@@ -70,6 +73,7 @@ class ClientState:
         self._links: dict[str, int] = {}
         self._answered_place = ""
         self._asked_ns = self._acks = 0
+        self._has_ack = False
 
     @property
     def place(self) -> str:
@@ -83,6 +87,14 @@ class ClientState:
         self._identify()
         if not self.joined:
             self._send(codec.encode(Connect(self._wire)))
+
+    def ping(self) -> None:
+        self._send(codec.encode(Connect(self._wire)))
+
+    def take_ack(self) -> bool:
+        """Whether one has come since the last call."""
+        has_ack, self._has_ack = self._has_ack, False
+        return has_ack
 
     def farewell(self) -> None:
         if self._main:
@@ -111,14 +123,14 @@ class ClientState:
             self._main.key(operator, keying)
             return
         self._outgoing[operator.id].add(keying, self._clock.now_ns())
-        self._unsent[operator.id] = codec.split_pin(operator.callsign)[0] or self._name
+        self._unsent[operator.id] = name_of(operator) or self._name
         self._send_due()
 
     def receive(self, datagram: bytes) -> None:
         match packet := codec.decode(datagram):
             case Ack(place):
                 self._answered_place = place or self._answered_place
-                self._acks += 1
+                self._acks, self._has_ack = self._acks + 1, True
                 self.joined |= self._acks > 1
                 if self._acks == 1:
                     self.round_trip_ns = self._clock.monotonic_ns() - self._asked_ns
@@ -167,12 +179,19 @@ class ClientState:
         self._hear(HeardRoster(tuple(map(_operator, self._names))))
 
     def _play(self, packet: OutgoingPacket) -> None:
+        """KOBServer takes each packet's name for its socket's, and logs and publishes a change."""
         self._companions.carrier = packet.carrier
-        self._circuit.play(packet.name, packet.code)
+        is_named = self._answered_place or self._companions.has_route(packet.carrier)
+        self._circuit.play(packet.name if is_named else self._name, packet.code)
 
     def _close(self) -> None:
         if self._latches:
             self._circuit.close()
+
+
+def name_of(operator: Operator) -> str:
+    """Without a PIN, or markup, which KOBServer would write into its web page as it is."""
+    return anyascii(codec.split_pin(operator.callsign)[0]).translate(_NO_MARKUP)
 
 
 def _operator(name: str) -> Operator:

@@ -27,6 +27,9 @@ class Companions:
     def route(self, carrier: Hashable, send: Send) -> None:
         self._routes[carrier] = send
 
+    def has_route(self, carrier: Hashable) -> bool:
+        return carrier in self._routes
+
     def remove(self, send: Send) -> None:
         self._routes = {carrier: each for carrier, each in self._routes.items() if each != send}
 

@@ -34,9 +34,15 @@ class MoppClient(UdpClient):
     def greet(self) -> None:
         self._state.greet()
 
+    def ping(self) -> None:
+        self._state.greet()
+
     def receive(self, datagram: bytes) -> None:
         self._state.receive(datagram)
         self.place = self._state.place
+        self.can_ping = bool(self.place)  # Any other server would relay it.
+        if datagram.startswith(codec.LINK_MARK):
+            self.liveness.answered()
         if self._state.joined:
             self.joined.set()
         elif self._state.ending:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from gateways.mopp import codec
 from gateways.mopp.codec import Word
+from gateways.mopp.commands import Command
 from gateways.mopp.incoming import IncomingWords
 from gateways.mopp.outgoing import OutgoingWords
 from gateways.mopp.serial_numbers import SerialNumbers
@@ -25,6 +26,9 @@ class Station:
     """It was let in without a `hi`, so its first one is answered."""
     former_sender: Sender | None = None
     """Where it was before its router seemed to move it. Someone may still be listening there."""
+
+    command: Command | None = None
+    """Its last word, if that was a command that it may go on with."""
 
     def send(self, datagram: bytes) -> None:
         self.sender.send(datagram)

@@ -5,6 +5,7 @@ import re
 
 from gateways.mopp import codec
 from gateways.mopp.codec import PROTOCOL, Word
+from gateways.mopp.commands import Command, joined
 from gateways.mopp.outgoing import READING_NS_PER_TICK
 from gateways.mopp.room import MoppRoom, Station
 from gateways.mopp.serial_numbers import SerialNumbers
@@ -15,8 +16,8 @@ from hub.stations import StationTable
 _KEEPALIVES_PER_TICK = 50
 # A client that has had no answer sends the very same `hi` again.
 _GREETS_AGAIN_NS = 6 * SECOND
-# After this long, whoever keys `hi` may well have switched off and on, and is waiting for `qrv`.
-_COMES_BACK_NS = 600 * SECOND
+# A Morserino sleeps after five minutes. So by now, whoever keys `hi` may be waiting for `qrv`.
+_COMES_BACK_NS = 240 * SECOND
 # Strangers are told to key `hi` this seldom: a Morserino with no server set broadcasts every word.
 _HINTS = (1 / 30, 1)
 _MOST_HINTED = 1024
@@ -117,13 +118,16 @@ class MoppServer:
 
     def _handle_word(self, room: str, data: bytes, station: Station) -> None:
         word, now_ns = codec.decode(data), self._clock.monotonic_ns()
-        text, silent_ns = word.text, now_ns - station.heard_ns
+        silent_ns = now_ns - station.heard_ns
         if data == station.greeting and silent_ns < _GREETS_AGAIN_NS:
             _answer(station.sender, codec.QRV, word.wpm)
             return
         if not station.serials.is_new(word, now_ns):
             return
         station.greeting, station.wpm = b"", word.wpm
+        text = joined(station.command, word, station.member, self._bus)
+        may_go_on = text.startswith((codec.QSY, codec.DE))
+        station.command = Command(text, now_ns) if may_go_on else None
         if text in (codec.BYE, codec.QRT):
             self._leave(station, "bye")
         elif text == codec.USR:

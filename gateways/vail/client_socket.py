@@ -1,6 +1,10 @@
 """From a link that someone has copied, to an open WebSocket."""
 
 import re
+import socket
+import struct
+import sys
+from contextlib import suppress
 from http import HTTPStatus
 from typing import Any, NamedTuple
 from urllib.parse import SplitResult, quote, unquote, urljoin
@@ -68,6 +72,15 @@ async def open_socket(url: SplitResult, **options: Any) -> tuple[ClientConnectio
                 raise Disconnected("the server redirects to somewhere less secure") from None
             url = moved._replace(scheme=SCHEMES[moved.scheme], fragment="")
     raise Disconnected("the server redirects in a circle")
+
+
+def abort(connection: ClientConnection) -> None:
+    """With a reset, so that what the system has yet to send is not sent later."""
+    with suppress(OSError):
+        linger = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
+        sock = connection.transport.get_extra_info("socket")
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
+    connection.transport.abort()
 
 
 class _Connect(connect):

@@ -4,10 +4,11 @@ import heapq
 import itertools
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from gateways.vail import codec
 from gateways.vail.codec import PROTOCOL, Message
+from gateways.vail.guest import Guest
 from gateways.vail.keying_messages import LATEST_NS, keying_message, one_tone_each
 from gateways.vail.markup import without_markup
 from gateways.vail.settings import VailSettings
@@ -40,16 +41,26 @@ _SAME_CLOCK_NS = 50 * MS
 _SLOWEST_TRIP_NS = 1 * SECOND
 _ASKS_AGAIN_NS = 1 * SECOND
 
+_Identity = tuple[int, list[int], str]
+
+
+class _Sent(NamedTuple):
+    message: Message
+    identity: _Identity
+    at_ns: int
+
 
 class ClientState:
-    def __init__(self, dial: Dial, host_key: str = "", main: "ClientState | None" = None) -> None:
+    def __init__(
+        self, dial: Dial, host_key: str = "", main: "ClientState | None" = None, room: str = ""
+    ) -> None:
         """With `main`, this only sends. That one hears the room, the clock and our echoes."""
         self.is_waiting = False
         self._main = main or self
         self._dial = dial
         self._host_key = host_key  # Until the first message has taken it.
         self._clock = dial.clock
-        self._callsign = without_markup(dial.callsign)
+        self.guest = Guest(dial, room)
         self.keepalive_s: float = (dial.settings or VailSettings()).keepalive_s
         self._round_trips_ns: deque[int] = deque(maxlen=8)
         self._asked: tuple[int, int] | None = None  # The last keepalive's stamp, and when it left.
@@ -65,9 +76,10 @@ class ClientState:
         self._queue: list[tuple[int, int, Message, int | None]] = []
         self._order = itertools.count()
         self._next_send_ns = self._next_keepalive_ns = dial.clock.now_ns()
-        self._unechoed: deque[tuple[int, list[int], str]] = deque(maxlen=1024)
+        self._unechoed: deque[_Identity] = deque(maxlen=1024)
+        self._doubtful: deque[_Sent] = deque(maxlen=1024)  # A companion's.
         self._aliases: deque[str] = deque(maxlen=512)
-        self._main._add_alias(self._callsign)
+        self._main._add_alias(self.guest.callsign)
         self._roster: tuple[Operator, ...] = ()
         self._carrier: object = None  # Our own. A server that does not name it knows no key-downs.
 
@@ -117,8 +129,7 @@ class ClientState:
             held_ms = None
             if now_ns >= self._next_keepalive_ns:
                 self._next_keepalive_ns = now_ns + int(self.keepalive_s * SECOND)
-                message = Message(server_ms, (), self._callsign, self._dial.pitch)
-                message = message._replace(private=self._dial.private)
+                message = self.guest.registration(server_ms)
                 self._asked = (server_ms, now_ns)
             else:
                 _, _, message, held_ms = heapq.heappop(self._queue)
@@ -126,16 +137,33 @@ class ClientState:
                     message = message._replace(timestamp_ms=server_ms)
                 elif (server_ms - message.timestamp_ms) * MS > _BEHIND_NS:
                     continue
+                own, message = message, self.guest.as_sent(message)
                 if held_ms is None:
-                    self._main._unechoed.append(_identity(message))
+                    self._main._unechoed.append(identity := _identity(message))
+                    if self._main is not self:
+                        self._doubtful.append(_Sent(own, identity, self._clock.monotonic_ns()))
                 self._main._add_alias(message.callsign)
             self._next_send_ns = now_ns + _APART_NS
             host_key, self._host_key = self._host_key, ""
             return codec.encode_request(message, held_ms, host_key)
         return None
 
-    def hand_back(self) -> None:
-        """The connection is lost, so the main one sends what it had yet to."""
+    def has_doubts(self) -> bool:
+        """Whether any of a companion's messages has not come back, and may be lost."""
+        while self._doubtful and self._doubtful[0].identity not in self._main._unechoed:
+            self._doubtful.popleft()
+        return bool(self._doubtful)
+
+    def settle_doubts(self, until_ns: int) -> None:
+        """The server has all that left until then. It echoes nobody whom it has muted."""
+        while self._doubtful and self._doubtful[0].at_ns <= until_ns:
+            self._doubtful.popleft()
+
+    def hand_back(self, has_stalled: bool = False) -> None:
+        """The connection is lost, so the main one sends what it had yet to, or sent in vain."""
+        for message, identity, _ in self._doubtful if has_stalled else ():
+            if identity in self._main._unechoed:
+                self._main._enqueue(0, message)
         while self._queue and self._main is not self:
             due_ns, _, message, held_ms = heapq.heappop(self._queue)
             self._main._enqueue(due_ns, message, held_ms)
@@ -143,6 +171,7 @@ class ClientState:
     def receive(self, data: str | bytes) -> Iterator[Heard]:
         if self._main is not self:
             self.synced_ns = self._main.synced_ns
+            self.guest.is_at_a_hub = self._main.guest.is_at_a_hub
             return
         fields = codec.parse_json(data) if isinstance(data, str) else {}
         message = (
@@ -155,6 +184,7 @@ class ClientState:
         if not message.durations and not message.text and stamp_ns > 0:
             if self.synced_ns is None and self._dial.hear_live:
                 self._carrier = fields.get("Carrier")
+            self.guest.read_status(fields)
             self._measure_clock(stamp_ns, fields.get("Asked"), now_ns)
             self.synced_ns = self.synced_ns or now_ns
             self.is_waiting = fields.get("Waiting") is True
@@ -212,14 +242,14 @@ class ClientState:
 
     def _name(self, operator: Operator) -> str:
         """With none, the server would credit whoever we last sent for."""
-        return without_markup(operator.callsign) or self._callsign
+        return without_markup(operator.callsign) or self.guest.callsign
 
     def _enqueue(self, due_ns: int, message: Message, held_ms: int | None = None) -> None:
         if len(self._queue) < _MOST_QUEUED:
             heapq.heappush(self._queue, (due_ns, next(self._order), message, held_ms))
 
     def _read_roster(self, fields: dict[str, Any]) -> tuple[Operator, ...]:
-        """A server lists us under the last callsign that we sent, so those are left out."""
+        """A vailhub lists us under the last callsign that we sent, so those are left out."""
         users = fields.get("Members", fields.get("UsersInfo"))
         if not isinstance(users, list):
             return self._roster
@@ -262,5 +292,5 @@ def _protocol(fields: dict[str, Any], carrier: int) -> str:
     return ""
 
 
-def _identity(message: Message) -> tuple[int, list[int], str]:
+def _identity(message: Message) -> _Identity:
     return message.timestamp_ms, list(message.durations), message.text

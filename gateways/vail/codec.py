@@ -182,6 +182,8 @@ def encode_request(message: Message, held_ms: int | None = None, host_key: str =
     _add_sender(fields, message)
     if message.private:
         fields["Private"] = True
+    if message.decoder:
+        fields["Decoder"] = True
     if held_ms is not None:
         fields["Down"] = held_ms
     if host_key:

@@ -18,7 +18,7 @@ from gateways.vail.state import StateSender
 from gateways.vail.statuses import ROOMS_EVERY_NS, Statuses
 from hub import MS, SECOND, Bus, Event, Keyed, Keying, Member, Notice, Refusal, Room, Said
 from hub.admin import Moderation
-from hub.bus import PUBLIC, ChatLine, KeyDown, RoomSettings
+from hub.bus import ChatLine, KeyDown, RoomSettings
 from hub.hosted import Hosting, Page
 from hub.people import People
 from hub.state import Topics
@@ -71,7 +71,7 @@ class VailServer:
             protocol=PROTOCOL,
             pitch=0,
             address=join_request.address,
-            flags=None if dialect.has_chat else PUBLIC,
+            flags=None if dialect.has_chat else RoomSettings(join_request.private),
             link=join_request.link,
         )
         vail_room, allowance = self._vail_room(member.room), bus.limits.allowance()
@@ -237,7 +237,9 @@ class VailServer:
         if session.wanted_flags is not None:
             self._bus.update(member, callsign=callsign or None, pitch=pitch or None)
             return
-        session.wanted_flags = RoomSettings(message.private, message.decoder)
+        session.wanted_flags = RoomSettings(
+            message.private or session.join_request.private, message.decoder
+        )
         self._creators.first_message(session)
         key, a_pass = codec.read_secrets(fields)
         session.has_ended_pass = self._people.has_ended(a_pass)

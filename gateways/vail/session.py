@@ -32,6 +32,8 @@ class JoinRequest:
     sends_keepalives: bool
     short_binary: bool = False
     link: LinkEnd | None = None
+    private: bool = False
+    """If it makes the room."""
 
 
 @dataclass(eq=False, slots=True)

@@ -103,7 +103,7 @@ class Restoration:
         # Nobody but the backup has named this folder, and it may lie.
         others = set(os.listdir(named) if named.exists() else ()) - {draft.parent.name}
         is_near = named.resolve().is_relative_to(path.parent.resolve())
-        if _LOCK not in others and (others or not is_near):
+        if others.isdisjoint((_LOCK, "hub.db")) and (others or not is_near):
             raise ConfigError(
                 f"the backup's settings keep the data in {named}; "
                 "if that is right, give it as --data"
@@ -151,7 +151,8 @@ class Restoration:
 
     def _owner_elsewhere(self) -> Owner:
         """For a hub that is not the service: the folder's owner, or the one that it had."""
-        here = Owner.of(self.data)
+        made = [folder for each in self._replacements.values() for folder in each.made]
+        here = Owner.of(next(each for each in (self.data, *self.data.parents) if each not in made))
         return here if here.user else Owner.named(self._backup.owner) or here
 
     def _give_to(self, owner: Owner) -> None:
@@ -162,8 +163,8 @@ class Restoration:
             whose = Owner(0, owner.group) if is_service and not is_data else owner
             for draft in replacement.drafts.iterdir():
                 whose.take(draft)
-            if replacement.made and not is_service:
-                whose.take(replacement.folder, whole=False)
+            for folder in () if is_service else replacement.made:
+                whose.take(folder, whole=False)
         for draft, is_public in self._settings.items():
             if draft.exists():
                 draft.chmod(0o644 if is_public else 0o640 if is_service else 0o600)

@@ -25,6 +25,10 @@ class LinkEnd:
     resting: bool = False
     """Connected, but carrying nothing, to avoid a loop. Known only at the end that dialled."""
 
+    @property
+    def is_receive_only(self) -> bool:
+        return self.id.startswith("1")
+
     @classmethod
     def from_tag(cls, tag: str) -> Self | None:
         """The end that answers a link, given the 16 characters that the link says of itself."""

@@ -112,6 +112,8 @@ class Member:
     joined_ns: int = 0
     keyed_ns: int | None = None
     """When keying last came from it. Both are monotonic."""
+    delay_ns: int = 0
+    """How long ago its latest event left its hub, when it came to this one."""
     keying_ends_ns: int = 0
     """When the last tone that came from it ends, on the hub's clock."""
     stuck: bool = False

@@ -92,7 +92,7 @@ class Link(Part):
             self._clock,
             settings.token,
             self._id + bus.place(settings.room),
-            bus.rooms.is_hidden(settings.room),
+            settings.private or bus.rooms.is_hidden(settings.room),
             client_settings,
         )
         self._client = self._client_type(self._dial, self._hear)

@@ -4,16 +4,16 @@ The first defence is to know where each link leads, and to rest all but one of t
 the same place. The second, for loops that no hub can see whole, is to drop copies.
 """
 
-from collections import deque
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 
-from hub.bus import Bus, Event, Journal, Left, LinkEnd, Member, Room, Sent
-from hub.errors import Refusal
-from hub.rhythm import MS, SECOND, Clock, Keying
+from hub.bus import Bus, Event, Left, LinkEnd, Member, Room, Sent
+from hub.links.duplicates import DuplicateFilter
+from hub.links.overlaps import Overlap
+from hub.rhythm import SECOND, Keying
 
-_SAME_START_NS = 10 * MS
-_SAME_LENGTH_NS = 1 * MS
-_SAME_CHAT_NS = 5 * SECOND
+# Another hub's link that has gone out of sight may be back within this, with all that it held.
+_WATCHES_FOR_NS = 120 * SECOND
 
 
 def reason_to_rest(own: LinkEnd, others: Iterable[LinkEnd]) -> str | None:
@@ -31,88 +31,78 @@ def reason_to_rest(own: LinkEnd, others: Iterable[LinkEnd]) -> str | None:
     return None
 
 
+@dataclass(slots=True)
+class _LinkedRoom:
+    ends: dict[int, LinkEnd] = field(default_factory=dict)
+    working_ns: dict[int, int] = field(default_factory=dict)
+    """Since when each of this hub's own links has worked."""
+    duplicates: DuplicateFilter | None = None
+    alone_ns: int | None = None
+    """Since when it has had only one end, after it had more."""
+    overlap: Overlap | None = None
+
+
 class LoopGuard:
     """Follows the link ends in every room, and drops copies where a loop could close."""
 
     def __init__(self, bus: Bus) -> None:
         self._journal, self._clock = bus.journal, bus.clock
-        self._ends: dict[Room, dict[int, LinkEnd]] = {}
-        self._filters: dict[Room, DuplicateFilter] = {}
+        self._rooms: dict[Room, _LinkedRoom] = {}
         bus.watch_presence(self.deliver)
         bus.hearing_rules.append(self._allows)
 
     def ends(self, room: Room) -> Iterable[LinkEnd]:
-        return self._ends.get(room, {}).values()
+        return linked.ends.values() if (linked := self._rooms.get(room)) else ()
 
     def note_sent(self, link: Member, keying: Keying) -> None:
         """A link has sent keying with other times, by which it would be known if it came back."""
-        if duplicates := self._filters.get(link.room):
-            duplicates.note(link, keying)
+        if (linked := self._rooms.get(link.room)) and linked.duplicates:
+            linked.duplicates.note(link, keying)
 
     def deliver(self, event: Event) -> None:
         member, room = event.member, event.member.room
         if member.link and member.link.places and not isinstance(event, Left):
-            self._ends.setdefault(room, {})[member.id] = member.link
-        elif not self._ends.get(room, {}).pop(member.id, None):
-            return
-        if len(self._ends[room]) > 1:  # A loop needs a way out and another way in.
-            self._filters.setdefault(room, DuplicateFilter(self._journal, self._clock))
+            linked = self._rooms.setdefault(room, _LinkedRoom())
+            linked.ends[member.id] = member.link
+        elif room in self._rooms and member.id in self._rooms[room].ends:
+            del (linked := self._rooms[room]).ends[member.id]
         else:
-            self._filters.pop(room, None)
-            if not self._ends[room]:
-                del self._ends[room]
+            return
+        self._note_working(linked, member)
+        if len(linked.ends) > 1:  # A loop needs a way out and another way in.
+            linked.duplicates = linked.duplicates or DuplicateFilter(self._journal, self._clock)
+            linked.alone_ns = None
+        elif not linked.ends:
+            del self._rooms[room]
+        elif linked.alone_ns is None:
+            linked.alone_ns = self._clock.monotonic_ns()
+
+    def _note_working(self, linked: _LinkedRoom, member: Member) -> None:
+        end, now_ns = linked.ends.get(member.id), self._clock.monotonic_ns()
+        if not (end and end.dialled and not end.resting):
+            linked.working_ns.pop(member.id, None)
+            if linked.overlap and member.link and linked.overlap.other.id == member.link.id:
+                linked.overlap = None  # What its hub sends from here on, it has not carried.
+        elif not member.remote:
+            linked.working_ns.setdefault(member.id, now_ns)
+        else:
+            for own_id, since_ns in linked.working_ns.items():
+                if linked.ends[own_id].places & end.places:
+                    linked.overlap = Overlap(end, since_ns, now_ns)
 
     def _allows(self, member: Member, sent: Sent) -> bool:
-        if not self._filters or (duplicates := self._filters.get(member.room)) is None:
+        linked = self._rooms.get(member.room) if self._rooms else None
+        if linked is None or (duplicates := linked.duplicates) is None or sent is None:
             return True
-        if isinstance(sent, Keying):
-            return duplicates.passes_keying(member, sent)
-        return not isinstance(sent, str) or duplicates.passes_chat(member, sent)
-
-
-class DuplicateFilter:
-    """Remembers what a room has carried lately, and stops it from coming back through a link."""
-
-    def __init__(self, journal: Journal, clock: Clock) -> None:
-        self._journal, self._clock = journal, clock
-        self._tones: deque[tuple[int, int, int]] = deque(maxlen=512)
-        self._chat: deque[tuple[int, str, str, int]] = deque(maxlen=32)
-
-    def passes_keying(self, member: Member, keying: Keying) -> bool:
-        keying = keying.shifted(-keying.postponed_ns)
-        if member.link and self._has_carried(member, keying):
-            return self._stop(member)
-        self.note(member, keying)
-        return True
-
-    def passes_chat(self, member: Member, text: str) -> bool:
-        now_ns = self._clock.monotonic_ns()
-        is_copy = member.link and any(
-            said == text
-            and said_by in (member.callsign, "")  # A link sends a nameless line under its own name.
-            and source != member.id
-            and now_ns - at_ns < _SAME_CHAT_NS
-            for source, said_by, said, at_ns in self._chat
-        )
-        self._chat.append((member.id, member.callsign, text, now_ns))
-        return self._stop(member) if is_copy else True
-
-    def note(self, member: Member, keying: Keying) -> None:
-        self._tones.extend((member.id, down, up - down) for down, up in keying.tones())
-
-    def _has_carried(self, member: Member, keying: Keying) -> bool:
-        """Whether the room has had this keying's first and last tones from somewhere else."""
-        return all(
-            any(
-                abs(start_ns - down_ns) <= _SAME_START_NS
-                and abs(length_ns - (up_ns - down_ns)) <= _SAME_LENGTH_NS
-                and (source != member.id or start_ns == down_ns)
-                for source, start_ns, length_ns in reversed(self._tones)
-            )
-            for down_ns, up_ns in {keying.edges[:2], keying.edges[-2:]}
-        )
-
-    def _stop(self, member: Member) -> bool:
-        refusal = Refusal("loop", "stopped a copy of what the room has just carried")
-        self._journal.refused("link", refusal, room=member.room.label)
-        return False
+        now_ns, overlap = self._clock.monotonic_ns(), linked.overlap
+        if linked.alone_ns is not None and now_ns - linked.alone_ns > _WATCHES_FOR_NS:
+            linked.duplicates = None
+            return True
+        if not (overlap and member.remote) or overlap.is_over(now_ns):
+            overlap = None
+        may_be_copy = bool(overlap or (member.link and linked.alone_ns is None))
+        if isinstance(sent, str):  # Not every link carries chat, so it must have been seen.
+            return duplicates.passes_chat(member, sent, may_be_copy)
+        if overlap and overlap.has_brought(member, now_ns):
+            return duplicates.stop(member)
+        return not isinstance(sent, Keying) or duplicates.passes_keying(member, sent, may_be_copy)

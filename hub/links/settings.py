@@ -15,6 +15,7 @@ class LinkSettings:
     receive_only: bool = setting(False, "hear the remote room, and send it nothing")
     callsign: str = setting("", "the link's name in the remote room; the hub's name if empty")
     token: str = setting("", "the remote channel's token", secret=True)
+    private: bool = setting(False, "if the link is the first in the remote room, make that private")
     separate: bool = setting(False, "give each of our operators a connection of their own")
     connections: int = setting(
         MOST_CONNECTIONS, "the most connections, the link's own included", least=1, most=256

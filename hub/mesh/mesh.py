@@ -112,7 +112,7 @@ class Mesh(Part):
                 ):
                     other.send(envelope)
         if not is_local or connection.is_cluster:
-            self._remotes.apply(envelope)
+            self._remotes.apply(envelope, age_ns)
 
     def deliver(self, event: Event) -> None:
         member = event.member

@@ -38,7 +38,7 @@ class RemoteMembers:
         self._leaving: set[_Key] = set()
         self._next_sweep_ns = 0
 
-    def apply(self, envelope: Envelope) -> None:
+    def apply(self, envelope: Envelope, age_ns: int) -> None:
         """Act on an event whose `offset_ns` leads to this hub's clock."""
         if not self._bus.rooms.matches_privacy(
             envelope.room, RoomSettings(envelope.private, envelope.decoder)
@@ -47,10 +47,12 @@ class RemoteMembers:
         match envelope.payload:
             case MeshKeying(info, keying):
                 remote = self._refresh(envelope, info, _USUAL_STAY_NS)
+                remote.member.delay_ns = age_ns
                 remote.keyed_sequence = envelope.origin.sequence
                 self._bus.key(remote.member, remote.offset.apply(keying, envelope.offset_ns))
             case MeshKeyDown(info, start_ns, held_ns):
                 remote = self._refresh(envelope, info, _USUAL_STAY_NS)
+                remote.member.delay_ns = age_ns
                 # Its whole tone may have come first, by a way that carries no key-downs.
                 if envelope.origin.sequence > remote.keyed_sequence:
                     so_far = Keying((start_ns, start_ns + held_ns + 1))
@@ -58,6 +60,7 @@ class RemoteMembers:
                     self._bus.key_down(remote.member, start_ns + offset_ns, held_ns)
             case MeshChat(info, line_id, stamp_ns, text):
                 remote = self._refresh(envelope, info, _USUAL_STAY_NS)
+                remote.member.delay_ns = age_ns
                 self._bus.say(remote.member, text, stamp_ns + envelope.offset_ns, line_id)
             case MeshPresence(here, gone, valid_ms):
                 keys = ((envelope.origin.run, envelope.room, member_id) for member_id in gone)

@@ -20,6 +20,7 @@ from hub.net.connect import connect_tcp, is_this_machine, reachable_host, resolv
 from hub.net.handshakes import Handshakes, peer_host
 from hub.net.invitation import Invitation
 from hub.net.listen import bind, every_address
+from hub.net.liveness import Liveness
 from hub.net.operator_connections import MOST_CONNECTIONS, OperatorConnections
 from hub.net.peer_status import PeerStatus
 from hub.net.tls import RenewableContext
@@ -41,6 +42,7 @@ __all__ = [
     "HeardLive",
     "HeardRoster",
     "Invitation",
+    "Liveness",
     "Operator",
     "OperatorConnections",
     "PeerStatus",

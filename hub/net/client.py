@@ -31,6 +31,12 @@ class Dial:
     hear_live: "Callable[[HeardLive], None] | None" = None
     """Asks for live keying, both ways, where the protocol has it."""
     pitch: int = 0
+    memory: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """What a client has learned, for the next that dials the same room."""
+
+    @property
+    def is_companion(self) -> bool:
+        return self.link_tag.endswith("operator")
 
     def for_operator(self, operator: "Operator") -> "Dial":
         """A link's tag then marks one of its operators, and not the link's end."""

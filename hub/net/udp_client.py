@@ -10,6 +10,7 @@ from typing import Any
 from hub.errors import Disconnected
 from hub.net.client import Client, Dial, Heard
 from hub.net.connect import resolve
+from hub.net.liveness import Liveness
 from hub.rhythm import SECOND
 
 _TICK_S = 0.05
@@ -22,11 +23,17 @@ class UdpClient(Client, asyncio.DatagramProtocol):
     """Greets the server until it answers, then ticks until it falls silent."""
 
     silence_ns: float = 35 * SECOND
+    can_ping = False
+    """Whether it has a `ping`. A link then notices a dead server in seconds."""
+    keeps_port = False
+    """Whether a link comes back from the same port, for a server that forgets nobody."""
 
     def __init__(self, dial: Dial, hear: Callable[[Heard], None]) -> None:
         super().__init__(dial, hear)
         self.joined = asyncio.Event()
         """Set this when the server has let us in."""
+        self.liveness = Liveness(dial.clock, dial.is_companion)
+        """With `can_ping`, tell this of each answer."""
         self._transport: asyncio.DatagramTransport | None = None
         self._socket: socket.socket | None = None
         self._error: Exception | None = None
@@ -48,6 +55,9 @@ class UdpClient(Client, asyncio.DatagramProtocol):
 
     @abstractmethod
     def farewell(self) -> None: ...
+
+    def ping(self) -> None:
+        """Send something that the server answers, and that changes nothing there."""
 
     def send(self, datagram: bytes) -> None:
         if self._socket:
@@ -71,8 +81,12 @@ class UdpClient(Client, asyncio.DatagramProtocol):
         raise self._error or Disconnected("the host has no address")
 
     async def run(self) -> None:
+        self.liveness.answered()
         while not self._error:
-            if self.dial.clock.monotonic_ns() - self._heard_ns > self.silence_ns:
+            if self.can_ping and self.dial.link_tag and self.liveness.take_turn_to_ask():
+                self.ping()
+            silent_ns = self.dial.clock.monotonic_ns() - self._heard_ns
+            if silent_ns > self.silence_ns or self.liveness.is_dead:
                 raise Disconnected("the server has stopped answering")
             self.tick()
             await asyncio.sleep(_TICK_S)
@@ -99,7 +113,11 @@ class UdpClient(Client, asyncio.DatagramProtocol):
         self._error, self._heard_ns, self.address = None, 0, address[0]
         self.joined.clear()
         sock = socket.socket(family, socket.SOCK_DGRAM)
+        keeps_port = self.keeps_port and self.dial.link_tag and not self.dial.is_companion
         try:
+            if keeps_port and "port" in self.dial.memory:
+                with suppress(OSError):
+                    sock.bind(("", self.dial.memory["port"]))
             sock.connect(address)
         except OSError:
             sock.close()
@@ -115,5 +133,7 @@ class UdpClient(Client, asyncio.DatagramProtocol):
             with suppress(TimeoutError):
                 async with asyncio.timeout(_TICK_S):
                     await self.joined.wait()
+                if keeps_port:
+                    self.dial.memory["port"] = sock.getsockname()[1]
                 return
         raise self._error or TimeoutError()

@@ -62,6 +62,7 @@ class ClientFactory:
             (callsign + self._token).encode()
         except UnicodeEncodeError:
             raise ConfigError(f"--callsign or {TOKEN_VARIABLE} is not valid text") from None
+        self._memory: dict[str, Any] = {}
         plugins = Plugins()
         protocol, self._client_type = plugins.client(url)
         try:
@@ -79,7 +80,13 @@ class ClientFactory:
     ) -> Client:
         name = callsign or self.callsign
         dial = Dial(
-            self.url, name, self.clock, self._token, settings=self._settings, hear_live=hear_live
+            self.url,
+            name,
+            self.clock,
+            self._token,
+            settings=self._settings,
+            hear_live=hear_live,
+            memory=self._memory,
         )
         return self._client_type(dial, hear)
 

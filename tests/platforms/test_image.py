@@ -48,8 +48,7 @@ class Engine:
         (hosts := folder / "hosts").write_text(
             "".join(f"{address} {each}\n" for each, (_, address) in self.addresses.items())
         )
-        steps = [f"sysctl -qw {each}" for each in service.get("sysctls", ())]
-        steps.append(f"mount --bind {root} {root}")
+        steps = [f"mount --bind {root} {root}"]
         for source, target, *mode in (each.split(":") for each in service["volumes"]):
             if not source.startswith(".") and not (folder / source).exists():
                 steps.append(f"cp -a {root}{target} {folder / source}")  # As for a new volume.
@@ -65,17 +64,20 @@ class Engine:
 
         env = [f"{k}={v}" for k, v in service["environment"].items()]
         env = [re.sub(r"\$\{(\w+):([-?])(.*)\}", filled, each) for each in env]
-        inside = ["chroot", f"--userspec={self.image['User']}:0", str(root), "env", "-i"]
+        user = service.get("user", self.image["User"])
+        inside = ["chroot", f"--userspec={user}:0", str(root), "env", "-i"]
         steps.append("exec " + shlex.join([*inside, *self.image["Env"], *env, *words]))
         space = self.addresses[name][0]
         return ["ip", "netns", "exec", space, "unshare", "-m", "sh", "-ec", "\n".join(steps)]
 
     async def up(self, name, service, **variables):
-        words = [*self.image["Entrypoint"], *service.get("command", ())]
+        entry = [each.replace("$$", "$") for each in service.get("entrypoint", ())]
+        words = [*(entry or self.image["Entrypoint"]), *service.get("command", ())]
         hub = await self.world.hub(command=self.command(name, service, words, variables))
         hub.host = self.addresses[name][1]
-        published = {re.search(r"(\d+)(/udp)?$", each)[1] for each in service["ports"]}
-        assert set(map(str, hub.ports.values())) <= published
+        if service.get("network_mode") != "host":
+            published = {re.search(r"(\d+)(/udp)?$", each)[1] for each in service["ports"]}
+            assert set(map(str, hub.ports.values())) <= published
         return hub
 
     async def is_healthy(self, name, service, **variables):
@@ -118,11 +120,15 @@ async def test_the_public_hub_starts_and_serves_udp_with_no_authority_in_reach(w
     (service,) = yaml.safe_load((ROOT / "docker-compose.public.yml").read_text())[
         "services"
     ].values()
+    settings = re.findall(r"(?m)^(\w+)=(.*)", (ROOT / "public.env.example").read_text())
+    service["environment"] = dict(settings) | service["environment"]
+    service["volumes"] = [each.replace(".:", "./lab:") for each in service["volumes"]]
     service["environment"]["VAILHUB_ACME_DIRECTORY"] = "https://127.0.0.1:9/dir"
     engine.add("hub")
     hub = await engine.up("hub", service, VAILHUB_DOMAIN="hub.example")
     await hub.logged("no new certificate")
     assert hub.ports["vail"] == 443 and "cannot be reached" in hub.log
+    assert (world.folder / "hub/hub.db").stat().st_uid == 10001
     assert await engine.is_healthy("hub", service, VAILHUB_DOMAIN="hub.example")
     one, two = [await world.station(hub, host=hub.host) for _ in range(2)]
     assert_same_rhythm(await heard(two, len(keyed := await one.key_text("k"))), keyed)

@@ -154,7 +154,7 @@ class KobServer(asyncio.DatagramProtocol):
         transport, self = await loop.create_datagram_endpoint(cls, local_addr=("127.0.0.1", 0))
         self.transport, self.port = transport, transport.get_extra_info("sockname")[1]
         self.pins, self.stations = pins or {}, twin.stations if twin else {}
-        self.url = f"kob://127.0.0.1:{self.port}"
+        self.url, self.renames = f"kob://127.0.0.1:{self.port}", []  # It logs and publishes each.
         return self
 
     def datagram_received(self, data, addr):
@@ -168,6 +168,7 @@ class KobServer(asyncio.DatagramProtocol):
         else:
             name, _, code, text = read(data)
             name, pin = (name[:-5], name[-4:]) if name[-5:-4] == "#" else (name, "")
+            self.renames += [name] * (station["name"] not in ("", name))
             station.update(name=name, pin=pin, text=station["text"] if code else text)
             data = data[:4] + name.encode("latin-1").ljust(128, b"\0") + data[132:]
             for other, each in self.stations.items():

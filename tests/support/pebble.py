@@ -60,6 +60,12 @@ class Pebble:
         """As a browser does."""
         return {"ssl": ssl.create_default_context(cadata=self._roots), "server_hostname": DOMAIN}
 
+    def trusting_command(self):
+        """Variables with which a command finds the hub by its name, and trusts it."""
+        names = json.dumps({DOMAIN: ["127.0.0.1"]})
+        roots = str(self._world.file(self._roots, ".pem"))
+        return {"SSL_CERT_FILE": roots, "SIMULATE_NAMES": names, "no_proxy": "*"}
+
     async def _root(self):
         try:
             url = f"https://127.0.0.1:{self._control}/roots/0"

@@ -133,3 +133,30 @@ class FailingTcpRelay(TcpRelay):
         """A stream with a hole in it is of no more use."""
         self.cut()
         self.is_down = False
+
+
+class PausingTcpRelay(TcpRelay):
+    """Holds all that passes, either way, on the connections that are paused. It loses nothing."""
+
+    def __init__(self):
+        self._flowing = {}
+
+    def pause(self, number):
+        """They count from 0, in the order in which they were made."""
+        list(self._flowing.values())[number].clear()
+
+    def resume(self):
+        for flowing in self._flowing.values():
+            flowing.set()
+
+    async def _choose(self, reader, writer):
+        self._flowing[reader, writer] = asyncio.Event()
+        self._flowing[reader, writer].set()
+        return self.target
+
+    async def _pump(self, reader, writer):
+        (flowing,) = (each for ends, each in self._flowing.items() if {reader, writer} & {*ends})
+        while data := await reader.read(65536):
+            await flowing.wait()
+            writer.write(data)
+        writer.close()

@@ -215,6 +215,12 @@ async def test_a_listed_room_shows_its_time_and_never_its_code(world):
     ]
     assert event["SUMMARY"].startswith("Net; a,b") and not event.subcomponents
 
+    await host("PATCH", meeting={"day": "tuesday", "time": "18:00", "zone": "Europe/London"})
+    _, file = await call(hub, f"GET meetings/{host.number}.ics")
+    (moved,) = icalendar.Calendar.from_ical(file).walk("VEVENT")
+    assert moved["UID"] == event["UID"] and moved["SEQUENCE"] > event["SEQUENCE"]
+    assert moved.stamp >= event.stamp and moved.start.hour == 18
+
 
 async def test_marks_are_true_on_the_wire_and_are_told_after_a_restart(world):
     flags = [*EVERY_GATEWAY, "--data", world.folder / "data"]

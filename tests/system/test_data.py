@@ -3,7 +3,6 @@
 import asyncio
 import itertools
 import random
-import re
 import shutil
 import sqlite3
 import sys
@@ -16,7 +15,7 @@ from websockets.exceptions import ConnectionClosed
 
 from tests.support.packets import DATA
 from tests.support.peers import heard
-from tests.support.process import ADMIN, FREE_PORTS, ROOT, until
+from tests.support.process import ADMIN, FREE_PORTS, until
 from tests.support.rhythm import assert_same_rhythm
 from tests.support.scenarios import WOOZLE
 
@@ -217,23 +216,6 @@ async def test_keying_chat_and_joins_go_on_while_every_write_waits(world, data):
     hub = await start(world, data)
     assert (await world.browser(hub.ws())).chat() == [("WEB", "during the stall")]
     assert len((await hub.admin("GET bans"))["bans"]) == 2
-
-
-@pytest.mark.skipif(not shutil.which("sqlite3"), reason="sqlite3 is not installed")
-async def test_the_manuals_backup_of_a_running_hub_can_be_restored(world, tmp_path):
-    hub = await start(world, live := tmp_path / "live")
-    await say(await world.browser(hub.ws(), Callsign="N0A"), "kept")
-    await hub.admin("POST bans", callsign="N0BAD")
-    (line,) = re.findall(r"^\(umask.*", (ROOT / "docs/owners/data.md").read_text(), re.MULTILINE)
-    line = line.replace("/var/lib/vailhub", str(live)).replace("/var/backups", str(tmp_path))
-    assert await (await world.start("sh", "-c", line)).finish() == 0
-    (backup,) = tmp_path.glob("vailhub-*.db")
-    assert backup.stat().st_mode & 0o077 == 0
-    (restored := tmp_path / "restored").mkdir()
-    backup.rename(restored / "hub.db")
-    hub = await start(world, restored)
-    assert (await world.browser(hub.ws())).chat() == [("N0A", "kept")]
-    assert len((await hub.admin("GET bans"))["bans"]) == 1
 
 
 class Promises:

@@ -4,8 +4,13 @@ import asyncio
 import json
 import socket
 import ssl
+import time
+from datetime import datetime
+from email.utils import formatdate
 
 import pytest
+from aiohttp import web
+from aiohttp.test_utils import TestServer
 from playwright.async_api import expect
 
 from hub.https.failure import Retry, failure_of
@@ -56,6 +61,7 @@ async def test_a_first_certificate_and_a_restart_that_asks_for_nothing(world, pe
     await pebble.start()
     hub = await public_hub(world, pebble)
     await hub.logged("certificate obtained")
+    assert hub.out.startswith(f"vailhub {DOMAIN} is running")
     assert "accepts their terms" in hub.out and "accepting the terms" in hub.log
     serial, here = await serial_of(hub, pebble), f"https://{DOMAIN}:{hub.ports['vail']}"
     assert f"Operators open {here}/" in hub.out
@@ -94,7 +100,7 @@ async def test_a_renewal_in_the_middle_of_an_over_drops_nobody(world, pebble):
 @needs_pebble
 @pytest.mark.in_depth
 async def test_an_authority_that_is_down_at_first_and_again_at_the_renewal(world, pebble):
-    hub = await public_hub(world, pebble, skips=True)
+    hub = await public_hub(world, pebble, "--metrics=127.0.0.1:0", skips=True)
     await hub.logged("cannot be reached: connection refused")
     one, two = await world.station(hub), await world.station(hub)
     assert_same_rhythm(await heard(two, len(keyed := await one.key_text("k"))), keyed)
@@ -109,6 +115,12 @@ async def test_an_authority_that_is_down_at_first_and_again_at_the_renewal(world
     assert await serial_of(hub, pebble) == serial
     shown = await certificate_of(hub)
     assert shown["expires"] and "cannot be reached" in shown["trouble"]
+    ends = (await hub.metrics())[1]["vailhub_certificate_expiry_timestamp_seconds",]
+    assert ends == datetime.fromisoformat(shown["expires"]).timestamp()
+    status, out, log = await world.run(
+        "status", f"https://{DOMAIN}:{hub.ports['vail']}", env=pebble.trusting_command()
+    )
+    assert f"ends on {shown['expires'][:10]}, and cannot be renewed" in out, (status, log)
 
     await pebble.start()
     hub.skip(60)
@@ -145,6 +157,39 @@ def test_the_authoritys_limit_is_named_and_waited_out():
     failure = failure_of("rateLimited", "retry after Monday", DOMAIN)
     assert str(failure) == "the authority's limit has been reached (retry after Monday)"
     assert failure.retry is Retry.MUCH_LATER
+
+
+@pytest.mark.in_depth
+async def test_an_authority_that_asks_for_patience_gets_it_and_the_owner_is_told(
+    world, pebble, authority
+):
+    asked, notices = [], []
+
+    async def refuse(_request):
+        asked.append(wait := "5" if len(asked) < 2 else formatdate(time.time() + 7200, usegmt=True))
+        problem = {"type": "urn:ietf:params:acme:error:rateLimited", "detail": "busy"}
+        headers, kind = {"Retry-After": wait}, "application/problem+json"
+        return web.json_response(problem, status=503, headers=headers, content_type=kind)
+
+    async def note(request):
+        notices.append(await request.text())
+        return web.Response()
+
+    (app := web.Application()).add_routes([web.get("/dir", refuse), web.post("/topic", note)])
+    (context := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(authority.issue())
+    server = world.keep(TestServer(app, port=pebble.port))
+    await server.start_server(ssl=context)
+    env = {"VAILHUB_NOTICES_URL": f"https://127.0.0.1:{pebble.port}/topic"}
+    hub = await public_hub(world, pebble, "--metrics=127.0.0.1:0", env=env, skips=True)
+    for count in (1, 2):
+        await hub.logged("wait_s=5\n", count)
+        hub.skip(5)
+    await hub.logged("no new certificate", 3)
+    assert 7100 < int(hub.log.rpartition("wait_s=")[2]) <= 7200 and notices == []
+    hub.skip(3600)
+    await hub.logged("notice sent")
+    assert notices == [f"The hub at {DOMAIN} cannot get a certificate. The admin's page says why."]
+    assert (await hub.metrics())[1]["vailhub_certificate_failures",] == len(asked) == 3
 
 
 @pytest.mark.in_depth

@@ -1,11 +1,13 @@
 """One stall in a call, through real sockets, to each kind of reader at once."""
 
+import asyncio
+
 import pytest
 
 from tests.support.clock import MS, SECOND
 from tests.support.hosted import Host
 from tests.support.lateness import arrivals
-from tests.support.peers import now_ms, sleep_until
+from tests.support.peers import heard, now_ms, sleep_until
 from tests.support.process import until
 from tests.support.rhythm import tones_of
 
@@ -48,3 +50,20 @@ async def test_echo_an_exercise_listen_and_a_morserino_all_read_what_was_keyed(w
         return (await room(f"GET /exercises/{exercise['id']}"))["marks"]
 
     assert [(each["copy"], each["right"]) for each in await until(marks)] == [("CQ DE W1AW", 8)]
+
+
+async def test_a_gap_that_the_hub_stretches_is_marked_and_listen_reads_it_as_keyed(world):
+    hub = await world.hub("--gateways", "vail,kob", "--kob-port=0")
+    page = await world.browser(hub.ws("7") + "&detail=1")
+    listen = await world.vailhub("listen", hub.ws("7"), "--alphabet=latin")
+    await listen.logged("Listening to")
+    station = await world.kob(hub.ports["kob"], 7)
+    station.code([-32767, 180, -60, 60, -60, 180, -60, 60])
+    await heard(page, 4)
+    await asyncio.sleep(2.2)
+    station.code([-180, 180, -60, 180, -60, 60, -60, 180])
+    tones = await heard(page, 8)
+    stretched_ms = [each.get("Stretched", 0) for each in page.messages if each["Duration"]]
+    assert stretched_ms[3] == 0 and stretched_ms[4] > 300
+    assert abs((tones[4][0] - tones[3][1]) / MS - stretched_ms[4] - 180) <= 2
+    await until(lambda: "CQ" in listen.out)

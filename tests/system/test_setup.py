@@ -5,9 +5,12 @@ import re
 import shlex
 import shutil
 import subprocess
+import tomllib
 
 import pytest
 
+from tests.support.hosted import Host
+from tests.support.manual import commands_under
 from tests.support.pebble import DOMAIN, Pebble, needs_pebble
 from tests.support.process import COMMAND, ROOT
 
@@ -19,11 +22,16 @@ pytestmark = [
 
 
 class Machine:
-    def __init__(self, world):
-        self.world, self.etc, self._bin = world, world.folder / "etc", world.folder / "bin"
+    def __init__(self, world, name="first"):
+        (folder := world.folder / name).mkdir()
+        self.world, self.etc, self._bin, self.env = world, folder / "etc", folder / "bin", {}
         subprocess.run(["cp", "-a", "/etc", self.etc], check=True)
         self._bin.mkdir()
+        self.var = folder / "var"
+        self.var.mkdir()
         self.systemctl_fails_for("nothing")
+        (self._bin / "journalctl").write_text("#!/bin/sh\necho 'vailhub: the port is taken'\n")
+        (self._bin / "journalctl").chmod(0o755)
 
     def systemctl_fails_for(self, verb):
         script = f'#!/bin/sh\necho "$*" >> {self._bin}/calls\n[ "$1" != {verb} ]\n'
@@ -38,16 +46,22 @@ class Machine:
         return [(self.etc / name).read_text() for name in names if (self.etc / name).exists()]
 
     async def setup(self, *flags):
-        script = f'umask 077; mount --bind {self.etc} /etc && exec "$@"'
-        command = ["unshare", "-m", "sh", "-c", script, "-", *COMMAND, "setup", *flags]
-        process = await self.world.start(*command, env={"PATH": f"{self._bin}:{os.defpath}"})
+        return await self.run("setup", *flags)
+
+    async def run(self, *words):
+        mounts = f"mount --bind {self.etc} /etc && mount --bind {self.var} /var/lib"
+        script = f'umask 077; {mounts} && exec "$@"'
+        command = ["unshare", "-m", "sh", "-c", script, "-", *COMMAND, *words]
+        process = await self.world.start(
+            *command, env={"PATH": f"{self._bin}:{os.defpath}"} | self.env
+        )
         return await process.finish(), process.out + process.log
 
     async def start_service(self, *more, env=None):
         """As systemd would, but as the tests' user and on loopback."""
         _, secrets, unit, _ = self.files()
         line = re.search(r"^ExecStart=(.*)", unit, re.MULTILINE)[1]
-        line = line.replace("/etc", str(self.etc)).replace("/var/lib", str(self.world.folder))
+        line = line.replace("/etc", str(self.etc)).replace("/var/lib", str(self.var))
         program, *flags = shlex.split(line)
         env = dict(each.split("=") for each in secrets.split()) | (env or {})
         return await self.world.hub(
@@ -87,7 +101,7 @@ async def test_the_manuals_command_makes_a_public_hub_and_may_be_run_again(world
     status, out = await machine.setup(*flags)
     assert (status, out.count("Leaving"), machine.files()) == (0, 3, made)
     status, out = await machine.setup("--domain", "other.example")
-    assert "is not for other.example" in out and machine.files() == made
+    assert status == 2 and 'domain = "other.example"' in out and machine.files() == made
 
 
 async def test_a_hub_on_a_lan_beside_what_the_owner_has_written(machine):
@@ -115,4 +129,69 @@ async def test_a_dry_run_a_slip_and_a_machine_with_no_systemd_change_nothing(mac
 async def test_a_hub_that_does_not_start_is_not_said_to_run(machine):
     machine.systemctl_fails_for("is-active")
     status, out = await machine.setup()
-    assert status == 1 and "has not started" in out and "is running" not in out
+    assert status == 1 and "has not started: the port is taken" in out and "is running" not in out
+    assert machine.calls()[-1] == "stop vailhub"
+
+
+async def test_a_domain_is_added_to_the_hub_of_an_older_setup(machine, release_without_state):
+    machine.env = release_without_state
+    assert (await machine.setup("--name", "N0HUB"))[0] == 0
+    machine.env, before = {}, machine.files()
+    machine.systemctl_fails_for("is-active")
+    assert (await machine.setup("--domain", DOMAIN))[0] == 1 and machine.files() == before
+
+    machine.systemctl_fails_for("nothing")
+    status, out = await machine.setup("--domain", DOMAIN, "--email", "me@hub.example")
+    assert status == 0 and f"https://{DOMAIN}/admin" in out and "8080" not in out
+    assert machine.calls()[-3:] == ["stop vailhub", "enable --now vailhub", "is-active vailhub"]
+    added = {"domain": DOMAIN, "acme": {"email": "me@hub.example"}}
+    assert tomllib.loads(machine.files()[0]) == tomllib.loads(before[0]) | added
+    assert machine.files()[1:] == before[1:]
+    assert (
+        "Type=notify" in (machine.etc / "systemd/system/vailhub.service.d/ready.conf").read_text()
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "advice"),
+    [
+        ('host = "127.0.0.1"', ("--domain", DOMAIN), "any line with host"),
+        ('host = "::"\nvail.port = 8080', ("--domain", DOMAIN), "any line with port"),
+        ('name = "N0HUB"', ("--name", "N0NEW"), 'name = "N0NEW"'),
+    ],
+)
+async def test_what_the_owner_has_set_is_never_changed(machine, text, flags, advice):
+    (machine.etc / "vailhub").mkdir()
+    (machine.etc / "vailhub/hub.toml").write_text(text)
+    before = machine.files()
+    status, out = await machine.setup(*flags)
+    assert status == 2 and advice in out and machine.files() == before
+
+
+async def test_the_manuals_backup_is_restored_on_a_machine_that_has_no_hub(world, machine):
+    await machine.setup("--name", "N0HUB")
+    (machine.etc / "vailhub/key.pem").write_text("ours")
+    (machine.etc / "vailhub/key.pem").chmod(0o640)
+    host = await Host.make(await machine.start_service())
+
+    def words(heading):
+        line = commands_under("owners/data.md", heading)
+        return line.replace("/var/backups", str(world.folder)).split()[2:]
+
+    assert (await machine.run(*words("Backups")))[0] == 0
+    new = Machine(world, "new")
+    status, out = await new.run(*words("Restoring"))
+    assert status == 0 and out.endswith("The hub is running.\n"), out
+    assert new.files()[:3] == machine.files()[:3] and "enable --now vailhub" in new.calls()
+    user, group = map(int, re.search(r"\nvailhub:x:(\d+):(\d+)", new.files()[3]).groups())
+
+    def access(path):
+        return path.stat().st_uid, path.stat().st_gid, path.stat().st_mode & 0o777
+
+    names = (".", "hub.toml", "secrets", "key.pem")
+    wanted = [(0, 0, 0o755), (0, group, 0o644), (0, 0, 0o600), (0, group, 0o640)]
+    assert [access(new.etc / "vailhub" / name) for name in names] == wanted
+    assert {access(path) for path in new.var.rglob("*")} == {
+        (user, group, m) for m in (0o600, 0o700)
+    }
+    assert (await host.at(await new.start_service())())["title"] == "Tuesday class"

@@ -10,6 +10,7 @@ from websockets.asyncio.client import connect
 
 from tests.support import faults, packets
 from tests.support.clock import MS
+from tests.support.hosted import Host
 from tests.support.peers import go_deaf, heard, now_ms
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, tones_of
@@ -169,3 +170,16 @@ async def test_long_text_is_paced_so_that_no_stamp_is_far_ahead(world):
     await world.vailhub("send", server.url, "0" * 30, "--wpm", "40")
     await heard(server, 25)
     assert server.tones()[-1][0] <= (now_ms() + 2001) * MS
+
+
+@pytest.mark.parametrize("subprotocol", ["json.vail.woozle.org", "json.vailmorse.com"])
+async def test_our_links_work_on_vails_own_pages(world, subprotocol):
+    """Those ask for all that follows the #."""
+    hub = await world.hub("--hosted=anyone")
+    host = await Host.make(hub)
+    for name in (host.code, "Q&A", "Back&private"):
+        await (await world.browser(hub.ws(f"room={name}"), subprotocol)).send(Callsign="WEB")
+    await host.member(callsign="WEB", waiting=False)
+    await hub.logged("room=(private)", 2)
+    await hub.lists("Q&A", "WEB")
+    assert [room["name"] for room in (await hub.status())["rooms"]] == ["Q&A"]

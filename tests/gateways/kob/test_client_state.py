@@ -49,10 +49,12 @@ def test_toward_tone_users_it_sends_no_latch():
 
 
 @pytest.mark.parametrize("given", [{"token": "4711"}, {"callsign": "N0HUB#4711"}])
-def test_every_name_carries_the_pin_and_no_other(given):
+@pytest.mark.parametrize(("place", "name"), [(b"", "N0HUB"), (b"0123abcd", "N0WEB")])
+def test_every_name_carries_the_pin_and_only_a_vailhub_is_given_an_operators(given, place, name):
     caller = Caller(**given)
+    caller.state.receive(kob.ACK + place)
     caller.dit("N0WEB#0000"), caller.run(0.2), caller.dit("")
-    assert [each.name for each in caller.longs()] == ["N0HUB#4711", "N0WEB#4711", "N0HUB#4711"]
+    assert [each.name for each in caller.longs()] == ["N0HUB#4711", f"{name}#4711", "N0HUB#4711"]
 
 
 def test_a_refusal_ends_it_and_the_ack_after_that_lets_nobody_in():

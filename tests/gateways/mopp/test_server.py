@@ -251,3 +251,42 @@ def test_a_morserino_names_itself(bench, morserino):
         assert {each.callsign for each in bench.bus.members()} == {name, "MOPP-2"}
         bench.run(1)
     assert words(other) == []
+
+
+@pytest.mark.parametrize(
+    ("parts", "pause_s", "room", "callsign"),
+    [
+        ((":qsy31", "623"), 1, "31623", "MOPP-1"),
+        ((":qsy3", "16", "23"), 3, "31623", "MOPP-1"),
+        ((":qsy", "31623"), 1, "31623", "MOPP-1"),
+        ((":qsytuesday", "class"), 1, "Tuesday class", "MOPP-1"),
+        ((":den0", "call"), 1, "General", "N0CALL"),
+        ((":de", "n0call"), 1, "General", "N0CALL"),
+        ((":qsy31", "623"), 20, "31", "MOPP-1"),
+        ((":qsy5", "73"), 1, "5", "MOPP-1"),
+        ((":qsyclub", "cq"), 1, "CLUB", "MOPP-1"),
+        ((":den0call", "cq"), 1, "General", "N0CALL"),
+    ],
+)
+def test_a_pause_in_a_command_is_bridged_and_a_word_after_one_is_not(
+    bench, morserino, parts, pause_s, room, callsign
+):
+    keyer = morserino()
+    for name in ("Tuesday class", "5"):
+        bench.browser(name, Callsign="THERE")
+    for serial, part in enumerate(parts, 2):
+        with pytest.raises(Refusal) if part == ":de" else nullcontext():
+            keyer.transmit(mopp_word(part, serial=serial))
+        bench.run(pause_s)
+    (member,) = (each for each in bench.bus.members() if each.protocol == "mopp")
+    assert (member.room.name, member.callsign, words(keyer)[-1]) == (room, callsign, "QRV")
+    is_a_word = parts[-1] in ("73", "cq") or pause_s > 5
+    assert bench.bus.journal.events["keying"] == is_a_word
+
+
+@pytest.mark.parametrize(("silent_s", "answers"), [(60, []), (300, ["QRV"])])
+def test_hi_is_answered_after_a_morserino_has_slept(bench, morserino, silent_s, answers):
+    keyer = morserino()
+    bench.run(silent_s, step_s=1)
+    keyer.transmit(mopp_word("hi", serial=30))
+    assert words(keyer) == answers

@@ -59,6 +59,7 @@ def test_long_text_is_paced_stamped_on_the_servers_clock_and_10_ms_apart(line):
 
 
 def test_a_nameless_operator_is_not_sent_under_the_last_ones_callsign(line):
+    line.server_says(Members=[])
     for operator in (Operator(1, "N0CALL"), Operator(2)):
         line.caller.key(operator, Keying((line.clock.now_ns(), line.clock.now_ns() + MS)))
     assert [message["Callsign"] for _, message in line.sent(0.1)[1:]] == ["N0CALL", "N0HUB"]
@@ -118,3 +119,28 @@ def test_the_roster_leaves_us_out_and_names_tones_by_their_pitch(line):
     other = Operator("W5XYZ", "W5XYZ", 69)
     assert line.server_says(UsersInfo=users) == [HeardRoster((other,))]
     assert [heard.operator for heard in line.server_says(Duration=[60], TxTone=69)] == [other]
+
+
+def test_a_gap_that_a_hub_has_stretched_is_known_as_it_was_keyed(line):
+    (heard,) = line.server_says(Duration=[60], Stretched=700)
+    assert heard.keying.start_ns - heard.keying.as_keyed().start_ns == 700 * MS
+
+
+def test_what_a_stalled_companion_sent_in_vain_leaves_again_under_the_links_name(line):
+    dial = Dial("ws://server", "N0HUB", line.clock, link_tag="0" * 16)
+    line.caller = main = ClientState(dial)
+    line.server_says()
+    line.sent(0.1)
+    line.caller = own = ClientState(dial.for_operator(ann := Operator(1, "ANN", 70)), main=main)
+    for text in ("echoed", "muted", "lost"):
+        own.say(ann, text)
+        message = line.sent(0.1)[-1][1]
+        if text == "echoed":
+            assert list(main.receive(json.dumps(message))) == [] and not own.has_doubts()
+        elif text == "muted":
+            own.settle_doubts(line.clock.monotonic_ns())
+    assert own.has_doubts()
+    own.hand_back(has_stalled=True)
+    line.caller = main
+    ((_, again),) = line.sent(0.1)
+    assert (again["Callsign"], again["Text"], again.get("TxTone")) == ("N0HUB", "ANN: lost", None)

@@ -57,3 +57,36 @@ def test_a_copy_is_known_by_its_stamps_though_its_way_in_has_postponed_it(bench)
     keying = Keying((now_ns, now_ns + 60 * MS))
     assert bench.bus.key(recorder.join(), keying)
     assert not bench.bus.key(ends[0], Keying(keying.shifted(700 * MS).edges, 0, 700 * MS))
+
+
+def test_a_line_is_known_again_when_a_link_has_put_its_speaker_before_it(bench):
+    recorder, local, _, guest = room_with_links(bench, 2)
+    bench.bus.say(local, "73")
+    bench.bus.say(guest, "A: 73")
+    assert [said.line.text for said in recorder.of(Said)] == ["73"]
+
+
+@pytest.mark.parametrize(
+    ("other_id", "through_its_link", "delay_s", "then_rests", "passes"),
+    [
+        ("05", False, 2, False, False),
+        ("05", True, 2, False, False),
+        ("05", False, 4, False, True),  # Our link had yet to wake.
+        ("05", False, 0, False, True),  # Ours is about to rest.
+        ("05", False, 2, True, True),
+        ("15", False, 2, False, True),  # A receive-only link took it nowhere.
+        ("15", True, 2, False, False),
+    ],
+)
+def test_what_a_peer_held_back_is_dropped_only_if_our_link_has_brought_it(
+    bench, other_id, through_its_link, delay_s, then_rests, passes
+):
+    recorder = Recorder(bench.bus)
+    recorder.join(link=LinkEnd("07", True, THERE))
+    bench.run(3)
+    other = recorder.join(link=LinkEnd(other_id, True, THERE), home="PEER")
+    if then_rests:
+        bench.bus.update(other, link=LinkEnd(other_id, True, THERE, resting=True))
+    member = recorder.join(home="PEER", link=LinkEnd(other_id, True) if through_its_link else None)
+    member.delay_ns = delay_s * 1000 * MS
+    assert bench.bus.key(member, Keying((0, 60 * MS))) == passes

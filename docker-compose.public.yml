@@ -21,7 +21,7 @@ services:
       - sh
       - -c
       - |
-        case "$$1" in backup | restore) exec vailhub "$$@" --secrets .env ;; esac
+        case "$$1" in backup | restore) exec vailhub "$$@" ;; esac
         exec setpriv --reuid=vailhub --regid=vailhub --clear-groups --no-new-privs \
           --inh-caps=+net_bind_service --ambient-caps=+net_bind_service vailhub "$$@"
       - sh

@@ -93,8 +93,12 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Importing takes a small board many seconds, and the command must first hold a signal."""
-        for package in _PACKAGES if name in __all__ else ():
-            if (found := getattr(import_module(f"hub.{package}"), name, None)) is not None:
-                globals()[name] = found
-                return found
+        if name in __all__:
+            for package in _PACKAGES:
+                offered = vars(import_module(f"hub.{package}"))
+                globals().update({each: offered[each] for each in __all__ if each in offered})
+            return globals()[name]
         raise AttributeError(f"module 'hub' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

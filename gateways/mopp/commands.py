@@ -24,6 +24,8 @@ def joined(last: Command | None, word: Word, member: Member, bus: Bus) -> str:
     began_ns = bus.clock.monotonic_ns() - key_word(word.codes, word.wpm, 0).end_ns
     if began_ns - last.heard_ns > _LONGEST_PAUSE_NS:
         return word.text
+    if bus.is_secret(last.text.removeprefix(codec.QSY)):  # A code, be it right or mistyped.
+        return word.text
     if last.text.startswith(codec.DE):
         goes_on = _ends_callsign(last.text.removeprefix(codec.DE), word.text)
     else:

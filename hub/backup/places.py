@@ -39,8 +39,7 @@ class Owner(NamedTuple):
 
     @classmethod
     def of(cls, path: Path) -> Self:
-        """That of the nearest folder above it, if it is not there."""
-        status = next(each for each in (path, *path.absolute().parents) if each.exists()).stat()
+        status = path.stat()
         return cls(status.st_uid, status.st_gid)
 
     @classmethod

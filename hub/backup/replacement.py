@@ -8,7 +8,15 @@ from contextlib import ExitStack, suppress
 from datetime import datetime
 from pathlib import Path
 
-DRAFTS_PREFIX, KEPT_PREFIX = ".restoring-", "replaced-"
+_DRAFTS_PREFIX, KEPT_PREFIX = ".restoring-", "replaced-"
+
+
+def names_in(folder: Path) -> set[str]:
+    """But for those that a restore makes, and a new disk's."""
+    names = os.listdir(folder) if folder.exists() else []
+    return {
+        name for name in names if not name.startswith((_DRAFTS_PREFIX, KEPT_PREFIX, "lost+found"))
+    }
 
 
 class Replacement:
@@ -23,14 +31,16 @@ class Replacement:
         for each in reversed(self.made):
             each.mkdir()
             each.chmod(mode if each == folder else 0o755)
-        self.drafts = Path(tempfile.mkdtemp(prefix=DRAFTS_PREFIX, dir=folder))
+        self.drafts = Path(tempfile.mkdtemp(prefix=_DRAFTS_PREFIX, dir=folder))
 
-    def write(self, name: str, chunks: Iterable[bytes]) -> Path:
-        """A draft, which only its owner can read."""
+    def write(self, name: str, chunks: Iterable[bytes], mode: int, folder_mode: int) -> Path:
+        """A draft. Nobody else can enter the folder that has them all."""
         path = self.drafts / name
-        for folder in reversed(Path(name).parents):
-            (self.drafts / folder).mkdir(0o700, exist_ok=True)
-        with open(path, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        for folder in reversed(Path(name).parents[:-1]):
+            (self.drafts / folder).mkdir(exist_ok=True)
+            (self.drafts / folder).chmod(folder_mode)
+        with path.open("xb") as file:
+            path.chmod(mode)
             file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())

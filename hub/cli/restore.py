@@ -2,7 +2,7 @@
 
 from contextlib import closing
 
-from hub.backup import Archive, Restoration, summary
+from hub.backup import Archive, Restoration
 from hub.cli.backup_flags import read_arguments
 from hub.command import Parser
 from hub.errors import HubError, describe
@@ -24,12 +24,11 @@ def main(arguments: list[str]) -> None:
             print(printable(f"Checking {file}, made {backup.made[:25]}"), flush=True)
             with progress() as show:
                 restoration.unpack(show)
-            _replace(restoration, steps)
+            lines = _replace(restoration, steps)
     except (HubError, OSError) as error:
         where = f"{error.filename}: " if isinstance(error, OSError) and error.filename else ""
         kind = type(error) if isinstance(error, HubError) else HubError
         raise kind(f"{where}{describe(error)}. Nothing was changed") from None
-    lines = [f"Restored {summary(restoration.names)}.", *restoration.remarks]
     print("\n".join(map(printable, lines)), flush=True)
     if steps:
         if token := steps.add_token():
@@ -39,15 +38,14 @@ def main(arguments: list[str]) -> None:
     print("The hub is running." if steps else "You can start the hub now.")
 
 
-def _replace(restoration: Restoration, steps: Steps | None) -> None:
+def _replace(restoration: Restoration, steps: Steps | None) -> list[str]:
     if steps is None:
-        restoration.replace()
-        return
+        return restoration.replace()
     was_running = systemd.is_active()
     steps.add_user()
     steps.stop()
     try:
-        restoration.replace()
+        return restoration.replace()
     except BaseException:
         if was_running:
             steps.start()

@@ -176,12 +176,12 @@ class Database:
 
     def _check(self) -> None:
         """Read-only, as even closing a connection that may write can change the file."""
+        if not self._path.stat().st_size:
+            raise Damaged(self._path, "it is empty")
         with closing(self._connect("ro")) as connection:
             self._check_connection(connection)
 
     def _check_connection(self, connection: sqlite3.Connection) -> None:
-        if not (size := self._path.stat().st_size):
-            raise Damaged(self._path, "it is empty")
         if connection.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
             raise HubError(f"{self._path} is not a vailhub's, and has been left as it is")
         if (version := schema.version_of(connection)) > len(schema.MIGRATIONS):
@@ -190,6 +190,7 @@ class Database:
                 f"{len(schema.MIGRATIONS)}), and has been left as it is; upgrade, or restore a "
                 "backup from before the upgrade"
             )
+        size = self._path.stat().st_size
         check = "integrity_check" if size <= _CHECKED_IN_FULL_BYTES else "quick_check"
         if connection.execute(f"PRAGMA {check}").fetchone()[0] != "ok":
             raise Damaged(self._path, "it fails SQLite's integrity check")

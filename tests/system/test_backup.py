@@ -150,6 +150,10 @@ SPOILED = {
         lambda file: rewritten(file, {"settings/hub.toml": b"x = 1"}),
         "will not do",
     ),
+    "data in a folder of the owner's": (
+        lambda file: rewritten(file, {"settings/hub.toml": b'data = "../../home/lists"'}),
+        "give it as --data",
+    ),
     "data elsewhere": (
         lambda file: rewritten(file, {"settings/hub.toml": b'data = ".."'}),
         "give it as --data",
@@ -165,7 +169,7 @@ async def test_a_cut_foreign_or_hostile_file_is_refused_and_changes_nothing(
     spoil, why = SPOILED[kind]
     spoil(backup)
     before = all_in(world.folder)
-    for folder in (home, world.folder / "new/deep" if kind != "data elsewhere" else home):
+    for folder in (home, world.folder / "new/deep"):
         status, _, log = await world.run("restore", backup, "--config", folder / "hub.toml")
         assert (
             status and why in log and log.endswith("Nothing was changed\n") and log.count("\n") == 1

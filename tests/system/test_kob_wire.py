@@ -119,7 +119,7 @@ async def test_send_and_listen(world, is_vailhub):
     }
 
 
-async def test_a_link_carries_keying_and_names_both_ways(world):
+async def test_a_link_carries_keying_both_ways_and_brings_their_names(world):
     server = world.keep(await KobServer.start())
     hub = await world.hub(f"--link=General={server.url}/21", "--name", "N0HUB")
     await settled(hub, up=1, resting=0)
@@ -129,7 +129,7 @@ async def test_a_link_carries_keying_and_names_both_ways(world):
     keyed = await browser.key("k")
     await until(lambda: CLOSE in station.sounder.codes)
     assert_same_rhythm(station.tones(), keyed)
-    assert set(station.sounder.senders) == {"WEB"}
+    assert set(station.sounder.senders) == {"N0HUB"}
     for code in (OPEN, [-420, 60, -60, 180, -60, 60], CLOSE):
         station.code(code)
     assert_same_rhythm((await heard(browser, 6))[3:], tones_of("r", 20))

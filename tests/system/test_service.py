@@ -123,3 +123,5 @@ async def test_dockers_address_is_no_evidence_and_a_ban_on_it_must_be_confirmed(
     assert (await hub.admin("GET bans"))["bans"] == []
     await page.click("#confirm")
     await expect(page.locator("#result")).to_contain_text("is banned")
+    # Chromium says of any page over plain HTTP that it ignores one of its headers.
+    visit.troubles[:] = [each for each in visit.troubles if "untrustworthy" not in str(each)]

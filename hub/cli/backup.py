@@ -8,7 +8,7 @@ from pathlib import Path
 from hub.app import Config, Plugins, load_config
 from hub.backup import Archive, Places, contents_of, save, summary
 from hub.cli.backup_flags import read_arguments
-from hub.command import Parser
+from hub.command import Parser, event_loop
 from hub.errors import ConfigError, HubError, describe
 from hub.guard import printable
 from hub.terminal.progress import progress
@@ -17,13 +17,14 @@ from hub.terminal.progress import progress
 def main(arguments: list[str]) -> None:
     parser = Parser("vailhub backup", "Save a hub's data, settings and secrets, while it runs.")
     target, places = read_arguments(parser, "the file to make, or a folder for it", arguments)
+    event_loop.interrupt_on_signals()
     if target.is_dir():
         target /= f"vailhub-{date.today()}.zip"
-    _check_target(target)
     config = _read_config(places)
     data = places.data or (config and config.hub.data)
     if not data:
         raise ConfigError(f"{places.config} names no data folder; say where it is with --data")
+    _check_target(target, data)
     try:
         (data / "hub.db").stat()
         contents = contents_of(places, data, config, but=target)
@@ -44,15 +45,22 @@ def main(arguments: list[str]) -> None:
     print("\n".join(map(printable, lines)))
 
 
-def _check_target(target: Path) -> None:
+def _check_target(target: Path, data: Path) -> None:
     """A slip must not put the backup in the place of the settings or the database."""
-    if os.path.lexists(target) and not (target.is_file() and target.stat().st_size == 0):
-        try:
-            if not target.is_file():
-                raise HubError
-            Archive(target).close()
-        except HubError:
-            raise ConfigError(f"{target} is there, and is no backup; give another name") from None
+    is_the_hubs = target.parent.resolve() == data.resolve() and target.name.startswith("hub.")
+    if (is_the_hubs and target.suffix != ".zip") or target.name == "-":
+        raise ConfigError(f"{target.name} is no name for a backup; give one such as hub.zip")
+    if os.path.lexists(target) and not _may_replace(target):
+        raise ConfigError(f"{target} is there, and is no backup; give another name")
+
+
+def _may_replace(path: Path) -> bool:
+    try:
+        if path.is_file() and path.stat().st_size:
+            Archive(path).close()
+    except HubError:
+        return False
+    return path.is_file()
 
 
 def _read_config(places: Places) -> Config | None:

@@ -4,7 +4,7 @@ from contextlib import closing
 
 from hub.backup import Archive, Restoration
 from hub.cli.backup_flags import read_arguments
-from hub.command import Parser
+from hub.command import Parser, event_loop
 from hub.errors import HubError, describe
 from hub.guard import printable
 from hub.service import Steps, systemd
@@ -16,6 +16,7 @@ def main(arguments: list[str]) -> None:
         "vailhub restore", "Check a backup, and bring it back in place of what is there."
     )
     file, places = read_arguments(parser, "what vailhub backup made", arguments)
+    event_loop.interrupt_on_signals()
     steps = Steps() if places.is_service else None
     try:
         with closing(Archive(file)) as backup, closing(Restoration(backup, places)) as restoration:

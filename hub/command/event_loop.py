@@ -28,6 +28,13 @@ def on_signal(name: str, action: Callable[[], None]) -> None:
             loop.add_signal_handler(number, action)
 
 
+def interrupt_on_signals() -> None:
+    """For a command with no loop: a kill, or a closed terminal, tidies up as Ctrl-C does."""
+    for name in ("SIGTERM", "SIGHUP"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
+
+
 def release_signal(name: str) -> None:
     """Take a signal that has been held back, and any that has come meanwhile."""
     if sys.platform != "win32":

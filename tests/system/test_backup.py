@@ -202,6 +202,7 @@ async def test_a_slip_or_a_damaged_database_never_costs_a_file(world, home, back
     flags, (good, config) = ("--data", home / "data"), (backup.read_bytes(), home / "hub.toml")
     status, _, log = await world.run("backup", config, *flags)
     assert status == 2 and "is no backup" in log and config.read_text() == CONFIG
+    assert "no name for a backup" in (await world.run("backup", home / "data/hub.lock", *flags))[2]
     assert "no hub's database" in (await world.run("backup", backup, "--data", home))[2]
     assert "cannot write" in (await world.run("backup", home / "no/such.zip", *flags))[2]
     assert (await world.run("backup", home, *flags))[0] == 0 and list(home.glob("vailhub-2*.zip"))
@@ -247,3 +248,18 @@ async def test_a_terminal_is_shown_progress(home, backup, command):
     shown = os.read(ours, 4096)
     os.close(ours), os.close(theirs)
     assert b"100%  data/recordings" in shown or b"100%  checking" in shown
+
+
+@linux_only
+@pytest.mark.in_depth
+@pytest.mark.parametrize("command", ["backup", "restore"])
+async def test_one_that_is_stopped_half_way_leaves_nothing_behind(world, home, backup, command):
+    (home / "data/recordings/a-c.jsonl").write_bytes(os.urandom(30_000_000))
+    if command == "restore":
+        rewritten(backup, {f"data/recordings/a-{n}.jsonl": b"" for n in range(5000)})
+    before = all_in(world.folder)
+    process = await world.vailhub(command, backup, "--data", home / "data")
+    while not any([*world.folder.glob(".backup-*/backup"), *home.glob("data/.restoring-*/hub.db")]):
+        assert process.child.returncode is None
+        await asyncio.sleep(0)
+    assert await process.stop() == 130 and all_in(world.folder) == before

@@ -8,6 +8,7 @@ import pytest
 
 from tests.support import packets
 from tests.support.clock import MS, SECOND
+from tests.support.hosted import call
 from tests.support.peers import Station, heard
 from tests.support.process import spare_port, until
 from tests.support.rhythm import assert_same_rhythm, tones_of
@@ -161,3 +162,12 @@ async def test_a_short_letter_and_then_a_long_one_keep_their_gap_and_come_in_tim
     (_, first), *_ = listener.keying()
     hubs_time_ns, held_ns = int.from_bytes(first[-8:]), 400 * MS
     assert 1350 * MS < listener.tones()[0][0] - hubs_time_ns + held_ns <= 1450 * MS
+
+
+async def test_the_invitation_offers_cwc_station_no_channel_that_needs_a_token(world):
+    hub = await world.hub(config='bitoip.tokens = {5 = "sesame"}')
+    (shut,), (free,) = [
+        (await call(hub, "POST invitation", room=room))[1]["devices"] for room in "56"
+    ]
+    assert (free["device"], free["settings"]) == ("cwc-station", [["Channel", "6"]])
+    assert "cwc-station cannot" in shut["device"] and "sesame" not in str(shut)

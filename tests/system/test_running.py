@@ -149,3 +149,8 @@ def test_uvloop_is_asked_for_only_where_it_surely_has_a_wheel():
 
     asked = [name for name, system in wheels["SYSTEMS"].items() if needs_uvloop(*system)]
     assert asked == ["macOS on Apple silicon", "macOS on Intel"] and needs_uvloop("linux", "x86_64")
+
+
+def test_the_oldest_tzdata_that_is_allowed_knows_kyiv():
+    (floor,) = re.findall(r'"tzdata>=(\d+)\.(\d+)"', (ROOT / "pyproject.toml").read_text())
+    assert tuple(map(int, floor)) >= (2022, 2)

@@ -117,7 +117,7 @@ async def test_dockers_address_is_no_evidence_and_a_ban_on_it_must_be_confirmed(
     await look_at(page, "admin-docker")
     await page.locator("#rows button").first.click()
     await page.select_option("#what", "Ban their address")
-    await page.click("#confirm")
+    await page.dblclick("#confirm", delay=100)
     await expect(page.locator("#confirm")).to_have_text("Ban everyone")
     await look_at(page, "admin-ban-everyone")
     assert (await hub.admin("GET bans"))["bans"] == []

@@ -6,6 +6,7 @@ import { nameOf } from "./views.js";
 // Whatever begins like an address is sent as one, and the hub says if it is not.
 const ADDRESS = /^(\d+\.[\d*]|\[?[\da-f]*:[\da-f]*:)/i;
 const MUTE = "They still hear the room, and nobody hears them.";
+const DOUBLE_CLICK_MS = 1000; // Its second half must not confirm what nobody has read.
 let choices = [];
 let isForEveryone = false; // The hub has said that the address is shared, and the button now says so.
 
@@ -25,7 +26,10 @@ export function bindDialog(send) {
     } catch (error) {
       setText(byId("refusal"), error.message);
       isForEveryone = error.status === 409;
-      if (isForEveryone) setText(byId("confirm"), `${label.split(" ")[0]} everyone`);
+      if (isForEveryone) {
+        setText(byId("confirm"), `${label.split(" ")[0]} everyone`);
+        await new Promise((resolve) => setTimeout(resolve, DOUBLE_CLICK_MS));
+      }
     }
     byId("confirm").disabled = false;
   });

@@ -25,7 +25,7 @@ from hub import (
     Operator,
     Retimer,
 )
-from hub.guard import LruTable
+from hub.guard import Bucket, LruTable
 from hub.net import Liveness
 from hub.rhythm import OffsetPerOver, RoundTripOffset
 
@@ -61,6 +61,7 @@ class ClientState:
         self._main = main
         self._liveness = liveness or Liveness(dial.clock, main is not None)
         self._awaits_confirm = self._awaits_echo = False
+        self._repairs = Bucket(0.5, 2)
         self._echoes: Echoes = main._echoes if main else Echoes(dial.clock)
         self._held: list[tuple[int, KeyEvents]] = []  # Until we know that they are no echoes.
         self._held_at_last_tick = 0
@@ -170,15 +171,18 @@ class ClientState:
 
     def _handle_confirm(self, key: int) -> None:
         """A vailhub that has restarted takes keying for a listen, and confirms it unasked."""
-        was_asked, self._awaits_confirm = self._awaits_confirm, False
+        is_unasked, self._awaits_confirm = not self._awaits_confirm, False
+        is_news = self.joined and (is_unasked or self._awaits_echo or key != self._key)
         if self._main:
             self._echoes.key_changed(self._key, key)
-            if self.joined and (self._awaits_echo or key != self._key or not was_asked):
-                self._main.greet()  # It does all the hearing, and the server has lost it too.
         self._key = key
         self._note_answer()
-        if not was_asked:
-            self.greet()  # With our callsign.
+        # Not at every one, or a network that repeats datagrams would make a storm of it.
+        if is_news and self._repairs.take(self._clock.monotonic_ns()):
+            if is_unasked:
+                self.greet()  # With our callsign.
+            if self._main:
+                self._main.greet()  # It does all the hearing, and the server has lost it too.
         self._send_tag()
         self._sync(confirmed=True)
 

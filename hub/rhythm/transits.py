@@ -6,14 +6,14 @@ from hub.rhythm.clock import SECOND
 _PERIOD_NS, _REMEMBERED_NS = 5 * SECOND, 90 * SECOND
 # A stall that has not come again within so long was most likely a hiccup.
 _HICCUP_NS = 15 * SECOND
-NOTHING_SEEN = -(2**62)
+_NOTHING_SEEN = -(2**62)
 
 
 class Transits:
     __slots__ = ("_earlier", "_since_ns", "_slowest_ns")
 
     def __init__(self) -> None:
-        self._since_ns = self._slowest_ns = NOTHING_SEEN  # Of the period in hand.
+        self._since_ns = self._slowest_ns = _NOTHING_SEEN  # Of the period in hand.
         self._earlier: tuple[tuple[int, int], ...] = ()
 
     def note(self, transit_ns: int, now_ns: int) -> None:
@@ -28,14 +28,14 @@ class Transits:
         return len(self._periods(now_ns))
 
     def slowest_ns(self, now_ns: int) -> int:
-        return max((each for _, each in self._periods(now_ns)), default=NOTHING_SEEN)
+        return max((each for _, each in self._periods(now_ns)), default=_NOTHING_SEEN)
 
     def likely_slowest_ns(self, now_ns: int) -> int:
         """The slowest, but for a single one that is no longer fresh."""
         periods = sorted(self._periods(now_ns), key=lambda period: period[1])
         if len(periods) > 1 and now_ns - periods[-1][0] >= _HICCUP_NS + _PERIOD_NS:
             periods.pop()
-        return periods[-1][1] if periods else NOTHING_SEEN
+        return periods[-1][1] if periods else _NOTHING_SEEN
 
     def _periods(self, now_ns: int) -> list[tuple[int, int]]:
         periods = (*self._earlier, (self._since_ns, self._slowest_ns))

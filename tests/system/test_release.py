@@ -1,7 +1,10 @@
 """What worked with the last release still does. Its plugin is run in test_packaging.py."""
 
+import ast
 import json
 import re
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -105,3 +108,16 @@ async def test_it_peers_and_clusters_with_this_one(world, release, way):
     keyed = await station.key_text("r")
     assert_same_rhythm((await heard(browser, 6))[3:], keyed)
     assert "refused" not in first.log + second.log
+
+
+def test_each_public_name_is_what_type_checkers_are_told():
+    """They are looked up only when they are first used."""
+    tree = ast.parse(Path(package.__file__).read_text())
+    told = {
+        name.name: getattr(import_module(each.module), name.name)
+        for each in ast.walk(tree)
+        if isinstance(each, ast.ImportFrom) and each.module.startswith("hub.")
+        for name in each.names
+    }
+    assert told == {name: getattr(package, name) for name in package.__all__}
+    assert set(told) <= set(dir(package))

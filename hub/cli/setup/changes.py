@@ -10,14 +10,12 @@ from hub.guard import is_loopback
 from hub.service import files
 from hub.settings import decode_text
 
-_THEN = f"Then run: systemctl restart {files.SERVICE}"
+_THEN = f"; then run: systemctl restart {files.SERVICE}"
 
 
 def changed_text(config: Config, name: str, domain: str, email: str) -> str:
     """Empty if nothing is new. It never changes what the owner has set, and says how they can."""
-    text = before = decode_text(files.CONFIG.read_bytes())
-    if domain and not config.hub.domain:
-        _check_way_in(config, tomllib.loads(before).get("vail", {}).get("port", 443), domain)
+    text = before = re.sub(r"\r\n?", "\n", decode_text(files.CONFIG.read_bytes()))
     for table, key, wanted, present in (
         ("", "name", name, config.hub.name),
         ("", "domain", domain, config.hub.domain),
@@ -30,23 +28,23 @@ def changed_text(config: Config, name: str, domain: str, email: str) -> str:
             where = f"under [{table}]" if table else "at the top"
             raise ConfigError(
                 f"{files.CONFIG} has another {key}, and nothing was changed. "
-                f"To change it, write this in its place, {where}: {line} {_THEN}"
+                f"To change it, write this in its place, {where}: {line}{_THEN}"
             )
     return "" if text == before else text
 
 
-def _check_way_in(config: Config, port: int, domain: str) -> None:
+def check_new_domain(config: Config) -> None:
     """An owner who has chosen how visitors come in may have a web server in front of the hub."""
-    vail = config.tables["vail"]
+    vail, domain = config.tables["vail"], config.hub.domain
     in_the_way = {
         "host": all(is_loopback(host.strip("[]")) for host in config.hub.host),
-        "port": port != 443,
+        "port": vail.port != 443,
         "tls_cert": vail.tls_cert is not None,
     }
     if keys := [key for key, is_set in in_the_way.items() if is_set]:
         raise ConfigError(
             f"{files.CONFIG} does not suit a domain, and nothing was changed. Take out any line "
-            f'with {" or ".join(keys)}, and write this at the top: domain = "{domain}" {_THEN}'
+            f'with {" or ".join(keys)}, and write this at the top: domain = "{domain}"{_THEN}'
         )
 
 

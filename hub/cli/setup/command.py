@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hub.app import Config, Plugins, Runner, load_config
 from hub.cli.logs import logging_to_stderr
-from hub.cli.setup.changes import changed_text
+from hub.cli.setup.changes import changed_text, check_new_domain
 from hub.cli.setup.directions import directions
 from hub.command import Parser
 from hub.errors import ConfigError, HubError
@@ -38,7 +38,9 @@ def main(arguments: list[str]) -> None:
     if files.CONFIG.exists():  # No hub is made of it, as it may rest on the service's secrets.
         config = load_config(plugins, files.CONFIG, {}, _FLAGS)
         if changed := changed_text(config, given.name, domain, given.email):
-            config, before = _read(plugins, changed), decode_text(files.CONFIG.read_bytes())
+            had_domain, before = config.hub.domain, decode_text(files.CONFIG.read_bytes())
+            if (config := _read(plugins, changed)).hub.domain != had_domain:
+                check_new_domain(config)
     if not given.dry_run:
         systemd.check_machine("run the hub with: vailhub --domain NAME --data DIR")
 

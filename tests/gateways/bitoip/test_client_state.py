@@ -135,3 +135,13 @@ def test_just_after_a_restart_a_station_may_leave_by_the_key_that_it_had(up_for_
     link.own.greet()  # Its answer, with another key, is still on the way.
     link.own.farewell()
     assert len(list(link.far.bus.members())) == members
+
+
+def test_a_network_that_repeats_every_datagram_starts_no_storm_of_listens():
+    line, rounds = Line(0), 0
+    line.caller.greet()
+    while datagrams := line.wire.take():
+        rounds += 1
+        for datagram in datagrams * 4:
+            line.caller.receive(datagram)
+        assert rounds < 10

@@ -137,3 +137,15 @@ def test_late_packets_are_learned_and_are_forgotten_within_two_minutes(seed):
     assert sum(error > 12 for error in errors) < len(errors) / 100
     assert median(delays[n] for n in poor) < 530
     assert max(delays[n] for n in after) < median(delays[n] for n in before) + 20
+
+
+def test_a_gap_that_the_hub_has_stretched_is_played_so_but_read_as_it_was_keyed():
+    script = """async (messages) => {
+      const { Playout } = await import("./audio/playout.js");
+      const playout = new Playout({ automatic: true, live: true });
+      const hub = { offset: 0, lag: 0, jitter: 0, block: 3 };
+      return messages.map(([now, message]) => playout.keying(message, hub, now).tones[0]);
+    }"""
+    messages = [*whole([(0, 60)]), *whole([(820, 880)], Stretched=700)]
+    (_, end, shift), (start, _, later_shift) = in_node(script, messages)
+    assert round(start - end) == 760 and round((start - later_shift) - (end - shift)) == 60

@@ -91,41 +91,47 @@ def by_listen(arrivals, out, protocol="vail", until_ns=None):
     return out.getvalue()
 
 
-@pytest.fixture(params=[True, False], ids=["in order", "overtaking"])
+@pytest.fixture(params=range(2))
 def overs(request, sample):
-    """Each as it would come on time, and as it comes late."""
+    """Half of them. Each as it would come on time, and late: in order, and overtaking."""
     found = []
-    for seed in sample(range(60), 3):
+    for seed in sample(range(60), 3)[request.param :: 2]:
         tones = seeded_over(seed, BEGINS_NS)
-        late = tones_arriving(tones, seeded_lateness(seed, len(tones)), request.param)
-        found.append((tones_arriving(tones), late))
+        lateness = seeded_lateness(seed, len(tones))
+        late_ways = [tones_arriving(tones, lateness, in_order) for in_order in (True, False)]
+        found.append((tones_arriving(tones), late_ways))
     return found
 
 
 def test_echo_reads_measures_and_plays_back_the_same(overs):
-    for on_time, late in overs:
-        (said, _), (said_if_late, played) = by_echo(on_time, WARNING), by_echo(late, WARNING)
-        assert said_if_late == said and len(said) == 1
-        assert_same_rhythm(played, [tone for _, tone in on_time])
+    for on_time, late_ways in overs:
+        said, _ = by_echo(on_time, WARNING)
+        for late in late_ways:
+            said_if_late, played = by_echo(late, WARNING)
+            assert said_if_late == said and len(said) == 1
+            assert_same_rhythm(played, [tone for _, tone in on_time])
 
 
-def test_an_exercise_gives_the_same_copy_marks_and_measures(overs):
-    for on_time, late in overs:
-        for member in (None, "BOB"):
-            assert by_exercise(late, member=member) == by_exercise(on_time, member=member) != []
+@pytest.mark.parametrize("member", [None, "BOB"])
+def test_an_exercise_gives_the_same_copy_marks_and_measures(overs, member):
+    for on_time, late_ways in overs:
+        wanted = by_exercise(on_time, member=member)
+        assert wanted and [by_exercise(late, member=member) for late in late_ways] == [wanted] * 2
 
 
 def test_a_morserino_is_sent_the_same_words(overs):
-    for on_time, late in overs:
-        assert by_morserino(late) == by_morserino(on_time) != []
+    for on_time, late_ways in overs:
+        wanted = by_morserino(on_time)
+        assert wanted and [by_morserino(late) for late in late_ways] == [wanted] * 2
 
 
 def test_listen_prints_the_same_to_a_pipe_and_leaves_the_same_on_a_terminal(overs):
-    for on_time, late in overs:
-        protocol = "vail" if late == sorted(late, key=lambda each: each[1]) else "bitoip"
+    for on_time, late_ways in overs:
         wanted = by_listen(on_time, io.StringIO())
-        assert by_listen(late, io.StringIO(), protocol) == wanted and wanted.endswith("WPM]\n")
-        assert as_a_terminal_shows(by_listen(late, Terminal(), protocol)) == wanted
+        for late in late_ways:
+            protocol = "vail" if late == sorted(late, key=lambda each: each[1]) else "bitoip"
+            assert by_listen(late, io.StringIO(), protocol) == wanted and wanted.endswith("WPM]\n")
+            assert as_a_terminal_shows(by_listen(late, Terminal(), protocol)) == wanted
 
 
 @pytest.mark.parametrize("stall_ms", [700, 2000])

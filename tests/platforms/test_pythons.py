@@ -66,3 +66,8 @@ async def test_a_rhythm_crosses_between_vail_and_bitoip(world, system):
     assert_same_rhythm(await heard(browser, 8), tones_of("cq", 20))
     await until(lambda: sender.child.returncode is not None)
     assert sender.child.returncode == 0, sender.log
+
+    for words in ("backup hub.zip --data=data", *["restore hub.zip --data=restored"] * 2):
+        process = await world.start(*python, *MAIN, *words.split(), env=env, cwd=world.folder)
+        assert await process.finish(SLOW_START_S) == 0, process.log
+    assert "What it replaced" in process.out and (world.folder / "restored/hub.db").exists()

@@ -84,6 +84,18 @@ async def test_a_hub_in_the_middle_of_a_recorded_class_is_restored_elsewhere(wor
     assert status == 1 and "stop it first. Nothing was changed" in log
 
 
+async def test_a_backup_of_format_1_opens(world):
+    database = (ROOT / "tests/data/database-3/hub.db").read_bytes()
+    index = {"format": 1, "made": "2027-01-02T12:00:00+00:00", "release": "1.0.0", "owner": ""}
+    with zipfile.ZipFile(file := world.folder / "hub.zip", "w") as packed:
+        packed.writestr("data/hub.db", database)
+        sizes = {"files": {"data/hub.db": len(database)}}
+        packed.writestr("vailhub-backup.json", json.dumps(index | sizes))
+    status, out, _ = await world.run("restore", file, "--data", world.folder / "data")
+    assert status == 0 and "Restored the database." in out
+    assert (world.folder / "data/hub.db").read_bytes() == database
+
+
 def rewritten(file, changes, entry=lambda name: name, **index):
     """With an index that matches."""
     with zipfile.ZipFile(file) as packed:

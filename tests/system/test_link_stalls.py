@@ -6,6 +6,7 @@ import signal
 import pytest
 
 from tests.support.clock import MS
+from tests.support.kob import KobServer
 from tests.support.peers import now_ms
 from tests.support.process import ADMIN, spare_port, until
 from tests.support.scenarios import connections_of, settled
@@ -91,6 +92,18 @@ async def test_over_bitoip_an_operator_whose_packets_are_lost_is_carried_by_the_
     await until(lambda: 54 in lengths_at(reflector))
     assert "operator's connection is down" in near.log and "link down" not in near.log
     assert lengths_at(ann) == list(range(40, 55))
+
+
+async def test_over_kob_an_operator_whose_packets_are_lost_is_carried_by_the_link(world):
+    server = world.keep(await KobServer.start())
+    near, ann = await with_own_connection(world, f"{server.url}/7")
+    there, receive = await world.kob(server.port, 7), server.datagram_received
+    (anns,) = (addr for addr, each in server.stations.items() if each["name"] == "ANN")
+    server.datagram_received = lambda data, addr: addr == anns or receive(data, addr)
+    await key_on(ann, range(40, 55))
+    await until(lambda: 54 in lengths_at(there))
+    assert server.renames == []
+    assert "operator's connection is down" in near.log and "link down" not in near.log
 
 
 async def test_a_reflector_that_has_restarted_is_listened_to_again_at_the_first_tone(world):

@@ -6,7 +6,6 @@ import os
 import shutil
 from contextlib import asynccontextmanager
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import async_playwright, expect
@@ -101,8 +100,7 @@ class PageOpener:
         note = self.troubles.append
         page.on("pageerror", lambda error: note(error))
         page.on("console", lambda line: "Policy" in line.text and note(line.text))
-        own = ("//127.0.0.1:", f"//{urlsplit(url).netloc}/") if url else ("//127.0.0.1:",)
-        page.on("request", lambda each: any(at in each.url for at in own) or note(each.url))
+        page.on("request", lambda each: "//127.0.0.1:" in each.url or note(each.url))
         if url:
             await page.goto(url)
         return page

@@ -1,7 +1,10 @@
 import asyncio
+import ctypes
 import random
 import re
+import socket
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 
@@ -20,15 +23,16 @@ class TcpRelay:
         self._writers.append(writer)
         with suppress(OSError, asyncio.CancelledError):
             port = await self._choose(reader, writer)
-            far_reader, far_writer = await asyncio.open_connection(
-                "127.0.0.1", port, local_addr=(self._source, 0)
-            )
+            far_reader, far_writer = await self._connect(port)
             self._writers.append(far_writer)
             await asyncio.gather(self._pump(reader, far_writer), self._pump(far_reader, writer))
         writer.close()
 
     async def _choose(self, reader, writer):
         return self.target
+
+    async def _connect(self, port):
+        return await asyncio.open_connection("127.0.0.1", port, local_addr=(self._source, 0))
 
     async def _pump(self, reader, writer):
         while data := await reader.read(65536):
@@ -160,3 +164,21 @@ class PausingTcpRelay(TcpRelay):
             await flowing.wait()
             writer.write(data)
         writer.close()
+
+
+class PublishedPort(TcpRelay):
+    """Leads into the network namespace of the process `pid`, as Docker's proxy does.
+
+    It adds no interface to this machine. Chromium, in any test, would drop its requests at that.
+    """
+
+    pid = 0
+
+    async def _connect(self, port):
+        def connect_inside():
+            with open(f"/proc/{self.pid}/ns/net") as space:
+                assert ctypes.CDLL(None).setns(space.fileno(), 0) == 0
+            return socket.create_connection(("127.0.0.1", port), source_address=(self._source, 0))
+
+        with ThreadPoolExecutor(1) as thread:  # It stays in that namespace, so it must end.
+            return await asyncio.open_connection(sock=thread.submit(connect_inside).result())

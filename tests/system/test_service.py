@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -23,10 +24,11 @@ from tests.support.process import (
     fetch,
     until,
 )
+from tests.support.tcp_relay import PublishedPort
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
-GATEWAY, INSIDE = "172.31.74.1", "172.31.74.2"
+GATEWAY = "172.31.74.1"
 
 
 @pytest.mark.event_loop
@@ -65,29 +67,17 @@ async def test_the_command_imports_nothing_before_it_holds_that_signal(world):
 @pytest.fixture
 async def behind_docker(world):
     """A hub in a network namespace, to which these tests come from its gateway's address."""
-    space = f"vd{os.getpid()}"
-    if subprocess.run(f"ip netns add {space}", shell=True, capture_output=True).returncode:
+    if not shutil.which("ip") or subprocess.run(["unshare", "-n", "true"]).returncode:
         pytest.skip("needs root, and network namespaces")
-    try:
-        for words in (
-            f"link add {space} up type veth peer name eth0 netns {space}",
-            f"address add {GATEWAY}/24 dev {space}",
-            f"-n {space} address add {INSIDE}/24 dev eth0",
-            f"-n {space} link set eth0 up",
-            f"-n {space} route add default via {GATEWAY}",
-        ):
-            subprocess.run(["ip", *words.split()], check=True)
-        hub = await world.hub(
-            f"--host={INSIDE}",
-            "--hosted=anyone",
-            command=["ip", "netns", "exec", space, *COMMAND],
-            env=ADMIN | {"container": "podman"},
-        )
-        hub.host = INSIDE
-        yield hub
-    finally:
-        subprocess.run(["ip", "link", "delete", space])
-        subprocess.run(["ip", "netns", "delete", space], check=True)
+    script = f"""
+        ip link set lo up; ip link add eth0 up type veth peer name outside; ip link set outside up
+        ip address add {GATEWAY}/24 dev eth0; ip route add default via {GATEWAY}; exec "$@"
+    """
+    command = ["unshare", "-n", "sh", "-ec", script, "-", *COMMAND]
+    hub = await world.hub("--hosted=anyone", command=command, env=ADMIN | {"container": "podman"})
+    published = world.keep(await PublishedPort.to(hub.ports["vail"], GATEWAY))
+    published.pid, hub.ports["vail"] = hub.child.pid, published.port
+    return hub
 
 
 @pytest.mark.in_depth
@@ -123,5 +113,3 @@ async def test_dockers_address_is_no_evidence_and_a_ban_on_it_must_be_confirmed(
     assert (await hub.admin("GET bans"))["bans"] == []
     await page.click("#confirm")
     await expect(page.locator("#result")).to_contain_text("is banned")
-    # Chromium says of any page over plain HTTP that it ignores one of its headers.
-    visit.troubles[:] = [each for each in visit.troubles if "untrustworthy" not in str(each)]

@@ -188,6 +188,30 @@ async def test_arrivals_and_overs_are_read_out_by_choice(world, visit):
     await expect(quiet.locator("#spoken")).to_be_empty()
 
 
+async def test_a_newcomer_has_time_to_give_a_name_however_soon_after_another_they_come(world, visit):
+    hub, page = await world.hub(), await visit.open()
+    await page.clock.install(time=0)
+    await page.goto(hub.http())
+    await set_in_more(page, sayArrivals=True)
+    rows, said = page.locator("#members > *"), page.locator("#spoken p")
+    await expect(rows).to_have_count(1)
+    await page.clock.pause_at(await page.evaluate("Date.now()") / 1000 + 2)
+
+    async def step(count, then_ms):
+        await expect(rows).to_have_count(count)
+        await page.clock.run_for(then_ms)
+
+    await world.browser(hub.ws(), Callsign="FIRST")
+    await expect(page.locator("#members")).to_contain_text("FIRST")
+    await step(2, 990)
+    slow, _ = await world.browser(hub.ws()), await world.browser(hub.ws())
+    await step(4, 20)
+    await slow.send(Callsign="SLOW")
+    await expect(page.locator("#members")).to_contain_text("SLOW")
+    await step(4, 1000)
+    await expect(said).to_have_text(["FIRST joined.", "SLOW, anonymous joined."])
+
+
 async def test_ctrl_can_be_turned_off_as_a_key(world, visit):
     hub = await world.hub()
     page, listener = (

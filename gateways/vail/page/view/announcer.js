@@ -7,6 +7,9 @@ const GATHER_MS = 1000;
 const MOST_NAMES = 5;
 const MOST_LINES = 20;
 
+// A member becomes a person only with its first message.
+const isAmong = (members, one) => members.some(({ person, carrier }) => person === one.person || carrier === one.carrier);
+
 export class Announcer {
   #before = null;
   #now = null;
@@ -16,11 +19,11 @@ export class Announcer {
     Object.assign(this, { prefs, news });
   }
 
-  /** Each is a list of {person, carrier, protocol, name}. There is no `before` for those who were there when we came. */
+  /** Each is a list of {person, carrier, protocol, callsign, name}. There is no `before` for those who were there when we came. */
   members(before, now) {
     this.#now = now;
     this.#before = before ? (this.#before ?? before) : null;
-    if (!this.#isDue) setTimeout(() => this.#sayMembers(), GATHER_MS);
+    if (!this.#isDue) setTimeout(() => this.#sayMembers(now), GATHER_MS);
     this.#isDue = true;
   }
 
@@ -28,14 +31,16 @@ export class Announcer {
     if (this.prefs.sayOvers) this.#say(`${name} sent: ${text}`);
   }
 
-  #sayMembers() {
-    const [before, now] = [this.#before, this.#now];
+  /** Someone who came after the wait began, and has given no name yet, gets a wait of their own. */
+  #sayMembers(whenWaitBegan) {
+    const before = this.#before;
     [this.#before, this.#isDue] = [null, false];
     if (!before) return;
+    const now = this.#now.filter((one) => one.callsign || isAmong(whenWaitBegan, one));
+    if (now.length < this.#now.length) this.members(now, this.#now);
     const sentences = [];
     for (const [these, those, verb] of [[now, before, "joined"], [before, now, "left"]]) {
-      // A member becomes a person only with its first message.
-      const names = these.filter((one) => one.protocol !== "robot" && !those.some(({ person, carrier }) => person === one.person || carrier === one.carrier)).map(({ name }) => name);
+      const names = these.filter((one) => one.protocol !== "robot" && !isAmong(those, one)).map(({ name }) => name);
       if (names.length) sentences.push(`${names.length > MOST_NAMES ? `${names.length} operators` : names.join(", ")} ${verb}.`);
     }
     if (sentences.length) this.news.show("members", sentences.join(" "));

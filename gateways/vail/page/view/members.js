@@ -74,7 +74,7 @@ export class Members {
     const sorted = listed(room);
     const names = tellApart(sorted.map(({ callsign, linked }) => callsign || (linked ? "link" : "anonymous")));
     const namedBefore = before?.carrier === room.carrier && [...this.#named.values()];
-    this.#named = new Map(sorted.map(({ person, carrier, protocol }, place) => [person, { person, carrier, protocol, name: names[place] }]));
+    this.#named = new Map(sorted.map(({ person, carrier, protocol, callsign }, place) => [person, { person, carrier, protocol, callsign, name: names[place] }]));
     this.announcer.members(namedBefore, [...this.#named.values()]);
   }
 

@@ -1,7 +1,7 @@
 """Declaring a setting, and checking what a user wrote for it."""
 
 from hub.settings.declare import SettingRules, fields, setting
-from hub.settings.files import decode_text, read_toml
+from hub.settings.files import decode_text, encoding_of, read_toml
 from hub.settings.validation import RawText, build, in_known_case, suggest
 
 __all__ = [
@@ -9,6 +9,7 @@ __all__ = [
     "SettingRules",
     "build",
     "decode_text",
+    "encoding_of",
     "fields",
     "in_known_case",
     "read_toml",

@@ -31,12 +31,19 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def decode_text(data: bytes, errors: str = "strict") -> str:
     """Read a file however Notepad or PowerShell saved it. `errors` is for UTF-8."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    # In UTF-16 with no mark, one byte of a Latin letter is 0, and of a Cyrillic one 4.
-    for order, high in (("le", data[1:2]), ("be", data[:1])):
-        if high in (b"\0", b"\4"):
-            return data.decode(f"utf-16-{order}")
+    if (encoding := encoding_of(data)) != "utf-8":
+        return data.decode(encoding)
     return data.decode(errors=errors).lstrip("\ufeff")
+
+
+def encoding_of(start: bytes) -> str:
+    """From the first four bytes of a file of text."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # In UTF-16 with no mark, one byte of a Latin letter is 0, and of a Cyrillic one 4.
+    for order, high in (("le", start[1:2]), ("be", start[:1])):
+        if high in (b"\0", b"\4"):
+            return f"utf-16-{order}"
+    return "utf-8"

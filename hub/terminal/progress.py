@@ -4,6 +4,9 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
+
+from hub.rhythm import SECOND
 
 
 @contextmanager
@@ -23,3 +26,8 @@ def progress() -> Iterator[Callable[[float, str], None]]:
     finally:
         if is_shown:
             print(file=sys.stderr)
+
+
+def clock_time(time_ns: int) -> str:
+    """Such as 0:01:05."""
+    return str(timedelta(seconds=round(time_ns / SECOND)))

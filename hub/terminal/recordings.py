@@ -1,8 +1,12 @@
 """Reads what `listen --json` and PyKOB have recorded. Both are a JSON object a line."""
 
+import io
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from heapq import heappop, heappush
+from itertools import count
 from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,8 +14,10 @@ from typing import Any, NamedTuple
 from hub.errors import ConfigError, describe
 from hub.net import Operator
 from hub.rhythm import MS, SECOND, Keying
-from hub.settings import decode_text
+from hub.settings import encoding_of
 
+_LONGEST_LINE, _MOST_LINES_BEFORE = 250_000, 10_000
+_MOST_LATE_NS, _MOST_WAITING = 60 * SECOND, 100_000
 _LONGEST_TONE_MS, _LONGEST_GAP_MS = 600_000, 2**31
 # KOB's code: docs/reference/kob.md has its meaning.
 _LATCH, _UNLATCH, _LONG_AGO = 1, 2, -32767
@@ -36,31 +42,77 @@ class RecordedEvent(NamedTuple):
 
 
 def read_recording(path: Path, longest_pause_s: float | None = None) -> list[RecordedEvent]:
-    """In order. Raises `ConfigError` that names the first line that is wrong."""
-    events, wire = [], _PyKobReader()
+    """All of it, in order. Raises `ConfigError` that names the first line that is wrong."""
+    events = (event for line in _events_by_line(path) for event in line)
+    return with_pauses_cut(sorted(events, key=lambda event: event.at_ns), longest_pause_s)
+
+
+def stream_recording(path: Path) -> Iterator[RecordedEvent]:
+    """In order, and with little of it in memory. A wrong line is raised after all before it.
+
+    What is earlier than any tone could be late, as after a clock was set back, follows on.
+    """
+    waiting: list[tuple[int, int, RecordedEvent]] = []
+    order, by_ns, given_ns, end_ns, failure = count(), 0, -inf, 0, None
     try:
-        text = decode_text(path.read_bytes(), "surrogateescape")
+        for events in _events_by_line(path):
+            if events[0].at_ns + by_ns < given_ns:
+                by_ns = end_ns + _MOST_LATE_NS - events[0].at_ns
+            for event in (each.shifted(by_ns) for each in events):
+                heappush(waiting, (event.at_ns, next(order), event))
+                end_ns = max(end_ns, event.end_ns)
+            due_ns = events[0].at_ns + by_ns - _MOST_LATE_NS
+            while waiting[0][0] < due_ns or len(waiting) > _MOST_WAITING:
+                given_ns, _, event = heappop(waiting)
+                yield event
+    except ConfigError as error:
+        failure = error
+    yield from (event for *_, event in sorted(waiting))
+    if failure:
+        raise failure
+
+
+def _events_by_line(path: Path) -> Iterator[list[RecordedEvent]]:
+    wire, has_begun, has_events = _PyKobReader(), False, False
+    for number, line in enumerate(_lines_of(path), 1):
+        is_too_long, line = len(line) > _LONGEST_LINE, line.strip().strip("\x1a\ufeff")
+        is_skipped = not is_too_long and (not line or line.startswith(("#", "//")))
+        if is_skipped and (has_begun or number < _MOST_LINES_BEFORE):
+            continue
+        if not has_begun and not line.startswith(("{", "[")):
+            raise _neither(path)
+        try:
+            if is_too_long:
+                raise ValueError(f"it is longer than {_LONGEST_LINE:,} characters")
+            fields, has_begun = _parse(line), True
+            is_pykob = "c" in fields and "event" not in fields
+            events = wire.take(fields) if is_pykob else _listen_events(fields)
+        except ValueError as error:
+            raise ConfigError(f"{path}, line {number}: {error}") from None
+        if events:
+            has_events = True
+            yield events
+    if not has_events:
+        raise ConfigError(f"{path} holds no keying or chat")
+
+
+def _lines_of(path: Path) -> Iterator[str]:
+    """One that is too long comes in parts."""
+    try:
+        with path.open("rb") as file:
+            encoding = encoding_of(file.peek(4))
+            errors = "surrogateescape" if encoding == "utf-8" else "strict"
+            with io.TextIOWrapper(file, encoding, errors) as text:
+                while line := text.readline(_LONGEST_LINE + 1):
+                    yield line
     except OSError as error:
         raise ConfigError(f"cannot read {path}: {describe(error)}") from None
     except UnicodeError:
-        raise ConfigError(f"{path} is neither sound nor a recording") from None
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
-        line = line.strip().strip("\x1a\ufeff")
-        try:
-            if line and not line.startswith(("#", "//")):
-                fields = _parse(line)
-                events += (
-                    wire.take(fields)
-                    if "c" in fields and "event" not in fields
-                    else _listen_events(fields)
-                )
-        except ValueError as error:
-            if not events and not line.startswith(("{", "[")):
-                raise ConfigError(f"{path} is neither sound nor a recording") from None
-            raise ConfigError(f"{path}, line {number}: {error}") from None
-    if not events:
-        raise ConfigError(f"{path} holds no keying or chat")
-    return with_pauses_cut(sorted(events, key=lambda event: event.at_ns), longest_pause_s)
+        raise _neither(path) from None
+
+
+def _neither(path: Path) -> ConfigError:
+    return ConfigError(f"{path} is neither sound nor a recording")
 
 
 def with_pauses_cut(events: list[RecordedEvent], longest_s: float | None) -> list[RecordedEvent]:

@@ -69,6 +69,11 @@ class Transcript:
     def chat(self, operator: Operator, text: str) -> None:
         self._lines.append(_Line(f"{_name(operator)} (chat): {printable(text)}\n", ended=True))
 
+    def end_line(self, operator: Operator) -> None:
+        """Its next keying starts a line, however soon that comes."""
+        if carrier := self._carriers.get(operator.id):
+            self._add(carrier, carrier.fist.finish())
+
     def advance(self, now_ns: int) -> None:
         for carrier in self._carriers.values():
             self._read(carrier, now_ns)

@@ -188,7 +188,9 @@ async def test_arrivals_and_overs_are_read_out_by_choice(world, visit):
     await expect(quiet.locator("#spoken")).to_be_empty()
 
 
-async def test_a_newcomer_has_time_to_give_a_name_however_soon_after_another_they_come(world, visit):
+async def test_a_newcomer_has_time_to_give_a_name_however_soon_after_another_they_come(
+    world, visit
+):
     hub, page = await world.hub(), await visit.open()
     await page.clock.install(time=0)
     await page.goto(hub.http())

@@ -1,5 +1,10 @@
-"""Finds the keying in a recording of sound, which may be weak, fade and drift. It needs numpy."""
+"""Finds the keying in a recording of sound, which may be weak, fade and drift. It needs numpy.
 
-from hub.sound.reading.reader import Tone, read_tones
+Each module is one step, in this order: stretches, spectrogram, tracks, marks, judgement, shadows
+and stations. The reader takes the sound through them.
+"""
 
-__all__ = ["Tone", "read_tones"]
+from hub.sound.reading.reader import Unread, read_tones
+from hub.sound.reading.stations import Tone
+
+__all__ = ["Tone", "Unread", "read_tones"]

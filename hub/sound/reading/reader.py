@@ -1,88 +1,76 @@
-"""Reads sound of any length a stretch at a time, each with some of its neighbours for context."""
+"""Reads sound of any length a stretch at a time, and tells of the keying that it could not read."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-import numpy as np
+from hub.rhythm import MS, SECOND
+from hub.sound.reading.judgement import Over, find_overs
+from hub.sound.reading.marks import Mark, find_marks, quantile
+from hub.sound.reading.shadows import without_shadows
+from hub.sound.reading.spectrogram import spectrogram_of
+from hub.sound.reading.stations import Stations, Tone
+from hub.sound.reading.stretches import Floats, Stretch, stretches_of
+from hub.sound.reading.tracks import find_tracks
 
-from hub.rhythm import MS
-from hub.sound.reading.pitch import Floats, at_zero_hertz, find_track
-from hub.sound.reading.tones import find_tones
-
-_STRETCH_S, _CONTEXT_S, _EDGE_S = 16, 6, 0.5
-_HIGHEST_RATE = 16_000
+# What went unread is told as one, if it is so near in time and pitch.
+_NEAR_NS, _NEAR_HZ = 10 * SECOND, 50
+_FEWEST_UNREAD_MARKS = 3
 
 
-class Tone(NamedTuple):
+class Unread(NamedTuple):
+    """It sounded like Morse, but was too faint, uneven or slow."""
+
     start_ns: int
     end_ns: int
     hertz: float
 
 
-def read_tones(blocks: Iterable[Floats], rate: int) -> Iterator[Tone]:
-    """Each block has a row for each moment, and a column for each channel. Tones come in order."""
-    group, former_hz, end_ns = max(1, int(rate / _HIGHEST_RATE)), None, -1
-    for offset_s, samples, from_s, to_s in _stretches(_thinned(blocks, group), rate / group):
-        for tone in _tones_in(samples, rate / group, former_hz):
-            start_ns = max(0, tone.start_ns + round(offset_s * 1e9))
-            # A tone on the border may be found on both sides of it, or just beyond it by each.
-            if from_s * 1e9 - 100 * MS <= tone.start_ns < to_s * 1e9 and start_ns > end_ns:
-                end_ns, former_hz = (
-                    max(start_ns + 1, tone.end_ns + round(offset_s * 1e9)),
-                    tone.hertz,
-                )
-                yield Tone(start_ns, end_ns, tone.hertz)
+def read_tones(
+    blocks: Iterable[Floats], rate: int, report: Callable[[Unread], None] = lambda _: None
+) -> Iterator[Tone]:
+    """Each block has a row for each moment, and a column for each channel.
 
-
-def _tones_in(samples: Floats, rate: float, former_hz: float | None) -> list[Tone]:
-    """From the best channel. A mix of them could cancel, or add another receiver's noise."""
-    channels = [np.ascontiguousarray(each) for each in samples.T]
-    tracks = [(track, each) for each in channels if (track := find_track(each, rate, former_hz))]
-    if not tracks:
-        return []
-    track, channel = max(tracks, key=lambda each: each[0].evidence)
-    return [
-        Tone(
-            round(run.start * MS),
-            round(run.end * MS),
-            float(track.hertz[min(int(run.start / 1000 / track.block_s), len(track.hertz) - 1)]),
+    Each station's tones come in order, and all of them do to within a tenth of a second.
+    """
+    stations, unread = Stations(), list[Unread]()
+    for stretch in stretches_of(blocks, rate):
+        overs, from_ms, to_ms = (
+            _overs_in(stretch),
+            1000 * stretch.own_from_s,
+            1000 * stretch.own_to_s,
         )
-        for run in find_tones(at_zero_hertz(channel, rate, track))
-    ]
+        yield from stations.tones_of([o.marks for o in overs if o.is_readable], from_ms, to_ms)
+        for over in overs:
+            own = [mark for mark in over.marks if from_ms <= mark.start < to_ms]
+            if not over.is_readable and len(own) >= _FEWEST_UNREAD_MARKS:
+                unread = _joined(unread, own)
+        for each in sorted(unread):
+            if each.end_ns + _NEAR_NS < to_ms * MS:
+                unread.remove(each)
+                report(each)
 
 
-def _thinned(blocks: Iterable[Floats], group: int) -> Iterator[Floats]:
-    """Morse needs no high rate. Samples that are not numbers, in a damaged file, become silence."""
-    left = None
-    for block in blocks:
-        both = block if left is None else np.concatenate((left, block))
-        used = len(both) - len(both) % group
-        left, sound = both[used:], np.nan_to_num(both[:used], posinf=0, neginf=0).clip(-1e6, 1e6)
-        yield sum((sound[at::group] for at in range(1, group)), sound[::group]) / np.float32(group)
+def _overs_in(stretch: Stretch) -> list[Over]:
+    overs = []
+    for channel, sound in enumerate(stretch.channels):
+        spectrogram = spectrogram_of(sound)
+        for track in find_tracks(spectrogram):
+            for marks, is_readable in find_overs(find_marks(sound, track), spectrogram):
+                placed = [
+                    m.shifted(1000 * stretch.start_s)._replace(channel=channel) for m in marks
+                ]
+                overs.append(Over(placed, is_readable))
+    return without_shadows(overs)
 
 
-def _stretches(
-    blocks: Iterable[Floats], rate: float
-) -> Iterator[tuple[float, Floats, float, float]]:
-    """Where each begins, its samples, and from and to when in it the tones are its own."""
-    stretch, context = round(_STRETCH_S * rate), round(_CONTEXT_S * rate)
-    held: list[Floats] = []
-    count = dropped = before = 0
-    for block in blocks:
-        if not held:  # So that a tone at the very start has a start.
-            held, count = (
-                [np.zeros((lead := round(rate * _EDGE_S), block.shape[1]), np.float32)],
-                lead,
-            )
-            dropped = -lead
-        held.append(block)
-        count += len(block)
-        while count >= before + stretch + 2 * context:
-            samples = np.concatenate(held)
-            own = before + stretch
-            yield dropped / rate, samples[: own + context], before / rate, own / rate
-            held, count = [samples[own - context :]], count - own + context
-            dropped, before = dropped + own - context, context
-    if held:
-        tail = np.zeros((round(rate * _EDGE_S), held[0].shape[1]), np.float32)
-        yield dropped / rate, np.concatenate([*held, tail]), before / rate, np.inf
+def _joined(unread: list[Unread], marks: list[Mark]) -> list[Unread]:
+    hertz = quantile([mark.hertz for mark in marks], 0.5)
+    new, others = Unread(max(0, round(marks[0].start * MS)), round(marks[-1].end * MS), hertz), []
+    for each in unread:
+        start_ns, end_ns = min(new.start_ns, each.start_ns), max(new.end_ns, each.end_ns)
+        apart_ns = max(new.start_ns, each.start_ns) - min(new.end_ns, each.end_ns)
+        if apart_ns < _NEAR_NS and abs(new.hertz - each.hertz) < _NEAR_HZ:
+            new = Unread(start_ns, end_ns, each.hertz)
+        else:
+            others.append(each)
+    return [*others, new]

@@ -3,7 +3,6 @@
 import asyncio
 import sys
 from collections import Counter
-from datetime import timedelta
 from pathlib import Path
 
 from hub.command import Parser, event_loop, number
@@ -12,7 +11,7 @@ from hub.guard import Limits, printable
 from hub.net import MOST_CONNECTIONS, Client, Operator, OperatorConnections
 from hub.rhythm import MS, SECOND
 from hub.terminal import connecting, sound_files
-from hub.terminal.progress import progress
+from hub.terminal.progress import clock_time, progress
 from hub.terminal.recordings import RecordedEvent, read_recording, with_pauses_cut
 
 # Keying is handed over this long before it starts, so that a busy machine stretches no gap.
@@ -36,25 +35,29 @@ def main(arguments: list[str]) -> None:
     )
     given = parser.read(arguments)
     factory = connecting.ClientFactory(given.url, given.callsign)
-    events = [_within_limits(event) for event in _read(given.file, given.longest_pause)]
+    events = list(map(_within_limits, _read(given.file, given.callsign, given.longest_pause)))
     if not event_loop.run(_play(factory, events)):
         raise KeyboardInterrupt
 
 
-def _read(path: Path, longest_pause_s: float | None) -> list[RecordedEvent]:
-    """A sound has no callsign, so it goes under our own."""
+def _read(path: Path, callsign: str, longest_pause_s: float | None) -> list[RecordedEvent]:
     try:
         if not sound_files.is_sound(path):
             return read_recording(path, longest_pause_s)
-        tones = [
-            e._replace(operator=e.operator._replace(callsign=""))
-            for e in sound_files.read_sound(path)
-        ]
+        tones = sorted(sound_files.read_sound(path, connecting.warn))
         if not tones:
             raise ConfigError(f"found no Morse in {path}")
     except ConfigError as error:
         raise ConfigError(f"{error}; nothing was sent") from None
-    return with_pauses_cut(tones, longest_pause_s)
+    events = [_named(sound_files.event_of(tone), callsign) for tone in tones]
+    return with_pauses_cut(events, longest_pause_s)
+
+
+def _named(event: RecordedEvent, callsign: str) -> RecordedEvent:
+    """A sound has no callsigns. Its first station goes under our own, and the rest are numbered."""
+    number = "" if event.operator.id == 1 else f"-{event.operator.id}"
+    name = callsign[: Limits().callsign_chars - len(number)] + number
+    return event._replace(operator=event.operator._replace(callsign=name))
 
 
 def _within_limits(event: RecordedEvent) -> RecordedEvent:
@@ -90,7 +93,7 @@ async def _play(factory: connecting.ClientFactory, events: list[RecordedEvent]) 
                 await asyncio.sleep(_TICK_S)
             await connecting.until_let_in([shared, *connections.clients])
             count = f"{len(operators)} operator{'s' * (len(operators) > 1)}"
-            print(f"Playing {_clock(length_ns)} of {count}", file=sys.stderr, flush=True)
+            print(f"Playing {clock_time(length_ns)} of {count}", file=sys.stderr, flush=True)
             start_ns = (factory.clock.now_ns() + _BEFORE_NS) // MS * MS
             tasks.append(asyncio.create_task(_show(factory, events, start_ns, length_ns)))
             for event in sorted(events, key=_due_ns):
@@ -129,9 +132,8 @@ async def _show(
             while at + 1 < len(events) and events[at + 1].at_ns <= done_ns:
                 at += 1
             who = printable(events[at].operator.callsign)[:30]
-            show(done_ns / (length_ns or 1), f"{_clock(done_ns)} of {_clock(length_ns)}  {who}")
+            show(
+                done_ns / (length_ns or 1),
+                f"{clock_time(done_ns)} of {clock_time(length_ns)}  {who}",
+            )
             await asyncio.sleep(0.25)
-
-
-def _clock(time_ns: int) -> str:
-    return str(timedelta(seconds=round(time_ns / SECOND)))

@@ -39,7 +39,7 @@ _RIVALS_KEPT, _MOST_RIVAL_COST, _RIVALS_APART = 6, 15, 5
 _PLAUSIBLE, _PLAUSIBLE_IF_SAME = 3.2, 1.5
 _MOST_UNDECIDED_MARKS, _LONGEST_LETTER_MARKS = 28, 96
 # The costs of a change: inside a word, between words, and between overs.
-_NEW_SPEED, _NEW_MODEL, _NEW_SPACING = (9, 4, 1.5), (7, 3), 6
+_NEW_SPEED, _NEW_MODEL, _NEW_SPACING, _NEW_BUG = (9, 4, 1.5), (7, 3), 6, 5
 _FASTEST, _SLOWEST, _OUT_OF_RANGE = log(15), log(330), 3
 _LONGEST_WAIT_MS = 20_000
 
@@ -103,7 +103,7 @@ class Hypotheses:
 
     def gap(self, length_ms: float) -> None:
         respaced = self._hypotheses[0].changed(_NEW_SPACING, NEW_SPACING)
-        found = self._advance([*self._hypotheses, respaced], False, length_ms)
+        found = self._advance([*self._hypotheses, respaced, *self._on_a_bug()], False, length_ms)
         # A change forgets what sets the hypotheses apart, so only the best need try it.
         letter, word = (next((r for r in found if r.marks[-1] == end), None) for end in " /")
         is_over = length_ms * MS >= OVER_GAP_NS
@@ -153,6 +153,13 @@ class Hypotheses:
     def take_all(self) -> str:
         return self._take(self._likeliest())
 
+    def _on_a_bug(self) -> list[Hypothesis]:
+        """After a dah, the best so far may turn out to be keyed on one."""
+        best = self._hypotheses[0]
+        if best.model.has_gap_of_dahs or best.place.telling_gaps is best.place.gaps:
+            return []
+        return [Hypothesis(best.cost + _NEW_BUG, best.model.on_a_bug(), best.place, best.marks)]
+
     def _take(self, marks: str) -> str:
         """A hypothesis that had other marks stays: its timing model may yet prove right."""
         if marks:
@@ -183,7 +190,11 @@ class Hypotheses:
         for hypothesis in hypotheses:
             model, place = hypothesis.model, hypothesis.place
             sets_speed = is_tone and model.covariance[DIT][DIT] > 0.1
-            for part, cost, then in place.tones if is_tone else place.gaps:
+            if is_tone:
+                steps = place.tones
+            else:
+                steps = place.telling_gaps if model.has_gap_of_dahs else place.gaps
+            for part, cost, then in steps:
                 total = hypothesis.cost + cost + model.cost_of(part, length)
                 if sets_speed:
                     dit = length - model.lengths[part] + model.lengths[DIT]

@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from math import log, prod
 from pathlib import Path
 
-from hub.morse.alphabet import AMERICAN, Alphabet
+from hub.morse.alphabet import Alphabet
 from hub.morse.timing_model import GAP, GAP_OF_DAHS, INNER_GAP, LETTER_GAP, MARKS, WORD_GAP
 
 WORDS = Path(__file__).with_name("words.json")
@@ -94,12 +94,28 @@ class Place:
 
     @cached_property
     def gaps(self) -> list[Step]:
+        return self._gaps([(GAP, sum(self._longer().values()), self)])
+
+    @cached_property
+    def telling_gaps(self) -> list[Step]:
+        """For a sender whose gap after a dah tells whether another comes next."""
+        if not self._letter.endswith("-"):
+            return self.gaps
+        ways = []
+        for code, chance in self._longer().items():
+            place = Place(self.language, self._word, self._letter)
+            place.tones = self._steps_to({code: chance})
+            ways.append((GAP_OF_DAHS if code.endswith("-") else GAP, chance, place))
+        return self._gaps(ways)
+
+    def _gaps(self, in_letter: list[tuple[int, float, "Place"]]) -> list[Step]:
+        """Those that end the letter, and these, each of which comes with its chance."""
         language, word, letter = self.language, self._word, self._letter
         goes_on, ends = language.chances(letter, word == ())
         more_goes_on, more_ends = self._known.get(letter, (0, 0))
         next_place = language.place(None if word is None else (*word, letter))
         ways = [
-            *self._gaps_in_letter(),
+            *in_letter,
             (LETTER_GAP, goes_on + more_goes_on, next_place),
             (WORD_GAP, ends + more_ends, language.place()),
         ]
@@ -107,18 +123,6 @@ class Place:
             ways.append((INNER_GAP, self._chance_from(spaced), language.place(word, spaced)))
         whole = self._chance_from(letter)
         return [(part, -log(chance / whole), place) for part, chance, place in ways]
-
-    def _gaps_in_letter(self) -> list[tuple[int, float, "Place"]]:
-        """Each with its chance. After an American dash, the gap tells which tone comes next."""
-        longer = self._longer()
-        if self.language.alphabet is not AMERICAN or not self._letter.endswith("-"):
-            return [(GAP, sum(longer.values()), self)]
-        ways = []
-        for code, chance in longer.items():
-            place = Place(self.language, self._word, self._letter)
-            place.tones = self._steps_to({code: chance})
-            ways.append((GAP_OF_DAHS if code.endswith("-") else GAP, chance, place))
-        return ways
 
     def _steps_to(self, chances: dict[str, float]) -> list[Step]:
         whole = sum(chances.values())

@@ -1,7 +1,7 @@
 """What is known of one sender's timing, and what each tone or gap adds to it.
 
 A fist has five lengths, in no fixed proportion: that allows for weighting, long dahs and wide
-spacing. American Morse adds four. They are estimated together, by a Kalman filter on their
+spacing. A bug adds one, and American Morse three more. They are estimated together, by a Kalman filter on their
 logarithms, so that one tone already says something of all. A cost is a negative log-likelihood.
 """
 
@@ -15,9 +15,9 @@ from typing import Any
 
 TIMING_MODELS = Path(__file__).with_name("timing_models.json")
 DIT, DAH, GAP, LETTER_GAP, WORD_GAP = range(5)
-# American operators leave longer between two dashes than between other tones.
-INNER_GAP, LONG_DAH, LONGEST_DAH, GAP_OF_DAHS = range(5, 9)
-MARKS = ".-_ /:=#_"
+# A bug times its own dits, but not its dahs. A hand leaves longer between two of those.
+GAP_OF_DAHS, INNER_GAP, LONG_DAH, LONGEST_DAH = range(5, 9)
+MARKS = ".-_ /_:=#"
 """How each of those parts is written."""
 
 Matrix = Sequence[Sequence[float]]
@@ -25,12 +25,14 @@ Change = dict[int, Matrix]
 """Doubt to add to a model, by how many lengths it has."""
 
 # How each length moves with a heavier weighting, and with wider spacing.
-_WEIGHT = (1, 0.33, -1, -0.33, -0.14, -0.33, 0.17, 0.11, -0.6)
-_SPACING = (0, 0, 0, 1, 1, 0.6, 0, 0, 0)
-_ROUGHNESS = (0.85, 1.1, 1.15, 1, 1.3, 0.6, 1, 1, 1)
+_WEIGHT = (1, 0.33, -1, -0.33, -0.14, -0.6, -0.33, 0.17, 0.11)
+_SPACING = (0, 0, 0, 1, 1, 0, 0.6, 0, 0)
+_ROUGHNESS = (0.85, 1.1, 1.15, 1, 1.3, 0.65, 0.6, 1, 1)
 # Each of these lengths is at least so many times another.
+_PLAIN = ((DAH, DIT, log(1.8)), (LETTER_GAP, GAP, log(1.8)), (WORD_GAP, LETTER_GAP, log(1.6)))
 _APART = {
-    5: ((DAH, DIT, log(1.8)), (LETTER_GAP, GAP, log(1.8)), (WORD_GAP, LETTER_GAP, log(1.6))),
+    5: _PLAIN,
+    6: ((GAP_OF_DAHS, GAP, log(1.2)), (LETTER_GAP, GAP_OF_DAHS, log(1.4)), *_PLAIN),
     9: (
         *((DAH, DIT, log(1.8)), (LONG_DAH, DAH, log(1.4)), (LONGEST_DAH, LONG_DAH, log(1.2))),
         *((INNER_GAP, GAP, log(1.45)), (LETTER_GAP, INNER_GAP, log(1.25))),
@@ -42,6 +44,7 @@ _FREEDOM, _OUTLIER = 14, 8
 # However exact a sender is, it may slip, and any may pause.
 _SLIP, _PAUSE = 4.5, 3.5
 _REMEMBERED = 25
+_BUGS_GAP, _BUGS_VARIANCE = log(1.8), 0.15**2
 _LEAST_JITTERS, _MOST_JITTER = (0.05**2, 0.07**2), 0.28**2
 
 
@@ -75,7 +78,7 @@ def _adjusted(
 
 
 def _change(speed: float, spacing: float, own: float = 0) -> Change:
-    return {count: _covariance(speed, 0, spacing, [own] * count) for count in (5, len(MARKS))}
+    return {count: _covariance(speed, 0, spacing, [own] * count) for count in _APART}
 
 
 _DRIFT, NEW_SPEED, NEW_SPACING = _change(0.012, 0.004, 0.003), _change(0.6, 0), _change(0, 0.5)
@@ -92,6 +95,10 @@ class TimingModel:
     """Variances, of what a keyer would make exact, and of all that is left to the hand."""
     evidence: Sequence[float] = (7, 4)
     """How many lengths each jitter rests on."""
+
+    @property
+    def has_gap_of_dahs(self) -> bool:
+        return len(self.lengths) > GAP_OF_DAHS
 
     def ms(self, part: int) -> float:
         return exp(self.lengths[part])
@@ -136,6 +143,13 @@ class TimingModel:
         covariance = _adjusted(self.covariance, change[len(none)], none, none)
         return TimingModel(self.lengths, covariance, self.jitters, self.evidence)
 
+    def on_a_bug(self) -> "TimingModel":
+        """With a length for the gap between two dahs, which is yet to be learned."""
+        lengths = [*self.lengths, self.lengths[GAP] + _BUGS_GAP]
+        covariance = [[*row, row[GAP]] for row in (*self.covariance, self.covariance[GAP])]
+        covariance[GAP_OF_DAHS][GAP_OF_DAHS] += _BUGS_VARIANCE
+        return TimingModel(lengths, covariance, self.jitters, self.evidence)
+
     def in_the_hand_of(self, other: "TimingModel") -> "TimingModel":
         """With what a model of another code has learned that is the same in both."""
         model = self
@@ -152,7 +166,8 @@ class TimingModel:
     def is_like(self, other: "TimingModel") -> bool:
         (a, b), (c, d) = self.jitters, other.jitters
         is_as_rough = abs(log(a / c)) < 2 and abs(log(b / d)) < 2
-        return is_as_rough and max(map(abs, map(sub, self.lengths, other.lengths))) < 0.15
+        is_comparable = is_as_rough and len(self.lengths) == len(other.lengths)
+        return is_comparable and max(map(abs, map(sub, self.lengths, other.lengths))) < 0.15
 
 
 def _first_model(kind: dict[str, Any]) -> TimingModel:

@@ -101,6 +101,20 @@ def beginner(seed):
     return drawn(rng, lambda mark: rng.uniform(*ranges[mark]))
 
 
+def bug(seed):
+    """Its dits and their gaps are exact. The hand makes the dahs, and all other gaps."""
+    rng = random.Random(seed)
+    dit_ms, weight, by_hand = 1200 / (16 + seed % 15), rng.uniform(-0.15, 0.2), wobble(rng, 0.12)
+    between = rng.uniform(1.5, 2.2)
+    letter = max(rng.uniform(3, 4.5), 1.8 * between)
+    dits = {".": 1 + weight, "_": 1 - weight, "-": rng.uniform(3, 4.5), "~": between}
+    dits |= {"|": letter, "/": letter * rng.uniform(2, 2.5)}
+    words = text(rng, 15)
+    marks = "/".join("|".join("_".join(CODES[sign]) for sign in word) for word in words.split())
+    marks = re.sub("(?<=-)_(?=-)", "~", marks)
+    return words, tones_from([dits[m] * dit_ms * (1 if m in "._" else by_hand()) for m in marks])
+
+
 def bouncing(seed):
     """At a quarter of the edges the contact flips back: after the edge, or inside the tone."""
     rng, (words, tones), edges = random.Random(seed), over(seed), []
@@ -227,6 +241,7 @@ CASES = {
     ),
     "Weighting": (weighted, 0.02),
     "A beginner": (beginner, 0.05),
+    "A bug": (bug, 0.02),
     "Bounce": (bouncing, 0.01),
     "An exact keyer, weighted or widely spaced": (exact_keyer, 0.02),
     "Groups of few letters, with 12% jitter": (few_letters, 0.02),

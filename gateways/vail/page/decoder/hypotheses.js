@@ -8,7 +8,7 @@ const { exp, log, max, min, sqrt } = Math;
 const [KEPT, MOST_COST, PLAUSIBLE, PLAUSIBLE_IF_SAME] = [14, 8, 3.2, 1.5];
 const [RIVALS_KEPT, MOST_RIVAL_COST, RIVALS_APART] = [6, 15, 5];
 const [MOST_UNDECIDED_MARKS, LONGEST_LETTER_MARKS] = [28, 96];
-const CHANGES = { speed: [9, 4, 1.5], model: [7, 3], spacing: 6 };
+const CHANGES = { speed: [9, 4, 1.5], model: [7, 3], spacing: 6, bug: 5 };
 const [FASTEST, SLOWEST, OUT_OF_RANGE] = [log(15), log(330), 3];
 const LONGEST_WAIT_MS = 20_000;
 
@@ -56,7 +56,7 @@ export class Hypotheses {
 
   gap(ms) {
     const respaced = changed(this.#hypotheses[0], CHANGES.spacing, NEW_SPACING);
-    const found = this.#advance([...this.#hypotheses, respaced], false, ms);
+    const found = this.#advance([...this.#hypotheses, respaced, ...this.#onABug()], false, ms);
     const [letter, word] = [..." /"].map((end) => found.find(({ marks }) => marks.endsWith(end)));
     const isOver = Number(ms >= OVER_GAP_MS);
     if (word) {
@@ -98,6 +98,12 @@ export class Hypotheses {
     return this.#take(this.#likeliest());
   }
 
+  #onABug() {
+    const [best] = this.#hypotheses;
+    if (best.model.hasGapOfDahs || best.place.tellingGaps === best.place.gaps) return [];
+    return [{ ...best, cost: best.cost + CHANGES.bug, model: best.model.onABug() }];
+  }
+
   #take(marks) {
     const cut = (hypotheses) => hypotheses.map((hypothesis) => ({ ...hypothesis, marks: hypothesis.marks.slice(marks.length) }));
     if (marks) [this.#before, this.#hypotheses] = [cut(this.#before), cut(this.#hypotheses)];
@@ -112,7 +118,8 @@ export class Hypotheses {
 
   #advance(hypotheses, isTone, ms) {
     const length = log(ms);
-    const ways = hypotheses.flatMap(({ cost, model, place, marks }) => (isTone ? place.tones : place.gaps).map(([part, more, then]) => {
+    const gapsOf = (model, place) => (model.hasGapOfDahs ? place.tellingGaps : place.gaps);
+    const ways = hypotheses.flatMap(({ cost, model, place, marks }) => (isTone ? place.tones : gapsOf(model, place)).map(([part, more, then]) => {
       const dit = length - model.lengths[part] + model.lengths[DIT];
       const isOutOfRange = isTone && model.covariance[DIT][DIT] > 0.1 && !(FASTEST < dit && dit < SLOWEST);
       return { cost: cost + more + model.costOf(part, length) + OUT_OF_RANGE * isOutOfRange, model, place: then, marks, part };

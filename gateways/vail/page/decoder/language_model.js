@@ -71,6 +71,7 @@ class Place {
   #known;
   #tones;
   #gaps;
+  #tellingGaps;
 
   constructor(language, word, letter, tones) {
     this.language = language;
@@ -82,26 +83,25 @@ class Place {
   }
 
   get gaps() {
-    return (this.#gaps ??= this.#findGaps());
+    return (this.#gaps ??= this.#gapsWith([[GAP, sum(this.#longer().map(([, chance]) => chance)), this]]));
   }
 
-  #findGaps() {
+  get tellingGaps() {
+    if (!this.#letter.endsWith("-")) return this.gaps;
+    const before = (way) => new Place(this.language, this.#word, this.#letter, this.#stepsTo([way]));
+    return (this.#tellingGaps ??= this.#gapsWith(this.#longer().map(([code, chance]) => [code.endsWith("-") ? GAP_OF_DAHS : GAP, chance, before([code, chance])])));
+  }
+
+  #gapsWith(inLetter) {
     const [{ language }, word, letter] = [this, this.#word, this.#letter];
     const [[goesOn, ends], [moreGoesOn, moreEnds]] = [language.chances(letter, word === ""), this.#known.get(letter) ?? [0, 0]];
     const ways = [
-      ...this.#gapsInLetter(),
+      ...inLetter,
       [LETTER_GAP, goesOn + moreGoesOn, language.place(word === null ? null : `${word}${letter} `)],
       [WORD_GAP, ends + moreEnds, language.place()],
     ];
     if (language.starts.has(`${letter}:`)) ways.push([INNER_GAP, this.#chanceFrom(`${letter}:`), language.place(word, `${letter}:`)]);
     return ways.map(([part, chance, place]) => [part, -log(chance / this.#chanceFrom(letter)), place]);
-  }
-
-  #gapsInLetter() {
-    const longer = this.#longer();
-    if (!this.language.alphabet.isAmerican || !this.#letter.endsWith("-")) return [[GAP, sum(longer.map(([, chance]) => chance)), this]];
-    const before = (way) => new Place(this.language, this.#word, this.#letter, this.#stepsTo([way]));
-    return longer.map(([code, chance]) => [code.endsWith("-") ? GAP_OF_DAHS : GAP, chance, before([code, chance])]);
   }
 
   #stepsTo(ways) {

@@ -2,17 +2,20 @@
 
 const { abs, exp, log, max, min } = Math;
 
-export const MARKS = ".-_ /:=#_";
-export const [DIT, DAH, GAP, LETTER_GAP, WORD_GAP, INNER_GAP, LONG_DAH, LONGEST_DAH, GAP_OF_DAHS] = [...MARKS].keys();
+export const MARKS = ".-_ /_:=#";
+export const [DIT, DAH, GAP, LETTER_GAP, WORD_GAP, GAP_OF_DAHS, INNER_GAP, LONG_DAH, LONGEST_DAH] = [...MARKS].keys();
 
-const WEIGHT = [1, 0.33, -1, -0.33, -0.14, -0.33, 0.17, 0.11, -0.6];
-const SPACING = [0, 0, 0, 1, 1, 0.6, 0, 0, 0];
-const ROUGHNESS = [0.85, 1.1, 1.15, 1, 1.3, 0.6, 1, 1, 1];
+const WEIGHT = [1, 0.33, -1, -0.33, -0.14, -0.6, -0.33, 0.17, 0.11];
+const SPACING = [0, 0, 0, 1, 1, 0, 0.6, 0, 0];
+const ROUGHNESS = [0.85, 1.1, 1.15, 1, 1.3, 0.65, 0.6, 1, 1];
+const PLAIN = [[DAH, DIT, 1.8], [LETTER_GAP, GAP, 1.8], [WORD_GAP, LETTER_GAP, 1.6]];
 const APART = {
-  5: [[DAH, DIT, 1.8], [LETTER_GAP, GAP, 1.8], [WORD_GAP, LETTER_GAP, 1.6]],
+  5: PLAIN,
+  6: [[GAP_OF_DAHS, GAP, 1.2], [LETTER_GAP, GAP_OF_DAHS, 1.4], ...PLAIN],
   9: [[DAH, DIT, 1.8], [LONG_DAH, DAH, 1.4], [LONGEST_DAH, LONG_DAH, 1.2], [INNER_GAP, GAP, 1.45], [LETTER_GAP, INNER_GAP, 1.25], [WORD_GAP, LETTER_GAP, 1.45]],
 };
 const [FREEDOM, OUTLIER, SLIP, PAUSE, REMEMBERED] = [14, 8, 4.5, 3.5, 25];
+const [BUGS_GAP, BUGS_VARIANCE] = [log(1.8), 0.15 ** 2];
 const [LEAST_JITTERS, MOST_JITTER] = [[0.05 ** 2, 0.07 ** 2], 0.28 ** 2];
 
 const each = (value) => [...MARKS].fill(value);
@@ -32,6 +35,10 @@ export class TimingModel {
   /** From an entry in timing_models.json. */
   static of(kind) {
     return new TimingModel(kind.dits.map((dits) => log(kind.dit_ms * dits)), covarianceOf(kind), kind.jitters.map((jitter) => jitter ** 2));
+  }
+
+  get hasGapOfDahs() {
+    return this.lengths.length > GAP_OF_DAHS;
   }
 
   ms(part) {
@@ -65,6 +72,13 @@ export class TimingModel {
     return new TimingModel(this.lengths, matrix(this.lengths, (i, j) => this.covariance[i][j] + change[i][j]), this.jitters, this.evidence);
   }
 
+  onABug() {
+    const lengths = [...this.lengths, this.lengths[GAP] + BUGS_GAP];
+    const covariance = [...this.covariance, this.covariance[GAP]].map((row) => [...row, row[GAP]]);
+    covariance[GAP_OF_DAHS][GAP_OF_DAHS] += BUGS_VARIANCE;
+    return new TimingModel(lengths, covariance, this.jitters, this.evidence);
+  }
+
   inTheHandOf(other) {
     const model = [DIT, GAP, DAH].reduce((learning, part) => learning.after(part, other.lengths[part]), this);
     return new TimingModel(model.lengths, model.covariance, [other.jitters[0], min(model.jitters[1], other.jitters[1])], model.evidence);
@@ -75,6 +89,7 @@ export class TimingModel {
   }
 
   isLike({ lengths, jitters }) {
+    if (lengths.length !== this.lengths.length) return false;
     return lengths.every((length, at) => abs(length - this.lengths[at]) < 0.15) && jitters.every((jitter, at) => abs(log(jitter / this.jitters[at])) < 2);
   }
 }

@@ -1,7 +1,8 @@
 """Keying by sound, and reading it: python -m benchmarks.sound [--clips FOLDER] [PART ...]
 
 multimon-ng and pycw read the same sound, if they are installed. A folder of clips has an
-index.jsonl, with a line such as {"file": "cq.flac", "text": "CQ DE N0CALL"} for each.
+index.jsonl, with a line such as {"file": "cq.flac", "text": "CQ DE N0CALL"} for each. Where it
+also has "pitch_hz", the text is that station's, and what vailhub reads of others is only shown.
 """
 
 import argparse
@@ -22,9 +23,8 @@ import soundfile
 from playwright.async_api import async_playwright
 
 from hub.sound.key import KeyDetector
-from hub.sound.reading import read_tones
 from tests.conftest import World
-from tests.support import fists, sounds
+from tests.support import fists, signals, sounds
 from tests.support.clock import SECOND
 from tests.support.pages import CHROMIUM
 from tests.support.rhythm import tones_of
@@ -64,13 +64,15 @@ TIMER = """
 """
 
 
-def by_vailhub(samples, rate):
-    blocks = np.array_split(samples.astype(np.float32).reshape(len(samples), -1), 20)
-    tones = [tone[:2] for tone in read_tones(blocks, rate)]
-    return fists.read_live(tones) if tones else ""
+def by_vailhub(samples, rate, hertz):
+    lines = signals.lines_in(samples, rate)
+    others = [line for line in lines if hertz and abs(line[0] - hertz) >= 50]
+    for line in others:
+        print(f"Beside the station at {hertz} Hz, at {line[0]} Hz: {line[1]}")
+    return " ".join(line[1] for line in lines if line not in others)
 
 
-def by_multimon(samples, rate):
+def by_multimon(samples, rate, _hertz):
     resampled = np.fft.irfft(np.fft.rfft(samples), round(len(samples) * 22_050 / rate))
     raw = (resampled / np.abs(resampled).max() * 30_000).astype("<i2").tobytes()
     command = ["multimon-ng", "-q", "-a", "MORSE_CW", "-t", "raw", "-"]
@@ -78,7 +80,7 @@ def by_multimon(samples, rate):
     return re.sub(r"<[._]*>", "*", text)  # It spells out a sign that it does not know.
 
 
-def by_pycw(samples, rate):
+def by_pycw(samples, rate, _hertz):
     import pycw
 
     return pycw.decode_samples((samples / np.abs(samples).max()).astype(np.float32), rate).upper()
@@ -93,9 +95,9 @@ def readers():
 
 
 def compare(title, pieces):
-    """Each piece is samples, their rate, and their text."""
+    """Each piece is samples, their rate, their station's pitch if it is known, and its text."""
     for name, read in readers():
-        pairs = [("".join(read(samples, rate).split()), text) for samples, rate, text in pieces]
+        pairs = [("".join(read(*sound).split()), text) for *sound, text in pieces]
         false = sum(len(found) for found, text in pairs if not text)
         wrong = fists.share_wrong(pairs, spaces=False)
         print(f"{title}, {name}: {wrong:.1%} of signs wrong; {false} where there is no Morse")
@@ -103,17 +105,26 @@ def compare(title, pieces):
 
 def clips(folder):
     index = [json.loads(line) for line in (folder / "index.jsonl").read_text().splitlines()]
-    compare("Clips", [(*soundfile.read(folder / each["file"]), each["text"]) for each in index])
+    compare(
+        "Clips",
+        [(*soundfile.read(folder / e["file"]), e.get("pitch_hz"), e["text"]) for e in index],
+    )
 
 
 def noise():
-    for snr_db in (-3, -6):
+    for snr_db in (-3, -6, -8):
         pieces = []
         for seed in SEEDS[:12]:
             rng, text = np.random.default_rng(seed), fists.text(random.Random(seed), 15)
             samples = sounds.keyed(tones_of(text, 20, SECOND), rng.uniform(400, 1000), RATE)
-            pieces.append((sounds.with_noise(samples, RATE, rng, snr_db), RATE, text))
+            pieces.append((sounds.with_noise(samples, RATE, rng, snr_db), RATE, None, text))
         compare(f"20 WPM at {snr_db} dB", pieces)
+
+
+def kinds():
+    for title, make in signals.KINDS.items():
+        pairs = [pair for seed in SEEDS[:30] for pair in signals.pairs_of(make(seed))]
+        print(f"{title}: {fists.share_wrong(pairs, spaces=False):.1%} of signs wrong")
 
 
 def keys():
@@ -138,6 +149,12 @@ def speech():
             detector.feed(sounds.keyed(tones_of("paris", 20, SECOND), hertz, RATE))
         false = sum(edge.is_down for edge in detector.feed(talk))
         print(f"Ten minutes of speech, after a key of {hertz or 'no'} Hz: {false} false tones")
+    unread, began = [], time.process_time()
+    false = len(signals.tones_in(talk, report=unread.append))
+    print(
+        f"Read as a file: {false} false tones and {len(unread)} warnings, "
+        f"{600 / (time.process_time() - began):.0f} times as fast as it plays"
+    )
 
 
 def listening():
@@ -152,27 +169,41 @@ def listening():
         print(f"Listening to {title}: {share:.1%} of a core")
 
 
-def hour():
+def _write_sound(path, minutes):
     rng, rate = np.random.default_rng(SEEDS[0]), 44_100
     minute = sounds.keyed(tones_of("paris " * 19, 20, SECOND), 700, rate, 60)
     minute = sounds.with_noise(minute, rate, rng, 15)
+    with soundfile.SoundFile(path, "w", rate, 1, format="WAV") as file:
+        for _ in range(minutes):
+            file.write(minute)
+
+
+def _write_recording(path, minutes):
+    with open(path, "w") as file:
+        for minute in range(minutes):
+            for down_ns, up_ns in tones_of("paris " * 19, 20, 60 * minute * SECOND):
+                line = {"event": "keying", "carrier": minute % 12, "start_ns": down_ns}
+                print(json.dumps({**line, "durations_ms": [(up_ns - down_ns) / 1e6]}), file=file)
+
+
+def hour():
     # A small parent, as a child's peak of memory starts at its parent's.
     measured = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)"
     )
-    for minutes in (5, 60):
-        with tempfile.NamedTemporaryFile(suffix=".wav") as path:
-            with soundfile.SoundFile(path.name, "w", rate, 1) as file:
-                for _ in range(minutes):
-                    file.write(minute)
-            command, began = [Path(sys.executable).with_name("vailhub"), "read"], time.monotonic()
-            out = subprocess.check_output([sys.executable, "-c", measured, *command, path.name])
-        print(
-            f"Reading {minutes} minutes: {60 * minutes / (time.monotonic() - began):.0f} times as "
-            f"fast as it plays, in {int(out.split()[-1])} MiB; {out.count(b'PARIS')} of "
-            f"{19 * minutes} words"
-        )
+    for title, write in (("sound", _write_sound), ("a recording", _write_recording)):
+        for minutes in (5, 60):
+            with tempfile.NamedTemporaryFile() as file:
+                write(file.name, minutes)
+                command = [Path(sys.executable).with_name("vailhub"), "read", file.name]
+                began = time.monotonic()
+                out = subprocess.check_output([sys.executable, "-c", measured, *command])
+                times = 60 * minutes / (time.monotonic() - began)
+            print(
+                f"Reading {minutes} minutes of {title}: {times:.0f} times as fast as it plays, in "
+                f"{int(out.split()[-1])} MiB; {out.count(b'PARIS')} of {19 * minutes} words"
+            )
 
 
 async def _delays(world):
@@ -205,7 +236,7 @@ def delay():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (keys, delay, speech, noise, hour, listening)}
+    parts = {part.__name__: part for part in (keys, delay, speech, noise, kinds, hour, listening)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--clips", type=Path, metavar="FOLDER")

@@ -103,7 +103,8 @@ class Hypotheses:
 
     def gap(self, length_ms: float) -> None:
         respaced = self._hypotheses[0].changed(_NEW_SPACING, NEW_SPACING)
-        found = self._advance([*self._hypotheses, respaced, *self._on_a_bug()], False, length_ms)
+        on_a_bug = self._on_a_bug(length_ms)
+        found = self._advance([*self._hypotheses, respaced, *on_a_bug], False, length_ms)
         # A change forgets what sets the hypotheses apart, so only the best need try it.
         letter, word = (next((r for r in found if r.marks[-1] == end), None) for end in " /")
         is_over = length_ms * MS >= OVER_GAP_NS
@@ -153,10 +154,10 @@ class Hypotheses:
     def take_all(self) -> str:
         return self._take(self._likeliest())
 
-    def _on_a_bug(self) -> list[Hypothesis]:
-        """After a dah, the best so far may turn out to be keyed on one."""
+    def _on_a_bug(self, gap_ms: float) -> list[Hypothesis]:
+        """By the gap after a dah, the best so far may prove to be keyed on one."""
         best = self._hypotheses[0]
-        if best.model.has_gap_of_dahs or best.place.telling_gaps is best.place.gaps:
+        if not best.model.suggests_a_bug(gap_ms) or best.place.telling_gaps is best.place.gaps:
             return []
         return [Hypothesis(best.cost + _NEW_BUG, best.model.on_a_bug(), best.place, best.marks)]
 

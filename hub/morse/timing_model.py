@@ -32,7 +32,7 @@ _ROUGHNESS = (0.85, 1.1, 1.15, 1, 1.3, 0.65, 0.6, 1, 1)
 _PLAIN = ((DAH, DIT, log(1.8)), (LETTER_GAP, GAP, log(1.8)), (WORD_GAP, LETTER_GAP, log(1.6)))
 _APART = {
     5: _PLAIN,
-    6: ((GAP_OF_DAHS, GAP, log(1.2)), (LETTER_GAP, GAP_OF_DAHS, log(1.4)), *_PLAIN),
+    6: ((GAP_OF_DAHS, GAP, log(1.4)), (LETTER_GAP, GAP_OF_DAHS, log(1.5)), *_PLAIN),
     9: (
         *((DAH, DIT, log(1.8)), (LONG_DAH, DAH, log(1.4)), (LONGEST_DAH, LONG_DAH, log(1.2))),
         *((INNER_GAP, GAP, log(1.45)), (LETTER_GAP, INNER_GAP, log(1.25))),
@@ -44,7 +44,9 @@ _FREEDOM, _OUTLIER = 14, 8
 # However exact a sender is, it may slip, and any may pause.
 _SLIP, _PAUSE = 4.5, 3.5
 _REMEMBERED = 25
-_BUGS_GAP, _BUGS_VARIANCE = log(1.8), 0.15**2
+# Between two dahs, in dits.
+_BUGS_SHORTEST_GAP, _BUGS_GAP, _BUGS_LONGEST_GAP = log(1.3), log(1.8), log(2.1)
+_BUGS_VARIANCE, _BUGS_MOST_WEIGHT = 0.15**2, log(1.5)
 _LEAST_JITTERS, _MOST_JITTER = (0.05**2, 0.07**2), 0.28**2
 
 
@@ -100,6 +102,11 @@ class TimingModel:
     def has_gap_of_dahs(self) -> bool:
         return len(self.lengths) > GAP_OF_DAHS
 
+    @property
+    def dit(self) -> float:
+        """The logarithm of a dit with no weighting."""
+        return (self.lengths[DIT] + self.lengths[GAP]) / 2
+
     def ms(self, part: int) -> float:
         return exp(self.lengths[part])
 
@@ -131,6 +138,8 @@ class TimingModel:
         for longer, shorter, least in _APART[count]:
             if lengths[longer] < lengths[shorter] + least:
                 lengths[longer] = lengths[shorter] + least
+        if count == GAP_OF_DAHS + 1:  # Any longer, and a learner's TT would be a bug's M.
+            lengths[GAP_OF_DAHS] = min(lengths[GAP_OF_DAHS], self.dit + _BUGS_LONGEST_GAP)
         covariance = _adjusted(self.covariance, _DRIFT[count], gains, shares)
         jitters, evidence = list(self.jitters), list(self.evidence)
         evidence[between] = min(evidence[between] + news, _REMEMBERED)
@@ -142,6 +151,12 @@ class TimingModel:
         none = [0] * len(self.lengths)
         covariance = _adjusted(self.covariance, change[len(none)], none, none)
         return TimingModel(self.lengths, covariance, self.jitters, self.evidence)
+
+    def suggests_a_bug(self, gap_ms: float) -> bool:
+        """Whether a gap after a dah does. A bug's dits and their gaps are about as long."""
+        is_even = abs(self.lengths[DIT] - self.lengths[GAP]) < _BUGS_MOST_WEIGHT
+        is_between = _BUGS_SHORTEST_GAP < log(gap_ms) - self.dit < _BUGS_LONGEST_GAP
+        return is_even and is_between and not self.has_gap_of_dahs
 
     def on_a_bug(self) -> "TimingModel":
         """With a length for the gap between two dahs, which is yet to be learned."""

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support import sound_card
+from tests.support import signals, sound_card
 from tests.support.packets import DATA
 from tests.support.peers import heard
 from tests.support.process import until
 from tests.support.rhythm import assert_same_rhythm, tones_of
 from tests.support.sound_card import SoundCard
-from tests.support.sounds import has_an_exact_run, keyed
+from tests.support.sounds import has_an_exact_run, keyed, with_noise
 
 TONES = tones_of("cq de", 20, 10**9, dah=3.5) + tones_of("w1aw k", 20, 9 * 10**9, dah=3.5)
 
@@ -45,7 +45,8 @@ async def test_read_prints_a_line_an_over_and_one_more_if_the_file_is_cut_short(
     [
         (b"\x89PNG\r\n\x1a\n\0\0", "neither sound nor a recording"),
         (b"Dear Bob,\n", "neither sound nor a recording"),
-        (b"\0\0\0\x20ftypM4A \0\0\0\0", "convert it to WAV"),
+        (b"\0\0\0\x20ftypM4A \0\0\0\0", "which is MP4 or M4A: convert it to WAV"),
+        (b"\xff\xf1\x50\x40\x21\x3f\xfc", "which is AAC: convert it to WAV"),
         (b"", "holds no keying"),
         (None, "no such file"),
     ],
@@ -65,6 +66,45 @@ async def test_a_sound_with_no_morse_is_no_failure_to_read_but_is_one_to_play(wo
     assert await world.run("read", path) == (0, "", f"vailhub: found no Morse in {path}\n")
     status, _, log = await world.run("play", "ws://127.0.0.1:9/chat", path)
     assert (status, log) == (2, f"vailhub: found no Morse in {path}; nothing was sent\n")
+
+
+def two_stations(folder):
+    """They take turns 30 Hz apart. Returns the file, and each one's tones."""
+    first, second = tones_of("cq", 30, 10**9), tones_of("w1aw", 30, 26 * 10**8)
+    first += tones_of("tu", 30, 52 * 10**8)
+    samples = keyed(first, 700, 8000) + keyed(second, 730, 8000, first[-1][1] / 1e9 + 1)
+    soundfile.write(path := folder / "two.wav", samples, 8000)
+    return path, first, second
+
+
+async def test_read_gives_each_turn_a_line_and_says_what_it_could_not_read(world):
+    samples, _ = soundfile.read(path := two_stations(world.folder)[0])
+    slow = keyed(tones_of("o", 1.5, 10**9), 1210, 8000)
+    rng = np.random.default_rng(0)
+    soundfile.write(path, with_noise(np.concatenate((samples, slow)), 8000, rng, 30), 8000)
+    assert await world.run("read", path) == (
+        0,
+        "700 Hz: CQ  [30 WPM]\n730 Hz: W1AW  [30 WPM]\n700 Hz: TU  [30 WPM]\n",
+        "vailhub: could not read what sounds like Morse at 1210 Hz, from 0:00:08 to 0:00:17\n",
+    )
+
+
+async def test_read_follows_a_drift_to_the_end_of_a_file_that_says_it_is_empty(world):
+    signal = signals.tumbling(0)
+    soundfile.write(path := world.folder / "pass.wav", signal.samples, signals.RATE)
+    path.write_bytes((whole := path.read_bytes())[:40] + bytes(4) + whole[44:])
+    status, out, log = await world.run("read", path)
+    assert (status, log, re.findall(r"Hz: (.*)  \[", out)) == (0, "", signal.texts)
+
+
+@pytest.mark.in_depth
+async def test_play_gives_each_station_of_a_sound_its_own_sender(world):
+    hub, (path, first, second) = await world.hub(), two_stations(world.folder)
+    listener = await world.browser(hub.ws())
+    assert (await world.run("play", hub.ws(), path, "--callsign", "N0A"))[0] == 0
+    await heard(listener, len(first) + len(second))
+    names = [each["Callsign"] for each in listener.messages for _ in each["Duration"][::2]]
+    assert names == ["N0A"] * 8 + ["N0A-2"] * len(second) + ["N0A"] * 4
 
 
 async def test_read_takes_our_recordings_and_pykobs_and_an_alphabet(world):

@@ -5,12 +5,12 @@ settles it, as real signals drift, chirp and fade. The weights are rounded from 
 regression of made and real Morse against speech, music, typing and a receiver's noise.
 """
 
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hub.sound.reading.marks import Mark, dit_of
+from hub.sound.reading.marks import Mark, dit_of, quantile
 from hub.sound.reading.spectrogram import Spectrogram
 from hub.sound.reading.stretches import Floats
 
@@ -18,13 +18,15 @@ _NEIGHBOURS = np.array([-1, 1, -2, 2, -3, 3, -4, 4])
 _FASTEST_DRIFT_HZ_S = 55
 # An over must earn so many points. To start or end it costs more, the shorter the gap there.
 _OVER_COST, _GAPS_MS, _CUT_COSTS = 11, (150, 500, 1500), (8, 3, 0)
+_FOR_A_LONE_MARK = 1.5
 # What is left is judged again with so many more points a mark, and is then only reported.
 _BENEFIT_OF_DOUBT, _DOUBTFUL_OVER_COST = 2.5, 30
 # A faint mark with fewer points than this is noise, even in the middle of an over.
-_STRAY_POINTS, _STRAY_LEVEL = -1, 3.5
+_STRAY_POINTS, _STRAY_LEVEL, _FAINT = -1, 3.5, 0.22
+_CLICK_DITS, _CLICK_MS, _CLICK_RIVALS = 1.2, 32, 8
 # A carrier is no tone. Several in a row may be Morse, but are too slow for the decoder.
 _CARRIER_MS, _FEWEST_SLOW_MARKS = 2000, 3
-_TELEPRINTER_MS, _FEWEST_TELEPRINTER_MARKS, _TELEPRINTERS_TWOS = 27, 8, 0.15
+_TELEPRINTER_MS, _FEWEST_TELEPRINTER_MARKS, _TELEPRINTERS_SHARE = 30, 12, 0.2
 
 
 class Over(NamedTuple):
@@ -37,19 +39,22 @@ class Over(NamedTuple):
 def find_overs(marks: list[Mark], spectrogram: Spectrogram) -> list[Over]:
     if not marks:
         return []
+    faint = _FAINT * quantile([mark.amplitude for mark in marks], 0.5)
+    marks = _without_clicks(marks, faint, spectrogram)
     points = _points(marks, spectrogram)
     is_sure = _best_choice(marks, points, _OVER_COST)
     doubted = np.where(is_sure, -np.inf, points + _BENEFIT_OF_DOUBT)
     is_doubtful = _best_choice(marks, doubted, _DOUBTFUL_OVER_COST)
-    strays = {
-        m
-        for m, p in zip(marks, points, strict=True)
-        if p < _STRAY_POINTS and m.level < _STRAY_LEVEL
-    }
     overs = []
-    judged = zip(marks, is_sure, is_doubtful, strict=True)
-    for (sure, doubtful), group in groupby(judged, key=lambda each: each[1:]):
-        taken = [mark for mark, *_ in group if mark not in strays] if sure or doubtful else []
+    judged = zip(is_sure, is_doubtful, marks, points.tolist(), strict=True)
+    for (sure, doubtful), group in groupby(judged, key=lambda each: each[:2]):
+        if not (sure or doubtful):
+            continue
+        taken = [
+            mark
+            for *_, mark, its_points in group
+            if its_points > _STRAY_POINTS or (mark.level > _STRAY_LEVEL and mark.amplitude > faint)
+        ]
         tones = [mark for mark in taken if mark.length < _CARRIER_MS]
         if tones and not _is_teleprinter(tones):
             overs.append(Over(tones, sure))
@@ -58,12 +63,25 @@ def find_overs(marks: list[Mark], spectrogram: Spectrogram) -> list[Over]:
     return overs
 
 
+def _without_clicks(marks: list[Mark], faint: float, spectrogram: Spectrogram) -> list[Mark]:
+    """The edges of a louder neighbour's tones are heard on this track as short, faint marks."""
+    starts, ends, hertz, amplitudes, *_ = np.array(marks).T
+    is_click = (amplitudes < faint) & (ends - starts < _CLICK_DITS * dit_of(marks))
+    if is_click.any():
+        rivals = spectrogram.rivals(starts - _CLICK_MS, ends + _CLICK_MS, hertz)
+        is_click &= rivals > _CLICK_RIVALS * amplitudes**2
+    return list(compress(marks, ~is_click))
+
+
 def _is_teleprinter(marks: list[Mark]) -> bool:
-    """It is as quick as the quickest Morse, but many of its tones and gaps last two dits."""
-    if len(marks) < _FEWEST_TELEPRINTER_MARKS or (dit_ms := dit_of(marks)) > _TELEPRINTER_MS:
+    """It is as quick as the quickest Morse, but many of its tones are between a dit and a dah."""
+    if len(marks) < _FEWEST_TELEPRINTER_MARKS:
         return False
-    dits = np.diff(np.ravel([mark[:2] for mark in marks])) / dit_ms
-    return bool((np.abs(dits - 2) < 0.4).mean() > _TELEPRINTERS_TWOS)
+    edges = np.diff(np.ravel([mark[:2] for mark in marks]))
+    tone_ms, gap_ms = (quantile(edges[at::2].tolist(), 0.15) for at in (0, 1))
+    dit_ms = (tone_ms + gap_ms) / 2
+    is_between = np.abs((edges[::2] - tone_ms) / dit_ms - 1) < 0.45
+    return bool(dit_ms < _TELEPRINTER_MS and is_between.mean() > _TELEPRINTERS_SHARE)
 
 
 def _points(marks: list[Mark], spectrogram: Spectrogram) -> Floats:
@@ -79,7 +97,7 @@ def _points(marks: list[Mark], spectrogram: Spectrogram) -> Floats:
         + 8 * np.log(contrasts.clip(3, 5) / 5)
     )
     if len(marks) == 1:
-        return np.asarray(points)
+        return np.asarray(points + _FOR_A_LONE_MARK)
     # One that could stand alone loses only so much by bad company.
     return np.asarray(
         points - np.minimum(_oddness(marks), np.where(points > _OVER_COST, 4, np.inf))

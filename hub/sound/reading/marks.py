@@ -26,6 +26,7 @@ _LEAST_PEAK, _SURE, _LOUD, _CLEAR = 2.3, 3.5, 7.5, 15.0
 # Of a tone's amplitude, so much may be left in a gap.
 _MOST_LEAK = 0.15
 _SHORTEST_MS, _SAME_HZ, _FURTHEST_HZ = 13, 30, 35
+_QUIETEST_OF_NOISE, _LEAST_NOISE_SHARE = 0.18, 0.1
 _A_MS = RATE // 1000
 
 
@@ -79,6 +80,9 @@ def find_marks(sound: Phasors, track: Track) -> list[Mark]:
     steps = (np.arange(len(phasors) // _LEVEL_STEP_MS) + 0.5) * _LEVEL_STEP_MS
     noise = np.sqrt(np.interp(steps, frames, track.noise) * WINDOW_MS)
     smooth = _smoothed(phasors, _FIRST_WINDOW_MS)
+    # A loud signal's own clicks pass for noise beside it, but its gaps show how little there is.
+    in_gaps = _quietest(np.abs(smooth)) * _FIRST_WINDOW_MS**0.5 / _QUIETEST_OF_NOISE
+    noise *= max(min(in_gaps / np.median(noise), 1), _LEAST_NOISE_SHARE)
     solid = [run for run in _runs(smooth, noise, _FIRST_WINDOW_MS) if run.level > _SURE]
     if not solid:
         return []

@@ -42,7 +42,8 @@ def _rank(over: Over) -> tuple[bool, float]:
 
 
 def _during(marks: list[Mark], others: list[Mark]) -> list[Mark]:
-    return [mark for mark in marks if mark.end > others[0].start and mark.start < others[-1].end]
+    start, end = others[0].start - _EDGE_MS, others[-1].end + _EDGE_MS
+    return [mark for mark in marks if mark.end > start and mark.start < end]
 
 
 def _without(over: Over, marks: list[Mark]) -> Over:

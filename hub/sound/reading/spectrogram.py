@@ -13,9 +13,10 @@ BIN_HZ, FRAME_S, STEP_S = RATE / _SIZE, _HOP / RATE, FRAMES_A_STEP * _HOP / RATE
 WINDOW_MS = 1000 * _SIZE / RATE
 
 _SHAPE = (np.hanning(_SIZE + 1)[:-1] * 2 / _SIZE).astype(np.float32)
+_SILENT, _SILENCE_FRAMES = 1e-5, 8
 _NEIGHBOURS, _MEDIAN_OF_NOISE = 12, 0.9
-# The shares of the frames that are under a pitch's quietest, and under what is quiet for it.
-_SHARES = (0.07, 0.2)
+# Even quick keying is silent for such a share of the frames.
+_QUIETEST = 0.09
 
 
 class Spectrogram(NamedTuple):
@@ -34,7 +35,7 @@ class Spectrogram(NamedTuple):
 
     def rivals(self, starts_ms: Floats, ends_ms: Floats, hertz: Floats) -> Floats:
         """For each of these times, the greatest power at any other pitch than its own."""
-        first = np.minimum(np.rint(starts_ms / 1000 / FRAME_S).astype(int), len(self.frames) - 1)
+        first = np.rint(starts_ms / 1000 / FRAME_S).astype(int).clip(0, len(self.frames) - 1)
         last = np.rint(ends_ms / 1000 / FRAME_S).astype(int).clip(first + 1, len(self.frames))
         is_other = np.abs(np.arange(_SIZE) - hertz[:, None] / BIN_HZ) > 4.5
         sums = (self.totals[last] - self.totals[first]) * is_other
@@ -48,11 +49,11 @@ def spectrogram_of(phasors: Phasors) -> Spectrogram:
     frames = (spectra.real**2 + spectra.imag**2).astype(np.float32)
     frames += max(1e-8 * frames.max(), 1e-20)
     steps = frames.reshape(-1, FRAMES_A_STEP, _SIZE).mean(axis=1)
-    total = frames.sum(axis=1)
-    sounding = frames[total >= 1e-3 * np.quantile(total, 0.25, method="higher")]
-    ranks = (np.array(_SHARES) * len(sounding)).astype(int)
-    quietest, quiet = np.sort(sounding, axis=0)[ranks]
-    noise, totals = _noise_of(steps, quiet), np.zeros((len(frames) + 1, _SIZE))
+    # A long silence, as from a squelch, says nothing of the noise.
+    loudness = frames.sum(axis=1)
+    sounding = frames[beside(loudness, _SILENCE_FRAMES).max(axis=1) >= _SILENT * loudness.max()]
+    quietest = np.sort(sounding, axis=0)[int(_QUIETEST * len(sounding))]
+    noise, totals = _noise_of(steps, quietest), np.zeros((len(frames) + 1, _SIZE))
     floor = np.maximum(3 * np.repeat(noise, FRAMES_A_STEP, axis=0), 4 * quietest)
     totals[1:] = np.maximum(frames - floor, 0)
     return Spectrogram(frames, steps, noise, quietest, totals.cumsum(axis=0))
@@ -64,12 +65,12 @@ def beside(values: Floats, reach: int) -> Floats:
     return sliding_window_view(padded, 2 * reach + 1, axis=-1)
 
 
-def _noise_of(steps: Floats, quiet: Floats) -> Floats:
+def _noise_of(steps: Floats, quietest: Floats) -> Floats:
     """A pitch's quietest moments show the shape of a receiver's filter.
 
     The pitches beside it show how loud that noise is just now, even under a tone: a receiver's
     gain rises in every pause.
     """
-    shape = np.median(beside(quiet, 4), axis=1)  # Keying raises it at its own pitch.
+    shape = np.median(beside(quietest, 4), axis=1)  # Keying raises it at its own pitch.
     around = np.sort(beside(steps / shape, _NEIGHBOURS)[..., ::2], axis=2)[..., _NEIGHBOURS // 2]
     return np.asarray(around * shape / _MEDIAN_OF_NOISE)

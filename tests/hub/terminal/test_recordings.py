@@ -1,10 +1,11 @@
 import json
+import tracemalloc
 
 import pytest
 
 from hub import ConfigError
-from hub.terminal.recordings import read_recording
-from tests.support.clock import MS
+from hub.terminal.recordings import read_recording, stream_recording
+from tests.support.clock import MS, SECOND
 from tests.support.packets import DATA
 
 RELEASED = DATA / "release-0.1.0/recording.jsonl"
@@ -118,3 +119,52 @@ def test_a_station_that_comes_back_after_anothers_over_keeps_its_place(tmp_path,
         (e.operator.callsign, e.at_ns // MS, e.what.durations()) for e in read_recording(path)
     ]
     assert played == [("A", 0, [60 * MS]), ("B", 1000, [180 * MS]), ("A", 5800, [70 * MS])]
+
+
+def tones_at(path, *seconds):
+    lines = ({"event": "keying", "start_ns": s * SECOND, "durations_ms": [60]} for s in seconds)
+    path.write_text("\n".join(map(json.dumps, lines)))
+    return path
+
+
+def test_a_stream_sorts_late_tones_and_goes_on_after_a_clock_is_set_back(tmp_path):
+    path = tones_at(tmp_path / "file", 1000, 1009, 1002, 1100, 1200, 5, 6)
+    seconds = [event.at_ns // SECOND for event in stream_recording(path)]
+    assert seconds == [1000, 1002, 1009, 1100, 1200, 1260, 1261]
+
+
+def test_a_stream_gives_all_that_comes_before_a_bad_line(tmp_path):
+    path = tones_at(tmp_path / "file", 1, 2)
+    path.write_text(path.read_text() + '\n{"event": "key')
+    events = stream_recording(path)
+    assert [next(events).at_ns, next(events).at_ns] == [SECOND, 2 * SECOND]
+    with pytest.raises(ConfigError, match="line 3"):
+        next(events)
+
+
+def test_a_stream_holds_little_of_a_long_recording(tmp_path):
+    path = tones_at(tmp_path / "file", *range(3000))
+    tracemalloc.start()
+    try:
+        assert sum(1 for _ in stream_recording(path)) == 3000
+        assert tracemalloc.get_traced_memory()[1] < path.stat().st_size
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    "start, message",
+    [
+        (b"", "neither sound nor a recording"),
+        (b"Dear Bob,", "neither sound nor a recording"),
+        (b"\n" * 10_000 + b"#\n" * 10, "neither sound nor a recording"),
+        ((KEYING % ("[" + "60, " * 70_000))[:-1].encode(), "line 1: it is longer than 250,000"),
+    ],
+    ids=["zeros", "a letter", "blank lines", "a line with no end of durations"],
+)
+def test_a_huge_file_is_refused_by_its_start(tmp_path, start, message):
+    with (path := tmp_path / "file").open("wb") as file:
+        file.write(start)
+        file.truncate(2**36)  # It takes no room on the disk, and would not fit in memory.
+    with pytest.raises(ConfigError, match=message):
+        read_recording(path)

@@ -56,7 +56,7 @@ export class Hypotheses {
 
   gap(ms) {
     const respaced = changed(this.#hypotheses[0], CHANGES.spacing, NEW_SPACING);
-    const found = this.#advance([...this.#hypotheses, respaced, ...this.#onABug()], false, ms);
+    const found = this.#advance([...this.#hypotheses, respaced, ...this.#onABug(ms)], false, ms);
     const [letter, word] = [..." /"].map((end) => found.find(({ marks }) => marks.endsWith(end)));
     const isOver = Number(ms >= OVER_GAP_MS);
     if (word) {
@@ -98,9 +98,9 @@ export class Hypotheses {
     return this.#take(this.#likeliest());
   }
 
-  #onABug() {
+  #onABug(gapMs) {
     const [best] = this.#hypotheses;
-    if (best.model.hasGapOfDahs || best.place.tellingGaps === best.place.gaps) return [];
+    if (!best.model.suggestsABug(gapMs) || best.place.tellingGaps === best.place.gaps) return [];
     return [{ ...best, cost: best.cost + CHANGES.bug, model: best.model.onABug() }];
   }
 

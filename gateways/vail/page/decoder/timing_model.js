@@ -11,11 +11,12 @@ const ROUGHNESS = [0.85, 1.1, 1.15, 1, 1.3, 0.65, 0.6, 1, 1];
 const PLAIN = [[DAH, DIT, 1.8], [LETTER_GAP, GAP, 1.8], [WORD_GAP, LETTER_GAP, 1.6]];
 const APART = {
   5: PLAIN,
-  6: [[GAP_OF_DAHS, GAP, 1.2], [LETTER_GAP, GAP_OF_DAHS, 1.4], ...PLAIN],
+  6: [[GAP_OF_DAHS, GAP, 1.4], [LETTER_GAP, GAP_OF_DAHS, 1.5], ...PLAIN],
   9: [[DAH, DIT, 1.8], [LONG_DAH, DAH, 1.4], [LONGEST_DAH, LONG_DAH, 1.2], [INNER_GAP, GAP, 1.45], [LETTER_GAP, INNER_GAP, 1.25], [WORD_GAP, LETTER_GAP, 1.45]],
 };
 const [FREEDOM, OUTLIER, SLIP, PAUSE, REMEMBERED] = [14, 8, 4.5, 3.5, 25];
-const [BUGS_GAP, BUGS_VARIANCE] = [log(1.8), 0.15 ** 2];
+const [BUGS_SHORTEST_GAP, BUGS_GAP, BUGS_LONGEST_GAP] = [log(1.3), log(1.8), log(2.1)];
+const [BUGS_VARIANCE, BUGS_MOST_WEIGHT] = [0.15 ** 2, log(1.5)];
 const [LEAST_JITTERS, MOST_JITTER] = [[0.05 ** 2, 0.07 ** 2], 0.28 ** 2];
 
 const each = (value) => [...MARKS].fill(value);
@@ -41,6 +42,10 @@ export class TimingModel {
     return this.lengths.length > GAP_OF_DAHS;
   }
 
+  get dit() {
+    return (this.lengths[DIT] + this.lengths[GAP]) / 2;
+  }
+
   ms(part) {
     return exp(this.lengths[part]);
   }
@@ -61,6 +66,7 @@ export class TimingModel {
     const gains = shares.map((share) => share / (variance * max(1, surprise / OUTLIER)));
     const lengths = this.lengths.map((old, at) => old + gains[at] * error);
     for (const [longer, shorter, least] of APART[lengths.length]) lengths[longer] = max(lengths[longer], lengths[shorter] + log(least));
+    if (lengths.length === GAP_OF_DAHS + 1) lengths[GAP_OF_DAHS] = min(lengths[GAP_OF_DAHS], this.dit + BUGS_LONGEST_GAP);
     const [jitters, evidence] = [[...this.jitters], [...this.evidence]];
     evidence[between] = min(evidence[between] + news, REMEMBERED);
     const learned = jitter * (1 + (news / evidence[between]) * (min(surprise, 9) - 1));
@@ -70,6 +76,11 @@ export class TimingModel {
 
   withMoreVariance(change) {
     return new TimingModel(this.lengths, matrix(this.lengths, (i, j) => this.covariance[i][j] + change[i][j]), this.jitters, this.evidence);
+  }
+
+  suggestsABug(gapMs) {
+    const [isEven, dits] = [abs(this.lengths[DIT] - this.lengths[GAP]) < BUGS_MOST_WEIGHT, log(gapMs) - this.dit];
+    return isEven && BUGS_SHORTEST_GAP < dits && dits < BUGS_LONGEST_GAP && !this.hasGapOfDahs;
   }
 
   onABug() {

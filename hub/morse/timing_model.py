@@ -1,8 +1,9 @@
 """What is known of one sender's timing, and what each tone or gap adds to it.
 
 A fist has five lengths, in no fixed proportion: that allows for weighting, long dahs and wide
-spacing. A bug adds one, and American Morse three more. They are estimated together, by a Kalman filter on their
-logarithms, so that one tone already says something of all. A cost is a negative log-likelihood.
+spacing. A bug adds one, and American Morse three more. They are estimated together, by a Kalman
+filter on their logarithms, so that one tone already says something of all. A cost is a negative
+log-likelihood.
 """
 
 import json

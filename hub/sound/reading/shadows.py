@@ -15,7 +15,7 @@ from hub.sound.reading.marks import Mark, dit_of, quantile
 _EDGE_MS = 14
 # So many marks, and such a share of them, do not coincide with another station's by chance.
 _ENOUGH_MARKS, _MOST_EDGES, _MOST_TIME = 6, 0.6, 0.85
-_MUCH_WEAKER = 0.25
+_MUCH_WEAKER, _OVERTONE = 0.25, 0.03
 _WORD_GAP_DITS = (5, 12)
 
 
@@ -77,23 +77,18 @@ def _is_copy(marks: list[Mark], others: list[Mark]) -> bool:
     if shared_ms < _MOST_TIME * sum(mark.length for mark in marks):
         return False
     ratio = quantile([max(a.hertz, b.hertz) / min(a.hertz, b.hertz) for a, b in pairs], 0.5)
-    is_weak = (
-        quantile([mark.amplitude / other.amplitude for mark, other in pairs], 0.5) < _MUCH_WEAKER
-    )
-    return abs(ratio - round(ratio)) < 0.03 or is_weak
+    loudness = quantile([mark.amplitude / other.amplitude for mark, other in pairs], 0.5)
+    return abs(ratio - round(ratio)) < _OVERTONE or loudness < _MUCH_WEAKER
 
 
 def _is_inverse(marks: list[Mark], others: list[Mark]) -> bool:
     """If each fills the other's gaps, the much louder is upright, or else the more like Morse."""
-    if len(others) < _ENOUGH_MARKS or not _fits(
-        marks, [m.end for m in others], [m.start for m in others]
-    ):
+    starts, ends = [each.start for each in others], [each.end for each in others]
+    if len(others) < _ENOUGH_MARKS or not _fits(marks, starts=ends, ends=starts):
         return False
-    loudness = quantile([m.amplitude for m in marks], 0.5) / quantile(
-        [m.amplitude for m in others], 0.5
-    )
-    if not 0.5 < loudness < 2:
-        return loudness < 1
+    own, other = (quantile([mark.amplitude for mark in each], 0.5) for each in (marks, others))
+    if max(own, other) > 2 * min(own, other):
+        return own < other
     return _likeness(marks) < _likeness(_during(others, marks))
 
 

@@ -13,6 +13,7 @@ from hub.sound.reading.marks import Mark, dit_of
 
 _MOST_STATIONS = 64
 _PAUSE_DITS, _LEAST_PAUSE_MS = 4.5, 200
+# A step in pitch: one that is still the same station, one that ends a word, and one of tuning.
 _SAME_HZ, _JUMP_HZ, _RETUNED_HZ = 7, 45, 120
 _DRIFTING_HZ_S = 2
 _REMEMBERED_MS, _LONGEST_DRIFT_MS = 3000, 20_000
@@ -51,7 +52,7 @@ class _Station:
     course: _Course = field(init=False)
     began_ms: float = -inf
     """When it last broke a silence."""
-    track_end_ms: float = -inf
+    over_end_ms: float = -inf
 
 
 class Stations:
@@ -64,14 +65,14 @@ class Stations:
         latest, tones = dict[int, _Station](), list[Tone]()
         words = sorted((word, at) for at, over in enumerate(overs) for word in _words(over))
         for word, over in words:
-            if word[0].start < from_ms and (known := self._known_by(word)):
+            if word[0].start < from_ms + _BORDER_MS and (known := self._known_by(word)):
                 latest[over] = known
                 fresh = [mark for mark in word if mark.start > known.marks[-1].end]
             else:
                 known, fresh = None, word
             if own := [mark for mark in fresh if from_ms - _BORDER_MS <= mark.start < to_ms]:
                 latest[over] = known or self._sender_of(own[0], _course_of(word), latest.get(over))
-                latest[over].track_end_ms = overs[over][-1].end
+                latest[over].over_end_ms = overs[over][-1].end
                 tones += self._add(latest[over], own)
         return sorted(tones)
 
@@ -148,5 +149,5 @@ def _is_retuned(station: _Station, first: Mark, after: _Course, is_on_track: boo
     if is_on_track:
         may_step = is_in_word or abs(station.course.drift_hz_s) > 2 * _DRIFTING_HZ_S
     else:
-        may_step = is_in_word and station.track_end_ms <= last.end
+        may_step = is_in_word and station.over_end_ms <= last.end
     return may_step and _step_hz(station, first, after) < _RETUNED_HZ

@@ -46,7 +46,7 @@ class Samples:
         try:
             for view in views_of(self._file):
                 yield from self._blocks_of(view)
-        except (RuntimeError, EOFError):
+        except EOFError:
             self.damaged_at_s = self._count / self.rate
 
     def _blocks_of(self, view: View, **layout: Any) -> Iterator[Any]:
@@ -55,11 +55,16 @@ class Samples:
         with sound:
             if (sound.samplerate, sound.channels) != (self.rate, self._channels):
                 raise EOFError
-            before = self._count
-            while len(block := _next_block(sound, self._count - before)):
+            before, has_failed = self._count, False
+            while not has_failed:
+                block, has_failed = _next_block(sound, self._count - before)
+                if not len(block):
+                    break
                 self._count += len(block)
                 yield block
-            if self._count - before < self._stated_frames(view, sound) or _says_cut_short(sound):
+            # After all that was stated, a failure is only some tag that the decoder does not know.
+            stated = self._stated_frames(view, sound)
+            if self._count - before < stated or (has_failed and not stated) or _is_short(sound):
                 raise EOFError
             if sound.format in _CHUNKED and not _is_tags(rest := view.rest()):
                 if not _PLAIN.fullmatch(sound.subtype):
@@ -87,14 +92,21 @@ class Samples:
         return sound
 
 
-def _next_block(sound: Any, done: int) -> Any:
-    """Asked for more than is stated, libsndfile would take it from the file and throw it away."""
+def _next_block(sound: Any, done: int) -> tuple[Any, bool]:
+    """As much as could be read, and whether the decoder then failed."""
+    import numpy as np
+
+    # Asked for more than is stated, libsndfile would take it from the file and throw it away.
     count = min(_BLOCK_SAMPLES // sound.channels, sound.frames - done)
-    with without_stderr():
-        return sound.read(count, "float32", always_2d=True)
+    block = np.full((count, sound.channels), np.nan, np.float32)
+    try:
+        with without_stderr():
+            return sound.read(out=block), False
+    except RuntimeError:
+        return block[~np.isnan(block[:, 0])], True
 
 
-def _says_cut_short(sound: Any) -> bool:
+def _is_short(sound: Any) -> bool:
     """libsndfile tells of this only in its log."""
     if sizes := _SHORT_DATA.search(sound.extra_info):
         return int(sizes[2]) < int(sizes[1]) < _NO_LENGTH_BYTES

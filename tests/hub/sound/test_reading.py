@@ -90,7 +90,17 @@ def test_the_keying_may_be_on_any_channel(rng, mix):
 
 @pytest.mark.parametrize(
     "kind",
-    ["silence", "noise", "narrow noise", "hum", "speech", "typing", "a teleprinter", "not numbers"],
+    [
+        "silence",
+        "noise",
+        "narrow noise",
+        "rumble",
+        "hum",
+        "speech",
+        "typing",
+        "a teleprinter",
+        "not numbers",
+    ],
 )
 def test_there_is_no_morse_in(rng, kind):
     if kind == "speech" and not sounds.ESPEAK:
@@ -101,6 +111,7 @@ def test_there_is_no_morse_in(rng, kind):
         "silence": lambda: np.zeros(size),
         "noise": lambda: rng.normal(size=size),
         "narrow noise": lambda: signals.filtered(rng.normal(size=size), 700, 150),
+        "rumble": lambda: signals.filtered(rng.normal(size=size), 300, 50),
         "a teleprinter": lambda: signals.carrier(
             2125 + 170 * rng.integers(2, size=2000)[(45.45 * times).astype(int)], times
         ),
@@ -110,7 +121,8 @@ def test_there_is_no_morse_in(rng, kind):
         "not numbers": lambda: np.resize([np.nan, np.inf, 1e30], size),
     }[kind]()
     unread = []
-    assert signals.tones_in(samples, report=unread.append) == unread == []
+    assert signals.tones_in(samples, report=unread.append) == []
+    assert not unread or kind == "a teleprinter"
 
 
 @pytest.mark.parametrize("kind", signals.KINDS)
@@ -145,3 +157,12 @@ def test_what_is_too_faint_or_too_slow_is_reported(rng, snr_db, wpm, text):
     assert unread
     for start_ns, end_ns, hertz in unread:
         assert 8 * SECOND < start_ns < end_ns < tones[-1][1] + SECOND and abs(hertz - 650) < 5
+
+
+@pytest.mark.parametrize("width_hz", [30, 80])
+def test_a_tone_that_is_too_rough_to_read_is_reported(rng, width_hz):
+    times, unread = signals.times_of(tones := tones_of(TEXT, 15, SECOND)), []
+    rasp = signals.filtered(rng.normal(size=len(times)), 700, width_hz)
+    samples = with_noise(3 * signals.envelope(tones, times) * rasp, RATE, rng, 25)
+    signals.tones_in(samples, report=unread.append)
+    assert unread and all(abs(each.hertz - 700) < width_hz for each in unread)

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from hub.sound.reading.marks import Mark
+from hub.sound.reading.stations import Stations
 from tests.support.clock import SECOND
 from tests.support.rhythm import tones_of
 from tests.support.signals import RATE, carrier, envelope, lines_in, station, times_of, tones_in
@@ -71,3 +73,19 @@ def test_one_key_is_one_station_with(shadow):
         "a channel": lambda: np.stack((noisy(plain), noisy(3 * plain[::-1])[::-1]), axis=1),
     }[shadow]()
     assert lines_in(samples) == [(730, CQ)]
+
+
+@pytest.mark.parametrize("first_ms, second_ms", [(999, 1001), (1001, 999)])
+def test_two_stretches_may_disagree_on_which_side_of_their_border_a_word_starts(
+    first_ms, second_ms
+):
+    def word(start_ms):
+        return [Mark(start_ms + at, start_ms + at + 60, 700, 1, 20, 20, 0.9, 0) for at in (0, 120)]
+
+    stations = Stations()
+    tones = stations.tones_of([word(first_ms)], 0, 1000)
+    tones += stations.tones_of([word(second_ms)], 1000, 2000)
+    assert [(round(tone.start_ns, -7), tone.station) for tone in tones] == [
+        (1000 * 10**6, 1),
+        (1120 * 10**6, 1),
+    ]

@@ -1,5 +1,6 @@
 import json
 import tracemalloc
+from contextlib import contextmanager
 
 import pytest
 
@@ -121,6 +122,17 @@ def test_a_station_that_comes_back_after_anothers_over_keeps_its_place(tmp_path,
     assert played == [("A", 0, [60 * MS]), ("B", 1000, [180 * MS]), ("A", 5800, [70 * MS])]
 
 
+@contextmanager
+def holding_at_most(size):
+    tracemalloc.start()
+    try:
+        yield
+    finally:
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < size
+
+
 def tones_at(path, *seconds):
     lines = ({"event": "keying", "start_ns": s * SECOND, "durations_ms": [60]} for s in seconds)
     path.write_text("\n".join(map(json.dumps, lines)))
@@ -144,12 +156,8 @@ def test_a_stream_gives_all_that_comes_before_a_bad_line(tmp_path):
 
 def test_a_stream_holds_little_of_a_long_recording(tmp_path):
     path = tones_at(tmp_path / "file", *range(3000))
-    tracemalloc.start()
-    try:
+    with holding_at_most(path.stat().st_size):
         assert sum(1 for _ in stream_recording(path)) == 3000
-        assert tracemalloc.get_traced_memory()[1] < path.stat().st_size
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.parametrize(
@@ -165,6 +173,6 @@ def test_a_stream_holds_little_of_a_long_recording(tmp_path):
 def test_a_huge_file_is_refused_by_its_start(tmp_path, start, message):
     with (path := tmp_path / "file").open("wb") as file:
         file.write(start)
-        file.truncate(2**36)  # It takes no room on the disk, and would not fit in memory.
-    with pytest.raises(ConfigError, match=message):
+        file.truncate(2**30)
+    with pytest.raises(ConfigError, match=message), holding_at_most(2**22):
         read_recording(path)

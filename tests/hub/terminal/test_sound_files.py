@@ -58,6 +58,8 @@ WRONG_HEADERS = {
     "an MP3 of varying rate through a pipe": piped_mp3,
     "the same with a tag": lambda: TAG + piped_mp3(),
     "a FLAC through a pipe": lambda: flac_of_length(0),
+    "a FLAC with a tag at its end": lambda: encoded("FLAC") + b"TAG" + b"A title".ljust(125),
+    "an MP3 with one": lambda: encoded("MP3") + b"APETAGEX" + bytes(3000) + b"TAG" + bytes(125),
     "a FLAC whose length is too short": lambda: flac_of_length(RATE),
 }
 

@@ -3,7 +3,6 @@
 A mark is such a time of sound. Whether it is a tone of Morse is judged later.
 """
 
-from cmath import phase, pi
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -27,7 +26,7 @@ _LEAST_PEAK, _SURE, _LOUD, _CLEAR = 2.3, 3.5, 7.5, 15.0
 _MOST_LEAK = 0.15
 _SHORTEST_MS, _SAME_HZ, _FURTHEST_HZ = 13, 30, 35
 _QUIETEST_OF_NOISE, _LEAST_NOISE_SHARE = 0.18, 0.1
-_A_MS = RATE // 1000
+_A_MS, _LAG_MS = RATE // 1000, 4
 
 
 class Mark(NamedTuple):
@@ -115,15 +114,10 @@ def _at_zero_hertz(sound: Phasors, hertz: Floats) -> Phasors:
     turned = np.empty(len(angles), np.complex64)
     turned.real, turned.imag = np.cos(angles), -np.sin(angles)
     turned *= sound[: len(turned)]
-    shape = np.bartlett(2 * _A_MS + 1)[1:-1] / _A_MS
-    return _convolved(turned, shape)[_A_MS // 2 :: _A_MS]
-
-
-def _convolved(phasors: Phasors, shape: Floats) -> Phasors:
-    real, imaginary = (
-        np.convolve(part, shape.astype(np.float32), "same") for part in (phasors.real, phasors.imag)
-    )
-    return np.asarray(real + 1j * imaginary)
+    # A triangle of weights keeps out the pitches that would otherwise fold down onto this one.
+    padded = np.pad(turned, (_A_MS // 2 - 1, _A_MS))
+    weights = (np.bartlett(2 * _A_MS + 1)[1:-1] / _A_MS).tolist()
+    return np.asarray(sum(w * padded[at::_A_MS][: len(hertz)] for at, w in enumerate(weights)))
 
 
 def _shape(window_ms: int) -> Floats:
@@ -132,7 +126,9 @@ def _shape(window_ms: int) -> Floats:
 
 
 def _smoothed(phasors: Phasors, window_ms: int) -> Phasors:
-    return _convolved(phasors, _shape(window_ms))
+    shape = _shape(window_ms).astype(np.float32)
+    real, imaginary = (np.convolve(part, shape, "same") for part in (phasors.real, phasors.imag))
+    return np.asarray(real + 1j * imaginary)
 
 
 def _window_for(
@@ -150,7 +146,7 @@ def _window_for(
     leaks = []
     for each in clear:
         windows = sliding_window_view(phasors, each + 1)[gaps - each // 2]
-        leaks.append(quantile(np.abs(windows @ _shape(each)).tolist(), 0.95))
+        leaks.append(quantile(np.abs((windows * _shape(each)).sum(axis=1)).tolist(), 0.95))
     most = max(_MOST_LEAK * level * noise, 2 * min(leaks))
     return next(each for each, leak in zip(clear, leaks, strict=True) if leak <= most)
 
@@ -220,23 +216,20 @@ def _mended(runs: list[_Run], dit_ms: float) -> list[_Run]:
 
 def _measured(runs: list[_Run], smooth: Phasors, hertz: Floats) -> list[Mark]:
     """A run far from the track's pitch is another station's, and is left to its own track."""
-    loudness, lag = np.abs(smooth), 4
-    turns = np.concatenate(([0], np.cumsum(smooth[lag:] * smooth[:-lag].conj(), dtype=complex)))
-    marks, quietest = [], _quietest(loudness)
-    for start, end, level in runs:
-        first, last = max(0, round(start)), round(end)
-        a, b, c = (
-            min(max(at - lag // 2, 0), len(turns) - 1) for at in (first, (first + last) // 2, last)
-        )
-        whole, early, late = (
-            phase(turns[to] - turns[at]) * 1000 / (2 * pi * lag)
-            for at, to in ((a, c), (a, b), (b, c))
-        )
-        if abs(whole) < _FURTHEST_HZ:
-            mean, peak = float(loudness[first:last].mean()), float(loudness[first:last].max())
-            glide = late - early + hertz[(first + 3 * last) // 4] - hertz[(3 * first + last) // 4]
-            pitch = float(hertz[first:last].mean()) + whole
-            marks.append(
-                Mark(start, end, pitch, mean, level, mean / quietest, mean / peak, float(glide))
-            )
-    return marks
+    if not runs:
+        return []
+    starts, ends, levels = np.array(runs).T
+    first, last = np.rint(starts).astype(int), np.rint(ends).astype(int)
+    loudness, middle, edges = np.abs(smooth), (first + last) // 2, np.ravel((first, last), "F")
+    means, pitches = (np.add.reduceat(v, edges)[::2] / (last - first) for v in (loudness, hertz))
+    # How far the phase turns in a few milliseconds tells how far the pitch is from the track's.
+    turns = np.pad(smooth[_LAG_MS:] * smooth[:-_LAG_MS].conj(), _LAG_MS // 2)
+    halves = np.add.reduceat(turns, np.ravel((first, middle, last), "F")).reshape(-1, 3).T[:2]
+    early, late, off = np.angle((*halves, halves.sum(axis=0))) * 1000 / (2 * np.pi * _LAG_MS)
+    glides = late - early + hertz[(middle + last) // 2] - hertz[(first + middle) // 2]
+    contrasts, flatness = (
+        means / _quietest(loudness),
+        means / np.maximum.reduceat(loudness, edges)[::2],
+    )
+    rows = np.stack((starts, ends, pitches + off, means, levels, contrasts, flatness, glides), 1)
+    return [Mark(*row) for row in rows[np.abs(off) < _FURTHEST_HZ].tolist()]

@@ -9,10 +9,11 @@ from hub.sound.reading.stretches import RATE, Floats, Phasors
 
 _SIZE, _HOP = 256, 128
 FRAMES_A_STEP = 4
-BIN_HZ, FRAME_S, STEP_S = RATE / _SIZE, _HOP / RATE, FRAMES_A_STEP * _HOP / RATE
+BIN_HZ, FRAME_S = RATE / _SIZE, _HOP / RATE
 WINDOW_MS = 1000 * _SIZE / RATE
 
 _SHAPE = (np.hanning(_SIZE + 1)[:-1] * 2 / _SIZE).astype(np.float32)
+_OWN_BINS = 4.5
 _SILENT, _SILENCE_FRAMES = 1e-5, 8
 _NEIGHBOURS, _MEDIAN_OF_NOISE = 12, 0.9
 # Even quick keying is silent for such a share of the frames.
@@ -20,10 +21,11 @@ _QUIETEST = 0.09
 
 
 class Spectrogram(NamedTuple):
-    """Each has a row for each time, and a column for each pitch. A tone's power is its amplitude
-    squared."""
+    """Powers, with a row for each time and a column for each pitch, or bin."""
 
     frames: Floats
+    loudest: Floats
+    """For each frame, the greatest of its powers."""
     steps: Floats
     """The mean of a few frames."""
     noise: Floats
@@ -37,7 +39,7 @@ class Spectrogram(NamedTuple):
         """For each of these times, the greatest power at any other pitch than its own."""
         first = np.rint(starts_ms / 1000 / FRAME_S).astype(int).clip(0, len(self.frames) - 1)
         last = np.rint(ends_ms / 1000 / FRAME_S).astype(int).clip(first + 1, len(self.frames))
-        is_other = np.abs(np.arange(_SIZE) - hertz[:, None] / BIN_HZ) > 4.5
+        is_other = np.abs(np.arange(_SIZE) - hertz[:, None] / BIN_HZ) > _OWN_BINS
         sums = (self.totals[last] - self.totals[first]) * is_other
         return np.asarray(sums.max(axis=1) / (last - first))
 
@@ -50,13 +52,13 @@ def spectrogram_of(phasors: Phasors) -> Spectrogram:
     frames += max(1e-8 * frames.max(), 1e-20)
     steps = frames.reshape(-1, FRAMES_A_STEP, _SIZE).mean(axis=1)
     # A long silence, as from a squelch, says nothing of the noise.
-    loudness = frames.sum(axis=1)
-    sounding = frames[beside(loudness, _SILENCE_FRAMES).max(axis=1) >= _SILENT * loudness.max()]
+    loudest = frames.max(axis=1)
+    sounding = frames[beside(loudest, _SILENCE_FRAMES).max(axis=1) >= _SILENT * loudest.max()]
     quietest = np.sort(sounding, axis=0)[int(_QUIETEST * len(sounding))]
     noise, totals = _noise_of(steps, quietest), np.zeros((len(frames) + 1, _SIZE))
     floor = np.maximum(3 * np.repeat(noise, FRAMES_A_STEP, axis=0), 4 * quietest)
     totals[1:] = np.maximum(frames - floor, 0)
-    return Spectrogram(frames, steps, noise, quietest, totals.cumsum(axis=0))
+    return Spectrogram(frames, loudest, steps, noise, quietest, totals.cumsum(axis=0))
 
 
 def beside(values: Floats, reach: int) -> Floats:

@@ -13,7 +13,7 @@ Phasors = NDArray[np.complexfloating]
 RATE = 4000
 """Of a stretch's phasors. They have no negative pitches, so they hold all pitches up to this."""
 
-_STRETCH_S, _CONTEXT_S, _EDGE_S = 22, 5, 0.5
+_STRETCH_S, _CONTEXT_S, _EDGE_S = 30, 5, 0.5
 _HIGHEST_RATE = 12_000
 # Hum and rumble lie under the first of these.
 _BAND_HZ = (90, 170, 3900, 3990)

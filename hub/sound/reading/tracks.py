@@ -13,7 +13,10 @@ Indexes = NDArray[np.intp]
 
 _LEAST_HZ, _MOST_HZ = 150, 3900
 # In the units of evidence, of which a step of clear keying earns the most.
-_MOST_EVIDENCE, _STEP_COST, _DRIFT_COST, _MOST_SAVED, _ENOUGH = 3.0, 0.3, 1.5, 7.0, 2.5
+_MOST_EVIDENCE, _MOST_SAVED = 3.0, 7.0
+_STEP_COST, _DRIFT_COST = 0.3, 1.5
+# A track grows both ways from a place with the first, and is kept if it gathers the second.
+_LEAST_SEED, _ENOUGH = 0.7, 2.5
 # So much weaker than the loudest sound of its moment, a tone is most likely a by-product of that.
 _FAINTEST = 1e-4
 _RESTLESS_HZ, _MOST_RESTLESS = 4, 0.45
@@ -33,7 +36,7 @@ def find_tracks(spectrogram: Spectrogram) -> Iterator[Track]:
     """The clearest first. A track may turn out to be a voice, or noise."""
     evidence = _evidence(spectrogram)
     past, future = _saved_up(evidence), _saved_up(evidence[::-1])[::-1]
-    through = np.where(evidence > 0, past + future - evidence, 0)
+    through = np.where(evidence > _LEAST_SEED, past + future - evidence, 0)
     is_taken = np.zeros(evidence.shape, bool)
     for place in np.argsort(-through, axis=None)[: np.count_nonzero(through > _ENOUGH)].tolist():
         step, pitch = divmod(place, evidence.shape[1])
@@ -55,9 +58,8 @@ def _evidence(spectrogram: Spectrogram) -> Floats:
     """That a tone is at each pitch in each step. Where there is none, it is below zero."""
     steps, noise = spectrogram.steps, spectrogram.noise
     # A whistle stands out from the noise too, but never stops.
-    floor = np.maximum(noise, 2 * spectrogram.quietest) + _FAINTEST * steps.max(
-        axis=1, keepdims=True
-    )
+    floor = np.maximum(noise, 2 * spectrogram.quietest)
+    floor += _FAINTEST * steps.max(axis=1, keepdims=True)
     highest = np.maximum.reduce(np.moveaxis(beside(steps, _OWN_BINS), 2, 0))
     evidence = np.log(steps / floor / 2).clip(0, _MOST_EVIDENCE) * (steps / highest) - _STEP_COST
     hertz = np.arange(steps.shape[1]) * BIN_HZ
@@ -101,9 +103,7 @@ def _track(spectrogram: Spectrogram, first_step: int, path: Indexes) -> Track | 
     rise, fall = np.log(power / lower), np.log(power / higher)
     measured = peaks + (rise - fall) / (rise + fall).clip(0.1) / 2
     weights = (power / noise - 4).clip(0, 300) * (np.minimum(rise, fall) >= 0)
-    if _is_overtone_of_voice(
-        measured, weights, power / spectrogram.frames[frames[:, 0]].max(axis=1)
-    ):
+    if _is_overtone_of_voice(measured, weights, power / spectrogram.loudest[frames[:, 0]]):
         return None
     bins = _smoothed(path, weights + 0.01, _SPANS[0])
     for span in _SPANS:
@@ -118,10 +118,8 @@ def _is_overtone_of_voice(bins: Floats, weights: Floats, shares: Floats) -> bool
     It is weaker than some other pitch, and its own pitch moves from one frame to the next.
     """
     pairs = np.minimum(weights[:-1], weights[1:])
-    is_restless = (
-        pairs @ (np.abs(np.diff(bins)) * BIN_HZ > _RESTLESS_HZ) > _MOST_RESTLESS * pairs.sum()
-    )
-    return bool(is_restless and weights @ shares < weights.sum() / 2)
+    restless = pairs @ (np.abs(np.diff(bins)) * BIN_HZ > _RESTLESS_HZ)
+    return bool(restless > _MOST_RESTLESS * pairs.sum() and weights @ shares < weights.sum() / 2)
 
 
 def _smoothed(values: Floats | Indexes, weights: Floats, span: int, doubt: float = 0) -> Floats:

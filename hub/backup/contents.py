@@ -25,7 +25,7 @@ def contents_of(places: Places, data: Path, config: Config | None, but: Path) ->
         for path in _files_in(data / folder):
             if path.is_symlink():  # The hub makes none, and root must not read where one leads.
                 left_out.append(path)
-            else:
+            elif not _is_passed_over(path):
                 found[archive.DATA + path.relative_to(data).as_posix()] = path
     for name, each in ((archive.CONFIG, places.config), (archive.SECRETS, places.secrets)):
         if each and os.path.lexists(each):
@@ -39,23 +39,32 @@ def contents_of(places: Places, data: Path, config: Config | None, but: Path) ->
                 left_out.append(wanted)
                 continue
             for path in [wanted] if wanted.is_file() else _files_in(wanted):
-                if path not in own and not path.is_relative_to(_plain(data)):
+                if path in own or path in left_out or path.is_relative_to(_plain(data)):
+                    continue
+                if path != wanted and _is_passed_over(path):
+                    left_out.append(path)
+                else:
                     found[archive.FILES + path.relative_to(home).as_posix()] = path
     left_out += [path for name, path in found.items() if not archive.is_allowed(name)]
     return Contents({k: path for k, path in found.items() if archive.is_allowed(k)}, left_out)
 
 
+def _is_passed_over(path: Path) -> bool:
+    return path.name.startswith(".") or (path.is_symlink() and path.is_dir())
+
+
 def _files_in(folder: Path) -> Iterator[Path]:
+    """And what is passed over, so that the owner can be told of it."""
     try:
         entries = sorted(folder.iterdir())
     except FileNotFoundError:
         return
     for path in entries:
-        if path.name.startswith((".", KEPT_PREFIX)):
+        if path.name.startswith(KEPT_PREFIX):
             continue
-        if path.is_file():
+        if path.is_file() or _is_passed_over(path):
             yield path
-        elif path.is_dir() and not path.is_symlink():
+        elif path.is_dir():
             yield from _files_in(path)
 
 

@@ -84,6 +84,18 @@ async def test_a_hub_in_the_middle_of_a_recorded_class_is_restored_elsewhere(wor
     assert status == 1 and "stop it first. Nothing was changed" in log
 
 
+async def test_what_a_backup_passes_over_is_named(world, home, backup):
+    (hidden := home / "lists/.old.txt").write_text("qrz\n")
+    (linked := home / "lists/more").symlink_to(home / "data", target_is_directory=True)
+    status, out, _ = await world.run(
+        "backup", world.folder / "b.zip", "--config", home / "hub.toml"
+    )
+    assert status == 0 and "1 other file" in out
+    assert out.splitlines()[-2:] == [
+        f"It does not have {path}, so keep a copy of that." for path in (hidden, linked)
+    ]
+
+
 async def test_a_backup_of_format_1_opens(world):
     database = (ROOT / "tests/data/database-3/hub.db").read_bytes()
     index = {"format": 1, "made": "2027-01-02T12:00:00+00:00", "release": "1.0.0", "owner": ""}

@@ -151,7 +151,7 @@ def seeded_contact(seed, is_rough=False):
         tones = person.key_tones(learner.tones(words, person.gym.clock.now_ns() + SECOND))
         overlaps.extend(person.overlaps_s(tones))
         meanwhile = person.times_told
-        person.until(lambda: person.times_told > meanwhile, 900)
+        person.until(lambda: person.times_told > meanwhile, step_s=0.25)
         log.extend([" ".join(words), *person.told()])
         return re.search("I sent “(.*)”", log[-1])[1].split()
 

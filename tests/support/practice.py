@@ -52,12 +52,12 @@ class Person(Recorder):
     def key(self, text, wpm=20, **more):
         return self.key_tones(tones_of(text, wpm, self.gym.clock.now_ns(), **more))
 
-    def key_tones(self, tones):
+    def key_tones(self, tones, step_s=0.05):
         """Each as it ends."""
         self.events.clear()
         for tone in tones:
             while self.gym.clock.now_ns() < tone[1]:
-                self.gym.run(0.05)
+                self.gym.run(step_s, step_s)
             self.bus.key(self.member, Keying(tone))
         return tones
 
@@ -83,11 +83,11 @@ class Person(Recorder):
     def told(self):
         return [event.line.text for event in self.of(Said) if event.member.is_robot]
 
-    def until(self, condition, seconds=900):
-        for _ in range(seconds * 20):
+    def until(self, condition, seconds=900, step_s=0.05):
+        for _ in range(round(seconds / step_s)):
             if result := condition():
                 return result
-            self.gym.run(0.05)
+            self.gym.run(step_s, step_s)
         raise AssertionError(f"gave up; the robot said {self.told()}")
 
     def reply(self):

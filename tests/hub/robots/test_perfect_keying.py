@@ -1,6 +1,7 @@
 """Perfect keying of any lesson of any course is marked right, by Copy and in an exercise."""
 
 import random
+from functools import partial
 
 import pytest
 
@@ -39,13 +40,15 @@ def cases(course):
 @pytest.mark.parametrize("alphabet", [LATIN, AMERICAN], ids=lambda each: each.name)
 def test_with_copy(course, alphabet):
     person = (bench := PracticeBench()).person("Copy")
+    until = partial(person.until, step_s=0.25)
     (robot,) = bench.gateways["practice"].robots._robots.values()
     for number, speed in cases(course):
         person.type(f"{course} {number} {alphabet.code} wpm 40")
         bench.run(0.2)
-        item = person.until(lambda: (sent := robot._items.open) and sent.heard_ns and sent)
-        person.key_tones(perfect_tones(item.entry.text, speed, item.heard_ns + SECOND, alphabet))
-        said = person.until(lambda: [line for line in person.told() if "That was" in line])
+        item = until(lambda: (sent := robot._items.open) and sent.heard_ns and sent)
+        tones = perfect_tones(item.entry.text, speed, item.heard_ns + SECOND, alphabet)
+        person.key_tones(tones, step_s=0.1)
+        said = until(lambda: [line for line in person.told() if "That was" in line])
         assert said[0].endswith("all right."), (number, speed)
 
 

@@ -24,7 +24,8 @@ _LEAST_THRESHOLD, _MOST_THRESHOLD = 1.7, 2.2
 _LEAST_PEAK, _SURE, _LOUD, _CLEAR = 2.3, 3.5, 7.5, 15.0
 # Of a tone's amplitude, so much may be left in a gap.
 _MOST_LEAK = 0.15
-_SHORTEST_MS, _SAME_HZ, _FURTHEST_HZ = 13, 30, 35
+_SHORTEST_MS = 13
+_JUMP_HZ, _SAME_HZ, _FURTHEST_HZ = 7, 30, 35
 _QUIETEST_OF_NOISE, _LEAST_NOISE_SHARE = 0.18, 0.1
 _A_MS, _LAG_MS = RATE // 1000, 4
 
@@ -88,7 +89,11 @@ def find_marks(sound: Phasors, track: Track) -> list[Mark]:
     dit_ms = dit_of(solid)
     # The noise's amplitude goes with the root of the bandwidth.
     level = quantile([run.level for run in solid], 0.1) / _FIRST_WINDOW_MS**0.5
-    window_ms = _window_for(phasors, solid, dit_ms, level, float(np.median(noise)))
+    usable = [each for each in _WINDOWS_MS if each <= 1.5 * dit_ms] or [_WINDOWS_MS[0]]
+    # A long window would lose a tone whose pitch jumps, so more noise is the lesser harm there.
+    wanted = _LOUD if np.abs(np.diff(track.hertz)).max() > _JUMP_HZ else _CLEAR
+    clear = [each for each in usable if level * each**0.5 >= wanted] or usable[-1:]
+    window_ms = _window_for(phasors, solid, clear, level * float(np.median(noise)))
     least = min(max(_HALF * (level * window_ms**0.5 - 1), _LEAST_THRESHOLD), _MOST_THRESHOLD)
     smooth = _smoothed(phasors, window_ms)
     runs = [r for r in _runs(smooth, noise, window_ms, dit_ms, least) if r.level >= _LEAST_PEAK]
@@ -131,12 +136,8 @@ def _smoothed(phasors: Phasors, window_ms: int) -> Phasors:
     return np.asarray(real + 1j * imaginary)
 
 
-def _window_for(
-    phasors: Phasors, solid: list[_Run], dit_ms: float, level: float, noise: float
-) -> int:
-    """The shortest that is clear of the noise, and keeps other stations out of the gaps."""
-    usable = [each for each in _WINDOWS_MS if each <= 1.5 * dit_ms] or [_WINDOWS_MS[0]]
-    clear = [each for each in usable if level * each**0.5 >= _CLEAR] or usable[-1:]
+def _window_for(phasors: Phasors, solid: list[_Run], clear: list[int], amplitude: float) -> int:
+    """Of those that are clear of the noise, the shortest that keeps other stations out of gaps."""
     is_gap, room = np.ones(len(phasors), bool), clear[-1] // 2 + 10
     is_gap[:room] = is_gap[-room:] = False
     for run in solid:
@@ -147,7 +148,7 @@ def _window_for(
     for each in clear:
         windows = sliding_window_view(phasors, each + 1)[gaps - each // 2]
         leaks.append(quantile(np.abs((windows * _shape(each)).sum(axis=1)).tolist(), 0.95))
-    most = max(_MOST_LEAK * level * noise, 2 * min(leaks))
+    most = max(_MOST_LEAK * amplitude, 2 * min(leaks))
     return next(each for each, leak in zip(clear, leaks, strict=True) if leak <= most)
 
 

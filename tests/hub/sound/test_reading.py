@@ -127,9 +127,9 @@ def test_there_is_no_morse_in(rng, kind):
 
 @pytest.mark.parametrize("kind", signals.KINDS)
 def test_seeded_signals_are_read(sample, kind):
-    made = map(signals.KINDS[kind], sample(range(6), 2))
+    made = map(signals.KINDS[kind], sample(range(6), 3))
     pairs = [pair for signal in made for pair in signals.pairs_of(signal)]
-    assert fists.share_wrong(pairs, spaces=False) <= (0.08 if "in steps" in kind else 0.03)
+    assert fists.share_wrong(pairs, spaces=False) <= 0.03
 
 
 @pytest.mark.parametrize("hz_a_second, wobble_hz", [(15, 0), (50, 0), (-50, 0), (0, 4), (0, 20)])

@@ -112,6 +112,8 @@ def _lines_of(path: Path) -> Iterator[str]:
 
 
 def _neither(path: Path) -> ConfigError:
+    if not path.is_file():
+        return ConfigError(f"{path} is no recording, and sound cannot be read from a pipe")
     return ConfigError(f"{path} is neither sound nor a recording")
 
 

@@ -85,6 +85,7 @@ async def test_a_hub_in_the_middle_of_a_recorded_class_is_restored_elsewhere(wor
 
 
 async def test_what_a_backup_passes_over_is_named(world, home, backup):
+    (home / "hub.toml").write_text(CONFIG + '[vail]\nstatic = "lists"\n')
     (hidden := home / "lists/.old.txt").write_text("qrz\n")
     (linked := home / "lists/more").symlink_to(home / "data", target_is_directory=True)
     status, out, _ = await world.run(

@@ -1,6 +1,8 @@
 import json
+import os
 import tracemalloc
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -176,3 +178,11 @@ def test_a_huge_file_is_refused_by_its_start(tmp_path, start, message):
         file.truncate(2**30)
     with pytest.raises(ConfigError, match=message), holding_at_most(2**22):
         read_recording(path)
+
+
+def test_sound_from_a_pipe_is_refused_as_that():
+    reading, writing = os.pipe()
+    with open(reading), open(writing, "wb", buffering=0) as pipe:
+        pipe.write(b"RIFF\xff\xff\xff\xffWAVEfmt \n")
+        with pytest.raises(ConfigError, match="sound cannot be read from a pipe"):
+            read_recording(Path(f"/dev/fd/{reading}"))

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import zipfile
 from contextlib import closing
+from itertools import accumulate, groupby
+from pathlib import Path
 
 import pytest
 import trustme
@@ -34,6 +36,7 @@ from tests.support.process import (
 
 FIRST_RELEASE, LAST_RELEASE = "727c567", "0054387"
 RELEASE_WITHOUT_STATE = "89f5e5d"
+SYSTEM = Path(__file__).with_name("system")
 MARKED_BY_FIXTURE = {"world": "real_command", "chromium": "browser", "sample": "sampled"}
 # Reading the system's list of them would also be a sixth of what it costs to start a hub.
 NO_PUBLIC_AUTHORITY = {"SSL_CERT_FILE": os.devnull, "SSL_CERT_DIR": os.devnull}
@@ -60,6 +63,19 @@ def pytest_collection_modifyitems(items):
         for fixture, marker in MARKED_BY_FIXTURE.items():
             if fixture in item.fixturenames:
                 item.add_marker(marker)
+    items[:] = _interleaved(items)
+
+
+def _interleaved(items):
+    """Files that mostly wait are spread among those that compute, so that the two overlap."""
+    files, places = [list(tests) for _, tests in groupby(items, lambda item: item.path)], {}
+    for waits in (False, True):
+        kind = [tests for tests in files if tests[0].path.is_relative_to(SYSTEM) == waits]
+        starts = list(accumulate(map(len, kind), initial=0))
+        places |= {
+            tests[0].path: start / starts[-1] for tests, start in zip(kind, starts, strict=False)
+        }
+    return sorted(items, key=lambda item: places[item.path])
 
 
 def pytest_collection_finish():

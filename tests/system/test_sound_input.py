@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support import signals, sound_card
+from tests.support import fists, signals, sound_card
+from tests.support.clock import START_NS
 from tests.support.packets import DATA
 from tests.support.peers import heard
 from tests.support.process import until
@@ -47,6 +48,7 @@ async def test_read_prints_a_line_an_over_and_one_more_if_the_file_is_cut_short(
         (b"Dear Bob,\n", "neither sound nor a recording"),
         (b"\0\0\0\x20ftypM4A \0\0\0\0", "which is MP4 or M4A: convert it to WAV"),
         (b"\xff\xf1\x50\x40\x21\x3f\xfc", "which is AAC: convert it to WAV"),
+        pytest.param(b'{"durations_ms": [' + b"60," * 10**5, "it is longer than", id="long line"),
         (b"", "holds no keying"),
         (None, "no such file"),
     ],
@@ -95,6 +97,18 @@ async def test_read_follows_a_drift_to_the_end_of_a_file_that_says_it_is_empty(w
     path.write_bytes((whole := path.read_bytes())[:40] + bytes(4) + whole[44:])
     status, out, log = await world.run("read", path)
     assert (status, log, re.findall(r"Hz: (.*)  \[", out)) == (0, "", signal.texts)
+
+
+async def test_read_takes_a_bug_and_a_keyer_at_once_from_a_flac_made_through_a_pipe(world):
+    (bug,) = (each for each in fists.VECTORS["fists"] if "between dahs" in each["about"])
+    tones = [(down - START_NS, up - START_NS) for down, up in fists.tones_from(bug["durations_ms"])]
+    samples = keyed(tones, 740, 8000, 16) + keyed(tones_of("cq de w1aw", 15), 640, 8000, 16)
+    soundfile.write(path := world.folder / "net.flac", samples, 8000)
+    path.write_bytes((whole := path.read_bytes())[:22] + bytes(4) + whole[26:])
+    status, out, log = await world.run("read", path)
+    assert (status, log) == (0, "")
+    lines = sorted(re.findall(r"(.*)  \[", out))
+    assert lines == ["640 Hz: CQ DE W1AW", "740 Hz: OUR STORM HAS GONE SOUTH"]
 
 
 @pytest.mark.in_depth

@@ -45,12 +45,8 @@ def stretches_of(blocks: Iterable[Floats], rate: int) -> Iterator[Stretch]:
             samples, own_to = np.concatenate(held), first + context + length
             channels = _channels(samples[: length + 2 * context], thin_rate)
             yield Stretch(channels, first / thin_rate, own_from / thin_rate, own_to / thin_rate)
-            held, count, first, own_from = (
-                [samples[length:]],
-                count - length,
-                first + length,
-                own_to,
-            )
+            held, count = [samples[length:]], count - length
+            first, own_from = first + length, own_to
     if held:
         samples = np.concatenate([*held, np.zeros((edge, held[0].shape[1]), np.float32)])
         yield Stretch(_channels(samples, thin_rate), first / thin_rate, own_from / thin_rate, inf)
@@ -74,10 +70,8 @@ def _channels(samples: Floats, rate: float) -> list[Phasors]:
     size, kept = round(seconds * rate), list[Phasors]()
     for channel in samples.T:
         spectrum = np.fft.rfft(channel, size)[: seconds * RATE]
-        gains = np.interp(
-            np.arange(len(spectrum)) / seconds, _BAND_HZ, (0, np.pi / 2, np.pi / 2, 0)
-        )
-        spectrum *= np.sin(gains.astype(np.float32)) ** 2 * (2 * seconds * RATE / size)
+        ramps = np.interp(np.arange(len(spectrum)) / seconds, _BAND_HZ, (0, 1, 1, 0))
+        spectrum *= np.sin(np.pi / 2 * ramps.astype(np.float32)) ** 2 * (2 * seconds * RATE / size)
         phasors = np.fft.ifft(spectrum, seconds * RATE)[: int(len(samples) / rate * RATE)]
         if phasors.any() and not any(_are_alike(phasors, other) for other in kept):
             kept.append(phasors.astype(np.complex64))

@@ -138,11 +138,13 @@ def _smoothed(phasors: Phasors, window_ms: int) -> Phasors:
 
 def _window_for(phasors: Phasors, solid: list[_Run], clear: list[int], amplitude: float) -> int:
     """Of those that are clear of the noise, the shortest that keeps other stations out of gaps."""
+    if len(clear) == 1:
+        return clear[0]
     is_gap, room = np.ones(len(phasors), bool), clear[-1] // 2 + 10
     is_gap[:room] = is_gap[-room:] = False
     for run in solid:
         is_gap[max(0, int(run.start) - room) : int(run.end) + room] = False
-    if len(clear) == 1 or not len(gaps := np.flatnonzero(is_gap)[::16]):
+    if not len(gaps := np.flatnonzero(is_gap)[::16]):
         return clear[0]
     leaks = []
     for each in clear:

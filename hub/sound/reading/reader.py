@@ -34,15 +34,12 @@ def read_tones(
     """
     stations, unread = Stations(), list[Unread]()
     for stretch in stretches_of(blocks, rate):
-        overs, from_ms, to_ms = (
-            _overs_in(stretch),
-            1000 * stretch.own_from_s,
-            1000 * stretch.own_to_s,
-        )
+        overs = _overs_in(stretch)
+        from_ms, to_ms = 1000 * stretch.own_from_s, 1000 * stretch.own_to_s
         yield from stations.tones_of([o.marks for o in overs if o.is_readable], from_ms, to_ms)
-        for over in overs:
-            own = [mark for mark in over.marks if from_ms <= mark.start < to_ms]
-            if not over.is_readable and len(own) >= _FEWEST_UNREAD_MARKS:
+        for marks in (over.marks for over in overs if not over.is_readable):
+            own = [mark for mark in marks if from_ms <= mark.start < to_ms]
+            if len(own) >= _FEWEST_UNREAD_MARKS:
                 unread = _joined(unread, own)
         for each in sorted(unread):
             if each.end_ns + _NEAR_NS < to_ms * MS:

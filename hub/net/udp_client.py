@@ -17,6 +17,7 @@ _TICK_S = 0.05
 _TICKS_PER_GREETING = 20
 # An address has 3.5 s to answer at all, and 6 s to let us in.
 _UNANSWERED_TICKS, _JOINING_TICKS = 70, 120
+_CLOSING_TICKS = 20
 
 
 class UdpClient(Client, asyncio.DatagramProtocol):
@@ -93,11 +94,19 @@ class UdpClient(Client, asyncio.DatagramProtocol):
         raise self._error
 
     async def close(self) -> None:
-        if self._transport:
+        """A server that has yet to answer may have let us in, so it gets a moment to say so."""
+        if not (transport := self._transport):
+            return
+        try:
+            for _ in range(_CLOSING_TICKS):
+                if self._error or await self._joins_within_a_tick():
+                    break
             if self.joined.is_set():
                 self.farewell()
-            self._transport.close()
-        self._transport = self._socket = None
+        finally:
+            transport.close()
+            self._transport = self._socket = None
+        await asyncio.sleep(0)  # Only now is its port free.
 
     def datagram_received(self, data: bytes, addr: tuple[Any, ...]) -> None:
         self._heard_ns = self.dial.clock.monotonic_ns()
@@ -130,10 +139,14 @@ class UdpClient(Client, asyncio.DatagramProtocol):
                 break
             if tick % _TICKS_PER_GREETING == 0:
                 self.greet()
-            with suppress(TimeoutError):
-                async with asyncio.timeout(_TICK_S):
-                    await self.joined.wait()
+            if await self._joins_within_a_tick():
                 if keeps_port:
                     self.dial.memory["port"] = sock.getsockname()[1]
                 return
         raise self._error or TimeoutError()
+
+    async def _joins_within_a_tick(self) -> bool:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_TICK_S):
+                await self.joined.wait()
+        return self.joined.is_set()

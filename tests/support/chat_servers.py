@@ -16,7 +16,7 @@ class ChatServer:
         self = cls()
         self._keepalive_s, self._expiry_s, self.places = keepalive_s, expiry_s, places
         self.clients, self.relayed, self.crashed = {}, [], False
-        self.joins = self.answers_to_lose = 0
+        self.datagrams = self.joins = self.answers_to_lose = 0
         self.door = asyncio.Event()  # While it is clear, datagrams wait.
         self.door.set()
         self._socket = socket.socket(type=socket.SOCK_DGRAM)
@@ -33,6 +33,7 @@ class ChatServer:
                 self.broadcast(b"")
             else:
                 data, client = self._socket.recvfrom(64)
+                self.datagrams += 1
                 await self.door.wait()
                 await self._take(data, client)
             for client, heard_s in list(self.clients.items()):

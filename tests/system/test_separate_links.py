@@ -136,6 +136,7 @@ async def test_twenty_come_and_go_while_the_far_server_is_killed_twice(world, sc
         for _ in range(120):
             rooms = (await far.status())["rooms"]
             counts.append(sum(room["member_count"] for room in rooms) - 1)
+            assert counts[-1] <= 16, f"{rooms}\n{far.log}\n{near.log}"
             await asyncio.sleep(0.1)
 
     crowd = [asyncio.create_task(come_and_go(number)) for number in range(20)]
@@ -157,7 +158,7 @@ async def test_twenty_come_and_go_while_the_far_server_is_killed_twice(world, sc
     await until(lambda: set(keyed[since:-1]) <= set(lengths_at(*ears)))
     for got in (lengths_at(*ears), lengths_at(home)):
         assert len(got) == len(set(got)) and set(got) <= set(keyed)
-    assert 12 <= max(counts) <= 16
+    assert max(counts) >= 12
 
 
 async def test_the_status_says_why_a_link_is_down_and_mopp_is_refused(world):

@@ -36,13 +36,14 @@ class Terminal(io.StringIO):
         return True
 
 
-def deliver(bench, arrivals, send, then_s, then_step_s=0.05):
+def deliver(bench, arrivals, send, then_s):
+    """The hub ticks as it really does until the last tone has come, and then less often."""
     for at_ns, tone in arrivals:
         while bench.clock.now_ns() + 50 * MS <= at_ns:
             bench.run(0.05)
         bench.clock.advance_to(at_ns)
         send(tone)
-    bench.run(then_s, then_step_s)
+    bench.run(then_s, 0.25)
 
 
 def from_browser(browser):
@@ -56,7 +57,7 @@ def by_echo(arrivals, warning=()):
     def send(tone):
         bench.bus.key(person.member, Keying(tone))
 
-    deliver(bench, warning, send, 15 * bool(warning), then_step_s=0.25)
+    deliver(bench, warning, send, 15 * bool(warning))
     person.events.clear()
     deliver(bench, arrivals, send, 18 + (arrivals[-1][0] - arrivals[0][0]) / SECOND)
     return person.told(), person.heard()[-len(arrivals) :]
@@ -64,7 +65,7 @@ def by_echo(arrivals, warning=()):
 
 def by_exercise(arrivals, text="cq de w1aw", member=None):
     lesson = Lesson(bench := HostedBench(), text=text, **({"member": member} if member else {}))
-    deliver(bench, arrivals, from_browser(lesson.bob), 20, then_step_s=0.25)
+    deliver(bench, arrivals, from_browser(lesson.bob), 20)
     return [
         (each["copy"], each["right"], each.get("measures")) for each in lesson.results()["marks"]
     ]

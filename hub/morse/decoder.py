@@ -25,8 +25,7 @@ class Fist:
         self._queue: list[tuple[int, int]] = []  # Until they are due, so that late ones sort in.
         self._reader = Reader(Recognition({alphabet: 0}))
         self._transits = Transits()
-        self._arrived_ns = self._last_transit_ns = 0
-        self._longest_run_ns = 0
+        self._late_ns = self._longest_run_ns = 0
 
     @classmethod
     def of_any_code(cls, protocol: str = "") -> Self:
@@ -47,8 +46,7 @@ class Fist:
     @property
     def late_ns(self) -> int:
         """How long after its end this sender's keying has lately come, at the most."""
-        slowest_ns = self._transits.slowest_ns(self._arrived_ns)
-        return max(min(slowest_ns, self._last_transit_ns + MOST_LATE_NS), 0)
+        return self._late_ns
 
     def copy(self) -> Self:
         """To read further than is safe. If a late tone proves the copy wrong, throw it away."""
@@ -59,8 +57,8 @@ class Fist:
 
     def hear(self, keying: Keying, now_ns: int) -> None:
         keying = keying.as_keyed()
-        self._arrived_ns, self._last_transit_ns = now_ns, max(now_ns - keying.end_ns, 0)
-        self._transits.note(self._last_transit_ns, now_ns)
+        self._transits.note(transit_ns := max(now_ns - keying.end_ns, 0), now_ns)
+        self._late_ns = min(self._transits.slowest_ns(now_ns), transit_ns + MOST_LATE_NS)
         if keying.wpm:
             self._take_queue()
             self._reader.take_word(keying)
@@ -79,7 +77,7 @@ class Fist:
         reader, queue = self._reader, self._queue
         if not (queue or reader.in_word or reader.in_over):
             return []
-        late_ns = self.late_ns
+        late_ns = self._late_ns
         for _ in range(_TONES_PER_READ):
             if not queue or queue[0][1] > now_ns - late_ns:
                 break

@@ -97,6 +97,8 @@ class Transcript:
                 carrier.ahead, carrier.guessed = fist.copy(), []
             for _ in range(_READS_AHEAD):
                 carrier.guessed += carrier.ahead.read(now_ns)
+                if not carrier.ahead.has_unread_tones:
+                    break
         if fist.resting and len(self._lines) > 1:  # Its words are sure, and others are waiting.
             sure = fist.read(now_ns)
         else:

@@ -79,7 +79,9 @@ class Evening(HostedCluster):
         for _ in range(62):  # What was lost unnoticed comes with a round of digests.
             if len({self.digests(node) for node in self.nodes}) == 1:
                 break
-            self.run(1)
+            for node in self.nodes:
+                node.clock.advance(0.9)
+            self.run(0.1)
         self.host_at = None
         self.check()
 

@@ -46,12 +46,14 @@ export class TextKeyer {
   }
 
   #plan(now) {
+    // Amid a text, a late timer must not make a word gap.
+    const earliest = this.#isBusy ? -Infinity : now;
     let code;
     while ((code = this.take()) === " ") this.#gap = "/";
     this.#isBusy = code !== null;
     if (code === null) return;
     const dits = this.dits();
-    let start = Math.max(now, this.#end + dits[this.#gap] * spaceMs(this.prefs));
+    let start = Math.max(earliest, this.#end + dits[this.#gap] * spaceMs(this.prefs));
     for (const mark of code) {
       if (mark === ":") {
         start += (dits[mark] - 1) * ditMs(this.prefs);

@@ -30,13 +30,16 @@ KEY = """async runs => {
     return { tones: tones(events), foretold: tones(foretold), types: events.map(e => e.type) };
   });
 }"""
-TYPE = """async ([prefs, codes, stopAt]) => {
+TYPE = """async ([prefs, codes, stopAt, late]) => {
   const { TextKeyer } = await import("./key/text_keyer.js");
   const dits = () => ({ ".": 1, "-": 3, " ": 3, "/": 7 });
   const take = () => codes.shift() ?? null;
   const typist = new TextKeyer({ overall: 50, weight: 50, ...prefs }, take, dits);
   const events = typist.advance(0);
-  while (typist.due < stopAt) events.push(...typist.advance(typist.due));
+  for (let now = 0; typist.due < stopAt; ) {
+    if (typist.due > now) now = typist.due + late;
+    events.push(...typist.advance(now));
+  }
   typist.stop();
   codes = [];
   while (typist.due < Infinity) events.push(...typist.advance(typist.due));
@@ -123,9 +126,18 @@ def test_a_stall_is_not_made_up_for_and_keyahead_has_an_end():
     assert len(key("keyahead", dah=[(at, at + 5) for at in range(0, 4000, 20)])["tones"]) < 45
 
 
-def typed(text, stop_ms=1e6, **prefs):
+def typed(text, stop_ms=1e6, late_ms=0, **prefs):
     codes = [code for word in spell(text).words for code in (*(code for _, code in word), " ", " ")]
-    return in_node(TYPE, [prefs, codes, stop_ms])
+    return in_node(TYPE, [prefs, codes, stop_ms, late_ms])
+
+
+@pytest.mark.parametrize("late_ms", [37, 200, 490])
+def test_typed_text_keeps_its_rhythm_however_late_its_timers_are(late_ms):
+    assert typed("ok de n0call", late_ms=late_ms, wpm=30) == typed("ok de n0call", wpm=30)
+
+
+def test_after_a_long_stall_typed_text_goes_on_from_then_and_does_not_hurry():
+    assert typed("ee", late_ms=2000, wpm=20) == [[0, 60], [2060, 2120]]
 
 
 def test_typed_text_has_perfect_spacing_or_the_same_farnsworth_spacing_as_send():

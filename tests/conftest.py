@@ -36,6 +36,7 @@ from tests.support.process import (
 
 FIRST_RELEASE, LAST_RELEASE = "727c567", "0054387"
 RELEASE_WITHOUT_STATE = "89f5e5d"
+START_S = 3 * TIMEOUT_S  # Under root, other tests' browsers raise their own priority.
 SYSTEM = Path(__file__).with_name("system")
 MARKED_BY_FIXTURE = {"world": "real_command", "chromium": "browser", "sample": "sampled"}
 # Reading the system's list of them would also be a sixth of what it costs to start a hub.
@@ -101,7 +102,7 @@ class World:
         skew_file = None if skew_s is None else self.file(str(skew_s), ".skew")
         if skew_file:
             command = [sys.executable, "-P", ROOT / "tests/support/skewed.py", skew_file]
-        start_s = more.pop("start_s", TIMEOUT_S)
+        start_s = more.pop("start_s", START_S)
         config_file = config and self.file(config)
         flags = [*flags, *(["--config", config_file] if config else [])]
         skip_file = self.file("0", ".skip") if skips else ""

@@ -37,7 +37,9 @@ class Terminal(io.StringIO):
 
 
 def deliver(bench, arrivals, send, then_s):
-    """The hub ticks as it really does until the last tone has come, and then less often."""
+    """The hub ticks as it really does while the tones come, and less often before and after."""
+    if arrivals:
+        bench.run((arrivals[0][0] - bench.clock.now_ns()) // SECOND, 1)
     for at_ns, tone in arrivals:
         while bench.clock.now_ns() + 50 * MS <= at_ns:
             bench.run(0.05)
@@ -65,6 +67,7 @@ def by_echo(arrivals, warning=()):
 
 def by_exercise(arrivals, text="cq de w1aw", member=None):
     lesson = Lesson(bench := HostedBench(), text=text, **({"member": member} if member else {}))
+    lesson.host.leave(), lesson.ann.leave()  # Their views are much of what a tick costs.
     deliver(bench, arrivals, from_browser(lesson.bob), 20)
     return [
         (each["copy"], each["right"], each.get("measures")) for each in lesson.results()["marks"]

@@ -259,7 +259,17 @@ async def test_recordings_that_cannot_be_read_are_reported(world, home, backup, 
     assert status == 1 and f"cannot read {path}: permission denied" in log
     await hub.logged("recordings cannot be read")
     (warning,) = (await hub.admin("GET hub"))["warnings"]
-    assert f"{path}: permission denied" in warning
+    assert f"cannot read {path}: permission denied" in warning
+
+
+@linux_only
+@pytest.mark.in_depth
+async def test_several_recordings_that_cannot_be_read_are_counted(world, home, backup):
+    for name in "yz":
+        (home / f"data/recordings/{name}-b.jsonl").touch(0)
+    hub = await world.hub("--config", home / "hub.toml", env=ADMIN, preexec_fn=without_roots_powers)
+    (warning,) = (await hub.admin("GET hub"))["warnings"]
+    assert f"2 files, among them {home}/data/recordings/y-b.jsonl: permission denied" in warning
 
 
 @linux_only

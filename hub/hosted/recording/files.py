@@ -142,7 +142,7 @@ class RecordingFiles:
         self._worker.run(quietly)
 
     def _scan(self) -> tuple[dict[str, FileFacts], str]:
-        facts, trouble = {}, ""
+        facts, troubles = {}, []
         try:
             paths = [path for path in self._folder.iterdir() if path.suffix == _ENDING]
         except FileNotFoundError:
@@ -154,8 +154,10 @@ class RecordingFiles:
                 with path.open("rb") as file:
                     facts[path.stem] = FileFacts(_whole_lines(file), path.stat().st_mtime_ns)
             except OSError as error:
-                trouble = f"{path}: {describe(error)}"
-        return facts, trouble
+                troubles.append(f"{path}: {describe(error)}")
+        if len(troubles) > 1:
+            return facts, f"{len(troubles)} files, among them {min(troubles)}"
+        return facts, "".join(troubles)
 
     def _make_space_for(self, size: int) -> None:
         self._folder.mkdir(0o700, exist_ok=True)

@@ -118,8 +118,7 @@ class OperatorConnections:
             if place.client and place.record.due_ns <= place.opened_ns <= now_ns - _ACCEPTED_NS:
                 place.record.is_barred = False
             if not place.is_wanted and now_ns - place.silent_from_ns >= _LINGERS_NS:
-                if place.client:  # One that is half open could not tell a UDP server that it goes.
-                    self._end(place)
+                self._end_if_open(place)
                 if not place.task:
                     del self._places[key]
         if self._make and now_ns >= self._next_opening_ns:
@@ -172,7 +171,12 @@ class OperatorConnections:
         elif holders and now_ns - place.silent_from_ns < OVER_GAP_NS:
             idlest = min(holders, key=lambda each: (each.silent_from_ns, each.opened_ns))
             if now_ns - idlest.silent_from_ns >= _IDLE_NS:
-                self._end(idlest)
+                self._end_if_open(idlest)
+
+    def _end_if_open(self, place: _Place) -> None:
+        """One that is half open could not tell a slow UDP server that it goes."""
+        if place.client:
+            self._end(place)
 
     def _end(self, place: _Place) -> None:
         if place.task and not place.is_ending:

@@ -112,6 +112,19 @@ async def test_the_connection_of_one_who_leaves_at_once_is_opened_before_it_is_c
     assert rig.names() == []
 
 
+async def test_a_connection_does_not_give_way_until_it_is_open(rig):
+    rig.answers.clear()
+    rig.wanted = operators("ABCD")
+    await rig.run(2)
+    assert rig.names() == ["A", "B", "C"]
+    rig.key(rig.wanted[3])
+    await rig.run(1)
+    assert rig.names() == ["A", "B", "C"]
+    rig.answers.set()
+    await rig.run(0.5)
+    assert rig.names() == ["B", "C", "D"]
+
+
 @pytest.mark.parametrize(("name", "most"), [("A", 10), ("A{}", 10 + 300 // 2)])
 async def test_a_member_who_flaps_raises_no_storm(rig, name, most):
     for number in range(1, 300):

@@ -154,20 +154,26 @@ async def test_a_station_keys_by_sound_and_not_from_its_own_loudspeaker(world):
             (m["Timestamp"] * 10**6, (m["Timestamp"] + m["Duration"][0]) * 10**6) for m in messages
         ]
 
-    async def the_room_keys_nothing(times):
-        count, sounded_ms = len(from_the_station()), card.sounded_ms()
+    async def call_cq():
+        times = station.out.count("OTHER: CQ CQ  [")
         await other.key("cq cq", 20)
-        await until(lambda: card.sounded_ms() > sounded_ms + 1000)
-        await until(lambda: station.out.count("OTHER: CQ CQ  [") == times)
+        await until(lambda: station.out.count("OTHER: CQ CQ  [") == times + 1)
+
+    async def the_room_keys_nothing():
+        count, enough_ms = len(from_the_station()), card.sounded_ms() + 1000
+        for _ in range(5):  # On a busy machine the card runs dry, and loses some of an over.
+            if card.sounded_ms() <= enough_ms:
+                await call_cq()
+        assert card.sounded_ms() > enough_ms
         assert len(from_the_station()) == count
 
-    await the_room_keys_nothing(1)
+    await the_room_keys_nothing()
     tones = tones_of("paris " * 5, 20, 10**9)
     player = await world.start("paplay", sound_file(world.folder, "wav", tones=tones), env=card.env)
     await station.logged("your key is at 700 Hz")
     await player.finish()
     await until(lambda: "MIC: " in station.out and "PARIS  [" in station.out)
     assert has_an_exact_run(from_the_station(), tones_of("paris", 20))
-    await the_room_keys_nothing(2)
+    await the_room_keys_nothing()
     await card.process.kill()
     assert await station.finish() == 1 and "has gone" in station.log

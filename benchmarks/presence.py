@@ -10,7 +10,7 @@ from hub.bus import Evidence, Person
 from hub.guard.limits import Limits
 from hub.mesh.envelope import Envelope, MeshPresence, Origin, RemoteMemberInfo
 from hub.mesh.mesh import Mesh
-from hub.people import People
+from hub.people import MoreFields, People
 from hub.records import Records
 from hub.rhythm.clock import SteadyClock
 
@@ -20,7 +20,7 @@ ROOMS, SIZE = 10_000, 10
 def main() -> None:
     logging.disable()
     bus = Bus("A", SteadyClock(), Limits(members=ROOMS * SIZE))
-    People(bus, Records(bus), is_clustered=True)
+    People(bus, Records(bus), is_clustered=True, more=MoreFields())
     mesh = Mesh(bus)
     before_kib = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     for turn, name in enumerate(("join", "refresh")):

@@ -11,7 +11,10 @@ class PracticeGateway(Gateway[PracticeSettings]):
         super().__init__(hub, settings)
         for room in KINDS:
             hub.check_room_name(room)
-        self.robots = RobotRooms(hub.bus, hub.people, hub.voices, hub.topics, settings)
+        in_config = {*hub.settings.rooms, *(link.room for link in hub.settings.links)}
+        self.robots = RobotRooms(
+            hub.bus, hub.people, hub.progress, hub.voices, hub.topics, settings, in_config
+        )
 
     def tick(self) -> None:
         self.robots.tick()

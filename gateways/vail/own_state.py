@@ -6,6 +6,7 @@ from gateways.vail.session import Session
 from gateways.vail.state import StateSender
 from hub import SECOND, Member, Notice
 from hub.admin import Moderation
+from hub.learning import PLACE
 from hub.people import LESSON, People
 
 _EXPLAINS_EVERY_NS = 60 * SECOND
@@ -42,6 +43,7 @@ class OwnState:
             "pass_ended": session.has_ended_pass,
             "kept": bool(profile and not profile.is_empty),
             "lesson": profile.get(LESSON) if profile else "",
+            "learning": bool(profile and profile.get(PLACE).course),
         }
         self._state.send(session, {"you": you})
 

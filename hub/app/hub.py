@@ -15,6 +15,7 @@ from hub.errors import ConfigError
 from hub.guard import host_port
 from hub.hosted import Hosting
 from hub.https import CertificateKeeper
+from hub.learning import KEPT, ProgressBook
 from hub.mesh import Mesh
 from hub.net import Invitation, PeerStatus, Sender, UdpPort, accept_connections, bind
 from hub.parts import Part
@@ -40,7 +41,8 @@ class Hub(Part):
         self.settings = settings
         self.defer = defer
         self.records = Records(bus)
-        self.people = People(bus, self.records, is_clustered=bool(settings.cluster))
+        self.people = People(bus, self.records, is_clustered=bool(settings.cluster), more=KEPT)
+        self.progress = ProgressBook(bus, self.people)
         self.topics = Topics(bus)
         self.mesh = Mesh(bus)
         self.moderation = Moderation(bus, self.people)

@@ -79,6 +79,7 @@ class Placement(NamedTuple):
     room: str
     leads_to: str = ""
     """If it is a lobby, the room behind its door."""
+    is_passing: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -212,6 +213,8 @@ class Room:
     """It is private, but a restart would not know that yet, so nobody is to be told so."""
     hosted: bool = False
     """It has a host and a door, or is a lobby."""
+    is_passing: bool = False
+    """Nobody can come back to it, so it is never saved, and goes with its last member."""
     leads_to: str = ""
     """If it is a lobby, the room behind its door."""
 

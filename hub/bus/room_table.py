@@ -140,7 +140,7 @@ class RoomTable:
 
     def enter_placed(self, placement: Placement) -> Room:
         room = self._rooms.get(placement.room) or self._make(placement.room, PRIVATE)
-        room.leads_to = placement.leads_to
+        room.leads_to, room.is_passing = placement.leads_to, placement.is_passing
         return self.enter(room.name, PRIVATE)
 
     def restore(self, name: str, flags: RoomSettings, lines: list[ChatLine], age_ns: int) -> None:
@@ -161,7 +161,7 @@ class RoomTable:
         if room.members:
             return
         has_flags = room.flags_are_set and (room.private or room.decoder) and not room.hosted
-        if room.history or has_flags:
+        if (room.history or has_flags) and not room.is_passing:
             room.private, room.flags_are_set = not room.public, True
             self._emptied_ns[room] = self._clock.monotonic_ns()
             self.on_change(room)

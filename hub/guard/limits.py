@@ -20,7 +20,7 @@ class Limits:
     messages_per_s: float = setting(100, "messages a second from one member", least=0.1)
     message_burst: int = setting(300, "messages at once from one member", least=1)
     backlog_bytes: int = setting(1024 * 1024, "unsent bytes for one receiver", least=1024)
-    members_per_address: int = setting(64, "members from one address", least=1)
+    members_per_address: int = setting(128, "members from one address", least=1)
     members: int = setting(20_000, "members on this hub, and again from other hubs", least=1)
     rooms: int = setting(10_000, "rooms", least=1)
     people: int = setting(5000, "people whose progress and devices the hub keeps")

@@ -8,13 +8,15 @@ from hub.people.looks import Look, has_same_port, look_of, namesakes, whose_plac
 from hub.people.pairing import Pairing
 from hub.people.passes import Pass
 from hub.people.people import People, PersonKeeper
-from hub.people.profiles import KEPT_FOR_NS, LESSON, MISSED, Profile
+from hub.people.profiles import DAY_NS, KEPT_FOR_NS, LESSON, MISSED, MoreFields, Profile
 
 __all__ = [
+    "DAY_NS",
     "KEPT_FOR_NS",
     "LESSON",
     "MISSED",
     "Look",
+    "MoreFields",
     "Pairing",
     "Pass",
     "People",

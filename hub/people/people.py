@@ -11,7 +11,15 @@ from hub.guard import LruTable
 from hub.parts import Part
 from hub.people.pairing import Pairing
 from hub.people.passes import Pass
-from hub.people.profiles import CALLSIGN, FORGOTTEN_NS, PASS_HASH, SEEN_NS, Profile, Profiles
+from hub.people.profiles import (
+    CALLSIGN,
+    FORGOTTEN_NS,
+    PASS_HASH,
+    SEEN_NS,
+    MoreFields,
+    Profile,
+    Profiles,
+)
 from hub.people.recognition import Recognition
 from hub.people.salt import Salt
 from hub.people.views import describe
@@ -37,11 +45,11 @@ class PersonKeeper:
 
 
 class People(Part):
-    def __init__(self, bus: Bus, records: Records, is_clustered: bool) -> None:
+    def __init__(self, bus: Bus, records: Records, is_clustered: bool, more: MoreFields) -> None:
         """Make it before anything else that watches presence, so that they find a person."""
         self._salt = Salt(records)
         self.recognition = Recognition(bus, self._salt)
-        self.profiles = Profiles(bus, records)
+        self.profiles = Profiles(bus, records, more)
         self.pairing = Pairing(self.profiles)
         self.keepers: list[PersonKeeper] = []
         self.pass_rules: list[Callable[[Person], None]] = []

@@ -4,14 +4,15 @@ A profile is made only when there is something to keep, so someone who only conn
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from hub.bus import Bus
-from hub.errors import Refusal
+from hub.errors import HubError, Refusal
 from hub.guard import Bucket, LruTable
 from hub.people.passes import Pass
-from hub.records import Field, Kind, Record, Records, Row
+from hub.records import Archived, Field, Kind, Record, Records, Retention, Row
 from hub.rhythm import SECOND
 
 DAY_NS = 86_400 * SECOND
@@ -69,6 +70,13 @@ FIELDS: tuple[Field[Any], ...] = (
 _NEVER_FORGOTTEN: tuple[Field[Any], ...] = (FORGOTTEN_NS, RENEWED_NS, PASS_HASH)
 
 
+class MoreFields(NamedTuple):
+    """What a package above this one keeps in a profile. It is forgotten with the rest."""
+
+    fields: tuple[Field[Any], ...] = ()
+    archived: Mapping[str, Retention[Any]] = {}
+
+
 class Profile(Record):
     """Its id is the person's."""
 
@@ -103,10 +111,9 @@ class Profile(Record):
 
 
 class Profiles:
-    def __init__(self, bus: Bus, records: Records) -> None:
-        kind = Kind(
-            "person", FIELDS, bus.limits.people, KEPT_FOR_NS, ids=re.compile("[0-9a-f]{32}")
-        )
+    def __init__(self, bus: Bus, records: Records, more: MoreFields) -> None:
+        fields, ids = FIELDS + more.fields, re.compile("[0-9a-f]{32}")
+        kind = Kind("person", fields, bus.limits.people, KEPT_FOR_NS, more.archived, ids)
         self.table = records.declare(kind, Profile)
         self.get = self.table.get
         self.watchers: list[Callable[[Profile, set[str]], None]] = []
@@ -145,6 +152,8 @@ class Profiles:
         while self._merged:
             profile, names = self._merged.popitem()
             self._prune(profile)
+            if FORGOTTEN_NS.name in names and profile.archived_fields:
+                self.table.archive.fetch(profile, partial(_drop_forgotten, profile))
             for watcher in self.watchers:
                 watcher(profile, names)
 
@@ -154,7 +163,15 @@ class Profiles:
         for number in profile.each(PASS_HASH).keys() - {str(profile.latest_pass[0])}:
             profile.drop(PASS_HASH, number)
         if forgotten_ns := profile.get(FORGOTTEN_NS):
-            for field in (each for each in FIELDS if each not in _NEVER_FORGOTTEN):
+            for field in (each for each in profile.kind.fields if each not in _NEVER_FORGOTTEN):
                 for subject in profile.each(field):
                     if profile.changed_at_ns(field, subject) <= forgotten_ns:
                         profile.drop(field, subject)
+
+
+def _drop_forgotten(profile: Profile, archived: Archived | HubError) -> None:
+    """From the disk of a node that was away. If that has failed, the next start tries again."""
+    for name, values in () if isinstance(archived, HubError) else archived.items():
+        for subject, value in list(values.items()):
+            if value.stamp_ns <= profile.get(FORGOTTEN_NS):
+                profile.drop_value(name, subject, values.pop(subject))

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 from hub.bus import Bus, Event, Keyed, Left, Member, Present, Room, Said
 from hub.errors import Refusal
+from hub.learning import ProgressBook
 from hub.morse import Fist
 from hub.people import People
 from hub.rhythm import SECOND, Keying
+from hub.robots.learners import Learners
 from hub.robots.pairing import ANSWERS
-from hub.robots.progress import Progress
 from hub.robots.settings import PracticeSettings
 from hub.state import Topics
 from hub.teaching import (
@@ -40,7 +41,8 @@ class Supplies(NamedTuple):
 
     bus: Bus
     people: People
-    progress: Progress
+    progress: ProgressBook
+    learners: Learners
     voices: Voices
     topics: Topics
     settings: PracticeSettings
@@ -113,6 +115,16 @@ class Robot(Tutor[Member]):
     def member_left(self, member: Member) -> None:
         """Someone has gone."""
 
+    def profile_changed(self, member: Member) -> None:
+        """The hub has begun to keep something of this person, or has forgotten them."""
+
+    def respond(self, member: Member, over: Over) -> None:
+        self._answering = member, over
+        if self._try_pairing(member, over.text, is_keyed=True):
+            self._answering = None
+        else:
+            self.answer(member, over)
+
     def deliver(self, event: Event) -> None:
         member = event.member
         if member.is_robot:
@@ -153,14 +165,11 @@ class Robot(Tutor[Member]):
             self._unread.popleft()()
         elif was_keying or listening.keying_now or self.voice.is_busy:
             self._active_ns = self.clock.monotonic_ns()
+        elif ended := listening.take_any_over():
+            self.respond(*ended)
         else:
-            self._answering = listening.take_any_over()
-            if not self._answering:
-                self.idle((self.clock.monotonic_ns() - self._active_ns) / SECOND)
-            elif self._try_pairing(self._answering[0], self._answering[1].text, is_keyed=True):
-                self._answering = None
-            else:
-                self.answer(*self._answering)
+            self._answering = None
+            self.idle((self.clock.monotonic_ns() - self._active_ns) / SECOND)
 
     def _read_line(self, member: Member, text: str) -> None:
         if not self._try_pairing(member, text, is_keyed=False):

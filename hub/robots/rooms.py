@@ -6,32 +6,38 @@ from contextlib import suppress
 
 from hub.bus import Bus, Event, Left, Member, Room
 from hub.errors import Refusal
+from hub.learning import ProgressBook
 from hub.people import People
 from hub.rhythm import SECOND
 from hub.robots.contact import Contact
 from hub.robots.copy import Copy
 from hub.robots.echo import Echo
-from hub.robots.progress import Progress
+from hub.robots.learn import Learn
+from hub.robots.learners import Learners
+from hub.robots.own_rooms import LEARN, OwnRooms
 from hub.robots.robot import Robot, Supplies
 from hub.robots.settings import PracticeSettings
 from hub.state import Topics
 from hub.teaching import Voices, read_word_lists
 
 KINDS: dict[str, type[Robot]] = {"Echo": Echo, "Copy": Copy, "Contact": Contact}
+"""Each has a room that everyone shares, and a number from `first_number` on."""
 
+_LEARNS_NUMBER_AFTER_FIRST, _LAST_NUMBER = 4, 65_535
 _RETRY_NS = 1 * SECOND
 _ROOMS_PER_TICK = 20
 
 
-def kind_of(room: str) -> str | None:
-    """In any case, as a Morserino keys only capitals."""
-    kind = room.partition("/")[0].capitalize()
-    return kind if kind in KINDS else None
-
-
 class RobotRooms:
     def __init__(
-        self, bus: Bus, people: People, voices: Voices, topics: Topics, settings: PracticeSettings
+        self,
+        bus: Bus,
+        people: People,
+        progress: ProgressBook,
+        voices: Voices,
+        topics: Topics,
+        settings: PracticeSettings,
+        names_in_config: set[str],
     ) -> None:
         """Raises `ConfigError` if a word list will not do."""
         word_lists = read_word_lists(
@@ -43,7 +49,8 @@ class RobotRooms:
         self.supplies = Supplies(
             bus,
             people,
-            Progress(people),
+            progress,
+            Learners(people),
             voices,
             topics,
             settings,
@@ -59,8 +66,14 @@ class RobotRooms:
         voices.share.percent = settings.cpu_percent
         for number, room in enumerate(KINDS, settings.first_number):
             bus.offer_room(room, number)
-        bus.keep_local(lambda name: kind_of(name) is not None)
+        self._own_rooms = OwnRooms(names_in_config)
+        number = settings.first_number + _LEARNS_NUMBER_AFTER_FIRST
+        if not names_in_config & {LEARN, str(number)} and number <= _LAST_NUMBER:
+            bus.offer_room(LEARN, number)
+        bus.entry_rules.append(self._own_rooms.place)
+        bus.keep_local(lambda name: self._kind_of(name) is not None)
         bus.watch_presence(self._note)
+        people.watchers.append(self._note_profile)
 
     def tick(self) -> None:
         clock = self._bus.clock
@@ -75,10 +88,20 @@ class RobotRooms:
         for room in list(self._robots):
             self._remove_robot(room, "stopping")
 
+    def _kind_of(self, room: str) -> type[Robot] | None:
+        """In any case, as a Morserino keys only capitals."""
+        if self._own_rooms.is_learn(room):
+            return Learn
+        return KINDS.get(room.partition("/")[0].capitalize())
+
+    def _note_profile(self, member: Member) -> None:
+        if robot := self._robots.get(member.room):
+            robot.profile_changed(member)
+
     def _note(self, event: Event) -> None:
         """A gateway is in the middle of a join or a leave, so a robot comes with the next tick."""
         room = event.member.room
-        if kind_of(room.name):
+        if self._kind_of(room.name):
             self._changed[room] = None
             if isinstance(event, Left) and room in self._robots and not _first_operator(room):
                 self._robots[room].voice.stop()
@@ -103,11 +126,13 @@ class RobotRooms:
             self._owners[room] = member.household
 
     def _add_robot(self, room: Room, member: Member) -> None:
-        kind, most, is_shared = kind_of(room.name) or "", self._settings.robots, room.name in KINDS
+        kind, most, is_shared = self._kind_of(room.name), self._settings.robots, room.name in KINDS
+        assert kind
         spare = None
         if not is_shared and len(self._owners) >= most and not (spare := self._spare_for(member)):
-            raise Refusal("robots", f"all {most} robots are busy; wait here, or go to {kind}")
-        self._robots[room] = KINDS[kind](self.supplies, room)
+            shared = (Copy if kind is Learn else kind).__name__
+            raise Refusal("robots", f"all {most} robots are busy; wait here, or go to {shared}")
+        self._robots[room] = kind(self.supplies, room)
         if spare:
             self._remove_robot(spare, "robots")
         if not is_shared:
@@ -122,9 +147,9 @@ class RobotRooms:
         return None
 
     def _explain_refusal(self, room: Room, refusal: Refusal) -> None:
-        with suppress(Refusal):
-            callsign = KINDS[kind_of(room.name) or ""].callsign()
-            self._voices.say_once(room.name, callsign, f"Sorry, {refusal}.")
+        if kind := self._kind_of(room.name):
+            with suppress(Refusal):
+                self._voices.say_once(room.name, kind.callsign(), f"Sorry, {refusal}.")
 
     def _remove_robot(self, room: Room, why: str) -> None:
         self._owners.pop(room, None)

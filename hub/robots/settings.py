@@ -9,9 +9,9 @@ from hub.teaching import DEFAULT_CPU_PERCENT
 
 @dataclass(frozen=True, slots=True)
 class PracticeSettings:
-    enabled: bool = setting(False, "put robots in Echo, Copy and Contact", flag="--practice")
+    enabled: bool = setting(False, "put robots in Learn, Echo, Copy and Contact", flag="--practice")
     first_number: int = setting(901, "Echo's channel and wire", least=1, most=65_533)
-    robots: int = setting(32, "robots in rooms such as Echo/N0CALL")
+    robots: int = setting(128, "robots for learners, and in rooms such as Echo/N0CALL")
     cpu_percent: float = setting(
         DEFAULT_CPU_PERCENT, "of one core, for all robots and exercises", least=0.1, most=50
     )

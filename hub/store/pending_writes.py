@@ -96,7 +96,7 @@ class PendingWrites:
             room.unsaved = False
 
     def _note_room(self, room: Room) -> None:
-        if room.is_lobby:
+        if room.is_lobby or room.is_passing:
             return
         is_there = self._bus.rooms.get(room.name) is room
         if room.name in self._stored or (is_there and _is_worth_keeping(room)):

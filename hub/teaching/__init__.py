@@ -1,11 +1,12 @@
 """Lessons, marking, the measures of a fist, and voices. Robots and exercises share them."""
 
 from hub.teaching.answers import begins_by_taking_back, meant, signs_of
+from hub.teaching.common_words import COMMON_WORDS
 from hub.teaching.cpu_share import DEFAULT_CPU_PERCENT, Job
-from hub.teaching.drawing import Deck
+from hub.teaching.drawing import Deck, make_callsign
 from hub.teaching.lesson import CALLS, COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson
 from hub.teaching.marking import Item, Learner, Mark, is_talk, mark_copy
-from hub.teaching.measures import report_on
+from hub.teaching.measures import Measures, advise, measure, report_on
 from hub.teaching.sending import Speed, Voice
 from hub.teaching.understanding import (
     ERROR,
@@ -31,6 +32,7 @@ __all__ = [
     "BRIEF_EXCHANGES",
     "CALLS",
     "CALLSIGN",
+    "COMMON_WORDS",
     "COURSES",
     "DEFAULT_CPU_PERCENT",
     "ERROR",
@@ -51,6 +53,7 @@ __all__ = [
     "Lesson",
     "Mark",
     "Meaning",
+    "Measures",
     "Over",
     "OverReceiver",
     "Request",
@@ -61,14 +64,17 @@ __all__ = [
     "Voice",
     "Voices",
     "WordLists",
+    "advise",
     "as_read",
     "begins_by_taking_back",
     "entries_of",
     "is_talk",
     "join_as_robot",
+    "make_callsign",
     "mark_copy",
     "may_be_first_sign",
     "meant",
+    "measure",
     "read_word_lists",
     "report_on",
     "settle_doubt",

@@ -1,7 +1,7 @@
 """Draws the next thing to send. Signs that are new, or have been missed, come more often."""
 
 import random
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from string import ascii_uppercase, digits
 
 from hub.teaching.common_words import ALL_WORDS, COMMON_WORDS
@@ -9,6 +9,7 @@ from hub.teaching.lesson import CALLS, WORDS, Lesson
 from hub.teaching.word_lists import Entry, WordLists
 
 _PREFIXES = "K W N AA KB WA VE G M EI F DL PA ON I EA SM LA OH OK SP UA JA VK ZL ZS PY LU 9A 4X"
+_CALLSIGN_SIGNS = frozenset(f"{ascii_uppercase}{digits}/")
 _GROUP_SIGNS, _CANDIDATES, _FEWEST_WORDS = 5, 8, 3
 _MISSED_WEIGHT = 4  # What a sign that is always missed adds to its usual weight of 1.
 
@@ -42,7 +43,7 @@ class Deck:
         if lesson.has_next and lesson.number > 1:
             weights[lesson.signs[-1]] = weights.get(lesson.signs[-1], 1) + lesson.number / 4
         if lesson.material == CALLS:
-            candidates = [Entry.of(self._callsign()) for _ in range(_CANDIDATES)]
+            candidates = [Entry.of(make_callsign(rng)) for _ in range(_CANDIDATES)]
         elif self._words:
             candidates = rng.sample(self._words, min(_CANDIDATES, len(self._words)))
             candidates = [each for each in candidates if each.text != self._last] or candidates
@@ -54,8 +55,13 @@ class Deck:
         self._last = entry.text
         return entry
 
-    def _callsign(self) -> str:
-        rng = self._rng
-        suffix = "".join(rng.choices(ascii_uppercase, k=rng.choice((2, 3, 3))))
-        portable = "/P" * (rng.random() < 0.1)
-        return rng.choice(_PREFIXES.split()) + rng.choice(digits) + suffix + portable
+
+def make_callsign(rng: random.Random, signs: Collection[str] = _CALLSIGN_SIGNS) -> str:
+    """Of those signs alone. Empty if they make none."""
+    prefixes = [each for each in _PREFIXES.split() if all(sign in signs for sign in each)]
+    figures, letters = ([s for s in kind if s in signs] for kind in (digits, ascii_uppercase))
+    if not (prefixes and figures):
+        return ""
+    suffix = "".join(rng.choices(letters, k=rng.choice((2, 3, 3))))
+    portable = "/P" * (rng.random() < 0.1 and "/" in signs and "P" in signs)
+    return rng.choice(prefixes) + rng.choice(figures) + suffix + portable

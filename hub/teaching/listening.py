@@ -22,6 +22,9 @@ class Listening(Generic[K]):
         """Those who are in the middle of an over."""
         return [who for who, receiver in self._receivers.items() if receiver.is_in_over]
 
+    def receiver_of(self, who: K) -> OverReceiver | None:
+        return self._receivers.get(who)
+
     def has_more_from(self, who: K) -> bool:
         receiver = self._receivers.get(who)
         return receiver is not None and (receiver.is_in_over or bool(receiver.overs))

@@ -65,6 +65,10 @@ class Item:
     heard_ns: int | None = None
     """When its first sending ends."""
     marks: dict[Member, Mark] = field(default_factory=dict)
+    answer_ms: dict[Member, int] = field(default_factory=dict)
+    """From the end of its first sending to the start of each answer."""
+    counted_for: list[object] = field(default_factory=list)
+    """Those whose progress has it already."""
     told_ns: int | None = None
     """When the robot said what it was."""
     is_american: bool = False

@@ -11,6 +11,7 @@ from hub.teaching.understanding import SIGN
 
 # With a dah at 5 WPM, the lead comes to just under the second in which a robot falls silent.
 _FIRST_NS, _LEAD_NS = 700 * MS, 250 * MS
+_AT_ONCE_NS, _APART_NS = 100 * MS, 250 * MS
 # Listeners are a little behind, and chat must not tell what they have yet to hear.
 _HEARD_AFTER_NS = 500 * MS
 _SLOWEST, _FASTEST, _SLOWEST_OVERALL = 5, 50, 2
@@ -59,13 +60,16 @@ class Voice:
 
     def key(self, text: str, speed: Speed, alphabet: Alphabet = LATIN) -> int:
         """Letters in angle brackets are a prosign. Returns when it will end."""
-        at_ns = self._next_ns(word_gap_ns := alphabet.dits["/"] * speed.space_ns)
-        for word in text.split():
-            if codes := [*filter(None, map(alphabet.code_of, SIGN.findall(word)))]:
-                keying = key_word(codes, speed.wpm, at_ns, speed.space_ns, alphabet)
-                self._queue.append(keying)
-                self._queued_until_ns, at_ns = keying.end_ns, keying.end_ns + word_gap_ns
-        return self._queued_until_ns
+        start_ns = self._next_ns(alphabet.dits["/"] * speed.space_ns)
+        return self._key_from(start_ns, text, speed, alphabet)
+
+    def key_at_once(self, text: str, speed: Speed) -> int:
+        """In place of all that is queued, for someone who has just asked for it."""
+        self.stop()
+        start_ns = max(self._bus.clock.now_ns() + _AT_ONCE_NS, self._sent_until_ns + _APART_NS)
+        ends_ns = self._key_from(start_ns, text, speed, LATIN)
+        self.tick()
+        return ends_ns
 
     def replay(self, keyings: Iterable[Keying]) -> None:
         ordered = sorted(keyings, key=lambda keying: keying.start_ns)
@@ -115,6 +119,15 @@ class Voice:
         self._queue = deque(e.shifted(step_ns) if isinstance(e, Keying) else e for e in self._queue)
         self._queued_until_ns += step_ns
         self._sent_until_ns += step_ns
+
+    def _key_from(self, at_ns: int, text: str, speed: Speed, alphabet: Alphabet) -> int:
+        word_gap_ns = alphabet.dits["/"] * speed.space_ns
+        for word in text.split():
+            if codes := [*filter(None, map(alphabet.code_of, SIGN.findall(word)))]:
+                keying = key_word(codes, speed.wpm, at_ns, speed.space_ns, alphabet)
+                self._queue.append(keying)
+                self._queued_until_ns, at_ns = keying.end_ns, keying.end_ns + word_gap_ns
+        return self._queued_until_ns
 
     def _take_keying(self, due: Keying) -> Keying:
         """A Morserino plays only whole words, so where one listens, a word leaves whole."""

@@ -46,6 +46,7 @@ def me_routes(hub: RunningHub, proxies: NetworkSet, is_our_page: bool) -> list[w
         "GET ": api.describe,
         "PATCH ": api.change,
         "DELETE ": api.forget,
+        "GET /walk": api.draw_walk,
         "POST /pass": api.replace_pass,
         "POST /pairing": api.begin_pairing,
         "DELETE /devices/{id}": api.unpair,
@@ -94,7 +95,12 @@ class _MeApi:
             raise Denied(HTTPStatus.TOO_MANY_REQUESTS, refusal.reason, str(refusal)) from None
 
     async def describe(self, call: _Call) -> Json:
-        return self._people.describe(call.a_pass) | {"is_saved": self._hub.records.are_saved}
+        progress = await self._hub.progress.report(call.a_pass)
+        kept = self._people.describe(call.a_pass) | progress
+        return kept | {"is_saved": self._hub.records.are_saved}
+
+    async def draw_walk(self, call: _Call) -> Json:
+        return self._hub.progress.walk(call.a_pass)
 
     async def change(self, call: _Call) -> Json:
         body = read_body(_Change, await read_object(call.request, '{"callsign": "N0CALL"}'))

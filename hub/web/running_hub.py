@@ -6,6 +6,7 @@ from hub.admin import Moderation
 from hub.bus import Bus
 from hub.hosted import Hosting
 from hub.https import CertificateKeeper
+from hub.learning import ProgressBook
 from hub.net import Invitation, PeerStatus
 from hub.people import People
 from hub.records import Records
@@ -18,6 +19,7 @@ class RunningHub(Protocol):
     bus: Bus
     records: Records
     people: People
+    progress: ProgressBook
     moderation: Moderation
     hosting: Hosting | None
     https: CertificateKeeper | None

@@ -49,6 +49,10 @@ class Conversation:
         return self._call.best
 
     @property
+    def is_whole(self) -> bool:
+        return self.is_over and not self._missing()
+
+    @property
     def _is_brief(self) -> bool:
         return self._exchange != _EXCHANGE
 

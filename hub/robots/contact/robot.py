@@ -25,6 +25,7 @@ class Contact(Robot):
 
     def __init__(self, supplies: Supplies, room: Room) -> None:
         super().__init__(supplies, room)
+        self._book = supplies.progress
         self._their_speed, self._factor = _USUAL, 1.0
         self._partner: Member | None = None
         self._conversation = Conversation(draw_station(self.rng))
@@ -53,6 +54,7 @@ class Contact(Robot):
         elif meaning.is_cq and draft.call:
             draft = Conversation(draw_station(self.rng))
         self._partner, self._is_free = member, False
+        self._book.of(member).note_time()
         self._calls = int(Request.WAIT in meaning.requests)
         self._send(draft.reply_to(meaning), over.text, draft)
 
@@ -107,6 +109,8 @@ class Contact(Robot):
         def when_sent() -> None:
             if draft:
                 self._conversation, self._is_free = draft, draft.is_over
+            if draft and draft.is_whole and self._partner:
+                self._book.of(self._partner).path.note_contact()
             copied = f"I copied “{heard[:_SHOWN_SIGNS]}”. " if heard else ""
             self.voice.say(f"{copied}I sent “{reply.text}”. {reply.hint}".strip())
 

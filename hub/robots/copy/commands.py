@@ -6,7 +6,18 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from hub.morse import code_of
-from hub.teaching import COURSES, GROUPS, OWN_LETTERS, SIGN, WORDS, Lesson, Meaning, Request, Speed
+from hub.teaching import (
+    COURSES,
+    GROUPS,
+    OWN_LETTERS,
+    SIGN,
+    WORDS,
+    Lesson,
+    Meaning,
+    Request,
+    Speed,
+    understand,
+)
 
 _STEP = 1.2
 _SAME_COURSE = {"LCWO": "KOCH", "MORSERINO": "M32"}
@@ -51,6 +62,12 @@ def run_commands(text: str, lesson: Lesson, word_lists: Iterable[str]) -> Comman
                 done = _run(command, done, list(word_lists))
             return done
     return None
+
+
+def requests_in(text: str) -> Meaning | None:
+    """Only if it is nothing but a request, as "wait for Bob" is talk."""
+    meaning = understand(text.rstrip("!."))
+    return meaning if meaning.requests and not (meaning.unknown or meaning.told) else None
 
 
 def listed_signs(text: str) -> tuple[str, ...]:

@@ -30,6 +30,7 @@ class Items:
     def forget(self, member: Member) -> None:
         for item in self._items:
             item.marks.pop(member, None)
+            item.answer_ms.pop(member, None)
 
     def heard_by(self, time_ns: int) -> Item | None:
         """The last that had been sent whole by then."""

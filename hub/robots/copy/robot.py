@@ -9,11 +9,13 @@ from textwrap import wrap
 
 from hub.bus import Member, Room
 from hub.morse import Fist
+from hub.rhythm import MS
 from hub.robots.copy import controls
 from hub.robots.copy.commands import (
     at_requested_speed,
     describe_lists,
     may_go_on,
+    requests_in,
     run_commands,
 )
 from hub.robots.copy.items import Items
@@ -35,7 +37,6 @@ from hub.teaching import (
     is_talk,
     may_be_first_sign,
     settle_doubt,
-    understand,
 )
 
 _BETWEEN_S = 2
@@ -59,7 +60,7 @@ class Copy(Robot):
     def __init__(self, supplies: Supplies, room: Room) -> None:
         super().__init__(supplies, room)
         self._word_lists, self._topics = supplies.word_lists, supplies.topics
-        self._progress = supplies.progress
+        self._book, self._known = supplies.progress, supplies.learners
         self._present = dict.fromkeys(self.operators)
         # The lesson stays theirs after they have left. Nobody else is to remember it.
         self._chooser: Member | None = self.operators[0] if len(self._present) == 1 else None
@@ -87,7 +88,7 @@ class Copy(Robot):
             return Ending.HANDED_OVER
         if may_go_on(text) or text in self._possible_signs():  # A ? may begin an answer.
             return Ending.UNSURE
-        if _requests_in(text) or run_commands(text, self._lesson, self._word_lists):
+        if requests_in(text) or run_commands(text, self._lesson, self._word_lists):
             return Ending.HANDED_OVER
         if not (item and mark) or len(mark.answer) < len(mark.sent):
             return Ending.UNSURE
@@ -103,7 +104,7 @@ class Copy(Robot):
     def member_joined(self, member: Member) -> None:
         if member not in self._present:
             self._present[member], self._unanswered, self._has_newcomer = None, 0, True
-        self._progress.learner_of(member).unanswered = 0
+        self._known.learner_of(member).unanswered = 0
         if member is self._chooser:
             self._show_state()  # It may only now have said who it is.
 
@@ -182,7 +183,7 @@ class Copy(Robot):
 
     def _learners(self, members: Iterable[Member]) -> set[Learner]:
         """Someone who has two tabs open, or a paired key, is one learner."""
-        return set(map(self._progress.learner_of, members))
+        return set(map(self._known.learner_of, members))
 
     def _taking_part(self) -> set[Learner]:
         return {each for each in self._learners(self._present) if each.unanswered < _LAPSED}
@@ -213,13 +214,22 @@ class Copy(Robot):
     def _accept(self, member: Member, item: Item, mark: Mark, began_ns: int) -> None:
         """An answer that was begun after the item had been told is marked, but earns nothing."""
         item.marks[member] = mark
-        self._progress.learner_of(member).unanswered = 0
+        item.answer_ms.setdefault(member, (began_ns - (item.heard_ns or began_ns)) // MS)
+        self._known.learner_of(member).unanswered = 0
         if item.told_ns is not None:
             if began_ns <= item.told_ns:
-                self._progress.record(member, mark, self._lesson)
+                self._record(member, item)
             self.voice.say(f"That was the one before. {mark.verdict(member)}")
             self._key_verdict(item, [mark])
             self._must_send |= mark.is_keyed and self._items.open is not None
+
+    def _record(self, member: Member, item: Item) -> None:
+        """A person's counts get each item once, though they correct it or have two tabs."""
+        self._known.record(member, mark := item.marks[member], self._lesson)
+        if (progress := self._book.of(member)) not in item.counted_for:
+            item.counted_for.append(progress)
+            progress.note_time()
+            progress.note_mark(mark, item.answer_ms[member], item.is_american)
 
     def _obey(self, member: Member, text: str, is_keyed: bool) -> bool:
         """False if it is no command."""
@@ -233,11 +243,11 @@ class Copy(Robot):
             if done.lesson != self._lesson or not done.is_next:
                 if done.is_choice:
                     self._chooser = member
-                    self._progress.note_lesson(member, done.lesson, None)
+                    self._known.note_lesson(member, done.lesson, None)
                 self._change_lesson(done.lesson, member)
             if done.is_next or done.is_choice:
                 self._go_on()
-        elif meaning := _requests_in(text):
+        elif meaning := requests_in(text):
             self._meet(member, meaning, is_keyed)
         return bool(done or meaning)
 
@@ -274,10 +284,10 @@ class Copy(Robot):
         is_only_speed = replace(lesson, speed=self._lesson.speed) == self._lesson
         if lesson.is_american != self._lesson.is_american:
             self.voices.listening.forget_everyone()
-        owner_of = self._progress.owner_of
+        owner_of = self._known.owner_of
         for member in [by] if by else self._present:
             if self._chooser and owner_of(member) == owner_of(self._chooser):
-                self._progress.note_lesson(member, lesson, self._lesson)
+                self._known.note_lesson(member, lesson, self._lesson)
         self._lesson, self._deck = lesson, Deck(lesson, self._word_lists, self.rng)
         if not is_only_speed:
             self._items.clear()
@@ -299,8 +309,8 @@ class Copy(Robot):
     def _tell(self, item: Item) -> None:
         item.told_ns, self._must_send = self.clock.now_ns(), False
         self._unanswered = 0 if item.marks else self._unanswered + 1
-        for member, mark in item.marks.items():
-            self._progress.record(member, mark, self._lesson)
+        for member in item.marks:
+            self._record(member, item)
         for learner in self._learners(self._present) - self._learners(item.marks):
             learner.unanswered += 1
         text, meaning, _ = item.entry
@@ -313,6 +323,8 @@ class Copy(Robot):
         # A class goes on together.
         lesson, answering = self._lesson, self._taking_part()
         if lesson.has_next and answering and all(each.has_passed(lesson) for each in answering):
+            for member in item.marks:
+                self._book.of(member).path.note_passed(lesson)
             self._change_lesson(replace(lesson, number=lesson.number + 1), None)
             for learner in answering:
                 learner.begin_lesson(self._lesson)
@@ -325,9 +337,3 @@ class Copy(Robot):
             self._to_key.append("OK")
         elif are_right:
             self._to_key.append(f"{'WAS' if True in are_right else 'NO'} {item.entry.text}")
-
-
-def _requests_in(text: str) -> Meaning | None:
-    """Only if it is nothing but a request, as "wait for Bob" is talk."""
-    meaning = understand(text.rstrip("!."))
-    return meaning if meaning.requests and not (meaning.unknown or meaning.told) else None

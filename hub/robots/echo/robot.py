@@ -4,7 +4,7 @@ from hub.bus import Member, Room
 from hub.morse import Fist
 from hub.rhythm import SECOND
 from hub.robots.robot import Robot, Supplies
-from hub.teaching import LONGEST_PAUSE_NS, Ending, Over, Speed, report_on
+from hub.teaching import LONGEST_PAUSE_NS, Ending, Over, Speed, measure, report_on
 
 _ASKS_FOR_REPORT = "HW?"
 _SHOWN_SIGNS = 300
@@ -20,6 +20,7 @@ class Echo(Robot):
 
     def __init__(self, supplies: Supplies, room: Room) -> None:
         super().__init__(supplies, room)
+        self._book = supplies.progress
         self._reports: dict[Member, str] = {}
 
     def new_fist(self, member: Member) -> Fist:
@@ -39,7 +40,9 @@ class Echo(Robot):
         if not over.text:
             self.voice.say("I could read nothing in that.")
             return
-        report = report_on(over)
+        report, progress = report_on(over), self._book.keep(member)
+        progress.note_time()
+        progress.note_fist(measure(over))
         cut = " That was more than I can hold, so I played only its start." * over.is_cut
         text = over.text[:_SHOWN_SIGNS] + "…" * (len(over.text) > _SHOWN_SIGNS)
         self.voice.say(f"{member.callsign or 'You'} sent “{text}”: {report.said}{cut}")

@@ -68,6 +68,20 @@ class OverReceiver:
     def is_in_over(self) -> bool:
         return bool(self._over.keyings)
 
+    @property
+    def over(self) -> Over:
+        """The one that is going on. Its latest tones have yet to be read."""
+        return self._over
+
+    @property
+    def silent_ns(self) -> int:
+        """Since its last tone, less however late this sender's tones have lately been."""
+        return self._clock.now_ns() - max(self._end_ns, self._keyed_end_ns + self._fist.late_ns)
+
+    def so_far(self) -> Over:
+        """The over as it would be if it ended now."""
+        return replace(self._over, read=self._over.read + self._fist.copy().finish())
+
     def hear(self, keying: Keying) -> None:
         if keying.start_ns > self._clock.now_ns() + _FURTHEST_AHEAD_NS:
             return

@@ -26,7 +26,7 @@ def answer(person, how=str):
 
 
 def missed(gym, person):
-    return dict(gym.gateways["practice"].robots.supplies.progress.learner_of(person.member).missed)
+    return dict(gym.gateways["practice"].robots.supplies.learners.learner_of(person.member).missed)
 
 
 def word_for(gym, a_pass=ANN):

@@ -1,4 +1,4 @@
-"""How each learner is getting on. It follows the person, from robot to robot."""
+"""What Copy goes by for each learner. It follows the person, from room to room."""
 
 from hub.bus import Member
 from hub.guard import LruTable
@@ -8,7 +8,7 @@ from hub.teaching import Learner, Lesson, Mark
 _MOST_LEARNERS = 2000
 
 
-class Progress(PersonKeeper):
+class Learners(PersonKeeper):
     """A profile keeps what must last. For someone who has none, it lasts until the hub stops."""
 
     def __init__(self, people: People) -> None:

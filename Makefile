@@ -10,7 +10,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytes
 PROTOC := $(BIN)/python -m grpc_tools.protoc -Igateways/is2=proto proto/is2.proto
 
 .PHONY: run test-unit test test-in-depth test-every-case test-asyncio test-platforms
-.PHONY: test-vm wheels lab bench soak fuzz proto check format clean
+.PHONY: test-vm wheels lab bench soak fuzz proto spoken check format clean
 
 # Every gateway, and a data folder, unless ARGS names others, or a config file that may.
 HAS_CONFIG := $(findstring --config,$(ARGS))$(VAILHUB_CONFIG)
@@ -72,6 +72,9 @@ build/%: benchmarks/%.c
 
 proto: .venv/.dev
 	$(PROTOC) --python_out=. --pyi_out=.
+
+spoken: .venv/.test
+	$(BIN)/python .ci/spoken.py
 
 check: .venv/.dev node_modules/.installed
 	rm -rf build/proto && mkdir -p build/proto

@@ -1,4 +1,4 @@
-"""How soon modelled learners know every sign, with Learn and with Copy: python -m benchmarks.learners
+"""How soon modelled learners know every sign, with Learn and Copy: python -m benchmarks.learners
 
 Each practises with the real robot, on a manual clock, for one sitting a day. They miss one day in
 seven, and ten days after the second week. They are done on the first morning when they would name
@@ -12,7 +12,7 @@ from tests.support.clock import SECOND
 from tests.support.learning import DAY_S, KOCH, ModelledMemory, Pupil, signs_in, sit_as_modelled
 from tests.support.practice import PracticeBench
 
-SEEDS = range(1000, 1020)  # Not those that the tests use.
+SEEDS = range(1000, 1060)  # Not those with which the weights were chosen.
 MOST_DAYS, COPY_S, STEP_S = 400, 360, 0.25
 
 

@@ -7,6 +7,7 @@ from hub.bus import Bus, Member
 from hub.errors import HubError
 from hub.guard import LruTable
 from hub.learning.fields import COUNTS, DAY
+from hub.learning.material import Material
 from hub.learning.path import Path
 from hub.learning.progress import Progress
 from hub.learning.sitting import Sitting
@@ -64,7 +65,7 @@ class ProgressBook(PersonKeeper):
 
     def walk(self, a_pass: Pass) -> dict[str, Any]:
         record = self._table.get(a_pass.person.id) or self._of_a_stranger().record
-        return describe_walk(Path(record), random.Random(), self._clock.now_ns())
+        return describe_walk(path := Path(record), Material(path, random.Random(), self._clock))
 
     def _of_a_stranger(self) -> Progress:
         return Progress(Record("", self._unsaved), self._run)

@@ -3,7 +3,7 @@
 import random
 from itertools import pairwise
 
-from hub.learning.material import Material, next_sign, word_and_look_alikes
+from hub.learning.material import Material, word_and_look_alikes
 from hub.learning.memory import needs
 from hub.learning.progress import Progress
 from hub.learning.prompts import Answer, Asking, Drill, Prompt
@@ -23,16 +23,14 @@ class Drills:
         """Signs, and words that are answered whole."""
         self._progress, self._path, self._clock = progress, progress.path, progress.clock
         self._rng = rng
-        self._picked: list[str] = []
+        self.material = Material(self._path, rng, self._clock)
 
     def meet(self, sign: str, lead: str = "This is") -> Asking[None]:
         yield Prompt(Drill.MEET, f"{lead} {name_of(sign)}. Listen, and then answer with it.", sign)
         self._progress.note_met(sign)
 
     def pick(self) -> Asking[None]:
-        sign = next_sign(self._path, self._rng, self._clock.now_ns(), self._picked)
-        self._picked = [*self._picked[-1:], sign]
-        yield from self._pick(Prompt(Drill.PICK, "Which sign is this?", sign))
+        yield from self._pick(Prompt(Drill.PICK, "Which sign is this?", self.material.sign()))
 
     def tell_apart(self, pair: tuple[str, str]) -> Asking[None]:
         for sign in pair:
@@ -44,7 +42,7 @@ class Drills:
 
     def copy(self, groups: int, words: int, callsigns: int) -> Asking[None]:
         """Until they know the signs for words or callsigns, they get groups for those too."""
-        material = Material(self._path, self._rng, self._clock.now_ns())
+        material = self.material
         kinds = ("group", material.group), ("word", material.word), ("callsign", material.callsign)
         for (kind, draw), times in zip(kinds, (groups, words, callsigns), strict=True):
             for _ in range(times):
@@ -53,8 +51,7 @@ class Drills:
                 prompt = Prompt(Drill.COPY, says, text or material.group())
                 mark = self._mark(prompt, (yield prompt))
                 if mark.answer != mark.sent:
-                    had = f"You had {' '.join(mark.answer[:12])}. " * bool(mark.answer)
-                    yield _correction(prompt, f"{had}That was {' '.join(mark.sent)}.")
+                    yield _correction_of_copy(mark)
 
     def send(self, text: str) -> Asking[None]:
         is_sign = len(SIGN.findall(text)) == 1
@@ -128,6 +125,14 @@ class Drills:
 
 def _correction(prompt: Prompt, says: str) -> Prompt:
     return Prompt(Drill.MEET, says, prompt.text, is_correction=True)
+
+
+def _correction_of_copy(mark: Mark) -> Prompt:
+    """They hear again only what they missed."""
+    missed = dict.fromkeys(s for at, s in enumerate(mark.sent) if at not in mark.places_right)
+    had = f", and you had {' '.join(mark.answer[:12])}" * bool(mark.answer)
+    says = f"That was {' '.join(mark.sent)}{had}.{' Hear what you missed.' * bool(missed)}"
+    return Prompt(Drill.MEET, says, "".join(missed or mark.sent), is_correction=True)
 
 
 def _lengths_ms(over: Over) -> tuple[int, ...]:

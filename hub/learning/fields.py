@@ -36,6 +36,8 @@ class Memory(NamedTuple):
 
     accuracy: float = 0.0
     """Of late. 0 until it has been met."""
+    missed: float = 0.0
+    """The share of misses over a much longer run. It tells a weak sign from one that had a slip."""
     answer_ms: int = 0
     asked_ns: int = 0
     nights: int = 0

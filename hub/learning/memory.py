@@ -11,29 +11,34 @@ JUST_MET = 0.4
 _NIGHT_NS = DAY_NS // 2
 # A long rest takes this share off. Half of that takes a day at first, and twice as long for each
 # night that the sign has been remembered through.
-_MOST_FADED, _MOST_NIGHTS = 0.3, 6
+_MOST_FADED, _MOST_NIGHTS = 0.15, 6
+_MISSED_AT_FIRST, _HEEDED_IN_THE_LONG_RUN = 0.3, 0.03
 _SLOW = 1.3  # Times the learner's usual answer.
 _RIVALRY_KEPT = 0.95  # At each right answer.
 
 
 def sureness(memory: Memory, now_ns: int) -> float:
     """From 0 to 1."""
-    half_lives = max(now_ns - memory.asked_ns, 0) / (DAY_NS << min(memory.nights, _MOST_NIGHTS))
-    return memory.accuracy * (1 - _MOST_FADED * (1 - float(0.5**half_lives)))
+    return memory.accuracy * (1 - _MOST_FADED * _faded(memory, now_ns))
 
 
 def after_answer(memory: Memory, is_right: bool, heeded: float, now_ns: int) -> Memory:
     """`heeded` is how far one such answer moves the estimate."""
     before = (memory.accuracy if is_right else sureness(memory, now_ns)) or JUST_MET
-    nights = memory.nights
+    nights, missed = memory.nights, memory.missed if memory.accuracy else _MISSED_AT_FIRST
     if memory.asked_ns and now_ns - memory.asked_ns > _NIGHT_NS:
         nights = min(nights + 1, _MOST_NIGHTS) if is_right else nights // 2
     return memory._replace(
         accuracy=round(max(before + heeded * (is_right - before), 0.01), 3),
+        missed=round(missed + _HEEDED_IN_THE_LONG_RUN * ((not is_right) - missed), 4),
         asked_ns=now_ns,
         nights=nights,
         rivalry=round(memory.rivalry * _RIVALRY_KEPT, 2) if is_right else memory.rivalry,
     )
+
+
+def just_met(now_ns: int) -> Memory:
+    return Memory(JUST_MET, _MISSED_AT_FIRST, asked_ns=now_ns)
 
 
 def after_taking(memory: Memory, answer_ms: int) -> Memory:
@@ -50,13 +55,18 @@ def after_confusion(memory: Memory, copied: str) -> Memory:
 
 
 def needs(memories: Mapping[str, Memory], now_ns: int) -> dict[str, float]:
-    """A weight for each: more for what is missed, fading, confused or slow."""
+    """A weight for each: more for what is missed, fading, confused or slow.
+
+    The factors were chosen with `benchmarks/learners.py`, but for the one for slowness.
+    """
     usual_ms = median([each.answer_ms for each in memories.values() if each.answer_ms] or [1])
     weights = {
         sign: 0.05
-        + 20 * (1 - sureness(memory, now_ns)) ** 2
+        + 30 * (1 - sureness(memory, now_ns)) ** 2
+        + 150 * memory.missed**2
+        + 4 * _faded(memory, now_ns)
         + 0.2 * memory.rivalry
-        + min(max(memory.answer_ms / usual_ms - _SLOW, 0), 1)
+        + 2 * min(max(memory.answer_ms / usual_ms - _SLOW, 0), 1)
         for sign, memory in memories.items()
     }
     for memory in memories.values():
@@ -65,3 +75,8 @@ def needs(memories: Mapping[str, Memory], now_ns: int) -> dict[str, float]:
     # No sign gets over half of the turns, or it could be answered without listening.
     total = sum(weights.values())
     return {sign: min(weight, total - weight) or 1 for sign, weight in weights.items()}
+
+
+def _faded(memory: Memory, now_ns: int) -> float:
+    half_life_ns = DAY_NS << min(memory.nights, _MOST_NIGHTS)
+    return 1 - float(0.5 ** (max(now_ns - memory.asked_ns, 0) / half_life_ns))

@@ -1,5 +1,6 @@
 """Where a learner is on the path, how near their next step is, and when they take it."""
 
+from statistics import fmean
 from string import ascii_uppercase, digits
 
 from hub.learning.fields import ABBREVIATION, PLACE, SIGN, Memory, Place, Stage
@@ -16,12 +17,12 @@ LAST_LESSONS = {
 }
 """The one that completes the signs of a contact. The rare signs after it are left to Copy."""
 
-ROUNDS_PER_STALL = 5
-"""After so many with no new sign, something else is tried. The third time, they move on anyway."""
-
-# What the newest sign must reach, and each of the others. One slip takes a sign under that.
-_NEWEST_SURE, _OTHERS_SURE = 0.88, 0.76
-_TAKEN_AS_KNOWN = 0.85
+_ROUNDS_PER_STALL, _IN_THE_LAST_LESSON = 4, 20
+# A new sign comes when the newest is this sure, and so is their mean.
+_SURE = 0.75
+# The last lesson ends only when every sign has been this good over a long run.
+_EACH_AT_LAST = 0.92
+_TAKEN_AS_KNOWN, _MISSED_IF_KNOWN = 0.85, 0.085
 _ABBREVIATION_SURE, _WORDS_BY_EAR = 0.7, 60
 _BREAK_DAYS, _MOST_BACK = 5, 3
 
@@ -44,8 +45,13 @@ class Path:
         return Stage(min(self.place.stage, max(Stage)))
 
     @property
+    def rounds_per_stall(self) -> int:
+        """After so many with no new sign, something else is tried. The third time, they move on."""
+        return _ROUNDS_PER_STALL if self.next_sign else _IN_THE_LAST_LESSON
+
+    @property
     def stalls(self) -> int:
-        return self.place.rounds // ROUNDS_PER_STALL
+        return self.place.rounds // self.rounds_per_stall
 
     @property
     def lesson(self) -> Lesson:
@@ -100,9 +106,10 @@ class Path:
         return self._record.get(ABBREVIATION, text)
 
     def weak_signs(self) -> list[str]:
-        """Those that hold back the next one, the weakest first."""
-        short = {sign: share for sign, share in self._shares_learned().items() if share < 1}
-        return sorted(short, key=short.__getitem__)
+        """The weakest first."""
+        now_ns = self._clock.now_ns()
+        sure = {sign: sureness(memory, now_ns) for sign, memory in self.memories().items()}
+        return sorted((sign for sign in sure if sure[sign] < _SURE), key=sure.__getitem__)
 
     def change(self, place: Place) -> None:
         before, had_begun = self.lesson, self.has_begun
@@ -159,11 +166,10 @@ class Path:
         self.go_to(course, max(first + 1 - head_start, 1))
 
     def take_as_known(self, sign: str) -> None:
-        memory = self.memory(sign)
-        accuracy = max(memory.accuracy, _TAKEN_AS_KNOWN)
-        self._record.set(
-            SIGN, memory._replace(accuracy=accuracy, asked_ns=self._clock.now_ns()), sign
-        )
+        if (memory := self.memory(sign)).accuracy < _TAKEN_AS_KNOWN:
+            missed, now_ns = memory.missed or _MISSED_IF_KNOWN, self._clock.now_ns()
+            known = memory._replace(accuracy=_TAKEN_AS_KNOWN, missed=missed, asked_ns=now_ns)
+            self._record.set(SIGN, known, sign)
 
     def days_away(self) -> int:
         """0 unless it is long enough to count as a break."""
@@ -189,13 +195,15 @@ class Path:
             self.change(self.place._replace(stage=Stage.ON_THE_AIR.value))
 
     def _nearness_of_signs(self) -> float:
-        return max(min(1.0, *self._shares_learned().values()), 0)
+        """One weak sign holds nobody back, as it goes on coming more often. Many together do."""
+        now_ns, memories = self._clock.now_ns(), self.memories()
+        sure = {sign: sureness(memory, now_ns) for sign, memory in memories.items()}
+        shares = [_share(sure[sign], _SURE) for sign in self.lesson.new_signs]
+        shares.append(_share(fmean(sure.values()), _SURE))
+        if not self.next_sign:
+            shares += (_share(1 - memory.missed, _EACH_AT_LAST) for memory in memories.values())
+        return max(min(1.0, *shares), 0)
 
-    def _shares_learned(self) -> dict[str, float]:
-        now_ns = self._clock.now_ns()
-        newest = self.lesson.new_signs if self.stage is Stage.SIGNS else ()
-        return {
-            sign: (sureness(memory, now_ns) - JUST_MET)
-            / ((_NEWEST_SURE if sign in newest else _OTHERS_SURE) - JUST_MET)
-            for sign, memory in self.memories().items()
-        }
+
+def _share(sure: float, wanted: float) -> float:
+    return (sure - JUST_MET) / (wanted - JUST_MET)

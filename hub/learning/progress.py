@@ -12,7 +12,7 @@ from hub.rhythm import MS, SECOND
 from hub.teaching import Mark, Measures
 
 # A sign among others is missed for many reasons, such as slow typing, so it says less.
-_HEEDED_ALONE, _HEEDED_IN_TEXT = 0.3, 0.15
+_HEEDED_ALONE, _HEEDED_IN_TEXT = 0.3, 0.2
 _LONGEST_ANSWER_MS = 10_000
 # A longer gap was a rest. Then only about as long as an item takes is counted.
 _LONGEST_GAP_NS, _AN_ITEM_NS = 60 * SECOND, 5 * SECOND
@@ -34,9 +34,8 @@ class Progress:
         return spent_ns
 
     def note_met(self, sign: str) -> None:
-        if not (known := self.path.memory(sign)).accuracy:
-            met = known._replace(accuracy=memory.JUST_MET, asked_ns=self.clock.now_ns())
-            self.record.set(SIGN, met, sign)
+        if not self.path.memory(sign).accuracy:
+            self.record.set(SIGN, memory.just_met(self.clock.now_ns()), sign)
 
     def note_mark(self, mark: Mark, answer_ms: int, is_american: bool = False) -> None:
         """American Morse has other sounds for the same signs, so it counts only toward the day."""

@@ -1,6 +1,6 @@
 """One sitting: which drill comes next, and when that is enough for today.
 
-It goes in rounds of about two minutes. Each brings what is new, has it picked out, then copied
+It goes in rounds of a minute or two. Each brings what is new, has it picked out, then copied
 among other signs, and then keyed.
 """
 
@@ -8,8 +8,6 @@ import random
 
 from hub.learning.drills import Drills
 from hub.learning.fields import Stage
-from hub.learning.material import Material
-from hub.learning.path import ROUNDS_PER_STALL
 from hub.learning.placement import place_by_test
 from hub.learning.progress import Progress
 from hub.learning.prompts import Answer, Asking, Drill, Prompt
@@ -19,11 +17,12 @@ from hub.rhythm import SECOND
 # No round begins after the first, and the last is cut short at the second. An answer can take a
 # minute, so that is within ten.
 _SHORTEST_NS, _LONGEST_NS = 300 * SECOND, 540 * SECOND
-_USUAL_NS = 380 * SECOND
+_USUAL_NS = 350 * SECOND
 _STALE_NS = 30 * 60 * SECOND
-_MOST_NEW_SIGNS = 4
-_FEWEST_PICKS, _MOST_PICKS = 4, 24
-_RIVALRY_TO_DRILL = 1.8
+_MOST_NEW_SIGNS = 5
+_FEWEST_PICKS, _MOST_PICKS = 16, 24
+_IN_REVIEW = 6
+_RIVALRY_TO_DRILL = 2.0
 _NEW_ABBREVIATIONS, _ABBREVIATIONS_ASKED, _WORDS_BY_EAR = 4, 8, 12
 
 _COPYING = "Now several signs come together. Hear them all, and then answer with them in order."
@@ -83,12 +82,12 @@ class Sitting:
             yield from self._come_back(days)
         while self._spent_ns < _SHORTEST_NS:
             new = yield from self._bring_what_is_new()
-            yield from self._pick_out()
+            yield from self._pick_out(_FEWEST_PICKS if path.stage is Stage.SIGNS else _IN_REVIEW)
             yield from self._practise()
             yield from self._key(new)
             if path.stage is Stage.SIGNS and path.nearness < 1:
                 path.change(path.place._replace(rounds=path.place.rounds + 1))
-                if path.place.rounds % ROUNDS_PER_STALL == 0:
+                if path.place.rounds % path.rounds_per_stall == 0:
                     yield from self._try_something_else()
         return self._sum_up()
 
@@ -115,9 +114,9 @@ class Sitting:
             yield from self._drills.meet(sign, "This is" if is_new else "You have met")
         return new
 
-    def _pick_out(self) -> Asking[None]:
+    def _pick_out(self, fewest: int) -> Asking[None]:
         for count in range(_MOST_PICKS):
-            if count >= _FEWEST_PICKS and not self._path.weak_signs():
+            if count >= fewest and not self._path.weak_signs():
                 break
             yield from self._drills.pick()
         memories = self._path.memories()
@@ -136,7 +135,7 @@ class Sitting:
         path, drills = self._path, self._drills
         if path.stage is Stage.SIGNS:
             yield from self._tell_once(_COPYING)
-            yield from drills.copy(groups=4, words=2, callsigns=1)
+            yield from drills.copy(groups=2, words=1, callsigns=1)
             return
         unmet = [each for each in ABBREVIATIONS if not path.abbreviation(each).accuracy]
         for text in (new := unmet[:_NEW_ABBREVIATIONS]):
@@ -148,12 +147,12 @@ class Sitting:
             yield from drills.ask_abbreviation()
         for _ in range(0 if is_learning_them else _WORDS_BY_EAR):
             yield from drills.word_by_ear()
-        yield from drills.copy(groups=1, words=0, callsigns=2)
+        yield from drills.copy(groups=1, words=0, callsigns=1)
 
     def _key(self, new: list[str]) -> Asking[None]:
         """What is new, and otherwise a word, which also shows their spacing."""
         if self._path.stage is Stage.SIGNS:
-            word = Material(self._path, self._rng, self._clock.now_ns()).word()
+            word = self._drills.material.word()
             texts = new[-2:] or [word or self._rng.choice(self._path.signs)]
         else:
             met = [each for each in ABBREVIATIONS if self._path.abbreviation(each).accuracy]

@@ -1,10 +1,9 @@
 """A learner's place and next step as JSON, and a lesson to take on a walk."""
 
-import random
 from typing import Any
 
 from hub.learning.fields import Stage
-from hub.learning.material import Material, next_sign
+from hub.learning.material import Material
 from hub.learning.path import LAST_LESSONS, Path
 from hub.learning.signs import name_of
 from hub.teaching import COURSES
@@ -37,12 +36,10 @@ def describe_path(path: Path) -> dict[str, Any]:
     }
 
 
-def describe_walk(path: Path, rng: random.Random, now_ns: int) -> dict[str, Any]:
+def describe_walk(path: Path, material: Material) -> dict[str, Any]:
     """The newest signs alone, then all by their need, and then groups, words and callsigns."""
     items = [sign for sign in path.signs[-2:] for _ in range(2)]
-    for _ in range(_WALK_SIGNS):
-        items.append(next_sign(path, rng, now_ns, items))
-    material = Material(path, rng, now_ns)
+    items += (material.sign() for _ in range(_WALK_SIGNS))
     items += (material.group() for _ in range(_WALK_GROUPS))
     items += (material.word() or material.group() for _ in range(_WALK_WORDS))
     items += filter(None, (material.callsign() for _ in range(_WALK_CALLSIGNS)))

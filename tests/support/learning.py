@@ -52,7 +52,7 @@ class Pupil(Person):
         if self.prompt["drill"] == "note":
             return []
         if shown := self.prompt["shown"]:
-            self.gym.run(1.5, self.step_s * 5)
+            self.gym.run(0.5 + len(shown), 0.5)
             return shown
         robot = next(each for each in self.member.room.members.values() if each.is_robot)
         voice = robot.receiver._voices[robot]
@@ -95,7 +95,7 @@ class ModelledMemory:
 
     def __init__(self, seed, clock):
         self.rng, self.clock = (rng := random.Random(seed)), clock
-        ability = rng.uniform(0.12, 0.3)
+        ability = 0.05 * 6 ** rng.random()  # The quickest learn six times as fast as the slowest.
         self.rates = {sign: ability * rng.uniform(0.5, 1.5) for sign in KOCH}
         self.slips = rng.uniform(0.005, 0.02)
         self.known = {}  # Its strength, its half-life in days, and when it was last told.
@@ -149,5 +149,6 @@ def sit_as_modelled(pupil, memory):
         pupil.answer("".join(copied), 0.4 + 0.6 * len(signs) if signs else 4)
         for sign, instead in zip(signs, copied, strict=True):
             memory.be_told(sign, instead)
-        items, signs_heard = items + bool(signs), signs_heard + len(signs)
+        is_item = bool(signs) and not prompt["is_correction"]
+        items, signs_heard = items + is_item, signs_heard + len(signs)
     return items, signs_heard

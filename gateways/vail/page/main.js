@@ -4,6 +4,7 @@ import { Receiver } from "./audio/receiver.js";
 import { SIDETONE, Sidetone } from "./audio/sidetone.js";
 import { Sound } from "./audio/sound.js";
 import { Chat } from "./chat/chat.js";
+import { Alphabet } from "./decoder/alphabet.js";
 import { Codes } from "./decoder/codes.js";
 import { Fist } from "./decoder/fist.js";
 import { HostedRoom } from "./host/hosted_room.js";
@@ -101,6 +102,9 @@ const player = new OnDemand("player", ({ Player }) => new Player(sound, () => ne
 const copy = new OnDemand("copy", ({ bindCopyControls }) =>
   bindCopyControls(state, prefs, { command: commandTo("copy"), toKey: () => pads.focus() }),
 );
+const learn = new OnDemand("learn", ({ startLearning }) =>
+  startLearning({ ...own, latin: new Alphabet(TABLES[0], "latin"), command: commandTo("learn"), toKey: () => pads.focus() }),
+);
 const midi = new OnDemand("midi", ({ Midi }) => following(new Midi(prefs, contacts, bindings, (text) => setText(byId("midi-state"), text))));
 const microphone = new OnDemand("microphone", ({ Microphone }) => following(new Microphone(prefs, sound, contacts, microphoneEvents)));
 const microphoneEvents = {
@@ -125,6 +129,7 @@ async function play(source) {
 function loadWhatIsInUse() {
   if (state.now.isHosted) hosting.load();
   if (state.now.copy) copy.load();
+  if (state.now.isLearning) learn.load();
   if (prefs.midi) midi.load();
   if (prefs.mode === "microphone") microphone.load();
 }
@@ -219,7 +224,7 @@ function prefChanged(name, isFinal) {
   if (name === "mode") notify("microphone", "");
   if (name === "mode") microphone.part?.follow();
   if (name === "midi" || name === "mode") loadWhatIsInUse();
-  if (name === "alphabet") showChart(alphabet());
+  if (name === "alphabet") showChart(alphabet(), sound, prefs);
   showPrefs();
   if (!isFinal) return;
   if (["pitch", "volume", "sounder"].includes(name)) sound.play(SIDETONE, prefs.pitch, 0, 120);
@@ -289,14 +294,14 @@ onClick("show-invite", async () => (await invite.load())?.open());
 for (const id of ["show-me", "take-link"]) onClick(id, async () => (await me.load())?.open());
 hosted.watch(clearIfAtTheDoor);
 state.watch(["isAnswered"], leaveIfMissing);
-state.watch(["isAnswered", "isHosted", "hosted", "copy"], loadWhatIsInUse);
+state.watch(["isAnswered", "isHosted", "hosted", "copy", "isLearning"], loadWhatIsInUse);
 history.scrollRestoration = "manual"; // Or Back would land on the list of rooms, where the last was chosen.
 addEventListener("hashchange", followAddress);
 addEventListener("pagehide", () => contacts.release());
 Object.assign(hooks, { prefChanged, note: () => microphone.part?.note });
 
 showPrefs();
-showChart(alphabet());
+showChart(alphabet(), sound, prefs);
 showBindings(bindings);
 const linkedPass = takeLinkedPass(firstAddress) ?? firstPass;
 if (location.href === firstAddress && linkedRecording(location) === null) showNewRoom();

@@ -14,17 +14,15 @@ _MOST_OFFSET_MIN = 14 * 60
 _SHOWN = (Drill.NOTE, Drill.MEET, Drill.SEND)
 
 
-def at_rest(path: Path, sitting: Sitting | None, commands: int) -> Json:
-    """`commands` counts those that it has acted on, so the page knows when a choice has come."""
+def at_rest(path: Path, sitting: Sitting | None) -> Json:
     return {
         "path": describe_path(path),
         "can_go_on": bool(sitting and sitting.can_go_on),
         "summary": sitting.summary if sitting else "",
-        "commands": commands,
     }
 
 
-def asking(path: Path, sitting: Sitting, prompt: Prompt) -> Json:
+def asking(path: Path, sitting: Sitting, prompt: Prompt, heard_in_ms: int) -> Json:
     """It never has the answer to a prompt that is marked."""
     signs, is_shown = path.signs, prompt.drill in _SHOWN
     if sitting.is_test or (prompt.drill is Drill.MEET and prompt.text == path.next_sign):
@@ -39,6 +37,7 @@ def asking(path: Path, sitting: Sitting, prompt: Prompt) -> Json:
             "choices": [list(each) for each in prompt.choices],
             "is_correction": prompt.is_correction,
             "keyed_ms": list(prompt.keyed_ms),
+            "heard_in_ms": heard_in_ms,
         },
         "keys": _named(tuple(signs)),
         "was_right": sitting.was_right,

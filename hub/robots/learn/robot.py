@@ -54,7 +54,7 @@ class Learn(Robot):
         self._number = 0  # Of the prompt that it has put. Another tab may have gone on from that.
         self._posed_ns = self._heard_ns = 0
         self._has_repeated = False
-        self._commands = 0
+        self._has_commanded = False
         self._begins_unasked = self._member.protocol != "vail"  # It may have no chat to read.
         self._show()
 
@@ -69,7 +69,7 @@ class Learn(Robot):
     @property
     def _has_screen(self) -> bool:
         """The hub's page shows all that there is to read, and waits for as long as it takes."""
-        return bool(self._commands) or self._member.person.evidence is Evidence.PASS
+        return self._has_commanded or self._member.person.evidence is Evidence.PASS
 
     def jobs(self) -> Iterable[Job]:
         """Most of the time it waits for a tap, and that must cost nothing."""
@@ -138,16 +138,15 @@ class Learn(Robot):
                 act = self._rest
             case _:
                 raise Refusal("invalid", "invalid message: Learn has no such command")
-        self._commands += 1
+        self._has_commanded = True
         self.in_turn(act)
         self.voices.hurry()
 
     def _take_tap(self, number: int, text: str, tapped_ns: int) -> None:
         if (prompt := self._prompt) and number == self._number:
-            is_too_soon = tapped_ns < max(
-                self._posed_ns + _QUICKEST_NS, self._heard_ns - _KNOWN_BEFORE_END_NS
-            )
-            if not is_too_soon or prompt.drill not in (Drill.PICK, Drill.COPY, Drill.CHOOSE):
+            is_marked = prompt.drill in (Drill.PICK, Drill.COPY, Drill.CHOOSE)
+            is_unheard = is_marked and tapped_ns < self._heard_ns - _KNOWN_BEFORE_END_NS
+            if not is_unheard and tapped_ns >= self._posed_ns + _QUICKEST_NS:
                 self._hand_in(Answer(text, (tapped_ns - self._heard_ns) // MS))
 
     def _take(self, text: str, began_ns: int, over: Over | None) -> None:
@@ -246,8 +245,8 @@ class Learn(Robot):
         self._posed_ns, self._heard_ns = self.clock.now_ns(), 0
         if not self._has_screen and sitting.prompt.drill in (Drill.MEET, Drill.SEND):
             self.voice.say_now(sitting.prompt.says)
-        self._show()
         self._sound()
+        self._show()
 
     def _sound(self) -> None:
         """An answer is timed from the end of the first whole hearing."""
@@ -281,8 +280,9 @@ class Learn(Robot):
         if self._people.profile_of(member) is not self._people.own_profile(member):
             state = {}
         elif sitting and sitting.prompt:
-            state = controls.asking(progress.path, sitting, sitting.prompt)
+            heard_in_ms = max(self._heard_ns - self._posed_ns, 0) // MS
+            state = controls.asking(progress.path, sitting, sitting.prompt, heard_in_ms)
         else:
             latest = self._book.sittings.get(progress)
-            state = controls.at_rest(progress.path, latest, self._commands)
+            state = controls.at_rest(progress.path, latest)
         self._topics.show(self.voice.member, controls.TOPIC, state, self._take_command)

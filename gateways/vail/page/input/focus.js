@@ -46,9 +46,9 @@ export class Focus {
 
   /** While there is a box for an answer, a letter typed anywhere goes into it. True if this one does. */
   catchesTyping({ target, key }) {
-    const box = document.getElementById("answer-text");
+    const box = [...document.querySelectorAll("[data-catches-typing]")].find(({ offsetParent }) => offsetParent);
     const isLetter = /^[^\s[\]]$/u.test(key) && !this.isBox(target) && !target.matches?.("select");
-    if (!isLetter || !box.offsetParent || document.querySelector("dialog[open]")) return false;
+    if (!isLetter || !box || document.querySelector("dialog[open]")) return false;
     box.focus();
     box.setSelectionRange(box.value.length, box.value.length);
     return true;

@@ -60,7 +60,7 @@ export class Keyboard {
   #down(event) {
     const { code = "", key, repeat } = event;
     if (this.#learns(event)) return;
-    if (event.target.id === "answer-text") this.#wantsKey = key === "Escape";
+    if (event.target.matches?.("[data-catches-typing]")) this.#wantsKey = key === "Escape";
     // While Cmd is down, a Mac sends no other key-up.
     if (event.metaKey) return this.#releaseAll();
     const usual = Object.keys(USUAL).find((side) => USUAL[side].includes(code) || USUAL[side].includes(key));

@@ -3,7 +3,7 @@
 import { button } from "../view/dom.js";
 import { notify, notifyBriefly } from "../view/notices.js";
 
-/** @typedef {"hosting" | "newRoom" | "invite" | "me" | "player" | "copy" | "microphone" | "midi"} PartName */
+/** @typedef {"hosting" | "newRoom" | "invite" | "me" | "player" | "copy" | "learn" | "progress" | "walk" | "microphone" | "midi"} PartName */
 
 /** @type {Record<PartName, string>} */
 const MODULES = {
@@ -13,6 +13,9 @@ const MODULES = {
   me: "../people/panel.js",
   player: "../recordings/player.js",
   copy: "../learning/copy_controls.js",
+  learn: "../learning/learn.js",
+  progress: "../learning/progress.js",
+  walk: "../learning/walk.js",
   microphone: "../microphone/microphone.js",
   midi: "../input/midi.js",
 };

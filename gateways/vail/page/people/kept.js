@@ -6,6 +6,8 @@
  * @property {?string} seen
  * @property {?string} lesson
  * @property {Record<string, number>} missed
+ * @property {?object} [path]
+ * @property {?object[]} [days]
  * @property {{id: string, callsign: string, protocol: string, until: ?string}[]} devices
  * @property {?{word: string, lasts_s: number}} pairing
  * @property {{title: string, number: number, is_only_host: boolean}[]} [hosts]
@@ -16,11 +18,12 @@
 const MOST_SIGNS = 12;
 
 /** @param {Kept} kept */
-export function sentencesOf({ callsign, seen, lesson, missed, devices, hosts = [], guest_of: visits = [] }) {
+export function sentencesOf({ callsign, seen, lesson, missed, path, days, devices, hosts = [], guest_of: visits = [] }) {
   const signs = Object.keys(missed).sort((a, b) => missed[b] - missed[a]);
   const lines = [
     seen && `${callsign ? `Your callsign, ${callsign}, and the` : "The"} day of your last visit.`,
-    lesson && `Your lesson with Copy: ${lesson}.`,
+    lesson && `Your lesson: ${lesson}.`,
+    (path || days?.length) && "Your progress: your place in the course, the days when you practised, your answers and your fist.",
     signs.length && `The signs that you miss: ${signs.slice(0, MOST_SIGNS).join(" ")}${signs.length > MOST_SIGNS ? " and more" : ""}`,
     devices.length && `Your paired ${devices.length > 1 ? "devices" : "device"}.`,
     ...hosts.map(({ title }) => `That you are a host of “${title}”.`),
@@ -29,7 +32,7 @@ export function sentencesOf({ callsign, seen, lesson, missed, devices, hosts = [
       return `In ${title ? `“${title}”` : `room ${number}`}: ${facts.filter(Boolean).join("; ")}.`;
     }),
   ].flatMap((line) => line || []);
-  return lines.length ? lines : ["Nothing yet. It begins when you practise with Copy, host a room, pair a device or take your link."];
+  return lines.length ? lines : ["Nothing yet. It begins when you practise with a robot, host a room, pair a device or take your link."];
 }
 
 /** @param {Kept} kept */

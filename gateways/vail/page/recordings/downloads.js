@@ -52,7 +52,7 @@ export async function transcriptOf({ began, operators }, tones, chat, newFist) {
   return new Blob(all.sort((a, b) => a.start - b.start).map(written), { type: "text/plain;charset=utf-8" });
 }
 
-/** A WAV file, with long silences cut short. */
+/** A WAV file, with long silences cut short. Each tone has a `note`, or else its own `samples`. */
 export async function soundOf(tones) {
   const [blocks, pause, mix] = [[], pacer(), new Float32Array((BLOCK_MS * RATE) / 1000)];
   const moved = withSilencesCut(tones);
@@ -60,7 +60,7 @@ export async function soundOf(tones) {
   for (let from = 0; next < moved.length || sounding.length; from += BLOCK_MS) {
     while (moved[next]?.start < from + BLOCK_MS) sounding.push(moved[next++]);
     mix.fill(0);
-    for (const tone of sounding) addTone(mix, from, tone);
+    for (const tone of sounding) (tone.samples ? addSamples : addTone)(mix, from, tone);
     sounding = sounding.filter(({ end }) => end + RAMP_MS > from + BLOCK_MS);
     const samples = new Int16Array(mix.length);
     // Several at once are bent, since clipping would click.
@@ -73,10 +73,10 @@ export async function soundOf(tones) {
 
 function withSilencesCut(tones) {
   let [cut, busyUntil] = [0, 0];
-  return tones.map(({ start, end, note }) => {
+  return tones.map(({ start, end, ...sound }) => {
     cut += Math.max(0, start - busyUntil - LONGEST_SILENCE_MS);
     busyUntil = Math.max(busyUntil, end);
-    return { start: start - cut, end: end - cut, note };
+    return { start: start - cut, end: end - cut, ...sound };
   });
 }
 
@@ -86,6 +86,11 @@ function addTone(mix, from, { start, end, note }) {
   for (let at = Math.max(0, Math.ceil(first)); at < Math.min(mix.length, last + ramp); at++) {
     mix[at] += LOUDNESS * Math.min(1, (at - first) / ramp, (last + ramp - at) / ramp) * Math.sin((at - first) * step);
   }
+}
+
+function addSamples(mix, from, { start, samples }) {
+  const first = Math.round(((start - from) * RATE) / 1000);
+  for (let at = Math.max(0, first); at < Math.min(mix.length, first + samples.length); at++) mix[at] += samples[at - first];
 }
 
 function wavHeader(bytes) {

@@ -5,7 +5,7 @@
 
 import { afterMessage } from "./topics.js";
 
-/** @import { Copy, Exercise, Guest, Hosted, Mark, Member, Message, Topics, You } from "./topics.js" */
+/** @import { Copy, Exercise, Guest, Hosted, Learn, Mark, Member, Message, Topics, You } from "./topics.js" */
 
 /** @typedef {Guest & {id: string, hand: ?number}} PlacedGuest `hand` is the place in line, from 1. */
 /** @typedef {Hosted & {members?: PlacedGuest[], exercise?: ?(Omit<Exercise, "marks"> & {marks?: Mark[]})}} HostedView */
@@ -13,6 +13,7 @@ import { afterMessage } from "./topics.js";
 
 /**
  * @typedef {object} Visit What outlasts a lost connection.
+ * @property {object} visit The same object for as long as the visit lasts.
  * @property {string} name By which to join again.
  * @property {string} title
  * @property {?string} hostKey
@@ -22,6 +23,7 @@ import { afterMessage } from "./topics.js";
  * @property {boolean} wantsPrivacy Whether its link asked for a private room.
  * @property {?boolean} isPrivate Null until the hub has decided, and in a hosted room.
  * @property {?string} robotKind Which practice room it is by its name, if the hub has them.
+ * @property {boolean} isLearning Whether it is a learner's own room, if the hub has those.
  * @property {boolean} hasRobotKeyed
  * @property {string} robotSaid Its latest line since it first keyed. Before that, it only greets.
  * @property {?Exercise} exercise
@@ -39,6 +41,7 @@ import { afterMessage } from "./topics.js";
  * @property {?{name: string, users: number}[]} rooms The public ones.
  * @property {?HostedView} hosted
  * @property {?Copy} copy
+ * @property {?Learn} learn
  */
 
 /** @typedef {Readonly<Visit & Present>} Room */
@@ -46,7 +49,7 @@ import { afterMessage } from "./topics.js";
 const ROBOT_KINDS = ["Echo", "Copy", "Contact"];
 
 /** @type {Present} */
-const ABSENT = { hub: null, carrier: null, you: null, isAnswered: false, count: 0, members: [], rooms: null, hosted: null, copy: null };
+const ABSENT = { hub: null, carrier: null, you: null, isAnswered: false, count: 0, members: [], rooms: null, hosted: null, copy: null, learn: null };
 
 export class RoomState {
   /** @type {Room} It is replaced, and never changed. */
@@ -135,10 +138,13 @@ const isRobot = ({ members }, id) => members.some(({ carrier, protocol }) => car
  */
 function arrivingAt({ name, isPrivate, hostKey = null }) {
   const kind = ROBOT_KINDS.find((each) => each.toLowerCase() === name.split("/")[0].toLowerCase());
+  // A hub's owner may have a room called just Learn. That is known only when no robot is there.
+  const isLearning = !hostKey && /^learn\//i.test(name);
   return {
     ...ABSENT,
+    visit: {},
     name,
-    title: hostKey ? "Hosted room" : name,
+    title: hostKey ? "Hosted room" : isLearning ? "Learn Morse" : name,
     hostKey,
     isHosted: Boolean(hostKey),
     isHost: false,
@@ -146,6 +152,7 @@ function arrivingAt({ name, isPrivate, hostKey = null }) {
     wantsPrivacy: isPrivate,
     isPrivate: null,
     robotKind: (!hostKey && kind) || null,
+    isLearning,
     hasRobotKeyed: false,
     robotSaid: "",
     exercise: null,
@@ -177,6 +184,7 @@ function presentFrom(topics, before, last, message) {
     rooms: hasChanged("rooms", "room") || count !== last.count ? publicRooms(topics, count) : last.rooms,
     hosted: hasChanged("hosted", "guests", "exercise") ? hostedView(topics) : last.hosted,
     copy: topics.copy ?? null,
+    learn: topics.learn ?? null,
   };
 }
 
@@ -187,7 +195,7 @@ function presentFrom(topics, before, last, message) {
  * @returns {Visit}
  */
 function visitFrom(last, { room, hosted, exercise }, present) {
-  const visit = { ...last, isPrivate: room?.private ?? last.isPrivate };
+  const visit = { ...last, isPrivate: room?.private ?? last.isPrivate, isLearning: last.isLearning || Boolean(present.learn) };
   if (hosted) {
     Object.assign(visit, { isHosted: true, number: hosted.number, isPrivate: null, robotKind: null });
     visit.title = hosted.title ?? `Room ${hosted.number}`;
@@ -204,8 +212,8 @@ function visitFrom(last, { room, hosted, exercise }, present) {
  * @param {Visit} last
  * @param {Present} present
  */
-function heardByEar({ robotKind, exercise }, last, present) {
-  if (robotKind !== "Copy" && !isBeingCopied(exercise)) return [];
+function heardByEar({ robotKind, isLearning, exercise }, last, present) {
+  if (robotKind !== "Copy" && !isLearning && !isBeingCopied(exercise)) return [];
   const robots = present.members.filter(({ protocol }) => protocol === "robot").map(({ person }) => person);
   return [...new Set([...(exercise?.id === last.exercise?.id ? last.byEar : []), ...robots])];
 }

@@ -11,6 +11,7 @@
  * @property {Record<string, Guest>} [guests] By id.
  * @property {Exercise} [exercise]
  * @property {Copy} [copy]
+ * @property {Learn} [learn]
  */
 
 /** @typedef {{Clients?: number, Asked?: number, State?: object, Changes?: object}} Message The fields that bear on state. */
@@ -24,6 +25,7 @@
  * @property {boolean} pass_ended
  * @property {boolean} kept Whether the hub keeps anything that would be lost with the pass.
  * @property {string} lesson The last that this person chose with Copy, on any device.
+ * @property {boolean} learning Whether they have begun with Learn.
  */
 
 /**
@@ -88,6 +90,47 @@
  * @property {number} wpm
  * @property {number} overall_wpm
  * @property {boolean} american
+ */
+
+/**
+ * @typedef {object} Learn It has `path` between sittings, and `prompt` during one.
+ * @property {Path} [path]
+ * @property {boolean} [can_go_on] Whether a sitting was left unfinished.
+ * @property {string} [summary] Of the sitting that has just ended.
+ * @property {Prompt} [prompt]
+ * @property {[string, string][]} [keys] Each sign to pick from, and its name.
+ * @property {boolean} [was_right]
+ * @property {boolean} [is_test]
+ * @property {number} [done]
+ */
+
+/**
+ * @typedef {object} Path
+ * @property {boolean} has_begun
+ * @property {string} course
+ * @property {string} title
+ * @property {number} lesson
+ * @property {number} lessons
+ * @property {number} wpm
+ * @property {number} overall_wpm
+ * @property {"signs" | "abbreviations" | "by_ear" | "contact" | "on_the_air"} stage
+ * @property {string[]} signs
+ * @property {?string} [next_sign]
+ * @property {number} nearness
+ * @property {string} next_step
+ */
+
+/**
+ * @typedef {object} Prompt
+ * @property {number} number
+ * @property {"note" | "meet" | "pick" | "copy" | "choose" | "send"} drill
+ * @property {string} says
+ * @property {string[]} shown Its signs, unless they are to be answered.
+ * @property {string[]} only The signs that it may be, unless it may be any.
+ * @property {[string, string][]} choices Each answer, and its label.
+ * @property {boolean} is_correction
+ * @property {number[]} keyed_ms
+ * @property {number} heard_in_ms
  */
 
 /** @typedef {{reason?: string, text: string, final?: boolean}} Refusal Why a connection has ended. */

@@ -10,12 +10,15 @@ const HOW = {
   Contact: (call) => `Key CQ DE ${call} ${call} K, with Chart or Type to send if you like. The robot answers, and its chat says what comes next.`,
 };
 
+export const plainCallsign = (prefs) => prefs.callsign.toUpperCase().replaceAll("Ø", "0").replace(/[^A-Z\d/]/g, "") || "N0CALL";
+
 export class Robots {
-  #areOffered = false;
+  #areOffered = null; // Until the hub has said.
 
   constructor(state, prefs) {
     Object.assign(this, { state, prefs });
-    state.watch(["members", "robotKind", "isHosted"], () => this.show());
+    state.watch(["members", "robotKind", "isLearning", "isHosted"], () => this.show());
+    state.watch(["you"], ({ you }) => you && setText(byId("learn-link"), you.learning ? "Continue" : "Learn Morse"));
     // Where chat is off the screen, the robot's latest line stands above the key.
     state.watch(["robotSaid"], ({ robotSaid }) => setText(byId("robot-said"), robotSaid));
   }
@@ -28,7 +31,8 @@ export class Robots {
   show() {
     const room = this.state.now;
     const [kind, people] = [this.#areOffered && room.robotKind, countPeople(room)];
-    const call = this.prefs.callsign.toUpperCase().replaceAll("Ø", "0").replace(/[^A-Z\d/]/g, "") || "N0CALL";
+    const call = plainCallsign(this.prefs);
+    document.body.dataset.learning = room.isLearning && this.#areOffered !== false;
     // A hosted room is nobody's place to be alone.
     const home = byId(people === 1 && !kind && !room.isHosted ? "robots-when-alone" : "robots-at-hand");
     if (byId("robots").parentElement !== home) home.append(byId("robots"));

@@ -1,0 +1,45 @@
+// Learn Morse: shows the screen for a sitting or the one between sittings, as the robot's state says.
+
+import { OnDemand } from "../network/on_demand.js";
+import { onClick } from "../view/dom.js";
+import { NextStep } from "./next_step.js";
+import { SittingView } from "./sitting.js";
+
+/** @import { Room, RoomState } from "../room/state.js" */
+
+/**
+ * @typedef {object} Learning What the modules of Learn are given.
+ * @property {RoomState} state
+ * @property {Record<string, any>} prefs
+ * @property {{pass: string}} myRooms
+ * @property {import("../decoder/alphabet.js").Alphabet} latin
+ * @property {(command: object) => boolean} command It says whether it was sent.
+ * @property {() => void} toKey
+ */
+
+// After a lost connection a sitting goes on by itself, unless they may have put the phone down.
+const GOES_ON_WITHIN_MS = 120_000;
+
+/** @param {Learning} learning */
+export function startLearning(learning) {
+  const begin = (what = "begin") => learning.command({ do: what, utc_offset_min: -Math.round(new Date().getTimezoneOffset()) });
+  const sitting = new SittingView(learning);
+  const nextStep = new NextStep(learning, begin);
+  const progress = new OnDemand("progress", ({ ProgressPanel }) => new ProgressPanel(learning));
+  let [askedAt, wasCutOff] = [-Infinity, false];
+
+  /** @param {Room} room */
+  function follow({ learn, isLearning, isAnswered, visit }, /** @type {?Room} */ before) {
+    if (visit !== before?.visit) [askedAt, wasCutOff] = [-Infinity, false];
+    const isAsking = Date.now() - askedAt < GOES_ON_WITHIN_MS;
+    if (isLearning && isAsking && !(learn && isAnswered)) return void (wasCutOff = true);
+    if (wasCutOff && isAsking && !learn?.prompt && begin()) return void (wasCutOff = false);
+    wasCutOff = false;
+    askedAt = learn?.prompt ? Date.now() : -Infinity;
+    sitting.show(learn);
+    nextStep.show(isAnswered ? learn : null);
+  }
+
+  learning.state.watch(["learn", "isAnswered", "visit"], follow);
+  onClick("show-progress", async () => (await progress.load())?.open());
+}

@@ -11,7 +11,7 @@ JUST_MET = 0.4
 _NIGHT_NS = DAY_NS // 2
 # A long rest takes this share off. Half of that takes a day at first, and twice as long for each
 # night that the sign has been remembered through.
-_MOST_FADED, _MOST_NIGHTS = 0.15, 6
+_MOST_FADED, _MOST_NIGHTS = 0.15, 4
 _MISSED_AT_FIRST, _HEEDED_IN_THE_LONG_RUN = 0.3, 0.03
 _SLOW = 1.3  # Times the learner's usual answer.
 _RIVALRY_KEPT = 0.95  # At each right answer.
@@ -62,7 +62,7 @@ def needs(memories: Mapping[str, Memory], now_ns: int) -> dict[str, float]:
     usual_ms = median([each.answer_ms for each in memories.values() if each.answer_ms] or [1])
     weights = {
         sign: 0.05
-        + 30 * (1 - sureness(memory, now_ns)) ** 2
+        + 20 * (1 - sureness(memory, now_ns)) ** 2
         + 150 * memory.missed**2
         + 4 * _faded(memory, now_ns)
         + 0.2 * memory.rivalry

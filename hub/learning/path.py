@@ -17,14 +17,17 @@ LAST_LESSONS = {
 }
 """The one that completes the signs of a contact. The rare signs after it are left to Copy."""
 
-_ROUNDS_PER_STALL, _IN_THE_LAST_LESSON = 4, 20
+SLOWER_FROM_STALL = 2
+
+_ROUNDS_PER_STALL, _IN_THE_LAST_LESSON = 3, 20
+_LOST = 0.6  # With a mean under this, one more sign would not help.
 # A new sign comes when the newest is this sure, and so is their mean.
-_SURE = 0.75
+_SURE = 0.72
 # The last lesson ends only when every sign has been this good over a long run.
 _EACH_AT_LAST = 0.92
 _TAKEN_AS_KNOWN, _MISSED_IF_KNOWN = 0.85, 0.085
 _ABBREVIATION_SURE, _WORDS_BY_EAR = 0.7, 60
-_BREAK_DAYS, _MOST_BACK = 5, 3
+_BREAK_DAYS, _MOST_BACK, _DOUBTED = 5, 3, 0.6
 
 
 class Path:
@@ -46,7 +49,7 @@ class Path:
 
     @property
     def rounds_per_stall(self) -> int:
-        """After so many with no new sign, something else is tried. The third time, they move on."""
+        """After so many with no new sign, something else is tried."""
         return _ROUNDS_PER_STALL if self.next_sign else _IN_THE_LAST_LESSON
 
     @property
@@ -61,10 +64,8 @@ class Path:
     @property
     def speed(self) -> Speed:
         """A little slower than they chose, during a long stall."""
-        wpm, overall = self.lesson.speed
-        return (
-            Speed.within_range(wpm * 0.8, overall * 0.8) if self.stalls >= 2 else self.lesson.speed
-        )
+        (wpm, overall), share = self.lesson.speed, 0.8 if self.stalls >= SLOWER_FROM_STALL else 1
+        return Speed.within_range(wpm * share, overall * share)
 
     @property
     def signs(self) -> list[str]:
@@ -95,6 +96,10 @@ class Path:
         if self.stage is Stage.BY_EAR:
             return min(self.place.words_by_ear / _WORDS_BY_EAR, 1)
         return 1
+
+    @property
+    def is_lost(self) -> bool:
+        return fmean(each.accuracy for each in self.memories().values()) < _LOST
 
     def memory(self, sign: str) -> Memory:
         return self._record.get(SIGN, sign)
@@ -134,7 +139,9 @@ class Path:
     def move_on(self) -> bool:
         """To the next lesson or stage, if they have earned it or have been stuck for too long."""
         place = self.place
-        if self.stage >= Stage.CONTACT or (self.nearness < 1 and self.stalls < 3):
+        has_nothing_to_pick = len(self.signs) < 2
+        is_due = self.nearness >= 1 or self.stalls > SLOWER_FROM_STALL or has_nothing_to_pick
+        if self.stage >= Stage.CONTACT or not is_due:
             return False
         if self.stage is Stage.SIGNS and self.next_sign:
             self.change(place._replace(number=place.number + 1, rounds=0))
@@ -177,11 +184,17 @@ class Path:
         days = (self._clock.now_ns() - last_ns) // DAY_NS
         return days if last_ns and days >= _BREAK_DAYS else 0
 
-    def go_back(self, days: int) -> None:
-        """A lesson for each week or so. What they knew of those signs is kept."""
+    def go_back(self, lessons: int) -> None:
+        """Those lessons' signs must be earned again, which is soon done."""
+        place, back = self.place, min(lessons, _MOST_BACK)
         if self.stage is Stage.SIGNS:
-            place, back = self.place, min(max(days // 7, 1), _MOST_BACK)
+            doubted = self.signs[-back - 1 :]
             self.change(place._replace(number=max(place.number - back, 1), rounds=0))
+        else:
+            doubted = sorted(self.signs, key=lambda sign: self.memory(sign).missed)[-back - 1 :]
+        for sign in doubted:
+            memory = self.memory(sign)
+            self._record.set(SIGN, memory._replace(accuracy=min(memory.accuracy, _DOUBTED)), sign)
 
     def note_passed(self, lesson: Lesson) -> None:
         """With Copy. That counts here too, if it is the same course."""

@@ -1,13 +1,14 @@
 """One sitting: which drill comes next, and when that is enough for today.
 
-It goes in rounds of a minute or two. Each brings what is new, has it picked out, then copied
-among other signs, and then keyed.
+It goes in rounds of about three minutes. Each brings what is new and has it picked out, then
+copied among other signs, and then keyed.
 """
 
 import random
 
 from hub.learning.drills import Drills
 from hub.learning.fields import Stage
+from hub.learning.path import SLOWER_FROM_STALL
 from hub.learning.placement import place_by_test
 from hub.learning.progress import Progress
 from hub.learning.prompts import Answer, Asking, Drill, Prompt
@@ -19,10 +20,10 @@ from hub.rhythm import SECOND
 _SHORTEST_NS, _LONGEST_NS = 300 * SECOND, 540 * SECOND
 _USUAL_NS = 350 * SECOND
 _STALE_NS = 30 * 60 * SECOND
-_MOST_NEW_SIGNS = 5
-_FEWEST_PICKS, _MOST_PICKS = 16, 24
-_IN_REVIEW = 6
-_RIVALRY_TO_DRILL = 2.0
+_MOST_NEW_SIGNS, _MOST_NEW_IN_A_ROUND = 6, 3
+_FEWEST_PICKS, _MOST_PICKS = 6, 16
+_PICKING_NS = 110 * SECOND
+_RIVALRY_TO_DRILL = 2.5
 _NEW_ABBREVIATIONS, _ABBREVIATIONS_ASKED, _WORDS_BY_EAR = 4, 8, 12
 
 _COPYING = "Now several signs come together. Hear them all, and then answer with them in order."
@@ -81,18 +82,28 @@ class Sitting:
         if days:
             yield from self._come_back(days)
         while self._spent_ns < _SHORTEST_NS:
-            new = yield from self._bring_what_is_new()
-            yield from self._pick_out(_FEWEST_PICKS if path.stage is Stage.SIGNS else _IN_REVIEW)
+            new = yield from self._learn_signs()
             yield from self._practise()
             yield from self._key(new)
-            if path.stage is Stage.SIGNS and path.nearness < 1:
+            if path.stage is Stage.SIGNS and not new and path.nearness < 1:
                 path.change(path.place._replace(rounds=path.place.rounds + 1))
                 if path.place.rounds % path.rounds_per_stall == 0:
                     yield from self._try_something_else()
         return self._sum_up()
 
+    def _learn_signs(self) -> Asking[list[str]]:
+        """Returns the new ones."""
+        new: list[str] = []
+        until_ns = self._spent_ns + _PICKING_NS
+        while True:
+            if len(new) < _MOST_NEW_IN_A_ROUND:
+                new += yield from self._bring_what_is_new()
+            yield from self._pick_out()
+            if self._spent_ns >= until_ns or self._path.stage is not Stage.SIGNS:
+                return new
+
     def _come_back(self, days: int) -> Asking[None]:
-        self._path.go_back(days)
+        self._path.go_back(lessons=max(days // 7, 1))
         yield Prompt(Drill.NOTE, f"Welcome back. It has been {days} days, so we go back a little.")
         for sign in self._path.weak_signs()[:3]:
             yield from self._drills.meet(sign, "Remember")
@@ -114,12 +125,14 @@ class Sitting:
             yield from self._drills.meet(sign, "This is" if is_new else "You have met")
         return new
 
-    def _pick_out(self, fewest: int) -> Asking[None]:
+    def _pick_out(self) -> Asking[None]:
+        path = self._path
         for count in range(_MOST_PICKS):
-            if count >= fewest and not self._path.weak_signs():
+            is_sure = path.nearness >= 1 if path.stage is Stage.SIGNS else not path.weak_signs()
+            if count >= _FEWEST_PICKS and is_sure:
                 break
             yield from self._drills.pick()
-        memories = self._path.memories()
+        memories = path.memories()
         rivalries = {
             (sign, each.rival): each.rivalry + rival.rivalry * (rival.rival == sign)
             for sign, each in memories.items()
@@ -135,7 +148,7 @@ class Sitting:
         path, drills = self._path, self._drills
         if path.stage is Stage.SIGNS:
             yield from self._tell_once(_COPYING)
-            yield from drills.copy(groups=2, words=1, callsigns=1)
+            yield from drills.copy(groups=3, words=1, callsigns=1)
             return
         unmet = [each for each in ABBREVIATIONS if not path.abbreviation(each).accuracy]
         for text in (new := unmet[:_NEW_ABBREVIATIONS]):
@@ -153,7 +166,7 @@ class Sitting:
         """What is new, and otherwise a word, which also shows their spacing."""
         if self._path.stage is Stage.SIGNS:
             word = self._drills.material.word()
-            texts = new[-2:] or [word or self._rng.choice(self._path.signs)]
+            texts = new[-_MOST_NEW_IN_A_ROUND:] or [word or self._rng.choice(self._path.signs)]
         else:
             met = [each for each in ABBREVIATIONS if self._path.abbreviation(each).accuracy]
             texts = [*new[-1:], self._rng.choice(met)]
@@ -164,19 +177,18 @@ class Sitting:
         path = self._path
         sign = (path.weak_signs() or path.signs)[0]
         if path.stalls == 1:
-            says = (
-                f"Let us try another way with {name_of(sign)}. A sign that you key sticks better."
-            )
+            says = f"Let us try {name_of(sign)} another way. A sign that you key sticks better."
             yield Prompt(Drill.NOTE, says)
             yield from self._drills.send(sign)
             for other in most_alike(sign, path.signs)[:1]:
                 yield from self._drills.tell_apart((sign, other))
-        elif path.stalls == 2:
+        elif path.stalls == SLOWER_FROM_STALL:
             yield Prompt(Drill.NOTE, "This lesson is a hard one, so I will send it more slowly.")
+        elif path.is_lost:
+            path.go_back(lessons=1)
+            yield Prompt(Drill.NOTE, "Let us go back a step, and make sure of what you have.")
         else:
-            yield Prompt(
-                Drill.NOTE, "We will move on anyway. The hard signs will keep coming back."
-            )
+            yield Prompt(Drill.NOTE, "We will move on anyway. The hard signs will come back often.")
 
     def _tell_once(self, says: str) -> Asking[None]:
         if says not in self._told:

@@ -64,12 +64,10 @@ class Voice:
         return self._key_from(start_ns, text, speed, alphabet)
 
     def key_at_once(self, text: str, speed: Speed) -> int:
-        """In place of all that is queued, for someone who has just asked for it."""
+        """In place of all that is queued, for someone who has just asked for it. Then call `tick`."""
         self.stop()
         start_ns = max(self._bus.clock.now_ns() + _AT_ONCE_NS, self._sent_until_ns + _APART_NS)
-        ends_ns = self._key_from(start_ns, text, speed, LATIN)
-        self.tick()
-        return ends_ns
+        return self._key_from(start_ns, text, speed, LATIN)
 
     def replay(self, keyings: Iterable[Keying]) -> None:
         ordered = sorted(keyings, key=lambda keying: keying.start_ns)

@@ -246,14 +246,19 @@ class Learn(Robot):
         if not self._has_screen and sitting.prompt.drill in (Drill.MEET, Drill.SEND):
             self.voice.say_now(sitting.prompt.says)
         self._sound()
-        self._show()
 
     def _sound(self) -> None:
-        """An answer is timed from the end of the first whole hearing."""
-        prompt, speed = self._prompt, self._progress.path.speed
+        prompt = self._prompt
         if prompt is None or prompt.drill is Drill.NOTE:
             self.voice.stop()
-            return
+        else:
+            self._key(prompt)
+        self._show()
+        self.voice.tick()
+
+    def _key(self, prompt: Prompt) -> None:
+        """An answer is timed from the end of the first whole hearing."""
+        speed = self._progress.path.speed
         is_first = not self._heard_ns or self.clock.now_ns() < self._heard_ns
         marks_wrong = prompt.is_correction and is_first and not self._has_screen
         ends_ns = self.voice.key_at_once(f"{_WRONG * marks_wrong} {prompt.text}", speed)

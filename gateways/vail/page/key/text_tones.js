@@ -9,7 +9,9 @@ import { ditMs, spaceMs } from "./timing.js";
  * @param {{wpm: number, overall: number}} speed
  */
 export function tonesOf(codes, dits, speed) {
-  const [tones, dit] = [[], ditMs(speed)];
+  /** @type {{start: number, end: number}[]} */
+  const tones = [];
+  const dit = ditMs(speed);
   let at = 0;
   for (const code of codes) {
     for (const mark of code) {

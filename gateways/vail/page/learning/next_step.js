@@ -32,8 +32,9 @@ export class NextStep {
     const walk = new OnDemand("walk", ({ bindWalk }) => bindWalk(learning));
     const choose = (/** @type {object} */ choice) => learning.command({ do: "choose", ...choice }) || this.show(this.#learn);
     const [wpm, overall] = [menu("wpm"), menu("overall")];
-    setOptions(wpm, numbered(5, 50, (number) => `${number} WPM`));
-    setOptions(overall, numbered(2, 50, (number) => `${number} WPM`));
+    const speeds = numbered(2, 50).map(([number]) => [number, `${number} WPM`]);
+    setOptions(wpm, speeds.slice(3));
+    setOptions(overall, speeds);
     onClick("learn-start", () => this.#goElsewhere() || begin());
     onClick("learn-more", () => begin());
     onClick("learn-test", () => begin("test"));

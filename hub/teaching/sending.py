@@ -64,7 +64,7 @@ class Voice:
         return self._key_from(start_ns, text, speed, alphabet)
 
     def key_at_once(self, text: str, speed: Speed) -> int:
-        """In place of all that is queued, for someone who has just asked for it. Then call `tick`."""
+        """In place of all that is queued. Call `tick` next, or its first tone may leave late."""
         self.stop()
         start_ns = max(self._bus.clock.now_ns() + _AT_ONCE_NS, self._sent_until_ns + _APART_NS)
         return self._key_from(start_ns, text, speed, LATIN)

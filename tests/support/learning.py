@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from hub.people import Pass
 from tests.support.clock import MS, SECOND
+from tests.support.fists import wobble
 from tests.support.people import ROUTER, pass_of
 from tests.support.practice import SIGNS, Person
 from tests.support.rhythm import CODES
@@ -62,6 +63,15 @@ class Pupil(Person):
     def answer(self, text, after_s=0.5):
         self.gym.run(after_s, after_s)
         self.do("answer", number=self.prompt["number"], text=text)
+
+    def key_answer(self, text, **hand):
+        """Returns how long after its last tone the next prompt came, in seconds."""
+        number = self.prompt["number"]
+        self.gym.run(0.5)
+        ends_ns = self.key(text, **hand)[-1][1]
+        self.events.clear()
+        self.until(lambda: (self.prompt or {}).get("number") != number, 30)
+        return (self.gym.clock.now_ns() - ends_ns) / SECOND
 
     def go_on(self, how="".join, after_s=0.5):
         """Hear one prompt, and answer what `how` makes of its signs. Returns both."""
@@ -139,14 +149,17 @@ class ModelledMemory:
         return [(r, share) for pair, share in pairs if (r := pair[pair[0] == sign]) in self.known]
 
 
-def sit_as_modelled(pupil, memory):
-    """Returns how many items it heard, and how many signs those had."""
+def sit_as_modelled(pupil, memory, hand=None):
+    """Returns how many items it heard, and how many signs. With no `hand`, it skips the keying."""
     pupil.do("begin")
     items = signs_heard = 0
     while prompt := pupil.prompt:
         signs = pupil.listen()
         copied = signs if prompt["shown"] else [memory.hear(s, prompt["only"]) for s in signs]
-        pupil.answer("".join(copied), 0.4 + 0.6 * len(signs) if signs else 4)
+        if hand and prompt["drill"] == "send" and all(sign in CODES for sign in signs):
+            pupil.key_answer("".join(signs), **hand, wobble=wobble(memory.rng, 0.08))
+        else:
+            pupil.answer("".join(copied), 0.4 + 0.6 * len(signs) if signs else 4)
         for sign, instead in zip(signs, copied, strict=True):
             memory.be_told(sign, instead)
         is_item = bool(signs) and not prompt["is_correction"]

@@ -25,8 +25,8 @@ def text_of(tones):
 
 
 class PracticeBench(Bench):
-    def __init__(self, seed=0, **settings):
-        super().__init__(practice=settings)
+    def __init__(self, seed=0, clock=None, **settings):
+        super().__init__(clock=clock, practice=settings)
         self.gateways["practice"].robots.supplies.rng.seed(seed)
 
     def person(self, room, callsign="N0CALL", **more):

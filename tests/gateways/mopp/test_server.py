@@ -187,7 +187,7 @@ def test_reading_stops_at_a_deadline_and_every_carrier_gets_its_turn(bench):
 
 
 def test_bans_and_limits_apply(bench, morserino):
-    keyers = [morserino("192.0.2.1") for _ in range(64)]
+    keyers = [morserino("192.0.2.1") for _ in range(128)]
     with pytest.raises(Refusal, match="from one address"):
         morserino("192.0.2.1")
     bench.bus.set_bans(Bans(("192.0.2.1",)))

@@ -60,7 +60,9 @@ class Drills:
         for tries_left in reversed(range(_TRIES_TO_SEND)):
             if (over := (yield prompt).over) is None:
                 return
-            self._progress.note_fist(measure(over))
+            # What was misread would be measured wrongly, and a lone tone has no rhythm.
+            if len(over.tones()) > 1 and mark_copy(text, over.text, is_keyed=True).share == 1:
+                self._progress.note_fist(measure(over))
             if not (fault := fault_in(over, text)):
                 says = f"Well keyed. {'' if is_sign else polish_for(over)}".strip()
                 yield Prompt(Drill.NOTE, says, text, keyed_ms=_lengths_ms(over))

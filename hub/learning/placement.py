@@ -22,7 +22,7 @@ def place_by_test(path: Path, rng: random.Random) -> Asking[str]:
     batches = (order[at : at + _AT_ONCE] for at in range(0, len(order), _AT_ONCE))
     shuffled = (sign for batch in batches for sign in rng.sample(batch, len(batch)))
     for asked, sign in enumerate(shuffled, 1):
-        answer = yield Prompt(Drill.PICK, "Which sign is this?", sign, keys=tuple(sorted(order)))
+        answer = yield Prompt(Drill.PICK, "Which sign is this?", sign, keys=tuple(order))
         if mark_copy(sign, answer.text, answer.over is not None).share == 1:
             known.add(sign)
         if asked - len(known) >= _MOST_MISSED:

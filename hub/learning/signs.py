@@ -10,6 +10,7 @@ PROSIGNS = ("+", "(", "<SK>", "<BK>", "<AS>")
 """Those that a contact has, as the decoder writes them."""
 
 _NAMES = {
+    "0": "zero",
     ".": "full stop",
     ",": "comma",
     "?": "question mark",

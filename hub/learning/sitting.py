@@ -17,7 +17,7 @@ from hub.rhythm import SECOND
 
 # No round begins after the first, and the last is cut short at the second. An answer can take a
 # minute, so that is within ten.
-_SHORTEST_NS, _LONGEST_NS = 300 * SECOND, 540 * SECOND
+_SHORTEST_NS, _LONGEST_NS = 300 * SECOND, 480 * SECOND
 _USUAL_NS = 350 * SECOND
 _STALE_NS = 30 * 60 * SECOND
 _MOST_NEW_SIGNS, _MOST_NEW_IN_A_ROUND = 6, 3
@@ -160,6 +160,9 @@ class Sitting:
             yield from drills.ask_abbreviation()
         for _ in range(0 if is_learning_them else _WORDS_BY_EAR):
             yield from drills.word_by_ear()
+        # At once, so that the contact is the next step, and not one more sitting.
+        if path.stage is Stage.BY_EAR and path.move_on():
+            yield Prompt(Drill.NOTE, _STAGES[Stage.CONTACT])
         yield from drills.copy(groups=1, words=0, callsigns=1)
 
     def _key(self, new: list[str]) -> Asking[None]:
@@ -198,4 +201,5 @@ class Sitting:
     def _sum_up(self) -> str:
         drills, minutes = self._drills, round(self._spent_ns / (60 * SECOND))
         new = f" New today: {', '.join(map(name_of, self._new_signs))}." * bool(self._new_signs)
-        return f"In {minutes} minutes you had {drills.right} of {drills.asked} right.{new}"
+        score = f"In {minutes} minutes you had {drills.right} of {drills.asked} right."
+        return f"That is enough for today. {score}{new}"

@@ -14,8 +14,8 @@ from hub.records import Record
 from hub.rhythm import SECOND
 from hub.teaching import Measures
 
-COUNTED_DAYS = 31
-"""Today, and the thirty days of practice before it."""
+_COUNTED_DAYS = 31  # Today, and the thirty days of practice before it.
+_ASKED_LATELY = 20
 _ROW_CHARS = 2000  # Each answer writes its row again, so a row stays short.
 _MEASURES = ("wpm", "dah", "weight", "letter_gap", "word_gap", "unevenness")
 
@@ -30,6 +30,9 @@ class SignCounts(NamedTuple):
 
     def plus(self, other: Iterable[int]) -> "SignCounts":
         return SignCounts(*(a + b for a, b in zip(self, other, strict=False)))
+
+    def as_json(self) -> dict[str, int | None]:
+        return {"asked": self.asked, "right": self.right, "answer_ms": self.answer_ms}
 
     @property
     def answer_ms(self) -> int | None:
@@ -92,18 +95,21 @@ class Tally:
 
 def sum_signs(rows: Collection[Counts]) -> dict[str, Any]:
     """The fields `signs` and `confusions` of `/api/me`."""
-    counted = sorted({_date(row) for row in rows})[-COUNTED_DAYS:]
+    counted = sorted({_date(row) for row in rows})[-_COUNTED_DAYS:]
     signs: defaultdict[str, SignCounts] = defaultdict(SignCounts)
+    lately: dict[str, SignCounts] = {}
     confusions: Counter[str] = Counter()
-    for row in sorted(rows):
+    for row in sorted(rows, reverse=True):
         if _date(row) >= counted[0]:
             for sign, counts in orjson.loads(row.signs).items():
                 signs[sign] = signs[sign].plus(counts)
+                if sign not in lately or lately[sign].asked < _ASKED_LATELY:
+                    lately[sign] = signs[sign]
             confusions.update(orjson.loads(row.confusions))
     return {
         "signs": [
-            {"sign": sign, "asked": each.asked, "right": each.right, "answer_ms": each.answer_ms}
-            for sign, each in signs.items()
+            {"sign": sign, **each.as_json(), "lately": lately[sign].as_json()}
+            for sign, each in sorted(signs.items())
         ],
         "confusions": [
             {"sent": sent, "copied": copied, "count": times}

@@ -12,7 +12,7 @@ _LATER_STEPS = {
     Stage.ABBREVIATIONS: "Learn the abbreviations and prosigns of a contact.",
     Stage.BY_EAR: "Understand whole words by ear alone.",
     Stage.CONTACT: "Have a whole contact with the robot. It says what to key at each turn.",
-    Stage.ON_THE_AIR: "You have made a contact. Now call CQ in a real room, where people listen.",
+    Stage.ON_THE_AIR: "Call CQ in a real room, where people listen.",
 }
 _WALK_SIGNS, _WALK_GROUPS, _WALK_WORDS, _WALK_CALLSIGNS = 24, 8, 8, 3
 
@@ -58,10 +58,14 @@ def _next_step(path: Path) -> str:
     if unmet := [sign for sign in path.signs if not path.memory(sign).accuracy]:
         return f"Meet {_listed(unmet)}."
     if weak := path.weak_signs():
-        then = f", and then meet {name_of(path.next_sign)}" if path.next_sign else ""
+        then = ", and then meet a new sign" if path.next_sign else ""
         return f"Make sure of {_listed(weak)}{then}."
-    return f"Meet {name_of(path.next_sign)}." if path.next_sign else _LATER_STEPS[Stage(1)]
+    if path.nearness < 1:
+        return "Make sure of all the signs that you have."
+    return (
+        f"Meet {name_of(path.next_sign)}." if path.next_sign else _LATER_STEPS[Stage.ABBREVIATIONS]
+    )
 
 
 def _listed(signs: list[str]) -> str:
-    return " and ".join(map(name_of, signs[:2])) if len(signs) <= 2 else f"{len(signs)} signs"
+    return " and ".join(map(name_of, signs)) if len(signs) <= 2 else f"{len(signs)} signs"

@@ -11,7 +11,7 @@ from hub.teaching.understanding import SIGN
 
 # With a dah at 5 WPM, the lead comes to just under the second in which a robot falls silent.
 _FIRST_NS, _LEAD_NS = 700 * MS, 250 * MS
-_AT_ONCE_NS, _APART_NS = 100 * MS, 250 * MS
+_AT_ONCE_NS, _APART_NS = 80 * MS, 200 * MS
 # Listeners are a little behind, and chat must not tell what they have yet to hear.
 _HEARD_AFTER_NS = 500 * MS
 _SLOWEST, _FASTEST, _SLOWEST_OVERALL = 5, 50, 2

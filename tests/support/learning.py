@@ -12,7 +12,7 @@ from tests.support.rhythm import CODES
 
 DAY_S = 86_400
 AS_READ = {".-.-.": "+", "-...-": "=", "-.--.": "(", ".-...": "<AS>", "-...-.-": "<BK>"}
-AS_READ |= {"...-.-": "<SK>", "........": "<HH>"}
+AS_READ |= {"...-.-": "<SK>", "........": "<HH>", "-....-": "-"}
 KOCH = "KMURESNAPTLWI.JZ=FOY,VG5/Q92H38B?47C1D60X"
 
 

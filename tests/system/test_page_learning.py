@@ -15,9 +15,10 @@ from tests.support.process import until
 from tests.support.real_learning import follow, write_past_weeks
 
 SCREENS = {"phone": PHONE, "desk": DESK, "zoomed": ZOOMED}
+DRAWN = {"+": "AR", "(": "KN"}
 ANN = {"callsign": "ANN", "knowsOwnLink": True}
 ON_SCREEN = """() => [...document.querySelectorAll("#learn-asking :is(p, button, input), .pad")]
-  .filter(each => each.offsetParent && each.textContent + each.type !== "undefined")
+  .filter(each => each.checkVisibility({opacityProperty: true}) && (each.type || each.textContent))
   .filter(each => {
     const box = each.getBoundingClientRect();
     const top = document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2);
@@ -45,13 +46,13 @@ class Learner:
         return prompt, signs
 
     async def tap(self, sign):
-        text = re.compile(f"^{re.escape(sign.strip('<>'))}$")
+        text = re.compile(f"^{re.escape(DRAWN.get(sign, sign.strip('<>')))}$")
         await self.page.locator("#learn-keys button", has_text=text).click()
 
     async def go_on(self, is_right=True, rests_s=0):
         page, (prompt, signs) = self.page, await self.hear()
         self.hub.skip(rests_s)
-        drill, others = prompt["drill"], [k for k, _ in self.wire.state["keys"] if k != signs[:1]]
+        drill, others = prompt["drill"], [key for key, _ in self.wire.state["keys"]]
         if drill == "pick" or (drill == "meet" and len(signs) == 1):
             wrong = next(each for each in prompt["only"] or others if each != signs[0])
             await self.tap(signs[0] if is_right or drill == "meet" else wrong)

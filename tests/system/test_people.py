@@ -16,6 +16,7 @@ SECRET = {"VAILHUB_IS2_SECRET": "correct horse"}
 ANN = pass_of("ANN")
 NOTHING = {"callsign": None, "seen": None, "lesson": None, "pairing": None, "missed": {}}
 NOTHING |= {"devices": [], "hosts": [], "guest_of": []}
+NOTHING |= {"path": None, "signs": [], "confusions": [], "days": [], "fist": []}
 
 
 def has_nothing(answer):

@@ -54,7 +54,7 @@ class Contact(Robot):
         elif meaning.is_cq and draft.call:
             draft = Conversation(draw_station(self.rng))
         self._partner, self._is_free = member, False
-        self._book.of(member).note_time()
+        self._book.keep(member).note_time()
         self._calls = int(Request.WAIT in meaning.requests)
         self._send(draft.reply_to(meaning), over.text, draft)
 

@@ -309,7 +309,7 @@ class Copy(Robot):
     def _tell(self, item: Item) -> None:
         item.told_ns, self._must_send = self.clock.now_ns(), False
         self._unanswered = 0 if item.marks else self._unanswered + 1
-        for member in item.marks:
+        for member in {self._known.owner_of(each): each for each in item.marks}.values():
             self._record(member, item)
         for learner in self._learners(self._present) - self._learners(item.marks):
             learner.unanswered += 1

@@ -8,7 +8,7 @@ from hub.robots.copy.commands import may_go_on
 from hub.teaching import ERROR, SIGN, Ending, Over, OverReceiver, mark_copy, settle_doubt
 
 # The silence that ends a sign, in dits. Without key-downs, a dah may be on its way for three more.
-_WITH_KEY_DOWNS, _WITHOUT = 2.2, 5.2
+_WITH_KEY_DOWNS, _WITHOUT = 2, 5
 _AFTER_SENDING_NS = 700 * MS  # One tone too many is a fault that they should be told of.
 
 

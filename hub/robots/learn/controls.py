@@ -25,8 +25,10 @@ def at_rest(path: Path, sitting: Sitting | None) -> Json:
 def asking(path: Path, sitting: Sitting, prompt: Prompt, heard_in_ms: int) -> Json:
     """It never has the answer to a prompt that is marked."""
     signs, is_shown = path.signs, prompt.drill in _SHOWN
-    if sitting.is_test or (prompt.drill is Drill.MEET and prompt.text == path.next_sign):
-        signs = list(prompt.keys) if sitting.is_test else [*signs, prompt.text]
+    if sitting.is_test:
+        signs = list(prompt.keys)
+    elif prompt.drill is Drill.MEET and prompt.text == path.next_sign:
+        signs.append(prompt.text)  # A prosign becomes one of theirs only once it has been met.
     return {
         "prompt": {
             "number": sitting.number,
@@ -67,7 +69,9 @@ def utc_offset_in(command: Json) -> int | None:
 
 @lru_cache(maxsize=256)
 def _named(signs: tuple[str, ...]) -> list[list[str]]:
-    return [[sign, name_of(sign)] for sign in signs]
+    """Letters first, in the order of the alphabet, so that each is soon found."""
+    in_order = sorted(signs, key=lambda sign: (not sign.isalpha(), not sign.isdigit(), sign))
+    return [[sign, name_of(sign)] for sign in in_order]
 
 
 def _number(value: object, least: int, most: int) -> int:

@@ -34,7 +34,7 @@ _AFTERWARDS = {
     Stage.CONTACT: ("Now go to the room Contact, and call CQ there.", "QSY CONTACT"),
     Stage.ON_THE_AIR: ("You are ready for real people. Call CQ in General.", "QSY GENERAL"),
 }
-_UNTIL_NEXT_TIME = ("Come back tomorrow, or key anything for another sitting.", "73")
+_UNTIL_NEXT_TIME = ("For another sitting, key or type GO.", "73")
 
 
 class Learn(Robot):
@@ -273,11 +273,15 @@ class Learn(Robot):
 
     def _end(self, sitting: Sitting) -> None:
         self._rest()
-        if not self._has_screen:
-            path = self._progress.path
-            said, keyed = _AFTERWARDS.get(path.stage, _UNTIL_NEXT_TIME)
-            self.voice.say_now(f"{sitting.summary} {said}")
-            self.voice.key(keyed, path.speed)
+        if self._has_screen:
+            return
+        self.voice.say_now(sitting.summary)
+        if sitting.is_test:
+            self._begin()
+        else:
+            said, keyed = _AFTERWARDS.get(self._progress.path.stage, _UNTIL_NEXT_TIME)
+            self.voice.say_now(said)
+            self.voice.key(keyed, self._progress.path.speed)
 
     def _show(self) -> None:
         """A paired device adds to someone's progress, but is shown nothing of it."""

@@ -76,7 +76,7 @@ export class NextStep {
     const elsewhere = path.stage === "contact" ? "Call the robot" : `Call CQ in ${name}`;
     setText(part("learn-place"), path.has_begun ? `${path.title}, lesson ${path.lesson} of ${path.lessons}` : "No Morse is needed to begin");
     setText(part("learn-next"), path.has_begun ? `Next: ${path.next_step}${there}` : WELCOME);
-    setText(part("learn-start"), isElsewhere ? elsewhere : canGoOn ? "Go on" : summary ? "Start the next sitting" : "Start");
+    setText(part("learn-start"), isElsewhere ? elsewhere : canGoOn ? "Go on" : summary ? "Start a new sitting" : "Start");
     part("learn-more").hidden = !isElsewhere;
     part("learn-test").hidden = path.stage !== "signs";
   }

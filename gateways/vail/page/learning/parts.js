@@ -10,7 +10,10 @@ export const part = (id) => /** @type {HTMLElement} */ (byId(id));
  * @param {string} sign
  * @returns {HTMLElement}
  */
-export const drawSign = (sign) => (sign.length > 1 ? element("b", "prosign", sign.slice(1, -1)) : element("b", "", sign));
+export function drawSign(sign) {
+  const letters = { "+": "AR", "(": "KN" }[sign] ?? sign.slice(1, -1);
+  return letters ? element("b", "prosign", letters) : element("b", "", sign);
+}
 
 /** @param {string} text */
 export const signsOf = (text) => text.match(/<[A-Z]+>|\S/g) ?? [];

@@ -8,7 +8,7 @@ import { MEASURES, confusionsInWords, dateOf, daysInWords, fistInWords, latestDa
 /** @import { Learning } from "./learn.js" */
 /** @import { Progress } from "./progress_text.js" */
 
-const [DAYS_SHOWN, CONFUSIONS_SHOWN, SLOWEST_MS, GOOD] = [30, 5, 3000, 0.9];
+const [DAYS_SHOWN, CONFUSIONS_SHOWN, SLOWEST_MS, GOOD, WEAK] = [30, 5, 3000, 0.9, 0.7];
 const UNSAVED = "This hub saves nothing, so your progress lasts only until it stops.";
 
 /** @type {Record<"signs" | "confusions" | "days" | "fist", [(progress: Progress) => Node[], (progress: Progress) => string[]]>} */
@@ -73,8 +73,8 @@ function drawSigns({ signs, path }) {
   const place = (/** @type {string} */ sign) => (path?.signs.includes(sign) ? path.signs.indexOf(sign) : signs.length);
   return [...signs]
     .sort((a, b) => place(a.sign) - place(b.sign))
-    .map(({ sign, asked, right, answer_ms: ms }) => {
-      const accuracy = [bar(right / asked, right / asked < GOOD ? "weak" : "good"), element("small", "", percent(right / asked))];
+    .map(({ sign, lately: { asked, right, answer_ms: ms } }) => {
+      const accuracy = [bar(right / asked, right / asked >= GOOD ? "good" : right / asked < WEAK ? "weak" : ""), element("small", "", percent(right / asked))];
       const speed = ms === null ? [] : [bar(ms / SLOWEST_MS, "time"), element("small", "", seconds(ms))];
       return element("span", "tile", drawSign(sign), ...accuracy, ...speed);
     });

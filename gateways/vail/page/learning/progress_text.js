@@ -2,7 +2,7 @@
 
 /** @import { Path } from "../room/topics.js" */
 
-/** @typedef {{sign: string, asked: number, right: number, answer_ms: ?number}} SignCounts */
+/** @typedef {{sign: string, lately: {asked: number, right: number, answer_ms: ?number}}} SignCounts */
 /** @typedef {{sent: string, copied: string, count: number}} Confusion */
 /** @typedef {{day: string, minutes: number, asked: number, right: number}} Day */
 /** @typedef {{day: string, wpm: ?number, dah: ?number, letter_gap: ?number, unevenness: ?number}} Fist */
@@ -33,15 +33,16 @@ const counted = (/** @type {number} */ count, /** @type {string} */ thing) => `$
 export function nextInWords({ path }) {
   if (!path) return "You have yet to start.";
   const goal = path.stage === "signs" && path.next_sign ? `the next sign, ${nameOf(path.next_sign)}` : "the next stage";
-  const way = ["contact", "on_the_air"].includes(path.stage) ? "" : ` You are ${percent(path.nearness)} of the way to ${goal}.`;
-  return `${path.title}, lesson ${path.lesson} of ${path.lessons}.${way}`;
+  const way = path.nearness < 1 ? `You are ${percent(path.nearness)} of the way to ${goal}.` : `You are ready for ${goal}.`;
+  return `${path.title}, lesson ${path.lesson} of ${path.lessons}. ${["contact", "on_the_air"].includes(path.stage) ? path.next_step : way}`;
 }
 
 /** @param {Progress} progress The weakest sign comes first. */
 export const signsInWords = ({ signs }) =>
-  [...signs]
+  signs
+    .map(({ sign, lately }) => ({ sign, ...lately }))
     .sort((a, b) => a.right / a.asked - b.right / b.asked)
-    .map(({ sign, asked, right, answer_ms: ms }) => `${nameOf(sign)}: ${percent(right / asked)} right of ${asked}${ms === null ? "" : `, answered in ${seconds(ms)}`}.`);
+    .map(({ sign, asked, right, answer_ms: ms }) => `${nameOf(sign)}: ${percent(right / asked)} right of the last ${asked}${ms === null ? "" : `, answered in ${seconds(ms)}`}.`);
 
 /** @param {Progress} progress */
 export const confusionsInWords = ({ confusions }) => confusions.map(({ sent, copied, count }) => `You took ${nameOf(sent)} for ${nameOf(copied)} ${counted(count, "time")}.`);

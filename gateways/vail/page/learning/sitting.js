@@ -23,10 +23,10 @@ export class SittingView {
   constructor(learning) {
     this.learning = learning;
     onClick("learn-pause", () => learning.command({ do: "pause" }));
-    onClick("learn-repeat", () => learning.command({ do: "repeat" }));
-    onClick("learn-skip", () => this.#answer(""));
-    onClick("learn-done", () => this.#handIn());
-    onClick("learn-erase", () => (box.value = box.value.replace(/(<[A-Z]+>|.)$/, "")));
+    onPress("learn-repeat", () => learning.command({ do: "repeat" }));
+    onPress("learn-skip", () => this.#answer(""));
+    onPress("learn-done", () => this.#handIn());
+    onPress("learn-erase", () => (box.value = box.value.replace(/(<[A-Z]+>|.)$/, "")));
     onSubmit("learn-form", () => this.#handIn());
     box.addEventListener("input", () => this.#takeTyping());
   }
@@ -94,7 +94,7 @@ export class SittingView {
     const hasMarks = drill === "send" || keyed.length > 0;
     const signs = shown.map((sign) => element("span", "sign", drawSign(sign), hasMarks ? drawMarks(codeOf(sign)) : ""));
     const text = element("div", shown.length > 3 ? "text long" : "text", ...signs);
-    const verdict = element("p", "verdict", wasRight ? "✓ Right" : "");
+    const verdict = element("p", "verdict", wasRight && !shown.length ? "✓ Right" : "");
     part("learn-card").replaceChildren(verdict, text, ...(keyed.length ? [drawKeying(keyed)] : []));
   }
 
@@ -150,14 +150,19 @@ function mayPress({ drill, shown, only }, sign) {
   return drill === "copy" || (drill === "pick" && (!only.length || only.includes(sign)));
 }
 
+/**
+ * @param {string} id
+ * @param {() => unknown} action
+ */
+const onPress = (id, action) => onClick(id, () => part(id).getAttribute("aria-disabled") !== "true" && action());
+
 /** @param {Prompt} prompt */
 function showControls({ drill }) {
-  const isMarked = MARKED.includes(drill);
-  const hints = { pick: "Tap it, type it or key it", copy: "Tap, type or key it all", choose: "Tap it, type its number or key it" };
-  box.placeholder = hints[/** @type {keyof hints} */ (drill)] ?? "";
+  const [isMarked, needsEnter] = [MARKED.includes(drill), ["copy", "meet", "note"].includes(drill)];
+  box.placeholder = isMarked ? "Tap, type or key" : "";
   setText(part("learn-done"), isMarked ? "Done" : "Go on");
-  part("learn-done").classList.toggle("primary", drill !== "pick" && drill !== "choose");
-  const unused = { "learn-repeat": drill === "note", "learn-skip": !isMarked && drill !== "send", "learn-done": !["copy", "meet", "note"].includes(drill), "learn-erase": drill !== "copy" };
+  part("learn-done").classList.toggle("primary", needsEnter);
+  const unused = { "learn-repeat": drill === "note", "learn-skip": !isMarked && drill !== "send", "learn-done": !needsEnter, "learn-erase": drill !== "copy" };
   for (const [id, isUnused] of Object.entries(unused)) part(id).setAttribute("aria-disabled", String(isUnused));
 }
 

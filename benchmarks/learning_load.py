@@ -6,6 +6,7 @@ delay. They come from one address, are at lesson 30, and get one answer in ten w
 
 import asyncio
 import random
+import re
 import sys
 import tempfile
 import time
@@ -19,7 +20,7 @@ from benchmarks.harness import Server
 from tests.conftest import World
 from tests.support.clock import MS
 from tests.support.pages import PHONE, PageOpener, running_chromium
-from tests.support.process import ROOT, until
+from tests.support.process import ROOT, fetch, until
 from tests.support.real_learning import SocketPupil, follow
 from tests.support.rhythm import CODES, tones_of
 
@@ -54,9 +55,9 @@ async def learn(pupil, rng, by_key, waits_ms):
         answered_ns = time.time_ns()
         while (pupil.prompt or {}).get("number") == prompt["number"]:
             await asyncio.sleep(0.05)
-        if (is_right or not by_key) and prompt["drill"] == "pick" and pupil.prompt:
-            if pupil.prompt["drill"] != "note":
-                waits_ms.append(((await until(lambda: pupil.tones))[0][0] - answered_ns) / MS)
+        has_sound = pupil.prompt and pupil.prompt["drill"] != "note"
+        if (is_right or not by_key) and prompt["drill"] == "pick" and has_sound:
+            waits_ms.append(((await until(lambda: pupil.tones))[0][0] - answered_ns) / MS)
 
 
 async def be_the_class(url, how):
@@ -109,6 +110,11 @@ async def on_the_page(hub):
     print(f"On the page, the next item sounds after: {spread(waits_ms)}")
 
 
+async def robots_s(hub):
+    metrics = (await fetch(hub.http("/metrics")))[2].decode()
+    return float(re.search(r"^vailhub_robots_seconds_total (.*)", metrics, re.MULTILINE)[1])
+
+
 async def main(world):
     try:
         hub = await world.hub("--data", world.folder / "data", "--practice")
@@ -117,12 +123,14 @@ async def main(world):
         three = await bystanders(world, hub)
         for how in ("tap", "key"):
             async with a_class(hub, how, results := []):
-                before_s = server.cpu_s()
+                before = server.cpu_s(), await robots_s(hub)
                 await asyncio.sleep(TURN_S)
-                share = (server.cpu_s() - before_s) / TURN_S
-            print(
-                f"{CLASS} who {how}: the whole hub uses {share:.1%} of a core. Next item: {results[0]}"
+                after = server.cpu_s(), await robots_s(hub)
+            whole, robots = (
+                (end - start) / TURN_S for start, end in zip(before, after, strict=True)
             )
+            print(f"{CLASS} who {how}: the robots use {robots:.1%} of a core, the hub {whole:.1%}")
+            print(f"  the next item is stamped for: {results[0]}")
 
             @asynccontextmanager
             async def learners(_world, hub, is_on, how=how):

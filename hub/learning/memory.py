@@ -62,9 +62,9 @@ def needs(memories: Mapping[str, Memory], now_ns: int) -> dict[str, float]:
     usual_ms = median([each.answer_ms for each in memories.values() if each.answer_ms] or [1])
     weights = {
         sign: 0.05
-        + 20 * (1 - sureness(memory, now_ns)) ** 2
+        + 4 * (faded := _faded(memory, now_ns))
+        + 20 * (1 - memory.accuracy * (1 - _MOST_FADED * faded)) ** 2
         + 150 * memory.missed**2
-        + 4 * _faded(memory, now_ns)
         + 0.2 * memory.rivalry
         + 2 * min(max(memory.answer_ms / usual_ms - _SLOW, 0), 1)
         for sign, memory in memories.items()

@@ -70,8 +70,9 @@ class Path:
     @property
     def signs(self) -> list[str]:
         """In the order in which they were learned."""
-        signs = self.lesson.signs
-        if self.stage is Stage.SIGNS:
+        place = self.place
+        signs = COURSES[place.course].order[: place.number + COURSES[place.course].head_start]
+        if place.stage == Stage.SIGNS:
             return signs
         return signs + [s for s in PROSIGNS if s not in signs and self.memory(s).accuracy]
 
@@ -98,6 +99,10 @@ class Path:
         return 1
 
     @property
+    def is_sure_of_signs(self) -> bool:
+        return self.nearness >= 1 if self.stage is Stage.SIGNS else not self.weak_signs()
+
+    @property
     def is_lost(self) -> bool:
         return fmean(each.accuracy for each in self.memories().values()) < _LOST
 
@@ -105,7 +110,8 @@ class Path:
         return self._record.get(SIGN, sign)
 
     def memories(self) -> dict[str, Memory]:
-        return {sign: self.memory(sign) for sign in self.signs}
+        known = self._record.each(SIGN)
+        return {sign: known.get(sign, SIGN.default) for sign in self.signs}
 
     def abbreviation(self, text: str) -> Memory:
         return self._record.get(ABBREVIATION, text)
@@ -211,7 +217,8 @@ class Path:
         """One weak sign holds nobody back, as it goes on coming more often. Many together do."""
         now_ns, memories = self._clock.now_ns(), self.memories()
         sure = {sign: sureness(memory, now_ns) for sign, memory in memories.items()}
-        shares = [_share(sure[sign], _SURE) for sign in self.lesson.new_signs]
+        newest = [*sure][-1:] if self.place.number > 1 else sure
+        shares = [_share(sure[sign], _SURE) for sign in newest]
         shares.append(_share(fmean(sure.values()), _SURE))
         if not self.next_sign:
             shares += (_share(1 - memory.missed, _EACH_AT_LAST) for memory in memories.values())

@@ -128,8 +128,7 @@ class Sitting:
     def _pick_out(self) -> Asking[None]:
         path = self._path
         for count in range(_MOST_PICKS):
-            is_sure = path.nearness >= 1 if path.stage is Stage.SIGNS else not path.weak_signs()
-            if count >= _FEWEST_PICKS and is_sure:
+            if count >= _FEWEST_PICKS and path.is_sure_of_signs:
                 break
             yield from self._drills.pick()
         memories = path.memories()

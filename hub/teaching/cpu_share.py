@@ -33,6 +33,8 @@ class CpuShare:
 
     def __init__(self, bus: Bus, defer: Callable[[Job], object]) -> None:
         self.percent: float = DEFAULT_CPU_PERCENT
+        self.spent_ns = 0
+        """In all."""
         self._clock, self._journal = bus.clock, bus.journal
         self._defer = defer
         self._groups: defaultdict[str, _Group] = defaultdict(_Group)
@@ -41,6 +43,10 @@ class CpuShare:
 
     def is_waiting(self, group: str, room: Hashable) -> bool:
         return room in self._groups[group].rooms
+
+    @property
+    def is_behind(self) -> bool:
+        return any(group.rooms for group in self._groups.values())
 
     def queue(self, group: str, room: Hashable, jobs: Iterable[Job]) -> None:
         """They take the place of any that the room still has waiting."""
@@ -84,4 +90,5 @@ class CpuShare:
             self._journal.fault("voices", error)
         spent_ns = self._clock.monotonic_ns() - began_ns
         self._credit_ns -= spent_ns
+        self.spent_ns += spent_ns
         group.spent_ns += spent_ns

@@ -81,6 +81,11 @@ class RoomVoices(Generic[K]):
         self._queue_jobs()
         self._share.hurry(self._tutor.group, self)
 
+    def hurry_unless_busy(self) -> None:
+        """For what happens all the time. Going ahead of a queue would then starve those in it."""
+        if not self._share.is_behind:
+            self.hurry()
+
     def close(self, why: str = "") -> None:
         self._is_closed = True
         self._on_close(self)

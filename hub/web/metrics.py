@@ -52,6 +52,8 @@ def _measure(hub: RunningHub) -> Iterator[Metric]:
         "late_keying", "Gaps stretched for late keying", "protocol", _labelled(journal.late)
     )
     yield _counter("faults", "Internal errors survived", "", [((), journal.faults)])
+    thinking_s = hub.voices.share.spent_ns / SECOND
+    yield _counter("robots_seconds", "Used of the robots' share of a core", "", [((), thinking_s)])
     yield _gauge("peer_up", "Whether a peer or link is connected", "peer protocol", up)
     yield _gauge("peer_round_trip_seconds", "The last round trip", "peer protocol", trips)
     yield _gauge(

@@ -10,6 +10,7 @@ from hub.learning import ProgressBook
 from hub.net import Invitation, PeerStatus
 from hub.people import People
 from hub.records import Records
+from hub.teaching import Voices
 
 if TYPE_CHECKING:
     from hub.store import Store
@@ -20,6 +21,7 @@ class RunningHub(Protocol):
     records: Records
     people: People
     progress: ProgressBook
+    voices: Voices
     moderation: Moderation
     hosting: Hosting | None
     https: CertificateKeeper | None

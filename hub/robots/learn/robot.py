@@ -8,7 +8,8 @@ from hub.errors import Refusal
 from hub.learning import Answer, Drill, Path, Progress, Prompt, Sitting, Stage
 from hub.rhythm import MS, SECOND
 from hub.robots.copy.commands import at_requested_speed, requests_in, run_commands
-from hub.robots.learn import answers, controls
+from hub.robots.learn import controls
+from hub.robots.learn.answers import KeyedAnswers, ending_of
 from hub.robots.robot import Robot, Supplies
 from hub.state import Json
 from hub.teaching import (
@@ -34,7 +35,7 @@ _AFTERWARDS = {
     Stage.CONTACT: ("Now go to the room Contact, and call CQ there.", "QSY CONTACT"),
     Stage.ON_THE_AIR: ("You are ready for real people. Call CQ in General.", "QSY GENERAL"),
 }
-_UNTIL_NEXT_TIME = ("For another sitting, key or type GO.", "73")
+_UNTIL_NEXT_TIME = ("For another sitting, key or type GO.", "TU 73")
 
 
 class Learn(Robot):
@@ -50,6 +51,7 @@ class Learn(Robot):
         super().__init__(supplies, room)
         self._book, self._topics, self._people = supplies.progress, supplies.topics, supplies.people
         self._member = self.operators[0]
+        self._keyed = KeyedAnswers(self._member)
         self._sitting: Sitting | None = None  # None while it rests.
         self._number = 0  # Of the prompt that it has put. Another tab may have gone on from that.
         self._posed_ns = self._heard_ns = 0
@@ -73,11 +75,11 @@ class Learn(Robot):
 
     def jobs(self) -> Iterable[Job]:
         """Most of the time it waits for a tap, and that must cost nothing."""
-        if self.voices.listening.keying_now:
-            return [self._end_answer_if_whole, *super().jobs()]
+        receiver = self.voices.listening.receiver_of(self._member)
+        if receiver and receiver.is_in_over and not self._unread:
+            return [self._take_answer_if_whole]
         has_timer = self._begins_unasked or (self._sitting and not self._has_screen)
-        has_news = self._unread or self.voices.listening.has_more_from(self._member)
-        return super().jobs() if has_timer or has_news else ()
+        return super().jobs() if has_timer or self._unread or (receiver and receiver.overs) else ()
 
     def member_joined(self, member: Member) -> None:
         self.in_turn(self._follow_person)
@@ -86,10 +88,11 @@ class Learn(Robot):
         self.in_turn(self._follow_person)
 
     def ending_of(self, over: Over) -> Ending:
-        return answers.ending_of(self._text_of(over), self._prompt)
+        return ending_of(self._keyed.read(over, self._prompt).text, self._prompt)
 
     def answer(self, member: Member, over: Over) -> None:
-        self._take(self._text_of(over), over.keyings[0].start_ns, over)
+        over = self._keyed.read(over, self._prompt)
+        self._take(over.text, over.keyings[0].start_ns, over)
 
     def read_chat(self, member: Member, text: str) -> None:
         if len(text) <= _LONGEST_ANSWER:
@@ -107,19 +110,16 @@ class Learn(Robot):
         super().clock_stepped(step_ns)
         self._posed_ns, self._heard_ns = self._posed_ns + step_ns, self._heard_ns + step_ns
 
-    def _text_of(self, over: Over) -> str:
-        if prompt := self._prompt:
-            return answers.text_of(over, prompt, self._progress.path.speed.wpm)
-        return over.text
-
-    def _end_answer_if_whole(self) -> None:
+    def _take_answer_if_whole(self) -> None:
         listening, member, prompt = self.voices.listening, self._member, self._prompt
-        receiver, wpm = listening.receiver_of(member), self._progress.path.speed.wpm
-        if not (prompt and receiver and receiver.is_in_over) or receiver.overs:
+        if not (prompt and (receiver := listening.receiver_of(member))) or receiver.overs:
             return
-        if answers.is_whole(receiver, member, prompt, wpm):
-            receiver.end_over()
-            self.respond(member, receiver.overs.popleft())
+        if receiver.is_in_over and (over := self._keyed.whole(receiver, prompt)):
+            listening.forget(member)
+            if over.has_no_timing:  # It may be anything, such as a word for pairing.
+                self.respond(member, over)
+            else:
+                self._take(over.text, over.keyings[0].start_ns, over)
 
     def _take_command(self, member: Member, command: Json) -> None:
         """A bad one is refused now, to its sender. A good one is not left for the next tick."""
@@ -140,7 +140,7 @@ class Learn(Robot):
                 raise Refusal("invalid", "invalid message: Learn has no such command")
         self._has_commanded = True
         self.in_turn(act)
-        self.voices.hurry()
+        self.voices.hurry_unless_busy()
 
     def _take_tap(self, number: int, text: str, tapped_ns: int) -> None:
         if (prompt := self._prompt) and number == self._number:
@@ -154,8 +154,9 @@ class Learn(Robot):
         prompt = self._prompt
         mark = mark_copy(prompt.text, text, over is not None) if prompt and prompt.text else None
         is_right = mark is not None and mark.answer == mark.sent
-        could_be_it = mark is not None and len(mark.sent) == 1 and text in self._progress.path.signs
-        if not (is_right or could_be_it) and self._obey(text):
+        is_one_sign = mark is not None and len(mark.sent) == 1
+        could_be_it = is_right or (is_one_sign and text in self._progress.path.signs)
+        if not could_be_it and self._obey(text):
             return
         if prompt is None:
             if text and not understand(text).is_goodbye:

@@ -120,7 +120,7 @@ class Device:
 
     def sit(self):
         heard = []
-        while (words := self.hear()) not in (["73"], ["QSY", "CONTACT"]) or len(heard) < 40:
+        while (words := self.hear()) not in (["TU", "73"], ["QSY", "CONTACT"]):
             heard.append(words[-1])
             self.key(words[-1])
         return heard, words
@@ -149,7 +149,7 @@ def test_a_whole_sitting_by_key_alone_counts_for_whoever_has_paired_the_device(g
     assert "OK" in device.hear()
     device.key("GO")
     heard, last = device.sit()
-    assert last == ["73"] and {"K", "M", "U"} < {*heard} and max(map(len, heard)) >= 3
+    assert last == ["TU", "73"] and {"K", "M", "U"} < {*heard} and max(map(len, heard)) >= 3
     assert ann.path.place.number >= 3 and kept(gym, "ANN")["lesson"].startswith("KOCH")
     assert gym.hub.topics.of(device.person.member.room)["learn"].value == {}
     device.key("73"), gym.run(30)

@@ -3,6 +3,9 @@
 Each practises with the real robot, on a manual clock, for one sitting a day. They miss one day in
 seven, and ten days after the second week. They are done on the first morning when they would name
 each of Koch's 41 signs rightly nine times in ten.
+
+Copy asks for five signs at a time, and Learn mostly for one. So the measure is how many signs they
+hear, with those that are shown or played again. The count of questions is given beside it.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -46,7 +49,7 @@ def sit_with_copy(pupil, memory):
 
 
 def learn(room, seed):
-    """The items, the signs in them, the minutes and the days that it took."""
+    """The questions, the signs in them, the minutes and the days that it took."""
     gym = PracticeBench(seed)
     memory, items, signs, seconds = ModelledMemory(seed, gym.clock), 0, 0, 0
     for day in range(MOST_DAYS):
@@ -74,11 +77,11 @@ def main():
         items, signs, minutes, days = map(median, zip(*each, strict=True))
         unfinished = sum(result[3] == MOST_DAYS - 1 for result in each)
         print(
-            f"{room}: a median of {items:,.0f} items, with {signs:,.0f} signs, in {minutes:.0f} "
-            f"minutes over {days:.0f} days. {unfinished} of {len(each)} never got there."
+            f"{room}: a median of {signs:,.0f} signs, in {items:,.0f} questions, {minutes:.0f} "
+            f"minutes and {days:.0f} days. {unfinished} of {len(each)} never got there."
         )
     pairs = list(zip(*results.values(), strict=True))
-    for at, name in enumerate(("items", "signs")):
+    for at, name in enumerate(("questions", "signs")):
         print(f"Fewer {name} with Learn: {sum(a[at] < b[at] for a, b in pairs)} of {len(pairs)}")
 
 

@@ -6,7 +6,6 @@ delay. They come from one address, are at lesson 30, and get one answer in ten w
 
 import asyncio
 import random
-import re
 import sys
 import tempfile
 import time
@@ -20,17 +19,20 @@ from benchmarks.harness import Server
 from tests.conftest import World
 from tests.support.clock import MS
 from tests.support.pages import PHONE, PageOpener, running_chromium
-from tests.support.process import ROOT, fetch, until
+from tests.support.process import ROOT, until
 from tests.support.real_learning import SocketPupil, follow
 from tests.support.rhythm import CODES, tones_of
 
 CLASS, TURN_S, SETTLING_S, TAPS = 100, 60, 5, 60
-NOTE_TAPS = """addEventListener("click", () => (window.tapped = {at: performance.now(), voices: voices.length}), true);
-const startTone = OscillatorNode.prototype.start;
-OscillatorNode.prototype.start = function (at) {
-  if (window.tapped) tapped.waited ??= performance.now() + 1000 * (at - this.context.currentTime) - tapped.at;
-  startTone.call(this, at);
-};"""
+NOTE_TAPS = """() => {
+  addEventListener("click", () => (window.tapped = {at: performance.now()}), true);
+  const {start} = OscillatorNode.prototype;
+  OscillatorNode.prototype.start = function (at) {
+    const soundsAt = performance.now() + 1000 * (at - this.context.currentTime);
+    if (window.tapped) tapped.waited ??= soundsAt - tapped.at;
+    start.call(this, at);
+  };
+}"""
 
 
 def spread(waits_ms):
@@ -93,7 +95,7 @@ async def on_the_page(hub):
     async with running_chromium() as chromium:
         page = await PageOpener(chromium)(hub.http(), **PHONE)
         wire, waits_ms = follow(page), []
-        await page.evaluate(f"() => {{ {NOTE_TAPS} }}")
+        await page.evaluate(NOTE_TAPS)
         await page.click("#learn-link"), await page.click("#learn-start")
         while len(waits_ms) < TAPS:
             prompt, signs = await wire.listen()
@@ -111,13 +113,14 @@ async def on_the_page(hub):
 
 
 async def robots_s(hub):
-    metrics = (await fetch(hub.http("/metrics")))[2].decode()
-    return float(re.search(r"^vailhub_robots_seconds_total (.*)", metrics, re.MULTILINE)[1])
+    return (await hub.metrics())[1]["vailhub_robots_seconds_total",]
 
 
 async def main(world):
     try:
-        hub = await world.hub("--data", world.folder / "data", "--practice")
+        hub = await world.hub(
+            "--data", world.folder / "data", "--practice", "--metrics", "127.0.0.1:0"
+        )
         server = Server(hub.ports["vail"], hub.child.pid)
         await on_the_page(hub)
         three = await bystanders(world, hub)

@@ -171,7 +171,7 @@ class Sitting:
             texts = new[-_MOST_NEW_IN_A_ROUND:] or [word or self._rng.choice(self._path.signs)]
         else:
             met = [each for each in ABBREVIATIONS if self._path.abbreviation(each).accuracy]
-            texts = [*new[-1:], self._rng.choice(met)]
+            texts = [*new[-1:], self._rng.choice(met or self._path.signs)]
         for text in texts:
             yield from self._drills.send(text)
 

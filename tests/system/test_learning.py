@@ -34,9 +34,10 @@ def rows_in(folder):
 
 
 async def test_progress_outlives_a_kill_and_a_new_link_and_ends_with_forget_me(world, tmp_path):
-    flags = ["--practice", "--data", tmp_path / "data"]
+    flags = ["--practice", "--data", tmp_path / "data", "--metrics", "127.0.0.1:0"]
     sent = await one_wrong_pick(world, hub := await world.hub(*flags))
     before = await progress(hub)
+    assert (await hub.metrics())[1]["vailhub_robots_seconds_total",] > 0
     assert before["confusions"] == [{"sent": sent, "copied": "E", "count": 1}]
     assert before["lesson"] == "KOCH 1 GROUPS WPM 20/10" and before["days"][0]["asked"] == 1
     new = (await me(hub, ANN, "POST /pass"))["pass"]

@@ -64,7 +64,7 @@ class Learner:
         else:
             for sign in signs[: None if is_right else -1] if drill == "copy" else ():
                 await self.tap(sign)
-            await page.click("#learn-done")
+            await (page.keyboard.press("Enter") if is_right else page.click("#learn-done"))
         await self.wire.gone_on_from(prompt)
         return prompt
 

@@ -57,7 +57,8 @@ class Learn(Robot):
         self._posed_ns = self._heard_ns = 0
         self._has_repeated = False
         self._has_commanded = False
-        self._begins_unasked = self._member.protocol != "vail"  # It may have no chat to read.
+        # A device may have no chat in which to read how to begin.
+        self._begins_unasked = self._member.protocol != "vail" and not self._has_screen
         self._show()
 
     @property
@@ -159,7 +160,8 @@ class Learn(Robot):
         if not could_be_it and self._obey(text):
             return
         if prompt is None:
-            if text and not understand(text).is_goodbye:
+            is_a_knock = self._has_screen and text in ("E", "T")  # Enter and Space are keys too.
+            if text and not (is_a_knock or understand(text).is_goodbye):
                 self._begin()
         elif not text or (not is_right and began_ns < self._heard_ns - _KNOWN_BEFORE_END_NS):
             self._heard_ns = 0  # Their keying has cut it short, so it is timed afresh.
@@ -227,6 +229,8 @@ class Learn(Robot):
             if sitting.number == self._number:
                 sitting.answer(answer)
             self._pose(sitting)
+        elif not self._has_screen:
+            self._begin()
 
     def _follow_person(self) -> None:
         """They may have been forgotten, been paired, or begun another sitting elsewhere."""

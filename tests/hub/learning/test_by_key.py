@@ -147,7 +147,7 @@ def test_a_whole_sitting_by_key_alone_counts_for_whoever_has_paired_the_device(g
     device = Device(gym)
     device.key(word_for(gym))
     assert "OK" in device.hear()
-    device.key("GO")
+    device.key("K")
     heard, last = device.sit()
     assert last == ["TU", "73"] and {"K", "M", "U"} < {*heard} and max(map(len, heard)) >= 3
     assert ann.path.place.number >= 3 and kept(gym, "ANN")["lesson"].startswith("KOCH")
@@ -179,3 +179,9 @@ def test_commands_work_by_key(gym):
     assert device.hear()[0] in "TEANOI"
     device.key("NEXT")
     assert device.hear()[0] in "TEANOI"
+
+
+def test_between_sittings_a_knock_on_the_key_begins_nothing_but_go_does(gym, ann):
+    ann.key("E"), gym.run(10)
+    assert not ann.prompt
+    ann.key("GO"), ann.until(lambda: ann.prompt)

@@ -4,6 +4,7 @@ from collections import Counter
 
 from hub.learning.fields import COUNTS, DAY
 from hub.people import LESSON
+from hub.records import Row
 from hub.teaching import mark_copy
 from tests.hub.robots.test_copy import next_item
 from tests.support.bench import Bench
@@ -110,3 +111,24 @@ async def test_someone_for_whom_there_is_no_space_still_learns_and_nothing_is_sa
     record = gym.hub.progress.of(ann.member).record
     assert record.get(LESSON) != "KOCH 1 GROUPS WPM 20/10" and not record.each(COUNTS)
     assert (await report(gym, ann))["path"] is None
+
+
+async def test_stored_progress_opens_whole(gym, ann):
+    """These rows are as a hub has written them. Never change them to make this pass."""
+    at_ns = gym.clock.now_ns()
+    values = {
+        ("place", ""): f'["CWA",2,25,12,0,1,0,{at_ns},60]',
+        ("sign", "T"): f'[0.9,0.1,700,{at_ns},2,"E",1.0]',
+        ("sign", "E"): f'[0.56,0.3,900,{at_ns},0,"",0.0]',
+        ("abbreviation", "CQ"): f'[0.58,0.291,0,{at_ns},0,"",0.0]',
+        ("day", "20833 1f"): rf'[{at_ns},60,90000,4,3,"{{\"dah\":[7.0,2]}}"]',
+        ("counts", "20833 1f 0"): rf'[{at_ns},60,"{{\"T\":[4,3,2,1400,2,9]}}","{{\"T E\":1}}"]',
+    }
+    rows = [Row(ann.a_pass.person.id, *key, at_ns, text) for key, text in values.items()]
+    gym.hub.people.profiles.table.merge(rows)
+    found = await report(gym, ann)
+    assert (found["path"]["signs"], found["path"]["nearness"]) == (["T", "E"], 0.5)
+    assert found["days"] == [{"day": "2027-01-15", "minutes": 1.5, "asked": 4, "right": 3}]
+    assert found["signs"][0]["lately"] == {"asked": 4, "right": 3, "answer_ms": 700}
+    assert (found["fist"][0]["dah"], found["confusions"][0]["copied"]) == (3.5, "E")
+    assert ann.path.abbreviation("CQ").accuracy == 0.58

@@ -1,7 +1,10 @@
 """Each learner has a room and a robot of their own."""
 
 from hub.bus import RoomSettings
+from tests.support import packets
 from tests.support.bench import Bench, Recorder
+from tests.support.kob import FakeStation
+from tests.support.learning import signs_in
 from tests.support.people import ROUTER
 
 
@@ -37,3 +40,17 @@ def test_a_room_or_a_number_that_the_config_names_stays_as_it_was():
         gym.run(1)
         assert plain.room.name == name and not any(m.is_robot for m in plain.room.members.values())
         assert len(learner.room.members) == 2 and not station.tones()
+
+
+def test_stations_on_one_channel_or_wire_are_apart_and_a_keepalive_leaves_each_where_it_is():
+    gym = Bench(practice={}, kob={})
+    stations = [gym.station(905) for _ in range(2)]
+    wires = [FakeStation(gym.gateways["kob"].server, gym.clock) for _ in range(2)]
+    rooms = set()
+    for _ in range(3):
+        for number, (station, wire) in enumerate(zip(stations, wires, strict=True)):
+            station.transmit(packets.listen(905)), wire.keep_alive(905, f"N{number}KOB")
+        gym.run(4)
+        rooms |= {member.room for member in gym.bus.members()}
+    assert [len(room.members) for room in rooms] == [2] * 4
+    assert [signs_in(each.tones()) for each in (*stations, *wires)] == [["K"] * 3] * 4

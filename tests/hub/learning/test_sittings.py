@@ -10,6 +10,7 @@ from hub import Refusal
 from hub.learning import Stage
 from hub.learning.path import LAST_LESSONS
 from hub.learning.signs import ABBREVIATIONS, PROSIGNS
+from hub.robots.learn import Learn
 from tests.support.clock import MS, SECOND
 from tests.support.learning import DAY_S, KOCH, Pupil
 from tests.support.people import ROUTER, kept
@@ -256,3 +257,18 @@ def test_a_bad_command_is_refused_and_keeps_nothing(gym, ann, command):
     with pytest.raises(Refusal, match="invalid message"):
         gym.hub.topics.command(ann.member, "learn", command)
     assert not list(gym.hub.people.profiles.table)
+
+
+def test_when_the_share_is_used_up_taps_do_not_starve_another_robot(gym, monkeypatch):
+    pupils, real = [Pupil(gym, f"N{number}") for number in range(12)], Learn._take_tap
+    monkeypatch.setattr(Learn, "_take_tap", lambda *it: (gym.clock.advance(0.006), real(*it)))
+    copier = gym.person("Copy")
+    for pupil in pupils:
+        pupil.do("begin")
+    for turn in range(600):
+        pupil = pupils[turn % len(pupils)]
+        pupil.do("answer", number=pupil.prompt["number"], text="K"), gym.run(0.05)
+        if turn == 500:
+            copier.type("KOCH 7")
+    assert "Koch lesson 7" in str(copier.told())
+    assert 0.04 < gym.hub.voices.share.spent_ns / (30 * SECOND) < 0.06

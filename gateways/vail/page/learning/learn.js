@@ -15,26 +15,36 @@ import { SittingView } from "./sitting.js";
  * @property {import("../decoder/alphabet.js").Alphabet} latin
  * @property {(command: object) => boolean} command It says whether it was sent.
  * @property {() => void} toKey
+ * @property {() => boolean} hasSound
  */
 
 // After a lost connection a sitting goes on by itself, unless they may have put the phone down.
 const GOES_ON_WITHIN_MS = 120_000;
+const WAKES_WITHIN_MS = 1500;
 
 /** @param {Learning} learning */
 export function startLearning(learning) {
-  const begin = (what = "begin") => learning.command({ do: what, utc_offset_min: -Math.round(new Date().getTimezoneOffset()) });
+  /** The press that asks for it may also be waking the sound, and the first tone would be lost. */
+  async function begin(what = "begin") {
+    for (let waited = 0; !learning.hasSound() && waited < WAKES_WITHIN_MS; waited += 50) await new Promise((done) => setTimeout(done, 50));
+    learning.command({ do: what, utc_offset_min: -Math.round(new Date().getTimezoneOffset()) });
+  }
   const sitting = new SittingView(learning);
   const nextStep = new NextStep(learning, begin);
   const progress = new OnDemand("progress", ({ ProgressPanel }) => new ProgressPanel(learning));
   let [askedAt, wasCutOff] = [-Infinity, false];
 
-  /** @param {Room} room */
-  function follow({ learn, isLearning, isAnswered, visit }, /** @type {?Room} */ before) {
+  /**
+   * @param {Room} room
+   * @param {?Room} before
+   */
+  function follow({ learn, isLearning, isAnswered, visit }, before) {
     if (visit !== before?.visit) [askedAt, wasCutOff] = [-Infinity, false];
     const isAsking = Date.now() - askedAt < GOES_ON_WITHIN_MS;
     if (isLearning && isAsking && !(learn && isAnswered)) return void (wasCutOff = true);
-    if (wasCutOff && isAsking && !learn?.prompt && begin()) return void (wasCutOff = false);
+    const goesOn = wasCutOff && isAsking && !learn?.prompt;
     wasCutOff = false;
+    if (goesOn) return void begin();
     askedAt = learn?.prompt ? Date.now() : -Infinity;
     sitting.show(learn);
     nextStep.show(isAnswered ? learn : null);

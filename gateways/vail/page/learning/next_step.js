@@ -25,7 +25,7 @@ export class NextStep {
 
   /**
    * @param {Learning} learning
-   * @param {(what?: string) => boolean} begin
+   * @param {(what?: string) => void} begin
    */
   constructor(learning, begin) {
     this.learning = learning;

@@ -266,6 +266,9 @@ async def test_a_sitting_outlasts_a_reload_and_a_kill_and_ends_with_forget_me(
     await expect(page.locator("#learn-place")).to_have_text("No Morse is needed to begin")
     await page.click("#leave-learn")
     await expect(page.locator("#learn-link")).to_have_text("Learn Morse")
+    await ann.hub.kill()
+    await expect(page.locator("#notice")).to_contain_text("Disconnected")
+    await look_at(page, "learn-phone-off-the-air")
 
 
 @pytest.mark.in_depth

@@ -28,7 +28,8 @@ export class SittingView {
     onPress("learn-done", () => this.#handIn());
     onPress("learn-erase", () => (box.value = box.value.replace(/(<[A-Z]+>|.)$/, "")));
     onSubmit("learn-form", () => this.#handIn());
-    // The cursor stays in the box, or Enter after a click would be taken for a Morse key.
+    // The cursor belongs in the box, or Enter after a click would be taken for a Morse key.
+    part("learn-asking").addEventListener("pointerdown", ({ pointerType }) => pointerType === "mouse" && box.focus({ preventScroll: true }));
     part("learn-asking").addEventListener("mousedown", (event) => event.target !== box && event.preventDefault());
     box.addEventListener("input", () => this.#takeTyping());
   }

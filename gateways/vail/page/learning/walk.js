@@ -10,7 +10,7 @@ import { part, signsOf } from "./parts.js";
 
 /** @typedef {{title: string, wpm: number, overall_wpm: number, items: string[]}} Walk */
 
-const [THINKING_MS, BETWEEN_WORDS_MS, BEFORE_REPEAT_MS, BETWEEN_ITEMS_MS] = [2000, 80, 400, 1800];
+const [THINKING_MS, BETWEEN_WORDS_MS, BEFORE_REPEAT_MS, BETWEEN_ITEMS_MS] = [2000, 80, 400, 2800];
 const [SAMPLES_PER_MS, MU] = [8, 255];
 
 /** @param {Learning} learning */

@@ -1,5 +1,6 @@
 """Where a learner is on the path, how near their next step is, and when they take it."""
 
+import re
 from statistics import fmean
 from string import ascii_uppercase, digits
 
@@ -27,6 +28,7 @@ _SURE = 0.72
 _EACH_AT_LAST = 0.92
 _TAKEN_AS_KNOWN, _MISSED_IF_KNOWN = 0.85, 0.085
 _ABBREVIATION_SURE, _WORDS_BY_EAR = 0.7, 60
+_COPYS_LESSON = re.compile(r"(?P<course>\w+) (?P<number>\d+) .*WPM (?P<wpm>\d+)/(?P<overall>\d+)")
 _BREAK_DAYS, _MOST_BACK, _DOUBTED = 5, 3, 0.6
 
 
@@ -132,12 +134,11 @@ class Path:
         """If they have yet to. Someone who has a lesson with Copy starts from that."""
         if self.has_begun:
             return
-        course, _, rest = self._record.get(LESSON).partition(" ")
-        number = rest.partition(" ")[0]
-        self.change(self.place)
+        if found := _COPYS_LESSON.fullmatch(self._record.get(LESSON)):
+            speed = Speed.within_range(int(found["wpm"]), int(found["overall"]))
         self.change_speed(speed)
-        if course in COURSES and number.isdecimal() and "AMERICAN" not in rest:
-            self.go_to(course, int(number))
+        if found and found["course"] in COURSES:
+            self.go_to(found["course"], int(found["number"]))
 
     def change_speed(self, speed: Speed) -> None:
         self.change(self.place._replace(wpm=round(speed.wpm), overall_wpm=round(speed.overall)))

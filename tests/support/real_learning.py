@@ -47,14 +47,13 @@ class Follower:
     async def listen(self):
         """The prompt and its signs, once it has been heard and may be answered."""
         prompt = await until(lambda: self.prompt)
-        ends_ms = self.posed_ms + prompt["heard_in_ms"]
+        ends_ms = prompt["heard_at_ms"]
         await asyncio.sleep(max(ends_ms, self.posed_ms + 320) / 1000 - time.time())
         if prompt["shown"] or prompt["drill"] == "note":
             return prompt, prompt["shown"]
 
         def heard():
-            """The state is stamped a moment after the robot has timed its keying."""
-            return self.tones and self.tones[-1][1] > (ends_ms - 100) * MS and self.tones
+            return self.tones and self.tones[-1][1] > (ends_ms - 10) * MS and self.tones
 
         return prompt, signs_in(await until(heard))
 

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.learning import signs_in
+from tests.support.clock import MS
 from tests.support.nats import Nats
 from tests.support.peers import heard
 from tests.support.people import me, pass_of
@@ -13,6 +13,7 @@ from tests.support.process import until
 from tests.support.real_learning import SocketPupil
 
 ANN = pass_of("ANN")
+PATIENT = "practice = {wait_s = 600}"
 PROGRESS = ("lesson", "path", "signs", "confusions", "days", "fist")
 
 
@@ -28,6 +29,10 @@ async def one_wrong_pick(world, hub):
     return (await ann.go_on(lambda _: "E"))[1]
 
 
+def asked_in(found):
+    return sum(day["asked"] for day in found["days"])
+
+
 def rows_in(folder):
     with closing(sqlite3.connect(folder / "hub.db")) as database:
         return {field for (field,) in database.execute("SELECT field FROM records_person")}
@@ -39,7 +44,7 @@ async def test_progress_outlives_a_kill_and_a_new_link_and_ends_with_forget_me(w
     before = await progress(hub)
     assert (await hub.metrics())[1]["vailhub_robots_seconds_total",] > 0
     assert before["confusions"] == [{"sent": sent, "copied": "E", "count": 1}]
-    assert before["lesson"] == "KOCH 1 GROUPS WPM 20/10" and before["days"][0]["asked"] == 1
+    assert before["lesson"] == "KOCH 1 GROUPS WPM 20/10" and asked_in(before) == 1
     new = (await me(hub, ANN, "POST /pass"))["pass"]
     await hub.kill()
 
@@ -69,7 +74,7 @@ async def test_it_is_the_same_on_every_node_and_one_that_was_down_forgets(world,
     a, b, plain = await node("a", "--practice"), await node("b", "--practice"), await node("c")
     for hub in (a, b):
         await one_wrong_pick(world, hub)
-    await until(lambda: agree(a, b, plain, on=lambda found: found["days"][0]["asked"] == 2))
+    await until(lambda: agree(a, b, plain, on=lambda found: asked_in(found) == 2))
 
     await b.stop(), await me(a, ANN, "DELETE")
     b = await node("b", "--practice")
@@ -77,14 +82,12 @@ async def test_it_is_the_same_on_every_node_and_one_that_was_down_forgets(world,
     await until(lambda: all(rows_in(tmp_path / name) == {"forgotten_ns"} for name in "abc"))
     await one_wrong_pick(world, b), await me(b, ANN, "PATCH", callsign="ANN"), await b.kill()
     b = await node("b", "--practice")
-    await until(
-        lambda: agree(a, b, on=lambda found: found["days"] and found["days"][0]["asked"] == 1)
-    )
+    await until(lambda: agree(a, b, on=lambda found: asked_in(found) == 1))
 
 
 @pytest.mark.in_depth
 async def test_a_paired_morserino_learns_by_key_alone(world):
-    hub = await world.hub("--practice", "--gateways", "vail,mopp")
+    hub = await world.hub("--practice", "--gateways", "vail,mopp", config=PATIENT)
     word = (await me(hub, ANN, "POST /pairing"))["pairing"]["word"]
     morserino = await world.morserino(hub.ports["mopp"])
     await until((await world.browser(hub.ws("Echo"), Callsign="N0X")).chat)
@@ -106,13 +109,14 @@ async def test_a_paired_morserino_learns_by_key_alone(world):
 
 @pytest.mark.in_depth
 async def test_each_kind_of_device_hears_its_own_first_sign(world):
-    hub = await world.hub("--practice", "--gateways", "vail,bitoip,kob")
+    hub = await world.hub("--practice", "--gateways", "vail,bitoip,kob", config=PATIENT)
     station, wire = await world.station(hub, 905), await world.kob(hub.ports["kob"], 905)
     browser = await world.browser(hub.ws("Learn"), Callsign="N0X")
     await until(browser.chat), await browser.key("E")
     for device in (station, wire, browser):
         skipped = device is browser  # It is sent its own tone back.
-        assert signs_in((await heard(device, 6 + skipped))[skipped:][:6]) == ["K", "K"]
+        tones = (await heard(device, 6 + skipped))[skipped:][:6]
+        assert "".join(".-"[up - down > 120 * MS] for down, up in tones) == "-.--.-"
     await until(lambda: "This is K" in str(browser.chat()))
     await station.key_text("K", 20)
-    await until(lambda: "M" in signs_in(station.tones()))
+    await until(lambda: "- - - -" in " ".join(".-"[b - a > 120 * MS] for a, b in station.tones()))

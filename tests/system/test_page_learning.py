@@ -1,5 +1,6 @@
 """Learn Morse on the page, from the first tap to the invitation."""
 
+import asyncio
 import json
 import re
 import wave
@@ -68,13 +69,15 @@ class Learner:
         await self.wire.gone_on_from(prompt)
         return prompt
 
-    async def until(self, drill, rests_s=15):
+    async def until(self, drill):
+        """A few rests use up the time for picking signs out, and leave enough for all the rest."""
+        rests = iter([30] * 4 if drill == "copy" else [])
         while (await until(lambda: self.wire.prompt))["drill"] != drill:
-            await self.go_on(rests_s=rests_s)
+            await self.go_on(rests_s=next(rests, 0))
 
     async def finish(self):
         while self.wire.prompt:
-            await self.go_on(rests_s=55)
+            await self.go_on(rests_s=45)
         await expect(self.page.locator("#learn-summary")).to_contain_text("right.")
         await look_at(self.page, f"learn-{self.name}-end")
 
@@ -120,12 +123,12 @@ async def test_a_newcomer_on_a_phone_hears_k_after_two_taps_and_never_scrolls(wo
 @pytest.mark.parametrize("screen", SCREENS)
 async def test_the_whole_first_day_and_coming_back(world, visit, screen):
     page, ann = await first_day(world, visit, screen)
-    await ann.until("pick", rests_s=0)
+    await ann.until("pick")
     await ann.go_on(is_right=False)
     await ann.until("copy")
     await ann.go_on(is_right=False)
-    await ann.until("send", rests_s=0)
-    await ann.hear()
+    await ann.until("send")
+    await ann.hear(), await asyncio.sleep(1)  # A busy page dates its keying back.
     await page.keyboard.press("Space", delay=200)
     await expect(page.locator("#learn-says")).to_contain_text("That had 1 tone, and it needs")
     await ann.finish()
@@ -162,7 +165,7 @@ async def test_the_thirtieth_day(world, visit, tmp_path, screen):
     await ann.go_on(is_right=False)
     await ann.until("copy")
     await ann.go_on(is_right=False)
-    await ann.until("send", rests_s=0)
+    await ann.until("send")
     await ann.finish()
 
 
@@ -182,7 +185,7 @@ async def test_abbreviations_are_chosen_by_their_meaning(world, visit, tmp_path,
     page = await as_ann(visit, hub, screen)
     ann = Learner(page, hub, f"{screen}-abbreviations")
     await page.click("#learn-link"), await page.click("#learn-start")
-    await ann.until("choose", rests_s=0)
+    await ann.until("choose")
     await ann.go_on(is_right=False)
     assert "which means" in (await ann.go_on())["says"]
     prompt, signs = await ann.hear()
@@ -223,7 +226,7 @@ async def test_by_keyboard_alone_with_speech_that_never_drowns_the_morse(world, 
             await expect(spoken).to_be_empty()
         elif prompt["drill"] != "copy":
             await expect(spoken).to_have_text(prompt["says"])
-        hub.skip(25)
+        hub.skip(30 if picks in range(1, 5) else 0)
         await keys.type("".join(heard[1]).lower())
         if prompt["drill"] in ("note", "copy"):
             await keys.press("Enter")
@@ -243,14 +246,15 @@ async def test_a_sitting_outlasts_a_reload_and_a_kill_and_ends_with_forget_me(
     ann = Learner(page, hub, "untidy")
     ann.seen = {"meet", "pick"}
     await page.click("#learn-link"), await page.click("#learn-start")
-    await ann.until("pick", rests_s=0)
+    await ann.until("pick")
     before = await ann.go_on()
     await page.reload()
     await page.get_by_role("button", name="Go on").click()
     await expect(page.locator("#learn-says")).to_be_visible()
     assert (await ann.go_on())["number"] == before["number"] + 1
 
-    assert (await me(hub, pass_of("ANN"), "PATCH", callsign="ANN"))["days"][0]["asked"] == 2
+    days = (await me(hub, pass_of("ANN"), "PATCH", callsign="ANN"))["days"]
+    assert sum(day["asked"] for day in days) == 2
     await hub.kill()
     ann.hub = await world.hub(*flags, "--vail-port", hub.ports["vail"], skips=True)
     await until(lambda: (ann.wire.prompt or {}).get("number") == 1)

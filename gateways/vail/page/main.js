@@ -103,7 +103,14 @@ const copy = new OnDemand("copy", ({ bindCopyControls }) =>
   bindCopyControls(state, prefs, { command: commandTo("copy"), toKey: () => pads.focus() }),
 );
 const learn = new OnDemand("learn", ({ startLearning }) =>
-  startLearning({ ...own, latin: new Alphabet(TABLES[0], "latin"), command: commandTo("learn"), toKey: () => pads.focus(), hasSound: () => sound.output.isOn }),
+  startLearning({
+    ...own,
+    latin: new Alphabet(TABLES[0], "latin"),
+    command: commandTo("learn"),
+    toKey: () => pads.focus(),
+    hasSound: () => sound.output.isOn,
+    hubNow: () => performance.now() + connection.offset,
+  }),
 );
 const midi = new OnDemand("midi", ({ Midi }) => following(new Midi(prefs, contacts, bindings, (text) => setText(byId("midi-state"), text))));
 const microphone = new OnDemand("microphone", ({ Microphone }) => following(new Microphone(prefs, sound, contacts, microphoneEvents)));

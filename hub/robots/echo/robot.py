@@ -42,7 +42,8 @@ class Echo(Robot):
             return
         report, progress = report_on(over), self._book.keep(member)
         progress.note_time()
-        progress.note_fist(measure(over))
+        if len(over.letters) > 1:
+            progress.note_fist(measure(over))
         cut = " That was more than I can hold, so I played only its start." * over.is_cut
         text = over.text[:_SHOWN_SIGNS] + "…" * (len(over.text) > _SHOWN_SIGNS)
         self.voice.say(f"{member.callsign or 'You'} sent “{text}”: {report.said}{cut}")

@@ -22,7 +22,7 @@ def at_rest(path: Path, sitting: Sitting | None) -> Json:
     }
 
 
-def asking(path: Path, sitting: Sitting, prompt: Prompt, heard_in_ms: int) -> Json:
+def asking(path: Path, sitting: Sitting, prompt: Prompt, heard_at_ms: int) -> Json:
     """It never has the answer to a prompt that is marked."""
     signs, is_shown = path.signs, prompt.drill in _SHOWN
     if sitting.is_test:
@@ -39,7 +39,7 @@ def asking(path: Path, sitting: Sitting, prompt: Prompt, heard_in_ms: int) -> Js
             "choices": [list(each) for each in prompt.choices],
             "is_correction": prompt.is_correction,
             "keyed_ms": list(prompt.keyed_ms),
-            "heard_in_ms": heard_in_ms,
+            "heard_at_ms": heard_at_ms,
         },
         "keys": _named(tuple(signs)),
         "was_right": sitting.was_right,

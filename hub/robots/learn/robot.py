@@ -7,18 +7,16 @@ from hub.bus import Evidence, Member, Room
 from hub.errors import Refusal
 from hub.learning import Answer, Drill, Path, Progress, Prompt, Sitting, Stage
 from hub.rhythm import MS, SECOND
-from hub.robots.copy.commands import at_requested_speed, requests_in, run_commands
 from hub.robots.learn import controls
 from hub.robots.learn.answers import KeyedAnswers, ending_of
+from hub.robots.learn.commands import Command, Then, command_in
 from hub.robots.robot import Robot, Supplies
 from hub.state import Json
 from hub.teaching import (
-    COURSES,
     SIGN,
     Ending,
     Job,
     Over,
-    Request,
     Speed,
     as_read,
     mark_copy,
@@ -27,9 +25,8 @@ from hub.teaching import (
 
 _LONGEST_ANSWER = 40
 _BEGINS_AFTER_S = 2
-# A sign may be known from the start of its last dah. Nobody answers sooner than the second,
-# so that was one more tap for the prompt before.
-_KNOWN_BEFORE_END_NS, _QUICKEST_NS = 200 * MS, 300 * MS
+_KNOWN_BEFORE_END_NS = 200 * MS  # A sign may be known from the start of its last dah.
+_QUICKEST_NS = 300 * MS  # Any sooner, and it was a double tap on the prompt before.
 _WRONG = "<HH>"
 _AFTERWARDS = {
     Stage.CONTACT: ("Now go to the room Contact, and call CQ there.", "QSY CONTACT"),
@@ -144,7 +141,9 @@ class Learn(Robot):
         self.voices.hurry_unless_busy()
 
     def _take_tap(self, number: int, text: str, tapped_ns: int) -> None:
-        if (prompt := self._prompt) and number == self._number:
+        if self._sitting and self._sitting.number != self._number:
+            self._sound()
+        elif (prompt := self._prompt) and number == self._number:
             is_marked = prompt.drill in (Drill.PICK, Drill.COPY, Drill.CHOOSE)
             is_unheard = is_marked and tapped_ns < self._heard_ns - _KNOWN_BEFORE_END_NS
             if not is_unheard and tapped_ns >= self._posed_ns + _QUICKEST_NS:
@@ -157,9 +156,9 @@ class Learn(Robot):
         is_right = mark is not None and mark.answer == mark.sent
         is_one_sign = mark is not None and len(mark.sent) == 1
         could_be_it = is_right or (is_one_sign and text in self._progress.path.signs)
-        if not could_be_it and self._obey(text):
-            return
-        if prompt is None:
+        if not could_be_it and (command := command_in(text, self._progress.path.lesson)):
+            self._obey(command)
+        elif prompt is None:
             is_a_knock = self._has_screen and text in ("E", "T")  # Enter and Space are keys too.
             if text and not (is_a_knock or understand(text).is_goodbye):
                 self._begin()
@@ -169,30 +168,17 @@ class Learn(Robot):
         else:
             self._hand_in(Answer(text, (began_ns - self._heard_ns) // MS, over))
 
-    def _obey(self, text: str) -> bool:
-        """False if it is no command. They are those of Copy, as far as they make sense here."""
-        lesson = self._progress.path.lesson
-        if text == "TEST" and not (self._prompt and self._prompt.drill is Drill.CHOOSE):
-            self._begin(is_test=True)
-        elif done := run_commands(text, lesson, ()):
-            asked = done.lesson
-            if asked.speed != lesson.speed:
-                self._choose(partial(Path.change_speed, speed=asked.speed))
-            if asked.course in COURSES and (asked.course, asked.number) != (
-                lesson.course,
-                lesson.number,
-            ):
-                self._choose(partial(Path.go_to, course=asked.course, number=asked.number))
-            self._hand_in(Answer()) if done.is_next and self._sitting else self._begin()
-        elif meaning := requests_in(text):
-            if Request.HELP in meaning.requests:
-                self.voice.say_now(self.greeting)
-            if (speed := at_requested_speed(meaning, lesson).speed) != lesson.speed:
-                self._choose(partial(Path.change_speed, speed=speed))
-            self._rest() if Request.WAIT in meaning.requests else self._begin()
+    def _obey(self, command: Command) -> None:
+        for change in command.changes:
+            self._choose(change)
+        if command.then is Then.HELP:
+            self.voice.say_now(self.greeting)
+        if command.then is Then.PAUSE:
+            self._rest()
+        elif command.then is Then.SKIP and self._sitting:
+            self._hand_in(Answer())
         else:
-            return False
-        return True
+            self._begin(is_test=command.then is Then.TEST)
 
     def _keep(self) -> Progress:
         progress, settings = self._book.keep(self._member), self.settings
@@ -217,7 +203,7 @@ class Learn(Robot):
         if is_test or not ((sitting := sittings.get(progress)) and sitting.can_go_on):
             sittings.put(progress, sitting := Sitting(progress, self.rng, is_test))
         self._begins_unasked = False
-        if sitting is self._sitting and sitting.number == self._number:
+        if sitting is self._sitting:
             self._sound()
         else:
             self._sitting = sitting
@@ -253,6 +239,10 @@ class Learn(Robot):
         self._sound()
 
     def _sound(self) -> None:
+        """The prompt, or the next if another of their devices has answered it meanwhile."""
+        if self._sitting and self._sitting.number != self._number:
+            self._pose(self._sitting)
+            return
         prompt = self._prompt
         if prompt is None or prompt.drill is Drill.NOTE:
             self.voice.stop()
@@ -294,8 +284,7 @@ class Learn(Robot):
         if self._people.profile_of(member) is not self._people.own_profile(member):
             state = {}
         elif sitting and sitting.prompt:
-            heard_in_ms = max(self._heard_ns - self._posed_ns, 0) // MS
-            state = controls.asking(progress.path, sitting, sitting.prompt, heard_in_ms)
+            state = controls.asking(progress.path, sitting, sitting.prompt, self._heard_ns // MS)
         else:
             latest = self._book.sittings.get(progress)
             state = controls.at_rest(progress.path, latest)

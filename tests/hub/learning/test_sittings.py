@@ -209,9 +209,9 @@ def test_another_course_keeps_what_is_known_and_so_does_going_back_to_the_first(
 
 def test_a_lesson_with_copy_is_where_learn_starts_and_copy_then_follows_it(gym):
     copier = Pupil(gym, room="Copy")
-    copier.type("CWA 9"), gym.run(1)
+    copier.type("CWA 9 WPM 22/15"), gym.run(1)
     (ann := Pupil(gym)).do("begin")
-    assert ann.prompt["shown"] == ["4"]
+    assert ann.prompt["shown"] == ["4"] and ann.path.speed == (22, 15)
     ann.do("choose", wpm=25, overall_wpm=12)
     assert kept(gym, "ANN")["lesson"] == "CWA 9 GROUPS WPM 25/12"
 
@@ -223,6 +223,10 @@ def test_two_tabs_share_one_sitting_and_an_answer_to_an_old_prompt_is_not_marked
         ann.go_on()
     other.answer("E")
     assert other.prompt["number"] == ann.prompt["number"] == 4 and not other.prompt["is_correction"]
+    ann.go_on(), other.do("repeat"), other.go_on()
+    assert other.prompt["number"] == 6 and other.state["was_right"]
+    ann.sit(), other.answer("K")
+    assert "enough for today" in other.state["summary"]
 
 
 def test_an_answer_after_forget_me_brings_nothing_back(gym, ann):

@@ -16,6 +16,7 @@ import { SittingView } from "./sitting.js";
  * @property {(command: object) => boolean} command It says whether it was sent.
  * @property {() => void} toKey
  * @property {() => boolean} hasSound
+ * @property {() => number} hubNow
  */
 
 // After a lost connection a sitting goes on by itself, unless they may have put the phone down.

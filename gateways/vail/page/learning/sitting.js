@@ -53,7 +53,7 @@ export class SittingView {
     this.#showKeys(prompt, learn.keys ?? []);
     this.#showChoices(prompt);
     showControls(prompt);
-    this.#timer = setTimeout(() => this.#whenHeard(prompt), prompt.heard_in_ms);
+    this.#timer = setTimeout(() => this.#whenHeard(prompt), Math.max(prompt.heard_at_ms - this.learning.hubNow(), 0));
     if (prompt.drill === "send") this.learning.toKey();
     else if (isFocusLost() || before?.drill === "send") box.focus({ preventScroll: true });
   }

@@ -130,7 +130,7 @@
  * @property {[string, string][]} choices Each answer, and its label.
  * @property {boolean} is_correction
  * @property {number[]} keyed_ms
- * @property {number} heard_in_ms
+ * @property {number} heard_at_ms When its sound ends, on the hub's clock. 0 if it has none.
  */
 
 /** @typedef {{reason?: string, text: string, final?: boolean}} Refusal Why a connection has ended. */

@@ -150,7 +150,8 @@ def _varint(number):
 
 async def test_each_count_passes_at_its_limit_and_is_refused_beyond_it(world):
     """Members and rooms are set low here. The soak reaches their defaults."""
-    hub = await world.hub(config=CONFIG + "members = 68\nrooms = 3", preexec_fn=capped())
+    limits = "members = 68\nmembers_per_address = 64\nrooms = 3"
+    hub = await world.hub(config=CONFIG + limits, preexec_fn=capped())
 
     async def refusal(room, source="127.0.0.1"):
         browser = await world.browser(hub.ws(room), options={"local_addr": (source, 0)})

@@ -53,6 +53,8 @@ def describe_walk(path: Path, material: Material) -> dict[str, Any]:
 
 
 def _next_step(path: Path) -> str:
+    if path.stage < Stage.CONTACT and path.has_begun and path.days_away():
+        return "Go over what you knew, as you have been away for a while."
     if path.stage is not Stage.SIGNS:
         return _LATER_STEPS[path.stage]
     if unmet := [sign for sign in path.signs if not path.memory(sign).accuracy]:

@@ -234,6 +234,8 @@ async def test_by_keyboard_alone_with_speech_that_never_drowns_the_morse(world, 
         assert wire.state["was_right"] == (prompt["drill"] in ("pick", "copy"))
     await expect(spoken).to_contain_text("Now key K: dah dit dah.")
     await expect(page.locator(".pad:visible")).to_be_focused()
+    await page.locator("#learn-pause").press("Enter")
+    await expect(page.locator("#learn-step")).to_be_focused()
 
 
 @pytest.mark.in_depth

@@ -125,7 +125,8 @@ def test_a_pair_that_is_swapped_gets_a_drill_of_its_own(ann):
 def test_after_a_break_it_goes_back_a_little_and_only_once(gym, ann, days, back):
     ann.do("choose", lesson=12), ann.sit()
     before = ann.path.place.number
-    gym.clock.advance(days * DAY_S + 60)
+    gym.clock.advance(days * DAY_S + 60), ann.do("pause")
+    assert ("been away" in ann.state["path"]["next_step"]) == bool(back)
     ann.do("begin")
     assert (f"It has been {days} days" in ann.prompt["says"]) == bool(back)
     gym.clock.advance(3600), ann.do("begin")

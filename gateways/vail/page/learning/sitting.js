@@ -8,6 +8,7 @@ import { drawSign, isFocusLost, part } from "./parts.js";
 /** @import { Learning } from "./learn.js" */
 
 const MARKED = ["pick", "copy", "choose"];
+const AS_WRITTEN = new Map([["<AR>", "+"], ["<KN>", "("], ["<BT>", "="]]);
 // By the most keys that each can hold.
 const COLUMNS = [[4, 2], [9, 3], [16, 4], [20, 5], [30, 6], [42, 7], [Infinity, 8]];
 
@@ -82,7 +83,7 @@ export class SittingView {
     const [prompt, typed] = [this.#prompt, box.value.trim().toUpperCase()];
     if (!prompt || prompt.drill === "copy" || /^<[A-Z]*$/.test(typed)) return;
     box.value = "";
-    if (prompt.drill !== "choose") return void (typed && this.#press(typed));
+    if (prompt.drill !== "choose") return void (typed && this.#press(AS_WRITTEN.get(typed) ?? typed));
     const choice = prompt.choices[Number(typed) - 1];
     if (choice) this.#answer(choice[0]);
   }

@@ -56,8 +56,12 @@ class Sitting:
         """None once it has ended."""
 
     @property
+    def is_recent(self) -> bool:
+        return self._clock.monotonic_ns() - self._active_ns < _STALE_NS
+
+    @property
     def can_go_on(self) -> bool:
-        return bool(self.prompt) and self._clock.monotonic_ns() - self._active_ns < _STALE_NS
+        return bool(self.prompt) and self.is_recent
 
     @property
     def share_done(self) -> float:

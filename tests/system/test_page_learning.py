@@ -320,6 +320,18 @@ async def test_a_lesson_for_a_walk_has_each_item_twice_and_its_answer_between(wo
 
 
 @pytest.mark.in_depth
+async def test_someone_whose_robot_goes_to_another_address_is_told(world, visit):
+    hub = await world.hub("--practice", config="practice = {robots = 2}")
+    await until((await world.browser(hub.ws("Learn"), Callsign="N0X")).chat)
+    page = await visit(hub.http("/#room=Learn/me"), **PHONE)
+    await page.click("#learn-start")
+    await expect(page.locator("#learn-says")).to_contain_text("This is K")
+    await world.browser(hub.ws("Learn"), options={"local_addr": ("127.0.0.5", 0)}, Callsign="N1X")
+    await expect(page.locator("#learn-waiting")).to_contain_text("All the robots are busy")
+    await expect(page.locator("#learn-asking")).to_be_hidden()
+
+
+@pytest.mark.in_depth
 async def test_someone_who_finds_every_robot_busy_is_told_and_gets_the_next(world, visit):
     hub = await world.hub("--practice", config="practice = {robots = 1}")
     other = await world.browser(hub.ws("Learn"), Callsign="N0X")

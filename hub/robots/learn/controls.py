@@ -18,7 +18,7 @@ def at_rest(path: Path, sitting: Sitting | None) -> Json:
     return {
         "path": describe_path(path),
         "can_go_on": bool(sitting and sitting.can_go_on),
-        "summary": sitting.summary if sitting else "",
+        "summary": sitting.summary if sitting and sitting.is_recent else "",
     }
 
 

@@ -48,6 +48,8 @@ def test_a_sitting_lasts_five_to_ten_minutes_however_quick_the_learner_is(gym, a
     assert re.match(r"That is enough for today. In \d+ minutes", ann.state["summary"])
     ann.events.clear(), gym.run(120, 1)
     assert not ann.heard() and ann.state["path"]["next_step"]
+    gym.clock.advance(DAY_S)
+    assert Pupil(gym).state["summary"] == ""
 
 
 def test_a_rest_does_not_use_the_sitting_up_but_half_an_hour_ends_it(gym, ann):

@@ -21,7 +21,7 @@ import { SittingView } from "./sitting.js";
 
 // After a lost connection a sitting goes on by itself, unless they may have put the phone down.
 const GOES_ON_WITHIN_MS = 120_000;
-const WAKES_WITHIN_MS = 1500;
+const [WAKES_WITHIN_MS, ROBOT_COMES_WITHIN_MS] = [1500, 5000];
 
 /** @param {Learning} learning */
 export function startLearning(learning) {
@@ -33,7 +33,7 @@ export function startLearning(learning) {
   const sitting = new SittingView(learning);
   const nextStep = new NextStep(learning, begin);
   const progress = new OnDemand("progress", ({ ProgressPanel }) => new ProgressPanel(learning));
-  let [askedAt, wasCutOff] = [-Infinity, false];
+  let [askedAt, wasCutOff, timer] = [-Infinity, false, 0];
 
   /**
    * @param {Room} room
@@ -42,7 +42,13 @@ export function startLearning(learning) {
   function follow({ learn, isLearning, isAnswered, visit }, before) {
     if (visit !== before?.visit) [askedAt, wasCutOff] = [-Infinity, false];
     const isAsking = Date.now() - askedAt < GOES_ON_WITHIN_MS;
-    if (isLearning && isAsking && !(learn && isAnswered)) return void (wasCutOff = true);
+    clearTimeout(timer);
+    if (isLearning && isAsking && !(learn && isAnswered)) {
+      wasCutOff = true;
+      // The prompt stays on the screen, with what was typed, unless no robot is to be had.
+      if (isAnswered) timer = setTimeout(() => follow(learning.state.now, null), ROBOT_COMES_WITHIN_MS);
+      return;
+    }
     const goesOn = wasCutOff && isAsking && !learn?.prompt;
     wasCutOff = false;
     if (goesOn) return void begin();

@@ -1,5 +1,6 @@
 """Everyone's progress. It follows the person, from robot to robot and from node to node."""
 
+import asyncio
 import random
 from typing import Any
 
@@ -55,8 +56,8 @@ class ProgressBook(PersonKeeper):
         if profile is None:
             return {"path": None} | sum_signs([]) | sum_days([])
         try:
-            days = await self._table.read(profile, DAY)
-            counts = await self._table.read(profile, COUNTS)
+            read = self._table.read  # Asked for together, they share one reading of the disk.
+            days, counts = await asyncio.gather(read(profile, DAY), read(profile, COUNTS))
             counted = sum_signs(counts.values()) | sum_days(days.values())
         except HubError:
             counted = dict.fromkeys(sum_signs([]) | sum_days([]))

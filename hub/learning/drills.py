@@ -8,10 +8,10 @@ from hub.learning.memory import needs
 from hub.learning.progress import Progress
 from hub.learning.prompts import Answer, Asking, Drill, Prompt
 from hub.learning.sending import fault_in, polish_for
-from hub.learning.signs import ABBREVIATIONS, name_of, spoken
+from hub.learning.signs import ABBREVIATIONS, name_of
 from hub.morse import LATIN
 from hub.rhythm import MS
-from hub.teaching import SIGN, Mark, Over, mark_copy, measure
+from hub.teaching import SIGN, Mark, Over, mark_copy, measure, spoken
 
 _PAIR_PICKS, _TRIES_TO_SEND, _OTHER_MEANINGS = 6, 3, 3
 _MOST_DRAWN_TONES = 40

@@ -73,7 +73,7 @@ class Path:
     def signs(self) -> list[str]:
         """In the order in which they were learned."""
         place = self.place
-        signs = COURSES[place.course].order[: place.number + COURSES[place.course].head_start]
+        signs = COURSES[place.course].signs_of(place.number)
         if place.stage == Stage.SIGNS:
             return signs
         return signs + [s for s in PROSIGNS if s not in signs and self.memory(s).accuracy]
@@ -120,8 +120,7 @@ class Path:
 
     def weak_signs(self) -> list[str]:
         """The weakest first."""
-        now_ns = self._clock.now_ns()
-        sure = {sign: sureness(memory, now_ns) for sign, memory in self.memories().items()}
+        sure = self._sureness()
         return sorted((sign for sign in sure if sure[sign] < _SURE), key=sure.__getitem__)
 
     def change(self, place: Place) -> None:
@@ -214,15 +213,18 @@ class Path:
         if self.stage is Stage.CONTACT:
             self.change(self.place._replace(stage=Stage.ON_THE_AIR.value))
 
+    def _sureness(self) -> dict[str, float]:
+        now_ns = self._clock.now_ns()
+        return {sign: sureness(memory, now_ns) for sign, memory in self.memories().items()}
+
     def _nearness_of_signs(self) -> float:
         """One weak sign holds nobody back, as it goes on coming more often. Many together do."""
-        now_ns, memories = self._clock.now_ns(), self.memories()
-        sure = {sign: sureness(memory, now_ns) for sign, memory in memories.items()}
+        sure = self._sureness()
         newest = [*sure][-1:] if self.place.number > 1 else sure
         shares = [_share(sure[sign], _SURE) for sign in newest]
         shares.append(_share(fmean(sure.values()), _SURE))
         if not self.next_sign:
-            shares += (_share(1 - memory.missed, _EACH_AT_LAST) for memory in memories.values())
+            shares += (_share(1 - self.memory(sign).missed, _EACH_AT_LAST) for sign in sure)
         return max(min(1.0, *shares), 0)
 
 

@@ -15,7 +15,7 @@ _HOW = "Name each sign that you hear. Skip any that you do not know. It stops wh
 def place_by_test(path: Path, rng: random.Random) -> Asking[str]:
     """Returns what it found. It changes nothing until it ends, and never moves anyone back."""
     course, head_start = path.place.course, COURSES[path.place.course].head_start
-    order = COURSES[course].order[: LAST_LESSONS[course] + head_start]
+    order = COURSES[course].signs_of(LAST_LESSONS[course])
     known: set[str] = set()
     yield Prompt(Drill.NOTE, _HOW)
     # A few at a time and shuffled, or the order would give them away.

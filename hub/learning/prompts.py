@@ -33,7 +33,7 @@ class Prompt(NamedTuple):
     choices: tuple[tuple[str, str], ...] = ()
     """Each answer, and its label."""
     is_correction: bool = False
-    """It follows a wrong answer, with the same text."""
+    """It follows a wrong answer, and sounds what was missed."""
     keyed_ms: tuple[int, ...] = ()
     """The tones and gaps of their last try at sending it."""
 

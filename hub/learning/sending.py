@@ -3,9 +3,8 @@
 from itertools import pairwise
 from statistics import fmean
 
-from hub.learning.signs import spoken
 from hub.morse import LATIN
-from hub.teaching import SIGN, Over, advise, mark_copy, measure
+from hub.teaching import SIGN, Over, advise, mark_copy, measure, spoken
 
 # A beginner is told only of what would make the sign hard to read. Each is in dits.
 _SHORTEST_DAH, _LONGEST_DAH, _LONGEST_GAP = 2.1, 4.8, 2.2

@@ -59,10 +59,6 @@ def name_of(sign: str) -> str:
     return _NAMES.get(sign, sign)
 
 
-def spoken(code: str) -> str:
-    return " ".join("dit" if mark == "." else "dah" for mark in code)
-
-
 def most_alike(sign: str, others: Iterable[str]) -> list[str]:
     """The others, with those that sound most like it first."""
     code = LATIN.code_of(sign)

@@ -15,9 +15,8 @@ from hub.learning.prompts import Answer, Asking, Drill, Prompt
 from hub.learning.signs import ABBREVIATIONS, most_alike, name_of
 from hub.rhythm import SECOND
 
-# No round begins after the first, and the last is cut short at the second. An answer can take a
-# minute, so that is within ten.
-_SHORTEST_NS, _LONGEST_NS = 300 * SECOND, 480 * SECOND
+_SHORTEST_NS = 300 * SECOND  # No round begins after this.
+_LONGEST_NS = 480 * SECOND  # A round is cut short here, so a slow sitting ends within ten minutes.
 _USUAL_NS = 350 * SECOND
 _STALE_NS = 30 * 60 * SECOND
 _MOST_NEW_SIGNS, _MOST_NEW_IN_A_ROUND = 6, 3
@@ -50,7 +49,7 @@ class Sitting:
         self._drills = Drills(progress, rng)
         self._spent_ns, self._active_ns = 0, self._clock.monotonic_ns()
         self._new_signs: list[str] = []
-        self._told: set[str] = set()
+        self._has_explained_copying = False
         self._asking = place_by_test(self._path, rng) if is_test else self._rounds()
         self.prompt: Prompt | None = next(self._asking)
         """None once it has ended."""
@@ -150,7 +149,9 @@ class Sitting:
     def _practise(self) -> Asking[None]:
         path, drills = self._path, self._drills
         if path.stage is Stage.SIGNS:
-            yield from self._tell_once(_COPYING)
+            if not self._has_explained_copying:
+                self._has_explained_copying = True
+                yield Prompt(Drill.NOTE, _COPYING)
             yield from drills.copy(groups=3, words=1, callsigns=1)
             return
         unmet = [each for each in ABBREVIATIONS if not path.abbreviation(each).accuracy]
@@ -195,11 +196,6 @@ class Sitting:
             yield Prompt(Drill.NOTE, "Let us go back a step, and make sure of what you have.")
         else:
             yield Prompt(Drill.NOTE, "We will move on anyway. The hard signs will come back often.")
-
-    def _tell_once(self, says: str) -> Asking[None]:
-        if says not in self._told:
-            self._told.add(says)
-            yield Prompt(Drill.NOTE, says)
 
     def _sum_up(self) -> str:
         drills, minutes = self._drills, round(self._spent_ns / (60 * SECOND))

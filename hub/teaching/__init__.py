@@ -4,7 +4,7 @@ from hub.teaching.answers import begins_by_taking_back, meant, signs_of
 from hub.teaching.common_words import COMMON_WORDS
 from hub.teaching.cpu_share import DEFAULT_CPU_PERCENT, Job
 from hub.teaching.drawing import Deck, make_callsign
-from hub.teaching.lesson import CALLS, COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson
+from hub.teaching.lesson import CALLS, COURSES, GROUPS, OWN_LETTERS, WORDS, Lesson, spoken
 from hub.teaching.marking import Item, Learner, Mark, is_talk, mark_copy
 from hub.teaching.measures import Measures, advise, measure, report_on
 from hub.teaching.sending import Speed, Voice
@@ -79,5 +79,6 @@ __all__ = [
     "report_on",
     "settle_doubt",
     "signs_of",
+    "spoken",
     "understand",
 ]

@@ -19,6 +19,9 @@ class Course(NamedTuple):
     def lessons(self) -> int:
         return len(self.order) - self.head_start
 
+    def signs_of(self, lesson: int) -> list[str]:
+        return self.order[: lesson + self.head_start]
+
 
 def _order(signs: str) -> list[str]:
     return SIGN.findall(as_read(signs))
@@ -47,6 +50,10 @@ GROUPS, CALLS, WORDS = "GROUPS", "CALLS", "WORDS"
 _SPOKEN = {".": "dit", "-": "dah", ":": "space", "=": "long dah"}
 
 
+def spoken(code: str) -> str:
+    return " ".join(_SPOKEN[mark] for mark in code)
+
+
 @dataclass(frozen=True, slots=True)
 class Lesson:
     speed: Speed
@@ -72,7 +79,7 @@ class Lesson:
     @property
     def signs(self) -> list[str]:
         course = COURSES.get(self.course)
-        signs = course.order[: self.number + course.head_start] if course else self.own_letters
+        signs = course.signs_of(self.number) if course else self.own_letters
         return list(filter(self.can_send, signs))
 
     @property
@@ -117,4 +124,4 @@ class Lesson:
         return f"{COURSES[self.course].title} lesson {self.number}, which brings {new}"
 
     def _spoken(self, sign: str) -> str:
-        return " ".join(_SPOKEN[mark] for mark in self.alphabet.code_of(sign))
+        return spoken(self.alphabet.code_of(sign))

@@ -138,7 +138,7 @@ const isRobot = ({ members }, id) => members.some(({ carrier, protocol }) => car
  */
 function arrivingAt({ name, isPrivate, hostKey = null }) {
   const kind = ROBOT_KINDS.find((each) => each.toLowerCase() === name.split("/")[0].toLowerCase());
-  // A hub's owner may have a room called just Learn. That is known only when no robot is there.
+  // A room called just Learn may be an ordinary one. So it counts only once its robot shows a topic.
   const isLearning = !hostKey && /^learn\//i.test(name);
   return {
     ...ABSENT,

@@ -115,8 +115,16 @@ async def test_a_sounder_clicks_at_the_start_of_a_tone_and_clacks_at_its_end(wor
     hub = await world.hub()
     page, sender = await visit(hub.http(), UNHURRIED, samples=True), await world.browser(hub.ws())
     await set_in_more(page, sounder=True)
-    await edges(page, 4)  # Its sample.
+    # Its sample is played at once, and a strike of that may come in two pieces. So wait for the
+    # clack, which is 120 ms after the click, and then take only what follows a long silence.
+    await until(lambda: page.evaluate("edges.at(-1)?.rendered - edges[0]?.rendered > 100"))
     await sender.send(Duration=[300, 100, 100])
-    heard = (await edges(page, 12))[4:]
+
+    async def after_the_sample():
+        found = await edges(page, 4)
+        later = [at for at in found if at > found[0] + 500]
+        return len(later) >= 8 and later
+
+    heard = await until(after_the_sample)
     assert [at - heard[0] for at in heard[::2]] == pytest.approx([0, 300, 400, 500], abs=2)
     assert all(end - start < 20 for start, end in zip(heard[::2], heard[1::2], strict=True))
